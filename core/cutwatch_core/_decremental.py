@@ -1,0 +1,88 @@
+"""Connectivity under deletions, by name, with a choice of engine."""
+
+from collections.abc import Iterable
+
+from ._epochs import Epochs
+from ._errors import quote, suggest
+from ._inventory import LinkRef, Node
+from ._network import Network, inventory_of
+from ._oracle import Split
+from ._schemes import SCHEMES, Engine
+
+_DEFAULT = "preorder"
+
+
+class Decremental:
+    """A network from which links and nodes are deleted, one after another.
+
+    >>> live = Decremental(Network.from_links(["ab", "bc", "ca"]))
+    >>> live.delete_link(("a", "b"))
+    >>> live.connected("a", "b"), live.split(nodes=["c"]).count
+    (True, 2)
+
+    The default engine also restores, answers what-if questions and rebuilds. The paper's other
+    engines only delete.
+    """
+
+    def __init__(self, network: Network, engine: str = _DEFAULT) -> None:
+        self._inventory = inventory_of(network)
+        self._engine: Engine
+        if engine == _DEFAULT:
+            self._engine = Epochs(self._inventory.graph)
+        elif engine in SCHEMES:
+            self._engine = SCHEMES[engine](self._inventory)
+        else:
+            known = [_DEFAULT, *SCHEMES]
+            hint = suggest(engine, known) or f" There are: {', '.join(known)}."
+            raise ValueError(f"no engine {quote(engine)}.{hint}")
+
+    def delete_link(self, link: LinkRef) -> None:
+        """Delete the link with an id, or every link between a pair. A repeat changes nothing."""
+        for number in self._inventory.links(link):
+            self._engine.delete_link(number)
+
+    def delete_node(self, node: Node) -> None:
+        """Delete a node. A repeat changes nothing."""
+        self._engine.delete_node(self._inventory.node(node))
+
+    def connected(self, u: Node, v: Node) -> bool:
+        """Tell whether a path joins u and v. A deleted node is connected to nothing."""
+        return self._engine.connected(self._inventory.node(u), self._inventory.node(v))
+
+    @property
+    def count(self) -> int:
+        """The number of components, among the nodes that are not deleted."""
+        return self._engine.count
+
+    def restore_link(self, link: LinkRef) -> None:
+        """Undo `delete_link`."""
+        epochs = self._epochs("restore_link")
+        for number in self._inventory.links(link):
+            epochs.set_link(number, False)
+
+    def restore_node(self, node: Node) -> None:
+        """Undo `delete_node`. Links that were deleted themselves stay deleted."""
+        self._epochs("restore_node").set_node(self._inventory.node(node), False)
+
+    def split(
+        self,
+        *,
+        links: Iterable[LinkRef] = (),
+        nodes: Iterable[Node] = (),
+        groups: Iterable[str] | None = None,
+    ) -> Split:
+        """Find the components that would be left if these failed too. Nothing is deleted."""
+        failed = self._inventory.select(links, nodes, groups or ())
+        return Split(self._inventory, self._epochs("split").what_if(failed))
+
+    def rebuild(self) -> None:
+        """Start a new epoch, so that the changes so far no longer slow the answers.
+
+        No answer changes. It may run in another thread, while changes and questions go on.
+        """
+        self._epochs("rebuild").rebuild()
+
+    def _epochs(self, method: str) -> Epochs:
+        if not isinstance(self._engine, Epochs):
+            raise NotImplementedError(f'{method} needs the default engine, "{_DEFAULT}".')
+        return self._engine

@@ -1,0 +1,185 @@
+"""What a network holds, numbered: the form in which the engines and the daemon work on it."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+from ._errors import UnknownNameError, quote
+from ._kernels.graph import Graph
+from ._kernels.names import Names
+from ._link_ids import LinkIds, Ports
+from ._matching import LooseIndex, fold
+
+Node = Hashable
+LinkRef = str | Sequence[Node]
+"""A link's id, or a pair of nodes, which stands for every link between the two."""
+
+_MOST_SUGGESTED_LINKS = 5000
+
+
+class Group(NamedTuple):
+    """Nodes and links that fail together."""
+
+    nodes: tuple[int, ...] = ()
+    links: tuple[int, ...] = ()
+    availability: float | None = None
+
+
+class Selection(NamedTuple):
+    """Some links and nodes."""
+
+    links: frozenset[int] = frozenset()
+    nodes: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Inventory:
+    """Nodes and links are numbered from 0, in the order they were listed.
+
+    The mappings are sparse: they hold only what the topology says.
+    """
+
+    names: Names
+    graph: Graph
+    given_ids: Mapping[int, str] = field(default_factory=dict)
+    ports: Mapping[int, Ports] = field(default_factory=dict)
+    """A link's ports, in the order of `graph.ends`."""
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    coordinates: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """(longitude, latitude) if `geographic`; else (x, y) on a drawing, with y growing upwards."""
+    geographic: bool = True
+    node_availability: Mapping[int, float] = field(default_factory=dict)
+    link_availability: Mapping[int, float] = field(default_factory=dict)
+    _ids: LinkIds = field(init=False)
+
+    def __post_init__(self) -> None:
+        ids = LinkIds(self.names, self.graph, self.given_ids, self.ports)
+        object.__setattr__(self, "_ids", ids)
+
+    def name(self, node: int) -> Any:
+        return self.names.items[node]
+
+    def link_id(self, link: int) -> str:
+        return self._ids.of(link)
+
+    def find_node(self, name: Node) -> int | None:
+        """Match a name exactly, then as an alias, then loosely if that leaves one node."""
+        node = self.names.find(name)
+        if node >= 0:
+            return node
+        if not isinstance(name, str):
+            return None
+        return self.aliases[name] if name in self.aliases else self._loose_nodes.find(name)
+
+    def node(self, name: Node) -> int:
+        node = self.find_node(name)
+        if node is None:
+            raise UnknownNameError("node", name, self.names.items)
+        return node
+
+    def find_link(self, link_id: str) -> int | None:
+        link = self._ids.find(link_id)
+        return self._find_link_loosely(link_id) if link is None else link
+
+    def links(self, link: LinkRef) -> list[int]:
+        """Give the one link with an id, or every link between a pair of nodes."""
+        if isinstance(link, str):
+            found = self.find_link(link)
+            if found is None:
+                raise UnknownNameError("link", link, self._suggested_ids)
+            return [found]
+        try:
+            one, other = link
+        except (TypeError, ValueError):
+            raise TypeError(f"a link is an id or a pair of nodes, not {link!r}.") from None
+        links = self.graph.links_between(self.node(one), self.node(other))
+        if not links:
+            message = f"no link between {quote(one)} and {quote(other)}."
+            raise UnknownNameError("link", link, message=message)
+        return links
+
+    def group_name(self, name: str) -> str:
+        """Give the key in `groups` that a name matches."""
+        if name in self.groups:
+            return name
+        matches = self._loose_groups.get(fold(str(name)), [])
+        if len(matches) != 1:
+            raise UnknownNameError("group", name, self.groups)
+        return matches[0]
+
+    def select(
+        self, links: Iterable[LinkRef] = (), nodes: Iterable[Node] = (), groups: Iterable[str] = ()
+    ) -> Selection:
+        """Number the named links and nodes, and the members of the named groups."""
+        if isinstance(links, str) or isinstance(nodes, str) or isinstance(groups, str):
+            raise TypeError("links, nodes and groups are lists, even of one name.")
+        link_numbers = [number for link in links for number in self.links(link)]
+        node_numbers = [self.node(name) for name in nodes]
+        for name in groups:
+            group = self.groups[self.group_name(name)]
+            link_numbers += group.links
+            node_numbers += group.nodes
+        return Selection(frozenset(link_numbers), frozenset(node_numbers))
+
+    @cached_property
+    def node_groups(self) -> Mapping[int, list[str]]:
+        """The groups of each node that is in any."""
+        return _invert((name, group.nodes) for name, group in self.groups.items())
+
+    @cached_property
+    def link_groups(self) -> Mapping[int, list[str]]:
+        """The groups of each link that is in any."""
+        return _invert((name, group.links) for name, group in self.groups.items())
+
+    @cached_property
+    def _loose_nodes(self) -> LooseIndex:
+        names, aliases = self.names, self.aliases
+        return LooseIndex(
+            chain(zip(names.items, count()), aliases.items()),
+            lambda name: {names.find(name), aliases.get(name, -1)} - {-1},
+        )
+
+    @cached_property
+    def _loose_given_ids(self) -> LooseIndex:
+        ids = self._ids
+        return LooseIndex(
+            ((link_id, link) for link, link_id in self.given_ids.items()),
+            lambda link_id: () if (link := ids.find(link_id)) is None else (link,),
+        )
+
+    @cached_property
+    def _loose_groups(self) -> dict[str, list[str]]:
+        folded: dict[str, list[str]] = {}
+        for name in self.groups:
+            folded.setdefault(fold(name), []).append(name)
+        return folded
+
+    @cached_property
+    def _suggested_ids(self) -> list[str]:
+        if self.graph.link_count > _MOST_SUGGESTED_LINKS:
+            return list(self.given_ids.values())
+        return [self.link_id(link) for link in range(self.graph.link_count)]
+
+    def _find_link_loosely(self, link_id: str) -> int | None:
+        link = self._loose_given_ids.find(link_id)
+        if link is not None:
+            return link
+        # An id that is made from a link's ends starts with the name of one of them.
+        start = link_id.partition("--")[0]
+        ends = {self.find_node(start), self.find_node(start.partition(":")[0])}
+        nearby = {k for end in ends if end is not None for _, k in self.graph.arcs_of(end)}
+        if len(nearby) > _MOST_SUGGESTED_LINKS:
+            return None
+        matches = [k for k in nearby if fold(self.link_id(k)) == fold(link_id)]
+        return matches[0] if len(matches) == 1 else None
+
+
+def _invert(members: Iterable[tuple[str, Iterable[int]]]) -> dict[int, list[str]]:
+    groups: dict[int, list[str]] = {}
+    for name, numbers in members:
+        for number in numbers:
+            groups.setdefault(number, []).append(name)
+    return groups

@@ -1,0 +1,29 @@
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .graph import Graph
+
+class Forest:
+    """An immutable index of a graph, with some links and nodes left out.
+
+    Trees are numbered by their lowest node, which is the root. After them, each node that was
+    left out is a tree of its own.
+    """
+
+    graph: Graph
+    present: int
+    """The position of the first node that was left out."""
+    component_count: int
+    tree_count: int
+    positions: NDArray[np.int32]
+    """The position of each node."""
+    line: NDArray[np.int32]
+    """The node at each position."""
+    tree_starts: NDArray[np.int64]
+    """Tree t is `line[tree_starts[t]:tree_starts[t + 1]]`."""
+    def __init__(
+        self, graph: Graph, without_links: Iterable[int] = (), without_nodes: Iterable[int] = ()
+    ) -> None: ...
+    def tree_of(self, node: int) -> int: ...

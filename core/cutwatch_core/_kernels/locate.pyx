@@ -1,0 +1,149 @@
+# cython: language_level=3, boundscheck=False, wraparound=False
+"""From the names of failures to a split, without a Python call for any exact name.
+
+On a large network each step of a look-up misses the cache. So the names go through the steps
+together, a batch at a time, and each step prefetches what the next one will read.
+"""
+
+cimport cython
+from cpython.object cimport PyObject
+from cpython.sequence cimport PySequence_Fast_ITEMS
+from libc.stdint cimport uint32_t
+
+from .forest cimport Forest
+from .graph cimport Graph
+from .ints cimport checked, push
+from .machine cimport prefetch
+from .names cimport Names, Slot, tag_of
+from .pieces cimport Changes, release_changes, solved, start_changes
+
+cdef enum:
+    BATCH = 16
+
+
+@cython.final
+cdef class Locator:
+    cdef Names names
+    cdef Graph graph
+    cdef Forest forest
+    cdef object find_links
+    cdef object find_node
+
+    def __cinit__(self, Names names not None, Forest forest not None, find_links, find_node):
+        if len(names) != forest.graph.node_count:
+            raise ValueError("these are the names of another graph")
+        self.names = names
+        self.graph = forest.graph
+        self.forest = forest
+        self.find_links = find_links
+        self.find_node = find_node
+
+    def split(self, links, nodes):
+        cdef Changes changes
+        cdef Py_ssize_t start
+        if isinstance(links, str) or isinstance(nodes, str):
+            raise TypeError("links and nodes are lists, even of one name.")
+        # Tuples, because a name's own __hash__ or __eq__ could change a list under us.
+        cdef tuple link_refs = tuple(links)
+        cdef tuple node_names = tuple(nodes)
+        start_changes(&changes)
+        try:
+            for start in range(0, len(link_refs), BATCH):
+                self._add_links(&changes, items(link_refs) + start, min(BATCH, len(link_refs) - start))
+            for start in range(0, len(node_names), BATCH):
+                self._add_nodes(&changes, items(node_names) + start, min(BATCH, len(node_names) - start))
+            return solved(self.forest, &changes)
+        finally:
+            release_changes(&changes)
+
+    cdef int _number(self, PyObject** names, int count, int* nodes, const int* next_read) except -1:
+        """Look up exact names, giving -1 for others, and prefetch `next_read[node]`."""
+        cdef uint32_t tags[2 * BATCH]
+        cdef PyObject** held = items(self.names.items)
+        cdef Slot* slots = self.names.slots
+        cdef uint32_t at
+        cdef int index
+        for index in range(count):
+            tags[index] = tag_of(<object>names[index])
+            prefetch(&slots[tags[index] >> self.names.shift])
+        for index in range(count):
+            at = tags[index] >> self.names.shift
+            while slots[at].number and slots[at].tag != tags[index]:
+                at = (at + 1) & self.names.mask
+            nodes[index] = slots[at].number - 1
+            prefetch(&held[nodes[index]])
+            prefetch(&next_read[nodes[index]])
+        # An equal tag nearly always means an equal name. The slow path takes the exceptions.
+        for index in range(count):
+            if nodes[index] >= 0 and held[nodes[index]] != names[index]:
+                prefetch(held[nodes[index]])
+        for index in range(count):
+            if nodes[index] >= 0 and held[nodes[index]] != names[index]:
+                if <object>held[nodes[index]] != <object>names[index]:
+                    nodes[index] = -1
+        return 0
+
+    cdef int _add_nodes(self, Changes* changes, PyObject** names, int count) except -1:
+        cdef int nodes[BATCH]
+        cdef int index
+        self._number(names, count, nodes, self.forest.position)
+        for index in range(count):
+            if nodes[index] < 0:
+                nodes[index] = checked(self.find_node(<object>names[index]), self.graph.node_count)
+            push(&changes.failed_nodes, nodes[index])
+        return 0
+
+    cdef int _add_links(self, Changes* changes, PyObject** links, int count) except -1:
+        cdef PyObject* names[2 * BATCH]
+        cdef PyObject* pairs[BATCH]
+        cdef int ends[2 * BATCH]
+        cdef int paired = 0
+        cdef int index
+        for index in range(count):
+            link = <object>links[index]
+            if type(link) is tuple and len(<tuple>link) == 2:
+                pairs[paired] = links[index]
+                names[2 * paired] = items(link)[0]
+                names[2 * paired + 1] = items(link)[1]
+                prefetch(names[2 * paired])
+                prefetch(names[2 * paired + 1])
+                paired += 1
+            else:
+                self._add_slowly(changes, link)
+        self._number(names, 2 * paired, ends, self.graph.first)
+        for index in range(paired):
+            self._start_at_smaller(ends + 2 * index)
+        for index in range(paired):
+            if not self._add_between(changes, ends[2 * index], ends[2 * index + 1]):
+                self._add_slowly(changes, <object>pairs[index])
+        return 0
+
+    cdef void _start_at_smaller(self, int* ends) noexcept:
+        cdef const int* first = self.graph.first
+        if ends[0] < 0 or ends[1] < 0:
+            ends[0] = -1
+            return
+        if first[ends[0] + 1] - first[ends[0]] > first[ends[1] + 1] - first[ends[1]]:
+            ends[0], ends[1] = ends[1], ends[0]
+        prefetch(&self.graph.arc[first[ends[0]]])
+
+    cdef int _add_between(self, Changes* changes, int node, int other) except -1:
+        """Add every link between two nodes, and return how many there are."""
+        cdef int before = changes.failed_links.size
+        cdef int arc
+        if node < 0:
+            return 0
+        for arc in range(self.graph.first[node], self.graph.first[node + 1]):
+            if self.graph.arc[arc].node == other:
+                prefetch(&self.forest.role[self.graph.arc[arc].link])
+                push(&changes.failed_links, self.graph.arc[arc].link)
+        return changes.failed_links.size - before
+
+    cdef int _add_slowly(self, Changes* changes, link) except -1:
+        for number in self.find_links(link):
+            push(&changes.failed_links, checked(number, self.graph.link_count))
+        return 0
+
+
+cdef inline PyObject** items(object list_or_tuple) noexcept:
+    return PySequence_Fast_ITEMS(list_or_tuple)

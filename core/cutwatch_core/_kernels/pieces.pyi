@@ -1,0 +1,28 @@
+from collections.abc import Iterable
+
+from .forest import Forest
+
+class Pieces:
+    """The components of a forest's graph after some changes.
+
+    An untouched tree keeps its number as a component. What the changes made of the other trees
+    are `piece_count` *pieces*, which are numbered from `forest.tree_count`.
+    """
+
+    forest: Forest
+    count: int
+    piece_count: int
+    def component(self, node: int) -> int:
+        """Give the component of a node, or -1 if it has failed."""
+    def connected(self, one: int, other: int) -> bool: ...
+    def spans(self, component: int) -> list[tuple[int, int]]:
+        """Give the slices of `forest.line` that hold a component."""
+
+def split(
+    forest: Forest,
+    failed_links: Iterable[int] = (),
+    failed_nodes: Iterable[int] = (),
+    restored_links: Iterable[int] = (),
+    restored_nodes: Iterable[int] = (),
+) -> Pieces:
+    """Apply changes to a forest. What is both restored and failed has failed."""

@@ -1,0 +1,33 @@
+"""Events: what the sources make of messages, and the monitor applies."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Kind = Literal["node", "port", "link", "pair", "group"]
+
+Event = tuple[Kind, Any, bool, float | None]
+"""(kind, target, is it down, the device's Unix time). A plain tuple is the quickest to make.
+
+| kind  | target                                                      |
+|-------|-------------------------------------------------------------|
+| node  | the node's number                                           |
+| port  | 2 * link + end, where end is 0 or 1 as in `Graph.ends`      |
+| link  | the link's number                                           |
+| pair  | the numbers of the two or more links between a pair of nodes |
+| group | the group's key in `Inventory.groups`                       |
+"""
+
+
+@dataclass(slots=True)
+class Reading:
+    """All that one message says."""
+
+    source: str
+    """The name of the source that matched, as the list of failures shows it."""
+    events: list[Event] = field(default_factory=list)
+    ignored: int = 0
+    """How many items were not about the topology."""
+    unknown: list[str] = field(default_factory=list)
+    """The names in those items, such as "sw9" or "sw1 port Gi0/7"."""
+    rejected: list[Exception] = field(default_factory=list)
+    """An error for each bad item. They are put into words only if they are shown."""
