@@ -1,0 +1,191 @@
+"""A network while it is being read: numbered like an Inventory, but open to change."""
+
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch_core._errors import printable
+from cutwatch_core._inventory import LinkRef
+from cutwatch_core._kernels.names import Names
+from cutwatch_core._link_ids import Ports
+
+from .._errors import InputError
+from .._wording import counted, listing
+
+MOST_NODES = 10_000_000
+MOST_LINKS = 50_000_000
+NO_PORTS: Ports = (None, None)
+EXAMPLES = 3
+
+
+@dataclass(slots=True)
+class NodeFacts:
+    aliases: tuple[str, ...] = ()
+    file_id: str | None = None
+    """An alias that means nothing in another file, such as GML's `id 0`."""
+    groups: tuple[str, ...] = ()
+    globe: tuple[float, float] | None = None
+    """(longitude, latitude)"""
+    drawing: tuple[float, float] | None = None
+    """(x, y), with y growing upwards."""
+    availability: float | None = None
+
+    def absorb(self, other: "NodeFacts") -> None:
+        """Take in more facts about the same node. Where they differ, the newer stand."""
+        self.aliases = _union(self.aliases, other.aliases)
+        self.groups = _union(self.groups, other.groups)
+        self.file_id = self.file_id or other.file_id
+        self.globe = other.globe or self.globe
+        self.drawing = other.drawing or self.drawing
+        if other.availability is not None:
+            self.availability = other.availability
+
+
+@dataclass(slots=True)
+class LinkFacts:
+    id: str | None = None
+    ports: Ports = NO_PORTS
+    groups: tuple[str, ...] = ()
+    availability: float | None = None
+
+    def absorb(self, other: "LinkFacts", *, reverse: bool = False) -> None:
+        """Take in more facts about the same link, which keeps the id and ports that it has."""
+        near, far = other.ports[::-1] if reverse else other.ports
+        self.id = self.id or other.id
+        self.ports = self.ports[0] or near, self.ports[1] or far
+        self.groups = _union(self.groups, other.groups)
+        if other.availability is not None:
+            self.availability = other.availability
+
+
+@dataclass(frozen=True)
+class GroupEntry:
+    """A group that lists its members, which may be in another file."""
+
+    place: str
+    name: str
+    nodes: list[str]
+    links: list[LinkRef]
+    availability: float | None
+
+
+@dataclass
+class _Tally:
+    count: int = 0
+    examples: list[str] = field(default_factory=list)
+
+
+class Draft:
+    """The facts are sparse, so that a plain link costs eight bytes."""
+
+    def __init__(self, origin: str) -> None:
+        self.origin = origin
+        self.names = Names()
+        self.node_facts: dict[int, NodeFacts] = {}
+        self.link_facts: dict[int, LinkFacts] = {}
+        self.group_entries: list[GroupEntry] = []
+        self.warnings: list[str] = []
+        self._notes: list[str] = []
+        self._tallies: dict[tuple[str, str, str], _Tally] = {}
+        self._ends = array("i")
+
+    @property
+    def link_count(self) -> int:
+        return len(self._ends) // 2
+
+    def ends(self) -> NDArray[np.int32]:
+        """Copy out the two nodes of each link, a row a link."""
+        return np.array(self._ends, dtype=np.int32).reshape(-1, 2)
+
+    def ends_of(self, link: int) -> tuple[int, int]:
+        return self._ends[2 * link], self._ends[2 * link + 1]
+
+    def ports_of(self, link: int) -> Ports:
+        facts = self.link_facts.get(link)
+        return facts.ports if facts else NO_PORTS
+
+    def describe(self, link: int) -> str:
+        ends = zip(self.ends_of(link), self.ports_of(link), strict=True)
+        return "--".join(self.names.items[n] + (f":{port}" if port else "") for n, port in ends)
+
+    def add_node(self, name: str, facts: NodeFacts | None = None) -> int:
+        """Give the number of a node, which is added if it is new."""
+        node = self.names.add(name)
+        if node >= MOST_NODES:
+            self._check_limits()
+        if facts and self.node_facts.setdefault(node, facts) is not facts:
+            self.node_facts[node].absorb(facts)
+        return node
+
+    def add_link(self, one: int, other: int, facts: LinkFacts | None = None) -> int:
+        link = len(self._ends) // 2
+        self._ends.extend((one, other))
+        if link >= MOST_LINKS:
+            self._check_limits()
+        if facts and (
+            facts.id or any(facts.ports) or facts.groups or facts.availability is not None
+        ):
+            self.link_facts[link] = facts
+        return link
+
+    def add_plain_links(self, ends: NDArray[np.int32]) -> None:
+        self._ends.frombytes(ends.tobytes())
+        self._check_limits()
+
+    def facts_of_link(self, link: int) -> LinkFacts:
+        return self.link_facts.setdefault(link, LinkFacts())
+
+    def keep_links(self, kept: NDArray[np.bool_]) -> None:
+        numbers = np.cumsum(kept) - 1
+        self.link_facts = {int(numbers[k]): f for k, f in self.link_facts.items() if kept[k]}
+        self._ends = array("i", self.ends()[kept].tobytes())
+
+    def keep_nodes(self, kept: NDArray[np.bool_]) -> None:
+        """Drop the other nodes, and their links."""
+        self.keep_links(kept[self.ends()].all(axis=1))  # type: ignore[arg-type]
+        numbers = (np.cumsum(kept) - 1).astype(np.int32)
+        self.node_facts = {int(numbers[n]): f for n, f in self.node_facts.items() if kept[n]}
+        self._ends = array("i", numbers[self.ends()].tobytes())
+        names, self.names = self.names.items, Names()
+        for name, keep in zip(names, kept.tolist(), strict=True):
+            if keep:
+                self.names.add(name)
+
+    def note(self, text: str) -> None:
+        self._notes.append(f"{self.origin}: {text}")
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.origin}: {text}")
+
+    def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
+        """Count towards one note, such as "skipped 3 cables of power: …"."""
+        tally = self._tallies.setdefault((verb, noun, why), _Tally())
+        tally.count += 1
+        if example and len(tally.examples) < EXAMPLES:
+            tally.examples.append(example)
+
+    def skip(self, noun: str, why: str, example: str = "") -> None:
+        self.tally("skipped", noun, why, example)
+
+    def notes(self) -> list[str]:
+        notes = list(self._notes)
+        for (verb, noun, why), tally in self._tallies.items():
+            examples = f": {listing(tally.examples, tally.count)}" if tally.examples else ""
+            what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
+            notes.append(f"{self.origin}: {what}{examples}.")
+        return notes
+
+    def _check_limits(self) -> None:
+        for count, most, noun in (
+            (len(self.names), MOST_NODES, "node"),
+            (self.link_count, MOST_LINKS, "link"),
+        ):
+            if count > most:
+                raise InputError(f"{self.origin}: it is over the limit of {counted(most, noun)}.")
+
+
+def _union(one: Iterable[str], other: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((*one, *other)))

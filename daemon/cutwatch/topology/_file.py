@@ -1,0 +1,60 @@
+"""A topology file, as readers see it."""
+
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cutwatch_core._errors import printable
+
+from .._errors import InputError
+from .._text import read_text
+
+DEEPEST = 64
+TOO_DEEP = f"it is nested more than {DEEPEST} deep, which is the limit."
+
+_HEAD = 1 << 16
+_JSON = re.compile(
+    r"""\s*(\{\s*(["'}/]|\w+\s*:|$)|\[\s*([{\]]|\[\s*[\[{]|\[?\s*("[^"]*"|\d+)\s*,|$))"""
+)
+_XML = re.compile(r"\s*<([?!]|[\w:.-]+(\s+[\w:.-]+\s*=|\s*/?>\s*<))")
+
+
+class File:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.name = printable(str(path))
+        self.text = read_text(path)
+
+    @cached_property
+    def head(self) -> str:
+        """Enough of the text to tell its format by."""
+        return self.text[:_HEAD]
+
+    @cached_property
+    def syntax(self) -> str:
+        if _JSON.match(self.head):
+            return "json"
+        return "xml" if _XML.match(self.head) else "text"
+
+    @cached_property
+    def json(self) -> Any:
+        from ._syntax import json
+
+        return json.parse(self)
+
+    @property
+    def plain_path(self) -> Path:
+        """The path without a suffix for compression."""
+        packed = self.path.suffix.lower() in (".gz", ".bz2", ".xz")
+        return self.path.with_suffix("") if packed else self.path
+
+    @property
+    def suffix(self) -> str:
+        return self.plain_path.suffix.lower()
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")

@@ -1,0 +1,99 @@
+"""From a draft to an inventory."""
+
+from collections import defaultdict
+
+from cutwatch_core import UnknownNameError
+from cutwatch_core._errors import quote, suggest
+from cutwatch_core._inventory import Group, Inventory
+from cutwatch_core._kernels.graph import Graph
+
+from .._errors import InputError
+from .._wording import counted, listing
+from ._draft import EXAMPLES, Draft, LinkFacts, NodeFacts
+
+
+def finish(draft: Draft) -> Inventory:
+    nodes, links = draft.node_facts, draft.link_facts
+    globe = {node: facts.globe for node, facts in nodes.items() if facts.globe}
+    drawing = {node: facts.drawing for node, facts in nodes.items() if facts.drawing}
+    geographic = len(globe) >= len(drawing)
+    return Inventory(
+        draft.names,
+        Graph(len(draft.names), draft.ends()),
+        given_ids={link: facts.id for link, facts in links.items() if facts.id},
+        ports={link: facts.ports for link, facts in links.items() if any(facts.ports)},
+        groups=_groups(draft),
+        aliases=_aliases(draft)[0],
+        coordinates=globe if geographic else drawing,
+        geographic=geographic,
+        node_availability=_availability(nodes),
+        link_availability=_availability(links),
+    )
+
+
+def enrol_members(draft: Draft) -> None:
+    """Put the members that groups list into them, now that every file is in."""
+    entries = [entry for entry in draft.group_entries if entry.nodes or entry.links]
+    if not entries:
+        return
+    inventory = finish(draft)
+    for entry in entries:
+        try:
+            members = inventory.select(entry.links, entry.nodes)
+        except UnknownNameError as error:
+            raise InputError(f"{entry.place}: group {quote(entry.name)}: {error}") from None
+        for node in members.nodes:
+            draft.add_node(inventory.name(node), NodeFacts(groups=(entry.name,)))
+        for link in members.links:
+            draft.facts_of_link(link).absorb(LinkFacts(groups=(entry.name,)))
+
+
+def unusable_names(draft: Draft, inventory: Inventory) -> list[str]:
+    """Warn of the aliases and groups that the files give and the inventory lacks."""
+    warnings = [
+        f"{entry.place}: group {quote(entry.name)} has no members, so it is left out."
+        + suggest(entry.name, inventory.groups)
+        for entry in draft.group_entries
+        if entry.name not in inventory.groups
+    ]
+    if shared := _aliases(draft)[1]:
+        warnings.append(
+            f"ignored {counted(len(shared), 'alias name')} that more than one node has: "
+            f"{listing(shared, most=EXAMPLES)}."
+        )
+    return warnings
+
+
+def _availability(facts: dict[int, NodeFacts] | dict[int, LinkFacts]) -> dict[int, float]:
+    return {n: each.availability for n, each in facts.items() if each.availability is not None}
+
+
+def _groups(draft: Draft) -> dict[str, Group]:
+    members: dict[str, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
+    for side, facts in enumerate((draft.node_facts, draft.link_facts)):
+        for number, each in facts.items():
+            for name in each.groups:
+                members[name][side].add(number)
+    chances = {e.name: e.availability for e in draft.group_entries if e.availability is not None}
+    return {
+        name: Group(tuple(sorted(nodes)), tuple(sorted(links)), chances.get(name))
+        for name, (nodes, links) in members.items()
+    }
+
+
+def _aliases(draft: Draft) -> tuple[dict[str, int], list[str]]:
+    """Give the aliases that stand for one node, and those that several claim."""
+    aliases: dict[str, int] = {}
+    file_ids: dict[str, int] = {}
+    shared: set[str] = set()
+    shared_ids: set[str] = set()
+    for node, facts in draft.node_facts.items():
+        for alias in facts.aliases:
+            named = draft.names.find(alias)
+            if named != node and (named >= 0 or aliases.setdefault(alias, node) != node):
+                shared.add(alias)
+        file_id = facts.file_id
+        if file_id and draft.names.find(file_id) < 0 and file_ids.setdefault(file_id, node) != node:
+            shared_ids.add(file_id)
+    usable = {alias: node for alias, node in file_ids.items() if alias not in shared_ids} | aliases
+    return {alias: node for alias, node in usable.items() if alias not in shared}, sorted(shared)

@@ -1,0 +1,48 @@
+"""The formats, and telling which one a file is in.
+
+A reader is a module in `_readers` with two functions:
+
+- `recognises(file) -> bool`, which is asked only about files of the format's syntax;
+- `read(file, draft)`; or, if the files of a folder make sense only together, `read_all(files, draft)`.
+"""
+
+import importlib
+from types import ModuleType
+from typing import NamedTuple
+
+from cutwatch_core._errors import quote, suggest
+
+from .._errors import InputError
+from ._file import File
+
+
+class Format(NamedTuple):
+    name: str
+    module: str
+    syntaxes: tuple[str, ...]
+    other_names: tuple[str, ...] = ()
+
+    @property
+    def reader(self) -> ModuleType:
+        return importlib.import_module(f"{__package__}._readers.{self.module}")
+
+
+# The first that recognises a file reads it, so the particular come before the general.
+FORMATS = [
+    Format("toml", "native", ("text",), ("native",)),
+    Format("csv", "edge_list", ("text",), ("tsv", "edgelist", "edge-list")),
+]
+
+
+def named(name: str) -> Format:
+    for format in FORMATS:
+        if name.strip().lower() in (format.name, *format.other_names):
+            return format
+    names = sorted(format.name for format in FORMATS)
+    hint = suggest(name, names) or f" There are: {', '.join(names)}."
+    raise InputError(f"no topology format {quote(name)}.{hint}")
+
+
+def detect(file: File) -> Format | None:
+    possible = (format for format in FORMATS if file.syntax in format.syntaxes)
+    return next((format for format in possible if format.reader.recognises(file)), None)

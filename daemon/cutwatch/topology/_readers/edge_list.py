@@ -1,0 +1,116 @@
+"""CSV, TSV and edge lists: a link a row."""
+
+import re
+from collections.abc import Iterable
+from itertools import chain
+
+from cutwatch_core._errors import quote
+
+from .._draft import Draft, LinkFacts
+from .._file import File
+from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
+from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, is_measure
+
+
+def recognises(file: File) -> bool:
+    return True
+
+
+def read(file: File, draft: Draft) -> None:
+    layout = find_layout(file)
+    if layout is None:
+        return
+    for title in layout.titles:
+        draft.skip("line", "above the links", quote(title.text.strip(",;\t ")))
+    if layout.doubt:
+        draft.warn(layout.doubt)
+    line = layout.first.number
+    remaining = chunks(file.text, layout.first.offset)
+    for chunk in remaining:
+        if ends := _plain_ends(chunk, layout):
+            draft.add_plain_links(draft.names.add_all(ends))
+        else:
+            # A quoted cell may run on into the next chunk.
+            text = chain([chunk], remaining) if '"' in chunk else [chunk]
+            _read_rows(file, draft, layout, rows(file, text, layout.separator, line))
+        line += chunk.count("\n")
+
+
+def _plain_ends(chunk: str, layout: Layout) -> list[str] | None:
+    """Give the ends of a chunk's links, unless any row needs a closer look."""
+    if len(layout.columns) > 2:
+        return None
+    cells = plain_cells(chunk, layout.separator, layout.width)
+    if cells is None:
+        return None
+    step = layout.width + 1
+    ends = [""] * (2 * len(cells) // step)
+    ends[0::2] = cells[layout.columns["a"] :: step]
+    ends[1::2] = cells[layout.columns["b"] :: step]
+    if layout.separator != SPACES:
+        ends = list(map(str.strip, ends))
+    if not all(ends) or (layout.header and layout.header[layout.columns["a"]] in ends):
+        return None
+    return ends
+
+
+def _read_rows(
+    file: File, draft: Draft, layout: Layout, table: Iterable[tuple[int, list[str]]]
+) -> None:
+    a, b = layout.columns["a"], layout.columns["b"]
+    for line, cells in table:
+        if cells == layout.header and not layout.doubt:
+            draft.skip("repeat", "of the header", f"line {line}")
+            continue
+        if len(cells) != layout.width:
+            _check_width(file, line, cells, layout)
+            cells += [""] * (layout.width - len(cells))
+        if not cells[a] or not cells[b]:
+            raise file.error(_missing_end(cells, layout), line)
+        if "\n" in cells[a] or "\n" in cells[b]:
+            raise file.error("a name runs on into the next line. Is a quote missing?", line)
+        facts = _facts(file, line, cells, layout) if len(layout.columns) > 2 else None
+        draft.add_link(draft.add_node(cells[a]), draft.add_node(cells[b]), facts)
+
+
+def _check_width(file: File, line: int, cells: list[str], layout: Layout) -> None:
+    """Refuse a row in which a name seems to have been split at a separator."""
+    if not any(cells[layout.width :]) or (not layout.header and is_measure(cells[2])):
+        return
+    separator = SEPARATORS.get(layout.separator, quote(layout.separator))
+    raise file.error(
+        f"the row has {len(cells)} columns, not {layout.width}. If a name holds {separator}, put "
+        f"it in double quotes.{'' if layout.header else ' ' + ADD_A_HEADER}",
+        line,
+    )
+
+
+def _missing_end(cells: list[str], layout: Layout) -> str:
+    end = cells[layout.columns["a"]] or cells[layout.columns["b"]]
+    if not end:
+        return "the link has no ends."
+    if sum(map(bool, cells)) > 1:
+        return f"the link has one end, {quote(end)}."
+    separator = SEPARATORS.get(layout.separator, quote(layout.separator))
+    return f"the link has one end, {quote(end)}. Is the separator {separator}?"
+
+
+def _facts(file: File, line: int, cells: list[str], layout: Layout) -> LinkFacts:
+    row = {column: cells[place] for column, place in layout.columns.items() if cells[place]}
+    facts = LinkFacts(row.get("id"), (row.get("a_port"), row.get("b_port")))
+    if "groups" in row:
+        facts.groups = tuple(filter(None, map(str.strip, re.split(r"[,;|\n]", row["groups"]))))
+    if "availability" in row:
+        facts.availability = _chance(row["availability"])
+        if facts.availability is None:
+            wrong = quote(row["availability"])
+            raise file.error(f"availability is from 0 to 1, or a percentage, not {wrong}.", line)
+    return facts
+
+
+def _chance(text: str) -> float | None:
+    try:
+        chance = float(text.removesuffix("%").replace(",", ".")) / (100 if "%" in text else 1)
+    except ValueError:
+        return None
+    return chance if 0 <= chance <= 1 else None

@@ -1,0 +1,226 @@
+"""Working out how a table of links is laid out: its separator, its header and its columns."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cutwatch_core._errors import quote
+
+from .._file import File
+from .._syntax.table import COMMENTS, SEPARATORS, SPACES, split
+
+ADD_A_HEADER = 'Put a header such as "a,b" or "a,a_port,b,b_port" above the links.'
+
+_SAMPLE = 200
+_LATEST_HEADER = 20
+_SIDES = [
+    ("a", "b"),
+    ("a", "z"),
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("from", "to"),
+    ("local", "remote"),
+    ("local", "peer"),
+    ("local", "neighbor"),
+    ("local", "neighbour"),
+    ("", "remote"),
+    ("", "peer"),
+    ("", "neighbor"),
+    ("", "neighbour"),
+    ("start", "end"),
+    ("left", "right"),
+    ("parent", "child"),
+    ("1", "2"),
+]
+_NODE_WORDS = (
+    *("device", "devicename", "hostname", "host", "node", "nodename", "nodeid", "switch"),
+    *("router", "system", "name", "", "end", "side", "endpoint", "site", "id"),
+)
+_PORT_WORDS = ("port", "portname", "portid", "interface", "intf", "iface", "if", "ifname", "int")
+_OTHER_COLUMNS = {
+    "id": ("id", "linkid", "cableid"),
+    "groups": ("groups", "group", "srlg", "srlgs"),
+    "availability": ("availability",),
+}
+_HEADER_WORDS = {*_NODE_WORDS, *_PORT_WORDS, "source", "target", "from", "to", "weight"} - {""}
+# A header made of these could as well be a link between two nodes.
+_NAME_LIKE = re.compile(r"[a-z]|(node|host|switch|router|device|site)[12abz]|left|right|start|end")
+_PORT_LIKE = re.compile(
+    r"(?i)(eth?|ethernet|swp|gi|te|fa|[gx]e-|et-|\w+ethernet|port ?)-?\d[\d/.:]*"
+)
+
+
+class Line(NamedTuple):
+    number: int
+    offset: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    first: Line
+    """Where the rows start."""
+    width: int
+    columns: dict[str, int] = field(default_factory=lambda: {"a": 0, "b": 1})
+    header: list[str] | None = None
+    titles: list[Line] = field(default_factory=list)
+    doubt: str = ""
+
+
+def is_measure(cell: str) -> bool:
+    """Tell whether a cell is a weight or networkx's attributes, which no name runs on into."""
+    return bool(re.fullmatch(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?|inf|nan|\{.*|#.*|", cell))
+
+
+def find_layout(file: File) -> Layout | None:
+    """Give the layout, or nothing if the file has no rows."""
+    lines = _first_lines(file.text)
+    separators = list(SEPARATORS)
+    # Excel reads and writes a first line such as "sep=;".
+    if lines and (declared := re.fullmatch(r'(?i)"?sep=([^\w"])"?\W*', lines[0].text)):
+        separators, lines = [declared[1]], lines[1:]
+    rows = [line for line in lines if not line.text.lstrip().startswith(COMMENTS)]
+    if not rows:
+        return None
+    comments = [line for line in lines if line.number < rows[0].number]
+    for line in [*rows[:_LATEST_HEADER], *comments[-1:]]:
+        for separator in separators:
+            if layout := _with_header(line, rows, separator):
+                return layout
+    return _without_header(file, rows, max(separators, key=lambda each: _fit(rows, each)))
+
+
+def _first_lines(text: str) -> list[Line]:
+    lines: list[Line] = []
+    number, counted_to, rows = 1, 0, 0
+    for match in re.finditer(r"(?m)^[^\S\n]*+[,;|\" \t]*+[^\s].*", text):
+        number += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        line = Line(number, match.start(), match[0][:10_000])
+        if not line.text.lstrip().startswith(COMMENTS):
+            rows += 1
+        elif lines and lines[-1].text.lstrip().startswith(COMMENTS):
+            lines.pop()
+        lines.append(line)
+        if rows == _SAMPLE:
+            break
+    return lines
+
+
+def _key(cell: str) -> str:
+    return re.sub(r"[\W_]+", "", cell.lower())
+
+
+def _columns(cells: list[str]) -> dict[str, int] | None:
+    """Find the columns that a header names."""
+    keys = [_key(cell) for cell in cells]
+    places = {key: keys.index(key) for key in keys if key}
+
+    def find(side: str, words: tuple[str, ...]) -> int | None:
+        spellings = (
+            spelling
+            for word in words
+            for affix in (side, f"side{side}", f"{side}side", f"{side}end")
+            for spelling in (affix + word, word + affix)
+        )
+        return next((places[each] for each in spellings if each in places), None)
+
+    for near, far in _SIDES:
+        a, b = find(near, _NODE_WORDS), find(far, _NODE_WORDS)
+        if a is None or b is None or a == b or keys[a].isdigit() or keys[a] == "id":
+            continue
+        found = {
+            "a": a,
+            "b": b,
+            "a_port": find(near, _PORT_WORDS),
+            "b_port": find(far, _PORT_WORDS),
+        }
+        if found["a_port"] is None:
+            found["a_port"] = find("", _PORT_WORDS) if keys.count("port") < 2 else None
+        if found["a_port"] is None and near == "":
+            found["a_port"] = find("local", _PORT_WORDS)
+        for column, words in _OTHER_COLUMNS.items():
+            found[column] = next((places[word] for word in words if word in places), None)
+        return {column: place for column, place in found.items() if place is not None}
+    return None
+
+
+def _with_header(line: Line, rows: list[Line], separator: str) -> Layout | None:
+    commented = line not in rows
+    cells = split(line.text.lstrip("#%/ ") if commented else line.text, separator)
+    if len(cells) < 2 or (columns := _columns(cells)) is None:
+        return None
+    above = [row for row in rows if row.number < line.number]
+    below = [split(row.text, separator) for row in rows if row.number > line.number]
+    if commented and any(len(row) != len(cells) for row in below):
+        return None
+    # Words of a title, such as "Links from Kiel to Ulm", are no header.
+    if separator == SPACES and below and all(len(row) != len(cells) for row in below):
+        return None
+    a, b = columns["a"], columns["b"]
+    doubt = ""
+    if len(columns) == 2 and not commented and _NAME_LIKE.fullmatch(_key(cells[a])):
+        if any(sum(map(bool, split(row.text, separator))) == len(cells) for row in above):
+            return None
+        if any(cell and is_measure(cell) for cell in cells):
+            return None
+        pairs = [(row[a], row[b]) for row in below if len(row) > max(a, b)]
+        if {cells[a], cells[b]} & {name for pair in pairs for name in pair}:
+            measured = len(cells) > 2 and all(is_measure(row[-1]) for row in below)
+            if (cells[a], cells[b]) not in pairs and not measured:
+                return None
+            doubt = f"line {line.number}, {quote(line.text)}, is taken as the header, not a link."
+    following = Line(line.number + 1, line.offset + len(line.text) + 1, "")
+    return Layout(separator, following, len(cells), columns, cells, above, doubt)
+
+
+def _fit(rows: list[Line], separator: str) -> tuple[float, ...]:
+    """Score a separator. The right one makes the same names turn up in both columns."""
+    table = [cells for row in rows if len(cells := split(row.text, separator)) > 1]
+    if separator == SPACES and all(row.text.rstrip().endswith("}") for row in rows):
+        return (2,)
+    if not table:
+        return (-1,)
+    debris = any(cell[-1:] in ",;|" for cells in table for cell in cells[:2] if cell)
+    return (
+        2 * len(table) >= len(rows) and not (separator == SPACES and debris),
+        len({cells[0] for cells in table} & {cells[1] for cells in table}),
+        len(table),
+        len({len(cells) for cells in table}) == 1,
+        separator == "\t" or all(is_measure(cell) for cells in table for cell in cells[2:3]),
+    )
+
+
+def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
+    table = [split(row.text, separator) for row in rows]
+    filled = [sum(map(bool, cells)) for cells in table]
+    start = next((place for place, count in enumerate(filled) if count > 1), 0)
+    width = Counter(map(len, table[start:])).most_common(1)[0][0]
+    first, table = rows[start], table[start:]
+    names = {name for cells in table[1:] for name in cells[:2]}
+    headings = [cell for cell in table[0] if _key(cell) in _HEADER_WORDS and cell not in names]
+    if len(headings) >= (1 if len(table[0]) > 2 else 2):
+        raise file.error(
+            f"the header {quote(first.text)} does not say which columns are the two ends of a "
+            'link. Call them "a" and "b", "source" and "target", or "from" and "to".',
+            first.number,
+        )
+    if width > 2 and 2 * sum(bool(_PORT_LIKE.fullmatch(c[1])) for c in table if c[1:]) > len(table):
+        raise file.error(f"the second column holds ports, not nodes. {ADD_A_HEADER}", first.number)
+    doubt = ""
+    if not all(is_measure(cells[2]) for cells in table if cells[2:]):
+        doubt = (
+            "no header is recognised, so the first two columns are taken as the ends of a link, "
+            f"and the rest are ignored. {ADD_A_HEADER}"
+        )
+    elif len(table) > 2 and not names & set(table[0][:2]):
+        doubt = (
+            f"line {first.number}, {quote(first.text)}, is read as a link. If it is a header or a "
+            'title, change it to "a,b" or put "#" before it.'
+        )
+    return Layout(separator, first, max(width, 2), titles=rows[:start], doubt=doubt)
