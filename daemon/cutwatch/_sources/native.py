@@ -1,0 +1,142 @@
+"""cutwatch's own events: JSON objects, and bare states on a topic that names a node or link."""
+
+from typing import Any
+
+from cutwatch_core import UnknownNameError
+
+from .._errors import Refusal
+from .._events import Reading
+from .._messages import check_count, check_size, parse_json
+from .targets import Target, Targets
+from .times import device_time
+
+NAME = "event"
+
+_IS_DOWN = {"down": True, "offline": True, "up": False, "online": False}
+_SUBJECTS = ("link", "node", "group")
+
+
+class Native:
+    def __init__(self, targets: Targets) -> None:
+        self._targets = targets
+        self._find_node = targets.inventory.names.find
+        self._links_between = targets.inventory.graph.links_between
+
+    def read(self, payload: bytes, now: float) -> Reading:
+        """Read an event or a list of them. A bad one does not stop the rest."""
+        reading = Reading(NAME, [], 0, [], [])
+        if not payload:
+            return reading
+        try:
+            items = parse_json(payload)
+            if type(items) is list:
+                check_count(len(items), "events")
+            else:
+                items = [items]
+        except Refusal as refusal:
+            reading.rejected.append(refusal)
+        else:
+            self._read_all(items, now, reading)
+        return reading
+
+    def read_state(self, kind: str, name: str, payload: bytes, now: float) -> Reading:
+        """Read the state of the node or link that a topic names."""
+        reading = Reading(NAME, [], 0, [], [])
+        if not payload:
+            return reading
+        try:
+            check_size(len(payload))
+            self._read_one({kind: name, **_bare_state(payload)}, now, reading)
+        except (Refusal, UnknownNameError) as error:
+            reading.rejected.append(error)
+        return reading
+
+    def _read_all(self, items: list[Any], now: float, reading: Reading) -> None:
+        """Take the common events, spelt exactly, in line. `_read_one` takes or refuses the rest.
+
+        This loop sets the daemon's top speed: a call or a model for each event would halve it.
+        """
+        add, find, links_between = reading.events.append, self._find_node, self._links_between
+        for item in items:
+            try:
+                down = _IS_DOWN[item["state"]]
+                if len(item) == 2:
+                    time = None
+                elif len(item) == 3:
+                    time = device_time(item["time"], now)
+                else:
+                    raise LookupError
+                if "node" in item:
+                    if (node := find(item["node"])) >= 0:
+                        add(("node", node, down, time))
+                        continue
+                elif type(pair := item["link"]) is list:
+                    one, other = pair
+                    if len(links := links_between(find(one), find(other))) == 1:
+                        add(("link", links[0], down, time))
+                        continue
+            except (LookupError, TypeError, ValueError):
+                pass
+            try:
+                self._read_one(item, now, reading)
+            except (Refusal, UnknownNameError) as error:
+                reading.rejected.append(error.with_traceback(None))
+
+    def _read_one(self, item: Any, now: float, reading: Reading) -> None:
+        if type(item) is not dict:
+            raise _bad('an event is an object, such as {"node": "core1", "state": "down"}.')
+        down, time = _state(item.get("state")), _time(item.get("time"), now)
+        for kind, target in self._subject(item):
+            reading.events.append((kind, target, down, time))
+
+    def _subject(self, item: dict[str, Any]) -> list[Target]:
+        targets = self._targets
+        link, node, group = map(item.get, _SUBJECTS)
+        if (link is None) + (node is None) + (group is None) != 2:
+            raise _bad('an event names one "link", one "node" or one "group".')
+        port = item.get("port")
+        if node is not None:
+            number = targets.node(_name(node, "node"))
+            return [("node", number)] if port is None else targets.port(number, _name(port, "port"))
+        if port is not None:
+            raise _bad('"port" goes with "node".')
+        if group is not None:
+            return [("group", targets.inventory.group_name(_name(group, "group")))]
+        if type(link) in (str, int):
+            return [("link", targets.inventory.links(str(link))[0])]
+        if type(link) is not list or len(link) != 2:
+            raise _bad('"link" should be an id, or a list of two nodes.')
+        return [targets.pair(_name(link[0], "link"), _name(link[1], "link"))]
+
+
+def _bare_state(payload: bytes) -> dict[str, Any]:
+    """Read `down`, or the JSON that some devices wrap it in."""
+    if payload.lstrip().startswith(b"{"):
+        item = parse_json(payload)
+        return {"state": item.get("state"), "time": item.get("time")}
+    return {"state": payload.decode("utf-8-sig", "replace").strip().strip('"')}
+
+
+def _state(state: object) -> bool:
+    down = _IS_DOWN.get(state.strip().lower()) if type(state) is str else None
+    if down is None:
+        problem = "is missing: it is" if state is None else "should be"
+        raise _bad(f'the state {problem} "down", "up", "offline" or "online".')
+    return down
+
+
+def _time(time: object, now: float) -> float | None:
+    try:
+        return None if time is None else device_time(time, now)
+    except ValueError:
+        raise _bad('"time" should be a Unix time, or like "2026-03-01T10:00:00Z".') from None
+
+
+def _name(name: object, field: str) -> str:
+    if type(name) not in (str, int):
+        raise _bad(f'a name in "{field}" should be text.')
+    return str(name)
+
+
+def _bad(message: str) -> Refusal:
+    return Refusal("bad_event", message)
