@@ -1,0 +1,11 @@
+from collections.abc import Iterable
+
+from ..._kernels.forest import Forest
+
+class Reach:
+    """Immutable. With `before`, which has fewer failures, only what it reaches can be cut off."""
+
+    forest: Forest
+    def __init__(
+        self, forest: Forest, vantage: Iterable[int] = (), before: Reach | None = None
+    ) -> None: ...
