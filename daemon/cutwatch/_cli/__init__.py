@@ -8,6 +8,7 @@ import typer
 
 from .._errors import InputError
 from . import commands
+from .options import Command
 
 
 def main() -> None:
@@ -20,7 +21,7 @@ def main() -> None:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
-            app.command(name.replace("_", "-"))(command)
+            app.command(name.replace("_", "-"), cls=Command)(command)
     try:
         app(prog_name="cutwatch")
     except InputError as error:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 _TOPOLOGY = "Topology"
 
@@ -56,8 +57,18 @@ def pairs_option(flag: str, metavar: str, text: str) -> Any:
 
     Its value is really a list of pairs, which typer cannot express: read it with `pairs`.
     """
-    return typer.Option(flag, metavar=metavar, help=text, click_type=(str, str))  # type: ignore[call-overload]
+    return typer.Option(flag, metavar=metavar, help=text, parser=tuple)
 
 
 def pairs(values: list[str] | None) -> list[tuple[str, str]]:
     return [(pair[0], pair[1]) for pair in values or ()]
+
+
+class Command(TyperCommand):
+    """A command in which a flag with two words for a metavar, such as "A B", takes two values."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        for parameter in self.params:
+            if isinstance(parameter, TyperOption) and " " in (parameter.metavar or ""):
+                parameter.nargs = 2
