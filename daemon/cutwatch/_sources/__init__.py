@@ -1,34 +1,123 @@
-"""From messages to events."""
+"""From messages to events: the native ones, and those of the sources that a user configures."""
 
 from collections.abc import Sequence
+from itertools import count
 from urllib.parse import unquote
 
+from cutwatch_core._errors import quote
 from cutwatch_core._inventory import Inventory
 
+from .._errors import InputError
 from .._events import Reading
 from . import native
 from .config import SourceConfig
+from .mapping import Mapping
 from .targets import Targets
+from .topics import fewest
+
+_NATIVE_LEVELS = ("event", "node", "link")
+_OWN_LEVELS = frozenset(["probe", "reply", "status", "incident", "rejected", "sync"])
 
 
 class Sources:
-    def __init__(self, inventory: Inventory, prefix: str, configs: Sequence[SourceConfig]) -> None:
-        self._prefix = f"{prefix}/"
-        self._native = native.Native(Targets(inventory))
-        self.names = [native.NAME]
-        self.filters = [f"{prefix}/{kind}/#" for kind in ("event", "node", "link")]
+    """Reads any payload without raising: what is wrong with it goes in `Reading.rejected`.
 
-    def read(self, topic: str, payload: bytes, now: float) -> Reading | None:
-        if topic.startswith(self._prefix):
-            kind, _, name = topic[len(self._prefix) :].partition("/")
-            if kind == "event":
-                return self._native.read(payload, now)
-            if kind in ("node", "link"):
-                return self._native.read_state(kind, unquote(name), payload, now)
-        return None
+    Where a method takes `notes`, that list gets the reason for each item that is ignored.
+    """
+
+    def __init__(self, inventory: Inventory, prefix: str, configs: Sequence[SourceConfig]) -> None:
+        targets = Targets(inventory)
+        self._prefix = f"{prefix}/"
+        self._event_topic = f"{prefix}/event"
+        self._native = native.Native(targets)
+        self._mappings = {
+            name: Mapping(name, config.resolved(), targets)
+            for name, config in zip(_names(configs), configs, strict=True)
+        }
+        self.names = [native.NAME, *self._mappings]
+        self.topics = {native.NAME: [f"{prefix}/{level}/#" for level in _NATIVE_LEVELS]}
+        """The topic patterns of each source."""
+        filters = list(self.topics[native.NAME])
+        for name, mapping in self._mappings.items():
+            self.topics[name] = [pattern.text for pattern in mapping.patterns]
+            for pattern in mapping.patterns:
+                level, _ = self._under_prefix(pattern.text)
+                if level in _OWN_LEVELS or level in _NATIVE_LEVELS:
+                    own = quote(self._prefix + level)
+                    raise InputError(f"source {quote(name)}: {own} is cutwatch's own topic.")
+                filters += pattern.filters
+        self.filters = fewest(filters)
+        """The MQTT filters to subscribe to."""
+
+    def read(
+        self, topic: str, payload: bytes, now: float, notes: list[str] | None = None
+    ) -> Reading | None:
+        """Read an MQTT message, or give None if it is for no source.
+
+        If several sources match, it goes to the first that finds an event in it.
+        """
+        if topic == self._event_topic:
+            return self._native.read(payload, now)
+        level, name = self._under_prefix(topic)
+        if level == "event":
+            return self._native.read(payload, now)
+        if level in _NATIVE_LEVELS:
+            return self._native.read_state(level, unquote(name), payload, now)
+        return None if level in _OWN_LEVELS else self._read_mapped(topic, payload, now, notes)
 
     def read_events(self, payload: bytes, now: float) -> Reading:
+        """Read native events that came without a topic."""
         return self._native.read(payload, now)
 
-    def read_webhook(self, name: str, payload: bytes, now: float) -> Reading | None:
-        return None
+    def read_webhook(
+        self, name: str, payload: bytes, now: float, notes: list[str] | None = None
+    ) -> Reading | None:
+        """Read a message that was sent to a source by name, or give None if there is no such."""
+        mapping = self._mappings.get(name)
+        return mapping.read({}, payload, now, notes) if mapping else None
+
+    def _under_prefix(self, topic: str) -> tuple[str, str]:
+        """Give the level after the prefix, and the rest."""
+        if not topic.startswith(self._prefix):
+            return "", ""
+        level, _, rest = topic[len(self._prefix) :].partition("/")
+        return level, rest
+
+    def _read_mapped(
+        self, topic: str, payload: bytes, now: float, notes: list[str] | None
+    ) -> Reading | None:
+        best: Reading | None = None
+        for mapping in self._mappings.values():
+            if (levels := mapping.match(topic)) is None:
+                continue
+            reasons: list[str] | None = None if notes is None else []
+            reading = mapping.read(levels, payload, now, reasons)
+            if best is None or _understanding(reading) > _understanding(best):
+                best = reading
+                if notes is not None:
+                    notes[:] = reasons or ()
+            if reading.events:
+                break
+        return best
+
+
+def _understanding(reading: Reading) -> tuple[bool, bool, bool]:
+    """Rank readings, so that one source does not reject what is meant for another."""
+    return bool(reading.events), bool(reading.unknown), not reading.rejected
+
+
+def _names(configs: Sequence[SourceConfig]) -> list[str]:
+    """Give each source its own name, else its preset's, numbered if that is taken."""
+    taken = {native.NAME}
+    for config in configs:
+        if config.name in taken:
+            raise InputError(f"the source name {quote(config.name)} is taken. Choose another.")
+        if config.name:
+            taken.add(config.name)
+    names = []
+    for config in configs:
+        stem = config.preset or "source"
+        numbered = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+        names.append(config.name or next(name for name in numbered if name not in taken))
+        taken.add(names[-1])
+    return names

@@ -4,7 +4,7 @@ from datetime import datetime
 
 _YEAR_2000 = 946_684_800
 _MOST_SKEW_SECONDS = 2
-# In seconds this is the year 5138, and in milliseconds 1973, so the size of a number tells its unit.
+# In seconds this is the year 5138, and in milliseconds 1973, so a number's size tells its unit.
 _TOO_LATE = 10**11
 _UNITS = (1, 10**3, 10**6, 10**9)
 

@@ -1,0 +1,75 @@
+"""The mapping engine. Every source but the native one is a `Mapping`.
+
+A topic pattern picks the messages, and names levels of their topics. The payload is split into
+items. Each item goes to the first rule that is for it, which reads a state and some names from
+its fields, and looks the names up in the topology.
+"""
+
+from .._errors import Refusal
+from .._events import Event, Reading
+from .config import SourceKeys
+from .fields import Scopes
+from .payloads import split
+from .rules import Ignore, Pass, PortIndexes, Rule
+from .targets import Targets
+from .topics import Pattern
+
+
+class Mapping:
+    def __init__(self, name: str, config: SourceKeys, targets: Targets) -> None:
+        self.name = name
+        self.patterns = [Pattern(text) for text in config.topic]
+        self._config = config
+        indexes = PortIndexes()
+        self._rules = [Rule(rule, targets, indexes) for rule in config.rule]
+
+    def match(self, topic: str) -> dict[str, str] | None:
+        """Give the named levels of a topic, if it is one of this source's."""
+        for pattern in self.patterns:
+            if (levels := pattern.match(topic)) is not None:
+                return levels
+        return None
+
+    def read(
+        self, levels: dict[str, str], payload: bytes, now: float, notes: list[str] | None = None
+    ) -> Reading:
+        """Read a message. `notes`, if given, gets the reason for each item that is ignored."""
+        reading = Reading(self.name)
+        try:
+            items = split(payload, self._config.format, self._config.each)
+        except Refusal as refusal:
+            reading.rejected.append(refusal)
+            return reading
+        for number, item in enumerate(items, start=1):
+            if isinstance(item, Refusal):
+                reading.rejected.append(item)
+                continue
+            outcome = self._read_item((levels, *item), now, explain=notes is not None)
+            if isinstance(outcome, list):
+                reading.events += outcome
+                continue
+            reading.ignored += 1
+            if outcome.unknown:
+                reading.unknown.append(outcome.unknown)
+            if notes is not None:
+                notes.append(f"item {number}: {outcome.reason}" if items[1:] else outcome.reason)
+        if self._config.down_wins:
+            reading.events = _down_wins(reading.events)
+        return reading
+
+    def _read_item(self, scopes: Scopes, now: float, *, explain: bool) -> list[Event] | Ignore:
+        reasons = []
+        for number, rule in enumerate(self._rules, start=1):
+            outcome = rule.read(scopes, now)
+            if not isinstance(outcome, Pass):
+                return outcome
+            if explain:
+                if len(self._rules) == 1:
+                    return Ignore(outcome.reason)
+                reasons.append(f"{rule.name or f'rule {number}'}: {outcome.reason}")
+        return Ignore("\n".join(["no rule is for it", *reasons]))
+
+
+def _down_wins(events: list[Event]) -> list[Event]:
+    down = {(kind, target) for kind, target, is_down, _ in events if is_down}
+    return [event for event in events if event[2] or event[:2] not in down]
