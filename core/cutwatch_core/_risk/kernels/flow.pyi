@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._kernels.graph import Graph
+
+class Flow:
+    """For one thread at a time. Links and nodes are numbered as in `Elements`."""
+
+    count: int
+    """How many paths it carries."""
+    def __init__(self, graph: Graph) -> None: ...
+    def start(self, source: int, sink: int, capacities: NDArray[np.uint8]) -> None:
+        """Begin again. A link or node takes no path, one path, or with 2 any number."""
+    def augment(self) -> bool:
+        """Add a path, if there is room for one."""
+    def cut(self) -> NDArray[np.int32]:
+        """Give a smallest cut, after `augment` has failed and before any path is taken."""
+    def take_path(self) -> NDArray[np.int32]:
+        """Remove a path, and give its links with the nodes between them, in order."""

@@ -1,0 +1,21 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._kernels.forest import Forest
+from .reach import Reach
+
+def cycle_labels(
+    forest: Forest, noise: NDArray[np.uint64]
+) -> tuple[NDArray[np.uint64], NDArray[np.int32]]:
+    """Give each link's label, from a random word each, and a key that sorts a ring downwards.
+
+    The key of a loop, or of a link that is not live, is -1.
+    """
+
+def is_ring(forest: Forest, links: ArrayLike, starts: ArrayLike) -> NDArray[np.bool_]:
+    """Ask the oracle of each `links[starts[r]:starts[r + 1]]`, which has no bridge."""
+
+def worst_pairs(
+    reach: Reach, links: ArrayLike, starts: ArrayLike
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Give the two links of each sorted ring that cut off most, and how many nodes that is."""

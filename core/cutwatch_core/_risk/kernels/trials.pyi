@@ -1,0 +1,22 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._kernels.forest import Forest
+from .elements import Elements
+
+class Trials:
+    """Immutable. Elements fail independently, given that at least one on each path does."""
+
+    def __init__(
+        self,
+        forest: Forest,
+        elements: Elements,
+        pair: tuple[int, int],
+        hazards: NDArray[np.float64],
+        paths: Sequence[ArrayLike],
+        rest: ArrayLike,
+    ) -> None: ...
+    def separations(self, seed: int, start: int, stop: int) -> int:
+        """Run the trials with these numbers, and count those that separate the pair."""

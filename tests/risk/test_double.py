@@ -1,0 +1,120 @@
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+
+from cutwatch_core._risk import link_pairs
+from cutwatch_core._risk.baseline import Baseline
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.link_pairs import find_rings
+from cutwatch_core._risk.mixed_pairs import mixed_pairs
+from cutwatch_core._risk.single import single_risks
+from tests.risk.brute import (
+    Recount,
+    halved_situation,
+    random_situation,
+    real_situation,
+    situation_of,
+)
+
+
+def start(situation, threads=1):
+    baseline, effort = Baseline(situation, Effort()), Effort(threads)
+    return baseline, single_risks(baseline, effort).harms, effort
+
+
+def harmful_pairs(recount, elements):
+    harmless = [element for element in elements if recount.outcome([element]).harm < 0]
+    harms = {frozenset(pair): recount.outcome(pair).harm for pair in combinations(harmless, 2)}
+    return {pair: harm for pair, harm in harms.items() if harm >= 0}
+
+
+def check_rings(situation, expected, **options):
+    rings = find_rings(*start(situation), **options)
+    found = []
+    for ring, harm in enumerate(rings.harms.tolist()):
+        pairs = [frozenset(pair) for pair in combinations(rings.links_of(ring).tolist(), 2)]
+        worst = frozenset(rings.worst_pairs[ring].tolist())
+        assert worst in pairs
+        assert harm == expected[worst] == max(expected[pair] for pair in pairs)
+        found += pairs
+    assert set(found) == set(expected)
+    assert rings.pair_count == len(expected)
+
+
+def check(situation):
+    recount = Recount(situation)
+    expected = harmful_pairs(recount, recount.elements)
+    of_links = {pair: harm for pair, harm in expected.items() if max(pair) < recount.first_node}
+    check_rings(situation, of_links)
+
+    mixed = mixed_pairs(*start(situation, threads=2), keep=1000)
+    found = []
+    for row in mixed.found:
+        pairs = [frozenset({row.element, other}) for other in row.worst.tolist()]
+        harms = [expected[pair] for pair in pairs]
+        assert harms == sorted(harms, reverse=True)
+        assert (row.harm, row.pair_count) == (harms[0], len(pairs))
+        found += pairs
+    assert len(found) == len(set(found))
+    assert set(found) == set(expected) - set(of_links)
+    assert mixed.unswept == 0
+
+
+def test_every_pair_is_found_once_with_its_harm():
+    for seed in range(120):
+        check(random_situation(seed, most_nodes=8, density=0.8))
+
+
+def test_pairs_where_a_rival_component_may_take_over():
+    for seed in range(15):
+        check(halved_situation(seed))
+
+
+def test_the_worst_pair_of_a_ring_wins_or_loses_a_tie_as_a_probe_would():
+    for seed in range(100):
+        situation = halved_situation(seed)
+        if seed % 4 == 0:
+            situation = replace(situation, vantage=frozenset({0, seed % 3}))
+        recount = Recount(situation)
+        check_rings(situation, harmful_pairs(recount, range(recount.first_node)))
+
+
+@pytest.mark.parametrize(("key", "failures"), [("topozoo/Geant2012", 0), ("sndlib/cost266", 6)])
+def test_rings_of_real_networks(key, failures):
+    situation = real_situation(key, failures)
+    recount = Recount(situation)
+    check_rings(situation, harmful_pairs(recount, range(recount.first_node)))
+
+
+def test_all_pairs_of_a_real_network():
+    check(real_situation("sndlib/nobel-germany"))
+
+
+def test_the_oracle_catches_labels_that_are_alike_by_chance(monkeypatch):
+    verdicts = []
+
+    def watched(*arguments, ask=link_pairs.is_ring):
+        verdicts.append(ask(*arguments))
+        return verdicts[-1]
+
+    monkeypatch.setattr(link_pairs, "is_ring", watched)
+    for seed in range(20):
+        situation = random_situation(seed, most_nodes=6)
+        recount = Recount(situation)
+        check_rings(situation, harmful_pairs(recount, range(recount.first_node)), label_bits=5)
+    assert not all(verdict.all() for verdict in verdicts)
+
+
+def test_the_count_of_a_huge_ring_does_not_overflow():
+    n = 100_000
+    rings = find_rings(*start(situation_of(n, [(node, (node + 1) % n) for node in range(n)])))
+    assert rings.pair_count == n * (n - 1) // 2
+    assert rings.harms.tolist() == [n // 2]
+
+
+def test_a_sweep_that_is_cut_short_says_how_much_is_left():
+    ring = situation_of(10, [(node, (node + 1) % 10) for node in range(10)])
+    mixed = mixed_pairs(*start(ring), keep=2, most_steps=3 * 20)
+    assert (mixed.swept, mixed.unswept) == (3, 7)
+    assert [(len(row.worst), row.pair_count) for row in mixed.found] == [(2, 15), (2, 15), (2, 14)]
