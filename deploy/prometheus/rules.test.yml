@@ -1,0 +1,258 @@
+# Run with: promtool test rules rules.test.yml
+# A series has a value every 15 seconds, so "1x39" is 1 for ten minutes.
+
+rule_files: [cutwatch.rules.yml, ping.rules.yml]
+evaluation_interval: 15s
+
+tests:
+  - name: two replicas give one alert, which lasts until the incident closes
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="duct-7"}', values: 30x7 0x1 stale}
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="b",incident="9",cause="duct-7"}', values: 30x7 0x1 stale}
+      - &ready {series: 'cutwatch_ready{job="cutwatch",instance="a"}', values: 1x99}
+      - &up {series: 'up{job="cutwatch",instance="a"}', values: 1x99}
+    alert_rule_test:
+      - {eval_time: 15s, alertname: CutwatchIncident}
+      - eval_time: 30s
+        alertname: CutwatchIncident
+        exp_alerts: &duct
+          - exp_labels: {job: cutwatch, cause: duct-7, severity: critical}
+            exp_annotations:
+              summary: 30 nodes lost. Start with duct-7. Run `cutwatch status` to see what is cut off.
+      - {eval_time: 2m15s, alertname: CutwatchIncident, exp_alerts: *duct}
+      - {eval_time: 2m30s, alertname: CutwatchIncident}
+
+  - name: a blip gives no alert
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="duct-7"}', values: 30 0 0 stale}
+    alert_rule_test:
+      - {eval_time: 30s, alertname: CutwatchIncident}
+
+  - name: a shifting cause neither delays the alert nor repeats it, until it has stood for a while
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="r9"}', values: 12 stale}
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="duct-7"}', values: _ 30x2 stale}
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="r10"}', values: _x4 1x39}
+    alert_rule_test:
+      - {eval_time: 30s, alertname: CutwatchIncident, exp_alerts: *duct}
+      - {eval_time: 5m45s, alertname: CutwatchIncident, exp_alerts: *duct}
+      - eval_time: 6m
+        alertname: CutwatchIncident
+        exp_alerts:
+          - exp_labels: {job: cutwatch, cause: r10, severity: critical}
+            exp_annotations:
+              summary: 1 node lost. Start with r10. Run `cutwatch status` to see what is cut off.
+
+  - name: an incident that outgrows its cause alerts under the new one at once
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="r10"}', values: 1x3 stale}
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="duct-7"}', values: _x4 30x9}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: CutwatchIncident, exp_alerts: *duct}
+
+  - name: a daemon that is down does not resolve an outage
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="duct-7"}', values: 30x3 stale}
+      - {series: 'cutwatch_service_connected{job="cutwatch",instance="a",service="payments"}', values: 0x3 stale _x55 1x19}
+      - {series: 'cutwatch_ready{job="cutwatch",instance="a"}', values: 1x3 stale _x55 0 1x19}
+      - {series: 'up{job="cutwatch",instance="a"}', values: 1x3 0x55 1x19}
+    alert_rule_test:
+      - {eval_time: 15m, alertname: CutwatchIncident, exp_alerts: *duct}
+      - {eval_time: 16m, alertname: CutwatchIncident}
+      - eval_time: 15m
+        alertname: CutwatchServiceCut
+        exp_alerts: &payments
+          - exp_labels: {job: cutwatch, service: payments, severity: critical}
+            exp_annotations:
+              summary: Service payments has no path between its ends. Run `cutwatch status` to see what has failed.
+      - {eval_time: 16m, alertname: CutwatchServiceCut}
+      - {eval_time: 1m45s, alertname: CutwatchDown}
+      - eval_time: 2m
+        alertname: CutwatchDown
+        exp_alerts:
+          - exp_labels: {job: cutwatch, instance: a, severity: critical}
+            exp_annotations:
+              summary: Prometheus cannot reach cutwatch at a. Run `systemctl status cutwatch`, and check http.listen.
+
+  - name: a daemon that nobody scrapes is down
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: CutwatchDown
+        exp_alerts:
+          - exp_labels: {job: cutwatch, severity: critical}
+            exp_annotations:
+              summary: Prometheus cannot reach cutwatch. Run `systemctl status cutwatch`, and check http.listen.
+
+  - name: a lost node is claimed at once, and until well after it recovers
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_node_lost{job="cutwatch",instance="a",node="r10",status="down"}', values: 1 stale}
+      - {series: 'cutwatch_node_lost{job="cutwatch",instance="a",node="r10",status="unreachable"}', values: _ 1x3 stale}
+    alert_rule_test:
+      - eval_time: 0s
+        alertname: CutwatchNodeLost
+        exp_alerts: &r10
+          - exp_labels: {job: cutwatch, node: r10, severity: none}
+            exp_annotations:
+              summary: An incident covers r10, so its other alerts are muted. Look at CutwatchIncident instead.
+      - {eval_time: 5m45s, alertname: CutwatchNodeLost, exp_alerts: *r10}
+      - {eval_time: 6m15s, alertname: CutwatchNodeLost}
+
+  - name: a service loses one path, then both
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_service_disjoint_paths{job="cutwatch",instance="a",service="payments",kind="link"}', values: 2x3 1x39 0x19}
+      - {series: 'cutwatch_service_disjoint_paths{job="cutwatch",instance="a",service="payments",kind="node"}', values: 2x3 1x39 0x19}
+      - {series: 'cutwatch_service_disjoint_paths{job="cutwatch",instance="a",service="spur",kind="link"}', values: 1x63}
+      - {series: 'cutwatch_service_connected{job="cutwatch",instance="a",service="payments"}', values: 1x43 0x19}
+      - *ready
+      - *up
+    alert_rule_test:
+      - eval_time: 10m
+        alertname: CutwatchServiceOnOnePath
+        exp_alerts:
+          - exp_labels: {job: cutwatch, service: payments, severity: warning}
+            exp_annotations:
+              summary: Service payments is down to one path. Put off planned work, and repair what `cutwatch status` lists as failed.
+      - {eval_time: 10m, alertname: CutwatchServiceCut}
+      - {eval_time: 12m, alertname: CutwatchServiceOnOnePath}
+      - {eval_time: 12m, alertname: CutwatchServiceCut, exp_alerts: *payments}
+
+  - name: a ring is cut once, then twice, beside a node that has long been dead
+    interval: 1m
+    input_series:
+      - {series: 'cutwatch_worst_single_failure_nodes{job="cutwatch",instance="a",kind="link"}', values: 1x29 40x19}
+      - {series: 'cutwatch_links{job="cutwatch",instance="a",status="down"}', values: 0x29 1x9 2x9}
+      - {series: 'cutwatch_incidents_open{job="cutwatch",instance="a"}', values: 1x39 2x9}
+    alert_rule_test:
+      - {eval_time: 29m, alertname: CutwatchRedundancyLost}
+      - eval_time: 36m
+        alertname: CutwatchRedundancyLost
+        exp_alerts:
+          - exp_labels: {job: cutwatch, kind: link, severity: warning}
+            exp_annotations:
+              summary: A failure cut nothing off, but 40 nodes now hang on one link. Run `cutwatch risks --url URL` to see which, and leave it alone until the failure is repaired.
+      - {eval_time: 41m, alertname: CutwatchRedundancyLost}
+
+  - name: one daemon is well, one has lost its broker, and one has every other trouble
+    interval: 1m
+    input_series:
+      - {series: 'cutwatch_mqtt_connected{instance="well"}', values: 1x9}
+      - {series: 'cutwatch_ready{instance="well"}', values: 1x9}
+      - {series: 'cutwatch_reload_ok{instance="well"}', values: 1x9}
+      - {series: 'cutwatch_journal_ok{instance="well"}', values: 1x9}
+      - {series: 'cutwatch_events_may_be_missing{instance="well"}', values: 0x9}
+      - {series: 'cutwatch_mqtt_connected{instance="a"}', values: 0x9}
+      - {series: 'cutwatch_ready{instance="a"}', values: 0x9}
+      - {series: 'cutwatch_mqtt_connected{instance="b"}', values: 1x9}
+      - {series: 'cutwatch_ready{instance="b"}', values: 0x9}
+      - {series: 'cutwatch_reload_ok{instance="b"}', values: 0x9}
+      - {series: 'cutwatch_journal_ok{instance="b"}', values: 0x9}
+      - {series: 'cutwatch_events_may_be_missing{instance="b"}', values: 1x9}
+      - {series: 'cutwatch_series_dropped{instance="b",metric="cutwatch_node_lost"}', values: 250x9}
+      - {series: 'cutwatch_series_dropped{instance="b",metric="cutwatch_flapping"}', values: 0x9}
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: CutwatchBrokerLost
+        exp_alerts:
+          - exp_labels: {instance: a, severity: critical}
+            exp_annotations:
+              summary: cutwatch at a is cut off from its MQTT broker, and hears no failures. Check the broker. `journalctl -u cutwatch` gives the reason.
+      - eval_time: 5m
+        alertname: CutwatchNotReady
+        exp_alerts:
+          - exp_labels: {instance: b, severity: critical}
+            exp_annotations:
+              summary: cutwatch at b is connected but not ready, and refuses live probes. Read `journalctl -u cutwatch`.
+      - eval_time: 5m
+        alertname: CutwatchReloadFailed
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning}
+            exp_annotations:
+              summary: cutwatch at b refused a reload, and still has the old topology and settings. Run `cutwatch check --config FILE`, mend the file, and reload.
+      - eval_time: 5m
+        alertname: CutwatchJournalFailing
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning}
+            exp_annotations:
+              summary: cutwatch at b cannot save its state, so a restart would forget failures. Check the space and permissions of state.directory.
+      - eval_time: 5m
+        alertname: CutwatchEventsMayBeMissing
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning}
+            exp_annotations:
+              summary: cutwatch at b may have missed events. Compare `cutwatch status` with the network before you trust a "safe", and correct it with `cutwatch send`.
+      - eval_time: 5m
+        alertname: CutwatchSeriesCapped
+        exp_alerts:
+          - exp_labels: {metric: cutwatch_node_lost, severity: warning}
+            exp_annotations:
+              summary: cutwatch_node_lost leaves out 250 series. Lost nodes that are left out do not have their other alerts muted. Raise metrics.max_series.
+
+  - name: the broker drops messages once
+    interval: 1m
+    input_series:
+      - {series: 'cutwatch_broker_dropped_messages_total{instance="a"}', values: 7x4 90x29}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CutwatchMessagesDropped}
+      - eval_time: 5m
+        alertname: CutwatchMessagesDropped
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: The MQTT broker is dropping messages, and some may be events. Raise max_queued_messages in Mosquitto.
+      - {eval_time: 21m, alertname: CutwatchMessagesDropped}
+
+  - name: steady rejections alert, and one typo does not
+    interval: 1m
+    input_series:
+      - {series: 'cutwatch_events_total{job="steady",instance="a",result="rejected"}', values: 0+1x30}
+      - {series: 'cutwatch_events_total{job="steady",instance="a",result="unchanged"}', values: 0+3x30}
+      - {series: 'cutwatch_events_total{job="steady",instance="a",result="ignored"}', values: 0+900x30}
+      - {series: 'cutwatch_events_total{job="typo",instance="a",result="rejected"}', values: 0 1x29}
+    alert_rule_test:
+      - eval_time: 21m
+        alertname: CutwatchEventsRejected
+        exp_alerts:
+          - exp_labels: {job: steady, severity: warning}
+            exp_annotations:
+              summary: cutwatch rejects 25% of its events. Subscribe to cutwatch/rejected for the reasons, and try a message with `cutwatch explain`.
+
+  - name: a poller's silence alerts, and that of last wills does not
+    interval: 1m
+    input_series:
+      - {series: 'cutwatch_source_last_message_timestamp_seconds{instance="a",source="telegraf"}', values: 0+60x5 300x29}
+      - {series: 'cutwatch_source_last_message_timestamp_seconds{instance="a",source="tasmota"}', values: 0x35}
+      - {series: 'cutwatch_source_last_message_timestamp_seconds{instance="a",source="event"}', values: 0x35}
+    alert_rule_test:
+      - {eval_time: 24m, alertname: CutwatchFeedSilent}
+      - eval_time: 26m
+        alertname: CutwatchFeedSilent
+        exp_alerts:
+          - exp_labels: {source: telegraf, severity: warning}
+            exp_annotations:
+              summary: The source telegraf has gone silent, so what it watches keeps its last state. Check the poller, and its connection to the broker.
+
+  - name: cutwatch hears of a dead host before people do
+    interval: 15s
+    input_series:
+      - {series: 'probe_success{job="ping",instance="r10"}', values: 0x9}
+    alert_rule_test:
+      - eval_time: 15s
+        alertname: PingFailed
+        exp_alerts:
+          - exp_labels: {job: ping, instance: r10, feeds: cutwatch}
+            exp_annotations:
+              summary: "r10 does not answer pings. This alert informs cutwatch: do not silence it."
+      - {eval_time: 45s, alertname: HostDown}
+      - eval_time: 1m
+        alertname: HostDown
+        exp_alerts:
+          - exp_labels: {job: ping, instance: r10, severity: critical}
+            exp_annotations:
+              summary: r10 does not answer pings, and no cutwatch incident covers it. Check the host, and that the topology has it under this name.
