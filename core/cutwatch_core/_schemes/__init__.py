@@ -1,22 +1,39 @@
-"""The paper's engines, one a file."""
+"""The paper's engines, one a file. `docs/paper.md` maps the files to the sections."""
 
-from collections.abc import Callable
-from typing import Protocol
+from __future__ import annotations
 
-from .._inventory import Inventory
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .._errors import quote
+
+if TYPE_CHECKING:
+    from .._inventory import Inventory
+    from .scheme import Scheme
+
+# By engine: its module, its class, and the options it takes. It is imported when it is used.
+SCHEMES = {
+    "tree": ("tree", "Tree", ()),
+    "euler": ("euler", "Euler", ("components", "max_failures", "max_bytes")),
+    "low-degree": ("low_degree", "LowDegree", ("components", "max_bytes")),
+    "cutwidth": ("cutwidth", "Cutwidth", ("components",)),
+}
 
 
-class Engine(Protocol):
-    """Connectivity under deletions. A repeated deletion changes nothing."""
-
-    def delete_link(self, link: int) -> None: ...
-
-    def delete_node(self, node: int) -> None: ...
-
-    def connected(self, u: int, v: int) -> bool: ...
-
-    @property
-    def count(self) -> int: ...
+def build(engine: str, inventory: Inventory, options: dict[str, object]) -> Scheme:
+    module, name, _ = SCHEMES[engine]
+    scheme: Scheme = getattr(import_module(f"{__name__}.{module}"), name)(inventory, **options)
+    return scheme
 
 
-SCHEMES: dict[str, Callable[[Inventory], Engine]] = {}
+def check_options(engine: str, options: dict[str, object]) -> None:
+    for option, value in options.items():
+        takers = [name for name, (_, _, taken) in SCHEMES.items() if option in taken]
+        if engine not in takers:
+            names = ", ".join(map(quote, takers))
+            raise ValueError(f"the {quote(engine)} engine takes no {option}. It is for {names}.")
+        if option == "components":
+            if value not in ("kept", "searched"):
+                raise ValueError(f'components is "kept" or "searched", not {value!r}.')
+        elif isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < 0:
+            raise ValueError(f"{option} is a whole number, 0 or more, not {value!r}.")
