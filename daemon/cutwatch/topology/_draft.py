@@ -1,8 +1,9 @@
 """A network while it is being read: numbered like an Inventory, but open to change."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,9 @@ MOST_LINKS = 50_000_000
 NO_PORTS: Ports = (None, None)
 EXAMPLES = 3
 
+Role = Literal["host", "management"]
+"""What a file says of a node that should carry no traffic between others."""
+
 
 @dataclass(slots=True)
 class NodeFacts:
@@ -32,12 +36,14 @@ class NodeFacts:
     drawing: tuple[float, float] | None = None
     """(x, y), with y growing upwards."""
     availability: float | None = None
+    role: Role | None = None
 
     def absorb(self, other: "NodeFacts") -> None:
         """Take in more facts about the same node. Where they differ, the newer stand."""
         self.aliases = _union(self.aliases, other.aliases)
         self.groups = _union(self.groups, other.groups)
         self.file_id = self.file_id or other.file_id
+        self.role = other.role or self.role
         self.globe = other.globe or self.globe
         self.drawing = other.drawing or self.drawing
         if other.availability is not None:
@@ -67,8 +73,8 @@ class GroupEntry:
 
     place: str
     name: str
-    nodes: list[str]
-    links: list[LinkRef]
+    nodes: Sequence[str]
+    links: Sequence[LinkRef]
     availability: float | None
 
 
@@ -83,11 +89,14 @@ class Draft:
 
     def __init__(self, origin: str) -> None:
         self.origin = origin
+        """The file, or nothing if several are merged."""
         self.names = Names()
         self.node_facts: dict[int, NodeFacts] = {}
         self.link_facts: dict[int, LinkFacts] = {}
         self.group_entries: list[GroupEntry] = []
         self.warnings: list[str] = []
+        self.shares_ports = False
+        """Whether a port is a radio, which may have many links."""
         self._notes: list[str] = []
         self._tallies: dict[tuple[str, str, str], _Tally] = {}
         self._ends = array("i")
@@ -155,10 +164,10 @@ class Draft:
                 self.names.add(name)
 
     def note(self, text: str) -> None:
-        self._notes.append(f"{self.origin}: {text}")
+        self._notes.append(self._placed(text))
 
     def warn(self, text: str) -> None:
-        self.warnings.append(f"{self.origin}: {text}")
+        self.warnings.append(self._placed(text))
 
     def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
         """Count towards one note, such as "skipped 3 cables of power: …"."""
@@ -170,13 +179,21 @@ class Draft:
     def skip(self, noun: str, why: str, example: str = "") -> None:
         self.tally("skipped", noun, why, example)
 
+    def take_remarks(self, other: "Draft") -> None:
+        """Put another draft's notes and warnings before these."""
+        self._notes[:0] = other.notes()
+        self.warnings[:0] = other.warnings
+
     def notes(self) -> list[str]:
         notes = list(self._notes)
         for (verb, noun, why), tally in self._tallies.items():
             examples = f": {listing(tally.examples, tally.count)}" if tally.examples else ""
             what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
-            notes.append(f"{self.origin}: {what}{examples}.")
+            notes.append(self._placed(f"{what}{examples}."))
         return notes
+
+    def _placed(self, text: str) -> str:
+        return f"{self.origin}: {text}" if self.origin else text
 
     def _check_limits(self) -> None:
         for count, most, noun in (
@@ -184,7 +201,9 @@ class Draft:
             (self.link_count, MOST_LINKS, "link"),
         ):
             if count > most:
-                raise InputError(f"{self.origin}: it is over the limit of {counted(most, noun)}.")
+                raise InputError(
+                    self._placed(f"the topology is over the limit of {counted(most, noun)}.")
+                )
 
 
 def _union(one: Iterable[str], other: Iterable[str]) -> tuple[str, ...]:

@@ -39,9 +39,9 @@ class File:
 
     @cached_property
     def json(self) -> Any:
-        from ._syntax import json
+        from ._syntax.json import parse
 
-        return json.parse(self)
+        return parse(self)
 
     @property
     def plain_path(self) -> Path:

@@ -23,7 +23,7 @@ def finish(draft: Draft) -> Inventory:
         given_ids={link: facts.id for link, facts in links.items() if facts.id},
         ports={link: facts.ports for link, facts in links.items() if any(facts.ports)},
         groups=_groups(draft),
-        aliases=_aliases(draft)[0],
+        aliases=_aliases(draft),
         coordinates=globe if geographic else drawing,
         geographic=geographic,
         node_availability=_availability(nodes),
@@ -48,20 +48,15 @@ def enrol_members(draft: Draft) -> None:
             draft.facts_of_link(link).absorb(LinkFacts(groups=(entry.name,)))
 
 
-def unusable_names(draft: Draft, inventory: Inventory) -> list[str]:
-    """Warn of the aliases and groups that the files give and the inventory lacks."""
-    warnings = [
-        f"{entry.place}: group {quote(entry.name)} has no members, so it is left out."
-        + suggest(entry.name, inventory.groups)
-        for entry in draft.group_entries
-        if entry.name not in inventory.groups
-    ]
-    if shared := _aliases(draft)[1]:
-        warnings.append(
-            f"ignored {counted(len(shared), 'alias name')} that more than one node has: "
-            f"{listing(shared, most=EXAMPLES)}."
-        )
-    return warnings
+def warn_of_empty_groups(draft: Draft) -> None:
+    """An empty group is left out, so that failing it cannot look safe."""
+    groups = _groups(draft) if draft.group_entries else {}
+    for entry in draft.group_entries:
+        if entry.name not in groups:
+            draft.warnings.append(
+                f"{entry.place}: group {quote(entry.name)} has no members, so it is left out."
+                + suggest(entry.name, groups)
+            )
 
 
 def _availability(facts: dict[int, NodeFacts] | dict[int, LinkFacts]) -> dict[int, float]:
@@ -70,10 +65,12 @@ def _availability(facts: dict[int, NodeFacts] | dict[int, LinkFacts]) -> dict[in
 
 def _groups(draft: Draft) -> dict[str, Group]:
     members: dict[str, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
-    for side, facts in enumerate((draft.node_facts, draft.link_facts)):
-        for number, each in facts.items():
-            for name in each.groups:
-                members[name][side].add(number)
+    for node, node_facts in draft.node_facts.items():
+        for name in node_facts.groups:
+            members[name][0].add(node)
+    for link, link_facts in draft.link_facts.items():
+        for name in link_facts.groups:
+            members[name][1].add(link)
     chances = {e.name: e.availability for e in draft.group_entries if e.availability is not None}
     return {
         name: Group(tuple(sorted(nodes)), tuple(sorted(links)), chances.get(name))
@@ -81,8 +78,8 @@ def _groups(draft: Draft) -> dict[str, Group]:
     }
 
 
-def _aliases(draft: Draft) -> tuple[dict[str, int], list[str]]:
-    """Give the aliases that stand for one node, and those that several claim."""
+def _aliases(draft: Draft) -> dict[str, int]:
+    """Give the aliases that stand for one node, and warn of those that several claim."""
     aliases: dict[str, int] = {}
     file_ids: dict[str, int] = {}
     shared: set[str] = set()
@@ -95,5 +92,10 @@ def _aliases(draft: Draft) -> tuple[dict[str, int], list[str]]:
         file_id = facts.file_id
         if file_id and draft.names.find(file_id) < 0 and file_ids.setdefault(file_id, node) != node:
             shared_ids.add(file_id)
+    if shared:
+        names = listing(sorted(shared), most=EXAMPLES)
+        draft.warn(
+            f"ignored {counted(len(shared), 'other name')} that several nodes have: {names}."
+        )
     usable = {alias: node for alias, node in file_ids.items() if alias not in shared_ids} | aliases
-    return {alias: node for alias, node in usable.items() if alias not in shared}, sorted(shared)
+    return {alias: node for alias, node in usable.items() if alias not in shared}

@@ -3,7 +3,7 @@
 A reader is a module in `_readers` with two functions:
 
 - `recognises(file) -> bool`, which is asked only about files of the format's syntax;
-- `read(file, draft)`; or, if the files of a folder make sense only together, `read_all(files, draft)`.
+- `read(file, draft)`, or `read_all(files, draft)` if its files make sense only together.
 """
 
 import importlib
@@ -29,6 +29,17 @@ class Format(NamedTuple):
 
 # The first that recognises a file reads it, so the particular come before the general.
 FORMATS = [
+    Format("netjson", "netjson", ("json",)),
+    Format("zigbee2mqtt", "zigbee2mqtt", ("json",), ("zigbee",)),
+    Format("meshviewer", "meshviewer", ("json",)),
+    Format("netbox", "netbox", ("json", "text")),
+    Format("node-link", "node_link", ("json",), ("node_link", "nodelink")),
+    Format("lldp", "lldp", ("json",), ("napalm",)),
+    Format("graphml", "graphml", ("xml",), ("zoo-graphml", "yed-graphml")),
+    Format("sndlib", "sndlib", ("xml", "text")),
+    Format("dot", "graphviz", ("text",), ("graphviz", "ptm", "ptm-dot")),
+    Format("gml", "gml", ("text",), ("zoo-gml",)),
+    Format("containerlab", "containerlab", ("text",), ("clab",)),
     Format("toml", "native", ("text",), ("native",)),
     Format("csv", "edge_list", ("text",), ("tsv", "edgelist", "edge-list")),
 ]

@@ -1,28 +1,35 @@
-"""Reading a topology."""
+"""Reading a topology: each file into a draft, the drafts into one, and that into an inventory."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fnmatch import fnmatch
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-
-import numpy as np
 
 from cutwatch_core._inventory import Inventory
 
-from . import _formats
-from ._draft import Draft
+from .._errors import InputError
+from .._wording import listing
+from ._draft import Draft, Role
+from ._exclusions import exclude
 from ._file import File
-from ._finish import enrol_members, finish, unusable_names
+from ._finish import enrol_members, finish, warn_of_empty_groups
+from ._folder import find
+from ._formats import Format
+from ._merge import merge
+from ._repeats import settle
 
 
 @dataclass(frozen=True)
 class Topology:
     inventory: Inventory
     format: str
+    """Merged formats have "+" between them."""
     notes: list[str]
     """What was skipped or merged."""
     warnings: list[str]
-    """What looks like a mistake, as far as that is cheap to see."""
+    """What looks like a mistake, as far as that is cheap to see. `_lints` looks harder."""
+    roles: Mapping[int, Role] = field(default_factory=dict)
+    shares_ports: bool = False
 
 
 def read(
@@ -32,30 +39,49 @@ def read(
     exclude_nodes: Sequence[str] = (),
     exclude_ports: Sequence[str] = (),
 ) -> Topology:
-    (path,) = paths
-    file = File(path)
-    found = _formats.named(format) if format else _formats.detect(file)
-    if found is None:
-        raise file.error("its format is not known.")
-    draft = Draft(file.name)
-    found.reader.read(file, draft)
+    if not paths:
+        raise InputError("no topology file is named.")
+    remarks = Draft("")
+    drafts = list(_drafts(find(paths, format, remarks)))
+    draft = merge(
+        generated=[draft for name, draft in drafts if name != "toml"],
+        written=[draft for name, draft in drafts if name == "toml"],
+    )
     if not len(draft.names):
-        raise file.error("it holds no nodes.")
+        raise InputError(f"{drafts[0][1].origin}: it holds no nodes.")
+    draft.take_remarks(remarks)
     enrol_members(draft)
-    if exclude_ports:
-        draft.keep_links(
-            np.array(
-                [
-                    not any(p and fnmatch(p, g) for p in draft.ports_of(k) for g in exclude_ports)
-                    for k in range(draft.link_count)
-                ],
-                dtype=bool,
-            )
-        )
-    if exclude_nodes:
-        draft.keep_nodes(
-            np.array([not any(fnmatch(n, g) for g in exclude_nodes) for n in draft.names.items])
-        )
+    warn_of_empty_groups(draft)
+    exclude(draft, exclude_nodes, exclude_ports)
     inventory = finish(draft)
-    warnings = draft.warnings + unusable_names(draft, inventory)
-    return Topology(inventory, found.name, draft.notes(), warnings)
+    return Topology(
+        inventory,
+        "+".join(sorted({name for name, _ in drafts}, key=lambda name: (name == "toml", name))),
+        draft.notes(),
+        list(dict.fromkeys(draft.warnings)),
+        {node: facts.role for node, facts in draft.node_facts.items() if facts.role},
+        draft.shares_ports,
+    )
+
+
+def _drafts(found: Iterator[tuple[File, Format]]) -> Iterator[tuple[str, Draft]]:
+    together: dict[Format, list[File]] = defaultdict(list)
+    for file, format in found:
+        if hasattr(format.reader, "read_all"):
+            together[format].append(file)
+            continue
+        draft = Draft(file.name)
+        format.reader.read(file, draft)
+        yield format.name, _settled(draft, format)
+    for format, files in together.items():
+        draft = Draft(listing([file.name for file in files], most=1))
+        format.reader.read_all(files, draft)
+        yield format.name, _settled(draft, format)
+
+
+def _settled(draft: Draft, format: Format) -> Draft:
+    if not len(draft.names) and not draft.group_entries:
+        why = "".join(f" It {note.removeprefix(f'{draft.origin}: ')}" for note in draft.notes())
+        raise InputError(f"{draft.origin}: it holds no nodes.{why}")
+    settle(draft, trust_ids=format.name == "toml")
+    return draft

@@ -1,7 +1,7 @@
 """CSV, TSV and edge lists: a link a row."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from cutwatch_core._errors import quote
@@ -9,14 +9,32 @@ from cutwatch_core._errors import quote
 from .._draft import Draft, LinkFacts
 from .._file import File
 from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
-from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, is_measure
+from .._values import listed
+from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, has_header, is_measure
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
+_OTHER_FORMATS = {
+    "Pajek": r"(?i)\A(?:%.*\n|\s)*+\*(vertices|network)\s",
+    "Matrix Market": r"\A%%MatrixMarket",
+    "YAML other than containerlab's": r"\A(?:#.*\n|\s)*+(---\n|[\w-]+:( .*)?\n\s*(- |[\w-]+:\s))",
+    "lldpctl's plain text (run it with -f json)": r"(?m)^LLDP neighbors:$",
+    "a pointer to a file in Git LFS": r"\Aversion https://git-lfs",
+}
 
 
 def recognises(file: File) -> bool:
     return True
 
 
+def is_likely(file: File) -> bool:
+    """Tell a table from a script or a password that lies beside it. Nearly any text has rows."""
+    return file.suffix in _SUFFIXES or has_header(file)
+
+
 def read(file: File, draft: Draft) -> None:
+    for what, start in _OTHER_FORMATS.items():
+        if re.search(start, file.head):
+            raise file.error(f"this is {what}, which cutwatch does not read.")
     layout = find_layout(file)
     if layout is None:
         return
@@ -25,6 +43,7 @@ def read(file: File, draft: Draft) -> None:
     if layout.doubt:
         draft.warn(layout.doubt)
     line = layout.first.number
+    pairs_by_id: dict[str, set[str]] = {}
     remaining = chunks(file.text, layout.first.offset)
     for chunk in remaining:
         if ends := _plain_ends(chunk, layout):
@@ -32,7 +51,14 @@ def read(file: File, draft: Draft) -> None:
         else:
             # A quoted cell may run on into the next chunk.
             text = chain([chunk], remaining) if '"' in chunk else [chunk]
-            _read_rows(file, draft, layout, rows(file, text, layout.separator, line))
+            for number, one, other, facts in _links(file, draft, layout, text, line):
+                if (
+                    facts
+                    and facts.id
+                    and pairs_by_id.setdefault(facts.id, {one, other}) != {one, other}
+                ):
+                    raise file.error(f"two links have the id {quote(facts.id)}.", number)
+                draft.add_link(draft.add_node(one), draft.add_node(other), facts)
         line += chunk.count("\n")
 
 
@@ -54,11 +80,12 @@ def _plain_ends(chunk: str, layout: Layout) -> list[str] | None:
     return ends
 
 
-def _read_rows(
-    file: File, draft: Draft, layout: Layout, table: Iterable[tuple[int, list[str]]]
-) -> None:
+def _links(
+    file: File, draft: Draft, layout: Layout, text: Iterable[str], first_line: int
+) -> Iterator[tuple[int, str, str, LinkFacts | None]]:
+    """Give the line, the ends and the facts of each link, looking at every row."""
     a, b = layout.columns["a"], layout.columns["b"]
-    for line, cells in table:
+    for line, cells in rows(file, text, layout.separator, first_line):
         if cells == layout.header and not layout.doubt:
             draft.skip("repeat", "of the header", f"line {line}")
             continue
@@ -70,7 +97,7 @@ def _read_rows(
         if "\n" in cells[a] or "\n" in cells[b]:
             raise file.error("a name runs on into the next line. Is a quote missing?", line)
         facts = _facts(file, line, cells, layout) if len(layout.columns) > 2 else None
-        draft.add_link(draft.add_node(cells[a]), draft.add_node(cells[b]), facts)
+        yield line, cells[a], cells[b], facts
 
 
 def _check_width(file: File, line: int, cells: list[str], layout: Layout) -> None:
@@ -98,8 +125,7 @@ def _missing_end(cells: list[str], layout: Layout) -> str:
 def _facts(file: File, line: int, cells: list[str], layout: Layout) -> LinkFacts:
     row = {column: cells[place] for column, place in layout.columns.items() if cells[place]}
     facts = LinkFacts(row.get("id"), (row.get("a_port"), row.get("b_port")))
-    if "groups" in row:
-        facts.groups = tuple(filter(None, map(str.strip, re.split(r"[,;|\n]", row["groups"]))))
+    facts.groups = listed(row.get("groups"))
     if "availability" in row:
         facts.availability = _chance(row["availability"])
         if facts.availability is None:

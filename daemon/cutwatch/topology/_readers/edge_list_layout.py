@@ -3,12 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from cutwatch_core._errors import quote
 
 from .._file import File
-from .._syntax.table import COMMENTS, SEPARATORS, SPACES, split
+from .._syntax.table import COMMENTS, SEPARATORS, SPACES, Line, column_key, first_lines, split
 
 ADD_A_HEADER = 'Put a header such as "a,b" or "a,a_port,b,b_port" above the links.'
 
@@ -54,12 +53,6 @@ _PORT_LIKE = re.compile(
 )
 
 
-class Line(NamedTuple):
-    number: int
-    offset: int
-    text: str
-
-
 @dataclass(frozen=True)
 class Layout:
     separator: str
@@ -79,7 +72,7 @@ def is_measure(cell: str) -> bool:
 
 def find_layout(file: File) -> Layout | None:
     """Give the layout, or nothing if the file has no rows."""
-    lines = _first_lines(file.text)
+    lines = first_lines(file.text, _SAMPLE)
     separators = list(SEPARATORS)
     # Excel reads and writes a first line such as "sep=;".
     if lines and (declared := re.fullmatch(r'(?i)"?sep=([^\w"])"?\W*', lines[0].text)):
@@ -95,30 +88,14 @@ def find_layout(file: File) -> Layout | None:
     return _without_header(file, rows, max(separators, key=lambda each: _fit(rows, each)))
 
 
-def _first_lines(text: str) -> list[Line]:
-    lines: list[Line] = []
-    number, counted_to, rows = 1, 0, 0
-    for match in re.finditer(r"(?m)^[^\S\n]*+[,;|\" \t]*+[^\s].*", text):
-        number += text.count("\n", counted_to, match.start())
-        counted_to = match.start()
-        line = Line(number, match.start(), match[0][:10_000])
-        if not line.text.lstrip().startswith(COMMENTS):
-            rows += 1
-        elif lines and lines[-1].text.lstrip().startswith(COMMENTS):
-            lines.pop()
-        lines.append(line)
-        if rows == _SAMPLE:
-            break
-    return lines
-
-
-def _key(cell: str) -> str:
-    return re.sub(r"[\W_]+", "", cell.lower())
+def has_header(file: File) -> bool:
+    rows = first_lines(file.head, _LATEST_HEADER)
+    return any(_with_header(row, rows, separator) for row in rows for separator in SEPARATORS)
 
 
 def _columns(cells: list[str]) -> dict[str, int] | None:
     """Find the columns that a header names."""
-    keys = [_key(cell) for cell in cells]
+    keys = [column_key(cell) for cell in cells]
     places = {key: keys.index(key) for key in keys if key}
 
     def find(side: str, words: tuple[str, ...]) -> int | None:
@@ -164,7 +141,7 @@ def _with_header(line: Line, rows: list[Line], separator: str) -> Layout | None:
         return None
     a, b = columns["a"], columns["b"]
     doubt = ""
-    if len(columns) == 2 and not commented and _NAME_LIKE.fullmatch(_key(cells[a])):
+    if len(columns) == 2 and not commented and _NAME_LIKE.fullmatch(column_key(cells[a])):
         if any(sum(map(bool, split(row.text, separator))) == len(cells) for row in above):
             return None
         if any(cell and is_measure(cell) for cell in cells):
@@ -203,7 +180,9 @@ def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
     width = Counter(map(len, table[start:])).most_common(1)[0][0]
     first, table = rows[start], table[start:]
     names = {name for cells in table[1:] for name in cells[:2]}
-    headings = [cell for cell in table[0] if _key(cell) in _HEADER_WORDS and cell not in names]
+    headings = [
+        cell for cell in table[0] if column_key(cell) in _HEADER_WORDS and cell not in names
+    ]
     if len(headings) >= (1 if len(table[0]) > 2 else 2):
         raise file.error(
             f"the header {quote(first.text)} does not say which columns are the two ends of a "

@@ -14,6 +14,7 @@ from .._draft import Draft, GroupEntry, LinkFacts, NodeFacts
 from .._file import DEEPEST, TOO_DEEP, File
 
 _KEYS = ("version", "node", "link", "group")
+_START = re.compile(r"(?m)^[ \t]*(\[\[ *\w+ *\]\] *(#|$)|(node|link|group)s? *= *\[)")
 _LONG_KEY = re.compile(rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{DEEPEST}}}""")
 
 
@@ -110,13 +111,12 @@ def read(file: File, draft: Draft) -> None:
         draft.add_link(one, other, LinkFacts(link.id, link.ports, link.groups, link.availability))
     for line, group in _entries(file, document, "group", _Group):
         place = f"{file.name}, line {line}" if line else file.name
-        nodes, links = [*group.nodes], [*group.links]
-        draft.group_entries.append(GroupEntry(place, group.name, nodes, links, group.availability))
+        entry = GroupEntry(place, group.name, group.nodes, group.links, group.availability)
+        draft.group_entries.append(entry)
 
 
 def recognises(file: File) -> bool:
-    start = r"""(?m)^[ \t]*(\[\[[ \t"']*\w+[ \t"']*\]\][ \t]*(#|$)|(node|link|group)s?[ \t]*=[ \t]*\[)"""
-    return file.suffix == ".toml" or bool(re.search(start, file.head))
+    return file.suffix == ".toml" or bool(_START.search(file.head))
 
 
 def _parse(file: File) -> dict[str, Any]:
@@ -133,7 +133,7 @@ def _parse(file: File) -> dict[str, Any]:
         raise file.error("version should be 1.")
     if version > 1:
         raise file.error(
-            f"it is version {version} of the format, for a newer cutwatch. This one reads version 1."
+            f"it is version {version}, for a newer cutwatch. This one reads version 1."
         )
     if "topology" in document:
         raise file.error("this is a configuration, not a topology. Name it with --config.")

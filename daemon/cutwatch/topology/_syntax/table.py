@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from .._file import File
 
@@ -11,7 +12,37 @@ SEPARATORS = {"\t": "a tab", "|": "a bar", ";": "a semicolon", ",": "a comma", S
 COMMENTS = ("#", "%", "//")
 
 _CHUNK = 1 << 17
+_FILLED_LINE = re.compile(r'(?m)^(?:[^\S\n]|[,;|"])*+.+')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+
+
+class Line(NamedTuple):
+    number: int
+    offset: int
+    text: str
+
+
+def first_lines(text: str, count: int) -> list[Line]:
+    """Give the first rows that hold anything, and the last comment before each."""
+    lines: list[Line] = []
+    number, counted_to = 1, 0
+    for match in _FILLED_LINE.finditer(text):
+        number += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        line = Line(number, match.start(), match[0])
+        if not line.text.lstrip().startswith(COMMENTS):
+            count -= 1
+        elif lines and lines[-1].text.lstrip().startswith(COMMENTS):
+            lines.pop()
+        lines.append(line)
+        if not count:
+            break
+    return lines
+
+
+def column_key(heading: str) -> str:
+    """Reduce a heading to its letters and digits, in lower case."""
+    return re.sub(r"[\W_]+", "", heading.lower())
 
 
 def split(line: str, separator: str) -> list[str]:

@@ -1,0 +1,145 @@
+"""cutwatch check: validate a topology and its configuration, and summarise them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import options
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from ..._config import Config
+    from ..._setup import Setup
+
+
+def command(
+    topology: options.TopologyPath = None,
+    config: options.ConfigPath = None,
+    format: options.Format = None,
+    vantage: options.Vantage = None,
+    exclude_node: options.ExcludeNodes = None,
+    exclude_port: options.ExcludePorts = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Validate a topology and its configuration, and warn of likely mistakes."""
+    from ..._setup import Arguments
+    from .. import output
+
+    setup = Arguments(topology, config, format, vantage, exclude_node, exclude_port).load()
+    _check_sources(setup, config)
+    result = _summary(setup)
+    if as_json:
+        output.print_json(result)
+    else:
+        _show(result)
+
+
+def _check_sources(setup: Setup, path: Path | None) -> None:
+    from ..._errors import InputError
+    from ..._sources import Sources
+
+    if setup.config.source:
+        try:
+            Sources(setup.topology.inventory, setup.config.mqtt.prefix, setup.config.source)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+
+def _summary(setup: Setup) -> dict[str, Any]:
+    from dataclasses import asdict
+
+    from cutwatch_core._kernels.forest import Forest
+    from cutwatch_core._risk.counts import weak_points
+
+    from ..._setup import NO_VANTAGE
+    from ...topology._false_paths import false_paths
+    from ...topology._lints import lint
+
+    topology, situation = setup.topology, setup.situation
+    inventory = topology.inventory
+    bridges, cut_nodes = weak_points(inventory.graph)
+    needed = situation.vantage.union(*situation.services.values())
+    advice = asdict(false_paths(topology, needed))
+    warnings = [
+        *advice.pop("warnings"),
+        *topology.warnings,
+        *lint(topology, situation.vantage),
+        *_broken_services(setup),
+        *_missing_files(setup.config),
+        *([] if situation.vantage else [NO_VANTAGE]),
+    ]
+    return {
+        "format": topology.format,
+        "nodes": inventory.graph.node_count,
+        "links": inventory.graph.link_count,
+        "groups": len(inventory.groups),
+        "components": Forest(inventory.graph).component_count,
+        "bridges": bridges,
+        "cut_nodes": cut_nodes,
+        "vantage": [inventory.name(node) for node in sorted(situation.vantage)],
+        "services": len(situation.services),
+        "sources": len(setup.config.source),
+        "warnings": [*topology.notes, *warnings],
+        "notes": topology.notes,
+        "advice": advice,
+    }
+
+
+def _broken_services(setup: Setup) -> list[str]:
+    from cutwatch_core._errors import quote
+    from cutwatch_core._kernels.forest import Forest
+
+    if not setup.situation.services:
+        return []
+    forest = Forest(setup.topology.inventory.graph)
+    return [
+        f"service {quote(name)} has no path, even with nothing down."
+        for name, (one, other) in setup.situation.services.items()
+        if forest.tree_of(one) != forest.tree_of(other)
+    ]
+
+
+def _missing_files(config: Config) -> list[str]:
+    """These are only warnings: systemd may hand the daemon credentials that we cannot see."""
+    import os
+    from pathlib import Path
+
+    from cutwatch_core._errors import printable
+
+    return [
+        f"{section}.{key}: cannot read {printable(str(path))}."
+        for section in ("mqtt", "http")
+        for key, path in getattr(config, section)
+        if isinstance(path, Path) and not os.access(path, os.R_OK)
+    ]
+
+
+def _show(result: dict[str, Any]) -> None:
+    from rich.text import Text
+
+    from ..._wording import listing
+    from .. import output
+
+    console = output.console()
+    width = len(f"{max(result['nodes'], result['links']):,}")
+
+    def row(label: str, value: object, meaning: str = "") -> None:
+        shown = f"{value:>{width},}" if isinstance(value, int) else str(value)
+        console.print(Text.assemble(f"{label:<12}", (shown, "bold"), (meaning, "dim")))
+
+    for key in ("format", "nodes", "links", "groups", "components"):
+        if key != "groups" or result[key]:
+            row(key, result[key])
+    row("bridges", result["bridges"], "  links whose loss alone splits the network")
+    row("cut nodes", result["cut_nodes"], "  nodes whose loss alone splits it")
+    for key in ("services", "sources"):
+        if result[key]:
+            row(key, result[key])
+    if result["vantage"]:
+        row("vantage", listing(result["vantage"]))
+    if result["warnings"]:
+        console.print()
+    for place, text in enumerate(result["warnings"]):
+        label = ("note: ", "cyan") if place < len(result["notes"]) else ("warning: ", "bold yellow")
+        console.print(Text.assemble(label, text))

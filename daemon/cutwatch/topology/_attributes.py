@@ -1,0 +1,63 @@
+"""What the attributes of nodes and links mean in the general graph formats.
+
+Keys are in lower case. The names are those of `Network.to_networkx`, and other common ones.
+"""
+
+import re
+
+from ._draft import LinkFacts, NodeFacts
+from ._labels import LabelledLink
+from ._values import Record, first, listed, number, on_globe, point, text
+
+_EDITORS_ID = re.compile(r"(n\d+::)*e\d+")
+_PORT_KEYS = [
+    ("source_port", "target_port"),
+    ("sourceport", "targetport"),
+    ("source_interface", "target_interface"),
+    ("src_port", "dst_port"),
+    ("a_port", "b_port"),
+]
+
+
+def label(attributes: Record) -> str | None:
+    return text(first(attributes, "label", "name", "hostname"))
+
+
+def node_facts(attributes: Record) -> NodeFacts:
+    return NodeFacts(
+        aliases=listed(attributes.get("aliases")),
+        groups=listed(attributes.get("groups")),
+        globe=on_globe(attributes),
+        drawing=point(attributes.get("x"), attributes.get("y")),
+        availability=_availability(attributes),
+    )
+
+
+def link_facts(attributes: Record) -> LinkFacts:
+    facts = LinkFacts(
+        id=text(attributes.get("id")),
+        groups=listed(attributes.get("groups")),
+        availability=_availability(attributes),
+    )
+    for near, far in _PORT_KEYS:
+        if near in attributes or far in attributes:
+            facts.ports = text(attributes.get(near)), text(attributes.get(far))
+            break
+    return facts
+
+
+def drop_editors_ids(links: list[LabelledLink]) -> None:
+    """Drop ids such as `e0` and `17` that only count the links.
+
+    An editor hands them out afresh when it saves, so a stored report could move to another link.
+    """
+    for _, _, facts in links:
+        if facts and facts.id:
+            counts = facts.id.isdecimal() and len(facts.id) < 9 and int(facts.id) <= len(links)
+            if counts or _EDITORS_ID.fullmatch(facts.id):
+                facts.id = None
+
+
+def _availability(attributes: Record) -> float | None:
+    chance = number(attributes.get("availability"))
+    return chance if chance is not None and 0 <= chance <= 1 else None

@@ -1,0 +1,34 @@
+"""Freifunk's meshviewer.json."""
+
+from .._draft import Draft, LinkFacts, NodeFacts
+from .._file import File
+from .._labels import LabelledLink, add_labelled, once_each
+from .._values import dig, first_record, on_globe, records, text, texts
+
+
+def recognises(file: File) -> bool:
+    node = first_record(dig(file.json, "nodes"))
+    return "node_id" in node and "id" not in node and "edges" not in file.json
+
+
+def read(file: File, draft: Draft) -> None:
+    # One radio reaches many neighbours.
+    draft.shares_ports = True
+    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    for place, node in enumerate(records(file, dig(file.json, "nodes"), "node"), start=1):
+        if not (key := text(node.get("node_id"))):
+            raise file.error(f'node {place} has no "node_id".')
+        aliases = (key, *texts(node.get("mac")), *texts(node.get("addresses")))
+        facts = NodeFacts(aliases=aliases, globe=on_globe(node.get("location")))
+        nodes[key] = text(node.get("hostname")), facts
+    links: list[LabelledLink] = []
+    for place, link in enumerate(records(file, dig(file.json, "links"), "link"), start=1):
+        ends = texts([link.get("source"), link.get("target")])
+        if len(ends) < 2:
+            draft.skip("link", "without both a source and a target", f"link {place}")
+            continue
+        near, far = (text(link.get(f"{end}_addr")) for end in ("source", "target"))
+        links.append(
+            (ends[0], ends[1], LinkFacts(ports=(near and near.lower(), far and far.lower())))
+        )
+    add_labelled(draft, nodes, once_each(draft, links))

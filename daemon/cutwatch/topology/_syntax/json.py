@@ -1,0 +1,48 @@
+"""JSON."""
+
+import json
+import re
+from typing import Any
+
+from cutwatch_core._errors import quote
+
+from .._file import TOO_DEEP, File
+
+_SPACE = re.compile(r"\s*")
+
+
+def parse(file: File) -> Any:
+    """Give the document. Several in a row, as `curl >>` leaves them, come as a list."""
+
+    # Being Python, this also lets other threads run while a large file is parsed.
+    def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if len(members) < len(pairs):
+            for key, value in pairs:
+                if value is not members[key] and value != members[key]:
+                    raise _RepeatedKeyError(key)
+        return members
+
+    decoder = json.JSONDecoder(object_pairs_hook=checked)
+    documents, offset, text = [], 0, file.text
+    try:
+        while (space := _SPACE.match(text, offset)) and space.end() < len(text):
+            document, offset = decoder.raw_decode(text, space.end())
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
+            raise file.error("the JSON is cut short.", error.lineno) from None
+        problem = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
+        message = f"this is not valid JSON: {problem} at column {error.colno}."
+        raise file.error(message, error.lineno) from None
+    except _RepeatedKeyError as error:
+        raise file.error(f"an object has the key {quote(error.args[0])} twice.") from None
+    except ValueError:
+        raise file.error("it holds a number that is too long.") from None
+    except RecursionError:
+        raise file.error(TOO_DEEP) from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+class _RepeatedKeyError(Exception):
+    pass

@@ -1,0 +1,82 @@
+"""XML, without entities."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from .._file import DEEPEST, TOO_DEEP, File
+
+_ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)")
+
+
+@dataclass(slots=True)
+class Element:
+    tag: str
+    """Without its namespace."""
+    attributes: dict[str, str]
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    def all(self, *path: str) -> list["Element"]:
+        """Follow a path of tags down from here."""
+        found = [self]
+        for tag in path:
+            found = [child for parent in found for child in parent.children if child.tag == tag]
+        return found
+
+    def text_at(self, *path: str) -> str:
+        return next((element.text for element in self.all(*path)), "")
+
+    def descendants(self) -> Iterator["Element"]:
+        for child in self.children:
+            yield child
+            yield from child.descendants()
+
+
+def root_tag(file: File) -> str:
+    """Give the tag of the root element, or nothing if the file starts otherwise."""
+    if re.search(r"<!(ENTITY|ATTLIST)", file.head):
+        parse(file)
+    root = _ROOT.match(file.head)
+    return root[1].lower() if root else ""
+
+
+def parse(file: File) -> Element:
+    text = file.text.lstrip()
+    lines_before = file.line_at(len(file.text) - len(text)) - 1
+    parser = expat.ParserCreate()
+    document = Element("", {}, 0)
+    open_elements: list[tuple[Element, list[str]]] = [(document, [])]
+
+    def line() -> int:
+        return parser.CurrentLineNumber + lines_before
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(open_elements) > DEEPEST:
+            raise file.error(TOO_DEEP, line())
+        element = Element(tag.rpartition(":")[2], attributes, line())
+        open_elements[-1][0].children.append(element)
+        open_elements.append((element, []))
+
+    def end(_: str) -> None:
+        element, parts = open_elements.pop()
+        element.text = "".join(parts).strip()
+
+    def refuse(*_: object) -> None:
+        raise file.error("XML entities and declarations are not allowed.", line())
+
+    parser.buffer_text = True
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = lambda data: open_elements[-1][1].append(data)
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = parser.SkippedEntityHandler = refuse
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        problem = expat.ErrorString(error.code)
+        cut_short = problem == expat.errors.XML_ERROR_NO_ELEMENTS or "unclosed" in problem
+        message = "the XML is cut short." if cut_short else f"this is not valid XML: {problem}."
+        raise file.error(message, error.lineno + lines_before) from None
+    return document.children[0]
