@@ -72,6 +72,7 @@ class Model:
         self._effort = effort
         self._elements = elements = elements_of(situation.inventory, effort)
         chances = _availabilities(situation, defaults, effort)
+        self.anything_can_fail = bool((chances < 1).any())
         if len(never_up := np.flatnonzero(chances == 0)):
             dead, failed = members(elements, never_up.tolist()), situation.failed
             failed = Selection(failed.links | dead.links, failed.nodes | dead.nodes)

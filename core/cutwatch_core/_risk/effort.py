@@ -1,7 +1,8 @@
 """How a long analysis shares out its work, shows its progress, and is stopped."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -34,27 +35,33 @@ class Effort:
     def advance(self, steps: int = 1) -> None:
         """Note that some steps of the stage are done."""
 
+    def each(
+        self, stage: str, work: Callable[[_Item], _Result], items: Collection[_Item]
+    ) -> list[_Result]:
+        """Do a stage, a step an item, in this thread."""
+        self.begin(stage, len(items))
+        return [self._step(work, item) for item in items]
+
     def map(
-        self, stage: str, work: Callable[[_Item], _Result], items: Sequence[_Item]
+        self, stage: str, work: Callable[[_Item], _Result], items: Collection[_Item]
     ) -> list[_Result]:
         """Do a stage, a step an item, on all the threads.
 
         >>> Effort(threads=2).map("Squaring", lambda number: number**2, range(4))
         [0, 1, 4, 9]
         """
-
-        def step(item: _Item) -> _Result:
-            self.tick()
-            result = work(item)
-            self.advance()
-            return result
-
-        self.begin(stage, len(items))
         if self._threads == 1 or len(items) < 2:
-            return [step(item) for item in items]
+            return self.each(stage, work, items)
+        self.begin(stage, len(items))
         with ThreadPoolExecutor(self._threads) as pool:
             try:
-                return list(pool.map(step, items))
+                return list(pool.map(partial(self._step, work), items))
             except BaseException:
                 self.stop()
                 raise
+
+    def _step(self, work: Callable[[_Item], _Result], item: _Item) -> _Result:
+        self.tick()
+        result = work(item)
+        self.advance()
+        return result

@@ -48,7 +48,8 @@ def plan(
         effort.tick()
         return survey.assess(members(baseline.elements, wave), pairs)
 
-    alone = {element: probe([element]) for element in chosen}
+    verdicts = effort.each("Each alone", lambda element: probe([element]), chosen)
+    alone = dict(zip(chosen, verdicts, strict=True))
     safe = [element for element, verdict in alone.items() if verdict.safe]
     impact = Impact(baseline.reach, baseline.elements, [*situation.services.values(), *pairs])
     waves, fewest = _Search(impact, most_per_wave or len(safe), effort).run(safe)

@@ -9,7 +9,7 @@ from ..._kernels.graph cimport address
 from ..._kernels.ints cimport Ints, fill, push, release
 from ..._kernels.pieces cimport Changes, Pieces, release_changes
 from .elements cimport Elements, in_range
-from .reach cimport HARMLESS, NO_RIVAL, Reach, claim, claim_of_tree, vantages_in
+from .reach cimport HARMLESS, Reach, claim, claim_of_tree, vantages_in
 
 import numpy as np
 
@@ -147,8 +147,8 @@ cdef class Impact:
         for piece in range(first + 1, last):
             if self._beats(piece, best):
                 best = piece
-        # Rivals come largest first, and none has grown.
-        while rival != NO_RIVAL and claim_of_tree(self.forest, rival) >> 32 >= self.size.items[best]:
+        # Rivals come largest first, and none has grown. After the last comes one of no size.
+        while claim_of_tree(self.forest, rival) >> 32 >= self.size.items[best]:
             if self.pieces.component_at(self.forest.tree_start[rival]) == rival:
                 return -1 if claim_of_tree(self.forest, rival) > self._claim(best) else best
             for piece in range(self.tree.size):

@@ -4,7 +4,7 @@ from libc.stdint cimport INT32_MAX, int64_t, uint8_t
 from ..._kernels.forest cimport Forest
 
 cdef enum:
-    HARMLESS = -1  # a harm is this, or else how many nodes are cut off, which a split may leave at 0
+    HARMLESS = -1  # any other harm is how many nodes are cut off, and may be 0 for a split
     NO_RIVAL = -1
 
 

@@ -1,0 +1,4 @@
+"""The analyses by name: a question in JSON goes in, and its answer in JSON comes out.
+
+The command line and HTTP both ask here, so a file and a live network get the same answers.
+"""

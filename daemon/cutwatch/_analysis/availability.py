@@ -1,0 +1,66 @@
+"""The chance that a pair, or each service, is connected."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from cutwatch_core._risk.availability import Defaults, Model
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._situation import Situation
+
+from .._errors import Refusal
+from .._messages import check_count
+from .question import Count, Json, Pair, Question, services_with_two_ends, two_nodes
+
+Chance = Annotated[float, Field(ge=0, le=1)]
+
+
+class Availability(Question):
+    route = "/api/v1/availability"
+
+    pairs: tuple[Pair, ...] = ()
+    link_availability: Chance | None = None
+    node_availability: Chance | None = None
+    group_availability: Chance | None = None
+    trials: Count = 100_000
+    seed: Annotated[int, Field(ge=0, lt=1 << 63)] = 0
+
+    def _answer(self, situation: Situation, effort: Effort) -> Json:
+        subjects = self._subjects(situation, effort)
+        given = self.link_availability, self.node_availability, self.group_availability
+        model = Model(situation, Defaults(*(1 if it is None else it for it in given)), effort)
+        if given == (None, None, None) and not model.anything_can_fail:
+            raise Refusal(
+                "bad_request",
+                "the topology gives no availability below 1, so nothing would ever fail. "
+                "Give one for its links, such as --link-availability 0.999.",
+            )
+        rows: list[Json] = []
+        for service, ends in subjects:
+            found = model.estimate(ends, self.trials, self.seed)
+            rows.append(
+                {
+                    "service": service,
+                    "between": [situation.inventory.name(end) for end in ends],
+                    "availability": found.availability,
+                    "low": found.low,
+                    "high": found.high,
+                    "unavailability": found.unavailability,
+                    "trials": found.trials,
+                    "truncated": found.truncated,
+                }
+            )
+        worst = max(rows, key=lambda row: row["unavailability"])
+        truncated = any(row["truncated"] for row in rows)
+        return worst | {"truncated": truncated, "seed": self.seed, "pairs": rows}
+
+    def _subjects(
+        self, situation: Situation, effort: Effort
+    ) -> list[tuple[str | None, tuple[int, int]]]:
+        check_count(len(self.pairs), "pairs")
+        if self.pairs:
+            return effort.each("Pairs", lambda pair: (None, two_nodes(situation, pair)), self.pairs)
+        if not (services := services_with_two_ends(situation)):
+            message = "no service is configured. Name two nodes with --between U V."
+            raise Refusal("bad_request", message)
+        return list(services.items())

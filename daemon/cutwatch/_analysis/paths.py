@@ -1,0 +1,66 @@
+"""The redundancy between two nodes, or of each service."""
+
+from cutwatch_core._risk.baseline import Numbers
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.paths import Redundancy, redundancies
+from cutwatch_core._situation import Situation
+
+from .naming import Namer
+from .question import Json, Pair, Question, services_with_two_ends, two_nodes
+
+MOST_HOPS = 100_000
+"""How many links the listed paths have in all."""
+
+
+class Paths(Question):
+    route = "/api/v1/paths"
+
+    between: Pair
+
+    def _answer(self, situation: Situation, effort: Effort) -> Json:
+        ends, namer = two_nodes(situation, self.between), Namer(situation.inventory, effort)
+        [found] = redundancies(situation, [ends], effort)
+        paths, hops = [], 0
+        for path in found.paths:
+            hops += len(path) // 2 + 1
+            if hops <= MOST_HOPS:
+                paths.append(_path(namer, ends, path))
+        truncated = found.truncated or hops > MOST_HOPS
+        return _summary(namer, ends, found) | {"paths": paths, "truncated": truncated}
+
+
+class Services(Question):
+    route = "/api/v1/services"
+    method = "GET"
+
+    def _answer(self, situation: Situation, effort: Effort) -> Json:
+        services, namer = services_with_two_ends(situation), Namer(situation.inventory, effort)
+        found = redundancies(situation, list(services.values()), effort)
+        return {
+            "services": [
+                {"name": name} | _summary(namer, ends, redundancy)
+                for (name, ends), redundancy in zip(services.items(), found, strict=True)
+            ]
+        }
+
+
+def _summary(namer: Namer, ends: tuple[int, int], found: Redundancy) -> Json:
+    return {
+        "between": namer.nodes(ends),
+        "connected": found.link_disjoint > 0,
+        "link_disjoint": found.link_disjoint,
+        "node_disjoint": found.node_disjoint,
+        "link_cut": None if found.link_cut is None else list(map(namer.name, found.link_cut)),
+        "node_cut": None if found.node_cut is None else namer.nodes(found.node_cut),
+        "shared_groups": [
+            {"name": namer.name(group), "paths_left": left}
+            for group, left in found.shared_groups.items()
+        ],
+        "truncated": found.truncated,
+    }
+
+
+def _path(namer: Namer, ends: tuple[int, int], elements: Numbers) -> Json:
+    first, last = namer.nodes(ends)
+    steps = namer.by_kind(map(int, elements))
+    return {"nodes": [first, *steps["nodes"], last], "links": steps["links"]}

@@ -1,0 +1,52 @@
+"""Safe waves of maintenance."""
+
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.plan import plan
+from cutwatch_core._situation import Situation
+
+from .._errors import Refusal
+from .._messages import check_count
+from .._monitor.probes import Probe, Things, reply
+from .naming import Namer
+from .question import Count, Json, Pair, Question, two_nodes
+
+_NAMES_CUT_OFF = 100
+_FROM_A_REPLY = ("reasons", "cut_off_count", "cut_off", "truncated", "services_lost")
+
+
+class Plan(Question, Things):
+    route = "/api/v1/plan"
+
+    pairs: tuple[Pair, ...] = ()
+    most_per_wave: Count | None = None
+
+    def _answer(self, situation: Situation, effort: Effort) -> Json:
+        if not self.count():
+            raise Refusal("bad_request", "nothing to plan. Name some nodes, links or groups.")
+        check_count(self.count(), "elements")
+        check_count(len(self.pairs), "pairs")
+        inventory, namer = situation.inventory, Namer(situation.inventory, effort)
+        chosen = self._elements(situation, namer, effort)
+        check_count(len(chosen), "elements")
+        pairs = effort.each("Pairs", lambda pair: two_nodes(situation, pair), self.pairs)
+        found = plan(situation, chosen, effort, pairs, self.most_per_wave)
+
+        probe, unsafe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF), []
+        for element, verdict in found.unsafe.items():
+            said = reply(inventory, probe, verdict)
+            unsafe.append(namer.describe(element) | {key: said[key] for key in _FROM_A_REPLY})
+        waves = [namer.by_kind(wave) for wave in found.waves]
+        return {"waves": waves, "unsafe": unsafe, "fewest": found.fewest}
+
+    def _elements(self, situation: Situation, namer: Namer, effort: Effort) -> list[int]:
+        """Number what was named, once each. The links of a pair may go in different waves."""
+        inventory, elements = situation.inventory, namer.elements
+        nodes = effort.each("Nodes", inventory.node, self.nodes)
+        links = effort.each("Links", inventory.links, self.links)
+        groups = effort.each(
+            "Groups", lambda name: namer.groups.index(inventory.group_name(name)), self.groups
+        )
+        chosen = [node + elements.first_node for node in nodes]
+        chosen += [link for found in links for link in found]
+        chosen += [group + elements.first_group for group in groups]
+        return list(dict.fromkeys(chosen))

@@ -1,0 +1,56 @@
+"""What all questions have in common."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import ConfigDict, Field, ValidationError
+
+from cutwatch_core import UnknownNameError
+from cutwatch_core._errors import quote
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._situation import Situation
+
+from .._errors import Refusal
+from .._validation import Strict, explain
+
+Json = dict[str, Any]
+Pair = tuple[str, str]
+Count = Annotated[int, Field(ge=1)]
+
+
+class Question(Strict):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    route: ClassVar[str]
+    method: ClassVar[Literal["GET", "POST"]] = "POST"
+    """With GET, the fields go in the query."""
+
+    @classmethod
+    def read(cls, document: Any) -> Self:
+        if not isinstance(document, dict):
+            raise Refusal("bad_request", "a question is a JSON object.")
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            raise Refusal("bad_request", explain(error, cls, "field")) from None
+
+    def answer(self, situation: Situation, effort: Effort) -> Json:
+        """Do the work, in the caller's thread. A question that cannot be answered is refused."""
+        try:
+            return self._answer(situation, effort)
+        except UnknownNameError as error:
+            raise Refusal(f"unknown_{error.kind}", str(error)) from None
+
+    def _answer(self, situation: Situation, effort: Effort) -> Json:
+        raise NotImplementedError
+
+
+def two_nodes(situation: Situation, pair: Pair) -> tuple[int, int]:
+    u, v = map(situation.inventory.node, pair)
+    if u == v:
+        name = quote(situation.inventory.name(u))
+        raise Refusal("bad_request", f"both ends are {name}. Name two different nodes.")
+    return u, v
+
+
+def services_with_two_ends(situation: Situation) -> dict[str, tuple[int, int]]:
+    return {name: (u, v) for name, (u, v) in situation.services.items() if u != v}

@@ -1,0 +1,143 @@
+"""What would hurt most."""
+
+from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from cutwatch_core._risk.baseline import Baseline, Numbers, worst_first
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.link_pairs import Rings, find_rings
+from cutwatch_core._risk.mixed_pairs import Partners, mixed_pairs
+from cutwatch_core._risk.single import SingleRisks, single_risks
+from cutwatch_core._situation import Situation
+
+from .naming import Namer
+from .question import Json, Question
+
+DEFAULT_LIMIT = 1000
+MOST_MEMBERS = 1000
+"""How many links, nodes and groups a row of pairs names."""
+
+_NAMES_CUT_OFF = 10
+
+
+class Risks(Question):
+    route = "/api/v1/risks"
+    method = "GET"
+
+    depth: Annotated[int, Field(ge=1, le=2)] = 1
+    limit: Annotated[int, Field(ge=0)] = DEFAULT_LIMIT
+
+    def _answer(self, situation: Situation, effort: Effort) -> Json:
+        report = Report(situation, effort)
+        answer = report.single(self.limit)
+        if self.depth == 2:
+            double = report.double(self.limit)
+            answer |= double | {"truncated": answer["truncated"] or double["truncated"]}
+        return answer
+
+
+def shortened(single: Json, limit: int) -> Json:
+    """Cut an answer at depth 1 down to a lower limit."""
+    lists = {key: single[key][:limit] for key in ("single", "split_only")}
+    cut = any(len(single[key]) > limit for key in lists)
+    return single | lists | {"truncated": single["truncated"] or cut}
+
+
+class Report:
+    """The risks of one situation. Only those that are listed get a name."""
+
+    def __init__(self, situation: Situation, effort: Effort) -> None:
+        self._effort = effort
+        self._baseline = Baseline(situation, effort)
+        self._impact = self._baseline.impact()
+        self._namer = Namer(situation.inventory, effort)
+        self._services = list(situation.services)
+        self.risks: SingleRisks = single_risks(self._baseline, effort)
+
+    def single(self, limit: int) -> Json:
+        ranked, split_only = self.risks.ranked, self.risks.split_only
+        return {
+            "single_count": self._namer.count_by_kind(ranked),
+            "single": self._single_rows(ranked[:limit]),
+            "split_only_count": self._namer.count_by_kind(split_only),
+            "split_only": self._single_rows(split_only[:limit]),
+            "truncated": max(len(ranked), len(split_only)) > limit,
+        }
+
+    def worst_by_kind(self) -> dict[str, int]:
+        """Say how many nodes the worst link, the worst node and the worst group would cut off."""
+        harms, elements = self.risks.harms, self._baseline.elements
+        return {
+            "link": int(harms[: elements.first_node].max(initial=0)),
+            "node": int(harms[elements.first_node : elements.first_group].max(initial=0)),
+            "group": int(harms[elements.first_group :].max(initial=0)),
+        }
+
+    def double(self, limit: int) -> Json:
+        rings = find_rings(self._baseline, self.risks.harms, self._effort)
+        mixed = mixed_pairs(self._baseline, self.risks.harms, self._effort, MOST_MEMBERS)
+        worst_rings = worst_first(rings.harms)[:limit]
+        worst_mixed = sorted(mixed.found, key=lambda partners: -partners.harm)[:limit]
+        rows = self._effort.each("Rings", lambda ring: self._ring_row(rings, ring), worst_rings)
+        rows += self._effort.each("Pairs", self._mixed_row, worst_mixed)
+        rows.sort(key=lambda row: -row["cut_off_count"])
+        row_count = len(rings.harms) + len(mixed.found)
+        cut = len(rows) < row_count or any(row["truncated"] for row in rows)
+        return {
+            "link_pairs_count": rings.pair_count,
+            "mixed_pairs_count": sum(partners.pair_count for partners in mixed.found),
+            "double_count": {"rings": len(rings.harms), "mixed": len(mixed.found)},
+            "unswept": mixed.unswept,
+            "double": rows,
+            "truncated": cut or mixed.unswept > 0,
+        }
+
+    def _single_rows(self, elements: Numbers) -> list[Json]:
+        def row(element: int) -> Json:
+            return self._namer.describe(int(element)) | self._effects([element])
+
+        return self._effort.each("Names", row, elements)
+
+    def _ring_row(self, rings: Rings, ring: int) -> Json:
+        links = rings.links_of(ring)
+        return {
+            "kind": "ring",
+            "name": None,
+            "pairs_count": len(links) * (len(links) - 1) // 2,
+            **self._namer.by_kind(links[:MOST_MEMBERS].tolist()),
+            "truncated": len(links) > MOST_MEMBERS,
+            # Two of a ring's links separate a service's ends just if all of them together do.
+            **self._pair_effects(rings.worst_pairs[ring].tolist(), [links]),
+        }
+
+    def _mixed_row(self, partners: Partners) -> Json:
+        others = partners.worst.tolist()
+        pairs = [[partners.element, other] for other in others]
+        return {
+            **self._namer.describe(partners.element),
+            "pairs_count": partners.pair_count,
+            **self._namer.by_kind(others),
+            "truncated": partners.pair_count > len(others),
+            **self._pair_effects(pairs[0], pairs),
+        }
+
+    def _pair_effects(self, worst: list[int], failures: Iterable[Sequence[int] | Numbers]) -> Json:
+        lost: set[int] = set()
+        for failure in failures if self._services else ():
+            self._effort.tick()
+            lost.update(self._impact.of(failure)[2])
+        return {
+            "worst": [self._namer.describe(element) for element in worst],
+            **self._effects(worst),
+            "services_lost": [self._services[service] for service in sorted(lost)],
+        }
+
+    def _effects(self, together: list[int]) -> Json:
+        harm, nodes, services = self._impact.of(together, _NAMES_CUT_OFF)
+        return {
+            "cut_off_count": harm,
+            "cut_off": self._namer.nodes(nodes),
+            "services_lost": [self._services[service] for service in services],
+        }

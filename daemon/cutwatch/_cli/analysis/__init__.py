@@ -1,0 +1,1 @@
+"""What `risks`, `paths`, `plan` and `availability` share."""

@@ -1,0 +1,75 @@
+"""Putting a question to a file or to a daemon, with a progress bar if it takes a while."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import astuple
+from urllib.parse import urlencode
+
+from rich import progress
+
+from cutwatch_core._risk.effort import Effort
+
+from ..._analysis.question import Json, Question
+from ..._errors import InputError
+from ..._setup import Arguments
+from .. import remote
+from ..output import console
+
+_QUIET_SECONDS = 0.5
+
+
+def ask(question: Question, arguments: Arguments, url: str | None) -> Json:
+    """Get the answer. A daemon's also has `sequence`."""
+    if url is not None and any(astuple(arguments)):
+        raise InputError(
+            "with --url the daemon's own topology and settings are used. "
+            "Leave out the file and its options, or --url."
+        )
+    with _progress_bar() as effort:
+        if url is None:
+            effort.begin("Reading the topology", 0)
+            situation = arguments.load().situation
+            effort.begin("Indexing", 0)
+            return question.answer(situation, effort)
+        effort.begin("Waiting for the daemon", 0)
+        fields = question.model_dump(mode="json", exclude_defaults=True)
+        if question.method == "GET":
+            answer = remote.ask(url, f"{question.route}?{urlencode(fields)}", timeout=None)
+        else:
+            answer = remote.ask(url, question.route, fields, timeout=None)
+    if not isinstance(answer, dict) or "sequence" not in answer:
+        raise InputError(f"{url} did not answer the question. Is that cutwatch?")
+    return answer
+
+
+class _ShownEffort(Effort):
+    def __init__(self, bar: progress.Progress) -> None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        super().__init__(len(affinity(0)) if affinity else os.cpu_count() or 1)
+        self._bar = bar
+        self._task = bar.add_task("", total=None)
+
+    def begin(self, stage: str, steps: int) -> None:
+        self._bar.remove_task(self._task)
+        self._task = self._bar.add_task(stage, total=steps or None)
+
+    def advance(self, steps: int = 1) -> None:
+        self._bar.advance(self._task, steps)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Effort]:
+    terminal = console(stderr=True)
+    bar = progress.Progress(console=terminal, transient=True, redirect_stdout=False)
+    timer = threading.Timer(_QUIET_SECONDS, bar.start)
+    if terminal.is_interactive:
+        timer.start()
+    try:
+        yield _ShownEffort(bar)
+    finally:
+        timer.cancel()
+        if timer.is_alive():
+            timer.join()
+        bar.live.stop()

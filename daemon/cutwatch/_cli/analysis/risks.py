@@ -1,0 +1,124 @@
+"""Showing risks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..._analysis.question import Json
+from ..._wording import counted, listing
+from .tables import counts_by_kind, print_csv, print_table, say, say_sequence
+
+_NAMES = 3
+_MORE = "Raise --limit, or use --csv."
+
+
+def as_text(answer: Json) -> None:
+    say_sequence(answer)
+    found = counts_by_kind(answer["single_count"])
+    say(f"Single points of failure: {found or 'none'}.")
+    _single_table(answer["single"], answer["single_count"])
+    if found := counts_by_kind(answer["split_only_count"]):
+        say()
+        say(f"These would split a component, but cut nothing off: {found}.")
+        _single_table(answer["split_only"], answer["split_only_count"])
+    if "double" in answer:
+        _rings(answer)
+        _mixed_pairs(answer)
+
+
+def _single_table(rows: list[Json], counts: dict[str, int]) -> None:
+    print_table(
+        ["kind", "name", "cuts off", "nodes", "services lost"],
+        [[row["kind"], row["name"], *_effects(row)] for row in rows],
+    )
+    _say_left_out(sum(counts.values()) - len(rows))
+
+
+def _rings(answer: Json) -> None:
+    rows = [row for row in answer["double"] if row["kind"] == "ring"]
+    pairs, rings = answer["link_pairs_count"], answer["double_count"]["rings"]
+    found = f"{pairs:,}, in {counted(rings, 'ring')}" if pairs else "none"
+    say()
+    say(f"Pairs of links that split the network: {found}.")
+    print_table(
+        ["any two of", "pairs", "worst", "cuts off", "services lost"],
+        [
+            [
+                _some(row["links"], row),
+                row["pairs_count"],
+                " + ".join(link["name"] for link in row["worst"]) if row["pairs_count"] > 1 else "",
+                row["cut_off_count"],
+                listing(row["services_lost"], most=_NAMES),
+            ]
+            for row in rows
+        ],
+    )
+    _say_left_out(rings - len(rows))
+
+
+def _mixed_pairs(answer: Json) -> None:
+    rows = [row for row in answer["double"] if row["kind"] != "ring"]
+    pairs = answer["mixed_pairs_count"]
+    found = f"at least {pairs:,}" if answer["unswept"] else f"{pairs:,}" if pairs else "none"
+    say()
+    say(f"Pairs with a node or a group: {found}.")
+    print_table(
+        ["this", "pairs", "worst with", "cuts off", "nodes", "services lost"],
+        [
+            [_named(row), row["pairs_count"], _named(row["worst"][1]), *_effects(row)]
+            for row in rows
+        ],
+    )
+    _say_left_out(answer["double_count"]["mixed"] - len(rows))
+    if answer["unswept"]:
+        say(f"Incomplete: {_unswept(answer)}.", "yellow")
+
+
+def _some(links: list[str], row: Json) -> str:
+    if row["truncated"]:
+        return f"{links[0]} and over {len(links) - 1:,} more"
+    return listing(links, most=2 if len(links) == 2 else 1)
+
+
+def _named(element: Json) -> str:
+    return f"{element['kind']} {element['name']}"
+
+
+def _effects(row: Json) -> list[Any]:
+    nodes = listing(row["cut_off"], row["cut_off_count"], _NAMES)
+    return [row["cut_off_count"], nodes, listing(row["services_lost"], most=_NAMES)]
+
+
+def _say_left_out(count: int) -> None:
+    if count:
+        say(f"  and {count:,} more. {_MORE}", "yellow")
+
+
+def _unswept(answer: Json) -> str:
+    return f"the limit on work left {answer['unswept']:,} nodes and groups unswept"
+
+
+def as_csv(answer: Json) -> None:
+    header = ["kind", "name", "cut_off_count", "cut_off_sample", "services_lost"]
+    rows = [*answer["single"], *answer["split_only"], *answer.get("double", ())]
+    if "double" in answer:
+        header += ["pairs_count", "worst_pair", "links", "nodes", "groups"]
+    print_csv(header, (_csv_row(row, len(header)) for row in rows), ", ".join(_missing(answer)))
+
+
+def _csv_row(row: Json, width: int) -> list[Any]:
+    cells = [row[key] for key in ("kind", "name", "cut_off_count", "cut_off", "services_lost")]
+    if "worst" in row:
+        cells[0] = "ring" if row["kind"] == "ring" else f"{row['kind']} pair"
+        cells += [row["pairs_count"], [element["name"] for element in row["worst"]]]
+        cells += [row["links"], row["nodes"], row["groups"]]
+    return cells + [""] * (width - len(cells))
+
+
+def _missing(answer: Json) -> Iterator[str]:
+    lists = [key for key in ("single", "split_only", "double") if key in answer]
+    if rows := sum(sum(answer[f"{key}_count"].values()) - len(answer[key]) for key in lists):
+        yield f"the limit on rows left out {rows:,}"
+    if long := sum(row["truncated"] for row in answer.get("double", ())):
+        yield f"the members of {counted(long, 'row')} are cut short"
+    if answer.get("unswept"):
+        yield _unswept(answer)
