@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from cutwatch_core._risk.baseline import Baseline, Numbers, worst_first
@@ -67,8 +68,15 @@ class Report:
         }
 
     def worst_by_kind(self) -> dict[str, int]:
-        """Say how many nodes the worst link, the worst node and the worst group would cut off."""
-        harms, elements = self.risks.harms, self._baseline.elements
+        """Say how many nodes the worst link, the worst node and the worst group would cut off.
+
+        Vantage nodes and their groups are left out: a lone one would hide every other risk.
+        """
+        elements, vantage = self._baseline.elements, list(self._baseline.situation.vantage)
+        marked = np.zeros(elements.first_group, dtype=bool)
+        marked[elements.first_node :][vantage] = True
+        left_out = np.concatenate([marked, elements.groups_with(marked)])
+        harms = np.where(left_out, 0, self.risks.harms)
         return {
             "link": int(harms[: elements.first_node].max(initial=0)),
             "node": int(harms[elements.first_node : elements.first_group].max(initial=0)),

@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 
 from rich import progress
 
+from cutwatch_core._errors import printable
 from cutwatch_core._risk.effort import Effort
 
 from ..._analysis.question import Json, Question
@@ -41,6 +42,8 @@ def ask(question: Question, arguments: Arguments, url: str | None) -> Json:
             answer = remote.ask(url, question.route, fields, timeout=None)
     if not isinstance(answer, dict) or "sequence" not in answer:
         raise InputError(f"{url} did not answer the question. Is that cutwatch?")
+    for warning in answer.get("warnings", ()):
+        console(stderr=True).print(f"warning: {printable(warning)}", style="yellow")
     return answer
 
 

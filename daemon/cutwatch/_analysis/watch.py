@@ -1,0 +1,141 @@
+"""Keeping the single risks, and each service's paths, up to date in the daemon."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._situation import Situation
+
+from .._errors import Refusal
+from .._live import Live
+from .._log import log
+from .background import Background
+from .paths import Services
+from .question import Json
+from .risks import DEFAULT_LIMIT, Report
+
+T = TypeVar("T")
+
+MOST_RUNNING = 3
+"""Analyses that were asked for, beside the two that are kept up."""
+
+_GATHER_SECONDS = 0.05
+_LEAST_REST_SECONDS = 1.0
+# After a round that took t of a core, rest for this many t: less if somebody is waiting.
+_RESTS = 19
+_RESTS_IF_AWAITED = 2
+
+
+class Version(NamedTuple):
+    generation: int
+    sequence: int
+
+
+@dataclass(frozen=True)
+class Kept(Generic[T]):
+    version: Version
+    value: T
+
+
+class Singles(NamedTuple):
+    answer: Json
+    worst_by_kind: dict[str, int]
+
+
+class Latest(NamedTuple):
+    """Each is None until its first round has ended."""
+
+    singles: Kept[Singles] | None
+    services: Kept[Json] | None
+
+
+class Upkeep(Generic[T]):
+    """One answer, which is worked out afresh after changes. Any number of them make one round."""
+
+    def __init__(
+        self, live: Live, background: Background, work: Callable[[Situation, Effort], T]
+    ) -> None:
+        self.latest: Kept[T] | None = None
+        self._live = live
+        self._background = background
+        self._work = work
+        self._tried: Version | None = None
+        self._awaited = asyncio.Event()
+        self._round_ended = asyncio.Event()
+
+    async def current(self) -> Kept[T]:
+        """Wait for an answer that has seen every event so far."""
+        async with self._live.lock:
+            wanted = self._version()
+        while self._tried is None or self._tried < wanted:
+            self._awaited.set()
+            await self._round_ended.wait()
+        if self.latest is None:
+            raise Refusal("not_ready", "the analysis failed. The daemon's log says why.")
+        return self.latest
+
+    async def run(self) -> None:
+        while True:
+            while self._tried == self._version():
+                await self._live.next_change().wait()
+            # One failure is often a burst of events, and the probes about it are close behind.
+            await self._rest_unless_awaited(_GATHER_SECONDS)
+            cost = await self._round()
+            await asyncio.sleep(_RESTS_IF_AWAITED * cost)
+            rest = max(_LEAST_REST_SECONDS, _RESTS * cost)
+            await self._rest_unless_awaited(rest - _RESTS_IF_AWAITED * cost)
+
+    def _version(self) -> Version:
+        return Version(self._live.generation, self._live.monitor.sequence)
+
+    async def _rest_unless_awaited(self, seconds: float) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._awaited.wait()
+
+    async def _round(self) -> float:
+        """Work the answer out, and say how much of a core's time that took."""
+        situation, version = await self._live.read(lambda it: (it.situation(), self._version()))
+
+        def timed(effort: Effort) -> tuple[Kept[T], float]:
+            began = time.thread_time()
+            return Kept(version, self._work(situation, effort)), time.thread_time() - began
+
+        try:
+            self.latest, cost = await self._background.run(timed)
+        except Exception:
+            # Events and probes can do without it, and no figure is better than an old one.
+            log.exception("an analysis failed, and is tried again after the next change")
+            self.latest, cost = None, 0
+        self._tried = version
+        self._awaited.clear()
+        self._round_ended.set()
+        self._round_ended = asyncio.Event()
+        return cost
+
+
+class RiskWatch:
+    """The two answers are kept apart, so that many services do not hold the risks back."""
+
+    def __init__(self, live: Live) -> None:
+        self.background = Background(MOST_RUNNING + 2)
+        self.singles = Upkeep(live, self.background, _singles)
+        self.services = Upkeep(live, self.background, Services().answer)
+
+    @property
+    def latest(self) -> Latest:
+        return Latest(self.singles.latest, self.services.latest)
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self.singles.run())
+            group.create_task(self.services.run())
+
+
+def _singles(situation: Situation, effort: Effort) -> Singles:
+    report = Report(situation, effort)
+    return Singles(report.single(DEFAULT_LIMIT), report.worst_by_kind())

@@ -1,0 +1,110 @@
+"""The routes of the analyses."""
+
+import asyncio
+from functools import partial
+from typing import Any, TypeVar
+
+from aiohttp import web
+from pydantic_core import to_json
+
+from cutwatch_core._risk.effort import Effort
+
+from .._analysis.availability import Availability
+from .._analysis.paths import Paths, Services
+from .._analysis.plan import Plan
+from .._analysis.question import Json, Question
+from .._analysis.risks import DEFAULT_LIMIT, Risks, shortened
+from .._analysis.watch import MOST_RUNNING, Kept, RiskWatch, Upkeep
+from .._errors import Refusal
+from .._live import Live
+from .._messages import parse_json
+from .exchange import json_response, read_body
+
+T = TypeVar("T")
+
+MOST_ROWS = 10_000
+MOST_IN_HAND = 16
+
+
+def routes(live: Live, watch: RiskWatch) -> list[web.RouteDef]:
+    analyses = _Analyses(live, watch)
+    return [
+        web.get(Risks.route, analyses.risks),
+        web.get(Services.route, analyses.services),
+        *(web.post(it.route, partial(analyses.posted, it)) for it in (Paths, Plan, Availability)),
+    ]
+
+
+class _Analyses:
+    """The server cancels a handler whose client has gone, and that stops its work."""
+
+    def __init__(self, live: Live, watch: RiskWatch) -> None:
+        self._live = live
+        self._watch = watch
+        self._running = asyncio.Semaphore(MOST_RUNNING)
+        self._in_hand = 0
+
+    async def risks(self, request: web.Request) -> web.Response:
+        fields, allow_stale = _query(request)
+        question = Risks.read(fields)
+        limit = min(question.limit, MOST_ROWS)
+        if question.depth == 1:
+            kept = await self._kept(self._watch.singles, allow_stale)
+            if limit <= DEFAULT_LIMIT or not kept.value.answer["truncated"]:
+                answer = shortened(kept.value.answer, limit)
+                return json_response(self._heading(kept.version.sequence) | answer)
+        return await self._work_out(Risks(depth=question.depth, limit=limit))
+
+    async def services(self, request: web.Request) -> web.Response:
+        fields, allow_stale = _query(request)
+        Services.read(fields)
+        kept = await self._kept(self._watch.services, allow_stale)
+        return json_response(self._heading(kept.version.sequence) | kept.value)
+
+    async def posted(self, kind: type[Question], request: web.Request) -> web.Response:
+        return await self._work_out(kind.read(parse_json(await read_body(request))))
+
+    async def _kept(self, upkeep: Upkeep[T], allow_stale: bool) -> Kept[T]:
+        if not allow_stale:
+            self._live.require_ready()
+        return upkeep.latest if allow_stale and upkeep.latest else await upkeep.current()
+
+    async def _work_out(self, question: Question) -> web.Response:
+        self._live.require_ready()
+        if self._in_hand >= MOST_IN_HAND:
+            limit = f"the limit of {MOST_IN_HAND} analyses at a time is reached."
+            raise Refusal("busy", f"{limit} Try again shortly.")
+        self._in_hand += 1
+        try:
+            async with self._running:
+                self._live.require_ready()
+                situation, sequence = await self._live.situation()
+                heading = self._heading(sequence)
+                body = await self._watch.background.run(
+                    lambda effort: _encode(heading | question.answer(situation, effort), effort)
+                )
+        finally:
+            self._in_hand -= 1
+        return web.Response(body=body, content_type="application/json")
+
+    def _heading(self, sequence: int) -> Json:
+        return {"sequence": sequence, "warnings": self._live.warnings()}
+
+
+def _query(request: web.Request) -> tuple[dict[str, str], bool]:
+    fields = dict(request.query)
+    allow_stale = fields.pop("allow_stale", "false")
+    if allow_stale not in ("true", "false"):
+        raise Refusal("bad_request", 'allow_stale should be "true" or "false".')
+    return fields, allow_stale == "true"
+
+
+def _encode(answer: Json, effort: Effort) -> bytes:
+    """Write JSON a row at a time, since the encoder holds the GIL."""
+
+    def encoded(value: Any) -> bytes:
+        if isinstance(value, list):
+            return b"[%s]" % b",".join(effort.each("Rows", to_json, value))
+        return to_json(value)
+
+    return b"{%s}" % b",".join(to_json(key) + b":" + encoded(answer[key]) for key in answer)
