@@ -1,0 +1,102 @@
+"""Single risks, cutting pairs and availability trials, each beside a recount."""
+
+import math
+import random
+import time
+
+import igraph
+import networkx as nx
+
+from cutwatch._analysis.risks import Risks
+from cutwatch_core import Network
+from cutwatch_core._network import inventory_of
+from cutwatch_core._risk.availability import Defaults, Model
+from cutwatch_core._risk.baseline import Baseline
+from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.link_pairs import find_rings
+from cutwatch_core._risk.single import single_risks
+from cutwatch_core._situation import Situation
+from tests.bench.networks import access_rings, backbone
+from tests.bench.report import Row
+
+SAMPLE = 3000
+TRIALS = 100_000
+
+
+def run():
+    """Both sides start from a graph in memory, and use one thread."""
+    yield _single_risks(access_rings(1_000_000))
+    world = _situation(backbone("backbone/world"))
+    yield _cutting_pairs(world)
+    yield _availability(world)
+
+
+def _situation(links):
+    return Situation(inventory_of(Network.from_links(links)))
+
+
+def _timed(work):
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def _best_of_three(work):
+    return min((_timed(work) for _ in range(3)), key=lambda timing: timing[0])
+
+
+def _single_risks(links):
+    situation = _situation(links)
+    ours, answer = _best_of_three(lambda: Risks().answer(situation, Effort()))
+    graph = nx.Graph(links)
+    theirs, bridges = _timed(lambda: sum(1 for _ in nx.bridges(graph)))
+    assert answer["single_count"]["links"] == bridges
+    work = "single risks with their impact, 1,000,000 nodes"
+    return Row(work, ours, "networkx, the bridges alone", theirs, at_least=20)
+
+
+def _recount(situation, failures, question):
+    """Time igraph's search alone, on a copy with the links deleted. Give the mean and answers."""
+    graph = situation.inventory.graph
+    intact, timings = igraph.Graph(graph.node_count, graph.ends.tolist()), []
+    for links in failures:
+        broken = intact.copy()
+        broken.delete_edges(links)
+        timings.append(_timed(lambda broken=broken: question(broken)))
+    seconds, answers = zip(*timings, strict=True)
+    return sum(seconds) / len(seconds), answers
+
+
+def _cutting_pairs(situation):
+    def find():
+        effort = Effort()
+        baseline = Baseline(situation, effort)
+        harms = single_risks(baseline, effort).harms
+        return harms, find_rings(baseline, harms, effort)
+
+    ours, (harms, rings) = _best_of_three(find)
+    links, rng = range(situation.inventory.graph.link_count), random.Random(1)
+    pairs = [rng.sample(links, 2) for _ in range(SAMPLE)] + rings.worst_pairs[:100].tolist()
+    each, answers = _recount(situation, pairs, igraph.Graph.is_connected)
+    ring_of = {k: ring for ring in range(len(rings.harms)) for k in rings.links_of(ring).tolist()}
+    for (one, other), connected in zip(pairs, answers, strict=True):
+        in_a_ring = ring_of.get(one, -1) == ring_of.get(other, -2)
+        assert connected != (in_a_ring or max(harms[one], harms[other]) >= 0)
+    count = math.comb(len(links), 2)
+    work = f"all cutting pairs among {count:,} pairs of links, backbone/world"
+    return Row(work, ours, "igraph, a recount a pair (sampled)", each * count, at_least=1000)
+
+
+def _availability(situation):
+    graph, rng = situation.inventory.graph, random.Random(1)
+    ends = 0, graph.node_count // 2
+
+    def estimate():
+        return Model(situation, Defaults(link=0.999), Effort()).estimate(ends, TRIALS, seed=1)
+
+    ours, found = _best_of_three(estimate)
+    assert found.trials == TRIALS
+    failures = [[k for k in range(graph.link_count) if rng.random() > 0.999] for _ in range(SAMPLE)]
+    each, _ = _recount(situation, failures, igraph.Graph.is_connected)
+    work = "an availability trial, backbone/world at 0.999"
+    return Row(work, ours / TRIALS, "igraph, a recount", each, at_least=10)
