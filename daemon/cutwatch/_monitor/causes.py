@@ -1,0 +1,83 @@
+"""Why a set of nodes is lost."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch_core._inventory import Inventory
+from cutwatch_core._reach import Reach
+
+from .reports import Reports, Thing
+
+
+@dataclass(slots=True, eq=False)
+class Region:
+    """A set of lost nodes that is connected in the intact network, and as large as it can be."""
+
+    nodes: NDArray[np.int32]
+    border: list[tuple[int, int]]
+    """(node, link) for each link to a reachable node."""
+    vantage: list[int]
+    down: Collection[int] = ()
+    causes: dict[Thing, int | None] = field(default_factory=dict)
+    """Each cause, and the lost node that it is or ends at. A group has none."""
+    incident: int = 0
+
+    def groups(self) -> list[Thing]:
+        return [cause for cause in self.causes if cause[0] == "group"]
+
+
+def find_causes(region: Region, reach: Reach, reports: Reports, failed_links: set[int]) -> None:
+    """Set a region's `down` nodes and its causes."""
+    if not region.border and reach.island_has_failed(region.nodes.item(0)):
+        region.down = set(region.nodes.tolist())
+    else:
+        failed = (node for node, _ in region.border if reach.pieces.component(node) < 0)
+        region.down = {*failed, *region.vantage}
+    direct = [("node", node, node) for node in region.down]
+    direct += [("link", link, node) for node, link in region.border if link in failed_links]
+    region.causes = {}
+    for kind, number, node in direct:
+        groups = reports.down_groups(kind, number) if reports.groups.down else ()
+        for name in groups:
+            region.causes["group", name] = None
+        if not groups:
+            region.causes[kind, number] = node
+
+
+def common_cause(
+    inventory: Inventory, reports: Reports, causes: Mapping[Thing, int | None]
+) -> tuple[Thing, bool] | None:
+    """Find one lost node or one group that accounts for every cause, and say if it is inferred.
+
+    A node accounts for itself and its links. A group accounts for itself, its members, and the
+    links of its lost nodes. One that was reported comes first, then a node, then a small group.
+    """
+    shared: set[Thing] | None = None
+    for cause, node in causes.items():
+        accounts = set(_accounting_for(inventory, cause, node))
+        shared = accounts if shared is None else shared & accounts
+        if not shared:
+            return None
+
+    def rank(thing: Thing) -> tuple[bool, int, str]:
+        key = thing[1]
+        if isinstance(key, int):
+            return key not in reports.nodes.down, 0, ""
+        group = inventory.groups[key]
+        return key not in reports.groups.down, len(group.nodes) + len(group.links), key
+
+    best = min(shared or (), key=rank, default=None)
+    return best and (best, rank(best)[0])
+
+
+def _accounting_for(inventory: Inventory, cause: Thing, node: int | None) -> Iterable[Thing]:
+    kind, key = cause
+    if node is None or isinstance(key, str):
+        return [cause]
+    groups = list(inventory.node_groups.get(node, ()))
+    if kind == "link":
+        groups += inventory.link_groups.get(key, ())
+    return [("node", node), *(("group", name) for name in groups)]

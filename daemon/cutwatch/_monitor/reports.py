@@ -1,0 +1,209 @@
+"""What has been reported: the state of each node, port and group, and when it was said."""
+
+from collections.abc import Iterable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from cutwatch_core import UnknownNameError
+from cutwatch_core._inventory import Inventory, Selection
+
+from .._events import Event
+
+# A link's state is four bits: for each port, "reported down" and "down by a report on the pair".
+PORT = (0b0001, 0b0010)
+PAIR = (0b0100, 0b1000)
+BOTH_PORTS = PORT[0] | PORT[1]
+BOTH_PAIR = PAIR[0] | PAIR[1]
+
+Thing = tuple[str, int | str]
+"""("node", number), ("link", number) or ("group", name)."""
+
+Key = TypeVar("Key", int, str)
+Times = TypeVar("Times")
+
+LinkTimes = list[float]
+"""The latest device time for each port, then for the pair. Zero is no time."""
+
+
+class Origin(NamedTuple):
+    """When we heard that something went down, and from which source."""
+
+    since: float
+    source: str
+
+
+class _Part(Generic[Key, Times]):
+    """The reports on one kind of thing."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.down: dict[Key, Origin] = {}
+        self.times: dict[Key, Times] = {}
+        self.touched: set[Key] = set()
+        self.fell: list[Key] = []
+        self._known: set[Key] = set()
+
+    def things(self) -> list[Thing]:
+        """List the things of which anything is known."""
+        return [(self.kind, key) for key in self.down.keys() | self.times.keys()]
+
+    def take_unsaved(self) -> list[Thing]:
+        """Empty `touched`. What fell and rose again, with no time, needs no record."""
+        touched, self.touched = self.touched, set()
+        known = (self.down.keys() & touched) | (self.times.keys() & touched)
+        forgotten = (touched & self._known) - known
+        self._known -= forgotten
+        self._known |= known
+        return [(self.kind, key) for key in known | forgotten]
+
+
+class Switches(_Part[Key, float]):
+    """Reports on things that are simply up or down: nodes, or groups."""
+
+    def report(self, thing: Key, down: bool, time: float | None, origin: Origin) -> str:
+        if time is not None:
+            if time < self.times.get(thing, 0):
+                return "stale"
+            self.times[thing] = time
+            self.touched.add(thing)
+        if down == (thing in self.down):
+            return "unchanged"
+        if down:
+            self.down[thing] = origin
+            self.fell.append(thing)
+        else:
+            del self.down[thing]
+        self.touched.add(thing)
+        return "applied"
+
+
+class Links(_Part[int, LinkTimes]):
+    """Reports on ports, links and pairs."""
+
+    def __init__(self) -> None:
+        super().__init__("link")
+        self.bits: dict[int, int] = {}
+
+    def report(self, link: int, ports: int, down: bool, time: float | None, origin: Origin) -> str:
+        """Set one port or both. This overrides what was said of the pair."""
+        if time is not None and not (ports := self._not_stale(link, ports, time)):
+            return "stale"
+        old = self.bits.get(link, 0)
+        new = old & ~(ports | ports << 2) | (ports if down else 0)
+        return "unchanged" if new == old else self._set(link, old, new, origin)
+
+    def report_pair(
+        self, links: Iterable[int], down: bool, time: float | None, origin: Origin
+    ) -> str:
+        """Set the parallel links between two nodes. `up` undoes only a `down` for the pair."""
+        results = {self._report_in_pair(link, down, time, origin) for link in links}
+        return next(result for result in ("applied", "unchanged", "stale") if result in results)
+
+    def _report_in_pair(self, link: int, down: bool, time: float | None, origin: Origin) -> str:
+        if time is not None:
+            times = self.times.setdefault(link, [0, 0, 0])
+            if time < times[2]:
+                return "stale"
+            times[2] = time
+            self.touched.add(link)
+        old = self.bits.get(link, 0)
+        own = old & BOTH_PORTS
+        new = own | (BOTH_PORTS & ~own) << 2 if down else own
+        return "unchanged" if new == old else self._set(link, old, new, origin)
+
+    def _not_stale(self, link: int, ports: int, time: float) -> int:
+        times = self.times.setdefault(link, [0, 0, 0])
+        for end in (0, 1):
+            if time < times[end]:
+                ports &= ~PORT[end]
+            elif ports & PORT[end]:
+                times[end] = time
+                self.touched.add(link)
+        return ports
+
+    def _set(self, link: int, old: int, new: int, origin: Origin) -> str:
+        self.touched.add(link)
+        if not new:
+            del self.bits[link], self.down[link]
+            return "applied"
+        self.bits[link] = new
+        if not old:
+            self.down[link] = origin
+            self.fell.append(link)
+        return "applied"
+
+
+class Reports:
+    """All the reports. Each part notes what was `touched`, and what `fell`, for its reader."""
+
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
+        self.nodes = Switches[int]("node")
+        self.groups = Switches[str]("group")
+        self.links = Links()
+        self.parts = self.nodes, self.links, self.groups
+
+    def apply(self, events: Iterable[Event], origin: Origin) -> list[str]:
+        """Apply events in order. Each is "applied", "unchanged" or "stale"."""
+        report_link, report_node = self.links.report, self.nodes.report
+        results = []
+        for kind, target, down, time in events:
+            if kind == "link":
+                result = report_link(target, BOTH_PORTS, down, time, origin)
+            elif kind == "node":
+                result = report_node(target, down, time, origin)
+            elif kind == "port":
+                result = report_link(target >> 1, PORT[target & 1], down, time, origin)
+            elif kind == "pair":
+                result = self.links.report_pair(target, down, time, origin)
+            else:
+                result = self.groups.report(target, down, time, origin)
+            results.append(result)
+        return results
+
+    def failed_among(self, links: set[int], nodes: set[int]) -> tuple[set[int], set[int]]:
+        """Pick those that are reported down, themselves or through a group."""
+        failed_links = self.links.down.keys() & links
+        failed_nodes = self.nodes.down.keys() & nodes
+        if self.groups.down:
+            failed_links.update(link for link in links if self.down_groups("link", link))
+            failed_nodes.update(node for node in nodes if self.down_groups("node", node))
+        return failed_links, failed_nodes
+
+    def down_groups(self, kind: str, number: int) -> list[str]:
+        """List the groups of a node or link that are reported down."""
+        groups = self._inventory.node_groups if kind == "node" else self._inventory.link_groups
+        return [name for name in groups.get(number, ()) if name in self.groups.down]
+
+    def restored_by(self, groups: Iterable[str]) -> Selection:
+        """Give the members of these groups that nothing else holds down."""
+        names = set(groups)
+        members = self._inventory.select(groups=names)
+        return Selection(
+            frozenset(
+                link
+                for link in members.links
+                if link not in self.links.down and names.issuperset(self.down_groups("link", link))
+            ),
+            frozenset(
+                node
+                for node in members.nodes
+                if node not in self.nodes.down and names.issuperset(self.down_groups("node", node))
+            ),
+        )
+
+
+def name_of(inventory: Inventory, thing: Thing) -> str:
+    kind, key = thing
+    if isinstance(key, str):
+        return key
+    return str(inventory.name(key)) if kind == "node" else inventory.link_id(key)
+
+
+def find(inventory: Inventory, kind: str, name: str) -> Any:
+    """Undo `name_of`, or give None if there is no such thing."""
+    if kind != "group":
+        return inventory.find_node(name) if kind == "node" else inventory.find_link(name)
+    try:
+        return inventory.group_name(name)
+    except UnknownNameError:
+        return None

@@ -1,0 +1,185 @@
+"""What a settled monitor shows. The cost of each view follows the failures, not the network."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from heapq import nlargest
+from itertools import chain, islice
+from typing import Any
+
+from cutwatch_core._inventory import Inventory
+
+from .accounts import account
+from .entries import timestamp
+from .incidents import Incident
+from .monitor import Monitor
+from .reports import BOTH_PORTS, Origin, Reports, Thing, name_of
+
+_CAUSES_IN_A_LABEL = 3
+
+
+def totals(monitor: Monitor) -> dict[str, Any]:
+    graph, outages = monitor.inventory.graph, monitor.outages
+    return {
+        "sequence": monitor.sequence,
+        "epoch": monitor.epoch,
+        "components": outages.reach.pieces.count,
+        "nodes": {
+            "up": graph.node_count - outages.lost_count,
+            "down": outages.down_count,
+            "unreachable": outages.lost_count - outages.down_count,
+        },
+        "links": {
+            "up": graph.link_count - len(monitor.failed_links),
+            "down": len(monitor.failed_links),
+        },
+        "services": {
+            "connected": len(monitor.services) - len(monitor.broken_services),
+            "lost": len(monitor.broken_services),
+        },
+        "incidents_open": len(monitor.incidents.open),
+    }
+
+
+def node(monitor: Monitor, name: str, most_links: int = 1000) -> dict[str, Any]:
+    inventory = monitor.inventory
+    number = inventory.node(name)
+    region = monitor.outages.region_of(number)
+    origin = monitor.reports.nodes.down.get(number)
+    arcs = list(dict.fromkeys(inventory.graph.arcs_of(number)))
+    return {
+        "name": inventory.name(number),
+        "status": monitor.outages.reach.status(number),
+        "failed": number in monitor.failed_nodes,
+        "since": origin and timestamp(origin.since),
+        "source": origin and origin.source,
+        "vantage": number in monitor.vantage,
+        "groups": inventory.node_groups.get(number, []),
+        "incident": region and region.incident,
+        "link_count": len(arcs),
+        "links": [
+            {
+                "id": inventory.link_id(link),
+                "neighbour": inventory.name(neighbour),
+                "status": "down" if link in monitor.failed_links else "up",
+            }
+            for neighbour, link in arcs[:most_links]
+        ],
+    }
+
+
+def failures(monitor: Monitor, offset: int, limit: int) -> dict[str, Any]:
+    """Give a page of all that is reported down: groups, nodes, then links, each oldest first."""
+    reports = monitor.reports
+    parts = reports.groups, reports.nodes, reports.links
+    total = sum(len(part.down) for part in parts)
+    listed = (((part.kind, key), origin) for part in parts for key, origin in part.down.items())
+    page = islice(listed, min(offset, total), min(offset + limit, total))
+    return {
+        "failures": [_failure(monitor.inventory, reports, *item) for item in page],
+        **_paging(total, offset, limit),
+    }
+
+
+def _failure(
+    inventory: Inventory, reports: Reports, thing: Thing, origin: Origin
+) -> dict[str, Any]:
+    kind, key = thing
+    failure: dict[str, Any] = {
+        "kind": kind,
+        "name": name_of(inventory, thing),
+        "since": timestamp(origin.since),
+        "source": origin.source,
+    }
+    if kind == "link" and isinstance(key, int):
+        bits = reports.links.bits[key]
+        ports = (bits | bits >> 2) & BOTH_PORTS
+        ends = [inventory.name(end) for end in inventory.graph.ends_of(key)]
+        failure["ends"] = ends
+        failure["down_at"] = [name for end, name in enumerate(ends) if ports >> end & 1]
+    return failure
+
+
+def incidents(monitor: Monitor, state: str, offset: int, limit: int) -> dict[str, Any]:
+    """Give a page of incidents: the open ones, worst first, then the closed, latest first."""
+    found = [] if state == "closed" else _worst(monitor, offset + limit)
+    total = 0 if state == "closed" else len(monitor.incidents.open)
+    if state != "open":
+        found += reversed(monitor.incidents.closed)
+        total += len(monitor.incidents.closed)
+    page = found[offset : offset + limit]
+    return {"incidents": [account(incident) for incident in page], **_paging(total, offset, limit)}
+
+
+def _paging(total: int, offset: int, limit: int) -> dict[str, int | None]:
+    return {"total": total, "next_offset": offset + limit if offset + limit < total else None}
+
+
+def _lost_count(incident: Incident) -> int:
+    return int(incident.facts["lost_count"]) if incident.regions else 0
+
+
+def _worst(monitor: Monitor, most: int) -> list[Incident]:
+    return nlargest(most, monitor.incidents.open.values(), key=_lost_count)
+
+
+def flapping(monitor: Monitor, now: float, most: int) -> dict[str, Any]:
+    scores = monitor.flapping.flagged(now)
+    worst = nlargest(most, scores, key=scores.__getitem__)
+    return {
+        "flapping": [
+            {"kind": t[0], "name": name_of(monitor.inventory, t), "score": round(scores[t], 2)}
+            for t in worst
+        ],
+        "total": len(scores),
+    }
+
+
+@dataclass(frozen=True)
+class Gauges:
+    """All that a scrape shows of the monitor. The lists are capped."""
+
+    totals: dict[str, Any]
+    epoch_changes: int
+    largest_component: int
+    connected_pairs_ratio: float
+    services: dict[str, bool]
+    lost_nodes: list[tuple[str, str]]
+    failed_links: list[str]
+    incidents: list[tuple[int, str, int]]
+    flapping: dict[str, Any]
+
+
+def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
+    inventory = monitor.inventory
+    sizes = monitor.outages.reach.sizes()
+    pairs = inventory.graph.node_count * (inventory.graph.node_count - 1)
+    broken = set(monitor.broken_services)
+    worst = _worst(monitor, most)
+    return Gauges(
+        totals=totals(monitor),
+        epoch_changes=monitor.survey.engine.changes,
+        largest_component=int(sizes.max(initial=0)),
+        connected_pairs_ratio=int((sizes * (sizes - 1)).sum()) / pairs if pairs else 1,
+        services={name: name not in broken for name in monitor.services},
+        lost_nodes=[(inventory.name(n), s) for n, s in islice(_lost_nodes(worst, most), most)],
+        failed_links=[inventory.link_id(link) for link in islice(monitor.failed_links, most)],
+        incidents=[(i.id, _cause_label(i.facts), _lost_count(i)) for i in worst],
+        flapping=flapping(monitor, now, most),
+    )
+
+
+def _lost_nodes(worst: list[Incident], most: int) -> Iterator[tuple[int, str]]:
+    """List the `down` nodes first, since under a cap they say more."""
+    regions = list(islice(chain.from_iterable(incident.regions for incident in worst), most))
+    for region in regions:
+        yield from ((node, "down") for node in region.down)
+    for region in regions:
+        nodes = region.nodes[:most].tolist()
+        yield from ((node, "unreachable") for node in nodes if node not in region.down)
+
+
+def _cause_label(facts: dict[str, Any]) -> str:
+    if facts["common_cause"]:
+        return str(facts["common_cause"]["name"])
+    names = sorted(cause["name"] for cause in facts["causes"])[:_CAUSES_IN_A_LABEL]
+    return ", ".join(names) + (", …" if facts["cause_count"] > len(names) else "")
