@@ -29,7 +29,7 @@ def find(
         if path.is_dir():
             found = _in_folder(path, forced, remarks)
         else:
-            found = iter([_named_file(path, forced, alone=len(paths) == 1)])
+            found = iter([_named_file(path, forced)])
         count = 0
         for file, its_format in found:
             count += 1
@@ -48,14 +48,14 @@ def _format(file: File, forced: Format | None) -> Format | None:
     return forced if forced and file.suffix != ".toml" else detect(file)
 
 
-def _named_file(path: Path, forced: Format | None, alone: bool) -> tuple[File, Format]:
+def _named_file(path: Path, forced: Format | None) -> tuple[File, Format]:
     file = File(path)
     found = _format(file, forced)
     if found is None:
         names = ", ".join(format.name for format in FORMATS if file.syntax in format.syntaxes)
-        kind = file.syntax.upper()
+        kind = "text" if file.syntax == "text" else file.syntax.upper()
         raise file.error(f"this {kind} is in none of the formats that cutwatch reads: {names}.")
-    return file, forced if forced and alone else found
+    return file, found
 
 
 def _in_folder(

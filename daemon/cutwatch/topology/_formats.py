@@ -20,6 +20,8 @@ class Format(NamedTuple):
     name: str
     module: str
     syntaxes: tuple[str, ...]
+    suffixes: tuple[str, ...] = ()
+    """A file so named that no reader recognises is damaged, and this reader can say where."""
     other_names: tuple[str, ...] = ()
 
     @property
@@ -30,18 +32,18 @@ class Format(NamedTuple):
 # The first that recognises a file reads it, so the particular come before the general.
 FORMATS = [
     Format("netjson", "netjson", ("json",)),
-    Format("zigbee2mqtt", "zigbee2mqtt", ("json",), ("zigbee",)),
+    Format("zigbee2mqtt", "zigbee2mqtt", ("json",)),
     Format("meshviewer", "meshviewer", ("json",)),
     Format("netbox", "netbox", ("json", "text")),
-    Format("node-link", "node_link", ("json",), ("node_link", "nodelink")),
-    Format("lldp", "lldp", ("json",), ("napalm",)),
-    Format("graphml", "graphml", ("xml",), ("zoo-graphml", "yed-graphml")),
+    Format("node-link", "node_link", ("json",), (".json",)),
+    Format("lldp", "lldp", ("json",)),
+    Format("graphml", "graphml", ("xml",), (".graphml", ".xml")),
     Format("sndlib", "sndlib", ("xml", "text")),
-    Format("dot", "graphviz", ("text",), ("graphviz", "ptm", "ptm-dot")),
-    Format("gml", "gml", ("text",), ("zoo-gml",)),
-    Format("containerlab", "containerlab", ("text",), ("clab",)),
-    Format("toml", "native", ("text",), ("native",)),
-    Format("csv", "edge_list", ("text",), ("tsv", "edgelist", "edge-list")),
+    Format("dot", "graphviz", ("text",), (".dot", ".gv"), ("graphviz", "ptm")),
+    Format("gml", "gml", ("text",), (".gml",)),
+    Format("containerlab", "containerlab", ("text",), (".clab.yml", ".clab.yaml")),
+    Format("toml", "native", ("text",), (".toml",), ("native",)),
+    Format("csv", "edge_list", ("text",), (), ("tsv", "edgelist")),
 ]
 
 
@@ -56,4 +58,9 @@ def named(name: str) -> Format:
 
 def detect(file: File) -> Format | None:
     possible = (format for format in FORMATS if file.syntax in format.syntaxes)
-    return next((format for format in possible if format.reader.recognises(file)), None)
+    if found := next((format for format in possible if format.reader.recognises(file)), None):
+        return found
+    name = file.plain_path.name.lower()
+    if file.syntax == "text":
+        return next((format for format in FORMATS if name.endswith(format.suffixes)), None)
+    return None

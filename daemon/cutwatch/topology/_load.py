@@ -1,7 +1,9 @@
 """Reading a topology: each file into a draft, the drafts into one, and that into an inventory."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,6 +34,19 @@ class Topology:
     shares_ports: bool = False
 
 
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """A reader keeps nearly all that it makes, so looking for cycles only stops every thread."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_collections()
 def read(
     paths: Sequence[Path],
     *,

@@ -173,6 +173,8 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
         for cable in cables:
             fold_into(whole, cable, links[0])
         return []
+    if not any(link in whole.link_facts for link in (*cables, *links)):
+        return links[len(cables) :]
     free = dict.fromkeys(cables)
 
     def join(cable: int, link: int) -> None:

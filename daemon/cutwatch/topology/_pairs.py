@@ -23,10 +23,10 @@ def parallel(ends: NDArray[np.int32]) -> NDArray[np.intp]:
     keys = pair_keys(ends)
     ordered = np.sort(keys)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    del ordered
     if not len(repeated):
         return np.empty(0, dtype=np.intp)
-    places = np.searchsorted(repeated, keys).clip(max=len(repeated) - 1)
-    return np.flatnonzero(repeated[places] == keys)
+    return np.flatnonzero(repeated.take(np.searchsorted(repeated, keys), mode="clip") == keys)
 
 
 def bundles(ends: NDArray[np.int32], links: NDArray[np.intp]) -> Iterator[list[int]]:

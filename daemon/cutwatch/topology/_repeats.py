@@ -20,11 +20,12 @@ def settle(draft: Draft, *, trust_ids: bool) -> None:
 
     With `trust_ids`, links that have different ids are different cables.
     """
-    if len(parallel(draft.ends())):
-        if not draft.shares_ports:
-            _merge_identified(draft)
-        _merge_directions(draft, trust_ids)
-        _warn_of_parallel(draft)
+    if draft.link_facts and not draft.shares_ports:
+        _merge_identified(draft)
+    repeated = parallel(draft.ends())
+    if len(repeated) and _merge_directions(draft, repeated, trust_ids):
+        repeated = parallel(draft.ends())
+    _warn_of_parallel(draft, repeated)
     drop_repeated_ids(draft)
 
 
@@ -70,8 +71,8 @@ def _merge_identified(draft: Draft) -> None:
         draft.keep_links(kept)
 
 
-def _merge_directions(draft: Draft, trust_ids: bool) -> None:
-    """If the file lists its links in both directions, keep one of each two."""
+def _merge_directions(draft: Draft, repeated: NDArray[np.intp], trust_ids: bool) -> bool:
+    """If the file lists its links in both directions, keep one of each two, and say so."""
     ends = draft.ends()
     # Two links alone, with two ids, are no sign of a habit.
     trust_ids = trust_ids or len(ends) == 2
@@ -79,9 +80,9 @@ def _merge_directions(draft: Draft, trust_ids: bool) -> None:
     for link, facts in draft.link_facts.items():
         if all(facts.ports) or (trust_ids and facts.id):
             doubtful[link] = False
+    if 2 * np.count_nonzero(doubtful[repeated]) <= np.count_nonzero(doubtful):
+        return False
     links = np.flatnonzero(doubtful)
-    if not len(links):
-        return
     # Sorted by pair, then direction, then line, the nth link each way of a pair can be matched.
     keys = pair_keys(ends[links]) * 2 + (ends[links, 0] > ends[links, 1])
     order = np.argsort(keys, kind="stable")
@@ -92,7 +93,7 @@ def _merge_directions(draft: Draft, trust_ids: bool) -> None:
     forward = sizes - backward
     even = np.count_nonzero(forward == backward)
     if even < len(starts) and (even < _ENOUGH or even < _MOSTLY * len(starts)):
-        return
+        return False
     matches = np.minimum(forward, backward)
     nth = np.arange(matches.sum()) - np.repeat(np.cumsum(matches) - matches, matches)
     there = links[np.repeat(starts, matches) + nth]
@@ -109,16 +110,16 @@ def _merge_directions(draft: Draft, trust_ids: bool) -> None:
     if merged := np.count_nonzero(~kept):
         draft.keep_links(kept)
         draft.note(f"merged {counted(int(merged), 'link')} listed in both directions.")
+    return bool(merged)
 
 
-def _warn_of_parallel(draft: Draft) -> None:
+def _warn_of_parallel(draft: Draft, repeated: NDArray[np.intp]) -> None:
     ends = draft.ends()
     bare = ends[:, 0] != ends[:, 1]
     for link, facts in draft.link_facts.items():
         if facts.id or any(facts.ports):
             bare[link] = False
-    links = parallel(ends)
-    links = links[bare[links]]
+    links = repeated[bare[repeated]]
     if not len(links):
         return
     firsts = np.sort(links[np.unique(pair_keys(ends[links]), return_index=True)[1]])

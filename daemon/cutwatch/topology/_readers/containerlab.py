@@ -16,8 +16,7 @@ _HOST_IMAGE = re.compile(r"multitool|netshoot|alpine|ubuntu|debian|busybox|nginx
 
 
 def recognises(file: File) -> bool:
-    named = file.plain_path.name.lower().endswith((".clab.yml", ".clab.yaml"))
-    return named or bool(re.search(r"""(?m)^["']?topology["']?[ \t]*:(\s|$)""", file.text))
+    return bool(re.search(r"""(?m)^["']?topology["']?[ \t]*:(\s|$)""", file.text))
 
 
 def read(file: File, draft: Draft) -> None:

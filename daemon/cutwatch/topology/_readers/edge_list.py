@@ -13,6 +13,7 @@ from .._values import listed
 from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, has_header, is_measure
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
+_OTHER_SUFFIXES = {".json", ".xml", ".graphml", ".gml", ".dot", ".gv", ".toml", ".yml", ".yaml"}
 _OTHER_FORMATS = {
     "Pajek": r"(?i)\A(?:%.*\n|\s)*+\*(vertices|network)\s",
     "Matrix Market": r"\A%%MatrixMarket",
@@ -23,11 +24,12 @@ _OTHER_FORMATS = {
 
 
 def recognises(file: File) -> bool:
-    return True
+    """Nearly any text has rows, so one whose name says otherwise needs a header."""
+    return file.suffix not in _OTHER_SUFFIXES or has_header(file)
 
 
 def is_likely(file: File) -> bool:
-    """Tell a table from a script or a password that lies beside it. Nearly any text has rows."""
+    """Tell a table from a script or a password that lies beside it."""
     return file.suffix in _SUFFIXES or has_header(file)
 
 

@@ -96,7 +96,7 @@ def has_header(file: File) -> bool:
 def _columns(cells: list[str]) -> dict[str, int] | None:
     """Find the columns that a header names."""
     keys = [column_key(cell) for cell in cells]
-    places = {key: keys.index(key) for key in keys if key}
+    places = {key: place for place, key in reversed([*enumerate(keys)]) if key}
 
     def find(side: str, words: tuple[str, ...]) -> int | None:
         spellings = (
@@ -107,20 +107,17 @@ def _columns(cells: list[str]) -> dict[str, int] | None:
         )
         return next((places[each] for each in spellings if each in places), None)
 
+    def port(side: str, end: int) -> int | None:
+        if (place := find(side or "local", _PORT_WORDS)) is not None:
+            return place
+        # A plain "port" belongs to the node before it.
+        return end + 1 if set(keys[end + 1 : end + 2]) & set(_PORT_WORDS) else None
+
     for near, far in _SIDES:
         a, b = find(near, _NODE_WORDS), find(far, _NODE_WORDS)
         if a is None or b is None or a == b or keys[a].isdigit() or keys[a] == "id":
             continue
-        found = {
-            "a": a,
-            "b": b,
-            "a_port": find(near, _PORT_WORDS),
-            "b_port": find(far, _PORT_WORDS),
-        }
-        if found["a_port"] is None:
-            found["a_port"] = find("", _PORT_WORDS) if keys.count("port") < 2 else None
-        if found["a_port"] is None and near == "":
-            found["a_port"] = find("local", _PORT_WORDS)
+        found = {"a": a, "b": b, "a_port": port(near, a), "b_port": port(far, b)}
         for column, words in _OTHER_COLUMNS.items():
             found[column] = next((places[word] for word in words if word in places), None)
         return {column: place for column, place in found.items() if place is not None}
@@ -175,31 +172,44 @@ def _fit(rows: list[Line], separator: str) -> tuple[float, ...]:
 
 def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
     table = [split(row.text, separator) for row in rows]
-    filled = [sum(map(bool, cells)) for cells in table]
-    start = next((place for place, count in enumerate(filled) if count > 1), 0)
-    width = Counter(map(len, table[start:])).most_common(1)[0][0]
-    first, table = rows[start], table[start:]
-    names = {name for cells in table[1:] for name in cells[:2]}
-    headings = [
-        cell for cell in table[0] if column_key(cell) in _HEADER_WORDS and cell not in names
-    ]
-    if len(headings) >= (1 if len(table[0]) > 2 else 2):
+    start = next((place for place, cells in enumerate(table) if sum(map(bool, cells)) > 1), 0)
+    titles, rows, table = rows[:start], rows[start:], table[start:]
+    width = Counter(map(len, table)).most_common(1)[0][0]
+    first = rows[0]
+    later_names = {name for cells in table[1:] for name in cells[:2]}
+    words = {column_key(cell) for cell in set(table[0]) - later_names if "{" not in first.text}
+    if len(words & _HEADER_WORDS) >= (1 if width > 2 else 2):
         raise file.error(
             f"the header {quote(first.text)} does not say which columns are the two ends of a "
             'link. Call them "a" and "b", "source" and "target", or "from" and "to".',
             first.number,
         )
-    if width > 2 and 2 * sum(bool(_PORT_LIKE.fullmatch(c[1])) for c in table if c[1:]) > len(table):
-        raise file.error(f"the second column holds ports, not nodes. {ADD_A_HEADER}", first.number)
+    wordy = [n for n, cells in enumerate(table) if not all(map(is_measure, cells[2:3]))]
     doubt = ""
-    if not all(is_measure(cells[2]) for cells in table if cells[2:]):
+    if wordy:
+        _refuse_if_misread(file, table, separator, rows[wordy[0]].number)
         doubt = (
             "no header is recognised, so the first two columns are taken as the ends of a link, "
             f"and the rest are ignored. {ADD_A_HEADER}"
         )
-    elif len(table) > 2 and not names & set(table[0][:2]):
+    elif len(table) > 2 and not later_names & set(table[0][:2]):
         doubt = (
             f"line {first.number}, {quote(first.text)}, is read as a link. If it is a header or a "
             'title, change it to "a,b" or put "#" before it.'
         )
-    return Layout(separator, first, max(width, 2), titles=rows[:start], doubt=doubt)
+    return Layout(separator, first, max(width, 2), titles=titles, doubt=doubt)
+
+
+def _refuse_if_misread(file: File, table: list[list[str]], separator: str, line: int) -> None:
+    """Look harder at a table that has no header, and words beyond its second column."""
+    ones, others = ({cells[side] for cells in table if cells[1:]} for side in (0, 1))
+    if 2 * sum(bool(_PORT_LIKE.fullmatch(name)) for name in others) > len(others):
+        raise file.error(f"the second column holds ports, not nodes. {ADD_A_HEADER}", line)
+    # Sentences, and names with spaces in them, give ragged rows or words that never recur.
+    ragged = len(set(map(len, table))) > 1
+    if separator == SPACES and (ragged or len(ones | others) == 2 * len(table)):
+        raise file.error(
+            "this is in no known format. If it is a list of links, put names that hold a space in "
+            "double quotes.",
+            line,
+        )

@@ -16,7 +16,7 @@ _START = re.compile(r'(?i)(?:\s++|#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++
 
 
 def recognises(file: File) -> bool:
-    return file.suffix == ".gml" or bool(_START.match(file.head))
+    return bool(_START.match(file.head))
 
 
 def read(file: File, draft: Draft) -> None:

@@ -16,7 +16,7 @@ _ROLES: dict[str, Role] = {"host": "host", "oob-switch": "management", "oob-serv
 
 
 def recognises(file: File) -> bool:
-    return bool(_START.match(file.head)) or file.suffix in (".dot", ".gv")
+    return bool(_START.match(file.head))
 
 
 def read(file: File, draft: Draft) -> None:
@@ -27,13 +27,12 @@ def read(file: File, draft: Draft) -> None:
         tail = _end(graph, tail, attributes.get("tailport"))
         head = _end(graph, head, attributes.get("headport"))
         pair = (tail.node, head.node)
-        key = pair if graph.directed else frozenset(pair)
         if "invis" in attributes.get("style", ""):
             draft.skip("invisible edge", "", "--".join(pair))
-        elif graph.strict and key in seen:
+        elif graph.strict and frozenset(pair) in seen:
             draft.tally("merged", "repeated edge", "of a strict graph", "--".join(pair))
         else:
-            seen.add(key)
+            seen.add(frozenset(pair))
             facts = _attributes.link_facts(attributes)
             facts.ports = tail.port or facts.ports[0], head.port or facts.ports[1]
             links.append((tail.node, head.node, facts))

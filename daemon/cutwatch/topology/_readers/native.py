@@ -116,7 +116,7 @@ def read(file: File, draft: Draft) -> None:
 
 
 def recognises(file: File) -> bool:
-    return file.suffix == ".toml" or bool(_START.search(file.head))
+    return bool(_START.search(file.head))
 
 
 def _parse(file: File) -> dict[str, Any]:

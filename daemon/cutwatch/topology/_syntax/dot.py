@@ -40,7 +40,6 @@ class End(NamedTuple):
 @dataclass
 class Graph:
     strict: bool = False
-    directed: bool = False
     nodes: dict[str, Attributes] = field(default_factory=dict)
     """Every node, in order of first mention."""
     declared: set[str] = field(default_factory=set)
@@ -107,8 +106,7 @@ class _Parser:
 
     def graph(self) -> Graph:
         self._graph.strict = self._take("strict")
-        self._graph.directed = self._take("digraph")
-        if not self._graph.directed:
+        if not self._take("digraph"):
             self._expect("graph", '"graph" or "digraph"')
         if self._token.kind == "name":
             self._name()

@@ -112,12 +112,14 @@ def _quoted_row(
 
 
 def plain_cells(chunk: str, separator: str, width: int) -> list[str] | None:
-    """Split a chunk in one go, if every line is a row of this width with no quote or comment.
+    """Split a chunk in one go, if every line is a row of this width, and none needs care.
 
     Each row is followed by one more cell, which marks its end.
     """
     if '"' in chunk:
-        return None
+        if separator == SPACES or not _quotes_are_idle(chunk, separator):
+            return None
+        chunk = chunk.replace('"', "")
     if any(mark in chunk for mark in COMMENTS) and re.search(r"(?<!\S)(#|%|//)", chunk):
         return None
     marked = chunk.replace("\n", f"{separator}\0{separator}")
@@ -126,3 +128,13 @@ def plain_cells(chunk: str, separator: str, width: int) -> list[str] | None:
     if len(cells) != count * (width + 1) or cells[width :: width + 1].count("\0") != count:
         return None
     return cells
+
+
+def _quotes_are_idle(chunk: str, separator: str) -> bool:
+    """Tell whether quotes only wrap whole cells that would mean the same without them."""
+    quoted = chunk.split('"')[1::2]
+    inside = "".join(quoted)
+    if not all(quoted) or separator in inside or "\n" in inside:
+        return False
+    opening = chunk.count(separator + '"') + chunk.count('\n"') + chunk.startswith('"')
+    return opening == len(quoted) == chunk.count('"' + separator) + chunk.count('"\n')

@@ -36,11 +36,11 @@ class Element:
 
 
 def root_tag(file: File) -> str:
-    """Give the tag of the root element, or nothing if the file starts otherwise."""
-    if re.search(r"<!(ENTITY|ATTLIST)", file.head):
+    """Give the tag of the root element. Entities are refused here, whatever the format."""
+    if "<!ENTITY" in file.head:
         parse(file)
     root = _ROOT.match(file.head)
-    return root[1].lower() if root else ""
+    return (root[1] if root else parse(file).tag).lower()
 
 
 def parse(file: File) -> Element:

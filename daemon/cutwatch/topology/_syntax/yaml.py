@@ -27,6 +27,8 @@ def parse(file: File) -> Any:
         return _Builder(file, yaml.parse(file.text, _LOADER)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
+        if "nesting depth" in (error.problem or ""):
+            raise file.error(TOO_DEEP, line) from None
         raise file.error(f"this is not valid YAML: {error.problem}.", line) from None
     except yaml.YAMLError:
         raise file.error("this is not valid YAML: it holds a control character.") from None
