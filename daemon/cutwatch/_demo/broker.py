@@ -1,0 +1,39 @@
+"""The embedded broker. It speaks MQTT 3.1.1, on loopback only."""
+
+import asyncio
+import logging
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+
+from amqtt.broker import Broker
+
+HOST = "127.0.0.1"
+
+_SETTINGS = {
+    # We do the listening, so that nobody can take the port between its choice and its use.
+    "listeners": {"default": {"type": "external"}},
+    "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}},
+}
+
+
+@asynccontextmanager
+async def running(wanted_port: int) -> AsyncIterator[int]:
+    """Run a broker on this port, or on another if it is taken. Give the port."""
+    # It warns of every client that leaves, and of every one that first tries MQTT 5.
+    for name in ("amqtt", "transitions"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        listener = socket.create_server((HOST, wanted_port))
+    except OSError:
+        listener = socket.create_server((HOST, 0))
+    broker = Broker(_SETTINGS)
+    await broker.start()
+    accept = partial(broker.stream_connected, listener_name="default")
+    server = await asyncio.start_server(accept, sock=listener)
+    try:
+        yield listener.getsockname()[1]
+    finally:
+        server.close()
+        await broker.shutdown()

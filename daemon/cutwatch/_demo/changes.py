@@ -1,0 +1,59 @@
+"""What the daemon made of each event, whether the demo sent it or somebody else did."""
+
+from collections.abc import AsyncIterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._live import Live
+from .._monitor.monitor import Monitor
+from .._monitor.reports import Thing, name_of
+
+_MOST_NAMED = 100
+
+
+class _Moment(NamedTuple):
+    down: set[Thing]
+    lost: NDArray[np.int32]
+    failed: set[int]
+    broken: set[str]
+
+    @classmethod
+    def of(cls, monitor: Monitor) -> "_Moment":
+        down = {(part.kind, key) for part in monitor.reports.parts for key in part.down}
+        regions = [region.nodes for region in monitor.outages.regions.values()]
+        lost = np.concatenate([np.empty(0, np.int32), *regions])
+        return cls(down, lost, set(monitor.failed_nodes), set(monitor.broken_services))
+
+
+async def follow(live: Live) -> AsyncIterator[dict[str, Any]]:
+    """Describe each change since the start, when all was up."""
+    before = _Moment(set(), np.empty(0, np.int32), set(), set())
+    while True:
+        change = live.next_change()
+        after = await live.read(_Moment.of)
+        if after.down != before.down:
+            yield _difference(live.monitor, before, after)
+        before = after
+        await change.wait()
+
+
+def _difference(monitor: Monitor, before: _Moment, after: _Moment) -> dict[str, Any]:
+    inventory = monitor.inventory
+    cut_off = np.setdiff1d(after.lost, np.append(before.lost, list(after.failed)))
+    back = np.setdiff1d(before.lost, np.append(after.lost, list(before.failed - after.failed)))
+    reports = [("down", after.down - before.down), ("up", before.down - after.down)]
+    return {
+        "events": [
+            {thing[0]: name_of(inventory, thing), "state": state}
+            for state, things in reports
+            for thing in sorted(things)[:_MOST_NAMED]
+        ],
+        "cut_off_count": len(cut_off),
+        "cut_off": sorted(map(inventory.name, cut_off[:_MOST_NAMED].tolist())),
+        "back_count": len(back),
+        "back": sorted(map(inventory.name, back[:_MOST_NAMED].tolist())),
+        "services_lost": sorted(after.broken - before.broken),
+        "services_back": sorted(before.broken - after.broken),
+    }

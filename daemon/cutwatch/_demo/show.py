@@ -1,0 +1,115 @@
+"""Running the demo, from its first line to a clean stop."""
+
+import asyncio
+import json
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from .._live import Live
+from .._mqtt.dialer import Dialer
+from .._setup import Arguments
+from . import broker, changes, narration, plot
+from .stage import Stage, busiest_nodes, leave_environment
+
+_STEP_SECONDS = 3.0
+_STEPS_IN_A_SHORT_RUN = 16
+_STEPS_CUT_OFF = 3
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class Audience(NamedTuple):
+    opening: Callable[[dict[str, Any]], None]
+    change: Callable[[dict[str, Any]], None]
+
+
+def run(arguments: Arguments, seconds: float | None, as_json: bool) -> None:
+    audience = Audience(narration.show_opening, narration.show_change)
+    if as_json:
+        audience = Audience(_print_line, _print_line)
+    unset = leave_environment()
+    # Until the loop takes over, any stop unwinds as Ctrl-C does, and the folder is removed.
+    for number in _STOPS:
+        signal.signal(number, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), TemporaryDirectory(prefix="cutwatch-") as folder:
+        asyncio.run(_perform(Stage.set(arguments, Path(folder)), unset, seconds, audience))
+
+
+def _print_line(document: dict[str, Any]) -> None:
+    print(json.dumps(document), flush=True)
+
+
+async def _perform(
+    stage: Stage, unset: list[str], seconds: float | None, audience: Audience
+) -> None:
+    stop = asyncio.Event()
+    for number in _STOPS:
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    async with broker.running(stage.mqtt_port) as port:
+        service = stage.daemon(port)
+        async with service.running():
+            show = asyncio.create_task(
+                _show(stage, service.live, service.url, unset, seconds, audience)
+            )
+            show.add_done_callback(lambda _: stop.set())
+            await stop.wait()
+            show.cancel()
+            await asyncio.wait([show])
+    if not show.cancelled():
+        show.result()
+
+
+async def _show(
+    stage: Stage, live: Live, url: str, unset: list[str], seconds: float | None, audience: Audience
+) -> None:
+    while live.not_ready:
+        await live.next_change().wait()
+    situation, _ = await live.situation()
+    inventory, ranked = situation.inventory, busiest_nodes(situation)
+    # The node in the commands to paste is the viewer's: the plot never fails or restores it.
+    theirs = next((node for node in ranked if node not in situation.vantage), ranked[0])
+    audience.opening(
+        {
+            "title": stage.title,
+            "credit": stage.credit,
+            "nodes": inventory.graph.node_count,
+            "links": inventory.graph.link_count,
+            "vantage": sorted(map(inventory.name, situation.vantage)),
+            "url": f"{url}/",
+            "broker": live.config.mqtt.address,
+            "commands": stage.commands(url, inventory.name(theirs), unset),
+        }
+    )
+    step = min(_STEP_SECONDS, seconds / _STEPS_IN_A_SHORT_RUN) if seconds else _STEP_SECONDS
+    parts = [
+        asyncio.create_task(_publish(live, plot.outages(situation, [theirs]), step)),
+        asyncio.create_task(_tell(live, audience)),
+    ]
+    try:
+        ended, _ = await asyncio.wait(parts, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for part in parts:
+            part.cancel()
+        await asyncio.wait(parts)
+    for part in ended:
+        part.result()
+
+
+async def _tell(live: Live, audience: Audience) -> None:
+    async for change in changes.follow(live):
+        audience.change(change)
+
+
+async def _publish(live: Live, outages: Iterator[list[plot.Subject]], step: float) -> None:
+    settings = live.config.mqtt
+    async with Dialer(settings).dial("demo-failures") as connection:
+        for subjects in outages:
+            for state, pause in (("down", _STEPS_CUT_OFF), ("up", 1)):
+                for subject in subjects:
+                    event = json.dumps({**subject, "state": state}).encode()
+                    await connection.deliver(f"{settings.prefix}/event", event)
+                    await asyncio.sleep(step)
+                await asyncio.sleep(pause * step)
