@@ -33,7 +33,9 @@ def parse_json(payload: bytes) -> Any:
     if len(payload) > 2 * MOST_DEPTH and _too_deep(payload):
         raise Refusal("too_deep", f"the message is nested deeper than the limit of {MOST_DEPTH}.")
     try:
-        return from_json(payload.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False)
+        return from_json(
+            payload.removeprefix(b"\xef\xbb\xbf"), allow_inf_nan=False, cache_strings="keys"
+        )
     except ValueError as error:
         raise Refusal("bad_json", f"the message is not JSON: {error}.") from None
 

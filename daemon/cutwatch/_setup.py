@@ -58,6 +58,8 @@ class Arguments:
         for service in config.service:
             place = self._place(f"service {quote(service.name)}")
             one, other = (_node(inventory, name, place) for name in service.between)
+            if one == other:
+                raise InputError(f"{place}: both ends are {quote(inventory.name(one))}.")
             services[service.name] = one, other
         return Setup(config, topology, Situation(inventory, frozenset(vantage), services))
 

@@ -36,6 +36,8 @@ def _sentence(detail: ErrorDetails, model: type[BaseModel], noun: str) -> str:
         return f"{_place(path)} is missing."
     if detail["type"] == "model_type":
         problem = f"should be a set of {noun}s and their values"
+    elif detail["type"] in ("list_type", "tuple_type"):
+        problem = "should be a list"
     else:
         problem = detail["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
     problem = problem[:1].lower() + problem[1:] + ("" if problem.endswith("?") else ".")

@@ -1,6 +1,7 @@
 """An incident by name: as people and scripts see it, and as it is recorded."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from cutwatch_core._inventory import Inventory
@@ -72,11 +73,12 @@ def restore_incidents(
         if kind == "incident"
     ]
     # Holds end, and the history runs, in this order.
-    recorded.sort(key=lambda incident: (incident.closed or incident.recovered or now, incident.id))
+    recorded.sort(key=lambda incident: (incident.closed or incident.recovered or inf, incident.id))
     for incident in recorded:
         nodes = [] if incident.closed else map(inventory.find_node, _once_lost(incident))
         incidents.adopt(incident, [node for node in nodes if node is not None], now)
 
 
 def _once_lost(incident: Incident) -> list[str]:
-    return [*incident.facts["lost"], *(incident.worst["lost"] if incident.worst else ())]
+    earlier = incident.worst["lost"] if incident.worst and incident.recovered else ()
+    return [*incident.facts["lost"], *earlier]

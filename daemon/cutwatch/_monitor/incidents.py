@@ -48,6 +48,7 @@ class Incidents:
         self._history = history
         self._last_incident = np.zeros(node_count, dtype=np.int64)  # by node
         self._by_group: dict[Thing, int] = {}
+        self._resuming: set[int] = set()  # adopted while they had lost nodes
         self.last_id = 0
         self.open: dict[int, Incident] = {}
         self.held: dict[int, Incident] = {}
@@ -62,7 +63,9 @@ class Incidents:
         if incident.closed is not None:
             self._remember(incident)
             return
-        incident.recovered = incident.recovered or now
+        if incident.recovered is None:
+            incident.recovered = now
+            self._resuming.add(incident.id)
         self.open[incident.id] = self.held[incident.id] = incident
         self._last_incident[nodes] = incident.id
         self.changed.add(incident)
@@ -96,6 +99,7 @@ class Incidents:
         for region, owner in owners:
             if owner.merged_into:
                 self._last_incident[region.nodes] = owner.merged_into
+        self._resuming.clear()
 
     def expire(self, now: float) -> None:
         """Close the incidents whose hold has ended."""
@@ -123,7 +127,8 @@ class Incidents:
         if not self.held:
             return []
         former = {n for region in cluster for n in self._last_incident[region.nodes].tolist()}
-        return sorted(number for number in former if number in self.held)
+        held = self.held.keys() & former
+        return sorted(held & self._resuming or held)
 
     def _assign(self, cluster: list[Region], claims: list[int], now: float) -> None:
         incident = next((self.open[n] for n in claims if not self.open[n].regions), None)

@@ -126,17 +126,16 @@ def _same_link(
         return _aligned(inventory, named, nodes, value) if fits else []
 
     parallel = inventory.graph.links_between(a, b)
-    if value["twin"] is None and named in parallel and named is not None:
-        return _aligned(inventory, named, nodes, value)
     fitting = [link for link in parallel if _ports_agree(inventory, link, nodes, value)]
-    twins = [link for link in fitting if value["twin"] and _twin(inventory, link) == value["twin"]]
+    twin, has_ports = value["twin"], any(value["ports"])
+    twins = [link for link in fitting if twin and _twin(inventory, link) == twin]
     if len(twins) == 1:
         fitting = twins
-    elif named in fitting:
-        fitting = [link for link in fitting if link == named]
-    elif not any(value["ports"]) and value["twin"] and value["twin"][1] >= len(fitting):
+    elif named in (fitting or parallel):
+        fitting = [link for link in parallel if link == named]
+    elif twin and twin[1] >= len(fitting):
         fitting = []  # It was a repeat, and there are fewer now.
-    elif value["twin"] is None and not any(value["ports"]):
+    elif not twin and not has_ports:
         fitting = [link for link in fitting if link not in inventory.given_ids]
     # Where it could be any of several, it is wiser to fail them all than to forget it.
     return [place for link in fitting for place in _aligned(inventory, link, nodes, value)]

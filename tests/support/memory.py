@@ -1,0 +1,70 @@
+"""A monitor in memory, driven by name, with a clock that the test moves."""
+
+import json
+
+import networkx as nx
+
+from cutwatch._config import IncidentConfig
+from cutwatch._monitor import views
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.probes import read_probe
+from cutwatch._sources import Sources
+from cutwatch_core import Network
+from cutwatch_core._network import inventory_of
+from cutwatch_core._situation import Situation
+
+NOW = 1_800_000_000
+
+
+class Watch:
+    """`saved` is what a journal would hold."""
+
+    def __init__(self, graph, vantage=(), services=None, saved=None, now=NOW, **settings):
+        graph = graph if isinstance(graph, nx.Graph) else nx.MultiGraph(list(map(tuple, graph)))
+        self.inventory = inventory = inventory_of(Network.from_networkx(graph))
+        ends = {name: tuple(map(inventory.node, pair)) for name, pair in (services or {}).items()}
+        situation = Situation(inventory, frozenset(map(inventory.node, vantage)), ends)
+        self.now = now
+        self.monitor = Monitor(situation, IncidentConfig(**settings), now)
+        self.dropped = self.monitor.restore(saved or {}, now)
+        self.monitor.unsaved(now)
+        self._saved = self.monitor.entries(now)
+        self._sources = Sources(inventory, "cutwatch", [])
+
+    def hear(self, state, **subject):
+        reading = self._sources.read_events(
+            json.dumps({**subject, "state": state}).encode(), self.now
+        )
+        assert not reading.rejected, reading.rejected[0]
+        [result] = self.monitor.apply(reading, self.now)
+        return result
+
+    def down(self, **subject):
+        result = self.hear("down", **subject)
+        self.wait(0)
+        return result
+
+    def up(self, **subject):
+        result = self.hear("up", **subject)
+        self.wait(0)
+        return result
+
+    def wait(self, seconds):
+        self.now += seconds
+        self.monitor.settle(self.now)
+
+    def probe(self, **document):
+        probe = read_probe(document)
+        return self.monitor.probe(probe, self.monitor.question(probe))
+
+    def incidents(self, state="open"):
+        self.wait(0)
+        return views.incidents(self.monitor, state, 0, 1000)["incidents"]
+
+    def failed_links(self):
+        return sorted(map(self.inventory.link_id, self.monitor.situation().failed.links))
+
+    @property
+    def saved(self):
+        self._saved.update(self.monitor.unsaved(self.now))
+        return {k: json.loads(json.dumps(v)) for k, v in self._saved.items() if v is not None}
