@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from urllib.parse import urlencode
 
 from rich import progress
@@ -22,28 +22,35 @@ _QUIET_SECONDS = 0.5
 
 
 def ask(question: Question, arguments: Arguments, url: str | None) -> Json:
-    """Get the answer. A daemon's also has `sequence`."""
-    if url is not None and any(astuple(arguments)):
-        raise InputError(
-            "with --url the daemon's own topology and settings are used. "
-            "Leave out the file and its options, or --url."
-        )
+    """Get the answer, and print its warnings. A daemon's also has `sequence`."""
+    if url is not None and any(astuple(replace(arguments, config=None))):
+        raise InputError("--url asks about the daemon's own topology, so it takes no other.")
     with _progress_bar() as effort:
         if url is None:
-            effort.begin("Reading the topology", 0)
-            situation = arguments.load().situation
-            effort.begin("Indexing", 0)
-            return question.answer(situation, effort)
-        effort.begin("Waiting for the daemon", 0)
-        fields = question.model_dump(mode="json", exclude_defaults=True)
-        if question.method == "GET":
-            answer = remote.ask(url, f"{question.route}?{urlencode(fields)}", timeout=None)
+            answer = _ask_files(question, arguments, effort)
         else:
-            answer = remote.ask(url, question.route, fields, timeout=None)
-    if not isinstance(answer, dict) or "sequence" not in answer:
-        raise InputError(f"{url} did not answer the question. Is that cutwatch?")
-    for warning in answer.get("warnings", ()):
+            effort.begin("Waiting for the daemon", 0)
+            answer = _ask_daemon(question, url)
+    for warning in answer["warnings"]:
         console(stderr=True).print(f"warning: {printable(warning)}", style="yellow")
+    return answer
+
+
+def _ask_files(question: Question, arguments: Arguments, effort: Effort) -> Json:
+    effort.begin("Reading the topology", 0)
+    setup = arguments.load()
+    effort.begin("Indexing", 0)
+    return question.answer(setup.situation, effort) | {"warnings": setup.topology.warnings}
+
+
+def _ask_daemon(question: Question, url: str) -> Json:
+    fields = question.model_dump(mode="json", exclude_defaults=True)
+    if question.method == "GET":
+        answer = remote.ask(url, f"{question.route}?{urlencode(fields)}", timeout=None)
+    else:
+        answer = remote.ask(url, question.route, fields, timeout=None)
+    if not (isinstance(answer, dict) and {"sequence", "warnings"} <= answer.keys()):
+        raise InputError(f"{url} did not answer the question. Is that cutwatch?")
     return answer
 
 

@@ -1,0 +1,155 @@
+"""The answers by name, as the command line and HTTP both give them."""
+
+from dataclasses import replace
+from itertools import combinations, product
+
+import pytest
+
+from cutwatch._analysis import paths, risks
+from cutwatch._analysis.availability import Availability
+from cutwatch._analysis.paths import Paths
+from cutwatch._analysis.plan import Plan
+from cutwatch._analysis.risks import Report, Risks, shortened
+from cutwatch._cli.analysis import risks as view
+from cutwatch._errors import Refusal
+from cutwatch_core._inventory import Group
+from cutwatch_core._risk.effort import Effort, StoppedError
+from cutwatch_core._risk.mixed_pairs import mixed_pairs
+from cutwatch_core._survey import Survey
+from tests.risk.brute import random_situation, situation_of
+
+RING = situation_of(8, [(node, (node + 1) % 8) for node in range(8)])
+
+
+def probe(situation, *elements):
+    names = {
+        f"{kind}s": [element["name"] for element in elements if element["kind"] == kind]
+        for kind in ("link", "node", "group")
+    }
+    return Survey(situation).assess(situation.inventory.select(**names))
+
+
+def pairs_in(row):
+    others = [
+        {"kind": kind, "name": name}
+        for kind in ("link", "node", "group")
+        for name in row[f"{kind}s"]
+    ]
+    return list(combinations(others, 2) if row["kind"] == "ring" else product([row], others))
+
+
+def test_a_probe_of_the_names_in_any_row_says_what_the_row_does():
+    for seed in range(60):
+        situation = random_situation(seed, density=0.8)
+        answer = Risks(depth=2).answer(situation, Effort())
+        assert not answer["truncated"]
+        for row in answer["single"] + answer["split_only"] + answer["double"]:
+            verdict = probe(situation, *row.get("worst", [row]))
+            assert row["cut_off_count"] == verdict.cut_off_count
+            assert set(row["cut_off"]) == set(map(situation.inventory.name, verdict.cut_off(10)))
+            failures = pairs_in(row) if "worst" in row else [[row]]
+            verdicts = [probe(situation, *failure) for failure in failures]
+            assert len(verdicts) == row.get("pairs_count", 1)
+            assert not any(verdict.safe for verdict in verdicts)
+            assert set(row["services_lost"]) == {s for it in verdicts for s in it.services_lost}
+        pairs = sum(row["pairs_count"] for row in answer["double"])
+        assert pairs == answer["link_pairs_count"] + answer["mixed_pairs_count"]
+
+
+def test_a_link_between_two_vantage_nodes_is_a_risk_only_to_a_service():
+    situation = situation_of(2, [(0, 1)], vantage=frozenset({0, 1}))
+    answer = Risks().answer(situation, Effort())
+    assert (answer["single"], answer["split_only_count"]["links"]) == ([], 1)
+    [row] = Risks().answer(replace(situation, services={"s": (0, 1)}), Effort())["single"]
+    assert (row["name"], row["cut_off_count"], row["services_lost"]) == ("n0--n1", 0, ["s"])
+
+
+def test_a_lone_vantage_node_does_not_hide_the_worst_other_risk():
+    groups = [Group(nodes=(0,)), Group(links=(2,))]
+    chain = situation_of(4, [(0, 1), (1, 2), (2, 3)], groups, vantage=frozenset({0}))
+    assert Report(chain, Effort()).worst_by_kind() == {"link": 3, "node": 2, "group": 1}
+
+
+def test_a_shortened_answer_is_the_one_at_that_limit():
+    chain = situation_of(4, [(0, 1), (1, 2), (2, 3)])
+    whole = Risks().answer(chain, Effort())
+    for limit in range(7):
+        assert shortened(whole, limit) == Risks(limit=limit).answer(chain, Effort())
+        assert shortened(whole, limit)["truncated"] == (limit < 5)
+
+
+def test_a_row_that_is_cut_short_keeps_its_count_and_says_so(monkeypatch, capsys):
+    monkeypatch.setattr(risks, "MOST_MEMBERS", 3)
+    answer = Risks(depth=2).answer(RING, Effort())
+    [ring] = [row for row in answer["double"] if row["kind"] == "ring"]
+    assert (ring["pairs_count"], len(ring["links"])) == (28, 3)
+    assert ring["truncated"] and answer["truncated"]
+    view.as_csv(answer)
+    assert capsys.readouterr().out.splitlines()[-1].startswith('"incomplete","the members of')
+
+
+def test_a_sweep_that_is_cut_short_never_looks_complete(monkeypatch, capsys):
+    monkeypatch.setattr(risks, "mixed_pairs", lambda *given: mixed_pairs(*given, most_steps=0))
+    answer = Risks(depth=2).answer(RING, Effort())
+    assert (answer["link_pairs_count"], answer["unswept"], answer["truncated"]) == (28, 8, True)
+    for show in (view.as_text, view.as_csv):
+        show(answer)
+        assert "left 8 nodes and groups unswept" in capsys.readouterr().out
+
+
+def test_paths_too_long_to_list_are_still_counted(monkeypatch):
+    monkeypatch.setattr(paths, "MOST_HOPS", 4)
+    answer = Paths(between=("n0", "n2")).answer(RING, Effort())
+    assert (answer["link_disjoint"], answer["truncated"]) == (2, True)
+    assert answer["paths"] == [{"nodes": ["n0", "n1", "n2"], "links": ["n0--n1", "n1--n2"]}]
+
+
+def test_the_links_of_a_pair_go_in_different_waves_and_a_repeat_counts_once():
+    question = Plan(links=[("n0", "n1"), "n0--n1~2"])
+    answer = question.answer(situation_of(2, [(0, 1), (0, 1)]), Effort())
+    assert [wave["links"] for wave in answer["waves"]] == [["n0--n1"], ["n0--n1~2"]]
+
+
+def test_with_several_pairs_the_least_available_leads():
+    question = Availability(pairs=[("n0", "n1"), ("n0", "n4")], link_availability=0.9)
+    answer = question.answer(RING, Effort())
+    assert answer["between"] == ["n0", "n4"]
+    assert answer["low"] <= 1 - (1 - 0.9**4) ** 2 <= answer["high"]
+    assert answer["pairs"][0]["availability"] == pytest.approx(1 - 0.1 * (1 - 0.9**7))
+
+
+@pytest.mark.parametrize(
+    ("kind", "document", "code", "words"),
+    [
+        (Risks, {"depth": 3}, "bad_request", "depth"),
+        (Paths, [], "bad_request", "a JSON object"),
+        (Paths, {"between": ["n1", "N1"]}, "bad_request", 'both ends are "n1"'),
+        (Paths, {"between": ["n1", "m1"]}, "unknown_node", 'no node "m1"'),
+        (Plan, {"node": ["n1"]}, "bad_request", 'Did you mean "nodes"?'),
+        (Plan, {}, "bad_request", "nothing to plan"),
+        (Plan, {"groups": ["duct"]}, "unknown_group", 'no group "duct"'),
+        (Plan, {"nodes": ["n1"] * 10_001}, "too_large", "10,000"),
+        (Availability, {"link_availability": 0.9}, "bad_request", "no service"),
+        (Availability, {"pairs": [["n0", "n1"]]}, "bad_request", "nothing would ever fail"),
+        (Availability, {"link_availability": 99.9}, "bad_request", "link_availability"),
+    ],
+)
+def test_a_bad_question_is_refused_in_words(kind, document, code, words):
+    with pytest.raises(Refusal) as refusal:
+        kind.read(document).answer(RING, Effort())
+    assert refusal.value.code == code
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_work_ends_soon_after_it_is_stopped(threads):
+    effort, done = Effort(threads), []
+
+    def work(item):
+        done.append(item)
+        if item == 3:
+            effort.stop()
+
+    with pytest.raises(StoppedError):
+        effort.map("Counting", work, range(10_000))
+    assert len(done) < 10_000
