@@ -14,7 +14,7 @@ route:
       receiver: cutwatch
       group_by: [node]
       group_wait: 0s
-      group_interval: 10s
+      group_interval: 5s
       repeat_interval: 10m
 
     - matchers: ['alertname="CutwatchNodeLost"']

@@ -1,0 +1,42 @@
+import json
+import re
+
+import yaml
+
+from tests.alerting.stack import DEPLOY, SHIPPED
+from tests.support.servers import eventually
+
+DASHBOARD = json.loads((DEPLOY / "grafana/cutwatch.json").read_text())
+
+
+def test_every_query_of_the_dashboard_and_metric_of_the_rules_has_data(
+    campus, broker, start_daemon, stack
+):
+    daemon = start_daemon(
+        campus,
+        broker,
+        topology={"vantage": ["noc"]},
+        service=[{"name": "payments", "between": ["branch7", "dc1"]}],
+    )
+    daemon.post_events([{"link": "dist1--library", "state": s} for s in ["up", "down"] * 10])
+    stack.start(daemon.port)
+
+    queries = [
+        target["expr"].replace("$job", "cutwatch").replace("$__rate_interval", "1m")
+        for panel in DASHBOARD["panels"]
+        for target in panel.get("targets", ())
+    ]
+    assert len(queries) > 20
+    variables = {variable["name"]: variable for variable in DASHBOARD["templating"]["list"]}
+    queries += re.findall(r"cutwatch_\w+", variables["job"]["query"])
+    for group in yaml.safe_load((SHIPPED / "cutwatch.rules.yml").read_text())["groups"]:
+        for rule in group["rules"]:
+            queries += re.findall(r"(?<!:)cutwatch_\w+", rule["expr"])
+
+    for query in dict.fromkeys(queries):
+
+        def has_data(query=query):
+            daemon.probe()
+            return any(series["value"][1] != "NaN" for series in stack.query(query))
+
+        eventually(has_data, what=query)
