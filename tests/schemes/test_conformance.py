@@ -126,6 +126,15 @@ def test_a_path_far_longer_than_the_recursion_limit(engine):
     assert (live.count, live.connected(11, 6000), live.connected(11, 10_000)) == (3, True, False)
 
 
+@pytest.mark.parametrize("engine", ["euler", "low-degree", "cutwidth"])
+def test_deleting_a_hub_leaves_no_clique_in_h(engine):
+    live = Decremental(Network.from_networkx(nx.star_graph(300)), engine)
+    live.delete_node(0)
+    line = live._engine.line
+    assert live.count == 300
+    assert not any(line.h.neighbours(at) for at in range(line.boxes.size))
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_a_pair_stands_for_all_its_links_and_an_id_for_one(form):
     live = Decremental(Network.from_links(["ab", "ab", "ab"]), **FORMS[form])

@@ -54,7 +54,16 @@ def test_a_wrong_file_of_known_failures_is_refused(ring, tmp_path, text, message
 
 def test_awkward_names_get_distinct_files_inside_the_folder(tmp_path):
     names = ["../x", "..", ".", "a/b", "a%2Fb", "a\\b", "-rf", "R1", "r1", "Köln", "Ko\u0308ln"]
-    names += ["x" * 300, "x" * 299 + "y", "界" * 100, "a b", "\x1b[31m", "ß", "ss", "r1~"]
+    names += [
+        "x" * 300,
+        "x" * 299 + "y",
+        "界" * 100,
+        "a b",
+        "\x1b[31m",
+        "ß",
+        "ss",
+        "r1+83dd8a0c5b69bd30",
+    ]
     out = tmp_path / "out"
     source = topology(tmp_path, [("hub", name) for name in names])
     files = cutwatch_json("labels", "mark", source, "--out", out)["files"]

@@ -1,5 +1,6 @@
 """The structures that stand in for the paper's black boxes, each against brute force."""
 
+import math
 import random
 from itertools import combinations, pairwise
 
@@ -13,7 +14,7 @@ from cutwatch_core._schemes.boxes import Boxes
 from cutwatch_core._schemes.bundles import Bundles
 from cutwatch_core._schemes.certificate import forests
 from cutwatch_core._schemes.layout import lay_out
-from cutwatch_core._schemes.spanning import degrees, low_degree_forest, lower
+from cutwatch_core._schemes.spanning import _Pass, degrees, low_degree_forest, lower
 from cutwatch_core._schemes.tour import Tour
 from cutwatch_core._schemes.tree import Ancestors
 from tests.schemes.graphs import atlas, multigraph, simple_graph
@@ -165,6 +166,23 @@ def test_the_tree_is_within_one_of_a_tree_that_was_planted(planted):
         assert checked_degree(simple, low_degree_forest(simple)) <= planted + 1
 
 
+def test_the_nodes_that_stay_full_prove_the_bound_where_brute_force_cannot():
+    for seed in range(60):
+        rng = random.Random(seed)
+        n, hubs = rng.randint(100, 200), rng.randint(1, 15)
+        graph = nx.empty_graph(n)
+        graph.add_edges_from((node, rng.randrange(min(node, hubs))) for node in range(1, n))
+        graph.add_edges_from((rng.randrange(hubs), rng.randrange(n)) for _ in range(n))
+        simple = simple_graph(graph)
+        forest = lower(simple, bushy_forest(simple))
+        last = _Pass(simple, forest)
+        assert not last.run()
+        # Any spanning tree joins these pieces and nodes by links that end at one of the nodes.
+        full = len(last._full)
+        pieces = nx.number_connected_components(nx.restricted_view(graph, last._full, []))
+        assert checked_degree(simple, forest) <= math.ceil((pieces + full - 1) / full) + 1
+
+
 def test_an_exchange_may_need_another_to_make_room():
     tree = [(0, 1), (0, 2), (0, 3), (0, 4), (1, 5), (1, 6)]
     # Only 1-2 can relieve node 0, and node 1 has room only once 5-6 has relieved it.
@@ -201,7 +219,8 @@ def test_a_layout_reports_its_true_holes_and_cutwidth():
 )
 def test_a_good_layout_is_found_in_whatever_order_the_links_come(graph, most_holes, most_width):
     links = list(graph.edges)
-    random.Random(1).shuffle(links)
-    details = Decremental(Network.from_links(links), "cutwidth").details
-    assert details["holes"] <= most_holes
-    assert details["cutwidth"] <= most_width
+    for seed in range(6):
+        random.Random(seed).shuffle(links)
+        details = Decremental(Network.from_links(links), "cutwidth").details
+        assert details["holes"] <= most_holes
+        assert details["cutwidth"] <= most_width

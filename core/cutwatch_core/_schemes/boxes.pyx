@@ -29,7 +29,9 @@ cdef struct Span:  # from `start` up to `end`
     int64_t end
 
 
-def pair_up(const int[::1] offsets, const int[::1] places, const int[:, ::1] pairs, Py_ssize_t count):
+def pair_up(
+    const int[::1] offsets, const int[::1] places, const int[:, ::1] pairs, Py_ssize_t count
+):
     points = np.empty(count, dtype=np.int64)
     cdef int64_t* point = <int64_t*>address(points)
     cdef Py_ssize_t made = 0

@@ -38,4 +38,4 @@ class Cutwidth(LineScheme):
         self.line.delete_points([low], [high])
 
     def _remove(self, node: int) -> None:
-        self.line.isolate(self.position[node])
+        self.line.remove(self.position[node])

@@ -31,6 +31,7 @@ class Euler(LineScheme):
         # The paper keeps k forests, of which k failures can take a whole cut.
         toured = bundles.all() if max_failures is None else forests(bundles, max_failures + 1)
         self._max_failures = max_failures
+        self._links = inventory.graph
         self._tour = Tour(bundles.graph, toured)
         boxes = self._tour.index(bundles.graph.ends[:0], inventory, "euler", max_bytes)
         self.line = Line(boxes, self._tour.starts, components)
@@ -53,6 +54,13 @@ class Euler(LineScheme):
     def _cut(self, bundle: int) -> None:
         for position in self._tour.steps(bundle):
             self.line.split(position)
+
+    def _remove(self, node: int) -> None:
+        # Cutting its links one by one would leave its d occurrences in H, with d² edges.
+        for position in self._tour.occurrences(node):
+            self.line.remove(position)
+        for _, link in self._links.arcs_of(node):
+            self.delete_link(link)
 
     def _check_certificate(self) -> None:
         # The deletion that goes too far still counts, so whoever ignores its error gets no answer.

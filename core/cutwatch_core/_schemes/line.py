@@ -26,6 +26,11 @@ class Line:
         self.h = WAYS[components](starts, edges)
         self._starts = list(starts)
         self._end = dict(pairwise([*starts, boxes.size]))
+        self._removed = 0
+
+    @property
+    def count(self) -> int:
+        return self.h.count - self._removed
 
     def interval(self, position: int) -> int:
         """The paper's h: find the interval that holds a position, in O(log k) time."""
@@ -68,8 +73,8 @@ class Line:
             if other in self.h.neighbours(one):
                 self._retest(one, other)
 
-    def isolate(self, position: int) -> None:
-        """Make a position an interval of its own, with no edge.
+    def remove(self, position: int) -> None:
+        """Make a position an interval of its own, which has no edge and is not counted.
 
         Its points can stay, since only the neighbours of an interval are ever tested against it.
         """
@@ -78,6 +83,7 @@ class Line:
             self.split(position + 1)
         for other in list(self.h.neighbours(position)):
             self.h.delete_edge(position, other)
+        self._removed += 1
 
     def copy(self) -> Self:
         """Copy the intervals and H. The points are shared."""

@@ -39,3 +39,7 @@ class LowDegree(LineScheme):
         else:
             u, v = self._bundles.graph.ends_of(bundle)
             self.line.delete_points(self._tour.occurrences(u), self._tour.occurrences(v))
+
+    def _remove(self, node: int) -> None:
+        for position in self._tour.occurrences(node):
+            self.line.remove(position)

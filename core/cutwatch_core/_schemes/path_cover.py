@@ -1,23 +1,30 @@
 """Covering a network with few paths. Every path after an island's first costs a hole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from heapq import heapify, heappop, heappush
+from itertools import chain
 
 Neighbours = list[list[int]]
 Path = list[int]
 
 
 def covers(neighbours: Neighbours) -> Iterator[list[Path]]:
-    sweep = _sweep(neighbours)
-    yield _walks(neighbours, sweep, hug=True)
-    yield _walks(neighbours, sweep, hug=False)
+    rims = [island[-1] for island in _breadth_first(neighbours, range(len(neighbours)))]
+    sweep = list(chain.from_iterable(_breadth_first(neighbours, rims)))
     yield _joins(neighbours, sweep)
+    yield _walks(neighbours, sweep, hug=False)
+    # On a lattice, the first step decides whether a walk winds across it or along it, and
+    # nothing near the start tells which is which. So this walk starts the other way.
+    mirrored = _breadth_first([others[::-1] for others in neighbours], rims)
+    yield _walks(neighbours, list(chain.from_iterable(mirrored)), hug=True)
 
 
-def _sweep(neighbours: Neighbours) -> list[int]:
-    """List each island breadth first, from a node at its rim."""
-
-    def search(start: int, seen: bytearray) -> list[int]:
+def _breadth_first(neighbours: Neighbours, starts: Iterable[int]) -> Iterator[list[int]]:
+    """List each island, from the first of the starts that is in it."""
+    seen = bytearray(len(neighbours))
+    for start in starts:
+        if seen[start]:
+            continue
         seen[start] = True
         reached = [start]
         for node in reached:
@@ -25,14 +32,7 @@ def _sweep(neighbours: Neighbours) -> list[int]:
                 if not seen[other]:
                     seen[other] = True
                     reached.append(other)
-        return reached
-
-    scouted, swept = bytearray(len(neighbours)), bytearray(len(neighbours))
-    order = []
-    for node in range(len(neighbours)):
-        if not scouted[node]:
-            order += search(search(node, scouted)[-1], swept)
-    return order
+        yield reached
 
 
 def _walks(neighbours: Neighbours, sweep: list[int], *, hug: bool) -> list[Path]:
@@ -92,12 +92,12 @@ def _joins(neighbours: Neighbours, sweep: list[int]) -> list[Path]:
     waiting = [(spare(node), place, node) for place, node in enumerate(sweep)]
     heapify(waiting)
     clock = 0
-    tries = bytearray(size)
+    tried = bytearray(size)
     while waiting:
         node = heappop(waiting)[-1]
-        if tries[node]:
+        if tried[node]:
             continue
-        tries[node] = True
+        tried[node] = True
         while len(joined[node]) < 2:
             ends = [
                 other
@@ -115,7 +115,7 @@ def _joins(neighbours: Neighbours, sweep: list[int]) -> list[Path]:
                 if len(joined[end]) == 2:
                     clock -= 1
                     for near in neighbours[end]:
-                        if near not in joined[end] and not tries[near]:
+                        if near not in joined[end] and not tried[near]:
                             choices[near] -= 1
                             heappush(waiting, (spare(near), clock, near))
 

@@ -18,7 +18,6 @@ class Scheme(ABC):
     """The measures of what was built that the engine's bounds depend on."""
 
     def __init__(self, inventory: Inventory) -> None:
-        self._graph = inventory.graph
         self._bundles = Bundles(inventory.graph)
         self._deleted_links: set[int] = set()
         self._deleted_nodes: set[int] = set()
@@ -60,10 +59,9 @@ class Scheme(ABC):
     def _cut(self, bundle: int) -> None:
         """The paper's Delete(u, v)."""
 
+    @abstractmethod
     def _remove(self, node: int) -> None:
-        """Where the paper deletes only links, deleting a node deletes its links."""
-        for _, link in self._graph.arcs_of(node):
-            self.delete_link(link)
+        """Delete a node, and with it its links."""
 
     @abstractmethod
     def _joined(self, u: int, v: int) -> bool:
@@ -86,8 +84,7 @@ class LineScheme(Scheme):
 
     @property
     def count(self) -> int:
-        # A deleted node is a component of H by itself.
-        return self.line.h.count - len(self._deleted_nodes)
+        return self.line.count
 
     @contextmanager
     def without(self, failed: Selection) -> Iterator[Self]:

@@ -7,8 +7,8 @@ exchange can make room at any one of them when it is needed. Once no link closes
 nodes that are still full cut the network into so many pieces that, in any spanning forest, one
 of them has degree k - 1 or more.
 
-A pass takes O(m log n) time. There are O(n log n) passes at worst, and a handful in practice,
-since the first forest is good and a pass makes many exchanges.
+A pass takes O(m log n) time. There are O(n log n) passes at worst, but seldom more than a few
+dozen, since the first forest is good and a pass makes many exchanges.
 """
 
 from heapq import heappop, heappush

@@ -3,7 +3,7 @@
 The marker deletes S(u) from section 4's structure, and reads off H which intervals of the tree's
 tour u can still reach. A label is u's number in the tree's preorder and the ends of those
 intervals, so it takes O(|S| log n) bits, where a failed node counts once for each of its tree
-links. Decoding is one binary search.
+links. Decoding reads them, and makes one binary search.
 """
 
 from bisect import bisect_right

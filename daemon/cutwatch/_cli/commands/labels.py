@@ -82,7 +82,7 @@ def decode(
     v: Annotated[Path, typer.Argument(metavar="V", help="The label file of the other.")],
     failed: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[S]...", help="The label files of the failed nodes."),
+        typer.Argument(metavar="S", help="The label files of the failed nodes."),
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -163,7 +163,7 @@ def _file_names(names: Sequence[str]) -> list[str]:
     """Name a file after each node. The names differ even where the file system ignores case.
 
     >>> _file_names(["Köln", "../x", "R1", "r1"])
-    ['Köln.label', '%2E.%2Fx.label', 'R1~b6e553083cca03d5.label', 'r1~83dd8a0c5b69bd30.label']
+    ['Köln.label', '%2E.%2Fx.label', 'R1+b6e553083cca03d5.label', 'r1+83dd8a0c5b69bd30.label']
     """
     from hashlib import blake2b
 
@@ -173,17 +173,17 @@ def _file_names(names: Sequence[str]) -> list[str]:
         return text.encode(errors="surrogatepass")
 
     def escaped(character: str, place: int) -> str:
-        if character.isalnum() or character in ("_" if place == 0 else "_-."):
+        if character.isalnum() or character in ("_" if place == 0 else "_-.~"):
             return character
         return "".join(f"%{byte:02X}" for byte in encoded(character))
 
     stems = ["".join(escaped(c, place) for place, c in enumerate(name)) for name in names]
     claims = Counter(map(fold, stems))
-    # An escaped name has no "~", so a plain stem never meets one with a digest.
+    # An escaped name has no "+", so a plain stem never meets one with a digest.
     return [
         f"{stem}{_SUFFIX}"
         if claims[fold(stem)] == 1 and 0 < len(encoded(stem)) <= 4 * _LONGEST_STEM
-        else f"{stem[:_LONGEST_STEM]}~{blake2b(encoded(name), digest_size=8).hexdigest()}{_SUFFIX}"
+        else f"{stem[:_LONGEST_STEM]}+{blake2b(encoded(name), digest_size=8).hexdigest()}{_SUFFIX}"
         for name, stem in zip(names, stems, strict=True)
     ]
 
