@@ -69,11 +69,13 @@ def test_following_the_advice_makes_the_spines_matter(corpus):
 
 def test_the_whole_configuration_is_checked(write):
     start = '[topology]\npath = "net.csv"\nvantage = "x"\n'
+    service = '[[service]]\nname = "s"\nbetween = ["x", "w"]\n'
+    source = '[[source]]\npreset = "tasmota"\ntopic = "cutwatch/probe/{node}"'
     files = write(
         {
             "net.csv": "x,y\nv,w\n",
-            "doubtful.toml": f'{start}[http]\ntoken_file = "token"\n[[service]]\nname = "s"\nbetween = ["x", "w"]',
-            "wrong.toml": f'{start}[[source]]\npreset = "tasmota"\ntopic = "cutwatch/probe/{{node}}"',
+            "doubtful.toml": f'{start}{service}[http]\ntoken_file = "token"',
+            "wrong.toml": start + source,
         }
     )
     warnings = "\n".join(cutwatch_json("check", "-c", files / "doubtful.toml")["warnings"])
@@ -133,6 +135,7 @@ def test_a_vantage_node_is_never_advised_away(one):
             "Leaf1,,spine1,\n",
             'differ only in case or Unicode form, and count as two nodes: "leaf1" and',
         ),
+        ("leaf\u200b4,,spine1,\n", r'characters that do not show: "leaf\u200b4"'),
         ("leaf-1,,spine1,\n", "differ only in spaces or dashes"),
         ("leaf1.example.net,,spine1,\n", "differ only by a domain"),
         ("leaf1,swp51,leaf2,swp1\n", "several links end on one port: leaf1:swp51."),

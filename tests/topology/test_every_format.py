@@ -6,6 +6,7 @@ import json
 import lzma
 import random
 import re
+import unicodedata
 
 import networkx as nx
 import pytest
@@ -26,6 +27,7 @@ SAVED = {
     "utf-32-be": lambda text: text.encode("utf-32-be"),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: f"\n\n{text}\n\n".encode(),
+    "accents apart": lambda text: unicodedata.normalize("NFD", text).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
     "bzip2": lambda text: bz2.compress(text.encode("utf-16")),
     "xz": lambda text: lzma.compress(text.encode(), preset=0),
@@ -186,6 +188,7 @@ def test_a_yaml_alias_bomb_is_refused(refusal):
         ("net", "*Vertices 2\n1 a\n2 b\n*Edges\n1 2\n", "Pajek"),
         ("net.json", "Bad Gateway", "not valid JSON"),
         ("net.graphml", "Bad Gateway", "not valid XML"),
+        ("net", '// saved by hand\n{"links": []}', "line 1: JSON does not allow comments"),
         ("net.yml", "Bad Gateway", "in none of the formats"),
         ("net", '{"links": [{"source": 1}], "links": []}', 'the key "links" twice'),
     ],

@@ -126,7 +126,8 @@ def test_dot_keeps_addresses_and_positions(one):
 
 
 def test_sndlib_demands_are_not_links(one):
-    demands = "DEMANDS (\n D1 ( x z ) 1 5.0 UNLIMITED\n)\nADMISSIBLE_PATHS (\n D1 (\n P ( L1 L2 )\n )\n)\n"
+    demands = "DEMANDS (\n D1 ( x z ) 1 5.0 UNLIMITED\n)\n"
+    demands += "ADMISSIBLE_PATHS (\n D1 (\n P ( L1 L2 )\n )\n)\n"
     loaded = one(writers.sndlib_text([("x", "y"), ("y", "z")]) + demands)
     assert (loaded.links, loaded.place("x")) == (["L1", "L2"], (1, 2))
 

@@ -64,6 +64,13 @@ def test_a_name_matches_with_or_without_its_domain(folder):
 def test_hosts_in_two_domains_are_not_made_one(folder):
     loaded = folder({"1.csv": "sw,x\n", "2.csv": "sw.kiel.net,y\n", "3.csv": "sw.ulm.net,z\n"})
     assert "sw.ulm.net" in loaded.nodes
+    assert len(folder({"1.csv": "sw,x\n", "2.csv": "sw.kiel.net,sw.ulm.net\n"}).nodes) == 4
+
+
+def test_a_guess_at_which_cable_is_meant_is_pointed_out(annotated):
+    loaded = annotated('[[link]]\nends = ["core", "dist"]\nid = "up-1"')
+    assert loaded.links == ["up-1", SECOND, THIRD]
+    assert "matched 1 link by order alone" in loaded.said
 
 
 def test_toml_can_say_that_two_files_mean_one_node(folder):

@@ -25,7 +25,8 @@ def test_what_cannot_be_decoded_is_refused_with_the_cause(content, cause, refusa
 
 
 def test_xml_is_read_in_the_encoding_that_it_declares(one):
-    text = '<?xml version="1.0" encoding="ISO-8859-2"?><graphml><graph><node id="Łódź"/></graph></graphml>'
+    text = '<?xml version="1.0" encoding="ISO-8859-2"?>'
+    text += '<graphml><graph><node id="Łódź"/></graph></graphml>'
     assert one(text.encode("iso-8859-2")).nodes == ["Łódź"]
 
 

@@ -144,8 +144,9 @@ def _servers(topology: Topology, management: set[int]) -> set[int]:
         uplinks = [port for port, other in ports if other not in management]
         if uplinks and all(map(_SERVER_PORT.fullmatch, uplinks)):
             likely.add(node)
+    likely -= management
     # Nodes called host-1 and host-2 that are linked to one another are a mesh, not servers.
-    found = {node for node in likely if not _neighbours(inventory, node) & likely - management}
+    found = {node for node in likely if not _neighbours(inventory, node) & likely}
     found |= {node for node, role in topology.roles.items() if role == "host"}
     return {n for n in found - management if len(_neighbours(inventory, n) - management) > 1}
 

@@ -1,6 +1,7 @@
 """A topology file, as readers see it."""
 
 import re
+import unicodedata
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,17 +15,26 @@ DEEPEST = 64
 TOO_DEEP = f"it is nested more than {DEEPEST} deep, which is the limit."
 
 _HEAD = 1 << 16
+# JSON has no comments, but a file that starts with one is better told so than read as a table.
 _JSON = re.compile(
-    r"""\s*(\{\s*(["'}/]|\w+\s*:|$)|\[\s*([{\]]|\[\s*[\[{]|\[?\s*("[^"]*"|\d+)\s*,|$))"""
+    r"""(?: \s | (?://|\#).* | /\*.*?\*/ )*+
+    (?: \{ \s* (?: ["'}/] | \w+\s*: | $ )
+      | \[ \s* (?: [{\]] | \[\s*[\[{] | \[?\s*(?:"[^"]*"|\d+)\s*, | $ ) )""",
+    re.VERBOSE,
 )
 _XML = re.compile(r"\s*<([?!]|[\w:.-]+(\s+[\w:.-]+\s*=|\s*/?>\s*<))")
+
+
+def plain(text: str) -> str:
+    """Spell text one way: macOS writes an accent apart, and web pages have no-break spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 class File:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.name = printable(str(path))
-        self.text = read_text(path)
+        self.text = plain(read_text(path))
 
     @cached_property
     def head(self) -> str:

@@ -26,6 +26,7 @@ def lint(topology: Topology, vantage: frozenset[int]) -> list[str]:
     return [
         *_look_alikes("node", inventory.names.items),
         *_look_alikes("group", list(inventory.groups)),
+        *_unprintable(inventory),
         *_with_and_without_domain(inventory),
         *(() if topology.shares_ports else _crowded_ports(inventory)),
         *_loops(inventory),
@@ -50,6 +51,11 @@ def _look_alikes(noun: str, names: Sequence[str]) -> Iterator[str]:
         if pairs:
             examples = _examples((f"{quote(a)} and {quote(b)}" for a, b in pairs), len(pairs))
             yield f"{noun} names differ only in {how}, and count as two {noun}s: {examples}."
+
+
+def _unprintable(inventory: Inventory) -> Iterator[str]:
+    if names := [quote(name) for name in inventory.names.items if not name.isprintable()]:
+        yield f"node names hold characters that do not show: {_examples(names, len(names))}."
 
 
 def _with_and_without_domain(inventory: Inventory) -> Iterator[str]:

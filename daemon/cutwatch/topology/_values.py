@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from ._file import File
+from ._file import File, plain
 
 Record = dict[str, Any]
 
@@ -17,8 +17,10 @@ def text(value: Any) -> str | None:
     """
     if isinstance(value, str):
         # JSON can spell half of a character, which could never be printed or stored.
-        whole = value if value.isascii() else value.encode(errors="backslashreplace").decode()
-        return whole.strip() or None
+        whole = (
+            value if value.isascii() else plain(value.encode(errors="backslashreplace").decode())
+        )
+        return whole.rstrip("\0").strip() or None
     return str(value).removesuffix(".0") if type(value) in (int, float) else None
 
 

@@ -159,7 +159,7 @@ def _fit(rows: list[Line], separator: str) -> tuple[float, ...]:
     if separator == SPACES and all(row.text.rstrip().endswith("}") for row in rows):
         return (2,)
     if not table:
-        return (-1,)
+        return (-1, separator == ",")
     debris = any(cell[-1:] in ",;|" for cells in table for cell in cells[:2] if cell)
     return (
         2 * len(table) >= len(rows) and not (separator == SPACES and debris),

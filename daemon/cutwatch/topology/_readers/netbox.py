@@ -24,8 +24,9 @@ def read_all(files: Sequence[File], draft: Draft) -> None:
     export = Export()
     for file in files:
         export.add(file)
-    # Pages may overlap.
-    cables = list({cable.id or id(cable): cable for cable in export.cables}.values())
+    cables = list({(c.id, *map(tuple, c.sides)): c for c in export.cables}.values())
+    if repeats := len(export.cables) - len(cables):
+        draft.note(f"merged {counted(repeats, 'cable')} listed before.")
     if len(cables) < export.promised:
         draft.warn(
             f"NetBox has {counted(export.promised, 'cable')}, and only {len(cables):,} are here. "
@@ -121,21 +122,19 @@ def _traced(draft: Draft, plant: Plant) -> Iterator[tuple[Port, list[Path]]]:
     stranded = []
     for start in plant.interfaces():
         draft.add_node(start.device)
-        by_device: dict[str, list[Path]] = defaultdict(list)
+        strands: dict[tuple[str, Cable], list[Path]] = defaultdict(list)
         for path in plant.paths(start):
             if path.end.kind not in (FRONT, REAR):
-                by_device[path.end.device].append(path)
-        if not by_device:
+                strands[path.end.device, path.cables[0]].append(path)
+        if not strands:
             stranded.append(f"{start.device}:{start.name}")
-        for device, paths in by_device.items():
+        for (device, _), paths in strands.items():
             # However many ports a cable has, between two devices it is one link.
             pair = frozenset([start.device, device])
-            for cable in dict.fromkeys(path.cables[0] for path in paths):
-                strands = [path for path in paths if path.cables[0] is cable]
-                marks = {(pair, path.cables[end]) for path in strands for end in (0, -1)}
-                if not marks & done:
-                    yield start, strands
-                done |= marks
+            marks = {(pair, path.cables[end]) for path in paths for end in (0, -1)}
+            if not marks & done:
+                yield start, paths
+            done |= marks
     if stranded:
         draft.warn(
             f"found no way through a patch panel for {counted(len(stranded), 'port')}: "

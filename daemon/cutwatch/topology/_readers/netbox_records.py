@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..._wording import counted
 from .._file import File
 from .._syntax.table import SEPARATORS, SPACES, chunks, column_key, first_lines, rows, split
 from .._values import Record, as_list, dig, first, first_record, records, text
@@ -154,7 +155,7 @@ def _table_cables(file: File) -> Iterator[Cable]:
         sides = [_table_terminations(row, side) for side in "ab"]
         lacking = any(key.startswith(("side", "device", "term")) for key in keys[len(cells) :])
         if lacking or any(cells[len(keys) :]):
-            raise file.error(f"the row has {len(cells)} columns, not {len(keys)}.", line)
+            raise file.error(f"the row has {counted(len(cells), 'column')}, not {len(keys)}.", line)
         status, kind = _choice(row.get("status")), _choice(row.get("type"))
         yield Cable(text(row.get("id")), text(row.get("label")), status, kind, sides)
 

@@ -32,6 +32,10 @@ def parse(file: File) -> Any:
     except json.JSONDecodeError as error:
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
             raise file.error("the JSON is cut short.", error.lineno) from None
+        if text.startswith(("//", "/*", "#"), error.pos):
+            raise file.error("JSON does not allow comments.", error.lineno) from None
+        if re.search(r",\s*[\]}]\Z", text[max(0, error.pos - 200) : error.pos + 1]):
+            raise file.error("JSON does not allow a trailing comma.", error.lineno) from None
         problem = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
         message = f"this is not valid JSON: {problem} at column {error.colno}."
         raise file.error(message, error.lineno) from None
