@@ -56,6 +56,13 @@ def test_an_item_can_use_the_fields_of_its_message():
     assert reading.ignored == 1
 
 
+@pytest.mark.parametrize(("node", "name"), [("{dev*}", "sw1"), ("{device}", "sw1" + " " * 1000)])
+def test_an_item_does_not_search_its_message_or_read_huge_values(node, name):
+    message = json.dumps({"device": name, "items": [{"state": "down"}]})
+    reading = read(f'topic = "feed"\neach = "items"\nnode = "{node}"', "feed", message)
+    assert (reading.events, reading.ignored) == ([], 1)
+
+
 def test_an_item_goes_to_the_first_rule_that_is_for_it():
     keys = """
         topic = "feed"

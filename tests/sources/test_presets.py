@@ -87,12 +87,13 @@ def test_a_trap_that_gives_only_an_index_uses_the_latest_poll():
         line = f"interface,sysName=sw1,ifName={port} ifIndex={index}i,ifOperStatus=1i"
         feed.read("telegraf", line.encode(), NOW)
 
-    def trap(index):
-        line = f"{TRAP},name=linkDown ifIndex.{index}={index}i"
+    def trap(index, more=""):
+        line = f"{TRAP},name=linkDown ifIndex.{index}={index}i{more}"
         return [event[:3] for event in feed.read("telegraf", line.encode(), NOW).events]
 
     poll("Gi0/1", 7)
     assert (trap(7), trap(8)) == ([("port", SW1_GI1, True)], [])
+    assert trap(7, ',ifDescr.7="Port 1, 10-Gig"') == trap(7) == [("port", SW1_GI1, True)]
     poll("Gi0/1", 8)
     assert (trap(7), trap(8)) == ([], [("port", SW1_GI1, True)])
     poll("Vlan1", 8)

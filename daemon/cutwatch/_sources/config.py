@@ -55,6 +55,7 @@ class _RuleKeys(Strict):
     node: Templates | None = None
     port: Templates | None = None
     port_index: Templates | None = None
+    learn_index: bool = False
     link: Templates | None = None
     ends: Annotated[list[Templates], Field(min_length=2, max_length=2)] | None = None
     group: Templates | None = None

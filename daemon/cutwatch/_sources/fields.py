@@ -8,17 +8,22 @@ from typing import Any
 Scopes = Sequence[Any]
 """Where a path is looked up, in order: the topic's named levels, an item, its whole message."""
 
+# Every item may read its whole message, so what it can read there must be bounded: a value has a
+# limit, and a pattern, which visits every key, stops at the item.
+_LONGEST_VALUE = 1000
+_SCOPES_OF_A_PATTERN = 2
+
 _FIELD = re.compile(r"\{([^{}]+)\}")
 
 
 def as_text(value: object) -> str | None:
-    """Write a plain value so that equal ones agree. Others, and blanks, count as missing.
+    """Write a plain value so that equal ones agree. Others, blank or huge, count as missing.
 
     >>> as_text(100.0), as_text(True), as_text(" up "), as_text(""), as_text([1])
     ('100', 'true', 'up', None, None)
     """
     if type(value) is str:
-        return value.strip() or None
+        return (value.strip() or None) if len(value) <= _LONGEST_VALUE else None
     if type(value) is float:
         return repr(value).removesuffix(".0")
     return str(value).lower() if isinstance(value, int) else None
@@ -44,14 +49,17 @@ class Path:
         self._key_glob = _glob(self._key) if "*" in self._key else None
 
     def find(self, scopes: Scopes) -> str | None:
-        for scope in scopes:
-            if (found := self._within(scope)) is not None:
+        return self._within_any(scopes[:_SCOPES_OF_A_PATTERN] if self._whole_glob else scopes)
+
+    def _within_any(self, values: Iterable[Any]) -> str | None:
+        for value in values:
+            if (found := self._within(value)) is not None:
                 return found
         return None
 
     def _within(self, value: Any) -> str | None:
-        if type(value) is list:
-            value = {str(index): item for index, item in enumerate(value)}
+        if type(value) is list and self._key.isdecimal() and int(self._key) < len(value):
+            value = {self._key: value[int(self._key)]}
         elif type(value) is not dict:
             return None
         if self.text in value:
@@ -61,7 +69,7 @@ class Path:
                 return self._rest._within(value[self._key])
             if self._key_glob:
                 inner = [value[key] for key in value if self._key_glob(key)]
-                if found := self._rest.find(inner):
+                if found := self._rest._within_any(inner):
                     return found
         if self._whole_glob:
             return next((as_text(value[key]) for key in value if self._whole_glob(key)), None)

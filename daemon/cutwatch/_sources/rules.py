@@ -31,7 +31,7 @@ class Ignore(NamedTuple):
 
 
 class PortIndexes:
-    """Which port a device means by a number, learnt from the items that give both."""
+    """Which port a device means by a number, learnt from polls, which give both."""
 
     def __init__(self) -> None:
         self._ports: dict[tuple[int, str], list[Target]] = {}
@@ -61,6 +61,7 @@ class Rule:
         self._down, self._up = Words(config.down), Words(config.up)
         self._no_state = Pass(f"it has no {self._state}")
         self._port, self._index = Choices(config.port), Choices(config.port_index)
+        self._learns_index = config.learn_index
         self._no_port = Pass(
             f"it has no {Choices((config.port or []) + (config.port_index or []))}"
         )
@@ -132,10 +133,10 @@ class Rule:
         if node is None:
             return _no_node(names[0])
         found = _first(lambda name: self._targets.find_port(node, name) or None, ports) or []
-        if index is not None and len(index) <= _LONGEST_NAME:
-            if ports:
+        if index is not None:
+            if ports and self._learns_index:
                 self._indexes.learn(node, index, found)
-            else:
+            elif not found:
                 found = self._indexes.find(node, index)
         if found:
             return found
@@ -143,7 +144,7 @@ class Rule:
         if ports:
             reason = f"the topology has no port {quote(ports[0])} on {quote(owner)}"
             return _unknown(reason, f"{owner} port {ports[0]}")
-        reason = f"no earlier message has named a port of {quote(owner)} with index {quote(index)}"
+        reason = f"no poll has named a port of {quote(owner)} with index {quote(index)}"
         return _unknown(reason, f"{owner} port index {index}")
 
     def _find_pair(self, scopes: Scopes, names: list[list[str]]) -> list[Target] | Ignore:
