@@ -62,6 +62,12 @@ def test_paths_warn_of_a_shared_duct(campus):
     assert "share the group duct-7" in text
 
 
+def test_parallel_links_are_told_apart(tmp_path):
+    text = cutwatch("paths", write_links(tmp_path / "net.toml", [["a", "b"]] * 2), "a", "b").stdout
+    assert "a > b, by a--b~2" in text
+    assert "none, since they are adjacent" in text
+
+
 def test_paths_without_nodes_are_those_of_each_service(configured):
     [row] = rows_of(cutwatch("paths", *configured, "--csv"))
     assert (row["service"], row["link_disjoint"], row["node_cut"]) == ("payments", "1", "dist2")

@@ -24,12 +24,14 @@ def _pair(found: Json) -> None:
     at_least = "at least " if found["link_cut"] is None else ""
     links = counted(found["link_disjoint"], "link-disjoint path")
     say(f"{u} to {v}: {at_least}{links}, {found['node_disjoint']:,} node-disjoint.")
-    for path in found["paths"][:_PATHS]:
+    shown = found["paths"][:_PATHS]
+    for path in shown:
         nodes = path["nodes"]
+        parallel = sum(other["nodes"] == nodes for other in shown) > 1
         if len(nodes) > _HOPS:
             nodes = [*nodes[:5], f"({len(nodes) - 10:,} more)", *nodes[-5:]]
-        say("  " + " > ".join(nodes))
-    if (left_out := found["link_disjoint"] - len(found["paths"][:_PATHS])) > 0:
+        say("  " + " > ".join(nodes) + (f", by {listing(path['links'])}" if parallel else ""))
+    if left_out := found["link_disjoint"] - len(shown):
         say(f"  and {left_out:,} not shown")
     if found["link_cut"] is not None:
         say(f"Smallest link cut: {listing(found['link_cut'])}")
