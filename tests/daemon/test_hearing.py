@@ -1,0 +1,28 @@
+from cutwatch._hearing import Hearing, Redeliveries
+
+DOWN, UP = 0xD0, 0x0B
+
+
+def sifted(committed, arriving):
+    """Give the places of the arriving (packet id, digest, duplicate flag) that are applied."""
+    hearing = Hearing({})
+    for packet, mark in committed:
+        hearing.delivered(packet, mark)
+    redeliveries = Redeliveries(Hearing(hearing.unsaved()).recent())
+    applied = [
+        m for place, message in enumerate(arriving) for m in redeliveries.sift(place, *message)
+    ]
+    return applied + redeliveries.finish()
+
+
+def test_a_repeat_of_the_last_messages_is_dropped():
+    committed = [(1, DOWN), (2, UP), (3, DOWN)]
+    assert sifted(committed, [(2, UP, True), (3, DOWN, True), (4, UP, True)]) == [2]
+
+
+def test_a_new_message_that_looks_like_an_old_one_is_applied():
+    committed = [(1, DOWN), (2, UP)]
+    assert sifted(committed, [(1, DOWN, True)]) == [0]
+    assert sifted(committed, [(1, DOWN, True), (3, UP, False)]) == [0, 1]
+    assert sifted(committed, [(2, UP, True), (1, DOWN, True)]) == [1]
+    assert sifted(committed, [(2, UP, False)]) == [0]
