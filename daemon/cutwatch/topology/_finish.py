@@ -51,12 +51,12 @@ def enrol_members(draft: Draft) -> None:
 def warn_of_empty_groups(draft: Draft) -> None:
     """An empty group is left out, so that failing it cannot look safe."""
     groups = _groups(draft) if draft.group_entries else {}
-    for entry in draft.group_entries:
-        if entry.name not in groups:
-            draft.warnings.append(
-                f"{entry.place}: group {quote(entry.name)} has no members, so it is left out."
-                + suggest(entry.name, groups)
-            )
+    empty = [entry for entry in draft.group_entries if entry.name not in groups]
+    for count, entry in enumerate(empty):
+        hint = suggest(entry.name, groups) if count < EXAMPLES else ""
+        draft.warnings.append(
+            f"{entry.place}: group {quote(entry.name)} has no members, so it is left out.{hint}"
+        )
 
 
 def _availability(facts: dict[int, NodeFacts] | dict[int, LinkFacts]) -> dict[int, float]:

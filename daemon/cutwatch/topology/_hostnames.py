@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import islice
 
 from cutwatch_core._matching import fold
 
@@ -34,7 +35,7 @@ class Hostnames:
     def find(self, name: str) -> str | None:
         key = fold(name)
         host = host_part(key) or key
-        keys = {key, host, *self._full_names.get(host, ())}
+        keys = {key, host, *islice(self._full_names.get(host, ()), 2)}
         if len(keys) > 2:
             keys = {key}
         found = [self._spellings[each] for each in keys if each in self._spellings]

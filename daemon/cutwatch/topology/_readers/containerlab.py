@@ -9,6 +9,7 @@ from .._draft import Draft, LinkFacts, NodeFacts
 from .._file import File
 from .._values import as_list, dig, first, point, text, texts
 
+_START = re.compile(r"""(?m)^["']?topology["']?[ \t]*:(\s|$)""")
 _NOT_NODES = ("host", "macvlan", "mgmt-net")
 _SECTIONS = ("nodes", "links", "kinds", "defaults", "groups")
 _VARIABLE = re.compile(r"\$\{\w+:?[-=]([^{}]*)\}")
@@ -16,7 +17,8 @@ _HOST_IMAGE = re.compile(r"multitool|netshoot|alpine|ubuntu|debian|busybox|nginx
 
 
 def recognises(file: File) -> bool:
-    return bool(re.search(r"""(?m)^["']?topology["']?[ \t]*:(\s|$)""", file.text))
+    # The plain search is much the quicker, and every large table comes by here.
+    return "topology" in file.text and bool(_START.search(file.text))
 
 
 def read(file: File, draft: Draft) -> None:
