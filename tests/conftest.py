@@ -3,7 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.client import Client
 from tests.support.needs import missing
+from tests.support.servers import Daemon, Mosquitto
 
 settings.register_profile(
     "seeded",
@@ -22,3 +24,60 @@ def corpus(pytestconfig):
     if not (folder / "manifest.json").exists():
         missing("the topology corpus: set CUTWATCH_CORPUS to its folder")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def campus(pytestconfig):
+    """The example topology. Its vantage node is "noc"."""
+    return pytestconfig.rootpath / "deploy/topology.example.toml"
+
+
+@pytest.fixture
+def start_broker(tmp_path):
+    """Gives a function that starts a Mosquitto, which ends with the test."""
+    brokers = []
+
+    def start(settings="", *, stock=False):
+        brokers.append(Mosquitto(tmp_path / f"broker{len(brokers)}", settings, stock).start())
+        return brokers[-1]
+
+    yield start
+    for broker in brokers:
+        broker.kill()
+
+
+@pytest.fixture
+def broker(start_broker):
+    return start_broker()
+
+
+@pytest.fixture
+def start_daemon(tmp_path):
+    """Gives `start(topology, broker, **sections)`. No daemon may log a traceback."""
+    daemons = []
+
+    def start(topology_path, broker, /, *, ready=True, **sections):
+        port = broker if isinstance(broker, int) else broker.port
+        daemons.append(Daemon(tmp_path / f"daemon{len(daemons)}", topology_path, port, **sections))
+        return daemons[-1].start(ready)
+
+    yield start
+    for daemon in daemons:
+        daemon.kill()
+    for daemon in daemons:
+        print(daemon.log[-5000:])
+        assert "Traceback" not in daemon.log
+
+
+@pytest.fixture
+def connect():
+    """Gives a function that connects a test client to a broker."""
+    clients = []
+
+    def connect(broker, **options):
+        clients.append(Client(broker.port, **options))
+        return clients[-1]
+
+    yield connect
+    for client in clients:
+        client.close()

@@ -1,4 +1,4 @@
-"""Faults at random while events flow. `make soak` sets CUTWATCH_FAULTS, and CUTWATCH_SEED varies it."""
+"""Faults at random while events flow. CUTWATCH_FAULTS and CUTWATCH_SEED set the run."""
 
 import os
 import random

@@ -1,36 +1,67 @@
 """The command line. A command imports what it needs when it runs, so that `--help` is quick."""
 
-import importlib
-import pkgutil
 import sys
+import traceback
+from typing import Annotated
 
 import typer
 
 from .._errors import InputError
-from . import commands
+from .commands import (
+    availability,
+    check,
+    demo,
+    explain,
+    labels,
+    paths,
+    plan,
+    risks,
+    run,
+    send,
+    status,
+    what_if,
+)
 from .options import Command
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for panel, modules in {
+    "Watch a network": (demo, run, status, send),
+    "Ask about it": (what_if, risks, paths, plan, availability),
+    "Check your files and feeds": (check, explain),
+}.items():
+    for module in modules:
+        name = module.__name__.rpartition(".")[2].replace("_", "-")
+        app.command(name, cls=Command, rich_help_panel=panel)(module.command)
+app.add_typer(labels.command, name="labels", rich_help_panel="Ask about it")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cutwatch {version('cutwatch')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _cutwatch(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """What is cut off, why, and is it safe to reload this router?"""
 
 
 def main() -> None:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback()(lambda: None)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    asked = [name for name in names if [name.replace("_", "-")] == sys.argv[1:2]]
-    for name in asked or names:
-        command = importlib.import_module(f"{commands.__name__}.{name}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command(name.replace("_", "-"), cls=Command)(command)
     try:
         app(prog_name="cutwatch")
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
-    except KeyError as error:
+    except Exception as error:
         from cutwatch_core import UnknownNameError
 
-        if not isinstance(error, UnknownNameError):
-            raise
-        print(f"error: {error}", file=sys.stderr)
+        if isinstance(error, InputError | UnknownNameError):
+            print(f"error: {error}", file=sys.stderr)
+        else:
+            traceback.print_exc()
+        # Never 1, which a script reads as the answer "not safe".
         sys.exit(2)

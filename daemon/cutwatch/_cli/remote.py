@@ -4,6 +4,7 @@ import http.client
 import json
 import urllib.error
 import urllib.request
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -43,3 +44,12 @@ def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:
         return Refusal(refusal["code"], refusal["message"])
     except (ValueError, KeyError, TypeError):
         return InputError(f"{base} answered {error.code} {error.reason}. Is that cutwatch?")
+
+
+def local_url(config: Path | None) -> str:
+    """Give the address of the daemon that runs on this host with this configuration."""
+    from .._config import load_config
+
+    listen = load_config(config).http
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listen.host, listen.host)
+    return f"http://[{host}]:{listen.port}" if ":" in host else f"http://{host}:{listen.port}"

@@ -84,10 +84,10 @@ def _twin(inventory: Inventory, link: int) -> list[Any] | None:
     def traits(other: int) -> tuple[list[str], set[str | None]]:
         return sorted(inventory.link_groups.get(other, ())), set(inventory.ports.get(other, ()))
 
-    own = traits(link)
     parallel = inventory.graph.links_between(*inventory.graph.ends_of(link))
-    earlier = [k for k in parallel if k < link and k not in inventory.given_ids]
-    return [own[0], sum(traits(other) == own for other in earlier)]
+    earlier = [k for k in parallel[: parallel.index(link)] if k not in inventory.given_ids]
+    own = traits(link)
+    return [own[0], sum([traits(other) == own for other in earlier])]
 
 
 def _restore_link(inventory: Inventory, reports: Reports, link_id: str, value: Any) -> bool:

@@ -14,7 +14,7 @@ from .incidents import Incident
 from .monitor import Monitor
 from .reports import BOTH_PORTS, Origin, Reports, Thing, name_of
 
-_CAUSES_IN_A_LABEL = 3
+_CAUSES_IN_A_LABEL = 5
 
 
 def totals(monitor: Monitor) -> dict[str, Any]:

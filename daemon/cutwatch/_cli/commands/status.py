@@ -1,0 +1,36 @@
+"""`cutwatch status`."""
+
+from typing import Annotated
+
+import typer
+
+from ..options import AsJson, ConfigPath
+
+
+def command(
+    url: Annotated[
+        str | None,
+        typer.Option("--url", metavar="URL", help="The daemon. The default is its http.listen."),
+    ] = None,
+    limit: Annotated[
+        int, typer.Option(min=1, max=10_000, help="The most failures and incidents to list.")
+    ] = 20,
+    config: ConfigPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show the totals, the open incidents and what has failed."""
+    from ..briefing import show_status
+    from ..output import print_json
+    from ..remote import ask, local_url
+
+    url = url or local_url(config)
+    status = ask(url, "/api/v1/status")
+    for name in ("incidents", "failures", "flapping", "unknown"):
+        page = ask(url, f"/api/v1/{name}?limit={limit}")
+        status[name] = page[name]
+        status[f"{name}_count"] = page.get("total", len(page[name]))
+    if as_json:
+        print_json(status)
+    else:
+        show_status(status)
+    raise typer.Exit(0 if status["ready"] else 2)

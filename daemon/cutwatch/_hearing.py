@@ -1,0 +1,124 @@
+"""What the daemon remembers of its broker, so that a message heard twice counts once."""
+
+from collections import deque
+from collections.abc import Collection
+from hashlib import blake2b
+from typing import Any, Generic, TypeVar
+
+from ._monitor.entries import Entries
+
+WINDOW = 256
+"""How many messages an MQTT 5 broker may send before the first is acknowledged."""
+
+_MOST_CANDIDATES = 256
+
+Message = TypeVar("Message")
+
+
+def digest(topic: str, payload: bytes) -> int:
+    return int.from_bytes(blake2b(topic.encode() + b"\0" + payload, digest_size=6).digest())
+
+
+class Hearing:
+    """It is journalled in the same commit as the reports that the messages made."""
+
+    def __init__(self, entries: Entries) -> None:
+        self.facts: dict[str, Any] = entries.get(("broker", "facts"), {})
+        self._recent = deque[int](entries.get(("broker", "recent"), ()), maxlen=WINDOW)
+        self._retained: dict[str, list[int]] = {
+            topic: value for (kind, topic), value in entries.items() if kind == "retained"
+        }
+        self._unsaved: set[tuple[str, str]] = set()
+        self.unsure: set[str] = set()
+        """Topics with a message that may or may not have been retained: MQTT 3.1.1 does not say."""
+
+    def note(self, **facts: Any) -> None:
+        self.facts.update(facts)
+        self._unsaved.add(("broker", "facts"))
+
+    def delivered(self, packet: int, mark: int) -> None:
+        """Note a QoS 1 message, by its packet id and digest."""
+        self._recent.append(packet << 48 | mark)
+        self._unsaved.add(("broker", "recent"))
+
+    def recent(self) -> list[int]:
+        return list(self._recent)
+
+    def forget_deliveries(self) -> None:
+        self._recent.clear()
+        self._unsaved.add(("broker", "recent"))
+
+    def has_heard(self, topic: str, mark: int) -> bool:
+        """Tell whether a replay is of a message that has been applied."""
+        return mark in self._retained.get(topic, ())
+
+    def retained(self, topic: str, mark: int | None) -> None:
+        """Note the message that the broker now keeps for a topic, or that none matters."""
+        if mark is None:
+            if self._retained.pop(topic, None):
+                self._unsaved.add(("retained", topic))
+        elif self._retained.get(topic) != [mark]:
+            self._retained[topic] = [mark]
+            self._unsaved.add(("retained", topic))
+
+    def perhaps_retained(self, topic: str, mark: int) -> None:
+        candidates = self._retained.get(topic, [])
+        if mark not in candidates:
+            # The first is kept, since it is the one that the last replay showed.
+            self._retained[topic] = [*candidates[:1], *candidates[1:][-_MOST_CANDIDATES:], mark]
+            self._unsaved.add(("retained", topic))
+            self.unsure.add(topic)
+
+    def topics(self) -> Collection[str]:
+        return self._retained.keys()
+
+    def unsaved(self) -> Entries:
+        keys, self._unsaved = self._unsaved, set()
+        return {key: self._value(*key) for key in keys}
+
+    def entries(self) -> Entries:
+        keys = [
+            ("broker", "facts"),
+            ("broker", "recent"),
+            *(("retained", t) for t in self._retained),
+        ]
+        return {key: self._value(*key) for key in keys}
+
+    def _value(self, kind: str, name: str) -> Any:
+        if kind == "retained":
+            return self._retained.get(name)
+        return dict(self.facts) if name == "facts" else self.recent()
+
+
+class Redeliveries(Generic[Message]):
+    """Drops the messages that were committed, but whose acknowledgement the broker never got.
+
+    They open a resumed session, and repeat the end of what was delivered, in order. A new message
+    may look like an old one, since packet ids are reused. So a match is held, not dropped, until
+    the run reaches that end; if the run breaks first, the held messages were new.
+    """
+
+    def __init__(self, recent: list[int]) -> None:
+        self._expected = recent
+        self._held: list[Message] = []
+
+    @property
+    def possible(self) -> bool:
+        return bool(self._expected)
+
+    def sift(self, message: Message, packet: int, mark: int, duplicate: bool) -> list[Message]:
+        """Give the messages to apply now that this one has come."""
+        key = packet << 48 | mark
+        if duplicate and not self._held and key in self._expected:
+            last = len(self._expected) - 1 - self._expected[::-1].index(key)
+            del self._expected[:last]
+        if not (duplicate and self._expected[:1] == [key]):
+            return [*self.finish(), message]
+        del self._expected[0]
+        self._held = [*self._held, message] if self._expected else []
+        return []
+
+    def finish(self) -> list[Message]:
+        """End the run, and give the messages that turned out to be new."""
+        held, self._held, self._expected = self._held, [], []
+        return held

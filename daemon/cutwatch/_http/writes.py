@@ -1,0 +1,88 @@
+"""The routes that take events. They need the token."""
+
+import hmac
+import time
+from collections.abc import Callable
+from typing import Any
+
+from aiohttp import web
+
+from cutwatch_core._errors import quote, suggest
+
+from .._errors import Refusal
+from .._events import Reading
+from .._journal import JournalError
+from .._live import Live
+from .exchange import json_response, read_body, status_of
+
+_MOST_ERRORS = 10
+
+
+class Writes:
+    def __init__(self, live: Live, token: str | None) -> None:
+        self._live = live
+        self.token = token
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.post("/api/v1/events", self.events),
+            web.post("/api/v1/sources/{name}", self.source),
+        ]
+
+    async def events(self, request: web.Request) -> web.Response:
+        return await self._take(
+            request, lambda body, now: self._live.sources.read_events(body, now)
+        )
+
+    async def source(self, request: web.Request) -> web.Response:
+        def read(body: bytes, now: float) -> Reading:
+            name, sources = request.match_info["name"], self._live.sources
+            reading = sources.read_webhook(name, body, now)
+            if reading is None:
+                hint = suggest(name, sources.names[1:]) or " Add a [[source]] to the configuration."
+                raise Refusal("not_found", f"no source {quote(name)}.{hint}")
+            return reading
+
+        return await self._take(request, read)
+
+    def _authorise(self, request: web.Request) -> None:
+        if self.token is None:
+            raise Refusal(
+                "forbidden", "this daemon takes no events over HTTP. Set http.token_file."
+            )
+        scheme, _, offered = request.headers.get("Authorization", "").partition(" ")
+        right = hmac.compare_digest(
+            offered.strip().encode(errors="replace"), self.token.strip().encode()
+        )
+        if scheme.lower() != "bearer" or not right:
+            raise Refusal("unauthorized", 'this route needs "Authorization: Bearer" and the token.')
+
+    async def _take(
+        self, request: web.Request, read: Callable[[bytes, float], Reading]
+    ) -> web.Response:
+        self._authorise(request)
+        live = self._live
+        body = await read_body(request)
+        async with live.lock:
+            now = time.time()
+            reading = read(body, now)
+            results = live.apply(reading, request.path, now)
+            sequence = live.monitor.sequence
+        try:
+            await live.commit()
+        except JournalError as error:
+            raise Refusal("not_ready", str(error)) from None
+        errors = [_described(error) for error in reading.rejected[:_MOST_ERRORS]]
+        outcome: dict[str, Any] = {
+            key: results.count(key) for key in ("applied", "unchanged", "stale")
+        }
+        outcome.update(ignored=reading.ignored, rejected=len(reading.rejected))
+        outcome.update(errors=errors, sequence=sequence)
+        if errors and not results and not reading.ignored:
+            return json_response({**outcome, "error": errors[0]}, status_of(errors[0]["code"]))
+        return json_response(outcome)
+
+
+def _described(error: Exception) -> dict[str, str]:
+    code = getattr(error, "code", None) or f"unknown_{getattr(error, 'kind', 'name')}"
+    return {"code": code, "message": str(error)}

@@ -1,0 +1,216 @@
+"""The running daemon's state, and the one way in to it for MQTT, HTTP and the metrics.
+
+The monitor is guarded by a lock. Light work runs on the event loop. Heavy work runs in a thread
+with the lock held, so an answer may wait but is never stale, and the loop stays free.
+"""
+
+import asyncio
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from cutwatch_core._situation import Situation
+
+from ._config import Config
+from ._errors import Refusal
+from ._events import Reading
+from ._hearing import Hearing
+from ._journal import Journal, JournalError
+from ._log import Throttle, log
+from ._monitor import views
+from ._monitor.entries import Entries, timestamp
+from ._monitor.monitor import Monitor
+from ._monitor.probes import id_of, read_probe, refusal
+from ._sources import Sources
+from ._tally import Tally
+
+T = TypeVar("T")
+
+_HEAVY = 10_000  # in the monitor's rough microseconds
+
+
+class Live:
+    def __init__(
+        self, config: Config, monitor: Monitor, sources: Sources, journal: Journal, hearing: Hearing
+    ) -> None:
+        self.config = config
+        self.monitor = monitor
+        """Use it through `read`, or with `lock` held. A reload replaces it."""
+        self.sources = sources
+        self.hearing = hearing
+        self.lock = asyncio.Lock()
+        self.tally = Tally()
+        self.generation = 0
+        """Counts the reloads. Numbers of nodes and links hold within one generation."""
+        self.connected = False
+        self.behind: str | None = "it has not reached its broker yet"
+        """Why the daemon may not have heard every event, if it may not have."""
+        self.journal_error: str | None = None
+        self.reload_error: str | None = None
+        self.on_rejected: Callable[[str, Exception], None] = lambda topic, error: None
+        self._journal = journal
+        self._committing = asyncio.Lock()
+        self._uncommitted: Entries = {}
+        self._rewrite = True
+        self._change = asyncio.Event()
+        self._complaints = Throttle(burst=20, per_second=0.5)
+
+    @property
+    def not_ready(self) -> str | None:
+        """Why live answers are refused, or None if they are not."""
+        return self.journal_error or self.behind
+
+    def require_ready(self) -> None:
+        if why := self.not_ready:
+            raise Refusal("not_ready", f"the daemon is not ready: {why.rstrip('.')}.")
+
+    def warnings(self) -> list[str]:
+        """Say why the answers may differ from those of a daemon that heard every event."""
+        warnings = [f"the daemon is not ready: {why}"] if (why := self.not_ready) else []
+        if gap := self.gap():
+            warnings.append(f"events may be missing: at {timestamp(gap[0])} {gap[1]}")
+        return warnings
+
+    def gap(self) -> tuple[float, str] | None:
+        """Give the time and the cause of a recent loss of messages."""
+        gap = self.hearing.facts.get("gap")
+        if gap and time.time() - gap[0] < self.config.mqtt.gap_warning_seconds:
+            return gap[0], gap[1]
+        return None
+
+    def set_behind(self, why: str | None) -> None:
+        self.behind = why
+        self.announce()
+
+    def announce(self) -> None:
+        """Say that the state or the readiness may have changed."""
+        self._change.set()
+        self._change = asyncio.Event()
+
+    def next_change(self) -> asyncio.Event:
+        """Give an event that the next change sets. Take it before reading, so none is missed."""
+        return self._change
+
+    async def read(self, view: Callable[[Monitor], T], weight: int = 0) -> T:
+        """Call a function on the settled monitor. `weight` is about its time in microseconds."""
+
+        def settled(monitor: Monitor) -> T:
+            monitor.settle(time.time())
+            return view(monitor)
+
+        await self.lock.acquire()
+        return await self._run_and_release(settled, weight + self.monitor.weight())
+
+    async def situation(self) -> tuple[Situation, int]:
+        """Give the network as it is now, and its `sequence`."""
+        return await self.read(lambda monitor: (monitor.situation(), monitor.sequence))
+
+    async def status(self) -> dict[str, Any]:
+        totals = await self.read(views.totals)
+        return {
+            "online": True,
+            "ready": not self.not_ready,
+            "broker_connected": self.connected,
+            **totals,
+            "warnings": self.warnings()
+            + ([f"the last reload was refused: {self.reload_error}"] if self.reload_error else []),
+        }
+
+    def apply(self, reading: Reading, topic: str, now: float) -> list[str]:
+        """Apply a message's events. Hold `lock` from reading the message until this returns."""
+        results = self.monitor.apply(reading, now)
+        self.tally.heard(reading, results, now)
+        for error in reading.rejected:
+            self.reject(topic, error)
+        return results
+
+    def reject(self, topic: str, error: Exception) -> None:
+        if self._complaints.allows():
+            held_back = self._complaints.held_back()
+            log.warning("rejected", topic=topic[:200], error=str(error), **held_back)
+        self.on_rejected(topic, error)
+
+    async def probe(self, document: Any) -> dict[str, Any]:
+        """Give the reply to a probe, or the refusal."""
+        began = time.perf_counter()
+        try:
+            reply = await self._answer(document)
+        except Refusal as error:
+            return self.refuse(document, error)
+        reply["warnings"] = self.warnings() if document.get("base") != "intact" else []
+        self.tally.probes["safe" if reply["safe"] else "unsafe"] += 1
+        self.tally.probe_seconds.observe(time.perf_counter() - began)
+        return reply
+
+    def refuse(self, document: Any, error: Refusal) -> dict[str, Any]:
+        self.tally.probes["refused"] += 1
+        return refusal(id_of(document), error)
+
+    async def _answer(self, document: Any) -> dict[str, Any]:
+        probe = read_probe(document)
+        await self.lock.acquire()
+        try:
+            if probe.base == "live" and not probe.allow_stale:
+                self.require_ready()
+            question = self.monitor.question(probe)
+            weight = self.monitor.weight_of(question)
+        except BaseException:
+            self.lock.release()
+            raise
+        return await self._run_and_release(lambda monitor: monitor.probe(probe, question), weight)
+
+    async def _run_and_release(self, work: Callable[[Monitor], T], weight: int) -> T:
+        if weight < _HEAVY:
+            try:
+                return work(self.monitor)
+            finally:
+                self.lock.release()
+        # The lock is the thread's until it ends, even if the caller is cancelled.
+        running = asyncio.get_running_loop().run_in_executor(None, work, self.monitor)
+        running.add_done_callback(lambda _: self.lock.release())
+        return await asyncio.shield(running)
+
+    async def succeed(
+        self, config: Config, sources: Sources, make: Callable[[Monitor], Monitor]
+    ) -> None:
+        """Put a new monitor, made from the old one, in its place. No event falls between them."""
+        async with self._committing, self.lock:
+            self.monitor = await asyncio.to_thread(make, self.monitor)
+            self.config, self.sources = config, sources
+            self.generation += 1
+            self._rewrite = True
+        self.announce()
+
+    async def commit(self) -> None:
+        """Put all that has been applied on disk, or raise JournalError."""
+        await asyncio.shield(self._commit())
+
+    async def _commit(self) -> None:
+        async with self._committing:
+            rewrite = self._rewrite
+            self._uncommitted |= await self.read(self._unsaved, _HEAVY * rewrite)
+            if not self._uncommitted:
+                return
+            self.announce()
+            try:
+                await asyncio.to_thread(self._journal.write, self._uncommitted, replace=rewrite)
+            except JournalError as error:
+                if not self.journal_error:
+                    log.error(f"{error} No event is acknowledged until it can be written.")
+                self.journal_error = str(error)
+                raise
+            if self.journal_error:
+                log.info("the journal can be written again")
+            self._uncommitted, self._rewrite, self.journal_error = {}, False, None
+
+    def _unsaved(self, monitor: Monitor) -> Entries:
+        now = time.time()
+        changes = monitor.unsaved(now) | self.hearing.unsaved()
+        if not self._rewrite:
+            return changes
+        self._uncommitted.clear()
+        return monitor.entries(now) | self.hearing.entries()
+
+    async def close(self) -> None:
+        async with self._committing:
+            self._journal.close()

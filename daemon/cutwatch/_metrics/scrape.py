@@ -1,0 +1,40 @@
+"""A scrape."""
+
+import asyncio
+import time
+from collections.abc import Iterable
+
+from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.registry import Collector
+
+from .._live import Live
+from .._monitor import views
+from .daemon import DaemonCollector
+from .network import NetworkCollector
+
+_PATIENCE_SECONDS = 1
+
+
+class Scraper:
+    def __init__(self, live: Live, others: Iterable[Collector] = ()) -> None:
+        self._live = live
+        self._network = NetworkCollector()
+        self._refreshing: asyncio.Task[None] | None = None
+        self._registry = CollectorRegistry()
+        for collector in (self._network, DaemonCollector(live), *others):
+            self._registry.register(collector)
+        ProcessCollector(registry=self._registry)
+
+    async def scrape(self) -> bytes:
+        """Give the metrics. While a storm holds the monitor, those of the last scrape stand in."""
+        if self._refreshing is None or self._refreshing.done():
+            self._refreshing = asyncio.create_task(self.refresh())
+        await asyncio.wait([self._refreshing], timeout=_PATIENCE_SECONDS)
+        return generate_latest(self._registry)
+
+    async def refresh(self) -> None:
+        most = self._live.config.metrics.max_series
+        self._network.gauges = await self._live.read(
+            lambda monitor: views.gauges(monitor, time.time(), most),
+            weight=len(self._live.monitor.incidents.open) // 2,
+        )

@@ -1,0 +1,1 @@
+"""MQTT: a thin shell round `Live`."""

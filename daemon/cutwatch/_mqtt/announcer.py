@@ -1,0 +1,104 @@
+"""Messages out: the status, the incidents, and what was rejected."""
+
+import asyncio
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from pydantic_core import to_json
+
+from .._live import Live
+from .._log import Throttle, log
+from .._monitor.accounts import account
+from .._monitor.monitor import Monitor
+from .._wording import listing
+from .connection import Connection
+from .topics import Topics
+
+OFFLINE = b'{"online": false}'
+
+_PACE_SECONDS = 0.1
+_INCIDENTS_AT_ONCE = 200
+
+
+class Announcer:
+    """It outlives a connection. Changes in quick succession are announced once."""
+
+    def __init__(self, live: Live, topics: Topics) -> None:
+        self._live = live
+        self._topics = topics
+        self.connection: Connection | None = None
+        self._status = b""
+        self._announced: dict[int, str] = {}  # the state of each incident that is open
+        self._rejections = Throttle(burst=20, per_second=10)
+        self._log_lines = Throttle(burst=50, per_second=1)
+
+    def rejected(self, topic: str, error: Exception) -> None:
+        if self.connection and self._rejections.allows():
+            notice = {"topic": topic, "error": str(error), **self._rejections.held_back()}
+            self.connection.send(self._topics.rejected, to_json(notice))
+
+    async def begin(self, connection: Connection, retained_topics: Iterable[str]) -> None:
+        """Put right what the broker holds of ours, which a crash may have left behind."""
+
+        def renew(monitor: Monitor) -> set[str]:
+            monitor.news.update(monitor.incidents.open)
+            return {f"{self._topics.incident}{number}" for number in monitor.incidents.open}
+
+        still_open = await self._live.read(renew)
+        for topic in retained_topics:
+            if topic.startswith(self._topics.incident) and topic not in still_open:
+                connection.send(topic, b"", qos=1, retain=True)
+        self._status = b""
+
+    async def run(self) -> None:
+        live = self._live
+        while True:
+            change = live.next_change()
+            status = to_json(await live.status())
+            if self.connection and status != self._status:
+                self.connection.send(self._topics.status, status, qos=1, retain=True)
+                self._status = status
+            # In a storm, replies must not queue behind thousands of incidents.
+            if not (self.connection and self.connection.unsent > _INCIDENTS_AT_ONCE):
+                for incident in await live.read(_take_news):
+                    self._announce(incident)
+            await asyncio.sleep(_PACE_SECONDS)
+            if not live.monitor.news:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(1):
+                        await change.wait()
+
+    def _announce(self, incident: dict[str, Any]) -> None:
+        number = incident["id"]
+        if incident["merged_into"] and number not in self._announced:
+            return
+        self._log(incident)
+        if not self.connection:
+            return
+        topic = f"{self._topics.incident}{number}"
+        self.connection.send(topic, to_json(incident), qos=1, retain=not incident["closed"])
+        if incident["closed"]:
+            self.connection.send(topic, b"", qos=1, retain=True)
+
+    def _log(self, incident: dict[str, Any]) -> None:
+        number = incident["id"]
+        states = ("merged_into", "merged"), ("closed", "closed"), ("recovered", "recovered")
+        state = next((word for key, word in states if incident[key]), "open")
+        if self._announced.pop(number, None) != state and self._log_lines.allows():
+            causes = [cause["name"] for cause in incident["causes"]]
+            (log.warning if state == "open" else log.info)(
+                f"incident {state}",
+                incident=number,
+                lost=incident["lost_count"],
+                causes=listing(causes, incident["cause_count"], most=5),
+                **self._log_lines.held_back(),
+            )
+        if not incident["closed"]:
+            self._announced[number] = state
+
+
+def _take_news(monitor: Monitor) -> list[dict[str, Any]]:
+    numbers = list(islice(monitor.news, _INCIDENTS_AT_ONCE))
+    return [account(monitor.news.pop(number)) for number in numbers]

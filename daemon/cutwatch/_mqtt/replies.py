@@ -1,0 +1,111 @@
+"""Probes over MQTT.
+
+A probe is answered in its place among the events, as long as probes keep to their share of the
+time. Past that they wait their turn, and past a limit they are refused. So a flood of probes
+cannot starve the events.
+"""
+
+import asyncio
+import time
+from collections import deque
+from typing import Any
+
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from pydantic_core import to_json
+
+from .._errors import Refusal
+from .._live import Live
+from .._messages import parse_json
+from .._monitor.probes import id_of
+from .connection import Connection, Message
+from .topics import Topics
+
+_SHARE_OF_TIME = 0.7
+_BURST_SECONDS = 0.5
+_MOST_WAITING = 1000
+_MOST_WAITING_BYTES = 16 << 20
+_MOST_UNSENT = 10_000
+
+
+class Replies:
+    def __init__(self, live: Live, topics: Topics, connection: Connection) -> None:
+        self._live = live
+        self._topics = topics
+        self._connection = connection
+        self._waiting: deque[Message] = deque()
+        self._waiting_bytes = 0
+        self._any_waiting = asyncio.Event()
+        self._paid_until = 0.0  # the time at which the probes so far have had only their share
+
+    async def take(self, message: Message) -> None:
+        if message.retain or not message.payload:
+            return
+        if not self._waiting and self._paid_until < time.monotonic() + _BURST_SECONDS:
+            await self._answer(message)
+        elif len(self._waiting) < _MOST_WAITING and self._waiting_bytes < _MOST_WAITING_BYTES:
+            self._waiting.append(message)
+            self._waiting_bytes += len(message.payload)
+            self._any_waiting.set()
+        else:
+            busy = f"the limit of {_MOST_WAITING:,} waiting probes is reached. Try again shortly."
+            await self._answer(message, Refusal("busy", busy))
+
+    async def serve(self) -> None:
+        """Take the messages of a connection that carries nothing but probes."""
+        while True:
+            await self._connection.receive()
+            while message := self._connection.take():
+                await self.take(message)
+                self._connection.acknowledge([message])
+                await asyncio.sleep(0)
+
+    async def answer_waiting(self) -> None:
+        while await self._any_waiting.wait():
+            while self._waiting:
+                await asyncio.sleep(self._paid_until - time.monotonic() - _BURST_SECONDS / 2)
+                message = self._waiting.popleft()
+                self._waiting_bytes -= len(message.payload)
+                await self._answer(message)
+            self._any_waiting.clear()
+
+    async def _answer(self, message: Message, refusal: Refusal | None = None) -> None:
+        began = time.monotonic()
+        live = self._live
+        document = None
+        try:
+            document = parse_json(message.payload)
+        except Refusal as error:
+            refusal = error
+        topic = self._reply_topic(message, document)
+        if topic is None:
+            refusal = refusal or Refusal("no_id", "a probe needs an id or a response topic.")
+        reply = live.refuse(document, refusal) if refusal else await live.probe(document)
+        if "error" in reply and reply["error"]["code"] not in ("not_ready", "busy"):
+            live.reject(self._topics.probe, Refusal(**reply["error"]))
+        if topic and self._connection.unsent < _MOST_UNSENT:
+            self._connection.send(topic, to_json(reply), message.qos, False, _correlation(message))
+            self._connection.flush()
+        if not (refusal and refusal.code == "busy"):
+            spent = time.monotonic() - began
+            self._paid_until = max(self._paid_until, began) + spent / _SHARE_OF_TIME
+
+    def _reply_topic(self, message: Message, document: Any) -> str | None:
+        asked: str | None = getattr(message.properties, "ResponseTopic", None)
+        if asked is not None:
+            if self._topics.may_reply_to(asked):
+                return asked
+            allowed = ", ".join(self._topics.reply_prefixes)
+            why = f"the response topic is not a plain topic under mqtt.reply_prefixes ({allowed})."
+            self._live.reject(self._topics.probe, Refusal("bad_response_topic", why))
+        probe_id = id_of(document)
+        return None if probe_id in (None, "") else self._topics.reply(str(probe_id))
+
+
+def _correlation(message: Message) -> Properties | None:
+    data = getattr(message.properties, "CorrelationData", None)
+    if data is None:
+        return None
+    properties = Properties(PacketTypes.PUBLISH)
+    properties.CorrelationData = data
+    return properties
