@@ -1,0 +1,74 @@
+"""The recount: the component pass alone, in the fastest of three libraries."""
+
+import random
+import time
+
+import igraph
+import numpy as np
+import rustworkx
+import scipy.sparse
+from scipy.sparse.csgraph import connected_components
+
+
+def recount(links):
+    """Give the name and the median time of the fastest library, with a fresh failure each time."""
+    numbers = {}
+    pairs = [
+        (numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers))) for a, b in links
+    ]
+    rounds = max(7, min(300, 3_000_000 // len(pairs)))
+    medians = {}
+    for library in (_igraph, _rustworkx, _scipy):
+        rng = random.Random(1)
+        timed = library(len(numbers), pairs)
+        medians[library.__name__[1:]] = np.median([timed(rng) for _ in range(rounds)])
+    fastest = min(medians, key=medians.get)
+    return fastest, medians[fastest]
+
+
+def seconds(call, *arguments, **keywords):
+    began = time.perf_counter()
+    call(*arguments, **keywords)
+    return time.perf_counter() - began
+
+
+def _igraph(n, pairs):
+    graph = igraph.Graph(n, pairs)
+
+    def timed(rng):
+        # Also needed because igraph caches that a graph is connected.
+        link = rng.randrange(len(pairs))
+        ends = graph.es[link].tuple
+        graph.delete_edges(link)
+        # The C call, without the Python class that wraps its result.
+        spent = seconds(igraph.GraphBase.connected_components, graph, "weak")
+        graph.add_edge(*ends)
+        return spent
+
+    return timed
+
+
+def _rustworkx(n, pairs):
+    graph = rustworkx.PyGraph()
+    graph.add_nodes_from(range(n))
+    graph.add_edges_from_no_data(pairs)
+
+    def timed(rng):
+        ends = rng.choice(pairs)
+        graph.remove_edge(*ends)
+        spent = seconds(rustworkx.number_connected_components, graph)
+        graph.add_edge(*ends, None)
+        return spent
+
+    return timed
+
+
+def _scipy(n, pairs):
+    ends = np.array(pairs, dtype=np.int32)
+
+    def timed(rng):
+        kept = np.delete(ends, rng.randrange(len(ends)), axis=0)
+        matrix = scipy.sparse.csr_array((np.ones(len(kept)), tuple(kept.T)), shape=(n, n))
+        return seconds(connected_components, matrix, directed=False, return_labels=False)
+
+    return timed
