@@ -45,15 +45,15 @@ def random_situation(seed, most_nodes=10, density=1.6):
 
 
 def halved_situation(seed):
-    """Give two rings of nearly one size with a failed link between, so that ties decide."""
+    """Give two rings with a failed link between, so that the smaller may take over, or tie."""
     rng = random.Random(seed)
     size = rng.randint(3, 9)
-    nodes = list(range(size + rng.randint(size // 2, size)))
+    nodes = list(range(size + rng.randint(max(1, size // 2 - 2), size)))
     rng.shuffle(nodes)
     links = [(nodes[0], nodes[-1])]
     for ring in (nodes[:size], nodes[size:]):
         links += zip(ring, ring[1:] + ring[:1], strict=True)
-    groups = [Group((), tuple(rng.sample(range(1, len(links)), 4))) for _ in range(2)]
+    groups = [Group((), tuple(rng.sample(range(1, len(links)), 3))) for _ in range(2)]
     groups.append(Group(tuple(nodes[:size])))
     return situation_of(len(nodes), links, groups, failed=Selection(links=frozenset({0})))
 

@@ -19,6 +19,7 @@ from cutwatch_core._survey import Survey
 from tests.risk.brute import random_situation, situation_of
 
 RING = situation_of(8, [(node, (node + 1) % 8) for node in range(8)])
+DOUBLED_RING = situation_of(8, [(node, (node + 1) % 8) for node in range(8)] * 2)
 
 
 def probe(situation, *elements):
@@ -30,12 +31,12 @@ def probe(situation, *elements):
 
 
 def pairs_in(row):
-    others = [
-        {"kind": kind, "name": name}
-        for kind in ("link", "node", "group")
-        for name in row[f"{kind}s"]
-    ]
-    return list(combinations(others, 2) if row["kind"] == "ring" else product([row], others))
+    def named(*kinds):
+        return [{"kind": kind, "name": name} for kind in kinds for name in row[f"{kind}s"]]
+
+    if row["kind"] == "ring":
+        return list(combinations(named("link"), 2))
+    return list(product([row], named("link", "node", "group")))
 
 
 def test_a_probe_of_the_names_in_any_row_says_what_the_row_does():
@@ -53,6 +54,7 @@ def test_a_probe_of_the_names_in_any_row_says_what_the_row_does():
             assert not any(verdict.safe for verdict in verdicts)
             assert set(row["services_lost"]) == {s for it in verdicts for s in it.services_lost}
         pairs = sum(row["pairs_count"] for row in answer["double"])
+        pairs += answer["ring_node_pairs_count"]
         assert pairs == answer["link_pairs_count"] + answer["mixed_pairs_count"]
 
 
@@ -78,6 +80,20 @@ def test_a_shortened_answer_is_the_one_at_that_limit():
         assert shortened(whole, limit)["truncated"] == (limit < 5)
 
 
+def test_a_ring_is_one_row_with_its_nodes():
+    answer = Risks(depth=2).answer(RING, Effort())
+    [ring] = answer["double"]
+    assert (len(ring["links"]), len(ring["nodes"]), ring["cut_off_count"]) == (8, 8, 4)
+    assert (answer["link_pairs_count"], answer["mixed_pairs_count"]) == (28, 8 * 6 + 20)
+
+
+def test_rows_share_the_limit_on_names(monkeypatch):
+    monkeypatch.setattr(risks, "MOST_PARTNERS", 12)
+    answer = Risks(depth=2).answer(DOUBLED_RING, Effort())
+    assert [len(row["nodes"]) for row in answer["double"]] == [2, 2, 2, 2, 2, 1]
+    assert (answer["mixed_pairs_count"], answer["truncated"]) == (20, True)
+
+
 def test_a_row_that_is_cut_short_keeps_its_count_and_says_so(monkeypatch, capsys):
     monkeypatch.setattr(risks, "MOST_MEMBERS", 3)
     answer = Risks(depth=2).answer(RING, Effort())
@@ -90,8 +106,8 @@ def test_a_row_that_is_cut_short_keeps_its_count_and_says_so(monkeypatch, capsys
 
 def test_a_sweep_that_is_cut_short_never_looks_complete(monkeypatch, capsys):
     monkeypatch.setattr(risks, "mixed_pairs", lambda *given: mixed_pairs(*given, most_steps=0))
-    answer = Risks(depth=2).answer(RING, Effort())
-    assert (answer["link_pairs_count"], answer["unswept"], answer["truncated"]) == (28, 8, True)
+    answer = Risks(depth=2).answer(DOUBLED_RING, Effort())
+    assert (answer["double"], answer["unswept"], answer["truncated"]) == ([], 8, True)
     for show in (view.as_text, view.as_csv):
         show(answer)
         assert "left 8 nodes and groups unswept" in capsys.readouterr().out

@@ -40,16 +40,32 @@ def check_rings(situation, expected, **options):
         found += pairs
     assert set(found) == set(expected)
     assert rings.pair_count == len(expected)
+    return rings
+
+
+def relay_pairs(recount, rings, ring):
+    """List the pairs of a ring's links and relays that have a relay, and do not touch."""
+    relays, links = rings.relays_of(ring).tolist(), rings.links_of(ring).tolist()
+    ends = {link: {recount.first_node + end for end in recount.links[link]} for link in links}
+    pairs = [{relay, link} for relay in relays for link in links if relay not in ends[link]]
+    pairs += [{*pair} for pair in combinations(relays, 2) if {*pair} not in ends.values()]
+    return list(map(frozenset, pairs))
 
 
 def check(situation):
     recount = Recount(situation)
     expected = harmful_pairs(recount, recount.elements)
     of_links = {pair: harm for pair, harm in expected.items() if max(pair) < recount.first_node}
-    check_rings(situation, of_links)
+    rings = check_rings(situation, of_links)
 
-    mixed = mixed_pairs(*start(situation, threads=2), keep=1000)
     found = []
+    for ring, harm in enumerate(rings.harms.tolist()):
+        pairs = relay_pairs(recount, rings, ring)
+        assert len(pairs) == rings.relay_pair_counts[ring]
+        assert all(expected[pair] <= harm for pair in pairs)
+        found += pairs
+    baseline, harms, effort = start(situation, threads=2)
+    mixed = mixed_pairs(baseline, harms, rings.relays, effort, keep=1000)
     for row in mixed.found:
         pairs = [frozenset({row.element, other}) for other in row.worst.tolist()]
         harms = [expected[pair] for pair in pairs]
@@ -67,7 +83,7 @@ def test_every_pair_is_found_once_with_its_harm():
 
 
 def test_pairs_where_a_rival_component_may_take_over():
-    for seed in range(15):
+    for seed in range(25):
         check(halved_situation(seed))
 
 
@@ -110,11 +126,13 @@ def test_the_count_of_a_huge_ring_does_not_overflow():
     n = 100_000
     rings = find_rings(*start(situation_of(n, [(node, (node + 1) % n) for node in range(n)])))
     assert rings.pair_count == n * (n - 1) // 2
+    assert rings.relay_pair_counts.tolist() == [n * (n - 2) + n * (n - 3) // 2]
     assert rings.harms.tolist() == [n // 2]
 
 
 def test_a_sweep_that_is_cut_short_says_how_much_is_left():
     ring = situation_of(10, [(node, (node + 1) % 10) for node in range(10)])
-    mixed = mixed_pairs(*start(ring), keep=2, most_steps=3 * 20)
+    baseline, harms, effort = start(ring)
+    mixed = mixed_pairs(baseline, harms, [], effort, keep=2, most_steps=3 * 20)
     assert (mixed.swept, mixed.unswept) == (3, 7)
     assert [(len(row.worst), row.pair_count) for row in mixed.found] == [(2, 15), (2, 15), (2, 14)]

@@ -2,6 +2,9 @@
 
 Such pairs fall into *rings*: sets of links of which any two will do. They are found by sorting
 random labels, in O(n + m log m) time, and the oracle confirms each ring, so the answer is exact.
+
+A *relay* is a node that only joins two links of a ring. It splits the network with any other
+link or relay of that ring that it does not touch, and never does more harm than its links would.
 """
 
 from dataclasses import dataclass
@@ -11,7 +14,7 @@ import numpy as np
 
 from .baseline import HARMLESS, Baseline, Numbers, batches
 from .effort import Effort
-from .kernels.rings import cycle_labels, is_ring, worst_pairs
+from .kernels.rings import cycle_labels, is_ring, relay_links, worst_pairs
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,11 @@ class Rings:
     """A row a ring: the two links that cut off most."""
     harms: Numbers
     """How many nodes those two cut off."""
+    relays: Numbers
+    """Those of ring r are `relays[relay_starts[r]:relay_starts[r + 1]]`, as elements."""
+    relay_starts: Numbers
+    relay_pair_counts: Numbers
+    """For each ring, how many pairs of its links and relays have a relay and split the network."""
 
     @property
     def pair_count(self) -> int:
@@ -32,6 +40,9 @@ class Rings:
     def links_of(self, ring: int) -> Numbers:
         return self.links[self.starts[ring] : self.starts[ring + 1]]
 
+    def relays_of(self, ring: int) -> Numbers:
+        return self.relays[self.relay_starts[ring] : self.relay_starts[ring + 1]]
+
 
 def find_rings(baseline: Baseline, harms: Numbers, effort: Effort, label_bits: int = 64) -> Rings:
     """Find every ring, given the harm of each link alone."""
@@ -40,7 +51,8 @@ def find_rings(baseline: Baseline, harms: Numbers, effort: Effort, label_bits: i
         links, starts = _alike(baseline, harms, seed, label_bits)
         if _all_rings(baseline, links, starts, effort):
             break
-    return Rings(links, starts, *worst_pairs(baseline.reach, links, starts))
+    pairs, pair_harms = worst_pairs(baseline.reach, links, starts)
+    return Rings(links, starts, pairs, pair_harms, *_relays(baseline, links, starts))
 
 
 def _alike(baseline: Baseline, harms: Numbers, seed: int, bits: int) -> tuple[Numbers, Numbers]:
@@ -65,3 +77,24 @@ def _all_rings(baseline: Baseline, links: Numbers, starts: Numbers, effort: Effo
 
     rings = np.arange(len(starts) - 1)
     return not len(rings) or all(effort.map("Pairs of links", confirm, batches(rings)))
+
+
+def _relays(
+    baseline: Baseline, links: Numbers, starts: Numbers
+) -> tuple[Numbers, Numbers, Numbers]:
+    """Give the relays in order of ring, where each ring's start, and how many pairs they make."""
+    graph, sizes = baseline.elements.graph, np.diff(starts)
+    # One more place, for the -1 of a node that is no relay.
+    ring_of_link = np.full(graph.link_count + 1, -1, dtype=np.int32)
+    ring_of_link[links] = np.repeat(np.arange(len(sizes)), sizes)
+    ring_of_node = ring_of_link[relay_links(baseline.reach)]
+    relays = np.flatnonzero(ring_of_node >= 0)
+    relays = relays[np.argsort(ring_of_node[relays], kind="stable")]
+    relay_starts = np.searchsorted(ring_of_node[relays], np.arange(len(starts)))
+
+    counts = np.diff(relay_starts)
+    between_relays = links[(ring_of_node[graph.ends[links]] >= 0).all(axis=1)]
+    neighbours = np.diff(np.searchsorted(ring_of_link[between_relays], np.arange(len(starts))))
+    # Two relays that are a whole ring are neighbours twice over.
+    apart = np.maximum(counts * (counts - 1) // 2 - neighbours, 0)
+    return relays + baseline.elements.first_node, relay_starts, counts * (sizes - 2) + apart

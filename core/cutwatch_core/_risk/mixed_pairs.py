@@ -1,7 +1,8 @@
 """Which node or group does harm together with one more element, although neither does alone?
 
 Each takes one *sweep*: leave it out, and find the single risks of what remains. That is O(n + m)
-for all its partners at once, and so quadratic in all, which is why there is a limit.
+for all its partners at once, and so quadratic in all, which is why there is a limit. Links
+and relays need no sweep: the rings hold all the pairs that they make among themselves.
 """
 
 from dataclasses import dataclass
@@ -34,11 +35,16 @@ class MixedPairs:
     found: list[Partners]
     swept: int
     unswept: int
-    """How many nodes and groups the limit left. Pairs of those, or with a link, are not known."""
+    """How many nodes and groups the limit left. Not all of their pairs are known."""
 
 
 def mixed_pairs(
-    baseline: Baseline, harms: Numbers, effort: Effort, keep: int, most_steps: int = MOST_STEPS
+    baseline: Baseline,
+    harms: Numbers,
+    relays: Numbers,
+    effort: Effort,
+    keep: int,
+    most_steps: int = MOST_STEPS,
 ) -> MixedPairs:
     """Sweep the groups, then the nodes with most links first, given each element's harm alone."""
     elements = baseline.elements
@@ -46,7 +52,9 @@ def mixed_pairs(
     eligible[failed_elements(baseline.situation, effort)] = False
     groups = np.arange(elements.first_group, elements.count)
     nodes = worst_first(np.diff(elements.graph.offsets)) + elements.first_node
-    groups, nodes = groups[eligible[groups]], nodes[eligible[nodes]]
+    due = eligible.copy()
+    due[relays] = False
+    groups, nodes = groups[due[groups]], nodes[due[nodes]]
     order = np.concatenate([groups, nodes])
     turn = np.where(eligible, len(order), -1)
     turn[order] = np.arange(len(order))

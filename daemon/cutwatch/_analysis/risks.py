@@ -19,6 +19,8 @@ from .question import Json, Question
 DEFAULT_LIMIT = 1000
 MOST_MEMBERS = 1000
 """How many links, nodes and groups a row of pairs names."""
+MOST_PARTNERS = 200_000
+"""How many the rows of nodes and groups name in all."""
 
 _NAMES_CUT_OFF = 10
 
@@ -85,17 +87,23 @@ class Report:
 
     def double(self, limit: int) -> Json:
         rings = find_rings(self._baseline, self.risks.harms, self._effort)
-        mixed = mixed_pairs(self._baseline, self.risks.harms, self._effort, MOST_MEMBERS)
+        mixed = mixed_pairs(
+            self._baseline, self.risks.harms, rings.relays, self._effort, MOST_MEMBERS
+        )
         worst_rings = worst_first(rings.harms)[:limit]
         worst_mixed = sorted(mixed.found, key=lambda partners: -partners.harm)[:limit]
         rows = self._effort.each("Rings", lambda ring: self._ring_row(rings, ring), worst_rings)
-        rows += self._effort.each("Pairs", self._mixed_row, worst_mixed)
+        most = _share(MOST_PARTNERS, [len(partners.worst) for partners in worst_mixed])
+        rows += self._effort.each("Pairs", lambda row: self._mixed_row(row, most), worst_mixed)
         rows.sort(key=lambda row: -row["cut_off_count"])
+        relay_pairs = int(rings.relay_pair_counts.sum())
+        swept_pairs = sum(partners.pair_count for partners in mixed.found)
         row_count = len(rings.harms) + len(mixed.found)
         cut = len(rows) < row_count or any(row["truncated"] for row in rows)
         return {
             "link_pairs_count": rings.pair_count,
-            "mixed_pairs_count": sum(partners.pair_count for partners in mixed.found),
+            "mixed_pairs_count": relay_pairs + swept_pairs,
+            "ring_node_pairs_count": relay_pairs,
             "double_count": {"rings": len(rings.harms), "mixed": len(mixed.found)},
             "unswept": mixed.unswept,
             "double": rows,
@@ -109,19 +117,19 @@ class Report:
         return self._effort.each("Names", row, elements)
 
     def _ring_row(self, rings: Rings, ring: int) -> Json:
-        links = rings.links_of(ring)
+        links, relays = rings.links_of(ring), rings.relays_of(ring)
         return {
             "kind": "ring",
             "name": None,
             "pairs_count": len(links) * (len(links) - 1) // 2,
-            **self._namer.by_kind(links[:MOST_MEMBERS].tolist()),
+            **self._namer.by_kind(links[:MOST_MEMBERS].tolist() + relays[:MOST_MEMBERS].tolist()),
             "truncated": len(links) > MOST_MEMBERS,
             # Two of a ring's links separate a service's ends just if all of them together do.
             **self._pair_effects(rings.worst_pairs[ring].tolist(), [links]),
         }
 
-    def _mixed_row(self, partners: Partners) -> Json:
-        others = partners.worst.tolist()
+    def _mixed_row(self, partners: Partners, most: int) -> Json:
+        others = partners.worst[:most].tolist()
         pairs = [[partners.element, other] for other in others]
         return {
             **self._namer.describe(partners.element),
@@ -149,3 +157,8 @@ class Report:
             "cut_off": self._namer.nodes(nodes),
             "services_lost": [self._services[service] for service in services],
         }
+
+
+def _share(total: int, wanted: list[int]) -> int:
+    """Say how many each may have: all that it wants if there are enough, or else an equal part."""
+    return total if sum(wanted) <= total else max(1, total // len(wanted))

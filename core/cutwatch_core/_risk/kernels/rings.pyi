@@ -15,6 +15,9 @@ def cycle_labels(
 def is_ring(forest: Forest, links: ArrayLike, starts: ArrayLike) -> NDArray[np.bool_]:
     """Ask the oracle of each `links[starts[r]:starts[r + 1]]`, which has no bridge."""
 
+def relay_links(reach: Reach) -> NDArray[np.int32]:
+    """Give one of the two live links of each node that matters only for joining them, else -1."""
+
 def worst_pairs(
     reach: Reach, links: ArrayLike, starts: ArrayLike
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:

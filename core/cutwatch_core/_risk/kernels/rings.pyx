@@ -17,7 +17,7 @@ from ..._kernels.graph cimport address
 from ..._kernels.ints cimport push
 from ..._kernels.pieces cimport Changes, Pieces, release_changes, start_changes
 from .elements cimport in_range
-from .reach cimport Reach, claim, claim_of_tree, vantages_in
+from .reach cimport NO_RIVAL, Reach, claim, claim_of_tree, vantages_in
 
 import numpy as np
 
@@ -94,6 +94,41 @@ def is_ring(Forest forest not None, links, starts):
     finally:
         release_changes(&changes)
     return verdicts
+
+
+def relay_links(Reach reach not None):
+    links = np.empty(reach.forest.graph.node_count, dtype=np.int32)
+    cdef int* link = <int*>address(links)
+    cdef int node
+    with nogil:
+        for node in range(reach.forest.graph.node_count):
+            link[node] = relay_link(reach, node)
+    return links
+
+
+cdef inline int relay_link(Reach reach, int node) noexcept nogil:
+    cdef int position = reach.forest.position[node]
+    cdef int live = 0
+    cdef int last = -1
+    cdef int index, link, role
+    for index in range(reach.forest.graph.first[node], reach.forest.graph.first[node + 1]):
+        link = reach.forest.graph.arc[index].link
+        role = reach.forest.role[link].ancestor
+        if role == TREE or role >= 0:
+            live += 1
+            last = link
+    if live != 2 or vantages_in(reach, position, position + 1):
+        return -1
+    return -1 if is_contested(reach, tree_at(reach.forest, position)) else last
+
+
+cdef inline bint is_contested(Reach reach, int tree) noexcept nogil:
+    """Tell whether a rival could take over from a tree that lost two nodes and fell in half."""
+    cdef int rival = reach.rival[tree]
+    if rival == NO_RIVAL or reach.watched[tree] or not reach.reachable[tree]:
+        return False
+    cdef int size = claim_of_tree(reach.forest, tree) >> 32
+    return 2 * (claim_of_tree(reach.forest, rival) >> 32) >= size - 2
 
 
 def worst_pairs(Reach reach not None, links, starts):

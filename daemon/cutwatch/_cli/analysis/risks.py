@@ -61,6 +61,8 @@ def _mixed_pairs(answer: Json) -> None:
     found = f"at least {pairs:,}" if answer["unswept"] else f"{pairs:,}" if pairs else "none"
     say()
     say(f"Pairs with a node or a group: {found}.")
+    if answer["ring_node_pairs_count"]:
+        say(f"  {answer['ring_node_pairs_count']:,} of them lie along one of the rings.")
     print_table(
         ["this", "pairs", "worst with", "cuts off", "nodes", "services lost"],
         [
