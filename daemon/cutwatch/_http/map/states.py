@@ -1,0 +1,125 @@
+"""The state of a scene, with the totals and the worst incidents. Its size is bounded."""
+
+import asyncio
+import time
+from collections.abc import Hashable, Iterator
+from functools import partial
+from heapq import nlargest
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from pydantic_core import to_json
+
+from cutwatch_core._risk.effort import Effort
+
+from ..._analysis.background import Background
+from ..._live import Live
+from ..._monitor import views
+from ..._monitor.accounts import account
+from ..._monitor.incidents import Incident
+from ..._monitor.monitor import Monitor
+from .extent import Focus
+from .scenes import Scene
+
+MOST_LISTED = 30
+
+_MOST_NAMED = 8
+_RESTS = 9  # After a round that took t, rest for this many t.
+
+
+class States:
+    """Any number of changes, and of pages that show one scene, make one round of work."""
+
+    def __init__(self, live: Live, background: Background) -> None:
+        self._live = live
+        self._background = background
+        self._turn = asyncio.Lock()
+        self._rested = 0.0
+        self._ranked: tuple[Hashable, list[Incident]] = None, []
+        self._kept: WeakKeyDictionary[Scene, tuple[Hashable, bytes]] = WeakKeyDictionary()
+
+    def version(self) -> Hashable:
+        """Give something cheap that differs whenever a state may."""
+        live, monitor = self._live, self._live.monitor
+        counts = live.generation, monitor.sequence, len(monitor.incidents.open)
+        return *counts, live.connected, live.reload_error, *live.warnings()
+
+    async def of(self, scene: Scene) -> tuple[Hashable, bytes] | None:
+        """Give a state and its version, or None if a reload has outdated the scene."""
+        async with self._turn:
+            if scene not in self._kept or self._kept[scene][0] != self.version():
+                await asyncio.sleep(self._rested - time.monotonic())
+                began, version = time.monotonic(), self.version()
+                state = await self._read(scene, await self._worst())
+                ended = time.monotonic()
+                self._rested = ended + min(1, _RESTS * (ended - began))
+                if state is None:
+                    return None
+                self._kept[scene] = version, to_json(state)
+            return self._kept[scene]
+
+    async def where_to_look(self) -> Focus:
+        """Choose the focus of a page that names none: the worst incident, or a vantage node."""
+        async with self._turn:
+            for incident in await self._worst():
+                if causes := incident.facts["causes"][:_MOST_NAMED]:
+                    return tuple((cause["kind"], cause["name"]) for cause in causes)
+        monitor = self._live.monitor
+        return (("node", monitor.inventory.name(min(monitor.vantage, default=0))),)
+
+    async def _worst(self) -> list[Incident]:
+        """Rank the incidents without the lock, since there may be a great many."""
+        if self._ranked[0] != (version := self.version()):
+            ranked = await self._live.read(lambda monitor: list(monitor.incidents.open.values()))
+            self._ranked = version, await self._background.run(partial(_rank, ranked))
+        return self._ranked[1]
+
+    async def _read(self, scene: Scene, worst: list[Incident]) -> dict[str, Any] | None:
+        live = self._live
+
+        def view(monitor: Monitor) -> dict[str, Any] | None:
+            if monitor.inventory is not scene.inventory:
+                return None
+            refused = live.reload_error and f"the last reload was refused: {live.reload_error}"
+            return {
+                **views.totals(monitor),
+                **views.failures(monitor, 0, MOST_LISTED),
+                "not_ready": live.not_ready,
+                "broker_connected": live.connected,
+                "warnings": live.warnings()[bool(live.not_ready) :] + [refused] * bool(refused),
+                "incidents": [_brief(it) for it in worst if it.id in monitor.incidents.open],
+                "marks": _marks(monitor, scene),
+            }
+
+        return await live.read(view)
+
+
+def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
+    def ticking() -> Iterator[Incident]:
+        for start in range(0, len(incidents), 500):
+            effort.tick()
+            yield from incidents[start : start + 500]
+
+    def loss(incident: Incident) -> int:
+        return 0 if incident.recovered else int(incident.facts.get("lost_count", 0))
+
+    return nlargest(MOST_LISTED, ticking(), key=loss)
+
+
+def _brief(incident: Incident) -> dict[str, Any]:
+    told = account(incident)
+    return told | {key: told[key][:_MOST_NAMED] for key in ("causes", "lost", "services_lost")}
+
+
+def _marks(monitor: Monitor, scene: Scene) -> dict[str, Any]:
+    """List the links that have failed, and each lost node with its status and its incident."""
+    failed, lost = monitor.failed_links, []
+    if monitor.outages.regions:
+        for place, region in enumerate(map(monitor.outages.region_of, scene.nodes)):
+            if region:
+                status = "down" if scene.nodes[place] in region.down else "unreachable"
+                lost.append((place, status, region.incident))
+    return {
+        "lost": lost,
+        "failed_links": [place for place, link in enumerate(scene.links) if link in failed],
+    }

@@ -1,0 +1,82 @@
+// The stream of scenes and states, and the knowledge of when it can no longer be trusted.
+
+import { query } from "./address.js";
+
+const SILENCE_MS = 6000;
+const RETRY_MS = 1500;
+const MOST_IN_FOCUS = 20;
+
+export class Feed {
+  /** "connecting", "live" or "lost". Only while it is live is the last state the present one. */
+  status = "connecting";
+  /** Why the daemon turned the page away, if it did. */
+  refusal = null;
+  heardAt = null;
+  #skew = 0;
+  #focus = [];
+  #scene = null;
+  #source;
+  #timer;
+  #listener;
+
+  /** The listener has `state(state, newScene)` and `status()`. */
+  constructor(listener) {
+    this.#listener = listener;
+    // A browser allows six connections to a host, so hidden tabs must not keep theirs.
+    document.addEventListener("visibilitychange", () => this.open());
+  }
+
+  /** The daemon's time, in milliseconds. */
+  get now() {
+    return Date.now() + this.#skew;
+  }
+
+  open(focus = this.#focus) {
+    this.#focus = focus.slice(0, MOST_IN_FOCUS);
+    this.#close();
+    if (this.status === "live") this.#become("connecting");
+    if (document.hidden) return;
+    this.#source = new EventSource(`_map/events?${query(this.#focus)}`);
+    this.#source.onerror = () => this.#lose(null);
+    this.#expect();
+    this.#on("refused", (why) => this.#lose(why));
+    this.#on("beat", (seconds) => (this.#skew = 1000 * seconds - Date.now()));
+    this.#on("reloaded", () => this.#become("connecting"));
+    this.#on("scene", (scene) => (this.#scene = scene));
+    this.#on("state", (state) => {
+      const scene = this.#scene;
+      [this.#scene, this.status, this.refusal] = [null, "live", null];
+      this.#listener.state(state, scene);
+    });
+  }
+
+  #on(name, handle) {
+    this.#source.addEventListener(name, (event) => {
+      if (this.status === "live" || name === "state") this.heardAt = new Date();
+      this.#expect();
+      handle(JSON.parse(event.data));
+    });
+  }
+
+  #expect() {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#lose(null), SILENCE_MS);
+  }
+
+  #lose(refusal) {
+    this.#close();
+    this.refusal = refusal;
+    this.#timer = setTimeout(() => this.open(), RETRY_MS);
+    this.#become("lost");
+  }
+
+  #become(status) {
+    this.status = status;
+    this.#listener.status();
+  }
+
+  #close() {
+    clearTimeout(this.#timer);
+    this.#source?.close();
+  }
+}

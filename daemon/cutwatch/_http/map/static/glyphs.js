@@ -1,0 +1,90 @@
+// The marks of the map. Each state has a shape of its own, so colour is never needed.
+// A glyph is drawn at many points at once: `glyph(context, points, radius, colours)`.
+
+function paint(context, points, outline, { fill, stroke, width, dash = [] }) {
+  context.setLineDash(dash);
+  Object.assign(context, { fillStyle: fill, strokeStyle: stroke, lineWidth: width });
+  // Many small paths are drawn faster than one large one.
+  for (let start = 0; start < points.length; start += 50) {
+    context.beginPath();
+    for (const [x, y] of points.slice(start, start + 50)) outline(context, x, y);
+    if (fill) context.fill();
+    if (stroke) context.stroke();
+  }
+  context.setLineDash([]);
+}
+
+const circle = (r) => (context, x, y) => {
+  context.moveTo(x + r, y);
+  context.arc(x, y, r, 0, 2 * Math.PI);
+};
+
+const square = (r) => (context, x, y) => context.roundRect(x - r, y - r, 2 * r, 2 * r, r / 3.5);
+
+const polygon = (r, sides) => (context, x, y) => {
+  context.moveTo(x, y - r);
+  for (let side = 1; side < sides; side++) {
+    const angle = (2 * Math.PI * side) / sides;
+    context.lineTo(x + r * Math.sin(angle), y - r * Math.cos(angle));
+  }
+  context.closePath();
+};
+
+const saltire = (r) => (context, x, y) => {
+  for (const lean of [r, -r]) {
+    context.moveTo(x - r, y - lean);
+    context.lineTo(x + r, y + lean);
+  }
+};
+
+export const glyphs = {
+  up(context, points, r, { up, ground }) {
+    if (r > 3) paint(context, points, circle(r * 1.35), { fill: ground });
+    paint(context, points, circle(r), { fill: up });
+  },
+  down(context, points, r, { down, ground }) {
+    paint(context, points, square(r * 1.45), { fill: down });
+    paint(context, points, saltire(r * 0.6), { stroke: ground, width: r * 0.38 });
+  },
+  unreachable(context, points, r, { lost, ground }) {
+    paint(context, points, polygon(r * 1.4, 4), { fill: ground, stroke: lost, width: r * 0.42 });
+  },
+  paper(context, points, r, { paper, ground }) {
+    paint(context, points, circle(r * 1.6), { fill: paper });
+    paint(context, points, saltire(r * 0.58), { stroke: ground, width: r * 0.38 });
+  },
+  cutOff(context, points, r, { paper, ground }) {
+    paint(context, points, polygon(r * 1.4, 3), { fill: ground, stroke: paper, width: r * 0.4 });
+  },
+  vantage(context, points, r, { up }) {
+    paint(context, points, circle(r * 1.9), { stroke: up, width: r * 0.28 });
+  },
+  beyond(context, points, r, { quiet }) {
+    paint(context, points, circle(r * 1.9), { stroke: quiet, width: r * 0.24, dash: [0, r * 0.66] });
+  },
+};
+
+export function crosses(context, points, r, colour, ground) {
+  paint(context, points, circle(r * 1.6), { fill: ground });
+  paint(context, points, saltire(r * 0.8), { stroke: colour, width: r * 0.48 });
+}
+
+export function discs(context, points, r, fill) {
+  paint(context, points, circle(r), { fill });
+}
+
+export function rings(context, points, r, stroke, width) {
+  paint(context, points, circle(r), { stroke, width });
+}
+
+/** Draw each `<canvas data-glyph>` of the page. */
+export function paintLegend(colours) {
+  for (const canvas of document.querySelectorAll("canvas[data-glyph]")) {
+    canvas.width = canvas.height = 96;
+    const context = Object.assign(canvas.getContext("2d"), { lineCap: "round", lineJoin: "round" });
+    const name = canvas.dataset.glyph;
+    for (const part of name === "vantage" || name === "beyond" ? ["up", name] : [name]) {
+      glyphs[part](context, [[48, 48]], 18, { ...colours, ground: colours.surface });
+    }
+  }
+}

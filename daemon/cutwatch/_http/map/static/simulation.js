@@ -1,0 +1,62 @@
+// The what-if: asking about a scenario, and dropping each answer the moment it may be wrong.
+
+import { query } from "./address.js";
+import { ask, pause } from "./api.js";
+
+const PASSING = ["busy", "no_answer", "not_ready"];
+const RETRY_MS = 1500;
+
+export class Simulation {
+  /** The probe's reply or refusal, or null while there is none that holds. */
+  reply = null;
+  /** Where it falls on the scene: {nodes, links, cut_off}, or null. */
+  shade = null;
+  #question = null;
+  #round = 0;
+  #asking = null;
+  #changed;
+
+  constructor(changed) {
+    this.#changed = changed;
+  }
+
+  /** Ask about these things. With none, or with no scene that is live, there is no answer. */
+  pose(things, scene) {
+    const named = (kind) => things.filter((thing) => thing.kind === kind).map(({ name }) => name);
+    const fail = { nodes: named("node"), links: named("link"), groups: named("group") };
+    if (scene !== this.#question?.scene || !things.length) this.shade = null;
+    this.#question = scene && things.length ? { fail, scene } : null;
+    this.reply = null;
+    this.#asking?.abort();
+    this.#asking = null;
+    this.#ask();
+  }
+
+  /** The network has changed. A "not safe" may stay until the next answer, but never a "safe". */
+  recheck() {
+    if (this.reply?.safe) this.reply = null;
+    this.#round += 1;
+    this.#ask();
+  }
+
+  async #ask() {
+    if (this.#asking || !this.#question) return;
+    const { fail, scene } = this.#question;
+    const { signal } = (this.#asking = new AbortController());
+    for (let settled = false; !settled; ) {
+      const round = this.#round;
+      const reply = await ask("api/v1/probe", { fail, limit: 0 }, signal);
+      const shade = reply.error ? reply : await ask(`_map/shade?${query(scene.focus)}`, { fail }, signal);
+      if (signal.aborted) return;
+      settled = round === this.#round;
+      this.reply = settled || !reply.safe ? reply : null;
+      this.shade = shade.error ? null : shade;
+      this.#changed();
+      if (PASSING.includes(shade.error?.code)) {
+        settled = false;
+        await pause(RETRY_MS);
+      }
+    }
+    this.#asking = null;
+  }
+}

@@ -1,0 +1,63 @@
+// The what-if section of the panel: the scenario, and the answer in words.
+
+import { keyOf } from "./address.js";
+import { byId, fill, make } from "./dom.js";
+import { sentence } from "./words.js";
+
+/** `drop(thing)` takes something out of the scenario. */
+export function showVerdict({ fail, strange }, feed, reply, drop) {
+  const chosen = [...fail, ...strange];
+  document.body.classList.toggle("simulating", chosen.length > 0);
+  byId("simulating").hidden = !chosen.length;
+  fill(byId("chosen"), chosen.map((thing) => {
+    const text = thing.kind === "node" || thing.kind === "link" ? thing.name : keyOf(thing);
+    const attributes = { "data-key": keyOf(thing), title: `Take out ${keyOf(thing)}`, onclick: () => drop(thing) };
+    return make("li", make("button", attributes, text || keyOf(thing)));
+  }));
+  if (!chosen.length) return fill(byId("verdict"), make("p", "Click nodes and links to fail them on paper."));
+  const [tone, heading, ...lines] = verdict(strange, feed, reply);
+  const caveats = feed.status === "live" ? (reply?.warnings ?? []) : [];
+  fill(byId("verdict"), make(`div.${tone}`,
+    make("strong", heading),
+    lines.map((line) => make("p", sentence(line))),
+    caveats.map((caveat) => make("p.caveat", sentence(caveat)))));
+}
+
+function verdict(strange, feed, reply) {
+  if (strange.length) {
+    return ["warn", "No answer", `the address has "${strange[0].kind}", which is not "node", "link" or "group"`];
+  }
+  if (feed.status === "lost") return ["warn", "No answer", "this page has lost the daemon"];
+  if (feed.status !== "live" || !reply) return ["calm", "Checking…"];
+  if (reply.error) return ["warn", "No answer", reply.error.message];
+  if (reply.safe !== true) return ["bad", "Not safe", ...reply.reasons];
+  const harmless = "nothing would be cut off, and no service would be lost";
+  return reply.warnings.length ? ["warn", "Safe, as far as is known", harmless] : ["good", "Safe", harmless];
+}
+
+/** Offer the scene's groups. `add(thing)` puts one in the scenario. */
+export function offerGroups(scene, add) {
+  const select = byId("groups");
+  const more = scene.groupCount > scene.groups.length;
+  select.hidden = !scene.groups.length;
+  select.replaceChildren(
+    new Option("Fail a group…"),
+    ...scene.groups.map((name) => new Option(name)),
+    ...(more ? [make("option", { disabled: "" }, "Search to find the rest")] : []),
+  );
+  select.onchange = () => {
+    add({ kind: "group", name: scene.groups[select.selectedIndex - 1] });
+    select.selectedIndex = 0;
+  };
+}
+
+export function listenToCopy() {
+  const button = byId("copy");
+  // Browsers give the clipboard only to HTTPS and localhost. The address bar is always there.
+  button.hidden = !navigator.clipboard;
+  button.onclick = async () => {
+    const copied = navigator.clipboard.writeText(location.href);
+    fill(button, await copied.then(() => "Copied", () => "Copy it from the address bar"));
+    setTimeout(() => fill(button, "Copy link"), 2000);
+  };
+}
