@@ -1,13 +1,14 @@
 """The daemon: its start, its parts wired together, a reload, and its end."""
 
 import asyncio
-import gc
 import signal
 import socket
 import sys
 import time
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager, suppress
+
+from aiohttp.web import RouteDef
 
 from ._analysis.watch import RiskWatch
 from ._config import Config, load_config
@@ -26,6 +27,7 @@ from ._metrics.scrape import Scraper
 from ._monitor.monitor import Monitor
 from ._mqtt.dialer import Dialer
 from ._mqtt.session import keep_session
+from ._runtime import return_large_blocks, settle_in
 from ._secrets import read_secret
 from ._setup import NO_VANTAGE, Arguments, Setup
 from ._sources import Sources
@@ -42,6 +44,7 @@ def run(arguments: Arguments) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     early: list[int] = []
     signal.signal(signal.SIGHUP, lambda number, frame: early.append(number))
+    return_large_blocks()
     service = Service(arguments, load_config(arguments.config))
 
     async def serve() -> None:
@@ -77,32 +80,31 @@ class Service:
             undo.pop_all()
         self.live = Live(config, monitor, sources, journal, Hearing(entries))
         self._writes = Writes(self.live, token)
+        self._risks = RiskWatch(self.live)
+        self._scraper = Scraper(self.live, [RiskCollector(self._risks)])
         self.reload_wanted = asyncio.Event()
+
+    def routes(self) -> list[RouteDef]:
+        return [
+            *Answers(self.live, self._scraper).routes(),
+            *self._writes.routes(),
+            *analyses.routes(self.live, self._risks),
+            *live_map.routes(self.live),
+        ]
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         live = self.live
-        # A thread with Python work to do makes the event loop wait this long for each turn.
-        sys.setswitchinterval(0.0005)
-        # Most objects so far last for ever, so spare the collector from walking them.
-        gc.freeze()
-        risks = RiskWatch(live)
-        scraper = Scraper(live, [RiskCollector(risks)])
-        routes = [
-            *Answers(live, scraper).routes(),
-            *self._writes.routes(),
-            *analyses.routes(live, risks),
-            *live_map.routes(live),
-        ]
+        settle_in()
         try:
             await live.commit()
-            await scraper.refresh()
-            async with serving(self.listener, routes), asyncio.TaskGroup() as group:
+            await self._scraper.refresh()
+            async with serving(self.listener, self.routes()), asyncio.TaskGroup() as group:
                 work = [
                     keep_session(live, self._dialer),
                     rebuild_epochs(live),
                     end_holds(live),
-                    risks.run(),
+                    self._risks.run(),
                     feed_watchdog(),
                     report_to_systemd(live),
                     self._reload_when_wanted(),

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from cutwatch_core import UnknownNameError
 from cutwatch_core._errors import quote
-from cutwatch_core._inventory import Inventory
 from cutwatch_core._situation import Situation
 
 from ._config import Config, load_config
@@ -45,19 +44,28 @@ class Arguments:
         if not paths:
             place = f"{self.config}: topology.path is missing." if self.config else "no topology."
             raise InputError(f"{place} Name a file, or a --config that sets topology.path.")
+        exclude_nodes = [*(settings.exclude_nodes or ()), *(self.exclude_nodes or ())]
         topology = read(
             paths,
             format=self.format or (None if self.topology else settings.format),
-            exclude_nodes=[*(settings.exclude_nodes or ()), *(self.exclude_nodes or ())],
+            exclude_nodes=exclude_nodes,
             exclude_ports=[*(settings.exclude_ports or ()), *(self.exclude_ports or ())],
         )
         inventory = topology.inventory
+
+        def node(name: str, place: str) -> int:
+            try:
+                return inventory.node(name)
+            except UnknownNameError as error:
+                hint = " Check that the exclusions do not remove it." if exclude_nodes else ""
+                raise InputError(f"{place}: {error}{hint}") from None
+
         place = "--vantage" if self.vantage else self._place("topology.vantage")
-        vantage = [_node(inventory, name, place) for name in self.vantage or settings.vantage or ()]
+        vantage = [node(name, place) for name in self.vantage or settings.vantage or ()]
         services = {}
         for service in config.service:
             place = self._place(f"service {quote(service.name)}")
-            one, other = (_node(inventory, name, place) for name in service.between)
+            one, other = (node(name, place) for name in service.between)
             if one == other:
                 raise InputError(f"{place}: both ends are {quote(inventory.name(one))}.")
             services[service.name] = one, other
@@ -65,10 +73,3 @@ class Arguments:
 
     def _place(self, setting: str) -> str:
         return f"{self.config}, {setting}" if self.config else setting
-
-
-def _node(inventory: Inventory, name: str, place: str) -> int:
-    try:
-        return inventory.node(name)
-    except UnknownNameError as error:
-        raise InputError(f"{place}: {error}") from None

@@ -10,7 +10,7 @@ from cutwatch_core._situation import Situation
 
 from .._errors import Refusal
 from .._messages import check_count
-from .question import Count, Json, Pair, Question, services_with_two_ends, two_nodes
+from .question import Count, Json, Pair, Question, two_nodes
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 
@@ -60,7 +60,7 @@ class Availability(Question):
         check_count(len(self.pairs), "pairs")
         if self.pairs:
             return effort.each("Pairs", lambda pair: (None, two_nodes(situation, pair)), self.pairs)
-        if not (services := services_with_two_ends(situation)):
+        if not (services := situation.services):
             message = "no service is configured. Name two nodes with --between U V."
             raise Refusal("bad_request", message)
         return list(services.items())

@@ -6,7 +6,7 @@ from cutwatch_core._risk.paths import Redundancy, redundancies
 from cutwatch_core._situation import Situation
 
 from .naming import Namer
-from .question import Json, Pair, Question, services_with_two_ends, two_nodes
+from .question import Json, Pair, Question, two_nodes
 
 MOST_HOPS = 100_000
 """How many links the listed paths have in all."""
@@ -34,7 +34,7 @@ class Services(Question):
     method = "GET"
 
     def _answer(self, situation: Situation, effort: Effort) -> Json:
-        services, namer = services_with_two_ends(situation), Namer(situation.inventory, effort)
+        services, namer = situation.services, Namer(situation.inventory, effort)
         found = redundancies(situation, list(services.values()), effort)
         return {
             "services": [

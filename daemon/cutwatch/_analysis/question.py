@@ -50,7 +50,3 @@ def two_nodes(situation: Situation, pair: Pair) -> tuple[int, int]:
         name = quote(situation.inventory.name(u))
         raise Refusal("bad_request", f"both ends are {name}. Name two different nodes.")
     return u, v
-
-
-def services_with_two_ends(situation: Situation) -> dict[str, tuple[int, int]]:
-    return {name: (u, v) for name, (u, v) in situation.services.items() if u != v}

@@ -10,7 +10,7 @@ _TOPOLOGY = "Topology"
 
 TopologyPath = Annotated[
     Path | None,
-    typer.Argument(metavar="[TOPOLOGY]", help="A topology file or folder.", show_default=False),
+    typer.Argument(metavar="TOPOLOGY", help="A topology file or folder.", show_default=False),
 ]
 ConfigPath = Annotated[
     Path | None, typer.Option("--config", "-c", metavar="FILE", help="The configuration file.")
