@@ -167,14 +167,20 @@ class Inventory:
         link = self._loose_given_ids.find(link_id)
         if link is not None:
             return link
-        # An id that is made from a link's ends starts with the name of one of them.
-        start = link_id.partition("--")[0]
-        ends = {self.find_node(start), self.find_node(start.partition(":")[0])}
-        nearby = {k for end in ends if end is not None for _, k in self.graph.arcs_of(end)}
-        if len(nearby) > _MOST_SUGGESTED_LINKS:
-            return None
+        one, _, other = link_id.partition("--")
+        nearby = {
+            link
+            for a in self._nodes_in_id(one)
+            for b in self._nodes_in_id(other)
+            for link in self.graph.links_between(a, b)
+        }
         matches = [k for k in nearby if fold(self.link_id(k)) == fold(link_id)]
         return matches[0] if len(matches) == 1 else None
+
+    def _nodes_in_id(self, end: str) -> set[int]:
+        """Find what half of a generated id may name, with or without its port and `~2`."""
+        names = {end, end.partition(":")[0], end.rpartition(":")[0], end.rpartition("~")[0]}
+        return {node for name in names if (node := self.find_node(name)) is not None}
 
 
 def _invert(members: Iterable[tuple[str, Iterable[int]]]) -> dict[int, list[str]]:

@@ -50,6 +50,11 @@ class LinkIds:
             return self._by_given[link_id]
         if len(link_id) > _LONGEST_ID:
             return None
+        one, _, other = link_id.partition("--")
+        a, b = self._names.find(one), self._names.find(other)
+        links = self._graph.links_between(a, b) if a >= 0 and b >= 0 else ()
+        if len(links) == 1 and self.of(links[0]) == link_id:
+            return links[0]
         for stem in (link_id, link_id.rpartition("~")[0]):
             for link, made in self._numbered(stem).items():
                 if made == link_id:
@@ -57,10 +62,12 @@ class LinkIds:
         return None
 
     def _stem(self, link: int) -> str:
-        names = self._names.items
         a, b = self._graph.ends_of(link)
-        a_port, b_port = self._ports.get(link, (None, None))
-        ends = sorted([(str(names[a]), a_port or ""), (str(names[b]), b_port or "")])
+        one, other = str(self._names.items[a]), str(self._names.items[b])
+        if link not in self._ports:
+            return f"{one}--{other}" if one < other else f"{other}--{one}"
+        a_port, b_port = self._ports[link]
+        ends = sorted([(one, a_port or ""), (other, b_port or "")])
         return "--".join([f"{node}:{port}" if port else node for node, port in ends])
 
     def _numbered(self, stem: str) -> dict[int, str]:
