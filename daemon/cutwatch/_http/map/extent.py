@@ -6,6 +6,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cutwatch_core._inventory import Inventory
 from cutwatch_core._kernels.graph import Graph
@@ -43,7 +44,7 @@ def extent_of(inventory: Inventory, focus: Focus, effort: Effort) -> Extent:
     inside[nodes] = True
     for node in nodes:
         effort.tick()
-        arcs = graph.arcs[graph.offsets[node] : graph.offsets[node + 1]]
+        arcs = _arcs(graph, node)
         links |= dict.fromkeys(arcs[inside[arcs[:, 0]], 1][:NEARBY_LINKS].tolist())
         if len(links) >= NEARBY_LINKS:
             break
@@ -71,9 +72,7 @@ def _gather(graph: Graph, centre: Iterable[int]) -> Extent:
     """Search outwards. Nodes take turns to add a few neighbours, so no hub fills the drawing."""
 
     def arcs(node: int) -> Iterator[list[int]]:
-        return iter(
-            graph.arcs[graph.offsets[node] : graph.offsets[node + 1]][:NEARBY_NODES].tolist()
-        )
+        yield from _arcs(graph, node)[:NEARBY_NODES].tolist()
 
     nodes, tree = dict.fromkeys(centre), []
     waiting = deque((arcs(node), NEARBY_NODES // (2 * len(nodes))) for node in nodes)
@@ -88,3 +87,8 @@ def _gather(graph: Graph, centre: Iterable[int]) -> Extent:
         if len(taken) == share:
             waiting.append((rest, _AT_A_TURN))
     return Extent(list(nodes), tree)
+
+
+def _arcs(graph: Graph, node: int) -> NDArray[np.int32]:
+    """Give rows of (neighbour, link), without making a list of a hub's million."""
+    return graph.arcs[graph.offsets[node] : graph.offsets[node + 1]]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Hashable, Iterator
 from functools import partial
 from heapq import nlargest
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from pydantic_core import to_json
@@ -21,10 +21,17 @@ from ..._monitor.monitor import Monitor
 from .extent import Focus
 from .scenes import Scene
 
-MOST_LISTED = 30
-
+_MOST_LISTED = 30
 _MOST_NAMED = 8
 _RESTS = 9  # After a round that took t, rest for this many t.
+_LEAST_REST_SECONDS = 0.1
+_MOST_REST_SECONDS = 2
+
+
+class _Ranking(NamedTuple):
+    version: Hashable
+    worst: list[Incident]
+    began: float
 
 
 class States:
@@ -33,9 +40,10 @@ class States:
     def __init__(self, live: Live, background: Background) -> None:
         self._live = live
         self._background = background
-        self._turn = asyncio.Lock()
+        self._ranking_turn = asyncio.Lock()
+        self._reading = asyncio.Lock()
         self._rested = 0.0
-        self._ranked: tuple[Hashable, list[Incident]] = None, []
+        self._ranked = _Ranking(None, [], 0)
         self._kept: WeakKeyDictionary[Scene, tuple[Hashable, bytes]] = WeakKeyDictionary()
 
     def version(self) -> Hashable:
@@ -46,33 +54,36 @@ class States:
 
     async def of(self, scene: Scene) -> tuple[Hashable, bytes] | None:
         """Give a state and its version, or None if a reload has outdated the scene."""
-        async with self._turn:
-            if scene not in self._kept or self._kept[scene][0] != self.version():
-                await asyncio.sleep(self._rested - time.monotonic())
-                began, version = time.monotonic(), self.version()
-                state = await self._read(scene, await self._worst())
-                ended = time.monotonic()
-                self._rested = ended + min(1, _RESTS * (ended - began))
-                if state is None:
+        version, worst, _ = await self._ranking()
+        async with self._reading:
+            if scene not in self._kept or self._kept[scene][0] != version:
+                if (state := await self._read(scene, worst)) is None:
                     return None
                 self._kept[scene] = version, to_json(state)
             return self._kept[scene]
 
     async def where_to_look(self) -> Focus:
         """Choose the focus of a page that names none: the worst incident, or a vantage node."""
-        async with self._turn:
-            for incident in await self._worst():
-                if causes := incident.facts["causes"][:_MOST_NAMED]:
-                    return tuple((cause["kind"], cause["name"]) for cause in causes)
+        for incident in (await self._ranking()).worst[:1]:
+            causes = incident.facts["causes"][:_MOST_NAMED]
+            return tuple((cause["kind"], cause["name"]) for cause in causes)
         monitor = self._live.monitor
         return (("node", monitor.inventory.name(min(monitor.vantage, default=0))),)
 
-    async def _worst(self) -> list[Incident]:
-        """Rank the incidents without the lock, since there may be a great many."""
-        if self._ranked[0] != (version := self.version()):
-            ranked = await self._live.read(lambda monitor: list(monitor.incidents.open.values()))
-            self._ranked = version, await self._background.run(partial(_rank, ranked))
-        return self._ranked[1]
+    async def _ranking(self) -> _Ranking:
+        """Rank the incidents, without the monitor's lock. All who wait meanwhile share the work."""
+        asked = time.monotonic()
+        async with self._ranking_turn:
+            if self._ranked.version != self.version() and self._ranked.began < asked:
+                await asyncio.sleep(self._rested - time.monotonic())
+                began, version = time.monotonic(), self.version()
+                incidents = await self._live.read(lambda it: list(it.incidents.open.values()))
+                worst = await self._background.run(partial(_rank, incidents))
+                self._ranked = _Ranking(version, worst, began)
+                ended = time.monotonic()
+                rest = max(_LEAST_REST_SECONDS, min(_RESTS * (ended - began), _MOST_REST_SECONDS))
+                self._rested = ended + rest
+            return self._ranked
 
     async def _read(self, scene: Scene, worst: list[Incident]) -> dict[str, Any] | None:
         live = self._live
@@ -83,7 +94,7 @@ class States:
             refused = live.reload_error and f"the last reload was refused: {live.reload_error}"
             return {
                 **views.totals(monitor),
-                **views.failures(monitor, 0, MOST_LISTED),
+                **views.failures(monitor, 0, _MOST_LISTED),
                 "not_ready": live.not_ready,
                 "broker_connected": live.connected,
                 "warnings": live.warnings()[bool(live.not_ready) :] + [refused] * bool(refused),
@@ -103,7 +114,7 @@ def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
     def loss(incident: Incident) -> int:
         return 0 if incident.recovered else int(incident.facts.get("lost_count", 0))
 
-    return nlargest(MOST_LISTED, ticking(), key=loss)
+    return nlargest(_MOST_LISTED, ticking(), key=loss)
 
 
 def _brief(incident: Incident) -> dict[str, Any]:

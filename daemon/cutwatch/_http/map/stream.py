@@ -72,15 +72,18 @@ class Streams:
             change = self._live.next_change()
             if sent == self._states.version():
                 yield _beat()
-            elif state := await self._states.of(scene):
+            else:
+                # A state may take a while, and a "safe" on the page must not wait for it.
+                yield _event("changed", b"null")
+                if not (state := await self._states.of(scene)):
+                    return
                 sent = state[0]
                 yield _event("state", state[1])
-            else:
-                return
             await asyncio.sleep(_GATHER_SECONDS)
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_BEAT_SECONDS):
-                    await change.wait()
+            if sent == self._states.version():
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_BEAT_SECONDS):
+                        await change.wait()
 
 
 def _beat() -> bytes:

@@ -10,6 +10,7 @@ from cutwatch_core._risk.effort import Effort
 from .shapes import Neighbours, Points, layers, sums, sunflower
 
 _FURTHEST_LATITUDE = 85
+_WIDEST_OCEAN = 100  # A network with no wider gap spans the world, and gets the familiar map.
 _ROUNDS = 30
 
 
@@ -47,7 +48,7 @@ def _mercator(longitudes: NDArray[np.float64], latitudes: NDArray[np.float64]) -
     """Project to degrees at the equator. A network round the Pacific stays in one piece."""
     ordered = np.sort(longitudes)
     gaps = np.diff(ordered, append=ordered[0] + 360)
-    if gaps.max() > max(60, gaps[-1]):
+    if gaps.max() > max(_WIDEST_OCEAN, gaps[-1]):
         longitudes = np.where(longitudes <= ordered[gaps.argmax()], longitudes + 360, longitudes)
     angles = np.radians(latitudes.clip(-_FURTHEST_LATITUDE, _FURTHEST_LATITUDE))
     points: Points = longitudes - 1j * np.degrees(np.arcsinh(np.tan(angles)))

@@ -10,7 +10,7 @@ _GAP = 2.0
 
 
 def split(neighbours: Neighbours, effort: Effort) -> list[tuple[list[int], Neighbours]]:
-    """Give each island's nodes, and their neighbours by place in that list. The largest is first."""
+    """Give each island's nodes, and their neighbours by place in that list. Largest first."""
     place: dict[int, int] = {}
     islands = []
     for start in range(len(neighbours)):
@@ -23,7 +23,7 @@ def split(neighbours: Neighbours, effort: Effort) -> list[tuple[list[int], Neigh
 
 
 def pack(points: Points, islands: list[list[int]], effort: Effort) -> None:
-    """Move the islands into rows."""
+    """Move the islands into rows, the first lowest: a fabric's names hang below it."""
     sizes = effort.each(
         "Islands",
         lambda nodes: complex(np.ptp(points[nodes].real) + _GAP, np.ptp(points[nodes].imag) + _GAP),
@@ -36,5 +36,5 @@ def pack(points: Points, islands: list[list[int]], effort: Effort) -> None:
         effort.tick()
         if x + size.real > width:
             x, y, height = 0, y + height, 0
-        points[nodes] += complex(x - points[nodes].real.min(), y - points[nodes].imag.min())
+        points[nodes] += complex(x - points[nodes].real.min(), -y - points[nodes].imag.max())
         x, height = x + size.real, max(height, size.imag)

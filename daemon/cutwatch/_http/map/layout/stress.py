@@ -29,7 +29,7 @@ def place(neighbours: Neighbours, effort: Effort) -> Points:
     """Give the points of a connected network."""
     count = len(neighbours)
     if count <= 2:
-        return 1.5 * np.arange(count, dtype=complex)
+        return np.array([0, 1.5][:count], dtype=complex)
     # A hub needs room for its neighbours.
     room = [0.5 * len(others) ** 0.5 for others in neighbours]
     lengths = [[(n, room[node] + room[n]) for n in neighbours[node]] for node in range(count)]

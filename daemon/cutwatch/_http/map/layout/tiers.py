@@ -78,7 +78,7 @@ def _spaced(neighbours: Neighbours, rows: Rows, effort: Effort) -> Points:
     x: dict[int, float] = {}
 
     def spread(row: list[int]) -> None:
-        span = width * max(0.75, len(row) / width)
+        span = max(len(row), width * (0.75 if row is rows[0] else 1))
         x.update((node, span * ((at + 0.5) / len(row) - 0.5)) for at, node in enumerate(row))
 
     def follow(row: list[int], beside: set[int]) -> None:
@@ -88,12 +88,13 @@ def _spaced(neighbours: Neighbours, rows: Rows, effort: Effort) -> Points:
             pull[node] = round(
                 fmean([x[n] for n in neighbours[node] if n in beside] or [x[node]]), 6
             )
-        spread(sorted(row, key=lambda node: (pull[node], node)))
+        row.sort(key=lambda node: (pull[node], node))
+        spread(row)
 
     for row in rows:
         spread(row)
     # Names usually run pod by pod in the lower rows, so those lead.
-    for lead, row in [*pairwise(rows[:0:-1]), *pairwise(rows[1::-1]), *pairwise(rows)]:
+    for lead, row in [*pairwise(rows[::-1]), *pairwise(rows[1:])]:
         follow(row, set(lead))
     gap = min(width / SCREEN / 1.15 / (len(rows) - 1), width / 2.6)
     points = np.zeros(len(neighbours), dtype=complex)

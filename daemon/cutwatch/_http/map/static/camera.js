@@ -1,5 +1,7 @@
 // Which part of the scene is on the screen.
 
+import { hangOf } from "./labels.js";
+
 const FLIGHT_MS = 450;
 const STILL = matchMedia("(prefers-reduced-motion: reduce)");
 
@@ -87,9 +89,10 @@ export class Camera {
     const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     // The margins leave room for labels, the simulation's flag above and the legend below.
     const across = Math.max(this.width - 150 * this.unit, this.width * 0.8);
-    const down = Math.max(this.height - 150 * this.unit, this.height * 0.6);
+    const hang = hangOf(this.#scene, across / (right - left), this.unit);
+    const down = Math.max(this.height - 170 * this.unit - hang, this.height * 0.6);
     const largest = (240 * this.unit) / this.#scene.spacing;
     const scale = Math.min(across / (right - left), down / (bottom - top), largest);
-    return { x: (left + right) / 2, y: (top + bottom) / 2 + (10 * this.unit) / scale, scale };
+    return { x: (left + right) / 2, y: (top + bottom) / 2 + (12 * this.unit + hang / 2) / scale, scale };
   }
 }

@@ -19,7 +19,7 @@ export class Feed {
   #timer;
   #listener;
 
-  /** The listener has `state(state, newScene)` and `status()`. */
+  /** The listener has `change()`, `state(state, newScene)` and `status()`. */
   constructor(listener) {
     this.#listener = listener;
     // A browser allows six connections to a host, so hidden tabs must not keep theirs.
@@ -41,6 +41,7 @@ export class Feed {
     this.#expect();
     this.#on("refused", (why) => this.#lose(why));
     this.#on("beat", (seconds) => (this.#skew = 1000 * seconds - Date.now()));
+    this.#on("changed", () => this.#listener.change());
     this.#on("reloaded", () => this.#become("connecting"));
     this.#on("scene", (scene) => (this.#scene = scene));
     this.#on("state", (state) => {

@@ -40,7 +40,10 @@ const saltire = (r) => (context, x, y) => {
 export const glyphs = {
   up(context, points, r, { up, ground }) {
     if (r > 3) paint(context, points, circle(r * 1.35), { fill: ground });
-    paint(context, points, circle(r), { fill: up });
+    context.fillStyle = up;
+    // At this size a square looks the same, and thousands are drawn much faster.
+    if (r < 1.6) for (const [x, y] of points) context.fillRect(x - 0.85 * r, y - 0.85 * r, 1.7 * r, 1.7 * r);
+    else paint(context, points, circle(r), { fill: up });
   },
   down(context, points, r, { down, ground }) {
     paint(context, points, square(r * 1.45), { fill: down });

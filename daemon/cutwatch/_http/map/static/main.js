@@ -18,7 +18,7 @@ import { View } from "./view.js";
 import { listing, number } from "./words.js";
 
 export const view = new View(byId("map"));
-const feed = new Feed({ state: onState, status: onStatus });
+const feed = new Feed({ change: onChange, state: onState, status: onStatus });
 const simulation = new Simulation(render);
 const analyses = new Analyses(showLists);
 
@@ -31,6 +31,11 @@ let bound = null;
 let spotlights = 0;
 
 const onPaper = (thing) => address.fail.some((other) => keyOf(other) === keyOf(thing));
+
+function onChange() {
+  simulation.recheck();
+  showVerdict(address, feed, simulation.reply, drop);
+}
 
 function onState(next, scene) {
   state = next;

@@ -10,7 +10,7 @@ const pointsOf = (nodes) => nodes.map(({ sx, sy }) => [sx, sy]);
 
 /** The radius of a node that is up: smaller where nodes are closer together. */
 export function radiusOf(scene, camera) {
-  return clamp((scene.spacing * camera.scale) / 5.5, 1.1 * camera.unit, 5.2 * camera.unit);
+  return clamp((scene.spacing * camera.scale) / 4.8, 1.1 * camera.unit, 5.2 * camera.unit);
 }
 
 /**
@@ -34,7 +34,9 @@ export function paint(context, scene, camera, colours, overlay) {
   shade(frame, (node) => overlay.cutOff.has(node), colours.paperTint, hatching(context, colours, unit));
   const marks = paintLinks(frame);
   const notable = paintNodes(frame);
-  paintLabels(context, camera, colours, { scene, visible, radius, notable, crosses: marks });
+  const labelled = paintLabels(context, camera, colours, { scene, visible, radius, notable, crosses: marks });
+  // Among specks, a larger dot tells which one a name belongs to.
+  if (radius < 2 * unit) discs(context, pointsOf(labelled.filter((node) => !notable.has(node))), 2 * unit, colours.up);
   for (const { thing, part } of overlay.ripples) {
     context.globalAlpha = 1 - part;
     const colour = { up: colours.good, down: colours.down, unreachable: colours.lost }[thing.status];
@@ -44,7 +46,7 @@ export function paint(context, scene, camera, colours, overlay) {
 }
 
 function stroke({ context, camera }, links, colour, width, dash = []) {
-  Object.assign(context, { strokeStyle: colour, lineWidth: width });
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: width > 1 ? "round" : "butt" });
   context.setLineDash(dash.map((length) => length * camera.unit));
   // Many small paths are drawn faster than one large one.
   for (let start = 0; start < links.length; start += 20) {
@@ -53,6 +55,7 @@ function stroke({ context, camera }, links, colour, width, dash = []) {
     context.stroke();
   }
   context.setLineDash([]);
+  context.lineCap = "round";
 }
 
 /** Lay a soft shape under some nodes and the links among them. */
@@ -93,7 +96,8 @@ function paintLinks(frame) {
     return paper.has(a) || paper.has(b) || cutOff.has(a) || cutOff.has(b) ? "doomed" : "up";
   });
   const busy = scene.links.length > 4 * scene.nodes.length;
-  const width = clamp(radius / 3, 0.7 * camera.unit, (busy ? 0.8 : 1.6) * camera.unit);
+  const thinnest = busy || scene.links.length > 2000 ? 0.6 : 1;
+  const width = clamp(radius / 3, thinnest * camera.unit, (busy ? 0.8 : 1.6) * camera.unit);
   const strong = Math.max(1.3 * width, 1.6 * camera.unit);
   context.globalAlpha = busy ? 0.7 : 1;
   stroke(frame, up, colours.link, width);

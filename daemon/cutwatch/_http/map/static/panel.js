@@ -80,10 +80,9 @@ function incident(it, page, actions) {
   const reported = listing(causes.map(({ name }) => name), it.cause_count, 3);
   const points = common && (it.cause_count > 1 || keyOf(common) !== keyOf(causes[0]));
   const main = common ?? (it.cause_count === 1 && causes[0]);
-  const kinds = new Set(causes.map(({ kind }) => kind));
   const fields = {
     ...choosing({ kind: "incident", name: it.id, near: causes }, page, actions),
-    title: main ? main.name : `${counted(it.cause_count, kinds.size === 1 && causes.length === it.cause_count ? causes[0].kind : "cause")}${kinds.size === 1 ? " down" : ""}`,
+    title: main ? main.name : reported,
     tag: main && `${main.kind}${common?.inferred ? ", inferred" : ""}`,
   };
   if (it.recovered) return { ...fields, tone: "calm", figure: `recovered ${age(it.recovered, page.now)} ago` };
@@ -92,7 +91,7 @@ function incident(it, page, actions) {
     tone: "bad",
     figure: `${number(it.lost_count)} lost · ${age(it.opened, page.now)}`,
     lines: [
-      (points || !main) && `Cause: ${reported}`,
+      points && `Reported: ${reported}`,
       !(it.lost_count === 1 && lost[0] === main?.name) && `Lost: ${listing(lost, it.lost_count)}`,
       services.length && `Services: ${listing(services, services.length, 8)}`,
     ],
@@ -117,7 +116,9 @@ function service(it, page, actions) {
     (it.node_disjoint === 1 && it.node_cut?.length && `node ${it.node_cut[0]}`) ||
     (sharedGroup(it) && `group ${sharedGroup(it).name}`);
   const tone = weakness || it.node_disjoint < 2 ? "warn" : "good";
-  return { ...fields, tone, figure: counted(it.node_disjoint, "path"), lines: [weakness && `Depends on ${weakness}`] };
+  const overlap = fields.pressed && it.link_disjoint > it.node_disjoint;
+  const lines = [weakness && `Depends on ${weakness}`, overlap && `${it.link_disjoint} paths share no link, but some meet at a node`];
+  return { ...fields, tone, figure: counted(it.node_disjoint, "path"), lines };
 }
 
 function risks({ analyses, state }) {

@@ -45,14 +45,17 @@ export class Simulation {
     const { signal } = (this.#asking = new AbortController());
     for (let settled = false; !settled; ) {
       const round = this.#round;
-      const reply = await ask("api/v1/probe", { fail, limit: 0 }, signal);
-      const shade = reply.error ? reply : await ask(`_map/shade?${query(scene.focus)}`, { fail }, signal);
+      const [reply, shade] = await Promise.all([
+        ask("api/v1/probe", { fail, limit: 0 }, signal),
+        ask(`_map/shade?${query(scene.focus)}`, { fail }, signal),
+      ]);
+      const error = reply.error ?? shade.error;
       if (signal.aborted) return;
       settled = round === this.#round;
       this.reply = settled || !reply.safe ? reply : null;
-      this.shade = shade.error ? null : shade;
+      this.shade = error ? null : shade;
       this.#changed();
-      if (PASSING.includes(shade.error?.code)) {
+      if (PASSING.includes(error?.code)) {
         settled = false;
         await pause(RETRY_MS);
       }

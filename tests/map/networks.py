@@ -1,0 +1,28 @@
+"""Networks to draw, each as a list of pairs of names."""
+
+import json
+from itertools import product
+
+
+def leaf_spine(spines, leaves, hosts=0):
+    """With hosts, the leaves are in linked pairs, and each host is on both of a pair."""
+    links = [(f"spine{s + 1}", f"leaf{k + 1}") for s, k in product(range(spines), range(leaves))]
+    for rack in range(leaves // 2 if hosts else 0):
+        pair = f"leaf{2 * rack + 1}", f"leaf{2 * rack + 2}"
+        links += [pair, *product(pair, (f"host{rack + 1}-{h + 1}" for h in range(hosts)))]
+    return links
+
+
+def fat_tree(k):
+    links = []
+    for pod, one, other in product(range(k), range(k // 2), range(k // 2)):
+        links.append((f"core{one * k // 2 + other}", f"agg{pod}-{one}"))
+        links.append((f"agg{pod}-{one}", f"tor{pod}-{other}"))
+        links.append((f"tor{pod}-{one}", f"host{pod}-{one}-{other}"))
+    return links
+
+
+def write(folder, links):
+    path = folder / "network.toml"
+    path.write_text("".join(f"[[link]]\nends = {json.dumps(list(ends))}\n" for ends in links))
+    return path
