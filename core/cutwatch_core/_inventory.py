@@ -118,8 +118,8 @@ class Inventory:
             raise TypeError("links, nodes and groups are lists, even of one name.")
         link_numbers = [number for link in links for number in self.links(link)]
         node_numbers = [self.node(name) for name in nodes]
-        for name in groups:
-            group = self.groups[self.group_name(name)]
+        for name in set(map(self.group_name, groups)):
+            group = self.groups[name]
             link_numbers += group.links
             node_numbers += group.nodes
         return Selection(frozenset(link_numbers), frozenset(node_numbers))

@@ -16,6 +16,7 @@ from ._kernels.names import Names
 Ports = tuple[str | None, str | None]
 
 _LONGEST_ID = 2000
+_SHORT = 64
 
 
 class LinkIds:
@@ -90,20 +91,25 @@ class LinkIds:
 
     def _with_stem(self, stem: str) -> list[int]:
         # Names and ports may hold "--" and ":" themselves, so try every reading.
-        links = {
-            link
+        pairs = {
+            (a, b)
             for dashes in _places("--", stem)
-            for a in self._nodes_at_start(stem[:dashes])
             for b in self._nodes_at_start(stem[dashes + 2 :])
-            for link in self._graph.links_between(a, b)
+            for a in self._nodes_at_start(stem[:dashes])
         }
+        links = {link for pair in pairs for link in self._graph.links_between(*pair)}
         return sorted(k for k in links if k not in self._given and self._stem(k) == stem)
 
     def _nodes_at_start(self, end: str) -> Iterator[int]:
-        for length in (len(end), *_places(":", end)):
+        start = end if len(end) < _SHORT else end[: self._longest_name + 1]
+        for length in (len(start), *_places(":", start)):
             if (node := self._names.find(end[:length])) >= 0:
                 yield node
             yield from self._not_text.get(end[:length], ())
+
+    @cached_property
+    def _longest_name(self) -> int:
+        return max(map(len, map(str, self._names.items)), default=0)
 
     @cached_property
     def _all_text(self) -> bool:

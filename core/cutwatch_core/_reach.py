@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernels.compare import describe, overlap, touched_trees
+from ._kernels.compare import describe, first_listed, overlap, touched_trees
 from ._kernels.forest import Forest
 from ._kernels.pieces import Pieces
 
@@ -144,15 +144,12 @@ class Reach:
             return
         most = max(sizes.values())
         tied = [component for component, size in sizes.items() if size == most]
-        chosen = tied[0] if len(tied) == 1 else min(tied, key=self._lowest_node)
+        chosen = tied[0] if len(tied) == 1 else first_listed(self.pieces, set(tied))
         if chosen == tree:
             self._demoted.remove(chosen)
             self._promoted.add(chosen)
         else:
             self._reachable_pieces[chosen - self._first_piece] = True
-
-    def _lowest_node(self, component: int) -> int:
-        return int(nodes_in(self.outlook.forest, self.pieces.spans(component)).min())
 
 
 def nodes_in(forest: Forest, spans: Iterable[Span]) -> NDArray[np.int32]:

@@ -26,7 +26,9 @@ from ._validation import Strict, explain
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path.expanduser()
+    if "\0" in str(path):
+        raise ValueError("should be a path")
+    return folder / os.path.expanduser(path)  # noqa: PTH111 (pathlib's raises on an unknown user)
 
 
 def _secret_beside_the_file(path: Path, info: ValidationInfo) -> Path:
@@ -40,6 +42,12 @@ def _secret_beside_the_file(path: Path, info: ValidationInfo) -> Path:
 def _topic(text: str) -> str:
     if not text or set(text) & set("+#\0") or not text.isprintable():
         raise ValueError('should be part of a topic: not empty, and without "+" or "#"')
+    return text
+
+
+def _host(text: str) -> str:
+    if not text.isprintable() or not all(0 < len(it) < 64 for it in text.rstrip(".").split(".")):
+        raise ValueError("should be a host's name or address")
     return text
 
 
@@ -74,7 +82,7 @@ class TopologyConfig(Strict):
 
 
 class MqttConfig(Strict):
-    host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
+    host: Annotated[str, AfterValidator(_host)] = "127.0.0.1"
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     prefix: Topic = "cutwatch"
     client_id: Annotated[str, Field(min_length=1, max_length=200)] | None = None
@@ -128,6 +136,7 @@ class HttpConfig(Strict):
         host, _, port = listen.rpartition(":")
         if not host or not port.isdecimal() or int(port) > 65535:
             raise ValueError('should be a host and a port, such as "127.0.0.1:9743"')
+        _host(host)
         return listen
 
     @property
@@ -164,7 +173,7 @@ class IncidentConfig(Strict):
 
 
 class MetricsConfig(Strict):
-    max_series: Annotated[int, Field(ge=0)] = 1000
+    max_series: Annotated[int, Field(ge=0, le=10_000_000)] = 1000
 
 
 class ServiceConfig(Strict):

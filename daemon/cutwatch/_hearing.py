@@ -1,16 +1,20 @@
 """What the daemon remembers of its broker, so that a message heard twice counts once."""
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Set
 from hashlib import blake2b
 from typing import Any, Generic, TypeVar
 
 from ._monitor.entries import Entries
+from ._monitor.reports import Thing
 
 WINDOW = 256
 """How many messages an MQTT 5 broker may send before the first is acknowledged."""
 
 _MOST_CANDIDATES = 256
+# A digest has 48 bits, and the bits above it hold a packet id or a count of events.
+_DIGEST = (1 << 48) - 1
+_ALL_EVENTS = (1 << 15) - 1
 
 Message = TypeVar("Message")
 
@@ -24,17 +28,24 @@ class Hearing:
 
     def __init__(self, entries: Entries) -> None:
         self.facts: dict[str, Any] = entries.get(("broker", "facts"), {})
+        self._saved_facts = self.facts
         self._recent = deque[int](entries.get(("broker", "recent"), ()), maxlen=WINDOW)
         self._retained: dict[str, list[int]] = {
             topic: value for (kind, topic), value in entries.items() if kind == "retained"
         }
         self._unsaved: set[tuple[str, str]] = set()
+        self.contested: dict[Thing, str | None] | None = {}
+        """What was reported since the daemon last knew all the retained state, or None if it does.
+
+        A retained message that it missed may be older than these reports, unless it replaced them:
+        the value is the topic, if the report may have been retained there.
+        """
         self.unsure: set[str] = set()
         """Topics with a message that may or may not have been retained: MQTT 3.1.1 does not say."""
 
     def note(self, **facts: Any) -> None:
-        self.facts.update(facts)
-        self._unsaved.add(("broker", "facts"))
+        """Unlike the rest, this may be called while a commit reads in another thread."""
+        self.facts = self.facts | facts
 
     def delivered(self, packet: int, mark: int) -> None:
         """Note a QoS 1 message, by its packet id and digest."""
@@ -48,32 +59,47 @@ class Hearing:
         self._recent.clear()
         self._unsaved.add(("broker", "recent"))
 
-    def has_heard(self, topic: str, mark: int) -> bool:
-        """Tell whether a replay is of a message that has been applied."""
-        return mark in self._retained.get(topic, ())
+    def understood(self, topic: str, mark: int) -> int | None:
+        """Say how many events a message gave when it was heard, or None if it never was."""
+        heard = (entry >> 48 for entry in self._retained.get(topic, ()) if entry & _DIGEST == mark)
+        return next(heard, None)
 
-    def retained(self, topic: str, mark: int | None) -> None:
-        """Note the message that the broker now keeps for a topic, or that none matters."""
-        if mark is None:
-            if self._retained.pop(topic, None):
-                self._unsaved.add(("retained", topic))
-        elif self._retained.get(topic) != [mark]:
-            self._retained[topic] = [mark]
+    def retained(self, topic: str, mark: int, events: int) -> None:
+        """Note the message that the broker now keeps for a topic."""
+        if self._retained.get(topic) != (entries := [events << 48 | mark]):
+            self._retained[topic] = entries
             self._unsaved.add(("retained", topic))
 
-    def perhaps_retained(self, topic: str, mark: int) -> None:
+    def perhaps_retained(self, topic: str, mark: int, events: int) -> None:
         candidates = self._retained.get(topic, [])
-        if mark not in candidates:
+        if (entry := events << 48 | mark) not in candidates:
             # The first is kept, since it is the one that the last replay showed.
-            self._retained[topic] = [*candidates[:1], *candidates[1:][-_MOST_CANDIDATES:], mark]
+            self._retained[topic] = [*candidates[:1], *candidates[1:][-_MOST_CANDIDATES:], entry]
             self._unsaved.add(("retained", topic))
             self.unsure.add(topic)
 
-    def topics(self) -> Collection[str]:
+    def is_retained(self, topic: str, mark: int) -> None:
+        """Note which of a topic's messages the broker kept. One that is unknown is on its way."""
+        events = self.understood(topic, mark)
+        if events is None and len(self._retained.get(topic, ())) > _MOST_CANDIDATES:
+            events = _ALL_EVENTS  # or else it was crowded out
+        if events is None:
+            self.forget(topic)
+        else:
+            self.retained(topic, mark, events)
+
+    def forget(self, topic: str) -> None:
+        if self._retained.pop(topic, None):
+            self._unsaved.add(("retained", topic))
+
+    def topics(self) -> Set[str]:
         return self._retained.keys()
 
     def unsaved(self) -> Entries:
         keys, self._unsaved = self._unsaved, set()
+        if (facts := self.facts) is not self._saved_facts:
+            self._saved_facts = facts
+            keys.add(("broker", "facts"))
         return {key: self._value(*key) for key in keys}
 
     def entries(self) -> Entries:
@@ -87,7 +113,7 @@ class Hearing:
     def _value(self, kind: str, name: str) -> Any:
         if kind == "retained":
             return self._retained.get(name)
-        return dict(self.facts) if name == "facts" else self.recent()
+        return self.facts if name == "facts" else self.recent()
 
 
 class Redeliveries(Generic[Message]):

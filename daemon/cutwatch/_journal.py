@@ -7,10 +7,11 @@ refused and left as it is.
 
 import fcntl
 import json
+import os
 import sqlite3
 import zlib
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -34,6 +35,7 @@ _SCHEMA = f"""
     PRAGMA journal_mode = WAL;
 """
 _ROWS_A_STATEMENT = 200
+_COMMITS = ("journal", "commits")
 
 
 class JournalError(InputError):
@@ -45,6 +47,7 @@ class Journal:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "journal.sqlite"
+        self._counter_path = folder / "journal.sqlite-commits"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             self._lock = (folder / "lock").open("a")
@@ -56,32 +59,27 @@ class Journal:
             self._take_lock()
             if not self.path.exists():
                 self._create()
-            self._check()
+            self._found = self._check()
+            self._commits: int = self._found.pop(_COMMITS, 0)
             self._database = sqlite3.connect(self.path, check_same_thread=False)
             self._database.execute("PRAGMA synchronous = FULL")
             self._database.execute("PRAGMA journal_size_limit = 8388608")
+            self._counter = os.open(self._counter_path, os.O_WRONLY | os.O_CREAT, 0o600)
         except BaseException as error:
             self._lock.close()
             if isinstance(error, sqlite3.Error | OSError):
                 self._refuse(error)
             raise
 
-    def read(self) -> Entries:
-        entries: Entries = {}
-        try:
-            rows = self._database.execute("SELECT kind, name, value, crc FROM entries").fetchall()
-        except sqlite3.Error as error:
-            self._refuse(error)
-        for kind, name, value, crc in rows:
-            if zlib.crc32(f"{kind}{name}{value}".encode()) != crc:
-                self._damaged("an entry does not match its checksum")
-            entries[kind, name] = json.loads(value)
-        return entries
+    def take_found(self) -> Entries:
+        """Hand over what the journal held when it was opened."""
+        found, self._found = self._found, {}
+        return found
 
     def write(self, entries: Entries, *, replace: bool = False) -> None:
         """Commit changes, or with `replace` a whole new state. It is on disk when this returns."""
         rows, gone = [], []
-        for (kind, name), value in entries.items():
+        for (kind, name), value in (entries | {_COMMITS: self._commits + 1}).items():
             if value is None:
                 gone.append((kind, name))
             else:
@@ -97,8 +95,13 @@ class Journal:
                 self._for_rows("INSERT OR REPLACE INTO entries {}", rows)
         except sqlite3.Error as error:
             raise JournalError(f"cannot write the journal {self.path}: {_cause(error)}.") from None
+        self._commits += 1
+        # It may lag, so it needs no sync, and its failure is none.
+        with suppress(OSError):
+            os.pwrite(self._counter, self._commits.to_bytes(8), 0)
 
     def close(self) -> None:
+        os.close(self._counter)
         self._database.close()
         self._lock.close()
 
@@ -123,6 +126,7 @@ class Journal:
         """Make the file under another name, so that a crash cannot leave half a journal."""
         if Path(f"{self.path}-wal").exists():
             self._damaged("its write-ahead log is there, but it is not")
+        self._counter_path.unlink(missing_ok=True)
         draft = self.path.with_suffix(".new")
         for leftover in self.path.parent.glob(f"{draft.name}*"):
             leftover.unlink()
@@ -130,7 +134,8 @@ class Journal:
             database.executescript(_SCHEMA)
         draft.rename(self.path)
 
-    def _check(self) -> None:
+    def _check(self) -> Entries:
+        """Read it all, by a connection that cannot change it."""
         if self.path.stat().st_size == 0:
             self._damaged("it is empty")
         with closing(
@@ -146,6 +151,16 @@ class Journal:
                 self._damaged("it is not a cutwatch journal")
             if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 self._damaged("it fails SQLite's integrity check")
+            entries: Entries = {}
+            for kind, name, value, crc in database.execute("SELECT * FROM entries"):
+                if zlib.crc32(f"{kind}{name}{value}".encode()) != crc:
+                    self._damaged("an entry does not match its checksum")
+                entries[kind, name] = json.loads(value)
+        # SQLite drops the commits after a damaged part of its log, and says nothing.
+        counted = self._counter_path.read_bytes() if self._counter_path.exists() else b""
+        if entries.get(_COMMITS, 0) < int.from_bytes(counted):
+            self._damaged("it lacks its latest commits")
+        return entries
 
     def _refuse(self, error: sqlite3.Error | OSError) -> NoReturn:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
@@ -156,8 +171,8 @@ class Journal:
 
     def _damaged(self, how: str) -> NoReturn:
         raise JournalError(
-            f"the journal {self.path} is damaged: {how}. It is left as it is. Restore it from a "
-            f"backup, or move {self.path.name}* away to start with everything up."
+            f"the journal {self.path} is damaged: {how}. It is left as it is. Move "
+            f"{self.path.name}* away, then restore a backup, or start with everything up."
         ) from None
 
 

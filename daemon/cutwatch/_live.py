@@ -6,7 +6,7 @@ with the lock held, so an answer may wait but is never stale, and the loop stays
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any, TypeVar
 
 from cutwatch_core._situation import Situation
@@ -21,11 +21,13 @@ from ._monitor import views
 from ._monitor.entries import Entries, timestamp
 from ._monitor.monitor import Monitor
 from ._monitor.probes import id_of, read_probe, refusal
+from ._monitor.reports import subjects
 from ._sources import Sources
 from ._tally import Tally
 
 T = TypeVar("T")
 
+_PATIENCE_SECONDS = 30
 _HEAVY = 10_000  # in the monitor's rough microseconds
 
 
@@ -48,6 +50,10 @@ class Live:
         self.journal_error: str | None = None
         self.reload_error: str | None = None
         self.on_rejected: Callable[[str, Exception], None] = lambda topic, error: None
+        self.take_backlog: Callable[[], Awaitable[None]] | None = None
+        self.replayed = asyncio.Event()
+        """Clear from a reload until the retained messages have been read in its light."""
+        self.replayed.set()
         self._journal = journal
         self._committing = asyncio.Lock()
         self._uncommitted: Entries = {}
@@ -64,9 +70,22 @@ class Live:
         if why := self.not_ready:
             raise Refusal("not_ready", f"the daemon is not ready: {why.rstrip('.')}.")
 
+    async def hear_all(self) -> None:
+        """Wait for the events that came over MQTT before now, so that HTTP cannot overtake them."""
+        if self.not_ready or self.take_backlog is None:
+            return
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await self.take_backlog()
+                await self.replayed.wait()
+        except TimeoutError:
+            raise Refusal("not_ready", "the daemon is not ready: it has a backlog.") from None
+
     def warnings(self) -> list[str]:
         """Say why the answers may differ from those of a daemon that heard every event."""
         warnings = [f"the daemon is not ready: {why}"] if (why := self.not_ready) else []
+        if not self.replayed.is_set():
+            warnings.append("retained messages are still being read after a reload")
         if gap := self.gap():
             warnings.append(f"events may be missing: at {timestamp(gap[0])} {gap[1]}")
         return warnings
@@ -116,10 +135,13 @@ class Live:
             + ([f"the last reload was refused: {self.reload_error}"] if self.reload_error else []),
         }
 
-    def apply(self, reading: Reading, topic: str, now: float) -> list[str]:
+    def apply(self, reading: Reading, topic: str, now: float, retained: bool = False) -> list[str]:
         """Apply a message's events. Hold `lock` from reading the message until this returns."""
         results = self.monitor.apply(reading, now)
         self.tally.heard(reading, results, now)
+        if (contested := self.hearing.contested) is not None:
+            things = (thing for event in reading.events for thing in subjects(event))
+            contested.update(dict.fromkeys(things, topic if retained else None))
         for error in reading.rejected:
             self.reject(topic, error)
         return results
@@ -130,11 +152,11 @@ class Live:
             log.warning("rejected", topic=topic[:200], error=str(error), **held_back)
         self.on_rejected(topic, error)
 
-    async def probe(self, document: Any) -> dict[str, Any]:
-        """Give the reply to a probe, or the refusal."""
+    async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any]:
+        """Give the reply or the refusal. `out_of_band` means that it did not queue with events."""
         began = time.perf_counter()
         try:
-            reply = await self._answer(document)
+            reply = await self._answer(document, out_of_band)
         except Refusal as error:
             return self.refuse(document, error)
         reply["warnings"] = self.warnings() if document.get("base") != "intact" else []
@@ -146,11 +168,14 @@ class Live:
         self.tally.probes["refused"] += 1
         return refusal(id_of(document), error)
 
-    async def _answer(self, document: Any) -> dict[str, Any]:
+    async def _answer(self, document: Any, out_of_band: bool) -> dict[str, Any]:
         probe = read_probe(document)
+        must_be_fresh = probe.base == "live" and not probe.allow_stale
+        if must_be_fresh and out_of_band:
+            await self.hear_all()
         await self.lock.acquire()
         try:
-            if probe.base == "live" and not probe.allow_stale:
+            if must_be_fresh:
                 self.require_ready()
             question = self.monitor.question(probe)
             weight = self.monitor.weight_of(question)
@@ -174,12 +199,18 @@ class Live:
         self, config: Config, sources: Sources, make: Callable[[Monitor], Monitor]
     ) -> None:
         """Put a new monitor, made from the old one, in its place. No event falls between them."""
-        async with self._committing, self.lock:
-            self.monitor = await asyncio.to_thread(make, self.monitor)
-            self.config, self.sources = config, sources
-            self.generation += 1
-            self._rewrite = True
-        self.announce()
+
+        async def swap() -> None:
+            async with self._committing, self.lock:
+                self.monitor = await asyncio.to_thread(make, self.monitor)
+                self.config, self.sources = config, sources
+                self.generation += 1
+                self._rewrite = True
+                if self.connected:
+                    self.replayed.clear()
+            self.announce()
+
+        await asyncio.shield(swap())
 
     async def commit(self) -> None:
         """Put all that has been applied on disk, or raise JournalError."""

@@ -1,9 +1,13 @@
 """Reading JSON from outside, within the limits on a message."""
 
+import json
 import re
+from collections import Counter
 from typing import Any
 
 from pydantic_core import from_json
+
+from cutwatch_core._errors import quote
 
 from ._errors import Refusal
 
@@ -38,6 +42,22 @@ def parse_json(payload: bytes) -> Any:
         )
     except ValueError as error:
         raise Refusal("bad_json", f"the message is not JSON: {error}.") from None
+
+
+def parse_question(payload: bytes) -> Any:
+    """Parse a message in which a repeated key must not quietly replace the first."""
+    parse_json(payload)
+    return _WITHOUT_REPEATS.decode(payload.decode("utf-8-sig"))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise Refusal("bad_json", f"the field {quote(key)} is given twice.")
+    return fields
+
+
+_WITHOUT_REPEATS = json.JSONDecoder(object_pairs_hook=_without_repeats)
 
 
 def _too_deep(payload: bytes) -> bool:

@@ -75,7 +75,7 @@ class Service:
             monitor, sources = _prepare(arguments.load(config))
             journal = Journal(config.state.folder)
             undo.callback(journal.close)
-            entries = journal.read()
+            entries = journal.take_found()
             _log_dropped(monitor.restore(entries, time.time()))
             undo.pop_all()
         self.live = Live(config, monitor, sources, journal, Hearing(entries))
@@ -134,10 +134,13 @@ class Service:
                 await self._reload()
                 self.live.reload_error = None
                 log.info("reloaded")
-            except InputError as error:
-                self.live.reload_error = str(error)
+            except Exception as error:  # whatever the new files do, the old ones still work
+                self.live.reload_error = (
+                    str(error) if isinstance(error, InputError) else repr(error)
+                )
                 log.error(
-                    "the reload is refused, and the old files stay in force", error=str(error)
+                    "the reload is refused, and the old files stay in force",
+                    error=self.live.reload_error,
                 )
             self.live.announce()
             notify(READY=1)

@@ -57,6 +57,7 @@ def test_the_environment_overrides_the_file(written, monkeypatch):
         ('[mqtt]\nprefix = "a/#"', "mqtt.prefix"),
         ('[mqtt]\npassword_file = "p"', "needs a username"),
         ('[http]\nlisten = "9743"', "a host and a port"),
+        ('[mqtt]\nhost = "a..b"', "mqtt.host: should be a host"),
         ("version = 2", "newer cutwatch"),
         ("[mqtt\n", "line 1"),
         ('[[service]]\nname = "s"\nbetween = ["a", "b"]\n' * 2, 'two services are named "s"'),

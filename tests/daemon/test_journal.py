@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -17,14 +18,15 @@ def path(tmp_path):
 
 def read(path):
     with closing(Journal(path.parent)) as journal:
-        return journal.read()
+        return journal.take_found()
 
 
 def test_entries_are_added_removed_and_replaced(path):
     assert read(path) == ENTRIES
     with closing(Journal(path.parent)) as journal:
         journal.write({**dict.fromkeys(list(ENTRIES)[1:]), ("group", "'; --\0é"): 1})
-        assert list(journal.read()) == [("group", "'; --\0é"), ("node", "router 0")]
+    assert list(read(path)) == [("group", "'; --\0é"), ("node", "router 0")]
+    with closing(Journal(path.parent)) as journal:
         journal.write({("link", "x"): 2}, replace=True)
     assert read(path) == {("link", "x"): 2}
 
@@ -68,6 +70,19 @@ def test_a_journal_that_cannot_be_trusted_is_refused_and_left_alone(path, harm, 
         read(path)
     assert str(path) in str(refusal.value)
     assert path.read_bytes() == before
+
+
+def test_commits_that_a_damaged_log_has_lost_are_missed(path, tmp_path_factory):
+    crashed = tmp_path_factory.mktemp("crashed")
+    with closing(Journal(path.parent)) as journal:
+        journal.write({("node", "late"): 1})
+        shutil.copytree(
+            path.parent, crashed, dirs_exist_ok=True, ignore=lambda *_: [f"{path.name}-shm"]
+        )
+    log = crashed / f"{path.name}-wal"
+    log.write_bytes(log.read_bytes().replace(b"late", b"lath"))
+    with pytest.raises(JournalError, match="lacks its latest commits"):
+        Journal(crashed)
 
 
 def test_a_full_disk_is_named_and_the_last_commit_stands(path):

@@ -116,7 +116,8 @@ def test_a_probe_cannot_make_the_daemon_publish_elsewhere(campus, broker, start_
         properties.ResponseTopic = topic
         client.publish("cutwatch/probe", {}, properties=properties)
     client.wait_for("apps/ok")
-    elsewhere = {m.topic for m in client.messages} - {"cutwatch/probe", "cutwatch/status/test"}
+    usual = ("cutwatch/probe", "cutwatch/status/", "cutwatch/sync/")
+    elsewhere = {m.topic for m in client.messages if not m.topic.startswith(usual)}
     assert elsewhere == {"apps/ok", "cutwatch/rejected"}
     assert "reply_prefixes" in json.loads(client.wait_for("cutwatch/rejected").payload)["error"]
     assert daemon.log.count("connected to the broker") == 1

@@ -55,6 +55,14 @@ def test_a_report_is_stale_only_against_a_later_time_for_the_same_thing():
     assert watch.monitor.sequence == 4
 
 
+def test_an_older_up_for_one_link_does_not_undo_a_down_for_the_pair():
+    watch = Watch(TWO)
+    watch.down(link=["a", "b"], time=NOW - 10)
+    watch.up(link="one", time=NOW - 3600)
+    watch.up(link="two", time=NOW - 5)
+    assert watch.failed_links() == ["one"]
+
+
 def test_a_wrong_clock_counts_as_no_time():
     watch = Watch(TWO)
     watch.down(node="a", time=NOW + 86_400)

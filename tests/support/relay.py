@@ -11,6 +11,7 @@ class Relay:
     def __init__(self, to_port):
         self.port = free_port()
         self.passes_to_broker = self.passes_to_client = True
+        self.hang_ups = 0  # how many of the next connections to close at once
         self._to_port = to_port
         self._sockets = [socket.create_server(("127.0.0.1", self.port))]
         threading.Thread(target=self._accept, daemon=True).start()
@@ -28,6 +29,10 @@ class Relay:
         with suppress(OSError):
             while True:
                 client, _ = self._sockets[0].accept()
+                if self.hang_ups:
+                    self.hang_ups -= 1
+                    client.close()
+                    continue
                 broker = socket.create_connection(("127.0.0.1", self._to_port))
                 self._sockets += [client, broker]
                 for way in (

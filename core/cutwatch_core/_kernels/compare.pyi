@@ -15,3 +15,6 @@ def overlap(before: Pieces, after: Pieces) -> dict[tuple[int, int], list[tuple[i
 
     Trees that neither split touches are left out.
     """
+
+def first_listed(pieces: Pieces, components: set[int]) -> int:
+    """Pick the component that has the lowest node."""

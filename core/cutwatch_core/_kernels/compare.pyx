@@ -77,3 +77,17 @@ def overlap(Pieces before not None, Pieces after not None):
         new += after.interval_end(new) == end
         start = end
     return spans
+
+
+def first_listed(Pieces pieces not None, set components not None):
+    cdef int lowest = pieces.forest.graph.node_count
+    cdef int interval, position, piece
+    for tree in components:
+        if 0 <= tree < pieces.forest.tree_count:
+            lowest = min(lowest, pieces.forest.node_at[pieces.forest.tree_start[tree]])
+    for interval in range(pieces.starts.size):
+        piece = pieces.owners.items[interval]
+        if piece >= 0 and pieces.forest.tree_count + piece in components:
+            for position in range(pieces.starts.items[interval], pieces.interval_end(interval)):
+                lowest = min(lowest, pieces.forest.node_at[position])
+    return pieces.component(lowest)

@@ -11,8 +11,10 @@ from urllib.parse import urlsplit
 from .._errors import InputError, Refusal
 
 
-def ask(url: str, route: str, body: Any = None, timeout: float | None = 120) -> Any:
-    """GET a route, or POST JSON to it, and return the JSON. A refusal is raised."""
+def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float | None = 120) -> Any:
+    """GET a route, or POST JSON to it, and return JSON with the field `expect`, or raise."""
+    if not url.strip():
+        raise InputError("--url is empty. Name the daemon, such as http://127.0.0.1:9743.")
     base = url.rstrip("/") if "://" in url else f"http://{url.rstrip('/')}"
     try:
         if urlsplit(base).scheme not in ("http", "https"):
@@ -25,7 +27,7 @@ def ask(url: str, route: str, body: Any = None, timeout: float | None = 120) -> 
         # A daemon sits beside its network, never behind the proxy for the internet.
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with opener.open(request, timeout=timeout) as response:
-            return json.load(response)
+            answer = json.load(response)
     except urllib.error.HTTPError as error:
         raise _refusal(base, error) from None
     except json.JSONDecodeError:
@@ -36,6 +38,9 @@ def ask(url: str, route: str, body: Any = None, timeout: float | None = 120) -> 
         raise Refusal(
             "no_daemon", f"no daemon answers at {base}: {reason}. Is it running? Is --url right?"
         ) from None
+    if not (isinstance(answer, dict) and expect in answer):
+        raise InputError(f"{base} did not answer the question. Is that cutwatch?")
+    return answer
 
 
 def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:

@@ -17,7 +17,7 @@ from .._analysis.risks import DEFAULT_LIMIT, Risks, shortened
 from .._analysis.watch import MOST_RUNNING, Kept, RiskWatch, Upkeep
 from .._errors import Refusal
 from .._live import Live
-from .._messages import parse_json
+from .._messages import parse_question
 from .exchange import json_response, read_body
 
 T = TypeVar("T")
@@ -62,10 +62,11 @@ class _Analyses:
         return json_response(self._heading(kept.version.sequence) | kept.value)
 
     async def posted(self, kind: type[Question], request: web.Request) -> web.Response:
-        return await self._work_out(kind.read(parse_json(await read_body(request))))
+        return await self._work_out(kind.read(parse_question(await read_body(request))))
 
     async def _kept(self, upkeep: Upkeep[T], allow_stale: bool) -> Kept[T]:
         if not allow_stale:
+            await self._live.hear_all()
             self._live.require_ready()
         return upkeep.latest if allow_stale and upkeep.latest else await upkeep.current()
 
@@ -77,6 +78,7 @@ class _Analyses:
         self._in_hand += 1
         try:
             async with self._running:
+                await self._live.hear_all()
                 self._live.require_ready()
                 situation, sequence = await self._live.situation()
                 heading = self._heading(sequence)

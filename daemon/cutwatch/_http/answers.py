@@ -1,12 +1,13 @@
 """The routes that change nothing."""
 
 import time
+from typing import Any
 
 from aiohttp import web
 
 from .._errors import Refusal
 from .._live import Live
-from .._messages import parse_json
+from .._messages import parse_question
 from .._metrics.scrape import Scraper
 from .._monitor import views
 from .exchange import json_response, number, read_body, status_of
@@ -51,12 +52,12 @@ class Answers:
 
     async def node(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
-        return json_response(await self._live.read(lambda monitor: views.node(monitor, name)))
+        return self._with_warnings(await self._live.read(lambda monitor: views.node(monitor, name)))
 
     async def failures(self, request: web.Request) -> web.Response:
         offset, limit = _page(request, 1000)
         page = await self._live.read(lambda m: views.failures(m, offset, limit), weight=5 * limit)
-        return json_response(page)
+        return self._with_warnings(page)
 
     async def incidents(self, request: web.Request) -> web.Response:
         offset, limit = _page(request, 1000)
@@ -67,7 +68,10 @@ class Answers:
             lambda monitor: views.incidents(monitor, state, offset, limit),
             weight=len(self._live.monitor.incidents.open),
         )
-        return json_response(page)
+        return self._with_warnings(page)
+
+    def _with_warnings(self, view: dict[str, Any]) -> web.Response:
+        return json_response({**view, "warnings": self._live.warnings()})
 
     async def flapping(self, request: web.Request) -> web.Response:
         limit = number(request, "limit", 1000, _MOST_ON_A_PAGE)
@@ -81,7 +85,7 @@ class Answers:
     async def probe(self, request: web.Request) -> web.Response:
         document = None
         try:
-            document = parse_json(await read_body(request))
+            document = parse_question(await read_body(request))
             if self._probes_in_hand >= _MOST_WAITING_PROBES:
                 limit = f"the limit of {_MOST_WAITING_PROBES} waiting probes is reached."
                 raise Refusal("busy", f"{limit} Try again shortly.")
@@ -90,7 +94,7 @@ class Answers:
         else:
             self._probes_in_hand += 1
             try:
-                reply = await self._live.probe(document)
+                reply = await self._live.probe(document, out_of_band=True)
             finally:
                 self._probes_in_hand -= 1
         return json_response(reply, status_of(reply["error"]["code"]) if "error" in reply else 200)

@@ -57,6 +57,7 @@ def record_incident(incident: Incident) -> dict[str, Any] | None:
         return None
     return {
         "opened": incident.opened,
+        "parent": incident.parent,
         "recovered": incident.recovered,
         "closed": incident.closed,
         "facts": incident.facts,

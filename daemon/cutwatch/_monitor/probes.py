@@ -67,8 +67,11 @@ def read_probe(document: Any) -> Probe:
     except ValidationError as error:
         if not isinstance(document, dict):
             raise Refusal("bad_probe", "a probe is a JSON object.") from None
-        if "id" in document and document["id"] != id_of(document):
-            raise Refusal("bad_probe", f"id: should be at most {LONGEST_ID} characters.") from None
+        if document.get("id") is not None and id_of(document) is None:
+            raise Refusal(
+                "bad_probe",
+                f"id: should be an integer, or text of at most {LONGEST_ID} characters.",
+            ) from None
         raise Refusal("bad_probe", explain(error, Probe, "field")) from None
     check_count(probe.fail.count() + probe.restore.count(), "elements")
     check_count(len(probe.pairs), "pairs")

@@ -84,11 +84,12 @@ class Links(_Part[int, LinkTimes]):
         self.bits: dict[int, int] = {}
 
     def report(self, link: int, ports: int, down: bool, time: float | None, origin: Origin) -> str:
-        """Set one port or both. This overrides what was said of the pair."""
+        """Set one port or both. This overrides what was said of the pair, unless that was later."""
         if time is not None and not (ports := self._not_stale(link, ports, time)):
             return "stale"
         old = self.bits.get(link, 0)
-        new = old & ~(ports | ports << 2) | (ports if down else 0)
+        older_than_pair = time is not None and not down and time < self.times[link][2]
+        new = old & ~(ports if older_than_pair else ports | ports << 2) | (ports if down else 0)
         return "unchanged" if new == old else self._set(link, old, new, origin)
 
     def report_pair(
@@ -160,6 +161,11 @@ class Reports:
             results.append(result)
         return results
 
+    def of(self, thing: Thing) -> tuple[bool, bool]:
+        """Say whether a thing is reported down, and whether any report of it had a time."""
+        part = next(part for part in self.parts if part.kind == thing[0])
+        return thing[1] in part.down, thing[1] in part.times
+
     def failed_among(self, links: set[int], nodes: set[int]) -> tuple[set[int], set[int]]:
         """Pick those that are reported down, themselves or through a group."""
         failed_links = self.links.down.keys() & links
@@ -207,3 +213,10 @@ def find(inventory: Inventory, kind: str, name: str) -> Any:
         return inventory.group_name(name)
     except UnknownNameError:
         return None
+
+
+def subjects(event: Event) -> list[Thing]:
+    kind, target = event[:2]
+    if kind == "pair":
+        return [("link", link) for link in target]
+    return [("link", target >> 1) if kind == "port" else (kind, target)]

@@ -58,7 +58,8 @@ class Announcer:
             change = live.next_change()
             status = to_json(await live.status())
             if self.connection and status != self._status:
-                self.connection.send(self._topics.status, status, qos=1, retain=True)
+                # QoS 0, or a dead subscriber's full queue would count each as a drop.
+                self.connection.send(self._topics.status, status, retain=True)
                 self._status = status
             # In a storm, replies must not queue behind thousands of incidents.
             if not (self.connection and self.connection.unsent > _INCIDENTS_AT_ONCE):

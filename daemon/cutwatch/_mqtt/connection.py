@@ -12,13 +12,28 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import aiomqtt
+import paho.mqtt.properties
 from paho.mqtt.client import MQTTMessage
 from paho.mqtt.properties import Properties
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
+_LARGEST_PACKET = (1 << 28) - 1
+_MOST_OVERHEAD = 128
 _READS_A_TURN = 256
 _MOST_WAITING = 10_000
 _MOST_WAITING_BYTES = 64 << 20
+
+
+def _read_text(buffer: bytes, available: int) -> tuple[str, int]:
+    size = 2 + int.from_bytes(buffer[:2])
+    if size > available:
+        raise ValueError("a property is longer than its packet")
+    return buffer[2:size].decode(errors="replace"), size
+
+
+# paho hangs up at a property that holds U+FEFF, which MQTT allows. The broker would send that
+# message again on every connection, and the daemon would never hear another.
+paho.mqtt.properties.readUTF = _read_text
 
 
 class Message(NamedTuple):
@@ -39,20 +54,21 @@ class Connection:
     def __init__(self, client: aiomqtt.Client, *, mqtt5: bool) -> None:
         self.mqtt5 = mqtt5
         self.resumed = False
+        self.most_bytes = _LARGEST_PACKET
         self._client = client
-        self._paho = paho = client._client
+        self._paho = client._client
         self._loop = asyncio.get_running_loop()
         self._inbox: deque[Message] = deque()
         self._inbox_bytes = 0
         self._arrival = asyncio.Event()
         self._socket = -1
         self._reading = self._writing = self._answer_due = False
-        paho.manual_ack_set(True)
-        paho.disable_logger()
-        paho.on_publish = None
-        paho.on_connect = self._on_connect
-        paho.on_disconnect = self._on_disconnect
-        paho.on_message = self._on_message
+        self._paho.manual_ack_set(True)
+        self._paho.disable_logger()
+        self._paho.on_publish = None
+        self._paho.on_connect = self._on_connect
+        self._paho.on_disconnect = self._on_disconnect
+        self._paho.on_message = self._on_message
 
     async def open(self) -> None:
         try:
@@ -116,6 +132,10 @@ class Connection:
             self._arrival.clear()
             await self._arrival.wait()
 
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._inbox)
+
     def take(self) -> Message | None:
         if not self._inbox:
             if not self._reading:
@@ -137,9 +157,14 @@ class Connection:
         qos: int = 0,
         retain: bool = False,
         properties: Properties | None = None,
-    ) -> None:
-        """Queue a message. It leaves at the next `flush`, or turn of the event loop."""
-        self._paho.publish(topic, payload, qos, retain, properties)
+    ) -> bool:
+        """Queue a message, unless the broker would hang up at its size. Say whether it was.
+
+        It leaves at the next `flush`, or turn of the event loop.
+        """
+        if fits := len(payload) + len(topic) + _MOST_OVERHEAD <= self.most_bytes:
+            self._paho.publish(topic, payload, qos, retain, properties)
+        return fits
 
     async def deliver(self, topic: str, payload: bytes) -> None:
         """Publish at QoS 1, and raise MqttError unless the broker accepts it."""
@@ -201,7 +226,7 @@ class Connection:
         pending = getattr(self._paho.socket(), "pending", None)
         return bool(pending and pending())
 
-    def _on_message(self, paho: object, userdata: object, message: MQTTMessage) -> None:
+    def _on_message(self, client: object, userdata: object, message: MQTTMessage) -> None:
         topic, payload = message._topic.decode(errors="replace"), bytes(message.payload)
         self._inbox.append(
             Message(
@@ -218,14 +243,15 @@ class Connection:
         self._arrival.set()
 
     def _on_connect(
-        self, paho: Any, userdata: Any, flags: Any, reason: Any, properties: Any
+        self, client: Any, userdata: Any, flags: Any, reason: Any, properties: Any
     ) -> None:
         self.resumed = flags.session_present
-        self._client._on_connect(paho, userdata, flags, reason, properties)
+        self.most_bytes = getattr(properties, "MaximumPacketSize", _LARGEST_PACKET)
+        self._client._on_connect(client, userdata, flags, reason, properties)
 
     def _on_disconnect(
-        self, paho: Any, userdata: Any, flags: Any, reason: Any, properties: Any
+        self, client: Any, userdata: Any, flags: Any, reason: Any, properties: Any
     ) -> None:
         if not self._client._connected.done():
             self._client._connected.set_exception(HungUp("the broker closed the connection"))
-        self._client._on_disconnect(paho, userdata, flags, reason, properties)
+        self._client._on_disconnect(client, userdata, flags, reason, properties)

@@ -39,8 +39,12 @@ class Dialer:
         persistent: bool = False,
         will: aiomqtt.Will | None = None,
         mqtt5: bool | None = None,
+        spoke_mqtt5: bool = False,
     ) -> AsyncIterator[Connection]:
-        """Connect, or raise MqttError with the reason in plain words."""
+        """Connect, or raise MqttError with the reason in plain words.
+
+        If the broker `spoke_mqtt5` before, its silence is a fault and no reason to fall back.
+        """
         protocol = self._settings.protocol
         tries = [mqtt5] if mqtt5 is not None else {"auto": [True, False], "5": [True]}.get(protocol)
         for use_5 in (tries := tries or [False]):
@@ -51,7 +55,7 @@ class Dialer:
                 await connection.open()
                 break
             except (aiomqtt.MqttError, InputError) as error:
-                if use_5 == tries[-1] or not _may_lack_mqtt5(error):
+                if use_5 == tries[-1] or not _lacks_mqtt5(error, spoke_mqtt5):
                     raise aiomqtt.MqttError(self._explain(error)) from None
         try:
             yield connection
@@ -98,7 +102,7 @@ class Dialer:
             wants = (
                 "a client certificate (mqtt.cert_file)" if settings.uses_tls else "TLS (mqtt.tls)"
             )
-            return f"it closed the connection. It may want {wants}"
+            return f"it closed the connection. It may want {wants}, or another mqtt.protocol"
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             why = str(error).partition("verify failed: ")[2].partition(" (_ssl")[0].rstrip(".")
             return f"its certificate is not trusted: {why}. Check mqtt.ca_file and mqtt.host"
@@ -109,10 +113,10 @@ def _code(error: Exception) -> object:
     return getattr(error.rc, "value", error.rc) if isinstance(error, MqttConnectError) else None
 
 
-def _may_lack_mqtt5(error: Exception) -> bool:
+def _lacks_mqtt5(error: Exception, spoke_it: bool) -> bool:
     """An older broker says so, or hangs up, or waits for the rest of a packet it misread."""
     silent = isinstance(error, HungUp) or str(error) == "Operation timed out"
-    return silent or _code(error) in _UNSUPPORTED_PROTOCOL
+    return (silent and not spoke_it) or _code(error) in _UNSUPPORTED_PROTOCOL
 
 
 def _tls_context(settings: MqttConfig) -> ssl.SSLContext | None:

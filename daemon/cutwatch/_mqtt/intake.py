@@ -3,18 +3,18 @@
 import asyncio
 import secrets
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from itertools import count
 
 from .._hearing import Redeliveries, digest
 from .._journal import JournalError
 from .._live import Live
 from .connection import Connection, Message
+from .losses import Losses
 from .replies import Replies
 from .topics import DROPPED, Topics
 
 _BATCH_SECONDS = 0.02
+_LULL_SECONDS = 0.1
 _RETRY_SECONDS = 1
 
 
@@ -24,18 +24,19 @@ class Intake:
         live: Live,
         topics: Topics,
         connection: Connection,
-        on_dropped: Callable[[bytes], None],
+        losses: Losses,
     ) -> None:
         self._live = live
         self._topics = topics
         self._connection = connection
-        self._on_dropped = on_dropped
+        self._losses = losses
         self.replies = Replies(live, topics, connection)
         self.pause = asyncio.Lock()
         """No message is taken while another task holds this."""
         self._redeliveries = Redeliveries[Message](live.hearing.recent())
-        self._marker = b""
-        self._marker_back = asyncio.Event()
+        self.taken = 0
+        self._markers: dict[bytes, asyncio.Event] = {}
+        self._busy_until = 0.0
 
     async def run(self) -> None:
         while True:
@@ -44,47 +45,69 @@ class Intake:
                 await self._batch()
             await asyncio.sleep(0)
 
-    async def drain(self, on_slow: Callable[[], None]) -> None:
+    async def drain(self) -> None:
         """Wait until all that the broker has queued for us is applied.
 
         A marker is sent through the broker, behind the queue. It may be dropped, so it is repeated.
         """
-        self._marker = secrets.token_hex(8).encode()
-        self._marker_back.clear()
-        for attempt in count():
-            self._connection.send(self._topics.sync, self._marker, qos=1)
-            with suppress(TimeoutError):
-                async with asyncio.timeout(min(0.25 * 2 ** min(attempt, 5), 2)):
-                    await self._marker_back.wait()
-                return
-            if attempt == 6:
-                on_slow()
+        marker, patience = secrets.token_hex(8).encode(), 0.25
+        back = self._markers[marker] = asyncio.Event()
+        try:
+            while not back.is_set():
+                self._connection.send(self._topics.sync, marker, qos=1)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(patience):
+                        await back.wait()
+                patience = min(2 * patience, 2)
+        finally:
+            del self._markers[marker]
+
+    async def take_backlog(self) -> None:
+        """Drain, if there is any sign of messages that are not yet applied."""
+        if (
+            self.pause.locked()
+            or self._connection.has_waiting
+            or time.monotonic() < self._busy_until
+        ):
+            await self.drain()
 
     async def _batch(self) -> None:
         topics = self._topics
         taken: list[Message] = []
-        heard = drained = False
+        heard = False
+        drained: list[asyncio.Event] = []
         deadline = time.monotonic() + _BATCH_SECONDS
         while time.monotonic() < deadline and (message := self._connection.take()):
             taken.append(message)
             topic = message.topic
             if topic == topics.probe:
+                self._losses.saw_traffic()
                 await self.replies.take(message)
             elif topic == topics.sync:
-                if message.payload == self._marker:
-                    drained = heard = True
+                if back := self._markers.get(message.payload):
+                    drained.append(back)
+                    heard = True
                     await self._hear_all(self._redeliveries.finish())
             elif topic == DROPPED:
-                self._on_dropped(message.payload)
-            elif self._connection.mqtt5 or not message.retain:
+                self._losses.read_counter(message.payload)
+            elif topic == topics.bookmark:
+                if self._connection.mqtt5 or not message.retain:
+                    self._losses.bookmark_came_back(message.payload)
+            else:
+                self._losses.saw_traffic()
                 # On MQTT 3.1.1 the flag marks a replay, which is read on a connection of its own.
-                heard = True
-                await self._hear_all(self._unless_redelivered(message))
+                if self._connection.mqtt5 or not message.retain:
+                    heard = True
+                    await self._hear_all(self._unless_redelivered(message))
         if heard:
             await commit(self._live)
         self._connection.acknowledge(taken)
-        if drained:
-            self._marker_back.set()
+        self.taken += len(taken)
+        if heard and not drained:
+            # The broker may have held more back for these acknowledgements.
+            self._busy_until = time.monotonic() + _LULL_SECONDS
+        for back in drained:
+            back.set()
 
     def _unless_redelivered(self, message: Message) -> list[Message]:
         if not (message.qos and self._redeliveries.possible):
@@ -98,15 +121,18 @@ class Intake:
             for message in messages:
                 topic, now = message.topic, time.time()
                 mark = digest(topic, message.payload)
-                reading = live.sources.read(topic, message.payload, now)
-                if reading:
-                    live.apply(reading, topic, now)
+                mqtt5, events = self._connection.mqtt5, 0
+                if reading := live.sources.read(topic, message.payload, now):
+                    live.apply(reading, topic, now, retained=message.retain or not mqtt5)
+                    events = len(reading.events)
                 if message.qos:
                     hearing.delivered(message.packet, mark)
-                if message.retain:
-                    hearing.retained(topic, mark if reading and reading.events else None)
-                elif not self._connection.mqtt5 and reading and reading.events:
-                    hearing.perhaps_retained(topic, mark)
+                if message.retain and message.payload:
+                    hearing.retained(topic, mark, events)
+                elif message.retain:
+                    hearing.forget(topic)
+                elif events and not mqtt5:
+                    hearing.perhaps_retained(topic, mark, events)
 
 
 async def commit(live: Live) -> None:

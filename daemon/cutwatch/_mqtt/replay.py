@@ -3,14 +3,16 @@
 import asyncio
 import secrets
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import aiomqtt
+from paho.mqtt.client import topic_matches_sub
 
 from .._hearing import digest
 from .._live import Live
+from .._monitor.reports import Thing, subjects
 from .connection import Connection
-from .topics import Topics
+from .topics import UPTIME, Topics
 
 _PATIENCE_SECONDS = 15
 _BATCH_SECONDS = 0.02
@@ -46,26 +48,85 @@ async def read_retained(
     )
 
 
-async def apply_retained(live: Live, retained: dict[str, bytes], asked: Collection[str]) -> None:
-    """Apply the messages that are new to us. Of the topics `asked`, the rest hold nothing."""
+async def wait_for_counters(connection: Connection) -> None:
+    """Wait until Mosquitto next updates `$SYS`. Another broker says nothing, and is not waited for."""
+    await connection.subscribe([UPTIME], qos=0, replay=True)
+    for seconds in (0.5, _PATIENCE_SECONDS):  # for the retained reading, then for a fresh one
+        try:
+            async with asyncio.timeout(seconds):
+                await connection.receive()
+        except TimeoutError:
+            return
+        connection.take()
+
+
+async def learn_retained(live: Live, retained: dict[str, bytes]) -> None:
+    """Learn which live messages were retained, which MQTT 3.1.1 does not say as they come."""
     hearing = live.hearing
     async with live.lock:
-        for topic in set(asked) - retained.keys():
-            hearing.retained(topic, None)
-        hearing.unsure.difference_update(asked)
+        for topic in hearing.unsure:
+            if topic in retained:
+                hearing.is_retained(topic, digest(topic, retained[topic]))
+            else:
+                hearing.forget(topic)
+        hearing.unsure.clear()
+
+
+async def apply_retained(live: Live, retained: dict[str, bytes], listened: list[str]) -> bool:
+    """Apply the messages that are new to us, and say if any met a report of unknown order.
+
+    One under a filter in `listened` came after all that the daemon heard before its last replay.
+    Any other may be of any age. Where the order is unknown, `down` wins.
+    """
+    hearing, doubt = live.hearing, False
+    async with live.lock:
+        contested, hearing.contested = hearing.contested or {}, None
+        for topic in hearing.topics() - retained.keys():
+            hearing.forget(topic)
+        hearing.unsure.clear()
+    all_listened = set(live.sources.filters) <= set(listened)
     waiting = list(retained.items())[::-1]
     while waiting:
         async with live.lock:
             deadline = time.monotonic() + _BATCH_SECONDS
             while waiting and time.monotonic() < deadline:
-                _apply(live, *waiting.pop())
+                topic, payload = waiting.pop()
+                recent = all_listened or any(topic_matches_sub(it, topic) for it in listened)
+                doubt |= _apply(live, topic, payload, contested if recent else None)
         await asyncio.sleep(0)
+    return doubt
 
 
-def _apply(live: Live, topic: str, payload: bytes) -> None:
+def _apply(
+    live: Live, topic: str, payload: bytes, contested: dict[Thing, str | None] | None
+) -> bool:
+    """With `contested` None, the message is of unknown age."""
     mark, now = digest(topic, payload), time.time()
-    if live.hearing.has_heard(topic, mark):
-        live.hearing.retained(topic, mark)
-    elif reading := live.sources.read(topic, payload, now):
-        live.apply(reading, topic, now)
-        live.hearing.retained(topic, mark if reading.events else None)
+    if (reading := live.sources.read(topic, payload, now)) is None:
+        return False
+    understood = live.hearing.understood(topic, mark)
+    live.hearing.retained(topic, mark, len(reading.events))
+    if understood is not None:
+        if len(reading.events) <= understood:
+            return False
+        # A new topology has given an old message more meaning.
+        contested = None
+
+    doubt, kept = False, []
+    for event in reading.events:
+        _, _, down, device_time = event
+        opposed = False
+        for thing in subjects(event):
+            is_down, has_time = live.monitor.reports.of(thing)
+            if is_down == down or (has_time and device_time):
+                continue
+            if contested is None:
+                opposed |= is_down or bool(understood)
+            else:
+                opposed |= contested.get(thing, topic) != topic
+        doubt |= opposed
+        if down or not opposed:
+            kept.append(event)
+    reading.events = kept
+    live.apply(reading, topic, now)
+    return doubt

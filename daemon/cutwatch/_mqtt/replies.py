@@ -16,8 +16,9 @@ from pydantic_core import to_json
 
 from .._errors import Refusal
 from .._live import Live
-from .._messages import parse_json
+from .._messages import parse_question
 from .._monitor.probes import id_of
+from .._monitor.probes import refusal as refused
 from .connection import Connection, Message
 from .topics import Topics
 
@@ -41,7 +42,12 @@ class Replies:
     async def take(self, message: Message) -> None:
         if message.retain or not message.payload:
             return
-        if not self._waiting and self._paid_until < time.monotonic() + _BURST_SECONDS:
+        if message.duplicate and self._live.behind:
+            # Its reply may be what ended the last connection, and would then end every one.
+            await self._answer(
+                message, Refusal("not_ready", "the daemon has reconnected. Ask again.")
+            )
+        elif not self._waiting and self._may_answer():
             await self._answer(message)
         elif len(self._waiting) < _MOST_WAITING and self._waiting_bytes < _MOST_WAITING_BYTES:
             self._waiting.append(message)
@@ -50,6 +56,9 @@ class Replies:
         else:
             busy = f"the limit of {_MOST_WAITING:,} waiting probes is reached. Try again shortly."
             await self._answer(message, Refusal("busy", busy))
+
+    def _may_answer(self) -> bool:
+        return self._live.replayed.is_set() and self._paid_until < time.monotonic() + _BURST_SECONDS
 
     async def serve(self) -> None:
         """Take the messages of a connection that carries nothing but probes."""
@@ -64,6 +73,7 @@ class Replies:
         while await self._any_waiting.wait():
             while self._waiting:
                 await asyncio.sleep(self._paid_until - time.monotonic() - _BURST_SECONDS / 2)
+                await self._live.replayed.wait()
                 message = self._waiting.popleft()
                 self._waiting_bytes -= len(message.payload)
                 await self._answer(message)
@@ -74,7 +84,7 @@ class Replies:
         live = self._live
         document = None
         try:
-            document = parse_json(message.payload)
+            document = parse_question(message.payload)
         except Refusal as error:
             refusal = error
         topic = self._reply_topic(message, document)
@@ -84,11 +94,18 @@ class Replies:
         if "error" in reply and reply["error"]["code"] not in ("not_ready", "busy"):
             live.reject(self._topics.probe, Refusal(**reply["error"]))
         if topic and self._connection.unsent < _MOST_UNSENT:
-            self._connection.send(topic, to_json(reply), message.qos, False, _correlation(message))
-            self._connection.flush()
+            self._send(topic, reply, message)
         if not (refusal and refusal.code == "busy"):
             spent = time.monotonic() - began
             self._paid_until = max(self._paid_until, began) + spent / _SHARE_OF_TIME
+
+    def _send(self, topic: str, reply: dict[str, Any], probe: Message) -> None:
+        connection, properties = self._connection, _correlation(probe)
+        if not connection.send(topic, to_json(reply), probe.qos, False, properties):
+            limit = f"the reply is over the broker's limit of {connection.most_bytes:,} bytes."
+            reply = refused(reply["id"], Refusal("too_large", f"{limit} Lower the probe's limit."))
+            connection.send(topic, to_json(reply), probe.qos, False, properties)
+        connection.flush()
 
     def _reply_topic(self, message: Message, document: Any) -> str | None:
         asked: str | None = getattr(message.properties, "ResponseTopic", None)

@@ -3,8 +3,8 @@
 import asyncio
 import random
 import time
-from collections.abc import Collection, Coroutine
-from contextlib import suppress
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager, suppress
 from typing import Any, NoReturn
 
 import aiomqtt
@@ -12,12 +12,12 @@ import aiomqtt
 from .._live import Live
 from .._log import Throttle, log
 from .._sources.topics import fewest
-from .._wording import counted
 from .announcer import OFFLINE, Announcer
 from .connection import Connection
 from .dialer import Dialer
 from .intake import Intake, commit
-from .replay import apply_retained, read_retained
+from .losses import Losses
+from .replay import apply_retained, learn_retained, read_retained, wait_for_counters
 from .replies import Replies
 from .topics import DROPPED, Topics
 
@@ -25,6 +25,7 @@ _FIRST_WAIT_SECONDS = 0.1
 _LONGEST_WAIT_SECONDS = 5
 _CHECK_SECONDS = 2
 _MOST_TOPICS_BY_NAME = 200
+_STOCK_QUEUE = 1000
 
 
 async def keep_session(live: Live, dialer: Dialer) -> None:
@@ -43,7 +44,9 @@ async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Anno
     while True:
         began, trouble = time.monotonic(), f"cannot connect to the broker at {broker}"
         try:
-            async with dialer.dial(topics.client_id, persistent=True, will=will) as connection:
+            spoke = live.hearing.facts.get("mqtt5", False)
+            dialing = dialer.dial(topics.client_id, persistent=True, will=will, spoke_mqtt5=spoke)
+            async with dialing as connection:
                 trouble = f"lost the broker at {broker}"
                 await _Session(live, dialer, topics, announcer, connection).run()
         except aiomqtt.MqttError as error:
@@ -85,13 +88,8 @@ class _Session:
         self._announcer = announcer
         self._connection = connection
         self._share_group = live.config.mqtt.share_group
-        if not connection.resumed:
-            if live.hearing.facts.get("filters"):
-                self._note_gap("the broker had lost the daemon's session")
-            live.hearing.forget_deliveries()
-            live.hearing.note(filters=[])
-        self._intake = Intake(live, topics, connection, self._on_dropped)
-        self._must_replay = False
+        self._losses = Losses(live, topics, connection)
+        self._intake = Intake(live, topics, connection, self._losses)
         self._generation = -1
 
     async def run(self) -> None:
@@ -101,6 +99,7 @@ class _Session:
         live.connected = True
         live.set_behind("it is catching up with its broker")
         self._announcer.connection = connection
+        live.take_backlog = self._intake.take_backlog
         try:
             await _together(
                 connection.lost(), self._intake.replies.answer_waiting(), self._follow()
@@ -111,120 +110,121 @@ class _Session:
         finally:
             live.connected = False
             live.set_behind("it has lost its broker")
-            self._announcer.connection = None
+            self._announcer.connection = live.take_backlog = None
+            live.replayed.set()
+            live.hearing.contested = live.hearing.contested or {}
 
     async def _follow(self) -> None:
+        self._generation = self._live.generation
         await self._subscribe()
         # What a new session hears is newer than the retained messages. What an old one has
-        # queued is older than they are, or the same.
+        # queued is mostly older than they are, or the same.
         if not self._connection.resumed:
-            await self._replay_all()
+            await self._replay(first=True)
         await _together(self._intake.run(), self._catch_up())
 
     async def _catch_up(self) -> None:
         if self._connection.resumed:
             await self._drain()
-            await self._replay_all()
+            if self._intake.taken >= _STOCK_QUEUE:
+                # The queue may have overflowed a moment ago, and the counter would not show it yet.
+                async with self._reader() as reader:
+                    await wait_for_counters(reader)
+            await self._replay(first=True)
         await (self._share_probes() if self._share_group else self._stay_caught_up())
 
-    async def _become_ready(self) -> None:
-        await self._drain()
-        if not self._must_replay:
-            self._live.set_behind(None)
-            log.info("ready", sequence=self._live.monitor.sequence)
-
     async def _stay_caught_up(self) -> NoReturn:
-        live = self._live
-        await self._become_ready()
+        live, losses = self._live, self._losses
         checked = time.monotonic()
         while True:
             change = live.next_change()
-            if self._must_replay:
+            if live.behind:
                 await self._drain()
-                await self._replay_all()
-                await self._become_ready()
-            elif self._generation != live.generation:
-                # Retained messages about what a reload added are news.
-                await self._subscribe()
-                await self._replay_all()
+                if not losses.replay_due:
+                    live.set_behind(None)
+                    log.info("ready", sequence=live.monitor.sequence)
+            if losses.replay_due or self._generation != live.generation:
+                await self._replay()
             elif live.hearing.unsure and time.monotonic() > checked + _CHECK_SECONDS:
-                await self._replay_unsure()
+                await self._settle_unsure()
                 checked = time.monotonic()
-            await asyncio.sleep(_FIRST_WAIT_SECONDS)
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_CHECK_SECONDS):
-                    await change.wait()
+            losses.move_bookmark()
+            if not live.behind:
+                await asyncio.sleep(_FIRST_WAIT_SECONDS)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_CHECK_SECONDS):
+                        await change.wait()
 
     async def _subscribe(self) -> None:
         live, connection, topics = self._live, self._connection, self._topics
-        self._generation = live.generation
-        wanted = [
-            *live.sources.filters,
-            topics.sync,
-            *([] if self._share_group else [topics.probe]),
-        ]
-        wanted = fewest(wanted)
+        own = [topics.sync, topics.bookmark, *([] if self._share_group else [topics.probe])]
+        wanted = fewest([*live.sources.filters, *own])
         had = live.hearing.facts.get("filters", [])
         # On MQTT 3.1.1, subscribing again would push every retained message through the queue.
-        new = wanted if connection.mqtt5 else [topic for topic in wanted if topic not in had]
-        if new and (refused := await connection.subscribe(new, qos=1, replay=False)):
+        new = [topic for topic in wanted if connection.mqtt5 or topic in own or topic not in had]
+        if connection.resumed and not had:
+            # They may have other options, which Mosquitto keeps if a client only subscribes again.
+            await connection.unsubscribe(new)
+        if refused := await connection.subscribe(new, qos=1, replay=False):
             raise aiomqtt.MqttError(f"it does not let the daemon subscribe to {', '.join(refused)}")
         if old := [topic for topic in had if topic not in wanted]:
             await connection.unsubscribe(old)
         # Not every broker has this counter, or shows it.
         await connection.subscribe([DROPPED], qos=0, replay=False)
-        async with live.lock:
-            live.hearing.note(filters=wanted)
+        live.hearing.note(filters=wanted)
         await commit(live)
 
     async def _drain(self) -> None:
         hint = f"If this goes on, check that it may publish and subscribe to {self._topics.sync}/#."
-        await self._intake.drain(lambda: log.warning(f"the daemon is still catching up. {hint}"))
+        slow = asyncio.get_running_loop().call_later(10, log.warning, f"still catching up. {hint}")
+        try:
+            await self._intake.drain()
+        finally:
+            slow.cancel()
 
-    async def _replay_all(self) -> None:
-        self._must_replay = False
-        filters = [*self._live.sources.filters, f"{self._topics.incident}+", DROPPED]
-        retained = await self._replay(filters, None)
-        await self._announcer.begin(self._connection, retained)
-        if DROPPED in retained:
-            self._on_dropped(retained[DROPPED])
+    @asynccontextmanager
+    async def _reader(self) -> AsyncIterator[Connection]:
+        """A connection of its own, since a QoS 0 subscription would replace the QoS 1 one.
 
-    async def _replay_unsure(self) -> None:
-        unsure = list(self._live.hearing.unsure)
-        few = len(unsure) <= _MOST_TOPICS_BY_NAME
-        await self._replay(unsure if few else self._live.sources.filters, unsure)
-
-    async def _replay(self, filters: list[str], asked: Collection[str] | None) -> dict[str, bytes]:
-        # A connection of its own, since a QoS 0 subscription would replace the QoS 1 one.
-        # Live messages wait, so that none is overtaken by the older state that is read here.
+        Live messages wait meanwhile, so that none is overtaken by the older state that it reads.
+        """
         name = f"{self._topics.client_id}-replay"
-        async with self._intake.pause:
-            async with self._dialer.dial(name, mqtt5=self._connection.mqtt5) as reader:
-                retained = await read_retained(reader, self._topics, filters)
-            await apply_retained(self._live, retained, asked or list(self._live.hearing.topics()))
+        async with self._intake.pause, self._dialer.dial(name, mqtt5=self._connection.mqtt5) as it:
+            yield it
+
+    async def _replay(self, *, first: bool = False) -> None:
+        """Apply the retained messages that are new to us, or that a reload has given a meaning."""
+        live, topics, losses = self._live, self._topics, self._losses
+        missed, reloaded = first or losses.replay_due, self._generation != live.generation
+        self._generation, losses.replay_due = live.generation, False
+        filters = live.sources.filters
+        if reloaded:
+            await self._subscribe()
+        async with self._reader() as reader:
+            own = [f"{topics.incident}+", topics.bookmark] if first else []
+            retained = await read_retained(reader, topics, [*filters, DROPPED, *own])
+            intact = not first or losses.check_bookmark(retained.get(topics.bookmark))
+            # A message that is new to us is news only if it came while we listened for it.
+            trusted = missed and intact and not reloaded
+            listened = live.hearing.facts.get("replayed", []) if trusted else []
+            if await apply_retained(live, retained, listened):
+                losses.note_gap("a retained message and another report disagreed; down is kept")
+            live.hearing.note(replayed=filters)
+            await commit(live)
+        if self._generation == live.generation:
+            live.replayed.set()
+        if not intact:
+            await self._subscribe()
+        if first:
+            await self._announcer.begin(self._connection, retained)
+        losses.read_counter(retained.get(DROPPED, b""))
+
+    async def _settle_unsure(self) -> None:
+        async with self._reader() as reader:
+            unsure = list(self._live.hearing.unsure)
+            filters = unsure if len(unsure) <= _MOST_TOPICS_BY_NAME else self._live.sources.filters
+            await learn_retained(self._live, await read_retained(reader, self._topics, filters))
             await commit(self._live)
-        return retained
-
-    def _on_dropped(self, payload: bytes) -> None:
-        """Take a reading of the broker's count of dropped messages."""
-        if not payload.isdigit() or len(payload) > 20:
-            return
-        count, last = int(payload), self._live.hearing.facts.get("dropped")
-        if count == last:
-            return
-        self._live.hearing.note(dropped=count)
-        # A count that falls is that of a broker that has restarted.
-        if last is not None and (dropped := count - last if count > last else count):
-            self._live.tally.broker_dropped += dropped
-            self._note_gap(f"the broker dropped {counted(dropped, 'message')}")
-            self._must_replay = True
-            self._live.set_behind(
-                "the broker dropped messages, so its retained state is being read"
-            )
-
-    def _note_gap(self, cause: str) -> None:
-        self._live.hearing.note(gap=[time.time(), cause])
-        log.error(f"{cause}. Retained state is read again, but other events may be missing.")
 
     async def _share_probes(self) -> None:
         """Take a share of the probes. A clean session, so none is queued for a dead replica."""

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from .._config import Config
 
 DROPPED = "$SYS/broker/publish/messages/dropped"
+UPTIME = "$SYS/broker/uptime"
 
 # A broker ends the connection of a client that publishes to a topic it dislikes.
 _LONGEST_TOPIC = 1000
@@ -32,6 +33,7 @@ class Topics:
         self.incident = f"{prefix}/incident/{me}/"
         self.rejected = f"{prefix}/rejected"
         self.sync = f"{prefix}/sync/{me}"
+        self.bookmark = f"{self.sync}/bookmark"
         self._reply = f"{prefix}/reply/"
         allowed = config.mqtt.reply_prefixes
         self.reply_prefixes = tuple(

@@ -46,12 +46,9 @@ def _ask_files(question: Question, arguments: Arguments, effort: Effort) -> Json
 def _ask_daemon(question: Question, url: str) -> Json:
     fields = question.model_dump(mode="json", exclude_defaults=True)
     if question.method == "GET":
-        answer = remote.ask(url, f"{question.route}?{urlencode(fields)}", timeout=None)
-    else:
-        answer = remote.ask(url, question.route, fields, timeout=None)
-    if not (isinstance(answer, dict) and {"sequence", "warnings"} <= answer.keys()):
-        raise InputError(f"{url} did not answer the question. Is that cutwatch?")
-    return answer
+        route = f"{question.route}?{urlencode(fields)}"
+        return dict(remote.ask(url, route, expect="warnings", timeout=None))
+    return dict(remote.ask(url, question.route, fields, expect="warnings", timeout=None))
 
 
 class _ShownEffort(Effort):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ..._errors import InputError
-from ..options import AsJson, ConfigPath
+from ..options import AsJson, ConfigPath, pairs, pairs_option
 
 
 def command(
@@ -13,12 +13,12 @@ def command(
         Literal["down", "up"], typer.Argument(metavar="down|up", help="The new state.")
     ],
     link: Annotated[
-        tuple[str, str] | None, typer.Option(metavar="A B", help="Every link between two nodes.")
+        list[str] | None, pairs_option("--link", "A B", "Every link between two nodes.")
     ] = None,
-    link_id: Annotated[str | None, typer.Option(metavar="ID", help="A link.")] = None,
-    node: Annotated[str | None, typer.Option(metavar="NAME", help="A node.")] = None,
-    port: Annotated[str | None, typer.Option(metavar="NAME", help="A port of that node.")] = None,
-    group: Annotated[str | None, typer.Option(metavar="NAME", help="A group.")] = None,
+    link_id: Annotated[list[str] | None, typer.Option(metavar="ID", help="A link.")] = None,
+    node: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A node.")] = None,
+    port: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A port of it.")] = None,
+    group: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A group.")] = None,
     config: ConfigPath = None,
     as_json: AsJson = False,
 ) -> None:
@@ -31,14 +31,16 @@ def command(
     from ..._mqtt.sender import send
     from ..output import print_json
 
-    subjects = [("link", link), ("link", link_id), ("node", node), ("group", group)]
-    event: dict[str, Any] = {kind: name for kind, name in subjects if name is not None}
-    if sum(name is not None for _, name in subjects) != 1:
+    # The flags are lists only so that a second is refused, and does not replace the first.
+    flags = [("link", pairs(link)), ("link", link_id), ("node", node), ("group", group)]
+    subjects = [(kind, name) for kind, names in flags for name in names or ()]
+    if len(subjects) != 1 or len(port or ()) > 1:
         raise InputError("name one thing, with --link, --link-id, --node or --group.")
-    if port is not None:
-        if node is None:
+    event: dict[str, Any] = dict(subjects)
+    if port:
+        if not node:
             raise InputError("--port needs --node.")
-        event["port"] = port
+        event["port"] = port[0]
     settings = load_config(config).mqtt
     asyncio.run(send(settings, {**event, "state": state}))
     if as_json:

@@ -23,10 +23,10 @@ def command(
     from ..output import print_json
     from ..remote import ask, local_url
 
-    url = url or local_url(config)
-    status = ask(url, "/api/v1/status")
+    url = local_url(config) if url is None else url
+    status = ask(url, "/api/v1/status", expect="ready")
     for name in ("incidents", "failures", "flapping", "unknown"):
-        page = ask(url, f"/api/v1/{name}?limit={limit}")
+        page = ask(url, f"/api/v1/{name}?limit={limit}", expect=name)
         status[name] = page[name]
         status[f"{name}_count"] = page.get("total", len(page[name]))
     if as_json:

@@ -48,16 +48,16 @@ def command(
         raise InputError("name what fails, with --node, --link, --link-id or --group.")
     fail = {"links": [*pairs(link), *(link_id or ())], "nodes": node or [], "groups": group or []}
     probe = {"fail": fail, "pairs": pairs(between), "limit": limit}
-    if url:
+    if url is not None:
         if topology or format or vantage or exclude_node or exclude_port:
             raise InputError("--url asks about the daemon's own topology, so it takes no other.")
-        reply = ask(url, "/api/v1/probe", probe)
+        reply = ask(url, "/api/v1/probe", probe, expect="safe")
     else:
         reply = _offline(probe, topology, config, format, vantage, exclude_node, exclude_port)
     if as_json:
         print_json(reply)
     else:
-        show_reply(reply, live=bool(url))
+        show_reply(reply, live=url is not None)
     raise typer.Exit(0 if reply["safe"] is True else 1)
 
 
