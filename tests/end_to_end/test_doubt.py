@@ -1,4 +1,4 @@
-"""Where the daemon cannot know the order of reports, or what it missed, it never says a bare "safe"."""
+"""Where the order of reports, or what was missed, is unknown, there is no bare "safe"."""
 
 import json
 import signal

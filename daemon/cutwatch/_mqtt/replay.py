@@ -49,7 +49,7 @@ async def read_retained(
 
 
 async def wait_for_counters(connection: Connection) -> None:
-    """Wait until Mosquitto next updates `$SYS`. Another broker says nothing, and is not waited for."""
+    """Wait until Mosquitto next updates `$SYS`. Another broker is not waited for."""
     await connection.subscribe([UPTIME], qos=0, replay=True)
     for seconds in (0.5, _PATIENCE_SECONDS):  # for the retained reading, then for a fresh one
         try:
