@@ -29,7 +29,7 @@ def demo(*arguments, **options):
         try:
             yield process, json.loads(process.stdout.readline() or process.stderr.read())
         finally:
-            process.kill()
+            process.terminate()
 
 
 def test_it_shows_the_address_the_credit_and_what_is_cut_off():

@@ -3,19 +3,18 @@
 import time
 from typing import Any
 
+from rich.console import Console
 from rich.text import Text
 
 from cutwatch_core._errors import printable
 
-from .._cli.output import console
 from .._wording import counted, listing
 
 _MOST_NAMED = 6
 _SUBJECT_WIDTH = 30
 
 
-def show_opening(opening: dict[str, Any]) -> None:
-    out = console()
+def show_opening(out: Console, opening: dict[str, Any]) -> None:
     size = f"{counted(opening['nodes'], 'node')} and {counted(opening['links'], 'link')}"
     out.print(f"cutwatch is watching {printable(opening['title'])}.", style="bold")
     out.print(f"It has {size}, seen from {listing(opening['vantage'])}.")
@@ -30,7 +29,7 @@ def show_opening(opening: dict[str, Any]) -> None:
     out.print("\nFailures now come and go. Ctrl-C stops the demo.\n")
 
 
-def show_change(change: dict[str, Any]) -> None:
+def show_change(out: Console, change: dict[str, Any]) -> None:
     lines = []
     for event in change["events"]:
         (kind, name), (_, state) = event.items()
@@ -44,7 +43,7 @@ def show_change(change: dict[str, Any]) -> None:
     lines[-1] += Text("; ").join(_effects(change))
     for line in lines:
         line.rstrip()
-        console().print(line)
+        out.print(line)
 
 
 def _effects(change: dict[str, Any]) -> list[Text]:

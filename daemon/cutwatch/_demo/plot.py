@@ -32,7 +32,7 @@ def outages(situation: Situation, spared: Collection[int]) -> Iterator[list[Subj
                 break
         else:
             steps = [{"node": inventory.name(start)} for start in starts[:1]]
-        yield steps
+        yield steps or [{"link": inventory.link_id(0)}]
 
 
 def _grow(situation: Situation, start: int, size: int, kept: set[int]) -> set[int]:

@@ -5,9 +5,12 @@ import json
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
+
+from rich.console import Console
 
 from .._live import Live
 from .._mqtt.dialer import Dialer
@@ -26,10 +29,13 @@ class Audience(NamedTuple):
     change: Callable[[dict[str, Any]], None]
 
 
-def run(arguments: Arguments, seconds: float | None, as_json: bool) -> None:
-    audience = Audience(narration.show_opening, narration.show_change)
-    if as_json:
-        audience = Audience(_print_line, _print_line)
+def run(arguments: Arguments, seconds: float | None, out: Console | None) -> None:
+    """Tell it on a console, or with none print JSON."""
+    audience = Audience(_print_line, _print_line)
+    if out:
+        audience = Audience(
+            partial(narration.show_opening, out), partial(narration.show_change, out)
+        )
     unset = leave_environment()
     # Until the loop takes over, any stop unwinds as Ctrl-C does, and the folder is removed.
     for number in _STOPS:

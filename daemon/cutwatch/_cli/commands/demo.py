@@ -31,6 +31,8 @@ def command(
     from ..._demo.show import run
     from ..._log import start_logging
     from ..._setup import Arguments
+    from ..output import console
 
     start_logging("error")
-    run(Arguments(topology, config, format, vantage, exclude_node, exclude_port), seconds, as_json)
+    arguments = Arguments(topology, config, format, vantage, exclude_node, exclude_port)
+    run(arguments, seconds, None if as_json else console())

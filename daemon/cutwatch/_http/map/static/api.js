@@ -4,7 +4,9 @@ const PATIENCE_MS = 30_000;
 
 /** GET a route, or POST to it. It never throws: any failure is {error: {code, message}}. */
 export async function ask(route, body, signal) {
-  const options = { signal: AbortSignal.any([AbortSignal.timeout(PATIENCE_MS), signal].filter(Boolean)) };
+  const options = {
+    signal: AbortSignal.any([AbortSignal.timeout(PATIENCE_MS), signal].filter(Boolean)),
+  };
   if (body) {
     options.method = "POST";
     options.headers = { "Content-Type": "application/json" };

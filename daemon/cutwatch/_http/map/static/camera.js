@@ -32,7 +32,10 @@ export class Camera {
   }
 
   toScene(sx, sy) {
-    return [(sx - this.width / 2) / this.scale + this.x, (sy - this.height / 2) / this.scale + this.y];
+    return [
+      (sx - this.width / 2) / this.scale + this.x,
+      (sy - this.height / 2) / this.scale + this.y,
+    ];
   }
 
   pan(dx, dy) {
@@ -43,7 +46,10 @@ export class Camera {
   zoom(factor, sx = this.width / 2, sy = this.height / 2) {
     if (!this.#scene) return;
     const least = this.#framing(this.#scene.nodes).scale / 3;
-    const scale = Math.max(least, Math.min(this.scale * factor, (20 * this.width) / this.#scene.spacing));
+    const scale = Math.max(
+      least,
+      Math.min(this.scale * factor, (20 * this.width) / this.#scene.spacing),
+    );
     const [x, y] = this.toScene(sx, sy);
     const kept = this.scale / scale;
     this.#go({ x: x + (this.x - x) * kept, y: y + (this.y - y) * kept, scale });
@@ -86,13 +92,22 @@ export class Camera {
 
   #framing(nodes) {
     const [xs, ys] = [nodes.map(({ x }) => x), nodes.map(({ y }) => y)];
-    const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+    const [left, right, top, bottom] = [
+      Math.min(...xs),
+      Math.max(...xs),
+      Math.min(...ys),
+      Math.max(...ys),
+    ];
     // The margins leave room for labels, the simulation's flag above and the legend below.
     const across = Math.max(this.width - 150 * this.unit, this.width * 0.8);
     const hang = hangOf(this.#scene, across / (right - left), this.unit);
-    const down = Math.max(this.height - 170 * this.unit - hang, this.height * 0.6);
+    const down = Math.max(this.height - 170 * this.unit - hang, this.height * 0.45);
     const largest = (240 * this.unit) / this.#scene.spacing;
     const scale = Math.min(across / (right - left), down / (bottom - top), largest);
-    return { x: (left + right) / 2, y: (top + bottom) / 2 + (12 * this.unit + hang / 2) / scale, scale };
+    return {
+      x: (left + right) / 2,
+      y: (top + bottom) / 2 + (12 * this.unit + hang / 2) / scale,
+      scale,
+    };
   }
 }

@@ -6,7 +6,10 @@ export function curvesOf(link, camera) {
   if (a === b) {
     const size = (22 + 10 * link.lane) * camera.unit;
     const [x, y] = [a.sx, a.sy];
-    return [[x, y, x - size, y - size, x, y - size], [x, y - size, x + size, y - size, x, y]];
+    return [
+      [x, y, x - size, y - size, x, y - size],
+      [x, y - size, x + size, y - size, x, y],
+    ];
   }
   if (!link.wrap) return [bowed(link, a.sx, a.sy, b.sx, b.sy, camera.unit)];
   // It goes round the back of the globe: out at one edge, and in at the other.
@@ -21,7 +24,8 @@ export function curvesOf(link, camera) {
 
 function bowed(link, x0, y0, x1, y1, unit) {
   const [dx, dy] = [x1 - x0, y1 - y0];
-  const lane = link.lane && link.lane * Math.min((24 * unit) / (Math.hypot(dx, dy) || 1), 0.9 / link.lanes);
+  const lane =
+    link.lane && link.lane * Math.min((24 * unit) / (Math.hypot(dx, dy) || 1), 0.9 / link.lanes);
   const bow = lane + link.arch;
   return [x0, y0, (x0 + x1) / 2 - dy * bow, (y0 + y1) / 2 + dx * bow, x1, y1];
 }
@@ -54,7 +58,9 @@ export function trace(context, links, camera) {
 
 /** Give the node at a point of the screen, or else the link, or null. */
 export function thingAt(scene, camera, radius, x, y) {
-  const node = nearest(scene.nodes, radius + 5 * camera.unit, ({ sx, sy }) => Math.hypot(sx - x, sy - y));
+  const node = nearest(scene.nodes, radius + 5 * camera.unit, ({ sx, sy }) =>
+    Math.hypot(sx - x, sy - y),
+  );
   const away = (link) => {
     const steps = link.lane || link.arch || link.a === link.b ? 12 : 1;
     return Math.min(...curvesOf(link, camera).map((curve) => distance(curve, steps, x, y)));
@@ -76,7 +82,10 @@ function distance(curve, steps, x, y) {
   for (let step = 0; step < steps; step++) {
     const [[x0, y0], [x1, y1]] = [pointOn(curve, step / steps), pointOn(curve, (step + 1) / steps)];
     const [dx, dy] = [x1 - x0, y1 - y0];
-    const along = Math.max(0, Math.min(1, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy || 1)));
+    const along = Math.max(
+      0,
+      Math.min(1, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy || 1)),
+    );
     least = Math.min(least, Math.hypot(x0 + along * dx - x, y0 + along * dy - y));
   }
   return least;

@@ -24,7 +24,10 @@ export function make(selector, ...children) {
 export function fill(parent, ...children) {
   const wanted = children.flat().filter(Boolean);
   const focused = parent.contains(document.activeElement) && document.activeElement.dataset.key;
-  patch(parent, wanted.map((child) => (child instanceof Node ? child : new Text(child))));
+  patch(
+    parent,
+    wanted.map((child) => (child instanceof Node ? child : new Text(child))),
+  );
   if (focused && !parent.contains(document.activeElement)) {
     const keyed = [...parent.querySelectorAll("[data-key]")];
     keyed.find((element) => element.dataset.key === focused)?.focus({ preventScroll: true });
@@ -41,7 +44,8 @@ function patch(parent, wanted) {
     } else if (old instanceof Text) {
       if (old.data !== fresh.data) old.data = fresh.data;
     } else {
-      for (const name of old.getAttributeNames()) old.toggleAttribute(name, fresh.hasAttribute(name));
+      for (const name of old.getAttributeNames())
+        old.toggleAttribute(name, fresh.hasAttribute(name));
       for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
       old.onclick = fresh.onclick;
       patch(old, [...fresh.childNodes]);

@@ -38,17 +38,28 @@ export function listenToPointer(view, listener) {
   canvas.onpointerup = canvas.onpointercancel = (event) => {
     if (!pointers.delete(event.pointerId)) return;
     canvas.classList.remove("dragging");
-    const thing = event.type === "pointerup" && travelled < LEAST_DRAG && view.thingAt(event.offsetX, event.offsetY);
+    const thing =
+      event.type === "pointerup" &&
+      travelled < LEAST_DRAG &&
+      view.thingAt(event.offsetX, event.offsetY);
     if (thing) listener[event.shiftKey ? "inspect" : "click"](thing);
   };
   canvas.onpointerleave = () => listener.hover(null);
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    // A pinch on a trackpad arrives as a wheel with Ctrl, in much smaller steps.
-    const rate = event.deltaMode ? 0.05 : event.ctrlKey ? 0.01 : 0.002;
-    camera.zoom(Math.exp(-Math.max(-0.5, Math.min(event.deltaY * rate, 0.5))), event.offsetX, event.offsetY);
-    moved();
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      // A pinch on a trackpad arrives as a wheel with Ctrl, in much smaller steps.
+      const rate = event.deltaMode ? 0.05 : event.ctrlKey ? 0.01 : 0.002;
+      camera.zoom(
+        Math.exp(-Math.max(-0.5, Math.min(event.deltaY * rate, 0.5))),
+        event.offsetX,
+        event.offsetY,
+      );
+      moved();
+    },
+    { passive: false },
+  );
 }
 
 /** Work the camera by its buttons and keys. `others` maps more keys to what they do. */
@@ -65,7 +76,8 @@ export function listenToKeys(view, others) {
   }
   const keys = { "+": closer, "=": closer, "-": further, f: fit, ...others };
   document.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input, select")) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input, select"))
+      return;
     const arrow = !event.target.closest("aside") && ARROWS[event.key];
     const act = keys[event.key.toLowerCase()];
     if (arrow) camera.pan(...arrow.map((way) => way * 80 * camera.unit));

@@ -42,7 +42,8 @@ export const glyphs = {
     if (r > 3) paint(context, points, circle(r * 1.35), { fill: ground });
     context.fillStyle = up;
     // At this size a square looks the same, and thousands are drawn much faster.
-    if (r < 1.6) for (const [x, y] of points) context.fillRect(x - 0.85 * r, y - 0.85 * r, 1.7 * r, 1.7 * r);
+    if (r < 1.6)
+      for (const [x, y] of points) context.fillRect(x - 0.85 * r, y - 0.85 * r, 1.7 * r, 1.7 * r);
     else paint(context, points, circle(r), { fill: up });
   },
   down(context, points, r, { down, ground }) {
@@ -63,7 +64,11 @@ export const glyphs = {
     paint(context, points, circle(r * 1.9), { stroke: up, width: r * 0.28 });
   },
   beyond(context, points, r, { quiet }) {
-    paint(context, points, circle(r * 1.9), { stroke: quiet, width: r * 0.24, dash: [0, r * 0.66] });
+    paint(context, points, circle(r * 1.9), {
+      stroke: quiet,
+      width: r * 0.24,
+      dash: [0, r * 0.66],
+    });
   },
 };
 

@@ -1,6 +1,8 @@
 // Lines of longitude and latitude, for the Mercator projection that the daemon uses.
 
-const STEPS = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30];
+const STEPS = [
+  0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30,
+];
 const DEGREE = Math.PI / 180;
 
 const toY = (latitude) => -Math.asinh(Math.tan(latitude * DEGREE)) / DEGREE;
@@ -15,11 +17,22 @@ export function paintGraticule(context, camera, colours) {
   for (const longitude of multiples(step, west, east)) {
     const x = Math.round(camera.toScreenX(longitude));
     const wrapped = longitude - 360 * Math.round(longitude / 360);
-    rule(context, colours, [x, 0, 1, height], label(wrapped, "E", "W"), x + 4 * unit, height - 7 * unit);
+    rule(
+      context,
+      colours,
+      [x, 0, 1, height],
+      label(wrapped, "E", "W"),
+      x + 4 * unit,
+      height - 7 * unit,
+    );
   }
-  for (const latitude of multiples(step, Math.max(-85, toLatitude(bottom)), Math.min(85, toLatitude(top)))) {
+  for (const latitude of multiples(
+    step,
+    Math.max(-85, toLatitude(bottom)),
+    Math.min(85, toLatitude(top)),
+  )) {
     const y = Math.round(camera.toScreenY(toY(latitude)));
-    const text = y < height - 24 * unit ? label(latitude, "N", "S") : "";
+    const text = y < height - 56 * unit ? label(latitude, "N", "S") : ""; // clear of the legend
     rule(context, colours, [0, y, width, 1], text, 8 * unit, y - 4 * unit);
   }
 }

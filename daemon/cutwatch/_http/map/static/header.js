@@ -18,14 +18,22 @@ export function showHeader(feed, state) {
   const lost = state && state.nodes.down + state.nodes.unreachable;
   const news = alarm.length ? word : lost && `${counted(lost, "node")} lost`;
   document.title = news && !document.hidden ? `${news} · cutwatch` : "cutwatch";
-  if (state) fill(byId("totals"), ["nodes", "links", "services"].map((kind) => totals(kind, state[kind])));
+  if (state)
+    fill(
+      byId("totals"),
+      ["nodes", "links", "services"].map((kind) => totals(kind, state[kind])),
+    );
 }
 
 /** Give a tone and a word, and then perhaps an alarm and what it means. */
 function condition(feed, state) {
   if (feed.status === "lost") {
-    const since = feed.heardAt ? `This is how things stood at ${feed.heardAt.toLocaleTimeString()}. ` : "";
-    const what = feed.refusal ? `The daemon turned this page away: ${feed.refusal}` : "This page has lost the daemon.";
+    const since = feed.heardAt
+      ? `This is how things stood at ${feed.heardAt.toLocaleTimeString()}. `
+      : "";
+    const what = feed.refusal
+      ? `The daemon turned this page away: ${feed.refusal}`
+      : "This page has lost the daemon.";
     return ["bad", "Not live", what, `${since}Trying again.`];
   }
   if (feed.status === "connecting") return ["calm", "Connecting"];
@@ -37,6 +45,13 @@ function condition(feed, state) {
 
 function totals(kind, counts) {
   const figure = ([word, count]) =>
-    make(`span.${word in TONES ? (count ? TONES[word] : "calm") : ""}`, make("b", number(count)), ` ${word === "connected" ? "up" : word}`);
-  return Object.values(counts).some(Boolean) && make("div", make("span.caption", kind), Object.entries(counts).map(figure));
+    make(
+      `span.${word in TONES ? (count ? TONES[word] : "calm") : ""}`,
+      make("b", number(count)),
+      ` ${word === "connected" ? "up" : word}`,
+    );
+  return (
+    Object.values(counts).some(Boolean) &&
+    make("div", make("span.caption", kind), Object.entries(counts).map(figure))
+  );
 }

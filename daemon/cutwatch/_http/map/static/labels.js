@@ -50,7 +50,10 @@ export function prepareLabels(scene, context, font) {
   for (const node of scene.nodes) {
     const letters = [...node.name];
     const half = LONGEST / 2;
-    const text = letters.length > LONGEST ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : node.name;
+    const text =
+      letters.length > LONGEST
+        ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("")
+        : node.name;
     const bare = /^\d+$/.test(text); // A bare number is seldom a name that anyone looks for.
     node.label = { text, ems: context.measureText(text).width / 100, sides: sidesFor(node), bare };
   }
@@ -60,7 +63,11 @@ export function prepareLabels(scene, context, font) {
     const row = scene.nodes.filter(({ y }) => y === lowest);
     const xs = row.map(({ x }) => x);
     const gap = (Math.max(...xs) - Math.min(...xs)) / (row.length - 1);
-    scene.hanging = { y: lowest, gap, width: SIZE * Math.max(...row.map(({ label }) => label.ems)) };
+    scene.hanging = {
+      y: lowest,
+      gap,
+      width: SIZE * Math.max(...row.map(({ label }) => label.ems)),
+    };
   }
   const weight = (node) => node.links.length + node.beyond - 1e9 * node.label.bare;
   scene.byWeight = scene.nodes.toSorted((one, other) => weight(other) - weight(one));
@@ -68,13 +75,19 @@ export function prepareLabels(scene, context, font) {
 
 /** Order right, left, below and above by how little the node's own links would be covered. */
 function sidesFor(node) {
-  const towards = (other) => (other === node ? -Math.PI / 2 : Math.atan2(other.y - node.y, other.x - node.x));
+  const towards = (other) =>
+    other === node ? -Math.PI / 2 : Math.atan2(other.y - node.y, other.x - node.x);
   const angles = node.links.map(({ a, b }) => towards(a === node ? b : a));
   const crowding = ([dx, dy], place) => {
     const facing = angles.map((angle) => dx * Math.cos(angle) + dy * Math.sin(angle));
     return facing.filter((cosine) => cosine > (dx ? 0.85 : 0.3)).length + place / 10;
   };
-  const sides = [[0, 1], [0, -1], [1, 0], [-1, 0]].map((side, place) => [crowding(side, place), side]);
+  const sides = [
+    [0, 1],
+    [0, -1],
+    [1, 0],
+    [-1, 0],
+  ].map((side, place) => [crowding(side, place), side]);
   return sides.sort(([one], [other]) => one - other).map(([, side]) => side);
 }
 
@@ -82,7 +95,12 @@ function sidesFor(node) {
  * Write the names, and give the nodes that got one. `notable` maps the nodes that come first, and
  * whose names may cover others, to their colour and size.
  */
-export function paintLabels(context, camera, colours, { scene, visible, radius, notable, crosses }) {
+export function paintLabels(
+  context,
+  camera,
+  colours,
+  { scene, visible, radius, notable, crosses },
+) {
   const { unit } = camera;
   const crowded = visible.length > MOST_LABELS;
   const size = (crowded ? SIZE - 1 : SIZE) * unit;
@@ -92,7 +110,11 @@ export function paintLabels(context, camera, colours, { scene, visible, radius, 
   for (const [x, y] of crosses) room.take(around(x, y, 6 * unit), NODE);
   for (const [{ sx, sy }, { reach }] of notable) room.take(around(sx, sy, reach * 0.8), TAKEN);
 
-  Object.assign(context, { textBaseline: "middle", strokeStyle: colours.ground, lineWidth: 3 * unit });
+  Object.assign(context, {
+    textBaseline: "middle",
+    strokeStyle: colours.ground,
+    lineWidth: 3 * unit,
+  });
   context.font = `500 ${size}px ${colours.font}`;
   const shown = new Set(visible);
   const hangs = hangOf(scene, camera.scale, unit) > 0;
@@ -100,7 +122,8 @@ export function paintLabels(context, camera, colours, { scene, visible, radius, 
   for (const node of new Set([...notable.keys(), ...scene.byWeight])) {
     if (labelled.length === MOST_LABELS) break;
     if (!shown.has(node) || (crowded && node.label.bare && !notable.has(node))) continue;
-    const { colour = colours.quiet, reach = radius * (node.beyond ? 1.9 : 1) } = notable.get(node) ?? {};
+    const { colour = colours.quiet, reach = radius * (node.beyond ? 1.9 : 1) } =
+      notable.get(node) ?? {};
     const { text, ems, sides } = node.label;
     const [width, gap] = [ems * size, reach + 4 * unit];
     const write = (x, y) => {
@@ -121,12 +144,17 @@ export function paintLabels(context, camera, colours, { scene, visible, radius, 
       continue;
     }
     const boxes = sides.map(([dx, dy]) => [
-      node.sx - width / 2 + dx * (gap + width / 2), node.sy - size / 2 + dy * (gap + size / 2), width, size,
+      node.sx - width / 2 + dx * (gap + width / 2),
+      node.sy - size / 2 + dy * (gap + size / 2),
+      width,
+      size,
     ]);
-    const box = boxes.find((box) => room.has(box, FREE)) ?? (notable.has(node) && boxes.find((box) => room.has(box, NODE)));
+    const box =
+      boxes.find((box) => room.has(box, FREE)) ??
+      (notable.has(node) && boxes.find((box) => room.has(box, NODE)));
     if (!box) continue;
     const [x, y] = box;
-    const margin = (crowded ? 24 : 6) * unit;
+    const margin = Math.max(6, Math.min(visible.length / 8, 24)) * unit;
     room.take([x - margin, y - margin / 2, width + 2 * margin, size + margin], NODE);
     room.take([x - 4 * unit, y, width + 8 * unit, size], TAKEN);
     write(x, y + size / 2);

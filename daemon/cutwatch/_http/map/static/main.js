@@ -28,6 +28,7 @@ let state = null;
 let chosen = null;
 /** What the camera should go to once it is known where that is: "chosen", "paper" or null. */
 let bound = null;
+/** The calls of `point` that are yet to be served. */
 let spotlights = 0;
 
 const onPaper = (thing) => address.fail.some((other) => keyOf(other) === keyOf(thing));
@@ -108,13 +109,18 @@ function goNear(near) {
   feed.open(near);
 }
 
+/** Point out what is chosen. Changes that come while the daemon is being asked make one more round. */
 async function point() {
-  const turn = ++spotlights;
-  const things = chosen && feed.status === "live" ? await spotlightOf(chosen, view.scene, state) : [];
-  if (turn !== spotlights) return;
-  view.overlay.spot = new Set(things);
-  if (things.length) arrive("chosen", things);
-  view.redraw();
+  if (spotlights++) return;
+  while (spotlights) {
+    const [wanted, thing, scene] = [spotlights, chosen, view.scene];
+    const things = thing && feed.status === "live" ? await spotlightOf(thing, scene, state) : [];
+    spotlights -= wanted;
+    if (thing !== chosen || scene !== view.scene) continue;
+    view.overlay.spot = new Set(things);
+    if (things.length) arrive("chosen", things);
+    view.redraw();
+  }
 }
 
 function arrive(what, things) {
@@ -131,7 +137,10 @@ function render() {
   if (!scene) return;
   const { nodes = [], links = [], cut_off: cutOff = [] } = simulation.shade ?? {};
   const members = [...nodes.map((at) => scene.nodes[at]), ...links.map((at) => scene.links[at])];
-  overlay.paper = new Set([...members, ...address.fail.map((thing) => scene.find(thing)).filter(Boolean)]);
+  overlay.paper = new Set([
+    ...members,
+    ...address.fail.map((thing) => scene.find(thing)).filter(Boolean),
+  ]);
   overlay.cutOff = new Set(cutOff.map((at) => scene.nodes[at]));
   if (simulation.shade) arrive("paper", [...overlay.paper, ...overlay.cutOff]);
   showExtent(scene);
@@ -142,8 +151,16 @@ function render() {
 function showExtent({ whole, nodes, nodeCount, focus }) {
   document.body.classList.toggle("partial", !whole);
   byId("extent").hidden = whole;
-  const near = listing(focus.map(({ name }) => name), focus.length, 2);
-  fill(byId("extent"), make("strong", `${number(nodes.length)} of ${number(nodeCount)} nodes`), `, near ${near}. Search to go elsewhere.`);
+  const near = listing(
+    focus.map(({ name }) => name),
+    focus.length,
+    2,
+  );
+  fill(
+    byId("extent"),
+    make("strong", `${number(nodes.length)} of ${number(nodeCount)} nodes`),
+    `, near ${near}. Search to go elsewhere.`,
+  );
 }
 
 function showLists() {
@@ -178,7 +195,11 @@ listenToPointer(view, {
     hover(null);
   },
 });
-listenToKeys(view, { "/": () => byId("search").focus(), t: switchTheme, escape: () => (chosen ? choose(null) : clear()) });
+listenToKeys(view, {
+  "/": () => byId("search").focus(),
+  t: switchTheme,
+  escape: () => (chosen ? choose(null) : clear()),
+});
 listenToSearch((thing, fail) => {
   if ((fail || thing.kind === "group") && !onPaper(thing)) toggle(thing);
   choose(thing);

@@ -22,31 +22,52 @@ export function paint(context, scene, camera, colours, overlay) {
   Object.assign(context, { lineCap: "round", lineJoin: "round", fillStyle: colours.ground });
   context.fillRect(0, 0, width, height);
   if (scene.style === "mercator") paintGraticule(context, camera, colours);
-  for (const node of scene.nodes) [node.sx, node.sy] = [camera.toScreenX(node.x), camera.toScreenY(node.y)];
+  for (const node of scene.nodes)
+    [node.sx, node.sy] = [camera.toScreenX(node.x), camera.toScreenY(node.y)];
   const edge = 30 * unit;
-  const visible = scene.nodes.filter(({ sx, sy }) => sx > -edge && sy > -edge && sx < width + edge && sy < height + edge);
+  const visible = scene.nodes.filter(
+    ({ sx, sy }) => sx > -edge && sy > -edge && sx < width + edge && sy < height + edge,
+  );
   const radius = radiusOf(scene, camera);
   // Trouble stays easy to see however far away the view is.
   const bold = Math.max(radius, 3.2 * unit);
   const frame = { context, scene, camera, colours, overlay, visible, radius, bold };
 
   shade(frame, (node) => node.incident !== null, colours.downTint);
-  shade(frame, (node) => overlay.cutOff.has(node), colours.paperTint, hatching(context, colours, unit));
+  shade(
+    frame,
+    (node) => overlay.cutOff.has(node),
+    colours.paperTint,
+    hatching(context, colours, unit),
+  );
   const marks = paintLinks(frame);
   const notable = paintNodes(frame);
-  const labelled = paintLabels(context, camera, colours, { scene, visible, radius, notable, crosses: marks });
+  const labelled = paintLabels(context, camera, colours, {
+    scene,
+    visible,
+    radius,
+    notable,
+    crosses: marks,
+  });
   // Among specks, a larger dot tells which one a name belongs to.
-  if (radius < 2 * unit) discs(context, pointsOf(labelled.filter((node) => !notable.has(node))), 2 * unit, colours.up);
+  if (radius < 2 * unit)
+    discs(context, pointsOf(labelled.filter((node) => !notable.has(node))), 2 * unit, colours.up);
   for (const { thing, part } of overlay.ripples) {
     context.globalAlpha = 1 - part;
-    const colour = { up: colours.good, down: colours.down, unreachable: colours.lost }[thing.status];
+    const colour = { up: colours.good, down: colours.down, unreachable: colours.lost }[
+      thing.status
+    ];
     rings(context, [middleOf(thing, camera)], (8 + 34 * Math.sqrt(part)) * unit, colour, 2 * unit);
   }
   context.globalAlpha = 1;
 }
 
 function stroke({ context, camera }, links, colour, width, dash = []) {
-  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: width > 1 ? "round" : "butt" });
+  Object.assign(context, {
+    strokeStyle: colour,
+    lineWidth: width,
+    lineCap: width > 1 ? "round" : "butt",
+  });
   context.setLineDash(dash.map((length) => length * camera.unit));
   // Many small paths are drawn faster than one large one.
   for (let start = 0; start < links.length; start += 20) {
@@ -88,16 +109,27 @@ function hatching(context, colours, unit) {
 function paintLinks(frame) {
   const { context, scene, camera, colours, overlay, radius, bold } = frame;
   const { paper, cutOff, spot, hovered } = overlay;
-  const { up = [], idle = [], doomed = [], down = [], paper: onPaper = [] } = Object.groupBy(scene.links, (link) => {
+  const {
+    up = [],
+    idle = [],
+    doomed = [],
+    down = [],
+    paper: onPaper = [],
+  } = Object.groupBy(scene.links, (link) => {
     const { a, b } = link;
     if (paper.has(link)) return "paper";
     if (link.status === "down") return "down";
     if (a.incident !== null || b.incident !== null) return "idle";
     return paper.has(a) || paper.has(b) || cutOff.has(a) || cutOff.has(b) ? "doomed" : "up";
   });
-  const busy = scene.links.length > 4 * scene.nodes.length;
+  const density = scene.links.length / scene.nodes.length;
+  const busy = density > 4;
   const thinnest = busy || scene.links.length > 2000 ? 0.6 : 1;
-  const width = clamp(radius / 3, thinnest * camera.unit, (busy ? 0.8 : 1.6) * camera.unit);
+  const width = clamp(
+    radius / 3,
+    thinnest * camera.unit,
+    clamp(2.6 / density, 0.8, 1.6) * camera.unit,
+  );
   const strong = Math.max(1.3 * width, 1.6 * camera.unit);
   context.globalAlpha = busy ? 0.7 : 1;
   stroke(frame, up, colours.link, width);
@@ -105,15 +137,35 @@ function paintLinks(frame) {
   stroke(frame, idle, colours.lost, width, [1, 4]);
   stroke(frame, doomed, colours.paper, width, [1, 4]);
   context.globalAlpha = 1;
-  stroke(frame, up.filter((link) => spot.has(link)), colours.spot, 1.5 * strong);
+  stroke(
+    frame,
+    up.filter((link) => spot.has(link)),
+    colours.spot,
+    1.5 * strong,
+  );
   if (hovered?.kind === "link") stroke(frame, [hovered], colours.text, 1.4 * strong);
-  else if (hovered) stroke(frame, hovered.links.filter((link) => link.status === "up"), colours.up, width);
+  else if (hovered)
+    stroke(
+      frame,
+      hovered.links.filter((link) => link.status === "up"),
+      colours.up,
+      width,
+    );
 
-  return [[down, colours.down], [onPaper, colours.paper]].flatMap(([links, colour]) => {
+  return [
+    [down, colours.down],
+    [onPaper, colours.paper],
+  ].flatMap(([links, colour]) => {
     const middles = links.map((link) => middleOf(link, camera));
     stroke(frame, links, colour, strong, [5, 5]);
     crosses(context, middles, bold, colour, colours.ground);
-    rings(context, middles.filter((_, at) => spot.has(links[at])), bold * 2.4, colours.spot, 2 * camera.unit);
+    rings(
+      context,
+      middles.filter((_, at) => spot.has(links[at])),
+      bold * 2.4,
+      colours.spot,
+      2 * camera.unit,
+    );
     return middles;
   });
 }
@@ -121,25 +173,41 @@ function paintLinks(frame) {
 /** Draw the nodes, and give those whose names matter most. */
 function paintNodes({ context, camera, colours, overlay, visible, radius, bold }) {
   const { paper, cutOff, spot, hovered } = overlay;
-  const looks = Object.groupBy(visible, (node) => (paper.has(node) ? "paper" : cutOff.has(node) ? "cutOff" : node.status));
+  const looks = Object.groupBy(visible, (node) =>
+    paper.has(node) ? "paper" : cutOff.has(node) ? "cutOff" : node.status,
+  );
   const vantage = visible.filter((node) => node.vantage);
   const spotted = visible.filter((node) => spot.has(node) || node === hovered);
   glyphs.up(context, pointsOf(looks.up ?? []), radius, colours);
   glyphs.beyond(context, pointsOf(visible.filter((node) => node.beyond)), radius, colours);
   glyphs.vantage(context, pointsOf(vantage), bold, colours);
   const notable = new Map();
-  const note = (nodes, colour, reach) => nodes.forEach((node) => notable.set(node, { colour, reach }));
+  const note = (nodes, colour, reach) =>
+    nodes.forEach((node) => notable.set(node, { colour, reach }));
   note(spotted, colours.text, bold * 2.5);
-  const inks = { down: colours.down, paper: colours.paper, unreachable: colours.lost, cutOff: colours.paper };
+  const inks = {
+    down: colours.down,
+    paper: colours.paper,
+    unreachable: colours.lost,
+    cutOff: colours.paper,
+  };
   for (const look of ["unreachable", "cutOff", "down", "paper"]) {
     // A whole region of them would be a blot at that size.
     const size = looks[look]?.length > 100 ? Math.max(radius, 1.6 * camera.unit) : bold;
     glyphs[look](context, pointsOf(looks[look] ?? []), size, colours);
   }
   for (const [look, ink] of Object.entries(inks)) {
-    note((looks[look] ?? []).filter((node) => !notable.has(node)), ink, bold * 1.5);
+    note(
+      (looks[look] ?? []).filter((node) => !notable.has(node)),
+      ink,
+      bold * 1.5,
+    );
   }
-  note(vantage.filter((node) => !notable.has(node)), colours.text, bold * 2);
+  note(
+    vantage.filter((node) => !notable.has(node)),
+    colours.text,
+    bold * 2,
+  );
   rings(context, pointsOf(spotted), bold * 2.4, colours.spot, 2 * camera.unit);
   return notable;
 }

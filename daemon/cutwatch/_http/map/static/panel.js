@@ -26,9 +26,19 @@ export function showPanel(page, actions) {
     fill(
       element,
       make("h2", title, note instanceof Node ? note : make("span", note)),
-      items.length ? make("ul", shown.map((item) => make("li", button(row(item, page, actions))))) : make("p", empty),
+      items.length
+        ? make(
+            "ul",
+            shown.map((item) => make("li", button(row(item, page, actions)))),
+          )
+        : make("p", empty),
       opened.has(id) && total > shown.length && make("p.more", `and ${rest} more`),
-      items.length > FEW && make("button.plain.more", { "data-key": "more", onclick }, opened.has(id) ? "Show fewer" : `${rest} more`),
+      items.length > FEW &&
+        make(
+          "button.plain.more",
+          { "data-key": "more", onclick },
+          opened.has(id) ? "Show fewer" : `${rest} more`,
+        ),
     );
   };
   for (const [id, describe] of Object.entries({ details, incidents, services, risks, failures })) {
@@ -37,10 +47,13 @@ export function showPanel(page, actions) {
 }
 
 function button({ key, tone = "", title, tag, figure, lines = [], pressed, onclick }) {
-  return make(`button.row.${tone}`, { "data-key": key, "aria-pressed": pressed, onclick },
+  return make(
+    `button.row.${tone}`,
+    { "data-key": key, "aria-pressed": pressed, onclick },
     make("span.title", title, tag && make("small", tag)),
     make("span.figure", figure),
-    lines.filter(Boolean).map((line) => make("small", line)));
+    lines.filter(Boolean).map((line) => make("small", line)),
+  );
 }
 
 /** The fields of a row that points something out on the map, or stops doing so. */
@@ -54,7 +67,8 @@ function details({ scene, chosen, onPaper }, { choose, toggle }) {
   const found = chosen && scene.find(chosen);
   if (!found) return null;
   const row = (thing) => {
-    const far = thing.kind === "link" && found.kind === "node" && (thing.a === found ? thing.b : thing.a);
+    const far =
+      thing.kind === "link" && found.kind === "node" && (thing.a === found ? thing.b : thing.a);
     return {
       key: keyOf(thing),
       tone: { down: "bad", unreachable: "warn" }[thing.status],
@@ -72,12 +86,23 @@ function details({ scene, chosen, onPaper }, { choose, toggle }) {
 
 function incidents({ state }) {
   const total = state.incidents_open;
-  return { title: "Incidents", note: total && `${number(total)} open`, empty: "None is open.", items: state.incidents, total, row: incident };
+  return {
+    title: "Incidents",
+    note: total && `${number(total)} open`,
+    empty: "None is open.",
+    items: state.incidents,
+    total,
+    row: incident,
+  };
 }
 
 function incident(it, page, actions) {
   const { causes, common_cause: common, lost, services_lost: services } = it;
-  const reported = listing(causes.map(({ name }) => name), it.cause_count, 3);
+  const reported = listing(
+    causes.map(({ name }) => name),
+    it.cause_count,
+    3,
+  );
   const points = common && (it.cause_count > 1 || keyOf(common) !== keyOf(causes[0]));
   const main = common ?? (it.cause_count === 1 && causes[0]);
   const fields = {
@@ -85,7 +110,8 @@ function incident(it, page, actions) {
     title: main ? main.name : reported,
     tag: main && `${main.kind}${common?.inferred ? ", inferred" : ""}`,
   };
-  if (it.recovered) return { ...fields, tone: "calm", figure: `recovered ${age(it.recovered, page.now)} ago` };
+  if (it.recovered)
+    return { ...fields, tone: "calm", figure: `recovered ${age(it.recovered, page.now)} ago` };
   return {
     ...fields,
     tone: "bad",
@@ -100,16 +126,29 @@ function incident(it, page, actions) {
 
 function services({ analyses, state }) {
   if (!analyses.services) return null;
-  const strength = (it) => (it.connected ? Math.min(it.node_disjoint, sharedGroup(it) ? 1 : Infinity) : 0);
-  const items = analyses.services.services.toSorted((one, other) => Math.min(2, strength(one)) - Math.min(2, strength(other)));
-  return { title: "Services", note: "independent paths", items, row: service, outdated: analyses.services.sequence < state.sequence };
+  const strength = (it) =>
+    it.connected ? Math.min(it.node_disjoint, sharedGroup(it) ? 1 : Infinity) : 0;
+  const items = analyses.services.services.toSorted(
+    (one, other) => Math.min(2, strength(one)) - Math.min(2, strength(other)),
+  );
+  return {
+    title: "Services",
+    note: "independent paths",
+    items,
+    row: service,
+    outdated: analyses.services.sequence < state.sequence,
+  };
 }
 
 const sharedGroup = (service) => service.shared_groups.find(({ paths_left }) => paths_left === 0);
 
 function service(it, page, actions) {
   const near = it.between.map((name) => ({ kind: "node", name }));
-  const fields = { ...choosing({ kind: "service", name: it.name, near }, page, actions), title: it.name, tag: it.between.join(" – ") };
+  const fields = {
+    ...choosing({ kind: "service", name: it.name, near }, page, actions),
+    title: it.name,
+    tag: it.between.join(" – "),
+  };
   if (!it.connected) return { ...fields, tone: "bad", figure: "lost" };
   const weakness =
     (it.link_disjoint === 1 && it.link_cut?.length && `link ${it.link_cut[0]}`) ||
@@ -117,7 +156,10 @@ function service(it, page, actions) {
     (sharedGroup(it) && `group ${sharedGroup(it).name}`);
   const tone = weakness || it.node_disjoint < 2 ? "warn" : "good";
   const overlap = fields.pressed && it.link_disjoint > it.node_disjoint;
-  const lines = [weakness && `Depends on ${weakness}`, overlap && `${it.link_disjoint} paths share no link, but some meet at a node`];
+  const lines = [
+    weakness && `Depends on ${weakness}`,
+    overlap && `${it.link_disjoint} paths share no link, but some meet at a node`,
+  ];
   return { ...fields, tone, figure: counted(it.node_disjoint, "path"), lines };
 }
 
@@ -141,7 +183,8 @@ function risk(it, { scene, onPaper }, { simulate }) {
     key: keyOf(it),
     title: it.name,
     tag: scene.find(it)?.vantage ? "vantage" : it.kind,
-    figure: counted(it.cut_off_count, "node") + (services ? `, ${counted(services, "service")}` : ""),
+    figure:
+      counted(it.cut_off_count, "node") + (services ? `, ${counted(services, "service")}` : ""),
     pressed: onPaper(it),
     onclick: () => simulate(it),
   };
@@ -154,5 +197,11 @@ function failures({ state }) {
     tag: it.kind,
     figure: age(it.since, page.now),
   });
-  return { title: "Reported down", note: number(state.total), items: state.failures, total: state.total, row };
+  return {
+    title: "Reported down",
+    note: number(state.total),
+    items: state.failures,
+    total: state.total,
+    row,
+  };
 }

@@ -9,17 +9,35 @@ export class Scene {
     this.nodeCount = document.node_count;
     this.groupCount = document.group_count;
     this.nodes = document.names.map((name, at) => ({
-      kind: "node", name, x: document.x[at], y: document.y[at], beyond: document.beyond[at],
-      links: [], status: "up", incident: null, vantage: false, guessed: false,
-      sx: 0, sy: 0, // on the screen
+      kind: "node",
+      name,
+      x: document.x[at],
+      y: document.y[at],
+      beyond: document.beyond[at],
+      links: [],
+      status: "up",
+      incident: null,
+      vantage: false,
+      guessed: false,
+      sx: 0,
+      sy: 0, // on the screen
     }));
     for (const at of document.vantage) this.nodes[at].vantage = true;
     for (const at of document.guessed) this.nodes[at].guessed = true;
     this.links = document.link_ids.map((name, at) => ({
-      kind: "link", name, a: this.nodes[ends[2 * at]], b: this.nodes[ends[2 * at + 1]],
-      ports: document.ports[at], status: "up", lane: 0, lanes: 1, arch: 0, wrap: 0,
+      kind: "link",
+      name,
+      a: this.nodes[ends[2 * at]],
+      b: this.nodes[ends[2 * at + 1]],
+      ports: document.ports[at],
+      status: "up",
+      lane: 0,
+      lanes: 1,
+      arch: 0,
+      wrap: 0,
     }));
-    for (const link of this.links) for (const end of new Set([link.a, link.b])) end.links.push(link);
+    for (const link of this.links)
+      for (const end of new Set([link.a, link.b])) end.links.push(link);
     this.#byKey = new Map([...this.nodes, ...this.links].map((thing) => [keyOf(thing), thing]));
     this.#route(ends);
     this.spacing = usualGap(this.nodes);
@@ -69,14 +87,20 @@ export class Scene {
 }
 
 /** Give the nodes among some nodes and links, and the ends of the links. */
-export const nodesOf = (things) => things.flatMap((it) => (it.kind === "node" ? [it] : [it.a, it.b]));
+export const nodesOf = (things) =>
+  things.flatMap((it) => (it.kind === "node" ? [it] : [it.a, it.b]));
 
 /** Estimate the median distance from a node to the nearest other. */
 function usualGap(nodes) {
   const step = Math.ceil(nodes.length / 100);
-  const gaps = nodes.filter((_, at) => at % step === 0).map((node) =>
-    nodes.reduce((least, { x, y }) => Math.min(least, Math.hypot(x - node.x, y - node.y) || least), Infinity),
-  );
+  const gaps = nodes
+    .filter((_, at) => at % step === 0)
+    .map((node) =>
+      nodes.reduce(
+        (least, { x, y }) => Math.min(least, Math.hypot(x - node.x, y - node.y) || least),
+        Infinity,
+      ),
+    );
   const median = gaps.sort((one, other) => one - other)[gaps.length >> 1];
   return Number.isFinite(median) ? median : 1;
 }

@@ -16,9 +16,18 @@ export function listenToSearch(choose) {
     input.ariaExpanded = !list.hidden;
     input.setAttribute("aria-activedescendant", found.length ? `found-${current}` : "");
     const options = found.map((thing, at) =>
-      make("li", { id: `found-${at}`, role: "option", "aria-selected": at === current, onclick: (event) => pick(thing, event) },
+      make(
+        "li",
+        {
+          id: `found-${at}`,
+          role: "option",
+          "aria-selected": at === current,
+          onclick: (event) => pick(thing, event),
+        },
         make("span", thing.name),
-        make("small", thing.alias ? `alias ${thing.alias}` : thing.kind)));
+        make("small", thing.alias ? `alias ${thing.alias}` : thing.kind),
+      ),
+    );
     fill(list, options, make("li", { role: "presentation" }, make("small", note)));
   }
 
@@ -32,11 +41,18 @@ export function listenToSearch(choose) {
     asking.abort();
     const { signal } = (asking = new AbortController());
     const text = input.value.trim();
-    const answer = text ? await ask(`_map/search?${new URLSearchParams({ q: text })}`, null, signal) : {};
+    const answer = text
+      ? await ask(`_map/search?${new URLSearchParams({ q: text })}`, null, signal)
+      : {};
     if (signal.aborted) return;
     [found, current] = [answer.found ?? [], 0];
     if (answer.error) note = sentence(answer.error.message);
-    else note = text && (found.length ? "Enter shows it. Shift+Enter fails it on paper." : "Nothing has that in its name.");
+    else
+      note =
+        text &&
+        (found.length
+          ? "Enter shows it. Shift+Enter fails it on paper."
+          : "Nothing has that in its name.");
     show();
   }
 

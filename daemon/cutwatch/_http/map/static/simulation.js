@@ -43,7 +43,7 @@ export class Simulation {
     if (this.#asking || !this.#question) return;
     const { fail, scene } = this.#question;
     const { signal } = (this.#asking = new AbortController());
-    for (let settled = false; !settled; ) {
+    for (let settled = false; !settled;) {
       const round = this.#round;
       const [reply, shade] = await Promise.all([
         ask("api/v1/probe", { fail, limit: 0 }, signal),

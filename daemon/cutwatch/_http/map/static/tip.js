@@ -12,7 +12,9 @@ export function showTip(thing, x, y, onPaper) {
   fill(
     tip,
     make("strong", thing.name),
-    facts(thing).filter(Boolean).map((fact) => make("small", fact)),
+    facts(thing)
+      .filter(Boolean)
+      .map((fact) => make("small", fact)),
     make("em", onPaper ? "Click to take it out of the simulation" : "Click to fail it on paper"),
   );
   const { clientWidth, clientHeight } = tip.parentElement;
@@ -24,8 +26,14 @@ export function showTip(thing, x, y, onPaper) {
 
 function facts(thing) {
   if (thing.kind === "link") {
-    const ends = [thing.a, thing.b].map((node, end) => [node.name, thing.ports?.[end]].filter(Boolean).join(" "));
-    return [`Link, ${thing.status}`, ends.join(" – "), thing.lanes > 1 && `One of ${thing.lanes} between these nodes`];
+    const ends = [thing.a, thing.b].map((node, end) =>
+      [node.name, thing.ports?.[end]].filter(Boolean).join(" "),
+    );
+    return [
+      `Link, ${thing.status}`,
+      ends.join(" – "),
+      thing.lanes > 1 && `One of ${thing.lanes} between these nodes`,
+    ];
   }
   return [
     `${thing.vantage ? "Vantage node" : "Node"}, ${thing.status}, with ${counted(thing.links.length + thing.beyond, "link")}`,

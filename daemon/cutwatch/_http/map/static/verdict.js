@@ -9,30 +9,49 @@ export function showVerdict({ fail, strange }, feed, reply, drop) {
   const chosen = [...fail, ...strange];
   document.body.classList.toggle("simulating", chosen.length > 0);
   byId("simulating").hidden = !chosen.length;
-  fill(byId("chosen"), chosen.map((thing) => {
-    const text = thing.kind === "node" || thing.kind === "link" ? thing.name : keyOf(thing);
-    const attributes = { "data-key": keyOf(thing), title: `Take out ${keyOf(thing)}`, onclick: () => drop(thing) };
-    return make("li", make("button", attributes, text || keyOf(thing)));
-  }));
-  if (!chosen.length) return fill(byId("verdict"), make("p", "Click nodes and links to fail them on paper."));
+  fill(
+    byId("chosen"),
+    chosen.map((thing) => {
+      const text = thing.kind === "node" || thing.kind === "link" ? thing.name : keyOf(thing);
+      const attributes = {
+        "data-key": keyOf(thing),
+        title: `Take out ${keyOf(thing)}`,
+        onclick: () => drop(thing),
+      };
+      return make("li", make("button", attributes, text || keyOf(thing)));
+    }),
+  );
+  if (!chosen.length)
+    return fill(byId("verdict"), make("p", "Click nodes and links to fail them on paper."));
   const [tone, heading, ...lines] = verdict(strange, feed, reply);
   const caveats = feed.status === "live" ? (reply?.warnings ?? []) : [];
-  fill(byId("verdict"), make(`div.${tone}`,
-    make("strong", heading),
-    lines.map((line) => make("p", sentence(line))),
-    caveats.map((caveat) => make("p.caveat", sentence(caveat)))));
+  fill(
+    byId("verdict"),
+    make(
+      `div.${tone}`,
+      make("strong", heading),
+      lines.map((line) => make("p", sentence(line))),
+      caveats.map((caveat) => make("p.caveat", sentence(caveat))),
+    ),
+  );
 }
 
 function verdict(strange, feed, reply) {
   if (strange.length) {
-    return ["warn", "No answer", `the address has "${strange[0].kind}", which is not "node", "link" or "group"`];
+    return [
+      "warn",
+      "No answer",
+      `the address has "${strange[0].kind}", which is not "node", "link" or "group"`,
+    ];
   }
   if (feed.status === "lost") return ["warn", "No answer", "this page has lost the daemon"];
   if (feed.status !== "live" || !reply) return ["calm", "Checking…"];
   if (reply.error) return ["warn", "No answer", reply.error.message];
   if (reply.safe !== true) return ["bad", "Not safe", ...reply.reasons];
   const harmless = "nothing would be cut off, and no service would be lost";
-  return reply.warnings.length ? ["warn", "Safe, as far as is known", harmless] : ["good", "Safe", harmless];
+  return reply.warnings.length
+    ? ["warn", "Safe, as far as is known", harmless]
+    : ["good", "Safe", harmless];
 }
 
 /** Offer the scene's groups. `add(thing)` puts one in the scenario. */
@@ -57,7 +76,13 @@ export function listenToCopy() {
   button.hidden = !navigator.clipboard;
   button.onclick = async () => {
     const copied = navigator.clipboard.writeText(location.href);
-    fill(button, await copied.then(() => "Copied", () => "Copy it from the address bar"));
+    fill(
+      button,
+      await copied.then(
+        () => "Copied",
+        () => "Copy it from the address bar",
+      ),
+    );
     setTimeout(() => fill(button, "Copy link"), 2000);
   };
 }

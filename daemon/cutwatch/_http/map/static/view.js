@@ -9,7 +9,22 @@ import { paint, radiusOf } from "./painter.js";
 const RIPPLE_MS = 1100;
 const MOST_RIPPLES = 20;
 const STILL = matchMedia("(prefers-reduced-motion: reduce)");
-const COLOURS = ["ground", "surface", "grid", "text", "quiet", "link", "up", "good", "down", "down-tint", "lost", "paper", "paper-tint", "spot"];
+const COLOURS = [
+  "ground",
+  "surface",
+  "grid",
+  "text",
+  "quiet",
+  "link",
+  "up",
+  "good",
+  "down",
+  "down-tint",
+  "lost",
+  "paper",
+  "paper-tint",
+  "spot",
+];
 
 export class View {
   camera = new Camera();
@@ -46,7 +61,9 @@ export class View {
   /** Draw the eye to some nodes and links that have just changed. */
   ripple(things) {
     if (STILL.matches || things.length + this.overlay.ripples.length > MOST_RIPPLES) return;
-    this.overlay.ripples.push(...things.map((thing) => ({ thing, began: performance.now(), part: 0 })));
+    this.overlay.ripples.push(
+      ...things.map((thing) => ({ thing, began: performance.now(), part: 0 })),
+    );
   }
 
   thingAt(x, y) {
@@ -70,7 +87,14 @@ export class View {
     for (const ripple of overlay.ripples) ripple.part = Math.max(0, now - ripple.began) / RIPPLE_MS;
     overlay.ripples = overlay.ripples.filter(({ part }) => part < 1);
     if (camera.advance(now) || overlay.ripples.length) this.redraw();
-    this.#context.setTransform(canvas.width / camera.width, 0, 0, canvas.height / camera.height, 0, 0);
+    this.#context.setTransform(
+      canvas.width / camera.width,
+      0,
+      0,
+      canvas.height / camera.height,
+      0,
+      0,
+    );
     paint(this.#context, this.scene, camera, this.#colours, overlay);
   }
 

@@ -11,12 +11,17 @@ export function listing(names, total = names.length, most = 4) {
 }
 
 /** Make a sentence of one of the daemon's messages. */
-export const sentence = (text) => text[0].toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
+export const sentence = (text) =>
+  text[0].toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
 
 /** Say how long it is from a timestamp to `now`, which is in milliseconds. */
 export function age(timestamp, now) {
   const seconds = Math.max(0, (now - Date.parse(timestamp)) / 1000);
-  const units = [[86400, "d"], [3600, "h"], [60, "min"]];
+  const units = [
+    [86400, "d"],
+    [3600, "h"],
+    [60, "min"],
+  ];
   const [size, unit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "s"];
   return `${Math.floor(seconds / size)} ${unit}`;
 }
