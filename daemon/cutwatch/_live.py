@@ -206,6 +206,9 @@ class Live:
                 self.config, self.sources = config, sources
                 self.generation += 1
                 self._rewrite = True
+                if self.hearing.contested:
+                    # Its numbers are the old topology's, so no missed message's age is known now.
+                    self.hearing.note(replayed=[])
                 if self.connected:
                     self.replayed.clear()
             self.announce()
