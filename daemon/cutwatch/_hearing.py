@@ -1,7 +1,6 @@
 """What the daemon remembers of its broker, so that a message heard twice counts once."""
 
 from collections import deque
-from collections.abc import Set
 from hashlib import blake2b
 from typing import Any, Generic, TypeVar
 
@@ -23,6 +22,11 @@ def digest(topic: str, payload: bytes) -> int:
     return int.from_bytes(blake2b(topic.encode() + b"\0" + payload, digest_size=6).digest())
 
 
+def understood(candidates: list[int], mark: int) -> int | None:
+    """Say how many events a message gave when it was heard, or None if it never was."""
+    return next((entry >> 48 for entry in candidates if entry & _DIGEST == mark), None)
+
+
 class Hearing:
     """It is journalled in the same commit as the reports that the messages made."""
 
@@ -34,11 +38,11 @@ class Hearing:
             topic: value for (kind, topic), value in entries.items() if kind == "retained"
         }
         self._unsaved: set[tuple[str, str]] = set()
-        self.contested: dict[Thing, str | None] | None = {}
+        self.reported: dict[Thing, str | None] | None = {}
         """What was reported since the daemon last knew all the retained state, or None if it does.
 
-        A retained message that it missed may be older than these reports, unless it replaced them:
-        the value is the topic, if the report may have been retained there.
+        The value is the report's topic if it may have been retained, since then a later retained
+        message there has replaced it.
         """
         self.unsure: set[str] = set()
         """Topics with a message that may or may not have been retained: MQTT 3.1.1 does not say."""
@@ -59,10 +63,12 @@ class Hearing:
         self._recent.clear()
         self._unsaved.add(("broker", "recent"))
 
-    def understood(self, topic: str, mark: int) -> int | None:
-        """Say how many events a message gave when it was heard, or None if it never was."""
-        heard = (entry >> 48 for entry in self._retained.get(topic, ()) if entry & _DIGEST == mark)
-        return next(heard, None)
+    def retained_state(self) -> dict[str, list[int]]:
+        """Give, for each topic, what is known of the messages that may be its retained one."""
+        return self._retained.copy()
+
+    def has_changed(self, topic: str, since: dict[str, list[int]]) -> bool:
+        return self._retained.get(topic) is not since.get(topic)
 
     def retained(self, topic: str, mark: int, events: int) -> None:
         """Note the message that the broker now keeps for a topic."""
@@ -80,7 +86,7 @@ class Hearing:
 
     def is_retained(self, topic: str, mark: int) -> None:
         """Note which of a topic's messages the broker kept. One that is unknown is on its way."""
-        events = self.understood(topic, mark)
+        events = understood(self._retained.get(topic, []), mark)
         if events is None and len(self._retained.get(topic, ())) > _MOST_CANDIDATES:
             events = _ALL_EVENTS  # or else it was crowded out
         if events is None:
@@ -91,9 +97,6 @@ class Hearing:
     def forget(self, topic: str) -> None:
         if self._retained.pop(topic, None):
             self._unsaved.add(("retained", topic))
-
-    def topics(self) -> Set[str]:
-        return self._retained.keys()
 
     def unsaved(self) -> Entries:
         keys, self._unsaved = self._unsaved, set()

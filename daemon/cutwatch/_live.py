@@ -7,7 +7,7 @@ with the lock held, so an answer may wait but is never stale, and the loop stays
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from cutwatch_core._situation import Situation
 
@@ -26,6 +26,8 @@ from ._sources import Sources
 from ._tally import Tally
 
 T = TypeVar("T")
+Heard = Literal["live", "retained", "replayed"]
+"""How a message came. "retained" is live too, but the broker has kept it, or may have."""
 
 _PATIENCE_SECONDS = 30
 _HEAVY = 10_000  # in the monitor's rough microseconds
@@ -135,13 +137,13 @@ class Live:
             + ([f"the last reload was refused: {self.reload_error}"] if self.reload_error else []),
         }
 
-    def apply(self, reading: Reading, topic: str, now: float, retained: bool = False) -> list[str]:
+    def apply(self, reading: Reading, topic: str, now: float, heard: Heard = "live") -> list[str]:
         """Apply a message's events. Hold `lock` from reading the message until this returns."""
         results = self.monitor.apply(reading, now)
         self.tally.heard(reading, results, now)
-        if (contested := self.hearing.contested) is not None:
+        if (reported := self.hearing.reported) is not None and heard != "replayed":
             things = (thing for event in reading.events for thing in subjects(event))
-            contested.update(dict.fromkeys(things, topic if retained else None))
+            reported.update(dict.fromkeys(things, topic if heard == "retained" else None))
         for error in reading.rejected:
             self.reject(topic, error)
         return results
@@ -206,7 +208,8 @@ class Live:
                 self.config, self.sources = config, sources
                 self.generation += 1
                 self._rewrite = True
-                if self.hearing.contested:
+                if self.hearing.reported:
+                    self.hearing.reported.clear()
                     # Its numbers are the old topology's, so no missed message's age is known now.
                     self.hearing.note(replayed=[])
                 if self.connected:

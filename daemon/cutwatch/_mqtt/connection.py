@@ -19,6 +19,7 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 
 _LARGEST_PACKET = (1 << 28) - 1
 _MOST_OVERHEAD = 128
+_PARTING_SECONDS = 2
 _READS_A_TURN = 256
 _MOST_WAITING = 10_000
 _MOST_WAITING_BYTES = 64 << 20
@@ -71,9 +72,13 @@ class Connection:
         self._paho.on_message = self._on_message
 
     async def open(self) -> None:
+        entering = asyncio.create_task(self._client.__aenter__())
         try:
-            await self._client.__aenter__()
+            await asyncio.shield(entering)
         except BaseException:
+            # aiomqtt connects in a thread, which cannot be cancelled and would use a closed socket.
+            with suppress(aiomqtt.MqttError, TimeoutError):
+                await asyncio.wait_for(entering, _PARTING_SECONDS)
             self.abandon()
             raise
         if (sock := self._paho.socket()) is None:
@@ -88,7 +93,7 @@ class Connection:
     async def close(self) -> None:
         """Say goodbye, so that the broker does not publish the last will."""
         with suppress(aiomqtt.MqttError, TimeoutError):
-            async with asyncio.timeout(2):
+            async with asyncio.timeout(_PARTING_SECONDS):
                 await self._client.__aexit__(None, None, None)
         self.abandon()
 

@@ -123,7 +123,9 @@ class Intake:
                 mark = digest(topic, message.payload)
                 mqtt5, events = self._connection.mqtt5, 0
                 if reading := live.sources.read(topic, message.payload, now):
-                    live.apply(reading, topic, now, retained=message.retain or not mqtt5)
+                    live.apply(
+                        reading, topic, now, "retained" if message.retain or not mqtt5 else "live"
+                    )
                     events = len(reading.events)
                 if message.qos:
                     hearing.delivered(message.packet, mark)

@@ -1,63 +1,97 @@
-"""Reading the broker's retained messages."""
+"""Applying the retained messages that the daemon has missed, without undoing what it has not.
+
+A missed message is older than all that is heard once the replay has begun. It is newer than all
+that was heard before the daemon last knew the retained state, if it listened for that topic then.
+Against any other report its order is unknown: `down` wins, and the doubt is made known.
+"""
 
 import asyncio
-import secrets
 import time
-from collections.abc import Iterable
+from typing import Self
 
-import aiomqtt
 from paho.mqtt.client import topic_matches_sub
 
-from .._hearing import digest
+from .._events import Event
+from .._hearing import digest, understood
 from .._live import Live
-from .._monitor.reports import Thing, subjects
-from .connection import Connection
-from .topics import UPTIME, Topics
+from .._monitor.reports import subjects
 
-_PATIENCE_SECONDS = 15
 _BATCH_SECONDS = 0.02
 
 
-async def read_retained(
-    connection: Connection, topics: Topics, filters: Iterable[str]
-) -> dict[str, bytes]:
-    """Collect the retained messages under some filters, on a connection that is used for no more.
+class Replay:
+    """Enter it once all that was queued is heard, and before the retained messages are fetched.
 
-    Nothing marks the end of a replay, so a marker is sent through the broker behind it.
+    Apply them once all that came meanwhile is heard too. Live messages need not wait for it.
     """
-    marker_topic, marker = f"{topics.sync}/replay", secrets.token_hex(8).encode()
-    # QoS 0: at QoS 1 Mosquitto drops retained messages beyond its queue limit.
-    await connection.subscribe([*filters, marker_topic], qos=0, replay=True)
-    retained: dict[str, bytes] = {}
-    connection.send(marker_topic, marker)
-    quiet_since = time.monotonic()
-    while time.monotonic() < quiet_since + _PATIENCE_SECONDS:
-        try:
-            async with asyncio.timeout(1):
-                await connection.receive()
-        except TimeoutError:
-            connection.send(marker_topic, marker)
-        while message := connection.take():
-            if message.topic == marker_topic and message.payload == marker:
-                return retained
-            if message.retain:
-                retained[message.topic] = message.payload
-                quiet_since = time.monotonic()
-    raise aiomqtt.MqttError(
-        f"its retained messages did not end. The daemon must be allowed to use {topics.sync}/#"
-    )
 
+    def __init__(self, live: Live) -> None:
+        self._live = live
+        self._hearing = hearing = live.hearing
+        self._heard = hearing.retained_state()
+        self._contested = hearing.reported or {}
+        self._newer = hearing.reported = {}
+        self._generation = live.generation
+        self.in_doubt = False
 
-async def wait_for_counters(connection: Connection) -> None:
-    """Wait until Mosquitto next updates `$SYS`. Another broker is not waited for."""
-    await connection.subscribe([UPTIME], qos=0, replay=True)
-    for seconds in (0.5, _PATIENCE_SECONDS):  # for the retained reading, then for a fresh one
-        try:
-            async with asyncio.timeout(seconds):
-                await connection.receive()
-        except TimeoutError:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        self._hearing.reported = self._contested | self._newer if failure else None
+
+    async def apply(self, retained: dict[str, bytes], listened: list[str]) -> None:
+        """`listened` are the filters under which a message that is new to us is also recent."""
+        live, hearing = self._live, self._hearing
+        async with live.lock:
+            for topic in self._heard.keys() - retained.keys():
+                if not hearing.has_changed(topic, self._heard):
+                    hearing.forget(topic)
+        everywhere = set(live.sources.filters) <= set(listened)
+        waiting = list(retained.items())[::-1]
+        while waiting:
+            async with live.lock:
+                if live.generation != self._generation:
+                    return  # Things have new numbers, and the reload brings a replay of its own.
+                deadline = time.monotonic() + _BATCH_SECONDS
+                while waiting and time.monotonic() < deadline:
+                    topic, payload = waiting.pop()
+                    recent = everywhere or any(topic_matches_sub(it, topic) for it in listened)
+                    self._apply(topic, payload, recent)
+            await asyncio.sleep(0)
+
+    def _apply(self, topic: str, payload: bytes, recent: bool) -> None:
+        live, hearing = self._live, self._hearing
+        mark, now = digest(topic, payload), time.time()
+        if (reading := live.sources.read(topic, payload, now)) is None:
             return
-        connection.take()
+        if not hearing.has_changed(topic, self._heard):
+            hearing.retained(topic, mark, len(reading.events))
+        elif topic in hearing.unsure:
+            hearing.perhaps_retained(topic, mark, len(reading.events))
+
+        # A new topology can find more events in an old message than it gave before.
+        before = understood(self._heard.get(topic, []), mark)
+        if before is None or len(reading.events) > before:
+            recent = recent and before is None
+            reading.events = [e for e in reading.events if self._stands(e, topic, recent, before)]
+            live.apply(reading, topic, now, heard="replayed")
+
+    def _stands(self, event: Event, topic: str, recent: bool, events_before: int | None) -> bool:
+        _, _, down, device_time = event
+        opposed = False
+        for thing in subjects(event):
+            if thing in self._newer:
+                return False
+            is_down, has_time = self._live.monitor.reports.of(thing)
+            if is_down == down or (has_time and device_time):
+                continue
+            if recent:
+                opposed |= self._contested.get(thing, topic) != topic
+            else:
+                opposed |= is_down or bool(events_before)
+        self.in_doubt |= opposed
+        return down or not opposed
 
 
 async def learn_retained(live: Live, retained: dict[str, bytes]) -> None:
@@ -70,63 +104,3 @@ async def learn_retained(live: Live, retained: dict[str, bytes]) -> None:
             else:
                 hearing.forget(topic)
         hearing.unsure.clear()
-
-
-async def apply_retained(live: Live, retained: dict[str, bytes], listened: list[str]) -> bool:
-    """Apply the messages that are new to us, and say if any met a report of unknown order.
-
-    One under a filter in `listened` came after all that the daemon heard before its last replay.
-    Any other may be of any age. Where the order is unknown, `down` wins.
-    """
-    hearing, doubt = live.hearing, False
-    async with live.lock:
-        contested, hearing.contested = hearing.contested or {}, None
-        for topic in hearing.topics() - retained.keys():
-            hearing.forget(topic)
-        hearing.unsure.clear()
-    all_listened = set(live.sources.filters) <= set(listened)
-    waiting = list(retained.items())[::-1]
-    while waiting:
-        async with live.lock:
-            deadline = time.monotonic() + _BATCH_SECONDS
-            while waiting and time.monotonic() < deadline:
-                topic, payload = waiting.pop()
-                recent = all_listened or any(topic_matches_sub(it, topic) for it in listened)
-                doubt |= _apply(live, topic, payload, contested if recent else None)
-        await asyncio.sleep(0)
-    return doubt
-
-
-def _apply(
-    live: Live, topic: str, payload: bytes, contested: dict[Thing, str | None] | None
-) -> bool:
-    """With `contested` None, the message is of unknown age."""
-    mark, now = digest(topic, payload), time.time()
-    if (reading := live.sources.read(topic, payload, now)) is None:
-        return False
-    understood = live.hearing.understood(topic, mark)
-    live.hearing.retained(topic, mark, len(reading.events))
-    if understood is not None:
-        if len(reading.events) <= understood:
-            return False
-        # A new topology has given an old message more meaning.
-        contested = None
-
-    doubt, kept = False, []
-    for event in reading.events:
-        _, _, down, device_time = event
-        opposed = False
-        for thing in subjects(event):
-            is_down, has_time = live.monitor.reports.of(thing)
-            if is_down == down or (has_time and device_time):
-                continue
-            if contested is None:
-                opposed |= is_down or bool(understood)
-            else:
-                opposed |= contested.get(thing, topic) != topic
-        doubt |= opposed
-        if down or not opposed:
-            kept.append(event)
-    reading.events = kept
-    live.apply(reading, topic, now)
-    return doubt

@@ -3,8 +3,8 @@
 import asyncio
 import random
 import time
-from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Coroutine
+from contextlib import AbstractAsyncContextManager, suppress
 from typing import Any, NoReturn
 
 import aiomqtt
@@ -17,8 +17,9 @@ from .connection import Connection
 from .dialer import Dialer
 from .intake import Intake, commit
 from .losses import Losses
-from .replay import apply_retained, learn_retained, read_retained, wait_for_counters
+from .replay import Replay, learn_retained
 from .replies import Replies
+from .retained import read_retained, wait_for_counters
 from .topics import DROPPED, Topics
 
 _FIRST_WAIT_SECONDS = 0.1
@@ -112,16 +113,13 @@ class _Session:
             live.set_behind("it has lost its broker")
             self._announcer.connection = live.take_backlog = None
             live.replayed.set()
-            live.hearing.contested = live.hearing.contested or {}
+            live.hearing.reported = live.hearing.reported or {}
 
     async def _follow(self) -> None:
         self._generation = self._live.generation
         await self._subscribe()
-        # What a new session hears is newer than the retained messages. What an old one has
-        # queued is mostly older than they are, or the same.
-        if not self._connection.resumed:
-            await self._replay(first=True)
-        await _together(self._intake.run(), self._catch_up())
+        # In this order, a new session's replay has begun before its first message is heard.
+        await _together(self._catch_up(), self._intake.run())
 
     async def _catch_up(self) -> None:
         if self._connection.resumed:
@@ -130,7 +128,7 @@ class _Session:
                 # The queue may have overflowed a moment ago, and the counter would not show it yet.
                 async with self._reader() as reader:
                     await wait_for_counters(reader)
-            await self._replay(first=True)
+        await self._replay(first=True)
         await (self._share_probes() if self._share_group else self._stay_caught_up())
 
     async def _stay_caught_up(self) -> NoReturn:
@@ -140,7 +138,7 @@ class _Session:
             change = live.next_change()
             if live.behind:
                 await self._drain()
-                if not losses.replay_due:
+                if not losses.replay_due and self._generation == live.generation:
                     live.set_behind(None)
                     log.info("ready", sequence=live.monitor.sequence)
             if losses.replay_due or self._generation != live.generation:
@@ -182,15 +180,9 @@ class _Session:
         finally:
             slow.cancel()
 
-    @asynccontextmanager
-    async def _reader(self) -> AsyncIterator[Connection]:
-        """A connection of its own, since a QoS 0 subscription would replace the QoS 1 one.
-
-        Live messages wait meanwhile, so that none is overtaken by the older state that it reads.
-        """
-        name = f"{self._topics.client_id}-replay"
-        async with self._intake.pause, self._dialer.dial(name, mqtt5=self._connection.mqtt5) as it:
-            yield it
+    def _reader(self) -> AbstractAsyncContextManager[Connection]:
+        """Give another connection, since a QoS 0 subscription would replace the QoS 1 one."""
+        return self._dialer.dial(f"{self._topics.client_id}-replay", mqtt5=self._connection.mqtt5)
 
     async def _replay(self, *, first: bool = False) -> None:
         """Apply the retained messages that are new to us, or that a reload has given a meaning."""
@@ -198,29 +190,34 @@ class _Session:
         missed, reloaded = first or losses.replay_due, self._generation != live.generation
         self._generation, losses.replay_due = live.generation, False
         filters = live.sources.filters
-        if reloaded:
-            await self._subscribe()
-        async with self._reader() as reader:
-            own = [f"{topics.incident}+", topics.bookmark] if first else []
-            retained = await read_retained(reader, topics, [*filters, DROPPED, *own])
+        own = [f"{topics.incident}+", topics.bookmark] if first else []
+        counted = live.hearing.facts.get("dropped")
+        with Replay(live) as replay:
+            if reloaded:
+                await self._subscribe()
+            async with self._reader() as reader:
+                retained = await read_retained(reader, topics, [*filters, DROPPED, *own])
+            # After a later reading, this one would look like that of a broker that has restarted.
+            if counted == live.hearing.facts.get("dropped"):
+                losses.read_counter(retained.get(DROPPED, b""))
+            # An idle daemon sends no marker: a dead subscriber's queue would count it as a drop.
+            await (self._drain() if live.behind or reloaded else self._intake.take_backlog())
             intact = not first or losses.check_bookmark(retained.get(topics.bookmark))
-            # A message that is new to us is news only if it came while we listened for it.
             trusted = missed and intact and not reloaded
-            listened = live.hearing.facts.get("replayed", []) if trusted else []
-            if await apply_retained(live, retained, listened):
-                losses.note_gap("a retained message and another report disagreed; down is kept")
-            live.hearing.note(replayed=filters)
-            await commit(live)
+            await replay.apply(retained, live.hearing.facts.get("replayed", []) if trusted else [])
+        if replay.in_doubt:
+            losses.note_gap("a retained message and another report disagreed; down is kept")
+        live.hearing.note(replayed=filters)
+        await commit(live)
         if self._generation == live.generation:
             live.replayed.set()
         if not intact:
             await self._subscribe()
         if first:
             await self._announcer.begin(self._connection, retained)
-        losses.read_counter(retained.get(DROPPED, b""))
 
     async def _settle_unsure(self) -> None:
-        async with self._reader() as reader:
+        async with self._intake.pause, self._reader() as reader:
             unsure = list(self._live.hearing.unsure)
             filters = unsure if len(unsure) <= _MOST_TOPICS_BY_NAME else self._live.sources.filters
             await learn_retained(self._live, await read_retained(reader, self._topics, filters))
