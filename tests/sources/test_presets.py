@@ -196,3 +196,30 @@ def test_other_labels_can_name_a_node_and_a_port():
 
 def test_an_unknown_instance_is_listed_without_its_password():
     assert notify(alert(instance="https://me:secret@sw9:80/")).unknown == ["sw9"]
+
+
+def test_a_port_and_its_unit_each_keep_their_index():
+    feed = sources(TELEGRAF)
+    for port, index in [("ge-0/0/1", 501), ("ge-0/0/1.0", 502)] * 2:
+        line = f"interface,sysName=core,ifName={port} ifIndex={index}i,ifOperStatus=1i"
+        feed.read("telegraf", line.encode(), NOW)
+    for index in (501, 502):
+        line = f"snmp_trap,source=core,name=linkDown ifIndex.{index}={index}i"
+        events = feed.read("telegraf", line.encode(), NOW).events
+        assert events == [("port", campus.CORE_GE1, True, None)]
+
+
+@pytest.mark.parametrize(
+    ("path", "count"),
+    [("/interface", 1), ("/interface/transceiver", 0), ("/system/lldp/interface", 0)],
+)
+def test_only_the_state_of_the_port_itself_brings_it_up(path, count):
+    line = f'srl,name=Ethernet1,path={path},source=sw2 oper_state="up"'
+    assert len(sources(TELEGRAF).read("telegraf", line.encode(), NOW).events) == count
+
+
+def test_a_batch_may_hold_a_json_metric_a_line():
+    metric = {"name": "ping", "fields": {"percent_packet_loss": 100}}
+    lines = "".join(json.dumps(metric | {"tags": {"url": url}}) + "\n" for url in ("sw1", "sw2"))
+    events = sources(TELEGRAF).read("telegraf", lines.encode(), NOW).events
+    assert events == [("node", SW1, True, None), ("node", campus.SW2, True, None)]

@@ -25,6 +25,8 @@ def split(payload: bytes, form: Format, each: str | None) -> list[Item]:
     if not payload:
         return []
     if form == "json" or (form != "text" and payload[0] in b"{["):
+        if form == "influx" and b"}\n{" in payload:  # a metric a line
+            payload = b"[%b]" % payload.replace(b"}\n{", b"},{")
         return _from_json(parse_json(payload), each)
     text = payload.decode(errors="replace")
     if form != "influx":

@@ -34,21 +34,24 @@ class PortIndexes:
     """Which port a device means by a number, learnt from polls, which give both."""
 
     def __init__(self) -> None:
-        self._ports: dict[tuple[int, str], list[Target]] = {}
-        self._indexes: dict[Target, tuple[int, str]] = {}
+        self._ports: dict[tuple[int, str], tuple[list[Target], bool]] = {}
+        self._indexes: dict[tuple[Target, bool], tuple[int, str]] = {}
 
     def find(self, node: int, index: str) -> list[Target]:
-        return self._ports.get((node, index), [])
+        return self._ports.get((node, index), ([], False))[0]
 
-    def learn(self, node: int, index: str, port: list[Target]) -> None:
-        """A reboot can renumber ports, so forget what the number and the port were before."""
+    def learn(self, node: int, index: str, port: list[Target], *, is_unit: bool) -> None:
+        """A reboot can renumber ports, so forget what the number and the port were before.
+
+        `ge-0/0/1` and its unit `ge-0/0/1.0` are one port here, but each has its own number.
+        """
         if before := self._ports.pop((node, index), None):
-            del self._indexes[before[0]]
+            del self._indexes[before[0][0], before[1]]
         if port:
-            if port[0] in self._indexes:
-                del self._ports[self._indexes[port[0]]]
-            self._ports[node, index] = port
-            self._indexes[port[0]] = node, index
+            if old := self._indexes.get((port[0], is_unit)):
+                del self._ports[old]
+            self._ports[node, index] = port, is_unit
+            self._indexes[port[0], is_unit] = node, index
 
 
 class Rule:
@@ -135,7 +138,7 @@ class Rule:
         found = _first(lambda name: self._targets.find_port(node, name) or None, ports) or []
         if index is not None:
             if ports and self._learns_index:
-                self._indexes.learn(node, index, found)
+                self._indexes.learn(node, index, found, is_unit=ports[0].endswith(".0"))
             elif not found:
                 found = self._indexes.find(node, index)
         if found:
