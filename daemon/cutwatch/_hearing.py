@@ -1,15 +1,15 @@
 """What the daemon remembers of its broker, so that a message heard twice counts once."""
 
-from collections import deque
 from hashlib import blake2b
 from typing import Any, Generic, TypeVar
 
 from ._monitor.entries import Entries
 from ._monitor.reports import Thing
 
-WINDOW = 256
-"""How many messages an MQTT 5 broker may send before the first is acknowledged."""
-
+# The latest deliveries are kept in pages, so that a commit writes only the last. There are many,
+# since Mosquitto can send far more than its window before the first is acknowledged.
+_PAGE = 128
+_MOST_PAGES = 128
 _MOST_CANDIDATES = 256
 # A digest has 48 bits, and the bits above it hold a packet id or a count of events.
 _DIGEST = (1 << 48) - 1
@@ -33,7 +33,9 @@ class Hearing:
     def __init__(self, entries: Entries) -> None:
         self.facts: dict[str, Any] = entries.get(("broker", "facts"), {})
         self._saved_facts = self.facts
-        self._recent = deque[int](entries.get(("broker", "recent"), ()), maxlen=WINDOW)
+        pages = {int(page): value for (kind, page), value in entries.items() if kind == "delivered"}
+        self._pages: dict[int, list[int]] = dict(sorted(pages.items()))
+        self._page = max(pages, default=0)
         self._retained: dict[str, list[int]] = {
             topic: value for (kind, topic), value in entries.items() if kind == "retained"
         }
@@ -53,15 +55,23 @@ class Hearing:
 
     def delivered(self, packet: int, mark: int) -> None:
         """Note a QoS 1 message, by its packet id and digest."""
-        self._recent.append(packet << 48 | mark)
-        self._unsaved.add(("broker", "recent"))
+        if len(self._pages.setdefault(self._page, [])) == _PAGE:
+            self._page += 1
+            self._pages[self._page] = []
+            self._drop_page(self._page - _MOST_PAGES)
+        self._pages[self._page].append(packet << 48 | mark)
+        self._unsaved.add(("delivered", str(self._page)))
 
     def recent(self) -> list[int]:
-        return list(self._recent)
+        return [entry for page in self._pages.values() for entry in page]
 
     def forget_deliveries(self) -> None:
-        self._recent.clear()
-        self._unsaved.add(("broker", "recent"))
+        for page in list(self._pages):
+            self._drop_page(page)
+
+    def _drop_page(self, page: int) -> None:
+        if self._pages.pop(page, None):
+            self._unsaved.add(("delivered", str(page)))
 
     def retained_state(self) -> dict[str, list[int]]:
         """Give, for each topic, what is known of the messages that may be its retained one."""
@@ -108,7 +118,7 @@ class Hearing:
     def entries(self) -> Entries:
         keys = [
             ("broker", "facts"),
-            ("broker", "recent"),
+            *(("delivered", str(page)) for page in self._pages),
             *(("retained", t) for t in self._retained),
         ]
         return {key: self._value(*key) for key in keys}
@@ -116,7 +126,9 @@ class Hearing:
     def _value(self, kind: str, name: str) -> Any:
         if kind == "retained":
             return self._retained.get(name)
-        return self.facts if name == "facts" else self.recent()
+        if kind == "delivered":
+            return list(self._pages.get(int(name), ())) or None
+        return self.facts
 
 
 class Redeliveries(Generic[Message]):
@@ -144,7 +156,9 @@ class Redeliveries(Generic[Message]):
         if not (duplicate and self._expected[:1] == [key]):
             return [*self.finish(), message]
         del self._expected[0]
-        self._held = [*self._held, message] if self._expected else []
+        self._held.append(message)
+        if not self._expected:
+            self._held.clear()
         return []
 
     def finish(self) -> list[Message]:

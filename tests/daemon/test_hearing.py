@@ -26,3 +26,16 @@ def test_a_new_message_that_looks_like_an_old_one_is_applied():
     assert sifted(committed, [(1, DOWN, True), (3, UP, False)]) == [0, 1]
     assert sifted(committed, [(2, UP, True), (1, DOWN, True)]) == [1]
     assert sifted(committed, [(2, UP, False)]) == [0]
+
+
+def test_a_long_run_is_recognised_and_the_record_stays_bounded():
+    hearing, saved = Hearing({}), {}
+    for packet in range(40_000):
+        hearing.delivered(packet, DOWN)
+        if packet % 1000 == 999:
+            saved.update(hearing.unsaved())
+    kept = Hearing({key: value for key, value in saved.items() if value}).recent()
+    assert 16_000 < len(kept) < 17_000
+    redeliveries = Redeliveries(kept)
+    assert not any(redeliveries.sift(n, n, DOWN, True) for n in range(30_000, 40_000))
+    assert redeliveries.finish() == []

@@ -14,10 +14,10 @@ from paho.mqtt.properties import Properties
 
 from .._config import MqttConfig
 from .._errors import InputError
-from .._hearing import WINDOW
 from .._secrets import read_secret
 from .connection import Connection, HungUp
 
+_WINDOW = 256  # messages that an MQTT 5 broker may send before the first is acknowledged
 _SESSION_SECONDS = 7 * 24 * 3600
 _UNSUPPORTED_PROTOCOL = (1, 132)
 _BAD_CREDENTIALS = (4, 5, 134, 135)
@@ -70,7 +70,7 @@ class Dialer:
     ) -> aiomqtt.Client:
         settings = self._settings
         properties = Properties(PacketTypes.CONNECT)
-        properties.ReceiveMaximum = WINDOW
+        properties.ReceiveMaximum = _WINDOW
         properties.SessionExpiryInterval = _SESSION_SECONDS if persistent else 0
         return aiomqtt.Client(
             settings.host,
