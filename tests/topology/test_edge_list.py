@@ -175,3 +175,58 @@ def test_the_quick_path_agrees_with_the_careful_one(rows, separator, chunk, one)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(edge_list, "_plain_ends", lambda *_: None)
         assert outcome() == quick
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("Site 1,Site 2\nSite 2,Site 3\n", ["Site 1--Site 2", "Site 2--Site 3"]),
+        ("Site A,Site B\nSite B,Site C\n", ["Site A--Site B", "Site B--Site C"]),
+        ("System A,System B\nSystem C,x\n", ["System A--System B", "System C--x"]),
+        ("host1,host2\nhost3,host4\n", ["host1--host2", "host3--host4"]),
+        ("host1,host2\nx,y\n", ["x--y"]),
+        ("host1, host2\nhost2, x\n", ["host1--host2", "host2--x"]),
+        ("Origin,Destination\nx,y\n", ["x--y"]),
+        ("src_ip,dst_ip\nx,y\n", ["x--y"]),
+        ("| a | b |\n|:---|---|\n| x | y |\n", ["x--y"]),
+        ("source  target\n------  ------\nx  y\n", ["x--y"]),
+    ],
+)
+def test_a_header_is_told_from_a_link(text, links, one):
+    assert one(text).links == links
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a b\n", 'only a header, "a b"'),
+        ("sw1,1,sw2,1\nsw2,2,sw3,1\n", "third column seems to hold nodes"),
+        ("L1,x,y\nL2,y,z\n", "third column seems to hold nodes"),
+        ("x -> y\ny -> z\n", "third column seems to hold nodes"),
+        ("0,1,1\n1,0,1\n1,1,0\n", "a matrix"),
+        ("p edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
+        ("Id,Label\n0,Paris\n1,Rome\n", "does not say which columns"),
+    ],
+)
+def test_a_table_whose_first_columns_are_no_links_is_refused(text, cause, refusal):
+    assert cause in refusal(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("a,b\nx,y\nx,N/A\ny,N/A\n", 'took "N/A" for a node'),
+        ("a,b\nx,y # core\ny,z\n", 'took "y # core" for a node'),
+        ("0 1 2 3\n1 2\n2 3\n", "rows differ in length"),
+    ],
+)
+def test_a_likely_misreading_is_warned_of(text, doubt, one):
+    assert doubt in "".join(one(text).topology.warnings)
+
+
+@pytest.mark.parametrize("separator", ["\t", ",", ";", ", "])
+@pytest.mark.parametrize("attributes", ["{}", "{'weight': 1.5, 'km': 2}"])
+def test_networkx_may_write_its_attributes_after_any_separator(separator, attributes, one):
+    rows = [("x", "Node 1", attributes), ("x", "y", attributes)]
+    loaded = one("".join(separator.join(row) + "\n" for row in rows))
+    assert loaded.links == ["Node 1--x", "x--y"]

@@ -155,3 +155,18 @@ def test_sndlib_demands_are_not_links(one):
 )
 def test_a_malformed_file_is_refused_with_its_line(text, start, refusal):
     assert refusal(text).startswith(start)
+
+
+def test_an_availability_that_is_no_chance_is_reported(one):
+    loaded = one('graph { x -- y [availability=99.9]; y -- z [availability="50%"] }')
+    assert loaded.inventory.link_availability == {1: 0.5}
+    assert 'skipped 1 availability value outside 0 to 1: "99.9"' in loaded.said
+
+
+def test_an_edge_reaches_all_of_a_subgraph_that_was_opened_before(one):
+    loaded = one("graph { subgraph s {a} subgraph s {b} -- x; y -- subgraph s {c} }")
+    assert loaded.links == ["a--x", "b--x", "a--y", "b--y", "c--y"]
+
+
+def test_igraph_keeps_names_in_an_attribute_of_its_dot(one):
+    assert one("graph { 0 [name=x]; 1 [name=y]; 1 -- 0 }").links == ["x--y"]

@@ -5,9 +5,11 @@ Keys are in lower case. The names are those of `Network.to_networkx`, and other 
 
 import re
 
-from ._draft import LinkFacts, NodeFacts
+from cutwatch_core._errors import quote
+
+from ._draft import Draft, LinkFacts, NodeFacts
 from ._labels import LabelledLink
-from ._values import Record, first, listed, number, on_globe, point, text
+from ._values import Record, chance, first, listed, on_globe, point, text
 
 _EDITORS_ID = re.compile(r"(n\d+::)*e\d+")
 _PORT_KEYS = [
@@ -23,21 +25,21 @@ def label(attributes: Record) -> str | None:
     return text(first(attributes, "label", "name", "hostname"))
 
 
-def node_facts(attributes: Record) -> NodeFacts:
+def node_facts(draft: Draft, attributes: Record) -> NodeFacts:
     return NodeFacts(
         aliases=listed(attributes.get("aliases")),
         groups=listed(attributes.get("groups")),
         globe=on_globe(attributes),
         drawing=point(attributes.get("x"), attributes.get("y")),
-        availability=_availability(attributes),
+        availability=_availability(draft, attributes),
     )
 
 
-def link_facts(attributes: Record) -> LinkFacts:
+def link_facts(draft: Draft, attributes: Record) -> LinkFacts:
     facts = LinkFacts(
         id=text(attributes.get("id")),
         groups=listed(attributes.get("groups")),
-        availability=_availability(attributes),
+        availability=_availability(draft, attributes),
     )
     for near, far in _PORT_KEYS:
         if near in attributes or far in attributes:
@@ -58,6 +60,11 @@ def drop_editors_ids(links: list[LabelledLink]) -> None:
                 facts.id = None
 
 
-def _availability(attributes: Record) -> float | None:
-    chance = number(attributes.get("availability"))
-    return chance if chance is not None and 0 <= chance <= 1 else None
+def _availability(draft: Draft, attributes: Record) -> float | None:
+    written = text(attributes.get("availability"))
+    # igraph writes NaN for an attribute that is not set.
+    if not written or written.lower() == "nan":
+        return None
+    if (found := chance(written)) is None:
+        draft.skip("availability value", "outside 0 to 1", quote(written))
+    return found

@@ -6,10 +6,11 @@ from itertools import chain
 
 from cutwatch_core._errors import quote
 
-from .._draft import Draft, LinkFacts
+from ..._wording import listing
+from .._draft import EXAMPLES, Draft, LinkFacts
 from .._file import File
 from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
-from .._values import listed
+from .._values import chance, listed
 from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, has_header, is_measure
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
@@ -17,10 +18,15 @@ _OTHER_SUFFIXES = {".json", ".xml", ".graphml", ".gml", ".dot", ".gv", ".toml", 
 _OTHER_FORMATS = {
     "Pajek": r"(?i)\A(?:%.*\n|\s)*+\*(vertices|network)\s",
     "Matrix Market": r"\A%%MatrixMarket",
+    "DIMACS": r"\A(?:c(?: .*)?\n|\s)*+p [a-z]+ +\d+ +\d+",
     "YAML other than containerlab's": r"\A(?:#.*\n|\s)*+(---\n|[\w-]+:( .*)?\n\s*(- |[\w-]+:\s))",
     "lldpctl's plain text (run it with -f json)": r"(?m)^LLDP neighbors:$",
     "a pointer to a file in Git LFS": r"\Aversion https://git-lfs",
 }
+_PLACEHOLDERS = (
+    *("-", "--", "->", "?", "N/A", "n/a", "#N/A", "None", "none", "NULL", "null", "NaN", "nan"),
+    *("TBD", "Unknown", "unknown"),
+)
 
 
 def recognises(file: File) -> bool:
@@ -62,6 +68,21 @@ def read(file: File, draft: Draft) -> None:
                     raise file.error(f"two links have the id {quote(facts.id)}.", number)
                 draft.add_link(draft.add_node(one), draft.add_node(other), facts)
         line += chunk.count("\n")
+    if layout.header and not draft.link_count:
+        draft.note(f"has only a header, {quote(layout.separator.join(layout.header))}.")
+    _warn_of_odd_names(file, draft)
+
+
+def _warn_of_odd_names(file: File, draft: Draft) -> None:
+    if blanks := [quote(name) for name in _PLACEHOLDERS if draft.names.find(name) >= 0]:
+        draft.warn(
+            f"took {listing(blanks, most=EXAMPLES)} for a node. If that stands for no node, remove "
+            "those rows: it joins their other ends, and looks like a path."
+        )
+    if " # " in file.text and (names := [quote(n) for n in draft.names.items if " # " in n]):
+        draft.warn(
+            f"took {listing(names, most=EXAMPLES)} for a node. A comment needs a line of its own."
+        )
 
 
 def _plain_ends(chunk: str, layout: Layout) -> list[str] | None:
@@ -129,16 +150,8 @@ def _facts(file: File, line: int, cells: list[str], layout: Layout) -> LinkFacts
     facts = LinkFacts(row.get("id"), (row.get("a_port"), row.get("b_port")))
     facts.groups = listed(row.get("groups"))
     if "availability" in row:
-        facts.availability = _chance(row["availability"])
+        facts.availability = chance(row["availability"])
         if facts.availability is None:
             wrong = quote(row["availability"])
             raise file.error(f"availability is from 0 to 1, or a percentage, not {wrong}.", line)
     return facts
-
-
-def _chance(text: str) -> float | None:
-    try:
-        chance = float(text.removesuffix("%").replace(",", ".")) / (100 if "%" in text else 1)
-    except ValueError:
-        return None
-    return chance if 0 <= chance <= 1 else None

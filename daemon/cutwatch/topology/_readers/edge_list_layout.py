@@ -19,6 +19,7 @@ _SIDES = [
     ("source", "target"),
     ("source", "destination"),
     ("source", "dest"),
+    ("origin", "destination"),
     ("src", "dst"),
     ("src", "dest"),
     ("from", "to"),
@@ -37,7 +38,7 @@ _SIDES = [
 ]
 _NODE_WORDS = (
     *("device", "devicename", "hostname", "host", "node", "nodename", "nodeid", "switch"),
-    *("router", "system", "name", "", "end", "side", "endpoint", "site", "id"),
+    *("router", "system", "name", "", "end", "side", "endpoint", "site", "id", "ip"),
 )
 _PORT_WORDS = ("port", "portname", "portid", "interface", "intf", "iface", "if", "ifname", "int")
 _OTHER_COLUMNS = {
@@ -45,9 +46,18 @@ _OTHER_COLUMNS = {
     "groups": ("groups", "group", "srlg", "srlgs"),
     "availability": ("availability",),
 }
-_HEADER_WORDS = {*_NODE_WORDS, *_PORT_WORDS, "source", "target", "from", "to", "weight"} - {""}
+_HEADER_WORDS = {
+    *filter(None, _NODE_WORDS),
+    *_PORT_WORDS,
+    *("source", "target", "from", "to", "weight", "label"),
+}
 # A header made of these could as well be a link between two nodes.
-_NAME_LIKE = re.compile(r"[a-z]|(node|host|switch|router|device|site)[12abz]|left|right|start|end")
+_NAME_LIKE = re.compile(
+    r"[a-z]|(node|host|switch|router|device|site|side|system|end(point)?)[12abz]"
+    r"|left|right|start|end"
+)
+_NUMBERED = re.compile(r"(\D+)\d+|(.+[ _-])[A-Za-z]")
+_UNDERLINE = re.compile(r"[\s,;|+:]*+[-=]{3}[-=\s,;|+:]*+")
 _PORT_LIKE = re.compile(
     r"(?i)(eth?|ethernet|swp|gi|te|fa|[gx]e-|et-|\w+ethernet|port ?)-?\d[\d/.:]*"
 )
@@ -130,13 +140,18 @@ def _with_header(line: Line, rows: list[Line], separator: str) -> Layout | None:
     if len(cells) < 2 or (columns := _columns(cells)) is None:
         return None
     above = [row for row in rows if row.number < line.number]
-    below = [split(row.text, separator) for row in rows if row.number > line.number]
+    later = [row for row in rows if row.number > line.number]
+    last = later.pop(0) if later and _UNDERLINE.fullmatch(later[0].text) else line
+    below = [split(row.text, separator) for row in later]
     if commented and any(len(row) != len(cells) for row in below):
         return None
     # Words of a title, such as "Links from Kiel to Ulm", are no header.
     if separator == SPACES and below and all(len(row) != len(cells) for row in below):
         return None
     a, b = columns["a"], columns["b"]
+    # Split at its spaces, "Site A,Site B" would have the headings "A,Site" and "B".
+    if separator == SPACES and re.search("[,;|]", cells[a] + cells[b]):
+        return None
     doubt = ""
     if len(columns) == 2 and not commented and _NAME_LIKE.fullmatch(column_key(cells[a])):
         if any(sum(map(bool, split(row.text, separator))) == len(cells) for row in above):
@@ -144,19 +159,30 @@ def _with_header(line: Line, rows: list[Line], separator: str) -> Layout | None:
         if any(cell and is_measure(cell) for cell in cells):
             return None
         pairs = [(row[a], row[b]) for row in below if len(row) > max(a, b)]
-        if {cells[a], cells[b]} & {name for pair in pairs for name in pair}:
+        names = {name for pair in pairs for name in pair}
+        stem = _stem(cells[a])
+        if {cells[a], cells[b]} & names or (stem and stem in map(_stem, names)):
             measured = len(cells) > 2 and all(is_measure(row[-1]) for row in below)
             if (cells[a], cells[b]) not in pairs and not measured:
                 return None
             doubt = f"line {line.number}, {quote(line.text)}, is taken as the header, not a link."
-    following = Line(line.number + 1, line.offset + len(line.text) + 1, "")
+    following = Line(last.number + 1, last.offset + len(last.text) + 1, "")
     return Layout(separator, following, len(cells), columns, cells, above, doubt)
+
+
+def _stem(name: str) -> str | None:
+    """Give what `router1` and `router3`, or `Site A` and `Site C`, have in common."""
+    numbered = _NUMBERED.fullmatch(name)
+    return (numbered[1] or numbered[2]) if numbered else None
 
 
 def _fit(rows: list[Line], separator: str) -> tuple[float, ...]:
     """Score a separator. The right one makes the same names turn up in both columns."""
     table = [cells for row in rows if len(cells := split(row.text, separator)) > 1]
-    if separator == SPACES and all(row.text.rstrip().endswith("}") for row in rows):
+    # networkx ends each row with its attributes, in braces.
+    if all(row.text.rstrip().endswith("}") for row in rows) and all(
+        row.text.partition("{")[0].endswith((separator, f"{separator} ")) for row in rows
+    ):
         return (2,)
     if not table:
         return (-1, separator == ",")
@@ -184,6 +210,8 @@ def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
             'link. Call them "a" and "b", "source" and "target", or "from" and "to".',
             first.number,
         )
+    if 2 < len(table) <= width and all(row[n : n + 1] == ["0"] for n, row in enumerate(table)):
+        raise file.error("this is a matrix, which cutwatch does not read. List a link a row.")
     wordy = [n for n, cells in enumerate(table) if not all(map(is_measure, cells[2:3]))]
     doubt = ""
     if wordy:
@@ -191,6 +219,11 @@ def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
         doubt = (
             "no header is recognised, so the first two columns are taken as the ends of a link, "
             f"and the rest are ignored. {ADD_A_HEADER}"
+        )
+    elif separator == SPACES and len({len(row) for row in table if "{" not in "".join(row)}) > 1:
+        doubt = (
+            "its rows differ in length, and each is read as one link between its first two "
+            "columns. A list of each node's neighbours, or a row of counts, would be misread."
         )
     elif len(table) > 2 and not later_names & set(table[0][:2]):
         doubt = (
@@ -205,6 +238,9 @@ def _refuse_if_misread(file: File, table: list[list[str]], separator: str, line:
     ones, others = ({cells[side] for cells in table if cells[1:]} for side in (0, 1))
     if 2 * sum(bool(_PORT_LIKE.fullmatch(name)) for name in others) > len(others):
         raise file.error(f"the second column holds ports, not nodes. {ADD_A_HEADER}", line)
+    thirds = {cells[2] for cells in table if cells[2:] and not is_measure(cells[2])}
+    if not ones & others and thirds & (ones | others):
+        raise file.error(f"the third column seems to hold nodes. {ADD_A_HEADER}", line)
     # Sentences, and names with spaces in them, give ragged rows or words that never recur.
     ragged = len(set(map(len, table))) > 1
     if separator == SPACES and (ragged or len(ones | others) == 2 * len(table)):

@@ -26,7 +26,7 @@ def read(file: File, draft: Draft) -> None:
     links: list[LabelledLink] = []
     for block in _blocks(file, graphs[0], "edge"):
         source, target = (_required(file, block, "edge", key) for key in ("source", "target"))
-        links.append((source, target, _attributes.link_facts(_record(block))))
+        links.append((source, target, _attributes.link_facts(draft, _record(block))))
     _attributes.drop_editors_ids(links)
     linked = {end for link in links for end in link[:2]}
     nodes: dict[str, tuple[str | None, NodeFacts]] = {}
@@ -38,7 +38,7 @@ def read(file: File, draft: Draft) -> None:
         if attributes.get("isgroup") == "1" and key not in linked:
             draft.skip("frame", "drawn round other nodes", label or key)
             continue
-        facts = _attributes.node_facts(attributes)
+        facts = _attributes.node_facts(draft, attributes)
         graphics = _record(attributes.get("graphics"))
         if drawn := point(graphics.get("x"), graphics.get("y")):
             facts.drawing = drawn[0], -drawn[1]

@@ -25,7 +25,7 @@ def read(file: File, draft: Draft) -> None:
         if element.tag == "edge":
             source, target = (_required(file, element, key) for key in ("source", "target"))
             attributes = element.attributes | keys.data(element)
-            links.append((source, target, _attributes.link_facts(attributes)))
+            links.append((source, target, _attributes.link_facts(draft, attributes)))
         elif element.tag == "hyperedge":
             draft.skip("hyperedge", "", f"line {element.line}")
     _attributes.drop_editors_ids(links)
@@ -37,7 +37,7 @@ def read(file: File, draft: Draft) -> None:
         key = _required(file, element, "id")
         if key in nodes:
             raise file.error(f"two nodes have the id {quote(key)}.", element.line)
-        label, facts = _node(element, keys.data(element))
+        label, facts = _node(draft, element, keys.data(element))
         if element.all("graph"):
             if key not in linked:
                 draft.skip("frame", "drawn round other nodes", label or key)
@@ -80,8 +80,8 @@ def _members(parent: Element) -> Iterator[Element]:
             yield from _members(element)
 
 
-def _node(element: Element, attributes: Record) -> tuple[str | None, NodeFacts]:
-    label, facts = _attributes.label(attributes), _attributes.node_facts(attributes)
+def _node(draft: Draft, element: Element, attributes: Record) -> tuple[str | None, NodeFacts]:
+    label, facts = _attributes.label(attributes), _attributes.node_facts(draft, attributes)
     # yEd draws a node inside its <data>. The first label is the one that names it.
     for part in (part for data in element.all("data") for part in data.descendants()):
         if part.tag in ("NodeLabel", "Label.Text"):

@@ -33,7 +33,7 @@ def read(file: File, draft: Draft) -> None:
             draft.tally("merged", "repeated edge", "of a strict graph", "--".join(pair))
         else:
             seen.add(frozenset(pair))
-            facts = _attributes.link_facts(attributes)
+            facts = _attributes.link_facts(draft, attributes)
             facts.ports = tail.port or facts.ports[0], head.port or facts.ports[1]
             links.append((tail.node, head.node, facts))
     linked = {end for link in links for end in link[:2]}
@@ -43,7 +43,7 @@ def read(file: File, draft: Draft) -> None:
         if "invis" in attributes.get("style", "") and host not in linked:
             draft.skip("invisible node", "", host)
         elif host == name or host not in nodes:
-            nodes[host] = _node(host, attributes)
+            nodes[host] = _node(draft, host, attributes)
     add_labelled(draft, nodes, links)
 
 
@@ -57,13 +57,13 @@ def _end(graph: Graph, end: End, port: str | None) -> End:
     return End(end.node, without_compass(port or ""))
 
 
-def _node(name: str, attributes: Attributes) -> tuple[str | None, NodeFacts]:
-    facts = _attributes.node_facts(attributes)
+def _node(draft: Draft, name: str, attributes: Attributes) -> tuple[str | None, NodeFacts]:
+    facts = _attributes.node_facts(draft, attributes)
     facts.aliases += texts(attributes.get("mgmt_ip", "").partition("/")[0])
     facts.role = _ROLES.get(attributes.get("function", ""))
     x, _, y = attributes.get("pos", "").rstrip("!").partition(",")
     facts.drawing = point(x, y) or facts.drawing
     # A label is for the drawing. It names a node only if the id is a mere number.
-    label = attributes.get("label", "")
+    label = attributes.get("label") or attributes.get("name", "")
     is_name = _COUNTER.fullmatch(name) and not re.search(r"[\\<|{]", label)
     return text(label) if is_name else None, facts

@@ -27,12 +27,12 @@ def read(file: File, draft: Draft) -> None:
         raise file.error('it has both "links" and "edges". Keep one.')
     listed = records(file, lists[0] if lists else first(document, "links", "edges"), "link")
     listed = [_lower(link) for link in listed]
-    nodes, has_ids = _nodes(file, document.get("nodes") or [])
+    nodes, has_ids = _nodes(file, draft, document.get("nodes") or [])
     given = [first(link, *keys) for link in listed for keys in _END_KEYS]
     ends = _resolve(file, draft, given, nodes, has_ids)
     links: list[LabelledLink] = []
     for link, source, target in zip(listed, ends[::2], ends[1::2], strict=True):
-        facts = _attributes.link_facts(link)
+        facts = _attributes.link_facts(draft, link)
         ports = link.get("ports")
         if isinstance(ports, dict) and source != target:
             facts.ports = text(ports.get(source)), text(ports.get(target))
@@ -55,7 +55,7 @@ def _key(value: Any) -> str | None:
     return text(value)
 
 
-def _nodes(file: File, listed: Any) -> tuple[Nodes, bool]:
+def _nodes(file: File, draft: Draft, listed: Any) -> tuple[Nodes, bool]:
     """Give the nodes by id, or by position if they have no ids; and whether they have."""
     if not isinstance(listed, list):
         raise file.error('"nodes" is not a list.')
@@ -68,7 +68,7 @@ def _nodes(file: File, listed: Any) -> tuple[Nodes, bool]:
             raise file.error(f'node {place + 1} has no "id".')
         if key in nodes:
             raise file.error(f"two nodes have the id {quote(key)}.")
-        facts = _attributes.node_facts(node)
+        facts = _attributes.node_facts(draft, node)
         if len(position := as_list(node.get("pos"))) == 2:
             facts.drawing = point(*position)
         nodes[key] = text(first(node, "name", "label", "hostname")), facts

@@ -140,9 +140,9 @@ class _Parser:
         if first is not None and self._take("="):
             self._name()
             return []
-        sides = [self._side(first, defaults, depth)]
+        sides = [self._side(first, defaults, depth, in_edge=False)]
         while self._take("--") or self._take("->"):
-            sides.append(self._side(None, defaults, depth))
+            sides.append(self._side(None, defaults, depth, in_edge=True))
         attributes = self._attributes()
         if len(sides) == 1 and not is_subgraph:
             for end in sides[0]:
@@ -155,15 +155,18 @@ class _Parser:
             self._graph.edges += ((tail, head, attributes) for tail in tails for head in heads)
         return [end for side in sides for end in side]
 
-    def _side(self, first: str | None, defaults: dict[str, Attributes], depth: int) -> list[End]:
+    def _side(
+        self, first: str | None, defaults: dict[str, Attributes], depth: int, *, in_edge: bool
+    ) -> list[End]:
         """Read one side of an edge: a subgraph, or nodes with commas between."""
         if first is None and self._token.kind in ("subgraph", "{"):
             members: dict[End, None] = {}
             if self._take("subgraph") and self._token.kind == "name":
                 members = self._subgraphs.setdefault(self._name(), {})
-            if self._token.kind == "{":
-                members |= self._block(defaults, depth + 1)
-            return list(members)
+            added = self._block(defaults, depth + 1) if self._token.kind == "{" else {}
+            members |= added
+            # A subgraph may be opened again and again, so list it whole only for an edge.
+            return list(members if in_edge or self._token.kind in ("--", "->") else added)
         ends = [self._end(self._name() if first is None else first, defaults)]
         while self._take(","):
             ends.append(self._end(self._name(), defaults))
