@@ -77,22 +77,25 @@ class Hearing:
         """Give, for each topic, what is known of the messages that may be its retained one."""
         return self._retained.copy()
 
-    def has_changed(self, topic: str, since: dict[str, list[int]]) -> bool:
-        return self._retained.get(topic) is not since.get(topic)
+    def heard_since(self, topic: str, state: dict[str, list[int]]) -> bool:
+        """Every message makes a new list, even one that repeats another."""
+        return self._retained.get(topic) is not state.get(topic)
 
     def retained(self, topic: str, mark: int, events: int) -> None:
         """Note the message that the broker now keeps for a topic."""
-        if self._retained.get(topic) != (entries := [events << 48 | mark]):
-            self._retained[topic] = entries
-            self._unsaved.add(("retained", topic))
+        self._set(topic, [events << 48 | mark])
 
     def perhaps_retained(self, topic: str, mark: int, events: int) -> None:
-        candidates = self._retained.get(topic, [])
-        if (entry := events << 48 | mark) not in candidates:
-            # The first is kept, since it is the one that the last replay showed.
-            self._retained[topic] = [*candidates[:1], *candidates[1:][-_MOST_CANDIDATES:], entry]
+        known, entry = self._retained.get(topic, []), events << 48 | mark
+        # The first is kept, since it is the one that the last replay showed.
+        added = [] if entry in known else [entry]
+        self._set(topic, [*known[:1], *(known[1:] + added)[-_MOST_CANDIDATES:]])
+        self.unsure.add(topic)
+
+    def _set(self, topic: str, candidates: list[int]) -> None:
+        if self._retained.get(topic) != candidates:
             self._unsaved.add(("retained", topic))
-            self.unsure.add(topic)
+        self._retained[topic] = candidates
 
     def is_retained(self, topic: str, mark: int) -> None:
         """Note which of a topic's messages the broker kept. One that is unknown is on its way."""

@@ -39,3 +39,13 @@ def test_a_long_run_is_recognised_and_the_record_stays_bounded():
     redeliveries = Redeliveries(kept)
     assert not any(redeliveries.sift(n, n, DOWN, True) for n in range(30_000, 40_000))
     assert redeliveries.finish() == []
+
+
+def test_a_repeated_message_still_counts_as_heard_during_a_replay():
+    hearing = Hearing({("retained", "sure"): [DOWN], ("retained", "unsure"): [UP, DOWN]})
+    state = hearing.retained_state()
+    assert not hearing.heard_since("sure", state)
+    hearing.retained("sure", DOWN, 0)
+    hearing.perhaps_retained("unsure", DOWN, 0)
+    assert all(hearing.heard_since(topic, state) for topic in state)
+    assert hearing.unsaved() == {}

@@ -45,7 +45,7 @@ class Replay:
         live, hearing = self._live, self._hearing
         async with live.lock:
             for topic in self._heard.keys() - retained.keys():
-                if not hearing.has_changed(topic, self._heard):
+                if not hearing.heard_since(topic, self._heard):
                     hearing.forget(topic)
         everywhere = set(live.sources.filters) <= set(listened)
         waiting = list(retained.items())[::-1]
@@ -65,7 +65,7 @@ class Replay:
         mark, now = digest(topic, payload), time.time()
         if (reading := live.sources.read(topic, payload, now)) is None:
             return
-        if not hearing.has_changed(topic, self._heard):
+        if not hearing.heard_since(topic, self._heard):
             hearing.retained(topic, mark, len(reading.events))
         elif topic in hearing.unsure:
             hearing.perhaps_retained(topic, mark, len(reading.events))
