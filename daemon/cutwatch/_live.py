@@ -7,6 +7,7 @@ with the lock held, so an answer may wait but is never stale, and the loop stays
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Any, Literal, TypeVar
 
 from cutwatch_core._situation import Situation
@@ -115,12 +116,12 @@ class Live:
     async def read(self, view: Callable[[Monitor], T], weight: int = 0) -> T:
         """Call a function on the settled monitor. `weight` is about its time in microseconds."""
 
-        def settled(monitor: Monitor) -> T:
-            monitor.settle(time.time())
-            return view(monitor)
+        def settled() -> T:
+            self.monitor.settle(time.time())
+            return view(self.monitor)
 
-        await self.lock.acquire()
-        return await self._run_and_release(settled, weight + self.monitor.weight())
+        async with self.lock:
+            return await _run(settled, weight + self.monitor.weight())
 
     async def situation(self) -> tuple[Situation, int]:
         """Give the network as it is now, and its `sequence`."""
@@ -154,48 +155,40 @@ class Live:
             log.warning("rejected", topic=topic[:200], error=str(error), **held_back)
         self.on_rejected(topic, error)
 
-    async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any]:
-        """Give the reply or the refusal. `out_of_band` means that it did not queue with events."""
+    async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any] | None:
+        """Give the reply or the refusal, or None if it must be asked again once `replayed`.
+
+        `out_of_band` means that it did not queue with the events.
+        """
         began = time.perf_counter()
         try:
             reply = await self._answer(document, out_of_band)
         except Refusal as error:
             return self.refuse(document, error)
-        reply["warnings"] = self.warnings() if document.get("base") != "intact" else []
-        self.tally.probes["safe" if reply["safe"] else "unsafe"] += 1
-        self.tally.probe_seconds.observe(time.perf_counter() - began)
+        if reply:
+            self.tally.probes["safe" if reply["safe"] else "unsafe"] += 1
+            self.tally.probe_seconds.observe(time.perf_counter() - began)
         return reply
 
     def refuse(self, document: Any, error: Refusal) -> dict[str, Any]:
         self.tally.probes["refused"] += 1
         return refusal(id_of(document), error)
 
-    async def _answer(self, document: Any, out_of_band: bool) -> dict[str, Any]:
+    async def _answer(self, document: Any, out_of_band: bool) -> dict[str, Any] | None:
         probe = read_probe(document)
         must_be_fresh = probe.base == "live" and not probe.allow_stale
         if must_be_fresh and out_of_band:
             await self.hear_all()
-        await self.lock.acquire()
-        try:
+        async with self.lock:
             if must_be_fresh:
                 self.require_ready()
-            question = self.monitor.question(probe)
-            weight = self.monitor.weight_of(question)
-        except BaseException:
-            self.lock.release()
-            raise
-        return await self._run_and_release(lambda monitor: monitor.probe(probe, question), weight)
-
-    async def _run_and_release(self, work: Callable[[Monitor], T], weight: int) -> T:
-        if weight < _HEAVY:
-            try:
-                return work(self.monitor)
-            finally:
-                self.lock.release()
-        # The lock is the thread's until it ends, even if the caller is cancelled.
-        running = asyncio.get_running_loop().run_in_executor(None, work, self.monitor)
-        running.add_done_callback(lambda _: self.lock.release())
-        return await asyncio.shield(running)
+                if not self.replayed.is_set():
+                    return None
+            monitor = self.monitor
+            question = monitor.question(probe)
+            warnings = self.warnings() if probe.base == "live" else []
+            reply = await _run(lambda: monitor.probe(probe, question), monitor.weight_of(question))
+        return reply | {"warnings": warnings}
 
     async def succeed(
         self, config: Config, sources: Sources, make: Callable[[Monitor], Monitor]
@@ -251,3 +244,16 @@ class Live:
     async def close(self) -> None:
         async with self._committing:
             self._journal.close()
+
+
+async def _run(work: Callable[[], T], weight: int) -> T:
+    if weight < _HEAVY:
+        return work()
+    running = asyncio.get_running_loop().run_in_executor(None, work)
+    try:
+        return await asyncio.shield(running)
+    finally:
+        # A thread cannot be cancelled, and the caller must hold the lock until it ends.
+        while not running.done():
+            with suppress(asyncio.CancelledError):
+                await asyncio.wait([running])

@@ -84,6 +84,7 @@ class Answers:
 
     async def probe(self, request: web.Request) -> web.Response:
         document = None
+        reply: dict[str, Any] | None
         try:
             document = parse_question(await read_body(request))
             if self._probes_in_hand >= _MOST_WAITING_PROBES:
@@ -94,7 +95,9 @@ class Answers:
         else:
             self._probes_in_hand += 1
             try:
-                reply = await self._live.probe(document, out_of_band=True)
+                reply = None
+                while reply is None:
+                    reply = await self._live.probe(document, out_of_band=True)
             finally:
                 self._probes_in_hand -= 1
         return json_response(reply, status_of(reply["error"]["code"]) if "error" in reply else 200)

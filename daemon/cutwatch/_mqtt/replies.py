@@ -42,23 +42,21 @@ class Replies:
     async def take(self, message: Message) -> None:
         if message.retain or not message.payload:
             return
+        in_credit = self._paid_until < time.monotonic() + _BURST_SECONDS
         if message.duplicate and self._live.behind:
             # Its reply may be what ended the last connection, and would then end every one.
-            await self._answer(
-                message, Refusal("not_ready", "the daemon has reconnected. Ask again.")
-            )
-        elif not self._waiting and self._may_answer():
-            await self._answer(message)
-        elif len(self._waiting) < _MOST_WAITING and self._waiting_bytes < _MOST_WAITING_BYTES:
+            await self._answer(message, Refusal("not_ready", "the daemon has just reconnected."))
+        elif self._waiting or not in_credit or not await self._answer(message):
+            await self._postpone(message)
+
+    async def _postpone(self, message: Message) -> None:
+        if len(self._waiting) < _MOST_WAITING and self._waiting_bytes < _MOST_WAITING_BYTES:
             self._waiting.append(message)
             self._waiting_bytes += len(message.payload)
             self._any_waiting.set()
         else:
             busy = f"the limit of {_MOST_WAITING:,} waiting probes is reached. Try again shortly."
             await self._answer(message, Refusal("busy", busy))
-
-    def _may_answer(self) -> bool:
-        return self._live.replayed.is_set() and self._paid_until < time.monotonic() + _BURST_SECONDS
 
     async def serve(self) -> None:
         """Take the messages of a connection that carries nothing but probes."""
@@ -74,12 +72,12 @@ class Replies:
             while self._waiting:
                 await asyncio.sleep(self._paid_until - time.monotonic() - _BURST_SECONDS / 2)
                 await self._live.replayed.wait()
-                message = self._waiting.popleft()
-                self._waiting_bytes -= len(message.payload)
-                await self._answer(message)
+                if await self._answer(self._waiting[0]):
+                    self._waiting_bytes -= len(self._waiting.popleft().payload)
             self._any_waiting.clear()
 
-    async def _answer(self, message: Message, refusal: Refusal | None = None) -> None:
+    async def _answer(self, message: Message, refusal: Refusal | None = None) -> bool:
+        """Reply or refuse, or say that the probe has to wait."""
         began = time.monotonic()
         live = self._live
         document = None
@@ -91,6 +89,8 @@ class Replies:
         if topic is None:
             refusal = refusal or Refusal("no_id", "a probe needs an id or a response topic.")
         reply = live.refuse(document, refusal) if refusal else await live.probe(document)
+        if reply is None:
+            return False
         if "error" in reply and reply["error"]["code"] not in ("not_ready", "busy"):
             live.reject(self._topics.probe, Refusal(**reply["error"]))
         if topic and self._connection.unsent < _MOST_UNSENT:
@@ -98,6 +98,7 @@ class Replies:
         if not (refusal and refusal.code == "busy"):
             spent = time.monotonic() - began
             self._paid_until = max(self._paid_until, began) + spent / _SHARE_OF_TIME
+        return True
 
     def _send(self, topic: str, reply: dict[str, Any], probe: Message) -> None:
         connection, properties = self._connection, _correlation(probe)

@@ -3,9 +3,8 @@
 import asyncio
 import random
 import time
-from collections.abc import Coroutine
 from contextlib import AbstractAsyncContextManager, suppress
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import aiomqtt
 
@@ -20,6 +19,7 @@ from .losses import Losses
 from .replay import Replay, learn_retained
 from .replies import Replies
 from .retained import read_retained, wait_for_counters
+from .together import together
 from .topics import DROPPED, Topics
 
 _FIRST_WAIT_SECONDS = 0.1
@@ -33,7 +33,7 @@ async def keep_session(live: Live, dialer: Dialer) -> None:
     topics = Topics(live.config)
     announcer = Announcer(live, topics)
     live.on_rejected = announcer.rejected
-    await _together(announcer.run(), _reconnect(live, dialer, topics, announcer))
+    await together(announcer.run(), _reconnect(live, dialer, topics, announcer))
 
 
 async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Announcer) -> None:
@@ -60,16 +60,6 @@ async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Anno
             said = trouble
         await asyncio.sleep(wait * random.uniform(0.8, 1.2))
         wait = min(2 * wait, _LONGEST_WAIT_SECONDS)
-
-
-async def _together(*work: Coroutine[Any, Any, Any]) -> None:
-    """Run until all end or one fails, and raise that failure itself, not a group."""
-    try:
-        async with asyncio.TaskGroup() as group:
-            for coroutine in work:
-                group.create_task(coroutine)
-    except ExceptionGroup as errors:
-        raise errors.exceptions[0] from None
 
 
 class _Session:
@@ -102,9 +92,7 @@ class _Session:
         self._announcer.connection = connection
         live.take_backlog = self._intake.take_backlog
         try:
-            await _together(
-                connection.lost(), self._intake.replies.answer_waiting(), self._follow()
-            )
+            await together(connection.lost(), self._intake.replies.answer_waiting(), self._follow())
         except asyncio.CancelledError:
             connection.send(self._topics.status, OFFLINE, retain=True)
             raise
@@ -119,7 +107,7 @@ class _Session:
         self._generation = self._live.generation
         await self._subscribe()
         # In this order, a new session's replay has begun before its first message is heard.
-        await _together(self._catch_up(), self._intake.run())
+        await together(self._catch_up(), self._intake.run())
 
     async def _catch_up(self) -> None:
         if self._connection.resumed:
@@ -230,6 +218,6 @@ class _Session:
             if await connection.subscribe([shared + self._topics.probe], qos=1, replay=False):
                 raise aiomqtt.MqttError(f"it refused the subscription {shared}{self._topics.probe}")
             replies = Replies(self._live, self._topics, connection)
-            await _together(
+            await together(
                 connection.lost(), replies.answer_waiting(), replies.serve(), self._stay_caught_up()
             )
