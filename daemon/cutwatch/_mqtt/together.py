@@ -29,7 +29,7 @@ async def _end(tasks: list[asyncio.Task[Any]]) -> list[BaseException]:
             await asyncio.wait(running, timeout=_INSIST_SECONDS)
         except asyncio.CancelledError as error:
             cancelled = error
-    failures = [error for task in tasks if not task.cancelled() and (error := task.exception())]
+    failures = [it for task in tasks if not task.cancelled() and (it := task.exception())]
     if cancelled:
         raise cancelled
     return failures
