@@ -5,13 +5,13 @@ import gc
 import platform
 import sys
 
-_M_MMAP_THRESHOLD = -3
+_M_ARENA_MAX = -8
 
 
-def return_large_blocks() -> None:
-    """Have the arrays of an old epoch go back to the system. Each thread would keep its own."""
+def share_one_heap() -> None:
+    """Let a new epoch reuse the memory of an old one. Each thread would keep a heap of its own."""
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2 << 20)
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def settle_in() -> None:

@@ -27,7 +27,7 @@ from ._metrics.scrape import Scraper
 from ._monitor.monitor import Monitor
 from ._mqtt.dialer import Dialer
 from ._mqtt.session import keep_session
-from ._runtime import return_large_blocks, settle_in
+from ._runtime import settle_in, share_one_heap
 from ._secrets import read_secret
 from ._setup import NO_VANTAGE, Arguments, Setup
 from ._sources import Sources
@@ -44,7 +44,7 @@ def run(arguments: Arguments) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     early: list[int] = []
     signal.signal(signal.SIGHUP, lambda number, frame: early.append(number))
-    return_large_blocks()
+    share_one_heap()
     service = Service(arguments, load_config(arguments.config))
 
     async def serve() -> None:

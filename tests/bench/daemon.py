@@ -102,31 +102,43 @@ def throughput(folder, broker):
     yield Row("an event in a list of 1,000: 100,000", listed, peer, theirs, at_least=8)
 
 
-def round_trips(broker, links, probes=6000):
-    """Time QoS 1 probes and echoes in turn, while events keep the daemon rebuilding."""
+def round_trips(broker, prefix, links, rng, events, probes=1000):
+    """Time QoS 1 probes. Between them go events, which keep a daemon rebuilding."""
     client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, protocol=mqtt.MQTTv5)
-    replies = []
+    replies, times = [], []
     client.on_message = lambda _, __, message: replies.append(message.payload)
     client.connect("127.0.0.1", broker.port)
     client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    client.subscribe("+/reply/p", qos=1)
-    rng, events = random.Random(2), churn(links)
-    times = {"cutwatch": [], "bare": []}
-    client.publish("cutwatch/event", json.dumps(list(islice(events, 50))), qos=1)
+    client.subscribe(f"{prefix}/reply/p", qos=1)
     for number in range(probes):
         if number % 50 == 0:
-            client.publish("cutwatch/event", json.dumps(list(islice(events, 2))), qos=1)
+            client.publish(f"{prefix}/event", json.dumps(list(islice(events, 2))), qos=1)
         payload = json.dumps({"id": "p", "fail": {"links": rng.sample(links, 4)}})
-        for prefix in rng.sample(list(times), 2):
-            began = time.perf_counter()
-            client.publish(f"{prefix}/probe", payload, qos=1)
-            while not replies:
-                client.loop()
-            times[prefix].append(time.perf_counter() - began)
-            assert b"error" not in replies.pop()
-            client.loop(0)
+        began = time.perf_counter()
+        client.publish(f"{prefix}/probe", payload, qos=1)
+        while not replies:
+            client.loop()
+        times.append(time.perf_counter() - began)
+        assert b"error" not in replies.pop()
+        client.loop(0)
     client.disconnect()
-    return times["cutwatch"], times["bare"]
+    return times
+
+
+def latency(path, links, broker):
+    rng, events, ours, theirs = random.Random(2), churn(links), [], []
+    with daemon_on(path, broker, epoch={"max_changes": 1}) as daemon, bare("serve", broker.port):
+        for _ in range(8):
+            ours += round_trips(broker, "cutwatch", links, rng, events)
+            time.sleep(0.5)  # The echo has the machine to itself.
+            daemon.process.send_signal(signal.SIGSTOP)
+            theirs += round_trips(broker, "bare", links, rng, churn(links))
+            daemon.process.send_signal(signal.SIGCONT)
+        assert daemon.metric("cutwatch_rebuild_duration_seconds_sum") > 0.8 * sum(ours)
+    for word, share, target in (("median", 0.5, 1.5), ("99th percentile", 0.99, 3)):
+        work = f"probe round trip during rebuilds, {word}: 1,000,000"
+        figures = np.quantile(ours, share), np.quantile(theirs, share)
+        yield Row(work, figures[0], "bare aiomqtt echo", figures[1], at_most=target)
 
 
 def peak_bytes(process):
@@ -172,18 +184,6 @@ def run():
             yield scrapes(
                 path, write(folder / "50.csv", networks.backbone("sndlib/germany50")), broker
             )
-            with (
-                daemon_on(path, broker, epoch={"max_changes": 1}) as daemon,
-                bare("serve", broker.port),
-            ):
-                ours, theirs = round_trips(broker, links)
-                busy = daemon.metric("cutwatch_rebuild_duration_seconds_sum") / (
-                    sum(ours) + sum(theirs)
-                )
-            print(f"A rebuild was running for {min(busy, 1):.0%} of the time of the round trips.")
-            for word, share, target in (("median", 0.5, 1.5), ("99th percentile", 0.99, 3)):
-                work = f"probe round trip during rebuilds, {word}: 1,000,000"
-                figures = np.quantile(ours, share), np.quantile(theirs, share)
-                yield Row(work, figures[0], "bare aiomqtt echo", figures[1], at_most=target)
+            yield from latency(path, links, broker)
         finally:
             broker.kill()

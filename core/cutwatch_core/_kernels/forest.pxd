@@ -44,6 +44,7 @@ cdef class Forest:
     cdef Wavelet wavelet
     cdef object storage
 
+    cdef void _clear(self) noexcept nogil
     cdef void _lay_out(self, Visit* stack) noexcept nogil
     cdef void _grow_tree(self, int root, Visit* stack) noexcept nogil
     cdef Visit _enter(self, int node, int by_link) noexcept nogil

@@ -12,6 +12,7 @@ cimport cython
 
 from .graph cimport Arc, address
 from .ints cimport checked
+from .machine cimport give_way
 
 import numpy as np
 
@@ -25,10 +26,10 @@ cdef class Forest:
     def __cinit__(self, Graph graph not None, without_links=(), without_nodes=()):
         cdef int n = graph.node_count
         self.graph = graph
-        self.positions = np.full(n, UNSEEN, dtype=np.int32)
+        self.positions = np.empty(n, dtype=np.int32)
         self.line = np.empty(n, dtype=np.int32)
         places = np.empty((n + 1, 2), dtype=np.int32)
-        roles = np.full((graph.link_count, 2), DANGLING, dtype=np.int32)
+        roles = np.empty((graph.link_count, 2), dtype=np.int32)
         ancestors = np.empty(graph.link_count, dtype=np.int32)
         starts = np.empty(n + 1, dtype=np.int64)
         visits = np.empty((n, 3), dtype=np.int32)
@@ -41,6 +42,8 @@ cdef class Forest:
         self.tree_start = <int64_t*>address(starts)
         cdef Visit* stack = <Visit*>address(visits)
 
+        with nogil:
+            self._clear()
         for link in without_links:
             self.role[checked(link, graph.link_count)].ancestor = LEFT_OUT
         for node in without_nodes:
@@ -52,6 +55,15 @@ cdef class Forest:
         self.wavelet = Wavelet(ancestors[: self.point_count], n)
         for array in (self.positions, self.line, self.tree_starts):
             array.flags.writeable = False
+
+    cdef void _clear(self) noexcept nogil:
+        cdef int node, link
+        for node in range(self.graph.node_count):
+            give_way(node)
+            self.position[node] = UNSEEN
+        for link in range(self.graph.link_count):
+            give_way(link)
+            self.role[link] = Role(DANGLING, DANGLING)
 
     cdef void _lay_out(self, Visit* stack) noexcept nogil:
         cdef int n = self.graph.node_count
@@ -97,6 +109,7 @@ cdef class Forest:
         cdef Visit visit = Visit(self.present, self.graph.first[node], self.graph.first[node + 1])
         cdef int index, above
         cdef Arc arc
+        give_way(self.present)
         self.present += 1
         self.position[node] = visit.position
         self.node_at[visit.position] = node

@@ -1,4 +1,4 @@
-"""The two processor instructions that C has no portable word for."""
+"""What the kernels ask of the processor and the scheduler."""
 
 from libc.stdint cimport uint64_t
 
@@ -16,3 +16,15 @@ cdef extern from *:
     """
     int popcount "cutwatch_popcount"(uint64_t word) noexcept nogil
     void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
+
+cdef extern from "<sched.h>":
+    int sched_yield() noexcept nogil
+
+
+cdef inline void give_way(int step) noexcept nogil:
+    """In a long pass, now and then let a thread that waits for this core run.
+
+    Otherwise a probe that wakes here would wait milliseconds for the end of our time slice.
+    """
+    if step & 2047 == 2047:
+        sched_yield()

@@ -9,6 +9,7 @@ and `ones_before` finds them in constant time. It takes two bits a value for eac
 from libc.string cimport memcpy
 
 from .graph cimport address
+from .machine cimport give_way
 
 import numpy as np
 
@@ -38,6 +39,7 @@ cdef class Wavelet:
         # values[:zeros] and spare[:ones] hold what has been read. Writing to both spares a branch.
         for block in range(self.stride):
             row[block].ones_before = ones
+            give_way(block)
             bits = 0
             for index in range(64 * block, min(64 * block + 64, count)):
                 value = values[index]

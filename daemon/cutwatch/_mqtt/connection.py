@@ -150,9 +150,10 @@ class Connection:
         self._inbox_bytes -= len(message.payload)
         return message
 
-    def acknowledge(self, messages: Iterable[Message]) -> None:
-        for message in messages:
-            self._paho.ack(message.packet, message.qos)
+    def acknowledge(self, packets: Iterable[int]) -> None:
+        """Acknowledge QoS 1 messages. No subscription asks for more than that."""
+        for packet in packets:
+            self._paho.ack(packet, qos=1)
         self.flush()
 
     def send(

@@ -4,6 +4,7 @@ import asyncio
 import secrets
 import time
 from contextlib import suppress
+from dataclasses import dataclass, field
 
 from .._hearing import Redeliveries, digest
 from .._journal import JournalError
@@ -11,11 +12,22 @@ from .._live import Live
 from .connection import Connection, Message
 from .losses import Losses
 from .replies import Replies
+from .together import together
 from .topics import DROPPED, Topics
 
 _BATCH_SECONDS = 0.02
+_MOST_UNACKNOWLEDGED = 4096
 _LULL_SECONDS = 0.1
 _RETRY_SECONDS = 1
+
+
+@dataclass(slots=True)
+class _Batch:
+    size: int = 0
+    packets: list[int] = field(default_factory=list)
+    heard: bool = False
+    """Whether any of it was for a source, and so needs a commit."""
+    markers: list[asyncio.Event] = field(default_factory=list)
 
 
 class Intake:
@@ -34,16 +46,40 @@ class Intake:
         self.pause = asyncio.Lock()
         """No message is taken while another task holds this."""
         self._redeliveries = Redeliveries[Message](live.hearing.recent())
-        self.taken = 0
+        self.taken = self._acknowledged = 0
+        self._applied: list[_Batch] = []
+        self._batch_ended = asyncio.Event()
         self._markers: dict[bytes, asyncio.Event] = {}
         self._busy_until = 0.0
 
     async def run(self) -> None:
+        await together(self._take(), self._acknowledge())
+
+    async def _take(self) -> None:
         while True:
             await self._connection.receive()
             async with self.pause:
-                await self._batch()
+                self._applied.append(await self._batch())
+            self._batch_ended.set()
             await asyncio.sleep(0)
+            while self.taken - self._acknowledged > _MOST_UNACKNOWLEDGED:
+                await asyncio.sleep(_BATCH_SECONDS)
+
+    async def _acknowledge(self) -> None:
+        """Commit behind the batches, so that a probe does not wait for the disk."""
+        while await self._batch_ended.wait():
+            self._batch_ended.clear()
+            batches, self._applied = self._applied, []
+            if any(batch.heard for batch in batches):
+                await commit(self._live)
+            for batch in batches:
+                self._connection.acknowledge(batch.packets)
+                self._acknowledged += batch.size
+                if batch.heard and not batch.markers:
+                    # The broker may have held more back for these acknowledgements.
+                    self._busy_until = time.monotonic() + _LULL_SECONDS
+                for back in batch.markers:
+                    back.set()
 
     async def drain(self) -> None:
         """Wait until all that the broker has queued for us is applied.
@@ -64,29 +100,25 @@ class Intake:
 
     async def take_backlog(self) -> None:
         """Drain, if there is any sign of messages that are not yet applied."""
-        if (
-            self.pause.locked()
-            or self._connection.has_waiting
-            or time.monotonic() < self._busy_until
-        ):
+        waiting = self._connection.has_waiting or self.taken > self._acknowledged
+        if waiting or self.pause.locked() or time.monotonic() < self._busy_until:
             await self.drain()
 
-    async def _batch(self) -> None:
-        topics = self._topics
-        taken: list[Message] = []
-        heard = False
-        drained: list[asyncio.Event] = []
+    async def _batch(self) -> _Batch:
+        topics, batch = self._topics, _Batch()
         deadline = time.monotonic() + _BATCH_SECONDS
         while time.monotonic() < deadline and (message := self._connection.take()):
-            taken.append(message)
+            batch.size += 1
+            if message.qos:
+                batch.packets.append(message.packet)
             topic = message.topic
             if topic == topics.probe:
                 self._losses.saw_traffic()
                 await self.replies.take(message)
             elif topic == topics.sync:
                 if back := self._markers.get(message.payload):
-                    drained.append(back)
-                    heard = True
+                    batch.markers.append(back)
+                    batch.heard = True
                     await self._hear_all(self._redeliveries.finish())
             elif topic == DROPPED:
                 self._losses.read_counter(message.payload)
@@ -97,17 +129,10 @@ class Intake:
                 self._losses.saw_traffic()
                 # On MQTT 3.1.1 the flag marks a replay, which is read on a connection of its own.
                 if self._connection.mqtt5 or not message.retain:
-                    heard = True
+                    batch.heard = True
                     await self._hear_all(self._unless_redelivered(message))
-        if heard:
-            await commit(self._live)
-        self._connection.acknowledge(taken)
-        self.taken += len(taken)
-        if heard and not drained:
-            # The broker may have held more back for these acknowledgements.
-            self._busy_until = time.monotonic() + _LULL_SECONDS
-        for back in drained:
-            back.set()
+        self.taken += batch.size
+        return batch
 
     def _unless_redelivered(self, message: Message) -> list[Message]:
         if not (message.qos and self._redeliveries.possible):

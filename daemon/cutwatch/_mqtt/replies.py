@@ -64,7 +64,7 @@ class Replies:
             await self._connection.receive()
             while message := self._connection.take():
                 await self.take(message)
-                self._connection.acknowledge([message])
+                self._connection.acknowledge([message.packet] if message.qos else [])
                 await asyncio.sleep(0)
 
     async def answer_waiting(self) -> None:

@@ -9,6 +9,7 @@ the subtree, the link to the parent is a bridge.
 from libc.stdint cimport int64_t
 
 from ..._kernels.forest cimport TREE, Forest, Place
+from ..._kernels.machine cimport give_way
 from ..._kernels.graph cimport address
 from .reach cimport HARMLESS, Reach, claim, claim_of_tree, vantages_in
 
@@ -100,6 +101,7 @@ cdef void sweep_tree(Reach reach, int number, Subtree* below, int* node_harm) no
     tree.reachable = reach.reachable[number]
     tree.rival_claim = claim_of_tree(reach.forest, reach.rival[number])
     for position in range(end - 1, root - 1, -1):
+        give_way(position)
         node_harm[reach.forest.node_at[position]] = visit(reach, &tree, below, position)
 
 
