@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from ._epochs import Epochs
 from ._errors import quote, suggest
 from ._inventory import LinkRef, Node
+from ._kernels.locate import outcome
 from ._network import Network, inventory_of
 from ._oracle import Split
 from ._schemes import SCHEMES, build, check_options
@@ -122,7 +123,7 @@ class Decremental:
     ) -> Split:
         """Find the components that would be left if these failed too. Nothing is deleted."""
         failed = self._inventory.select(links, nodes, groups or ())
-        return Split(self._inventory, self._epochs("split").what_if(failed))
+        return outcome(Split, self._inventory, self._epochs("split").what_if(failed))
 
     def rebuild(self) -> None:
         """Start a new epoch, so that the changes so far no longer slow the answers.

@@ -4,31 +4,27 @@ from collections.abc import Iterable
 
 from ._inventory import Inventory, LinkRef, Node
 from ._kernels.forest import Forest
-from ._kernels.locate import Locator
-from ._kernels.pieces import Pieces, split
+from ._kernels.locate import Locator, Outcome, outcome
+from ._kernels.pieces import split
 from ._network import Network, inventory_of
 
 
-class Split:
+class Split(Outcome):
     """The components of a network under one set of failures. It never changes.
 
-    A failed node is in no component, and is connected to nothing, not even itself.
+    `count` is how many there are. A failed node is in none, and is connected to nothing, not even
+    itself.
 
     >>> split = Oracle(Network.from_links(["ab", "bc", "cd"])).split(nodes=["b"])
     >>> split.count, split.connected("a", "c"), split.size("c"), sorted(split.members("c"))
     (2, False, 2, ['c', 'd'])
     """
 
-    __slots__ = ("_inventory", "_pieces")
+    __slots__ = ()
+    _inventory: Inventory
 
-    def __init__(self, _inventory: Inventory, _pieces: Pieces, /) -> None:
-        self._inventory = _inventory
-        self._pieces = _pieces
-
-    @property
-    def count(self) -> int:
-        """The number of components."""
-        return self._pieces.count
+    def __init__(self) -> None:
+        raise TypeError("a Split comes from Oracle.split or Decremental.split.")
 
     def connected(self, u: Node, v: Node) -> bool:
         """Tell whether a path joins u and v, in O(log k) time."""
@@ -61,7 +57,7 @@ class Oracle:
     def __init__(self, network: Network) -> None:
         self._inventory = inventory = inventory_of(network)
         self._forest = Forest(inventory.graph)
-        self._split = Locator(inventory.names, self._forest, inventory.links, inventory.node).split
+        self._split = Locator(inventory, self._forest, Split).split
 
     def split(
         self,
@@ -75,9 +71,9 @@ class Oracle:
         A link is an id, or a pair of nodes, which stands for every link between the two.
         """
         if groups is None:
-            return Split(self._inventory, self._split(links, nodes))
+            return self._split(links, nodes)
         failed = self._inventory.select(links, nodes, groups)
-        return Split(self._inventory, split(self._forest, failed.links, failed.nodes))
+        return outcome(Split, self._inventory, split(self._forest, failed.links, failed.nodes))
 
     def is_cut(
         self,

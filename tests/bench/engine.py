@@ -1,6 +1,7 @@
 """The default engine, through the public interface. Every timed call gets fresh failures."""
 
 import gc
+import itertools
 import random
 import threading
 import time
@@ -11,16 +12,18 @@ import numpy as np
 
 from cutwatch_core import Decremental, Network, Oracle
 from tests.bench import networks
-from tests.bench.peers import recount, seconds
+from tests.bench.peers import fastest, recount, seconds
 from tests.bench.report import Row
 
-CALLS = 20_000
+CALLS = 4000
 MILLION = 1_000_000
+
+_SEEDS = itertools.count()
 
 
 def split_time(oracle, keyword, things, k=4, calls=CALLS):
     """Give the median time of `split(...).count`, the clock's own cost included."""
-    rng, clock, times = random.Random(k), time.perf_counter, []
+    rng, clock, times = random.Random(next(_SEEDS)), time.perf_counter, []
     for _ in range(calls):
         failed = rng.sample(things, k)
         if keyword == "links":
@@ -37,12 +40,15 @@ def race(links):
     """Give the time to split by 4 links and by 4 nodes, and the fastest recount."""
     network = Network.from_links(links)
     oracle = Oracle(network)
+    peer, timer = fastest(links)
     gc.collect()
-    ours = {
-        "links": split_time(oracle, "links", links),
-        "nodes": split_time(oracle, "nodes", network.nodes),
-    }
-    return ours, *recount(links)
+    # In turns, since a shared machine's speed drifts.
+    turns = [
+        (split_time(oracle, "links", links), split_time(oracle, "nodes", network.nodes), timer())
+        for _ in range(5)
+    ]
+    by_links, by_nodes, theirs = np.median(turns, axis=0)
+    return {"links": by_links, "nodes": by_nodes}, peer, theirs
 
 
 def run():

@@ -10,22 +10,25 @@ import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
 
-def recount(links):
-    """Give the name and the median time of the fastest library, with a fresh failure each time."""
+def fastest(links):
+    """Give the fastest library's name, and a function that times it with fresh failures."""
     numbers = {}
-    pairs = [
-        (numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers))) for a, b in links
-    ]
-    rounds = max(7, min(300, 3_000_000 // len(pairs)))
-    medians = {}
-    for library in (_igraph, _rustworkx, _scipy, _scipy_both_ways):
-        rng = random.Random(1)
+    pairs = [tuple(numbers.setdefault(end, len(numbers)) for end in link) for link in links]
+    rounds, rng = max(3, min(100, 1_000_000 // len(pairs))), random.Random(1)
+
+    def timer(library):
         timed = library(len(numbers), pairs)
-        median = np.median([timed(rng) for _ in range(rounds)])
-        name = library.__name__.split("_")[1]
-        medians[name] = min(median, medians.get(name, median))
-    fastest = min(medians, key=medians.get)
-    return fastest, medians[fastest]
+        return library.__name__.split("_")[1], lambda: np.median(
+            [timed(rng) for _ in range(rounds)]
+        )
+
+    timers = map(timer, (_igraph, _rustworkx, _scipy, _scipy_both_ways))
+    return min(timers, key=lambda named: min(named[1](), named[1]()))
+
+
+def recount(links):
+    name, timer = fastest(links)
+    return name, timer()
 
 
 def seconds(call, *arguments, **keywords):

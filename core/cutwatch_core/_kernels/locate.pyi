@@ -1,18 +1,23 @@
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import Any, Generic, TypeVar
 
 from .forest import Forest
-from .names import Names
 from .pieces import Pieces
 
-class Locator:
-    """Splits a forest by name. The two functions take what is not an exact name or pair."""
+_Outcome = TypeVar("_Outcome", bound=Outcome)
 
-    def __init__(
-        self,
-        names: Names,
-        forest: Forest,
-        find_links: Callable[[Any], list[int]],
-        find_node: Callable[[Hashable], int],
-    ) -> None: ...
-    def split(self, links: Iterable[object], nodes: Iterable[Hashable]) -> Pieces: ...
+class Outcome:
+    """The base of the public Split."""
+
+    @property
+    def count(self) -> int: ...
+    _pieces: Pieces
+    _inventory: Any
+
+def outcome(outcome_type: type[_Outcome], inventory: object, pieces: Pieces) -> _Outcome: ...
+
+class Locator(Generic[_Outcome]):
+    """Splits a forest by name. The inventory takes what is not an exact name or pair."""
+
+    def __init__(self, inventory: object, forest: Forest, outcome_type: type[_Outcome]) -> None: ...
+    def split(self, links: Iterable[object], nodes: Iterable[Hashable]) -> _Outcome: ...

@@ -15,10 +15,26 @@ from .graph cimport Graph
 from .ints cimport checked, push
 from .machine cimport prefetch
 from .names cimport Names, Slot, tag_of
-from .pieces cimport Changes, release_changes, solved, start_changes
+from .pieces cimport Changes, Pieces, release_changes, solved, start_changes
 
 cdef enum:
     BATCH = 16
+
+
+cdef class Outcome:
+    """The base of the public Split. Made and read in Python, it would cost a fifth of a split."""
+
+    cdef readonly int count
+    cdef readonly Pieces _pieces
+    cdef readonly object _inventory
+
+
+cpdef Outcome outcome(type outcome_type, inventory, Pieces pieces):
+    cdef Outcome made = Outcome.__new__(outcome_type)
+    made.count = pieces.count
+    made._pieces = pieces
+    made._inventory = inventory
+    return made
 
 
 @cython.final
@@ -26,17 +42,17 @@ cdef class Locator:
     cdef Names names
     cdef Graph graph
     cdef Forest forest
-    cdef object find_links
-    cdef object find_node
+    cdef object inventory
+    cdef type outcome_type
 
-    def __cinit__(self, Names names not None, Forest forest not None, find_links, find_node):
-        if len(names) != forest.graph.node_count:
+    def __cinit__(self, inventory, Forest forest not None, type outcome_type not None):
+        if len(inventory.names) != forest.graph.node_count:
             raise ValueError("these are the names of another graph")
-        self.names = names
+        self.names = <Names?>inventory.names
         self.graph = forest.graph
         self.forest = forest
-        self.find_links = find_links
-        self.find_node = find_node
+        self.inventory = inventory
+        self.outcome_type = outcome_type
 
     def split(self, links, nodes):
         cdef Changes changes
@@ -52,7 +68,7 @@ cdef class Locator:
                 self._add_links(&changes, items(link_refs) + start, min(BATCH, len(link_refs) - start))
             for start in range(0, len(node_names), BATCH):
                 self._add_nodes(&changes, items(node_names) + start, min(BATCH, len(node_names) - start))
-            return solved(self.forest, &changes)
+            return outcome(self.outcome_type, self.inventory, solved(self.forest, &changes))
         finally:
             release_changes(&changes)
 
@@ -89,7 +105,7 @@ cdef class Locator:
         self._number(names, count, nodes, self.forest.position)
         for index in range(count):
             if nodes[index] < 0:
-                nodes[index] = checked(self.find_node(<object>names[index]), self.graph.node_count)
+                nodes[index] = checked(self.inventory.node(<object>names[index]), self.graph.node_count)
             push(&changes.failed_nodes, nodes[index])
         return 0
 
@@ -140,7 +156,7 @@ cdef class Locator:
         return changes.failed_links.size - before
 
     cdef int _add_slowly(self, Changes* changes, link) except -1:
-        for number in self.find_links(link):
+        for number in self.inventory.links(link):
             push(&changes.failed_links, checked(number, self.graph.link_count))
         return 0
 
