@@ -39,7 +39,7 @@ $(VENV)/.pip:
 
 $(VENV)/.cutwatch: pyproject.toml $(KERNELS) | $(VENV)/.pip
 	@echo "Compiling the kernels. This takes a minute or two."
-	$(BIN)/pip install --quiet --editable '.[demo]'
+	@PYTHONWARNINGS=ignore $(BIN)/pip install --quiet --editable '.[demo]'
 	@touch $@
 
 $(VENV)/.group-%: pyproject.toml | $(VENV)/.pip

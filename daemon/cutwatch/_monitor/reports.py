@@ -12,7 +12,6 @@ from .._events import Event
 PORT = (0b0001, 0b0010)
 PAIR = (0b0100, 0b1000)
 BOTH_PORTS = PORT[0] | PORT[1]
-BOTH_PAIR = PAIR[0] | PAIR[1]
 
 Thing = tuple[str, int | str]
 """("node", number), ("link", number) or ("group", name)."""

@@ -39,7 +39,7 @@ async def keep_session(live: Live, dialer: Dialer) -> None:
 async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Announcer) -> None:
     broker = live.config.mqtt.address
     will = aiomqtt.Will(topics.status, OFFLINE, qos=1, retain=True)
-    complaints = Throttle(burst=5, per_second=1 / 60)
+    complaints = Throttle(burst=1, per_second=1 / 60)
     wait: float = _FIRST_WAIT_SECONDS
     said = None
     while True:
@@ -55,7 +55,7 @@ async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Anno
         live.set_behind(trouble)
         if time.monotonic() - began > _LONGEST_WAIT_SECONDS:
             wait = _FIRST_WAIT_SECONDS
-        if trouble != said or complaints.allows():
+        if complaints.allows() or trouble != said:
             log.warning(f"{trouble}. Trying again.")
             said = trouble
         await asyncio.sleep(wait * random.uniform(0.8, 1.2))
