@@ -100,8 +100,8 @@ def test_it_waits_for_its_broker_and_refuses_live_probes_meanwhile(campus, tmp_p
     assert "not ready" in daemon.probe(allow_stale=True)["warnings"][0]
     assert daemon.probe(base="intact")["safe"]
     assert "not ready" in cutwatch("what-if", "--url", daemon.url, "--node", "dc1", status=2).stderr
+    broker.start()
     try:
-        broker.start()
         assert daemon.wait_until_ready().probe()["warnings"] == []
     finally:
         broker.kill()
