@@ -148,6 +148,10 @@ class HttpConfig(Strict):
         return int(self.listen.rpartition(":")[2])
 
 
+def http_url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
 class EpochConfig(Strict):
     max_changes: Annotated[int, Field(ge=1)] = 64
     max_age_seconds: Annotated[Seconds, Field(gt=0)] = 300

@@ -11,3 +11,8 @@ class Refusal(InputError):
     def __init__(self, code: str, message: str) -> None:
         super().__init__(message)
         self.code = code
+
+
+def code_of(error: Exception) -> str:
+    """Give the code of a Refusal, or of the core's error for an unknown name."""
+    return error.code if isinstance(error, Refusal) else f"unknown_{getattr(error, 'kind', 'name')}"

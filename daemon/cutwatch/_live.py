@@ -93,6 +93,11 @@ class Live:
             warnings.append(f"events may be missing: at {timestamp(gap[0])} {gap[1]}")
         return warnings
 
+    def status_warnings(self) -> list[str]:
+        """Give those, and what else an operator should know."""
+        refused = [f"the last reload was refused: {self.reload_error}"] if self.reload_error else []
+        return self.warnings() + refused
+
     def gap(self) -> tuple[float, str] | None:
         """Give the time and the cause of a recent loss of messages."""
         gap = self.hearing.facts.get("gap")
@@ -134,8 +139,7 @@ class Live:
             "ready": not self.not_ready,
             "broker_connected": self.connected,
             **totals,
-            "warnings": self.warnings()
-            + ([f"the last reload was refused: {self.reload_error}"] if self.reload_error else []),
+            "warnings": self.status_warnings(),
         }
 
     def apply(self, reading: Reading, topic: str, now: float, heard: Heard = "live") -> list[str]:

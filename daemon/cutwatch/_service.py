@@ -11,7 +11,7 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 from aiohttp.web import RouteDef
 
 from ._analysis.watch import RiskWatch
-from ._config import Config, load_config
+from ._config import Config, http_url, load_config
 from ._errors import InputError
 from ._hearing import Hearing
 from ._http import analyses
@@ -123,8 +123,7 @@ class Service:
 
     @property
     def url(self) -> str:
-        host, port = self.listener.getsockname()[:2]
-        return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        return http_url(*self.listener.getsockname()[:2])
 
     async def _reload_when_wanted(self) -> None:
         while await self.reload_wanted.wait():

@@ -9,7 +9,7 @@ from cutwatch_core._errors import quote
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._situation import Situation
 
-from .._errors import Refusal
+from .._errors import Refusal, code_of
 from .._validation import Strict, explain
 
 Json = dict[str, Any]
@@ -38,7 +38,7 @@ class Question(Strict):
         try:
             return self._answer(situation, effort)
         except UnknownNameError as error:
-            raise Refusal(f"unknown_{error.kind}", str(error)) from None
+            raise Refusal(code_of(error), str(error)) from None
 
     def _answer(self, situation: Situation, effort: Effort) -> Json:
         raise NotImplementedError

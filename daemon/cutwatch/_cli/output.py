@@ -1,9 +1,12 @@
 """Printing results. Names are users' text, so nothing is ever read as markup."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from rich.console import Console
+
+from cutwatch_core._errors import printable
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -12,3 +15,8 @@ def console(*, stderr: bool = False) -> Console:
 
 def print_json(result: Any) -> None:
     print(json.dumps(result, indent=2))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        console(stderr=True).print(f"warning: {printable(warning)}", style="yellow")

@@ -43,6 +43,12 @@ def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float |
     return answer
 
 
+def refuse_topology(*flags: object) -> None:
+    """Check that none of these topology flags was given beside --url."""
+    if any(flags):
+        raise InputError("--url asks about the daemon's own topology, so it takes no other.")
+
+
 def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:
     try:
         refusal = json.load(error)["error"]
@@ -53,8 +59,8 @@ def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:
 
 def local_url(config: Path | None) -> str:
     """Give the address of the daemon that runs on this host with this configuration."""
-    from .._config import load_config
+    from .._config import http_url, load_config
 
     listen = load_config(config).http
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listen.host, listen.host)
-    return f"http://[{host}]:{listen.port}" if ":" in host else f"http://{host}:{listen.port}"
+    return http_url(host, listen.port)

@@ -7,7 +7,7 @@ from rich.text import Text
 from cutwatch_core._errors import printable
 
 from .._wording import counted, listing
-from .output import console
+from .output import console, print_warnings
 
 _IN_A_REASON = 10
 
@@ -29,5 +29,4 @@ def show_reply(reply: dict[str, Any], *, live: bool) -> None:
         names = listing(reply["cut_off"], reply["cut_off_count"], most=len(reply["cut_off"]))
         out.print(f"\nThe {counted(reply['cut_off_count'], 'node')} cut off:", style="bold")
         out.print(names)
-    for warning in reply.get("warnings", ()):
-        console(stderr=True).print(f"warning: {printable(warning)}", style="yellow")
+    print_warnings(reply.get("warnings", ()))

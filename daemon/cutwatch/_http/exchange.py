@@ -9,7 +9,7 @@ from pydantic_core import to_json
 from cutwatch_core import UnknownNameError
 from cutwatch_core._errors import suggest
 
-from .._errors import InputError, Refusal
+from .._errors import InputError, Refusal, code_of
 from .._messages import MOST_BYTES, check_size
 
 _STATUS = {
@@ -66,7 +66,7 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
         return error_response(getattr(error, "code", "bad_request"), str(error))
     except UnknownNameError as error:
         status = 404 if request.method == "GET" else 400
-        return error_response(f"unknown_{error.kind}", str(error), status)
+        return error_response(code_of(error), str(error), status)
     except web.HTTPNotFound:
         routes = [resource.canonical for resource in request.app.router.resources()]
         return error_response("not_found", f"no such route.{suggest(request.path, routes)}")

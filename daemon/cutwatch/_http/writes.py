@@ -9,7 +9,7 @@ from aiohttp import web
 
 from cutwatch_core._errors import quote, suggest
 
-from .._errors import Refusal
+from .._errors import Refusal, code_of
 from .._events import Reading
 from .._journal import JournalError
 from .._live import Live
@@ -72,7 +72,10 @@ class Writes:
             await live.commit()
         except JournalError as error:
             raise Refusal("not_ready", str(error)) from None
-        errors = [_described(error) for error in reading.rejected[:_MOST_ERRORS]]
+        errors = [
+            {"code": code_of(error), "message": str(error)}
+            for error in reading.rejected[:_MOST_ERRORS]
+        ]
         outcome: dict[str, Any] = {
             key: results.count(key) for key in ("applied", "unchanged", "stale")
         }
@@ -81,8 +84,3 @@ class Writes:
         if errors and not results and not reading.ignored:
             return json_response({**outcome, "error": errors[0]}, status_of(errors[0]["code"]))
         return json_response(outcome)
-
-
-def _described(error: Exception) -> dict[str, str]:
-    code = getattr(error, "code", None) or f"unknown_{getattr(error, 'kind', 'name')}"
-    return {"code": code, "message": str(error)}

@@ -36,6 +36,10 @@ class Incident:
     worst: dict[str, Any] | None = None
     """Its facts when it had lost the most, if it has shrunk since."""
 
+    def lost_count(self) -> int:
+        """Count what an open incident has lost now. It needs no lock."""
+        return 0 if self.recovered else int(self.facts.get("lost_count", 0))
+
     def learn(self, facts: dict[str, Any]) -> None:
         worst = self.worst or self.facts
         self.worst = worst if worst and worst["lost_count"] > facts["lost_count"] else None

@@ -9,7 +9,7 @@ from cutwatch_core._errors import printable
 from cutwatch_core._inventory import Inventory, Selection
 from cutwatch_core._survey import Verdict
 
-from .._errors import Refusal
+from .._errors import Refusal, code_of
 from .._messages import check_count
 from .._validation import Strict, explain
 from .._wording import counted, listing
@@ -102,7 +102,7 @@ def resolve(inventory: Inventory, reports: Reports, probe: Probe) -> Question:
             [(inventory.node(u), inventory.node(v)) for u, v in probe.pairs],
         )
     except UnknownNameError as error:
-        raise Refusal(f"unknown_{error.kind}", str(error)) from None
+        raise Refusal(code_of(error), str(error)) from None
 
 
 def reply(inventory: Inventory, probe: Probe, verdict: Verdict) -> dict[str, Any]:

@@ -114,12 +114,8 @@ def _paging(total: int, offset: int, limit: int) -> dict[str, int | None]:
     return {"total": total, "next_offset": offset + limit if offset + limit < total else None}
 
 
-def _lost_count(incident: Incident) -> int:
-    return int(incident.facts["lost_count"]) if incident.regions else 0
-
-
 def _worst(monitor: Monitor, most: int) -> list[Incident]:
-    return nlargest(most, monitor.incidents.open.values(), key=_lost_count)
+    return nlargest(most, monitor.incidents.open.values(), key=Incident.lost_count)
 
 
 def flapping(monitor: Monitor, now: float, most: int) -> dict[str, Any]:
@@ -163,7 +159,7 @@ def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
         services={name: name not in broken for name in monitor.services},
         lost_nodes=[(inventory.name(n), s) for n, s in islice(_lost_nodes(worst, most), most)],
         failed_links=[inventory.link_id(link) for link in islice(monitor.failed_links, most)],
-        incidents=[(i.id, _cause_label(i.facts), _lost_count(i)) for i in worst],
+        incidents=[(i.id, _cause_label(i.facts), i.lost_count()) for i in worst],
         flapping=flapping(monitor, now, most),
     )
 

@@ -9,30 +9,27 @@ from urllib.parse import urlencode
 
 from rich import progress
 
-from cutwatch_core._errors import printable
 from cutwatch_core._risk.effort import Effort
 
 from ..._analysis.question import Json, Question
-from ..._errors import InputError
 from ..._setup import Arguments
 from .. import remote
-from ..output import console
+from ..output import console, print_warnings
 
 _QUIET_SECONDS = 0.5
 
 
 def ask(question: Question, arguments: Arguments, url: str | None) -> Json:
     """Get the answer, and print its warnings. A daemon's also has `sequence`."""
-    if url is not None and any(astuple(replace(arguments, config=None))):
-        raise InputError("--url asks about the daemon's own topology, so it takes no other.")
+    if url is not None:
+        remote.refuse_topology(*astuple(replace(arguments, config=None)))
     with _progress_bar() as effort:
         if url is None:
             answer = _ask_files(question, arguments, effort)
         else:
             effort.begin("Waiting for the daemon", 0)
             answer = _ask_daemon(question, url)
-    for warning in answer["warnings"]:
-        console(stderr=True).print(f"warning: {printable(warning)}", style="yellow")
+    print_warnings(answer["warnings"])
     return answer
 
 

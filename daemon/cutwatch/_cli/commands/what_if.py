@@ -41,7 +41,7 @@ def command(
 ) -> None:
     """Say what some failures would cut off. The exit status is 0 if safe, and 1 if not."""
     from ..output import print_json
-    from ..remote import ask
+    from ..remote import ask, refuse_topology
     from ..verdict import show_reply
 
     if not (link or link_id or node or group or between):
@@ -49,8 +49,7 @@ def command(
     fail = {"links": [*pairs(link), *(link_id or ())], "nodes": node or [], "groups": group or []}
     probe = {"fail": fail, "pairs": pairs(between), "limit": limit}
     if url is not None:
-        if topology or format or vantage or exclude_node or exclude_port:
-            raise InputError("--url asks about the daemon's own topology, so it takes no other.")
+        refuse_topology(topology, format, vantage, exclude_node, exclude_port)
         reply = ask(url, "/api/v1/probe", probe, expect="safe")
     else:
         reply = _offline(probe, topology, config, format, vantage, exclude_node, exclude_port)

@@ -91,13 +91,12 @@ class States:
         def view(monitor: Monitor) -> dict[str, Any] | None:
             if monitor.inventory is not scene.inventory:
                 return None
-            refused = live.reload_error and f"the last reload was refused: {live.reload_error}"
             return {
                 **views.totals(monitor),
                 **views.failures(monitor, 0, _MOST_LISTED),
                 "not_ready": live.not_ready,
                 "broker_connected": live.connected,
-                "warnings": live.warnings()[bool(live.not_ready) :] + [refused] * bool(refused),
+                "warnings": live.status_warnings()[bool(live.not_ready) :],
                 "incidents": [_brief(it) for it in worst if it.id in monitor.incidents.open],
                 "marks": _marks(monitor, scene),
             }
@@ -111,10 +110,7 @@ def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
             effort.tick()
             yield from incidents[start : start + 500]
 
-    def loss(incident: Incident) -> int:
-        return 0 if incident.recovered else int(incident.facts.get("lost_count", 0))
-
-    return nlargest(_MOST_LISTED, ticking(), key=loss)
+    return nlargest(_MOST_LISTED, ticking(), key=Incident.lost_count)
 
 
 def _brief(incident: Incident) -> dict[str, Any]:
