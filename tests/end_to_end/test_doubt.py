@@ -89,6 +89,7 @@ def test_a_broker_that_goes_back_in_time(campus, broker, start_daemon, connect):
     client.subscribe("cutwatch/sync/test/bookmark")
     client.publish("cutwatch/node/dc1", "up", retain=True)
     client.probe()
+    daemon.probe()  # This one waits for the acknowledgement, so the saved queue is empty.
     broker.process.send_signal(signal.SIGUSR1)
     eventually((broker.folder / "mosquitto.db").exists)
     client.publish("cutwatch/node/dc1", "down", retain=True)

@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+from cutwatch._hearing import digest
 from tests.support.command import cutwatch
 from tests.support.relay import Relay
 from tests.support.servers import TOKEN, eventually
@@ -91,8 +92,10 @@ def test_on_mqtt_3_a_return_to_an_earlier_retained_state_is_heard(
 
     def knows_which_is_retained():
         with closing(sqlite3.connect(daemon.folder / "state/journal.sqlite")) as journal:
-            [(value,)] = journal.execute("SELECT value FROM entries WHERE kind = 'retained'")
-        return len(json.loads(value)) == 1
+            rows = journal.execute("SELECT value FROM entries WHERE kind = 'retained'").fetchall()
+        # A reply can come before the commit, so the row may be missing, or hold the "down" alone.
+        only_the_up = [1 << 48 | digest("cutwatch/node/dc1", b"up")]
+        return [json.loads(value) for (value,) in rows] == [only_the_up]
 
     eventually(knows_which_is_retained)
     daemon.stop()
