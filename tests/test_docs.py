@@ -14,11 +14,11 @@ import typer.main
 
 import cutwatch_core
 from cutwatch import _cli
-from cutwatch._config import Config, ServiceConfig
-from cutwatch._service import Service
-from cutwatch._setup import Arguments
+from cutwatch._base.validation import Strict
+from cutwatch._config.loading import Arguments
+from cutwatch._config.settings import Config, ServiceConfig
+from cutwatch._service.service import Service
 from cutwatch._sources.config import SourceConfig
-from cutwatch._validation import Strict
 from cutwatch_core import labels
 from tests.support.command import CUTWATCH
 

@@ -19,7 +19,7 @@ Status = Literal["up", "down", "unreachable"]
 Span = tuple[int, int]
 
 
-class Outlook:
+class EpochReach:
     """What is reachable in an epoch's forest, before any change to it."""
 
     def __init__(self, forest: Forest, islands: Forest, vantage: frozenset[int]) -> None:
@@ -58,17 +58,17 @@ class Outlook:
 class Reach:
     """What is reachable in one split. It costs nothing for the trees that are untouched."""
 
-    def __init__(self, outlook: Outlook, pieces: Pieces) -> None:
-        self.outlook = outlook
+    def __init__(self, epoch_reach: EpochReach, pieces: Pieces) -> None:
+        self.epoch_reach = epoch_reach
         self.pieces = pieces
-        self._first_piece = outlook.forest.tree_count
-        self._facts = describe(pieces, outlook.marks)
+        self._first_piece = epoch_reach.forest.tree_count
+        self._facts = describe(pieces, epoch_reach.marks)
         self._reachable_pieces = [marked for _, _, marked in self._facts]
         self._promoted: set[int] = set()
         self._demoted: set[int] = set()
-        if len(outlook.watched_islands) < outlook.islands.tree_count:
+        if len(epoch_reach.watched_islands) < epoch_reach.islands.tree_count:
             for island, island_pieces in self._touched_islands.items():
-                if island not in outlook.watched_islands:
+                if island not in epoch_reach.watched_islands:
                     self._choose_largest(island, island_pieces)
 
     def reaches(self, component: int) -> bool:
@@ -76,7 +76,7 @@ class Reach:
             return self._reachable_pieces[component - self._first_piece]
         if component < 0 or component in self._demoted:
             return False
-        return bool(self.outlook.reachable_trees[component]) or component in self._promoted
+        return bool(self.epoch_reach.reachable_trees[component]) or component in self._promoted
 
     def has(self, node: int) -> bool:
         return self.reaches(self.pieces.component(node))
@@ -85,21 +85,21 @@ class Reach:
         component = self.pieces.component(node)
         if component >= 0:
             return "up" if self.reaches(component) else "unreachable"
-        arcs = self.outlook.forest.graph.arcs_of(node)
-        seen = node in self.outlook.vantage or any(self.has(neighbour) for neighbour, _ in arcs)
+        arcs = self.epoch_reach.forest.graph.arcs_of(node)
+        seen = node in self.epoch_reach.vantage or any(self.has(neighbour) for neighbour, _ in arcs)
         return "down" if seen or self.island_has_failed(node) else "unreachable"
 
     def island_has_failed(self, node: int) -> bool:
-        island = self.outlook.islands.tree_of(node)
+        island = self.epoch_reach.islands.tree_of(node)
         if self._touched_islands.get(island):
             return False
-        return self.outlook.largest_tree(island, self._touched_trees) is None
+        return self.epoch_reach.largest_tree(island, self._touched_trees) is None
 
     def sizes(self) -> NDArray[np.int64]:
         """Give the size of each component."""
-        touched = [tree for tree in self._touched_trees if tree < len(self.outlook.sizes)]
+        touched = [tree for tree in self._touched_trees if tree < len(self.epoch_reach.sizes)]
         pieces = np.array([size for _, size, _ in self._facts], dtype=np.int64)
-        return np.concatenate([np.delete(self.outlook.sizes, touched), pieces])
+        return np.concatenate([np.delete(self.epoch_reach.sizes, touched), pieces])
 
     def overlap(self, after: "Reach") -> dict[tuple[int, int], list[Span]]:
         """Give the slices of the line that may differ, by their component here and after."""
@@ -112,7 +112,7 @@ class Reach:
     def flipped(self, after: "Reach") -> NDArray[np.int32]:
         """Give the nodes that are reachable either here or after, but not both."""
         return nodes_in(
-            self.outlook.forest,
+            self.epoch_reach.forest,
             (
                 span
                 for (was, now), spans in self.overlap(after).items()
@@ -128,7 +128,7 @@ class Reach:
     @cached_property
     def _touched_islands(self) -> dict[int, list[int]]:
         """The pieces in each island that the split touches."""
-        island_of, roots = self.outlook.islands.tree_of, self.outlook.roots
+        island_of, roots = self.epoch_reach.islands.tree_of, self.epoch_reach.roots
         pieces: dict[int, list[int]] = {island_of(roots.item(t)): [] for t in self._touched_trees}
         for piece, (node, _, _) in enumerate(self._facts):
             pieces[island_of(node)].append(piece)
@@ -136,9 +136,9 @@ class Reach:
 
     def _choose_largest(self, island: int, pieces: list[int]) -> None:
         sizes = {self._first_piece + piece: self._facts[piece][1] for piece in pieces}
-        tree = self.outlook.largest_tree(island, self._touched_trees)
+        tree = self.epoch_reach.largest_tree(island, self._touched_trees)
         if tree is not None:
-            sizes[tree] = self.outlook.sizes.item(tree)
+            sizes[tree] = self.epoch_reach.sizes.item(tree)
             self._demoted.add(tree)
         if not sizes:
             return

@@ -15,7 +15,7 @@ from cutwatch_core._risk.baseline import Baseline
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.link_pairs import find_rings
 from cutwatch_core._risk.single import single_risks
-from cutwatch_core._situation import Situation
+from cutwatch_core._snapshot import Snapshot
 from tests.bench.networks import access_rings, backbone
 from tests.bench.report import Row
 
@@ -26,13 +26,13 @@ TRIALS = 100_000
 def run():
     """Both sides start from a graph in memory, and use one thread."""
     yield _single_risks(access_rings(1_000_000))
-    world = _situation(backbone("backbone/world"))
+    world = _snapshot(backbone("backbone/world"))
     yield _cutting_pairs(world)
     yield _availability(world)
 
 
-def _situation(links):
-    return Situation(inventory_of(Network.from_links(links)))
+def _snapshot(links):
+    return Snapshot(inventory_of(Network.from_links(links)))
 
 
 def _timed(work):
@@ -46,8 +46,8 @@ def _best_of_three(work):
 
 
 def _single_risks(links):
-    situation = _situation(links)
-    ours, answer = _best_of_three(lambda: Risks().answer(situation, Effort()))
+    snapshot = _snapshot(links)
+    ours, answer = _best_of_three(lambda: Risks().answer(snapshot, Effort()))
     graph = nx.Graph(links)
     theirs, bridges = _timed(lambda: sum(1 for _ in nx.bridges(graph)))
     assert answer["single_count"]["links"] == bridges
@@ -55,9 +55,9 @@ def _single_risks(links):
     return Row(work, ours, "networkx, the bridges alone", theirs, at_least=20)
 
 
-def _recount(situation, failures, question):
+def _recount(snapshot, failures, question):
     """Time igraph's search alone, on a copy with the links deleted. Give the mean and answers."""
-    graph = situation.inventory.graph
+    graph = snapshot.inventory.graph
     intact, timings = igraph.Graph(graph.node_count, graph.ends.tolist()), []
     for links in failures:
         broken = intact.copy()
@@ -67,17 +67,17 @@ def _recount(situation, failures, question):
     return sum(seconds) / len(seconds), answers
 
 
-def _cutting_pairs(situation):
+def _cutting_pairs(snapshot):
     def find():
         effort = Effort()
-        baseline = Baseline(situation, effort)
+        baseline = Baseline(snapshot, effort)
         harms = single_risks(baseline, effort).harms
         return harms, find_rings(baseline, harms, effort)
 
     ours, (harms, rings) = _best_of_three(find)
-    links, rng = range(situation.inventory.graph.link_count), random.Random(1)
+    links, rng = range(snapshot.inventory.graph.link_count), random.Random(1)
     pairs = [rng.sample(links, 2) for _ in range(SAMPLE)] + rings.worst_pairs[:100].tolist()
-    each, answers = _recount(situation, pairs, igraph.Graph.is_connected)
+    each, answers = _recount(snapshot, pairs, igraph.Graph.is_connected)
     ring_of = {k: ring for ring in range(len(rings.harms)) for k in rings.links_of(ring).tolist()}
     for (one, other), connected in zip(pairs, answers, strict=True):
         in_a_ring = ring_of.get(one, -1) == ring_of.get(other, -2)
@@ -87,16 +87,16 @@ def _cutting_pairs(situation):
     return Row(work, ours, "igraph, a recount a pair (sampled)", each * count, at_least=1000)
 
 
-def _availability(situation):
-    graph, rng = situation.inventory.graph, random.Random(1)
+def _availability(snapshot):
+    graph, rng = snapshot.inventory.graph, random.Random(1)
     ends = 0, graph.node_count // 2
 
     def estimate():
-        return Model(situation, Defaults(link=0.999), Effort()).estimate(ends, TRIALS, seed=1)
+        return Model(snapshot, Defaults(link=0.999), Effort()).estimate(ends, TRIALS, seed=1)
 
     ours, found = _best_of_three(estimate)
     assert found.trials == TRIALS
     failures = [[k for k in range(graph.link_count) if rng.random() > 0.999] for _ in range(SAMPLE)]
-    each, _ = _recount(situation, failures, igraph.Graph.is_connected)
+    each, _ = _recount(snapshot, failures, igraph.Graph.is_connected)
     work = "an availability trial, backbone/world at 0.999"
     return Row(work, ours / TRIALS, "igraph, a recount", each, at_least=10)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cutwatch._http.map.layout import lay_out
+from cutwatch._map.layout import lay_out
 from cutwatch_core._risk.effort import Effort
 from tests.map.networks import fat_tree, leaf_spine
 

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 
 import networkx as nx
 
-from cutwatch._http.map.extent import MOST_NODES, NEARBY_NODES
-from cutwatch._http.map.stream import MOST_PAGES
+from cutwatch._map.extent import MOST_NODES, NEARBY_NODES
+from cutwatch._map.stream import MOST_PAGES
 from tests.map.networks import write
 from tests.support.servers import eventually
 

@@ -116,8 +116,8 @@ def test_the_history_is_bounded_in_memory_and_on_record():
 def test_a_distant_failure_does_not_touch_an_incident():
     watch = Watch(["ab", "bc", "ax", "xy"], "a")
     watch.down(node="b")
-    [region] = watch.monitor.outages.regions.values()
+    [region] = watch.monitor.lost.regions.values()
     watch.monitor.news.clear()
     watch.down(node="x")
-    assert region in watch.monitor.outages.regions.values()
+    assert region in watch.monitor.lost.regions.values()
     assert list(watch.monitor.news) == [2]

@@ -3,7 +3,7 @@
 import networkx as nx
 import pytest
 
-from cutwatch._errors import Refusal
+from cutwatch._base.errors import Refusal
 from tests.support.memory import Watch
 
 RING = ["ab", "bc", "cd", "da"]

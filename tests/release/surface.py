@@ -14,7 +14,7 @@ import cutwatch.topology
 import cutwatch_core
 import cutwatch_core.labels
 from cutwatch import _cli
-from cutwatch._config import Config
+from cutwatch._config.settings import Config
 from tests.support.command import cutwatch_json
 from tests.support.servers import TOKEN, eventually
 

@@ -1,4 +1,4 @@
-"""Random situations, and what a failure does to them by a recount with networkx."""
+"""Random snapshots, and what a failure does to them by a recount with networkx."""
 
 import random
 from dataclasses import replace
@@ -10,16 +10,16 @@ import topohub
 from cutwatch_core._inventory import Group, Inventory, Selection
 from cutwatch_core._kernels.graph import Graph
 from cutwatch_core._kernels.names import Names
-from cutwatch_core._situation import Situation
+from cutwatch_core._snapshot import Snapshot
 
 
-def situation_of(node_count, links, groups=(), **rest):
+def snapshot_of(node_count, links, groups=(), **rest):
     names = Names(f"n{node}" for node in range(node_count))
     named = {f"g{number}": group for number, group in enumerate(groups)}
-    return Situation(Inventory(names, Graph(node_count, links), groups=named), **rest)
+    return Snapshot(Inventory(names, Graph(node_count, links), groups=named), **rest)
 
 
-def random_situation(seed, most_nodes=10, density=1.6):
+def random_snapshot(seed, most_nodes=10, density=1.6):
     """Give a multigraph with loops and islands, and often groups, vantage nodes and failures."""
     rng = random.Random(seed)
     n = rng.randint(2, most_nodes)
@@ -34,7 +34,7 @@ def random_situation(seed, most_nodes=10, density=1.6):
 
     groups = [Group(tuple(some(n, 2)), tuple(some(len(links), 3))) for _ in some(3, 3)]
     failed = Selection(frozenset(some(len(links), 5)), frozenset(some(n, 2)))
-    return situation_of(
+    return snapshot_of(
         n,
         links,
         groups,
@@ -44,7 +44,7 @@ def random_situation(seed, most_nodes=10, density=1.6):
     )
 
 
-def halved_situation(seed):
+def halved_snapshot(seed):
     """Give two rings with a failed link between, so that the smaller may take over, or tie."""
     rng = random.Random(seed)
     size = rng.randint(3, 9)
@@ -55,17 +55,17 @@ def halved_situation(seed):
         links += zip(ring, ring[1:] + ring[:1], strict=True)
     groups = [Group((), tuple(rng.sample(range(1, len(links)), 3))) for _ in range(2)]
     groups.append(Group(tuple(nodes[:size])))
-    return situation_of(len(nodes), links, groups, failed=Selection(links=frozenset({0})))
+    return snapshot_of(len(nodes), links, groups, failed=Selection(links=frozenset({0})))
 
 
-def real_situation(key, failures=0):
+def real_snapshot(key, failures=0):
     """Give a network from topohub, with ducts that hold two links of one node."""
     graph = nx.convert_node_labels_to_integers(nx.node_link_graph(topohub.get(key), edges="edges"))
     links, rng = list(graph.edges()), random.Random(key)
     ducts = [[k for k, ends in enumerate(links) if node in ends][:2] for node in range(0, 20, 4)]
-    situation = situation_of(len(graph), links, [Group((), tuple(duct)) for duct in ducts])
+    snapshot = snapshot_of(len(graph), links, [Group((), tuple(duct)) for duct in ducts])
     return replace(
-        situation,
+        snapshot,
         services={"s": (0, len(graph) - 1)},
         failed=Selection(frozenset(rng.sample(range(len(links)), failures))),
     )
@@ -84,11 +84,11 @@ class Outcome(NamedTuple):
 class Recount:
     """Elements are numbered as the analyses do: links, then nodes, then groups."""
 
-    def __init__(self, situation):
-        self.situation = situation
-        self.links = situation.inventory.graph.ends.tolist()
-        self.node_count = situation.inventory.graph.node_count
-        self.groups = list(situation.inventory.groups.values())
+    def __init__(self, snapshot):
+        self.snapshot = snapshot
+        self.links = snapshot.inventory.graph.ends.tolist()
+        self.node_count = snapshot.inventory.graph.node_count
+        self.groups = list(snapshot.inventory.groups.values())
         self.first_node = len(self.links)
         self.first_group = self.first_node + self.node_count
         self.elements = range(self.first_group + len(self.groups))
@@ -105,7 +105,7 @@ class Recount:
 
     def graph(self, elements=()):
         """Give what is live, once these elements have failed too. A link's key is its number."""
-        more, failed = self.selection(elements), self.situation.failed
+        more, failed = self.selection(elements), self.snapshot.failed
         return self._without(Selection(more.links | failed.links, more.nodes | failed.nodes))
 
     def components(self, elements=()):
@@ -119,7 +119,7 @@ class Recount:
         lost = self._reachable(self._before) - self._reachable(after)
         services = [
             name
-            for name, ends in self.situation.services.items()
+            for name, ends in self.snapshot.services.items()
             if any(set(ends) <= was for was in self._before)
             and not any(set(ends) <= now for now in after)
         ]
@@ -139,8 +139,8 @@ class Recount:
         reachable = set()
         for island in self._islands:
             parts = [part for part in components if part <= island]
-            if island & self.situation.vantage:
-                reachable.update(*(part for part in parts if part & self.situation.vantage))
+            if island & self.snapshot.vantage:
+                reachable.update(*(part for part in parts if part & self.snapshot.vantage))
             elif parts:
                 reachable |= max(parts, key=lambda part: (len(part), -min(part)))
         return reachable

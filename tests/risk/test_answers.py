@@ -10,24 +10,25 @@ from cutwatch._analysis.availability import Availability
 from cutwatch._analysis.paths import Paths
 from cutwatch._analysis.plan import Plan
 from cutwatch._analysis.risks import Report, Risks, shortened
-from cutwatch._cli.analysis import risks as view
-from cutwatch._errors import Refusal
+from cutwatch._base.errors import Refusal
+from cutwatch._cli.commands import risks as view
+from cutwatch_core._assessor import Assessor
 from cutwatch_core._inventory import Group
+from cutwatch_core._risk import mixed_pairs as sweep
 from cutwatch_core._risk.effort import Effort, StoppedError
 from cutwatch_core._risk.mixed_pairs import mixed_pairs
-from cutwatch_core._survey import Survey
-from tests.risk.brute import random_situation, situation_of
+from tests.risk.brute import random_snapshot, snapshot_of
 
-RING = situation_of(8, [(node, (node + 1) % 8) for node in range(8)])
-DOUBLED_RING = situation_of(8, [(node, (node + 1) % 8) for node in range(8)] * 2)
+RING = snapshot_of(8, [(node, (node + 1) % 8) for node in range(8)])
+DOUBLED_RING = snapshot_of(8, [(node, (node + 1) % 8) for node in range(8)] * 2)
 
 
-def probe(situation, *elements):
+def probe(snapshot, *elements):
     names = {
         f"{kind}s": [element["name"] for element in elements if element["kind"] == kind]
         for kind in ("link", "node", "group")
     }
-    return Survey(situation).assess(situation.inventory.select(**names))
+    return Assessor(snapshot).assess(snapshot.inventory.select(**names))
 
 
 def pairs_in(row):
@@ -41,15 +42,15 @@ def pairs_in(row):
 
 def test_a_probe_of_the_names_in_any_row_says_what_the_row_does():
     for seed in range(60):
-        situation = random_situation(seed, density=0.8)
-        answer = Risks(depth=2).answer(situation, Effort())
+        snapshot = random_snapshot(seed, density=0.8)
+        answer = Risks(depth=2).answer(snapshot, Effort())
         assert not answer["truncated"]
         for row in answer["single"] + answer["split_only"] + answer["double"]:
-            verdict = probe(situation, *row.get("worst", [row]))
+            verdict = probe(snapshot, *row.get("worst", [row]))
             assert row["cut_off_count"] == verdict.cut_off_count
-            assert set(row["cut_off"]) == set(map(situation.inventory.name, verdict.cut_off(10)))
+            assert set(row["cut_off"]) == set(map(snapshot.inventory.name, verdict.cut_off(10)))
             failures = pairs_in(row) if "worst" in row else [[row]]
-            verdicts = [probe(situation, *failure) for failure in failures]
+            verdicts = [probe(snapshot, *failure) for failure in failures]
             assert len(verdicts) == row.get("pairs_count", 1)
             assert not any(verdict.safe for verdict in verdicts)
             assert set(row["services_lost"]) == {s for it in verdicts for s in it.services_lost}
@@ -59,21 +60,21 @@ def test_a_probe_of_the_names_in_any_row_says_what_the_row_does():
 
 
 def test_a_link_between_two_vantage_nodes_is_a_risk_only_to_a_service():
-    situation = situation_of(2, [(0, 1)], vantage=frozenset({0, 1}))
-    answer = Risks().answer(situation, Effort())
+    snapshot = snapshot_of(2, [(0, 1)], vantage=frozenset({0, 1}))
+    answer = Risks().answer(snapshot, Effort())
     assert (answer["single"], answer["split_only_count"]["links"]) == ([], 1)
-    [row] = Risks().answer(replace(situation, services={"s": (0, 1)}), Effort())["single"]
+    [row] = Risks().answer(replace(snapshot, services={"s": (0, 1)}), Effort())["single"]
     assert (row["name"], row["cut_off_count"], row["services_lost"]) == ("n0--n1", 0, ["s"])
 
 
 def test_a_lone_vantage_node_does_not_hide_the_worst_other_risk():
     groups = [Group(nodes=(0,)), Group(links=(2,))]
-    chain = situation_of(4, [(0, 1), (1, 2), (2, 3)], groups, vantage=frozenset({0}))
+    chain = snapshot_of(4, [(0, 1), (1, 2), (2, 3)], groups, vantage=frozenset({0}))
     assert Report(chain, Effort()).worst_by_kind() == {"link": 3, "node": 2, "group": 1}
 
 
 def test_a_shortened_answer_is_the_one_at_that_limit():
-    chain = situation_of(4, [(0, 1), (1, 2), (2, 3)])
+    chain = snapshot_of(4, [(0, 1), (1, 2), (2, 3)])
     whole = Risks().answer(chain, Effort())
     for limit in range(7):
         assert shortened(whole, limit) == Risks(limit=limit).answer(chain, Effort())
@@ -105,7 +106,7 @@ def test_a_row_that_is_cut_short_keeps_its_count_and_says_so(monkeypatch, capsys
 
 
 def test_a_sweep_that_is_cut_short_never_looks_complete(monkeypatch, capsys):
-    monkeypatch.setattr(risks, "mixed_pairs", lambda *given: mixed_pairs(*given, most_steps=0))
+    monkeypatch.setattr(sweep, "mixed_pairs", lambda *given: mixed_pairs(*given, most_steps=0))
     answer = Risks(depth=2).answer(DOUBLED_RING, Effort())
     assert (answer["double"], answer["unswept"], answer["truncated"]) == ([], 8, True)
     for show in (view.as_text, view.as_csv):
@@ -122,7 +123,7 @@ def test_paths_too_long_to_list_are_still_counted(monkeypatch):
 
 def test_the_links_of_a_pair_go_in_different_waves_and_a_repeat_counts_once():
     question = Plan(links=[("n0", "n1"), "n0--n1~2"])
-    answer = question.answer(situation_of(2, [(0, 1), (0, 1)]), Effort())
+    answer = question.answer(snapshot_of(2, [(0, 1), (0, 1)]), Effort())
     assert [wave["links"] for wave in answer["waves"]] == [["n0--n1"], ["n0--n1~2"]]
 
 

@@ -11,14 +11,14 @@ from cutwatch_core._risk import availability
 from cutwatch_core._risk.availability import Defaults, Model
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.interval import clopper_pearson
-from tests.risk.brute import Recount, random_situation, real_situation, situation_of
+from tests.risk.brute import Recount, random_snapshot, real_snapshot, snapshot_of
 
 BRIDGE = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
 
 
-def exact_unavailability(situation, chances, pair):
+def exact_unavailability(snapshot, chances, pair):
     """Add up every state of the elements that can fail."""
-    recount, total = Recount(situation), 0.0
+    recount, total = Recount(snapshot), 0.0
     for state in product([True, False], repeat=len(chances)):
         down = [element for element, up in zip(chances, state, strict=True) if not up]
         if not recount.connected(*pair, down):
@@ -26,8 +26,8 @@ def exact_unavailability(situation, chances, pair):
     return total
 
 
-def with_chances(situation, chances):
-    recount, inventory = Recount(situation), situation.inventory
+def with_chances(snapshot, chances):
+    recount, inventory = Recount(snapshot), snapshot.inventory
     nodes = range(recount.first_node, recount.first_group)
     inventory = replace(
         inventory,
@@ -38,20 +38,20 @@ def with_chances(situation, chances):
             for element, (name, group) in enumerate(inventory.groups.items(), nodes.stop)
         },
     )
-    return replace(situation, inventory=inventory)
+    return replace(snapshot, inventory=inventory)
 
 
 def test_the_estimate_agrees_with_enumeration_on_random_multigraphs():
     sampled = missed = 0
     for seed in range(250):
-        situation, rng = random_situation(seed, most_nodes=5, density=0.8), random.Random(seed)
-        elements = Recount(situation).elements
+        snapshot, rng = random_snapshot(seed, most_nodes=5, density=0.8), random.Random(seed)
+        elements = Recount(snapshot).elements
         chances = {
             element: rng.choice([0.3, 0.6, 0.9, 0.9, 0.99, 0.999, 0.99999, seed % 2 * 0.5])
             for element in rng.sample(elements, min(8, len(elements)))
         }
-        exact = exact_unavailability(situation, chances, (0, 1))
-        model = Model(with_chances(situation, chances), Defaults(), Effort())
+        exact = exact_unavailability(snapshot, chances, (0, 1))
+        model = Model(with_chances(snapshot, chances), Defaults(), Effort())
         found = model.estimate((0, 1), 4000, seed)
         assert found.low <= found.availability <= found.high
         assert abs(found.unavailability - exact) <= found.high - found.low + 1e-13
@@ -67,10 +67,10 @@ def test_the_estimate_agrees_with_enumeration_on_random_multigraphs():
 @pytest.mark.parametrize(("chance", "trials"), [(0.7, 300), (0.9984, 300), (0.99999, 10)])
 def test_the_interval_covers_the_truth_95_times_in_100(chance, trials):
     links = [*BRIDGE, (3, 4), (3, 5), (4, 5), (0, 1)]
-    situation = situation_of(6, links, [Group((), (1, 6))])
+    snapshot = snapshot_of(6, links, [Group((), (1, 6))])
     chances = dict.fromkeys([*range(len(links)), len(links) + 6], chance)
-    exact = 1 - exact_unavailability(situation, chances, (0, 5))
-    model = Model(situation, Defaults(link=chance, group=chance), Effort())
+    exact = 1 - exact_unavailability(snapshot, chances, (0, 5))
+    model = Model(snapshot, Defaults(link=chance, group=chance), Effort())
     estimates = [model.estimate((0, 5), trials, seed) for seed in range(300)]
     # An interval that covers just 95% would fall below this once in 2,000 tries.
     assert sum(found.low <= exact <= found.high for found in estimates) >= 271
@@ -81,40 +81,40 @@ def test_the_interval_covers_the_truth_95_times_in_100(chance, trials):
 @pytest.mark.parametrize("q", [2.2e-3, 1e-5])
 def test_at_five_nines_and_beyond_the_downtime_is_known_to_a_few_percent(q):
     exact = 2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5
-    model = Model(situation_of(4, BRIDGE), Defaults(link=1 - q), Effort())
+    model = Model(snapshot_of(4, BRIDGE), Defaults(link=1 - q), Effort())
     found = model.estimate((0, 3), 100_000, 1)
     assert found.unavailability == pytest.approx(exact, rel=0.02)
     assert found.high - found.low < 0.03 * exact
 
 
 def test_a_real_network_agrees_with_plain_sampling():
-    situation, rng = real_situation("sndlib/nobel-germany"), random.Random(1)
-    recount, trials = Recount(situation), 4000
+    snapshot, rng = real_snapshot("sndlib/nobel-germany"), random.Random(1)
+    recount, trials = Recount(snapshot), 4000
     hits = sum(
         recount.connected(0, 16, [element for element in recount.elements if rng.random() < 0.1])
         for _ in range(trials)
     )
-    found = Model(situation, Defaults(0.9, 0.9, 0.9), Effort()).estimate((0, 16), 50_000, 1)
+    found = Model(snapshot, Defaults(0.9, 0.9, 0.9), Effort()).estimate((0, 16), 50_000, 1)
     assert found.availability == pytest.approx(hits / trials, abs=4 * math.sqrt(0.25 / trials))
 
 
 def test_the_seed_decides_and_the_threads_do_not():
     def estimate(seed, threads):
-        model = Model(real_situation("sndlib/germany50"), Defaults(link=0.95), Effort(threads))
+        model = Model(real_snapshot("sndlib/germany50"), Defaults(link=0.95), Effort(threads))
         return model.estimate((0, 49), 30_000, seed)
 
     assert estimate(1, 1) == estimate(1, 3) != estimate(2, 1)
 
 
 def test_what_has_failed_stays_so():
-    situation = situation_of(4, BRIDGE, failed=Selection(nodes=frozenset({1, 2})))
-    found = Model(situation, Defaults(link=0.9), Effort()).estimate((0, 3), 1000, 1)
+    snapshot = snapshot_of(4, BRIDGE, failed=Selection(nodes=frozenset({1, 2})))
+    found = Model(snapshot, Defaults(link=0.9), Effort()).estimate((0, 3), 1000, 1)
     assert (found.availability, found.low, found.high) == (0, 0, 0)
 
 
 def test_trials_that_are_cut_short_say_so(monkeypatch):
     monkeypatch.setattr(availability, "MOST_FAILURES", 1000)
-    found = Model(situation_of(4, BRIDGE), Defaults(link=0.9), Effort()).estimate((0, 3), 9999, 1)
+    found = Model(snapshot_of(4, BRIDGE), Defaults(link=0.9), Effort()).estimate((0, 3), 9999, 1)
     assert (found.trials, found.truncated) == (400, True)
 
 

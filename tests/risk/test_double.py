@@ -11,15 +11,15 @@ from cutwatch_core._risk.mixed_pairs import mixed_pairs
 from cutwatch_core._risk.single import single_risks
 from tests.risk.brute import (
     Recount,
-    halved_situation,
-    random_situation,
-    real_situation,
-    situation_of,
+    halved_snapshot,
+    random_snapshot,
+    real_snapshot,
+    snapshot_of,
 )
 
 
-def start(situation, threads=1):
-    baseline, effort = Baseline(situation, Effort()), Effort(threads)
+def start(snapshot, threads=1):
+    baseline, effort = Baseline(snapshot, Effort()), Effort(threads)
     return baseline, single_risks(baseline, effort).harms, effort
 
 
@@ -29,8 +29,8 @@ def harmful_pairs(recount, elements):
     return {pair: harm for pair, harm in harms.items() if harm >= 0}
 
 
-def check_rings(situation, expected, **options):
-    rings = find_rings(*start(situation), **options)
+def check_rings(snapshot, expected, **options):
+    rings = find_rings(*start(snapshot), **options)
     found = []
     for ring, harm in enumerate(rings.harms.tolist()):
         pairs = [frozenset(pair) for pair in combinations(rings.links_of(ring).tolist(), 2)]
@@ -52,11 +52,11 @@ def relay_pairs(recount, rings, ring):
     return list(map(frozenset, pairs))
 
 
-def check(situation):
-    recount = Recount(situation)
+def check(snapshot):
+    recount = Recount(snapshot)
     expected = harmful_pairs(recount, recount.elements)
     of_links = {pair: harm for pair, harm in expected.items() if max(pair) < recount.first_node}
-    rings = check_rings(situation, of_links)
+    rings = check_rings(snapshot, of_links)
 
     found = []
     for ring, harm in enumerate(rings.harms.tolist()):
@@ -64,7 +64,7 @@ def check(situation):
         assert len(pairs) == rings.relay_pair_counts[ring]
         assert all(expected[pair] <= harm for pair in pairs)
         found += pairs
-    baseline, harms, effort = start(situation, threads=2)
+    baseline, harms, effort = start(snapshot, threads=2)
     mixed = mixed_pairs(baseline, harms, rings.relays, effort, keep=1000)
     for row in mixed.found:
         pairs = [frozenset({row.element, other}) for other in row.worst.tolist()]
@@ -79,32 +79,32 @@ def check(situation):
 
 def test_every_pair_is_found_once_with_its_harm():
     for seed in range(120):
-        check(random_situation(seed, most_nodes=8, density=0.8))
+        check(random_snapshot(seed, most_nodes=8, density=0.8))
 
 
 def test_pairs_where_a_rival_component_may_take_over():
     for seed in range(25):
-        check(halved_situation(seed))
+        check(halved_snapshot(seed))
 
 
 def test_the_worst_pair_of_a_ring_wins_or_loses_a_tie_as_a_probe_would():
     for seed in range(100):
-        situation = halved_situation(seed)
+        snapshot = halved_snapshot(seed)
         if seed % 4 == 0:
-            situation = replace(situation, vantage=frozenset({0, seed % 3}))
-        recount = Recount(situation)
-        check_rings(situation, harmful_pairs(recount, range(recount.first_node)))
+            snapshot = replace(snapshot, vantage=frozenset({0, seed % 3}))
+        recount = Recount(snapshot)
+        check_rings(snapshot, harmful_pairs(recount, range(recount.first_node)))
 
 
 @pytest.mark.parametrize(("key", "failures"), [("topozoo/Geant2012", 0), ("sndlib/cost266", 6)])
 def test_rings_of_real_networks(key, failures):
-    situation = real_situation(key, failures)
-    recount = Recount(situation)
-    check_rings(situation, harmful_pairs(recount, range(recount.first_node)))
+    snapshot = real_snapshot(key, failures)
+    recount = Recount(snapshot)
+    check_rings(snapshot, harmful_pairs(recount, range(recount.first_node)))
 
 
 def test_all_pairs_of_a_real_network():
-    check(real_situation("sndlib/nobel-germany"))
+    check(real_snapshot("sndlib/nobel-germany"))
 
 
 def test_the_oracle_catches_labels_that_are_alike_by_chance(monkeypatch):
@@ -116,22 +116,22 @@ def test_the_oracle_catches_labels_that_are_alike_by_chance(monkeypatch):
 
     monkeypatch.setattr(link_pairs, "is_ring", watched)
     for seed in range(20):
-        situation = random_situation(seed, most_nodes=6)
-        recount = Recount(situation)
-        check_rings(situation, harmful_pairs(recount, range(recount.first_node)), label_bits=5)
+        snapshot = random_snapshot(seed, most_nodes=6)
+        recount = Recount(snapshot)
+        check_rings(snapshot, harmful_pairs(recount, range(recount.first_node)), label_bits=5)
     assert not all(verdict.all() for verdict in verdicts)
 
 
 def test_the_count_of_a_huge_ring_does_not_overflow():
     n = 100_000
-    rings = find_rings(*start(situation_of(n, [(node, (node + 1) % n) for node in range(n)])))
+    rings = find_rings(*start(snapshot_of(n, [(node, (node + 1) % n) for node in range(n)])))
     assert rings.pair_count == n * (n - 1) // 2
     assert rings.relay_pair_counts.tolist() == [n * (n - 2) + n * (n - 3) // 2]
     assert rings.harms.tolist() == [n // 2]
 
 
 def test_a_sweep_that_is_cut_short_says_how_much_is_left():
-    ring = situation_of(10, [(node, (node + 1) % 10) for node in range(10)])
+    ring = snapshot_of(10, [(node, (node + 1) % 10) for node in range(10)])
     baseline, harms, effort = start(ring)
     mixed = mixed_pairs(baseline, harms, [], effort, keep=2, most_steps=3 * 20)
     assert (mixed.swept, mixed.unswept) == (3, 7)

@@ -8,7 +8,7 @@ from cutwatch_core._inventory import Group
 from cutwatch_core._risk import paths
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.paths import redundancies
-from tests.risk.brute import Recount, random_situation, real_situation, situation_of
+from tests.risk.brute import Recount, random_snapshot, real_snapshot, snapshot_of
 
 
 def most_paths(graph, u, v, *, share_nodes):
@@ -23,10 +23,10 @@ def most_paths(graph, u, v, *, share_nodes):
     return nx.maximum_flow_value(flows, (u, "out"), (v, "in"))
 
 
-def check(situation, pairs):
-    recount = Recount(situation)
+def check(snapshot, pairs):
+    recount = Recount(snapshot)
     live = recount.graph()
-    for (u, v), found in zip(pairs, redundancies(situation, pairs, Effort(2)), strict=True):
+    for (u, v), found in zip(pairs, redundancies(snapshot, pairs, Effort(2)), strict=True):
         assert found.link_disjoint == most_paths(live, u, v, share_nodes=True)
         assert found.node_disjoint == most_paths(live, u, v, share_nodes=False)
         assert len(found.link_cut) == found.link_disjoint
@@ -62,30 +62,30 @@ def check_paths(recount, live, u, v, found):
 
 def test_counts_cuts_and_shared_groups_on_random_multigraphs():
     for seed in range(250):
-        situation = random_situation(seed, most_nodes=14, density=2.5)
-        last = situation.inventory.graph.node_count - 1
-        check(situation, [(0, last), (1, 0), (last, last // 2)])
+        snapshot = random_snapshot(seed, most_nodes=14, density=2.5)
+        last = snapshot.inventory.graph.node_count - 1
+        check(snapshot, [(0, last), (1, 0), (last, last // 2)])
 
 
 @pytest.mark.parametrize(("key", "failures"), [("sndlib/germany50", 0), ("sndlib/ta2", 8)])
 def test_real_networks(key, failures):
-    check(real_situation(key, failures), list(combinations([0, 7, 21, 33, 49], 2)))
+    check(real_snapshot(key, failures), list(combinations([0, 7, 21, 33, 49], 2)))
 
 
 def test_a_short_path_that_blocks_two_others_is_undone():
     trap = [(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (5, 6), (6, 7), (7, 4)]
     trap += [(0, 8), (8, 9), (9, 10), (10, 3)]
-    check(situation_of(11, trap), [(0, 4), (4, 0)])
+    check(snapshot_of(11, trap), [(0, 4), (4, 0)])
 
 
 def test_a_count_that_is_cut_short_says_so_and_claims_no_cut(monkeypatch):
     monkeypatch.setattr(paths, "MOST_PATHS", 3)
-    [found] = redundancies(situation_of(2, [(0, 1)] * 5), [(0, 1)], Effort())
+    [found] = redundancies(snapshot_of(2, [(0, 1)] * 5), [(0, 1)], Effort())
     assert (found.link_disjoint, found.link_cut, found.truncated) == (3, None, True)
 
 
 def test_groups_that_were_not_all_tried_say_so(monkeypatch):
     monkeypatch.setattr(paths, "MOST_GROUPS", 2)
-    situation = situation_of(2, [(0, 1)] * 2, [Group((), (0, 1))] * 3)
-    [found] = redundancies(situation, [(0, 1)], Effort())
+    snapshot = snapshot_of(2, [(0, 1)] * 2, [Group((), (0, 1))] * 3)
+    [found] = redundancies(snapshot, [(0, 1)], Effort())
     assert (len(found.shared_groups), found.truncated) == (2, True)

@@ -2,22 +2,22 @@ import random
 from functools import cache
 from itertools import combinations
 
+from cutwatch_core._assessor import Assessor
 from cutwatch_core._inventory import Selection
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.plan import plan
-from cutwatch_core._survey import Survey
-from tests.risk.brute import Recount, random_situation, real_situation, situation_of
+from tests.risk.brute import Recount, random_snapshot, real_snapshot, snapshot_of
 
 
-def safety(situation, pairs=()):
-    recount, survey = Recount(situation), Survey(situation)
+def safety(snapshot, pairs=()):
+    recount, assessor = Recount(snapshot), Assessor(snapshot)
 
     def safe(wave):
         outcome = recount.outcome(wave)
         return (
             not (outcome.cut_off or outcome.splits or outcome.services_lost)
             and all(recount.connected(u, v, wave) for u, v in pairs)
-            and not survey.assess(recount.selection(wave)).unknown
+            and not assessor.assess(recount.selection(wave)).unknown
         )
 
     return safe
@@ -45,12 +45,12 @@ def check(found, chosen, safe):
 
 def test_a_small_plan_is_safe_and_as_short_as_can_be():
     for seed in range(150):
-        situation, rng = random_situation(seed, density=1), random.Random(seed)
-        recount = Recount(situation)
+        snapshot, rng = random_snapshot(seed, density=1), random.Random(seed)
+        recount = Recount(snapshot)
         chosen = rng.sample(recount.elements, min(6, len(recount.elements)))
         pairs, most = [(0, 1)] * (seed % 5 == 0), rng.choice([2, 6, 6])
-        found = plan(situation, chosen, Effort(), pairs, most)
-        safe = safety(situation, pairs)
+        found = plan(snapshot, chosen, Effort(), pairs, most)
+        safe = safety(snapshot, pairs)
         planned = check(found, chosen, safe)
         assert len(found.waves) == fewest_waves(planned, safe, most)
         assert found.fewest
@@ -60,10 +60,10 @@ def test_a_small_plan_is_safe_and_as_short_as_can_be():
 
 
 def test_every_link_of_a_real_network():
-    situation = real_situation("sndlib/germany50")
-    links = range(situation.inventory.graph.link_count)
-    found = plan(situation, links, Effort())
-    check(found, links, safety(situation))
+    snapshot = real_snapshot("sndlib/germany50")
+    links = range(snapshot.inventory.graph.link_count)
+    found = plan(snapshot, links, Effort())
+    check(found, links, safety(snapshot))
     # A wave leaves a spanning tree, so it has at most 88 - 49 links: three waves are needed.
     assert len(found.waves) == 3
 
@@ -74,21 +74,21 @@ def test_other_orders_mend_a_bad_first_one():
     homes = [(left, right) for left, right in routers if right != left + 1]
     links = [(0, router) for router in range(1, 17)]
     links += [(17 + leaf, router) for leaf, home in enumerate(homes) for router in home]
-    situation = situation_of(17 + len(homes), links, vantage=frozenset({0}))
+    snapshot = snapshot_of(17 + len(homes), links, vantage=frozenset({0}))
     chosen = [len(links) + router for router in range(1, 17)]
-    found = plan(situation, chosen, Effort())
-    check(found, chosen, safety(situation))
+    found = plan(snapshot, chosen, Effort())
+    check(found, chosen, safety(snapshot))
     assert (len(found.waves), found.fewest) == (2, True)
 
 
 def test_a_plan_that_may_not_be_the_shortest_does_not_claim_it():
-    ring = situation_of(15, [(node, (node + 1) % 15) for node in range(15)])
+    ring = snapshot_of(15, [(node, (node + 1) % 15) for node in range(15)])
     found = plan(ring, range(15), Effort())
     assert (len(found.waves), found.fewest) == (15, False)
 
 
 def test_a_node_behind_a_failure_is_unsafe_although_it_cuts_nothing_off():
     failed = Selection(links=frozenset({0}))
-    situation = situation_of(2, [(0, 1)], vantage=frozenset({0}), failed=failed)
-    found = plan(situation, [2], Effort())
+    snapshot = snapshot_of(2, [(0, 1)], vantage=frozenset({0}), failed=failed)
+    found = plan(snapshot, [2], Effort())
     assert (found.waves, found.unsafe[2].unknown) == ([], [1])

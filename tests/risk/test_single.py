@@ -4,31 +4,31 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
+from cutwatch_core._assessor import Assessor
 from cutwatch_core._kernels.graph import Graph
 from cutwatch_core._risk.baseline import Baseline
 from cutwatch_core._risk.counts import weak_points
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.single import single_risks
-from cutwatch_core._survey import Survey
 from tests.risk.brute import (
     Recount,
-    halved_situation,
-    random_situation,
-    real_situation,
-    situation_of,
+    halved_snapshot,
+    random_snapshot,
+    real_snapshot,
+    snapshot_of,
 )
 
 
-def check(situation):
-    recount, survey = Recount(situation), Survey(situation)
-    risks = single_risks(Baseline(situation, Effort()), Effort())
+def check(snapshot):
+    recount, assessor = Recount(snapshot), Assessor(snapshot)
+    risks = single_risks(Baseline(snapshot, Effort()), Effort())
     outcomes = [recount.outcome([element]) for element in recount.elements]
     assert risks.harms.tolist() == [outcome.harm for outcome in outcomes]
     for element, harm in enumerate(risks.harms.tolist()):
-        assert max(harm, 0) == survey.assess(recount.selection([element])).cut_off_count
+        assert max(harm, 0) == assessor.assess(recount.selection([element])).cut_off_count
 
     def comes_between(element, service):
-        return recount.selection([element]).nodes.isdisjoint(situation.services[service])
+        return recount.selection([element]).nodes.isdisjoint(snapshot.services[service])
 
     listed = [
         element
@@ -42,12 +42,12 @@ def check(situation):
 
 def test_each_risk_is_what_a_recount_and_a_probe_give():
     for seed in range(300):
-        check(random_situation(seed))
+        check(random_snapshot(seed))
 
 
 def test_a_rival_component_takes_over_by_size_and_then_by_lowest_node():
     for seed in range(100):
-        check(halved_situation(seed))
+        check(halved_snapshot(seed))
 
 
 @pytest.mark.parametrize(
@@ -55,26 +55,26 @@ def test_a_rival_component_takes_over_by_size_and_then_by_lowest_node():
     [("topozoo/Geant2012", 0, ()), ("sndlib/germany50", 25, ()), ("sndlib/ta2", 9, (3, 40))],
 )
 def test_real_networks(key, failures, vantage):
-    check(replace(real_situation(key, failures), vantage=frozenset(vantage)))
+    check(replace(real_snapshot(key, failures), vantage=frozenset(vantage)))
 
 
 def test_the_judge_of_several_failures_names_what_a_recount_does():
     for seed in range(400):
-        situation = random_situation(seed) if seed % 2 else halved_situation(seed)
-        recount, rng = Recount(situation), random.Random(seed)
-        impact = Baseline(situation, Effort()).impact()
+        snapshot = random_snapshot(seed) if seed % 2 else halved_snapshot(seed)
+        recount, rng = Recount(snapshot), random.Random(seed)
+        impact = Baseline(snapshot, Effort()).impact()
         for _ in range(5):
             together = rng.choices(recount.elements, k=rng.randint(0, 4))
             harm, nodes, services = impact.of(together, 100)
             outcome = recount.outcome(together)
             assert (harm, sorted(nodes)) == (outcome.harm, sorted(outcome.cut_off))
-            assert [list(situation.services)[index] for index in services] == outcome.services_lost
+            assert [list(snapshot.services)[index] for index in services] == outcome.services_lost
             assert impact.of(together, 2)[1] == nodes[:2]
 
 
 def test_weak_points_are_the_bridges_and_cut_nodes():
     for seed in range(200):
-        graph = random_situation(seed).inventory.graph
+        graph = random_snapshot(seed).inventory.graph
         peer = nx.MultiGraph(graph.ends.tolist())
         expected = len(list(nx.bridges(peer))), len(list(nx.articulation_points(peer)))
         assert weak_points(graph) == expected
@@ -83,13 +83,13 @@ def test_weak_points_are_the_bridges_and_cut_nodes():
 
 def test_a_long_chain_needs_no_recursion():
     n = 200_001
-    chain = situation_of(n, [(node, node + 1) for node in range(n - 1)])
+    chain = snapshot_of(n, [(node, node + 1) for node in range(n - 1)])
     risks = single_risks(Baseline(chain, Effort()), Effort())
     assert len(risks.ranked) == (n - 1) + (n - 2)
     assert risks.harms[risks.ranked[0]] == n // 2
 
 
 def test_a_number_out_of_range_is_refused():
-    impact = Baseline(situation_of(2, [(0, 1)]), Effort()).impact()
+    impact = Baseline(snapshot_of(2, [(0, 1)]), Effort()).impact()
     with pytest.raises(IndexError):
         impact.of([3])

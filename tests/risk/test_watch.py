@@ -7,17 +7,17 @@ from types import SimpleNamespace
 import pytest
 
 from cutwatch._analysis.background import Background
-from cutwatch._analysis.watch import Upkeep
-from cutwatch._errors import Refusal
+from cutwatch._analysis.watch import KeptAnswer
+from cutwatch._base.errors import Refusal
 
 
 class Counter:
-    """Its situation is its sequence."""
+    """Its snapshot is its sequence."""
 
     def __init__(self):
         self.generation = 0
         self.lock = asyncio.Lock()
-        self.monitor = SimpleNamespace(sequence=0, situation=lambda: self.monitor.sequence)
+        self.monitor = SimpleNamespace(sequence=0, snapshot=lambda: self.monitor.sequence)
         self._change = asyncio.Event()
 
     def next_change(self):
@@ -39,7 +39,7 @@ async def keep():
 
     def keep(work):
         live = Counter()
-        upkeep = Upkeep(live, Background(1), lambda situation, effort: work(situation))
+        upkeep = KeptAnswer(live, Background(1), lambda snapshot, effort: work(snapshot))
         tasks.append(asyncio.create_task(upkeep.run()))
         return live, upkeep
 
@@ -51,11 +51,11 @@ async def keep():
 async def test_changes_during_a_round_make_one_more_and_a_later_asker_waits_for_it(keep):
     rounds, began, go_on = [], threading.Event(), threading.Event()
 
-    def work(situation):
-        rounds.append(situation)
+    def work(snapshot):
+        rounds.append(snapshot)
         began.set()
         go_on.wait(30)
-        return situation
+        return snapshot
 
     live, upkeep = keep(work)
     await asyncio.to_thread(began.wait, 30)
@@ -70,7 +70,7 @@ async def test_changes_during_a_round_make_one_more_and_a_later_asker_waits_for_
 
 
 async def test_a_round_that_fails_leaves_no_old_answer_and_the_next_one_runs(keep):
-    live, upkeep = keep(lambda situation: 1 / (1 - situation))
+    live, upkeep = keep(lambda snapshot: 1 / (1 - snapshot))
     assert (await upkeep.current()).value == 1
     await live.change()
     with pytest.raises(Refusal):

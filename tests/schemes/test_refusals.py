@@ -122,7 +122,10 @@ def test_only_the_default_engine_restores():
 def test_the_engines_and_labels_load_neither_networkx_nor_the_default_engines_forest():
     script = """
 import sys
-from cutwatch_core import Decremental, Network, _epochs, labels
+from cutwatch_core import Decremental
+from cutwatch_core import Network
+from cutwatch_core import _epochs
+from cutwatch_core import labels
 _epochs.Forest = _epochs.split = None
 network = Network.from_links(["ab"])
 labels.mark(network)

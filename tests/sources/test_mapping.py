@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paho.mqtt.client import topic_matches_sub
 
-from cutwatch._config import load_config
-from cutwatch._errors import InputError
+from cutwatch._base.errors import InputError
+from cutwatch._config.settings import load_config
 from cutwatch._sources.config import presets
 from cutwatch._sources.topics import Pattern, fewest
 from tests.sources import campus

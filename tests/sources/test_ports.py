@@ -1,6 +1,6 @@
 import pytest
 
-from cutwatch._ports import port_key
+from cutwatch._base.ports import port_key
 
 # The names in a row are one port. No two rows are the same port.
 PORTS = [

@@ -4,14 +4,14 @@ import json
 
 import networkx as nx
 
-from cutwatch._config import IncidentConfig
+from cutwatch._config.settings import IncidentConfig
 from cutwatch._monitor import views
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
 from cutwatch._sources import Sources
 from cutwatch_core import Network
 from cutwatch_core._network import inventory_of
-from cutwatch_core._situation import Situation
+from cutwatch_core._snapshot import Snapshot
 
 NOW = 1_800_000_000
 
@@ -23,9 +23,9 @@ class Watch:
         graph = graph if isinstance(graph, nx.Graph) else nx.MultiGraph(list(map(tuple, graph)))
         self.inventory = inventory = inventory_of(Network.from_networkx(graph))
         ends = {name: tuple(map(inventory.node, pair)) for name, pair in (services or {}).items()}
-        situation = Situation(inventory, frozenset(map(inventory.node, vantage)), ends)
+        snapshot = Snapshot(inventory, frozenset(map(inventory.node, vantage)), ends)
         self.now = now
-        self.monitor = Monitor(situation, IncidentConfig(**settings), now)
+        self.monitor = Monitor(snapshot, IncidentConfig(**settings), now)
         self.dropped = self.monitor.restore(saved or {}, now)
         self.monitor.unsaved(now)
         self._saved = self.monitor.entries(now)
@@ -62,7 +62,7 @@ class Watch:
         return views.incidents(self.monitor, state, 0, 1000)["incidents"]
 
     def failed_links(self):
-        return sorted(map(self.inventory.link_id, self.monitor.situation().failed.links))
+        return sorted(map(self.inventory.link_id, self.monitor.snapshot().failed.links))
 
     @property
     def saved(self):

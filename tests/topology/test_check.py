@@ -5,7 +5,7 @@ import tomllib
 import networkx as nx
 import pytest
 
-from cutwatch._setup import NO_VANTAGE
+from cutwatch._config.loading import NO_VANTAGE
 from cutwatch.topology import load
 from cutwatch.topology._false_paths import false_paths
 from cutwatch.topology._lints import lint

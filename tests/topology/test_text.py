@@ -2,9 +2,9 @@ import gzip
 
 import pytest
 
-from cutwatch import _text
-from cutwatch._errors import InputError
-from cutwatch._text import read_text
+from cutwatch._base import text as reading
+from cutwatch._base.errors import InputError
+from cutwatch._base.text import read_text
 
 
 @pytest.mark.parametrize(
@@ -50,8 +50,8 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
 
 
 def test_the_limit_holds_after_unpacking(write, monkeypatch):
-    monkeypatch.setattr(_text, "MOST_BYTES", 5000)
-    monkeypatch.setattr(_text, "_SMALL", 1000)
+    monkeypatch.setattr(reading, "MOST_BYTES", 5000)
+    monkeypatch.setattr(reading, "_SMALL", 1000)
     files = write({"within": gzip.compress(b"x" * 5000), "over": gzip.compress(b"x" * 5001)})
     assert read_text(files / "within") == "x" * 5000
     with pytest.raises(InputError, match="limit of 1 GiB when unpacked"):

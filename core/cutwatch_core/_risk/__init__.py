@@ -1,5 +1,18 @@
 """What will break next, and what is safe to do now: one question a file.
 
-Each starts from a `Situation`, and answers in numbers, not names. Whatever grows with the
+Each starts from a `Snapshot`, and answers in numbers, not names. Whatever grows with the
 network runs in a kernel or in numpy, without the GIL, so a daemon can ask while it serves.
 """
+
+from . import availability, baseline, counts, link_pairs, mixed_pairs, paths, plan, single
+
+__all__ = [
+    "availability",
+    "baseline",
+    "counts",
+    "link_pairs",
+    "mixed_pairs",
+    "paths",
+    "plan",
+    "single",
+]

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inventory import Selection
-from .._situation import Situation
+from .._snapshot import Snapshot
 from .baseline import Baseline, Numbers, as_array, batches, elements_of, failed_elements, members
 from .effort import Effort
 from .interval import clopper_pearson
@@ -68,19 +68,19 @@ class Estimate:
 class Model:
     """A network whose elements fail at random. What has failed already stays so."""
 
-    def __init__(self, situation: Situation, defaults: Defaults, effort: Effort) -> None:
+    def __init__(self, snapshot: Snapshot, defaults: Defaults, effort: Effort) -> None:
         self._effort = effort
-        self._elements = elements = elements_of(situation.inventory, effort)
-        chances = _availabilities(situation, defaults, effort)
+        self._elements = elements = elements_of(snapshot.inventory, effort)
+        chances = _availabilities(snapshot, defaults, effort)
         self.anything_can_fail = bool((chances < 1).any())
         if len(never_up := np.flatnonzero(chances == 0)):
-            dead, failed = members(elements, never_up.tolist()), situation.failed
+            dead, failed = members(elements, never_up.tolist()), snapshot.failed
             failed = Selection(failed.links | dead.links, failed.nodes | dead.nodes)
-            situation = replace(situation, failed=failed)
-        self._failed = failed_elements(situation, effort)
+            snapshot = replace(snapshot, failed=failed)
+        self._failed = failed_elements(snapshot, effort)
         chances[never_up] = chances[self._failed] = 1
         self._hazards: Hazards = -np.log(chances)
-        self._baseline = Baseline(situation, effort)
+        self._baseline = Baseline(snapshot, effort)
         self._flow = Flow(elements.graph)
 
     def estimate(self, pair: tuple[int, int], trials: int, seed: int) -> Estimate:
@@ -177,8 +177,8 @@ class Model:
         return sum(hits), trials
 
 
-def _availabilities(situation: Situation, defaults: Defaults, effort: Effort) -> Hazards:
-    inventory = situation.inventory
+def _availabilities(snapshot: Snapshot, defaults: Defaults, effort: Effort) -> Hazards:
+    inventory = snapshot.inventory
 
     def spread(count: int, default: float, given: Mapping[int, float]) -> Hazards:
         chances = np.full(count, default, dtype=np.float64)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._inventory import Inventory, Selection
 from .._kernels.forest import Forest
-from .._situation import Situation
+from .._snapshot import Snapshot
 from .effort import Effort
 from .kernels.elements import Elements
 from .kernels.impact import Impact
@@ -27,14 +27,14 @@ _known_elements: WeakKeyDictionary[Inventory, Elements] = WeakKeyDictionary()
 
 
 class Baseline:
-    """An index of a situation, with its failures left out. Threads may share it."""
+    """An index of a snapshot, with its failures left out. Threads may share it."""
 
-    def __init__(self, situation: Situation, effort: Effort) -> None:
-        self.situation = situation
-        self.elements = elements_of(situation.inventory, effort)
-        self.forest = Forest(situation.inventory.graph, *situation.failed)
-        self.reach = Reach(self.forest, situation.vantage)
-        self._services = np.array(list(situation.services.values()), dtype=np.int32)
+    def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
+        self.snapshot = snapshot
+        self.elements = elements_of(snapshot.inventory, effort)
+        self.forest = Forest(snapshot.inventory.graph, *snapshot.failed)
+        self.reach = Reach(self.forest, snapshot.vantage)
+        self._services = np.array(list(snapshot.services.values()), dtype=np.int32)
 
     def impact(self) -> Impact:
         """Make one thread a judge of failures. Its pairs are the services."""
@@ -42,10 +42,10 @@ class Baseline:
 
     def without(self, element: int) -> Reach:
         """Index the network with one more element lost."""
-        links, nodes = self.situation.failed
+        links, nodes = self.snapshot.failed
         more = members(self.elements, [element])
         forest = Forest(self.forest.graph, chain(links, more.links), chain(nodes, more.nodes))
-        return Reach(forest, self.situation.vantage, before=self.reach)
+        return Reach(forest, self.snapshot.vantage, before=self.reach)
 
 
 def elements_of(inventory: Inventory, effort: Effort) -> Elements:
@@ -79,9 +79,9 @@ def members(elements: Elements, chosen: Iterable[int]) -> Selection:
     )
 
 
-def failed_elements(situation: Situation, effort: Effort) -> Numbers:
-    links, nodes = (as_array(numbers, effort) for numbers in situation.failed)
-    return np.concatenate([links, nodes + situation.inventory.graph.link_count])
+def failed_elements(snapshot: Snapshot, effort: Effort) -> Numbers:
+    links, nodes = (as_array(numbers, effort) for numbers in snapshot.failed)
+    return np.concatenate([links, nodes + snapshot.inventory.graph.link_count])
 
 
 def as_array(numbers: Iterable[float], effort: Effort, dtype: type = np.int32) -> Numbers:

@@ -49,7 +49,7 @@ def mixed_pairs(
     """Sweep the groups, then the nodes with most links first, given each element's harm alone."""
     elements = baseline.elements
     eligible = harms == HARMLESS
-    eligible[failed_elements(baseline.situation, effort)] = False
+    eligible[failed_elements(baseline.snapshot, effort)] = False
     groups = np.arange(elements.first_group, elements.count)
     nodes = worst_first(np.diff(elements.graph.offsets)) + elements.first_node
     due = eligible.copy()

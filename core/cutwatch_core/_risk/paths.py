@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._situation import Situation
+from .._snapshot import Snapshot
 from .baseline import Numbers, elements_of, failed_elements
 from .effort import Effort
 from .kernels.flow import Flow
@@ -39,14 +39,14 @@ class Redundancy:
 
 
 def redundancies(
-    situation: Situation, pairs: Sequence[tuple[int, int]], effort: Effort
+    snapshot: Snapshot, pairs: Sequence[tuple[int, int]], effort: Effort
 ) -> list[Redundancy]:
     """Count the paths of each pair of different nodes, with the present failures left out."""
     local = threading.local()
 
     def count(pair: tuple[int, int]) -> Redundancy:
         if not hasattr(local, "finder"):
-            local.finder = _Finder(situation, effort)
+            local.finder = _Finder(snapshot, effort)
         finder: _Finder = local.finder
         return finder.between(*pair)
 
@@ -63,12 +63,12 @@ def fill(flow: Flow, most: int, effort: Effort) -> int:
 class _Finder:
     """One thread's working space."""
 
-    def __init__(self, situation: Situation, effort: Effort) -> None:
+    def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
         self._effort = effort
-        self._elements = elements = elements_of(situation.inventory, effort)
+        self._elements = elements = elements_of(snapshot.inventory, effort)
         self._flow = Flow(elements.graph)
         self._nodes_once = np.full(elements.first_group, ONE_PATH, dtype=np.uint8)
-        self._nodes_once[failed_elements(situation, effort)] = NO_PATH
+        self._nodes_once[failed_elements(snapshot, effort)] = NO_PATH
         self._nodes_shared = self._nodes_once.copy()
         self._nodes_shared[elements.first_node :] *= ANY_PATHS
 

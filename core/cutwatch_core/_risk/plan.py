@@ -10,8 +10,8 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._situation import Situation
-from .._survey import Survey, Verdict
+from .._assessor import Assessor, Verdict
+from .._snapshot import Snapshot
 from .baseline import HARMLESS, Baseline, members
 from .effort import Effort
 from .kernels.impact import Impact
@@ -35,23 +35,23 @@ class Plan:
 
 
 def plan(
-    situation: Situation,
+    snapshot: Snapshot,
     chosen: Sequence[int],
     effort: Effort,
     pairs: Sequence[tuple[int, int]] = (),
     most_per_wave: int | None = None,
 ) -> Plan:
     """Order elements into waves. Each wave is back before the next, and separates no pair."""
-    baseline, survey = Baseline(situation, effort), Survey(situation)
+    baseline, assessor = Baseline(snapshot, effort), Assessor(snapshot)
 
     def probe(wave: Wave) -> Verdict:
         effort.tick()
-        return survey.assess(members(baseline.elements, wave), pairs)
+        return assessor.assess(members(baseline.elements, wave), pairs)
 
     verdicts = effort.each("Each alone", lambda element: probe([element]), chosen)
     alone = dict(zip(chosen, verdicts, strict=True))
     safe = [element for element, verdict in alone.items() if verdict.safe]
-    impact = Impact(baseline.reach, baseline.elements, [*situation.services.values(), *pairs])
+    impact = Impact(baseline.reach, baseline.elements, [*snapshot.services.values(), *pairs])
     waves, fewest = _Search(impact, most_per_wave or len(safe), effort).run(safe)
     if not all(probe(wave).safe for wave in waves):
         raise AssertionError("the search took a wave for safe that a probe does not")

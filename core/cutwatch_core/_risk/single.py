@@ -30,7 +30,7 @@ def single_risks(baseline: Baseline, effort: Effort) -> SingleRisks:
 
     harmful = np.flatnonzero(harms != HARMLESS)
     listed = harms[harmful] > 0
-    if baseline.situation.services:
+    if baseline.snapshot.services:
         splits = batches(harmful[~listed])
         parting = effort.map("Services", lambda batch: baseline.impact().each(batch)[1], splits)
         listed[~listed] = np.concatenate(parting)

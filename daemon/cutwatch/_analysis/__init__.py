@@ -2,3 +2,10 @@
 
 The command line and HTTP both ask here, so a file and a live network get the same answers.
 """
+
+from .availability import Availability
+from .paths import Paths
+from .plan import Plan
+
+POSTED = (Paths, Plan, Availability)
+"""Each of these is worked out when it is posted to its route."""

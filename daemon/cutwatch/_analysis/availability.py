@@ -4,12 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from cutwatch_core._risk.availability import Defaults, Model
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._situation import Situation
+from cutwatch_core._internal import Effort, Snapshot, risk
 
-from .._errors import Refusal
-from .._messages import check_count
+from .._base.errors import Refusal
+from .._base.messages import check_count
 from .question import Count, Json, Pair, Question, two_nodes
 
 Chance = Annotated[float, Field(ge=0, le=1)]
@@ -25,10 +23,12 @@ class Availability(Question):
     trials: Count = 100_000
     seed: Annotated[int, Field(ge=0, lt=1 << 63)] = 0
 
-    def _answer(self, situation: Situation, effort: Effort) -> Json:
-        subjects = self._subjects(situation, effort)
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+        subjects = self._subjects(snapshot, effort)
         given = self.link_availability, self.node_availability, self.group_availability
-        model = Model(situation, Defaults(*(1 if it is None else it for it in given)), effort)
+        model = risk.availability.Model(
+            snapshot, risk.availability.Defaults(*(1 if it is None else it for it in given)), effort
+        )
         if given == (None, None, None) and not model.anything_can_fail:
             raise Refusal(
                 "bad_request",
@@ -41,7 +41,7 @@ class Availability(Question):
             rows.append(
                 {
                     "service": service,
-                    "between": [situation.inventory.name(end) for end in ends],
+                    "between": [snapshot.inventory.name(end) for end in ends],
                     "availability": found.availability,
                     "low": found.low,
                     "high": found.high,
@@ -55,12 +55,12 @@ class Availability(Question):
         return worst | {"truncated": truncated, "seed": self.seed, "pairs": rows}
 
     def _subjects(
-        self, situation: Situation, effort: Effort
+        self, snapshot: Snapshot, effort: Effort
     ) -> list[tuple[str | None, tuple[int, int]]]:
         check_count(len(self.pairs), "pairs")
         if self.pairs:
-            return effort.each("Pairs", lambda pair: (None, two_nodes(situation, pair)), self.pairs)
-        if not (services := situation.services):
+            return effort.each("Pairs", lambda pair: (None, two_nodes(snapshot, pair)), self.pairs)
+        if not (services := snapshot.services):
             message = "no service is configured. Name two nodes with --between U V."
             raise Refusal("bad_request", message)
         return list(services.items())

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from cutwatch_core._risk.effort import Effort
+from cutwatch_core._internal import Effort
 
 T = TypeVar("T")
 

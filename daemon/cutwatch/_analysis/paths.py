@@ -1,9 +1,6 @@
 """The redundancy between two nodes, or of each service."""
 
-from cutwatch_core._risk.baseline import Numbers
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.paths import Redundancy, redundancies
-from cutwatch_core._situation import Situation
+from cutwatch_core._internal import Effort, Snapshot, risk
 
 from .naming import Namer
 from .question import Json, Pair, Question, two_nodes
@@ -17,9 +14,9 @@ class Paths(Question):
 
     between: Pair
 
-    def _answer(self, situation: Situation, effort: Effort) -> Json:
-        ends, namer = two_nodes(situation, self.between), Namer(situation.inventory, effort)
-        [found] = redundancies(situation, [ends], effort)
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+        ends, namer = two_nodes(snapshot, self.between), Namer(snapshot.inventory, effort)
+        [found] = risk.paths.redundancies(snapshot, [ends], effort)
         paths, hops = [], 0
         for path in found.paths:
             hops += len(path) // 2 + 1
@@ -33,9 +30,9 @@ class Services(Question):
     route = "/api/v1/services"
     method = "GET"
 
-    def _answer(self, situation: Situation, effort: Effort) -> Json:
-        services, namer = situation.services, Namer(situation.inventory, effort)
-        found = redundancies(situation, list(services.values()), effort)
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+        services, namer = snapshot.services, Namer(snapshot.inventory, effort)
+        found = risk.paths.redundancies(snapshot, list(services.values()), effort)
         return {
             "services": [
                 {"name": name} | _summary(namer, ends, redundancy)
@@ -44,7 +41,7 @@ class Services(Question):
         }
 
 
-def _summary(namer: Namer, ends: tuple[int, int], found: Redundancy) -> Json:
+def _summary(namer: Namer, ends: tuple[int, int], found: risk.paths.Redundancy) -> Json:
     return {
         "between": namer.nodes(ends),
         "connected": found.link_disjoint > 0,
@@ -60,7 +57,7 @@ def _summary(namer: Namer, ends: tuple[int, int], found: Redundancy) -> Json:
     }
 
 
-def _path(namer: Namer, ends: tuple[int, int], elements: Numbers) -> Json:
+def _path(namer: Namer, ends: tuple[int, int], elements: risk.baseline.Numbers) -> Json:
     first, last = namer.nodes(ends)
     steps = namer.by_kind(map(int, elements))
     return {"nodes": [first, *steps["nodes"], last], "links": steps["links"]}

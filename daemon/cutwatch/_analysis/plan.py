@@ -1,11 +1,9 @@
 """Safe waves of maintenance."""
 
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.plan import plan
-from cutwatch_core._situation import Situation
+from cutwatch_core._internal import Effort, Snapshot, risk
 
-from .._errors import Refusal
-from .._messages import check_count
+from .._base.errors import Refusal
+from .._base.messages import check_count
 from .._monitor.probes import Probe, Things, reply
 from .naming import Namer
 from .question import Count, Json, Pair, Question, two_nodes
@@ -20,16 +18,16 @@ class Plan(Question, Things):
     pairs: tuple[Pair, ...] = ()
     most_per_wave: Count | None = None
 
-    def _answer(self, situation: Situation, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         if not self.count():
             raise Refusal("bad_request", "nothing to plan. Name some nodes, links or groups.")
         check_count(self.count(), "elements")
         check_count(len(self.pairs), "pairs")
-        inventory, namer = situation.inventory, Namer(situation.inventory, effort)
-        chosen = self._elements(situation, namer, effort)
+        inventory, namer = snapshot.inventory, Namer(snapshot.inventory, effort)
+        chosen = self._elements(snapshot, namer, effort)
         check_count(len(chosen), "elements")
-        pairs = effort.each("Pairs", lambda pair: two_nodes(situation, pair), self.pairs)
-        found = plan(situation, chosen, effort, pairs, self.most_per_wave)
+        pairs = effort.each("Pairs", lambda pair: two_nodes(snapshot, pair), self.pairs)
+        found = risk.plan.plan(snapshot, chosen, effort, pairs, self.most_per_wave)
 
         probe, unsafe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF), []
         for element, verdict in found.unsafe.items():
@@ -38,9 +36,9 @@ class Plan(Question, Things):
         waves = [namer.by_kind(wave) for wave in found.waves]
         return {"waves": waves, "unsafe": unsafe, "fewest": found.fewest}
 
-    def _elements(self, situation: Situation, namer: Namer, effort: Effort) -> list[int]:
+    def _elements(self, snapshot: Snapshot, namer: Namer, effort: Effort) -> list[int]:
         """Number what was named, once each. The links of a pair may go in different waves."""
-        inventory, elements = situation.inventory, namer.elements
+        inventory, elements = snapshot.inventory, namer.elements
         nodes = effort.each("Nodes", inventory.node, self.nodes)
         links = effort.each("Links", inventory.links, self.links)
         groups = effort.each(

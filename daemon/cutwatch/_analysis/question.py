@@ -5,12 +5,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import ConfigDict, Field, ValidationError
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._errors import quote
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._situation import Situation
+from cutwatch_core._internal import Effort, Snapshot, quote
 
-from .._errors import Refusal, code_of
-from .._validation import Strict, explain
+from .._base.errors import Refusal, code_of
+from .._base.validation import Strict, explain
 
 Json = dict[str, Any]
 Pair = tuple[str, str]
@@ -33,20 +31,20 @@ class Question(Strict):
         except ValidationError as error:
             raise Refusal("bad_request", explain(error, cls, "field")) from None
 
-    def answer(self, situation: Situation, effort: Effort) -> Json:
+    def answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         """Do the work, in the caller's thread. A question that cannot be answered is refused."""
         try:
-            return self._answer(situation, effort)
+            return self._answer(snapshot, effort)
         except UnknownNameError as error:
             raise Refusal(code_of(error), str(error)) from None
 
-    def _answer(self, situation: Situation, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         raise NotImplementedError
 
 
-def two_nodes(situation: Situation, pair: Pair) -> tuple[int, int]:
-    u, v = map(situation.inventory.node, pair)
+def two_nodes(snapshot: Snapshot, pair: Pair) -> tuple[int, int]:
+    u, v = map(snapshot.inventory.node, pair)
     if u == v:
-        name = quote(situation.inventory.name(u))
+        name = quote(snapshot.inventory.name(u))
         raise Refusal("bad_request", f"both ends are {name}. Name two different nodes.")
     return u, v

@@ -6,12 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from cutwatch_core._risk.baseline import Baseline, Numbers, worst_first
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.link_pairs import Rings, find_rings
-from cutwatch_core._risk.mixed_pairs import Partners, mixed_pairs
-from cutwatch_core._risk.single import SingleRisks, single_risks
-from cutwatch_core._situation import Situation
+from cutwatch_core._internal import Effort, Snapshot, risk
 
 from .naming import Namer
 from .question import Json, Question
@@ -32,8 +27,8 @@ class Risks(Question):
     depth: Annotated[int, Field(ge=1, le=2)] = 1
     limit: Annotated[int, Field(ge=0)] = DEFAULT_LIMIT
 
-    def _answer(self, situation: Situation, effort: Effort) -> Json:
-        report = Report(situation, effort)
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+        report = Report(snapshot, effort)
         answer = report.single(self.limit)
         if self.depth == 2:
             double = report.double(self.limit)
@@ -49,15 +44,15 @@ def shortened(single: Json, limit: int) -> Json:
 
 
 class Report:
-    """The risks of one situation. Only those that are listed get a name."""
+    """The risks of one snapshot. Only those that are listed get a name."""
 
-    def __init__(self, situation: Situation, effort: Effort) -> None:
+    def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
         self._effort = effort
-        self._baseline = Baseline(situation, effort)
+        self._baseline = risk.baseline.Baseline(snapshot, effort)
         self._impact = self._baseline.impact()
-        self._namer = Namer(situation.inventory, effort)
-        self._services = list(situation.services)
-        self.risks: SingleRisks = single_risks(self._baseline, effort)
+        self._namer = Namer(snapshot.inventory, effort)
+        self._services = list(snapshot.services)
+        self.risks: risk.single.SingleRisks = risk.single.single_risks(self._baseline, effort)
 
     def single(self, limit: int) -> Json:
         ranked, split_only = self.risks.ranked, self.risks.split_only
@@ -74,7 +69,7 @@ class Report:
 
         Vantage nodes and their groups are left out: a lone one would hide every other risk.
         """
-        elements, vantage = self._baseline.elements, list(self._baseline.situation.vantage)
+        elements, vantage = self._baseline.elements, list(self._baseline.snapshot.vantage)
         marked = np.zeros(elements.first_group, dtype=bool)
         marked[elements.first_node :][vantage] = True
         left_out = np.concatenate([marked, elements.groups_with(marked)])
@@ -86,11 +81,11 @@ class Report:
         }
 
     def double(self, limit: int) -> Json:
-        rings = find_rings(self._baseline, self.risks.harms, self._effort)
-        mixed = mixed_pairs(
+        rings = risk.link_pairs.find_rings(self._baseline, self.risks.harms, self._effort)
+        mixed = risk.mixed_pairs.mixed_pairs(
             self._baseline, self.risks.harms, rings.relays, self._effort, MOST_MEMBERS
         )
-        worst_rings = worst_first(rings.harms)[:limit]
+        worst_rings = risk.baseline.worst_first(rings.harms)[:limit]
         worst_mixed = sorted(mixed.found, key=lambda partners: -partners.harm)[:limit]
         rows = self._effort.each("Rings", lambda ring: self._ring_row(rings, ring), worst_rings)
         most = _share(MOST_PARTNERS, [len(partners.worst) for partners in worst_mixed])
@@ -110,13 +105,13 @@ class Report:
             "truncated": cut or mixed.unswept > 0,
         }
 
-    def _single_rows(self, elements: Numbers) -> list[Json]:
+    def _single_rows(self, elements: risk.baseline.Numbers) -> list[Json]:
         def row(element: int) -> Json:
             return self._namer.describe(int(element)) | self._effects([element])
 
         return self._effort.each("Names", row, elements)
 
-    def _ring_row(self, rings: Rings, ring: int) -> Json:
+    def _ring_row(self, rings: risk.link_pairs.Rings, ring: int) -> Json:
         links, relays = rings.links_of(ring), rings.relays_of(ring)
         return {
             "kind": "ring",
@@ -128,7 +123,7 @@ class Report:
             **self._pair_effects(rings.worst_pairs[ring].tolist(), [links]),
         }
 
-    def _mixed_row(self, partners: Partners, most: int) -> Json:
+    def _mixed_row(self, partners: risk.mixed_pairs.Partners, most: int) -> Json:
         others = partners.worst[:most].tolist()
         pairs = [[partners.element, other] for other in others]
         return {
@@ -139,7 +134,9 @@ class Report:
             **self._pair_effects(pairs[0], pairs),
         }
 
-    def _pair_effects(self, worst: list[int], failures: Iterable[Sequence[int] | Numbers]) -> Json:
+    def _pair_effects(
+        self, worst: list[int], failures: Iterable[Sequence[int] | risk.baseline.Numbers]
+    ) -> Json:
         lost: set[int] = set()
         for failure in failures if self._services else ():
             self._effort.tick()

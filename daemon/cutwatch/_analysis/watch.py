@@ -7,12 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._situation import Situation
+from cutwatch_core._internal import Effort, Snapshot
 
-from .._errors import Refusal
-from .._live import Live
-from .._log import log
+from .._base.errors import Refusal
+from .._base.log import log
+from .._live.live import Live
 from .background import Background
 from .paths import Services
 from .question import Json
@@ -53,11 +52,11 @@ class Latest(NamedTuple):
     services: Kept[Json] | None
 
 
-class Upkeep(Generic[T]):
+class KeptAnswer(Generic[T]):
     """One answer, which is worked out afresh after changes. Any number of them make one round."""
 
     def __init__(
-        self, live: Live, background: Background, work: Callable[[Situation, Effort], T]
+        self, live: Live, background: Background, work: Callable[[Snapshot, Effort], T]
     ) -> None:
         self.latest: Kept[T] | None = None
         self._live = live
@@ -99,11 +98,11 @@ class Upkeep(Generic[T]):
 
     async def _round(self) -> float:
         """Work the answer out, and say how much of a core's time that took."""
-        situation, version = await self._live.read(lambda it: (it.situation(), self._version()))
+        snapshot, version = await self._live.read(lambda it: (it.snapshot(), self._version()))
 
         def timed(effort: Effort) -> tuple[Kept[T], float]:
             began = time.thread_time()
-            return Kept(version, self._work(situation, effort)), time.thread_time() - began
+            return Kept(version, self._work(snapshot, effort)), time.thread_time() - began
 
         try:
             self.latest, cost = await self._background.run(timed)
@@ -123,8 +122,8 @@ class RiskWatch:
 
     def __init__(self, live: Live) -> None:
         self.background = Background(MOST_RUNNING + 2)
-        self.singles = Upkeep(live, self.background, _singles)
-        self.services = Upkeep(live, self.background, Services().answer)
+        self.singles = KeptAnswer(live, self.background, _singles)
+        self.services = KeptAnswer(live, self.background, Services().answer)
 
     @property
     def latest(self) -> Latest:
@@ -136,6 +135,6 @@ class RiskWatch:
             group.create_task(self.services.run())
 
 
-def _singles(situation: Situation, effort: Effort) -> Singles:
-    report = Report(situation, effort)
+def _singles(snapshot: Snapshot, effort: Effort) -> Singles:
+    report = Report(snapshot, effort)
     return Singles(report.single(DEFAULT_LIMIT), report.worst_by_kind())

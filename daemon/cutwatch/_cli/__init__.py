@@ -2,37 +2,25 @@
 
 import sys
 import traceback
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from .._errors import InputError
-from .commands import (
-    availability,
-    check,
-    demo,
-    explain,
-    labels,
-    paths,
-    plan,
-    risks,
-    run,
-    send,
-    status,
-    what_if,
-)
-from .options import Command
+from .._base.errors import InputError
+from .commands import labels
+from .options import Command, with_flag_sets
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for panel, modules in {
-    "Watch a network": (demo, run, status, send),
-    "Ask about it": (what_if, risks, paths, plan, availability),
-    "Check your files and feeds": (check, explain),
+for panel, names in {
+    "Watch a network": "demo run status send",
+    "Ask about it": "what-if risks paths plan availability",
+    "Check your files and feeds": "check explain",
 }.items():
-    for module in modules:
-        name = module.__name__.rpartition(".")[2].replace("_", "-")
-        app.command(name, cls=Command, rich_help_panel=panel)(module.command)
+    for name in names.split():
+        module = import_module(f".commands.{name.replace('-', '_')}", __name__)
+        app.command(name, cls=Command, rich_help_panel=panel)(with_flag_sets(module.command))
 app.add_typer(labels.command, name="labels", rich_help_panel="Ask about it")
 
 

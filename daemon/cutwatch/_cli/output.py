@@ -6,7 +6,9 @@ from typing import Any
 
 from rich.console import Console
 
-from cutwatch_core._errors import printable
+from .._base.wording import printable
+
+Json = dict[str, Any]
 
 
 def console(*, stderr: bool = False) -> Console:

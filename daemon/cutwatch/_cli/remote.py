@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from .._errors import InputError, Refusal
+from .._base.errors import InputError, Refusal
 
 
 def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float | None = 120) -> Any:
@@ -43,12 +43,6 @@ def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float |
     return answer
 
 
-def refuse_topology(*flags: object) -> None:
-    """Check that none of these topology flags was given beside --url."""
-    if any(flags):
-        raise InputError("--url asks about the daemon's own topology, so it takes no other.")
-
-
 def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:
     try:
         refusal = json.load(error)["error"]
@@ -59,7 +53,7 @@ def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:
 
 def local_url(config: Path | None) -> str:
     """Give the address of the daemon that runs on this host with this configuration."""
-    from .._config import http_url, load_config
+    from .._config.settings import http_url, load_config
 
     listen = load_config(config).http
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listen.host, listen.host)

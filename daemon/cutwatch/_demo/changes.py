@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._live import Live
+from .._live.live import Live
 from .._monitor.monitor import Monitor
 from .._monitor.reports import Thing, name_of
 
@@ -22,7 +22,7 @@ class _Moment(NamedTuple):
     @classmethod
     def of(cls, monitor: Monitor) -> "_Moment":
         down = {(part.kind, key) for part in monitor.reports.parts for key in part.down}
-        regions = [region.nodes for region in monitor.outages.regions.values()]
+        regions = [region.nodes for region in monitor.lost.regions.values()]
         lost = np.concatenate([np.empty(0, np.int32), *regions])
         return cls(down, lost, set(monitor.failed_nodes), set(monitor.broken_services))
 

@@ -6,9 +6,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from cutwatch_core._errors import printable
-
-from .._wording import counted, listing
+from .._base.wording import counted, listing, printable
 
 _MOST_NAMED = 6
 _SUBJECT_WIDTH = 30

@@ -1,1 +1,1 @@
-"""HTTP: a thin shell round `Live`."""
+"""The HTTP server, and the routes of the API."""

@@ -7,18 +7,17 @@ from typing import Any, TypeVar
 from aiohttp import web
 from pydantic_core import to_json
 
-from cutwatch_core._risk.effort import Effort
+from cutwatch_core._internal import Effort
 
-from .._analysis.availability import Availability
-from .._analysis.paths import Paths, Services
-from .._analysis.plan import Plan
+from .._analysis import POSTED
+from .._analysis.paths import Services
 from .._analysis.question import Json, Question
 from .._analysis.risks import DEFAULT_LIMIT, Risks, shortened
-from .._analysis.watch import MOST_RUNNING, Kept, RiskWatch, Upkeep
-from .._errors import Refusal
-from .._live import Live
-from .._messages import parse_question
-from .exchange import json_response, read_body
+from .._analysis.watch import MOST_RUNNING, Kept, KeptAnswer, RiskWatch
+from .._base.errors import Refusal
+from .._base.messages import parse_question
+from .._live.live import Live
+from .json_io import json_response, read_body
 
 T = TypeVar("T")
 
@@ -31,7 +30,7 @@ def routes(live: Live, watch: RiskWatch) -> list[web.RouteDef]:
     return [
         web.get(Risks.route, analyses.risks),
         web.get(Services.route, analyses.services),
-        *(web.post(it.route, partial(analyses.posted, it)) for it in (Paths, Plan, Availability)),
+        *(web.post(it.route, partial(analyses.posted, it)) for it in POSTED),
     ]
 
 
@@ -64,7 +63,7 @@ class _Analyses:
     async def posted(self, kind: type[Question], request: web.Request) -> web.Response:
         return await self._work_out(kind.read(parse_question(await read_body(request))))
 
-    async def _kept(self, upkeep: Upkeep[T], allow_stale: bool) -> Kept[T]:
+    async def _kept(self, upkeep: KeptAnswer[T], allow_stale: bool) -> Kept[T]:
         if not allow_stale:
             await self._live.hear_all()
             self._live.require_ready()
@@ -80,10 +79,10 @@ class _Analyses:
             async with self._running:
                 await self._live.hear_all()
                 self._live.require_ready()
-                situation, sequence = await self._live.situation()
+                snapshot, sequence = await self._live.snapshot()
                 heading = self._heading(sequence)
                 body = await self._watch.background.run(
-                    lambda effort: _encode(heading | question.answer(situation, effort), effort)
+                    lambda effort: _encode(heading | question.answer(snapshot, effort), effort)
                 )
         finally:
             self._in_hand -= 1

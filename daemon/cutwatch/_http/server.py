@@ -10,10 +10,10 @@ from contextlib import asynccontextmanager
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from .._config import HttpConfig
-from .._errors import InputError
-from .._messages import MOST_BYTES
-from .exchange import errors_as_json
+from .._base.errors import InputError
+from .._base.messages import MOST_BYTES
+from .._config.settings import HttpConfig
+from .json_io import errors_as_json
 
 
 def listen(settings: HttpConfig) -> socket.socket:

@@ -7,13 +7,13 @@ from typing import Any
 
 from aiohttp import web
 
-from cutwatch_core._errors import quote, suggest
+from cutwatch_core._internal import quote, suggest
 
-from .._errors import Refusal, code_of
-from .._events import Reading
-from .._journal import JournalError
-from .._live import Live
-from .exchange import json_response, read_body, status_of
+from .._base.errors import Refusal, code_of
+from .._live.journal import JournalError
+from .._live.live import Live
+from .._sources.events import Reading
+from .json_io import json_response, read_body, status_of
 
 _MOST_ERRORS = 10
 

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from prometheus_client.core import CounterMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from .._live import Live
+from .._live.live import Live
 from .network import gauge, labelled
 
 
@@ -18,7 +18,7 @@ class DaemonCollector(Collector):
         self._started = time.time()
 
     def collect(self) -> Iterator[Metric]:
-        live, tally = self._live, self._live.tally
+        live, counters = self._live, self._live.counters
         yield labelled("build_info", "1, with the version.", ["version"], [([self._version], 1)])
         yield gauge("ready", "1 if live probes are answered.", not live.not_ready)
         yield gauge("mqtt_connected", "1 if connected to the broker.", live.connected)
@@ -32,9 +32,9 @@ class DaemonCollector(Collector):
         yield CounterMetricFamily(
             "cutwatch_broker_dropped_messages",
             "Messages that the broker dropped, for any of its clients.",
-            value=tally.broker_dropped,
+            value=counters.broker_dropped,
         )
-        for name, counts in (("events", tally.events), ("probes", tally.probes)):
+        for name, counts in (("events", counters.events), ("probes", counters.probes)):
             family = CounterMetricFamily(
                 f"cutwatch_{name}", f"The {name}, by result.", labels=["result"]
             )
@@ -42,15 +42,18 @@ class DaemonCollector(Collector):
                 family.add_metric([result], count)
             yield family
         yield gauge(
-            "last_event_timestamp_seconds", "When the last event came, or 0.", tally.last_event
+            "last_event_timestamp_seconds", "When the last event came, or 0.", counters.last_event
         )
         yield labelled(
             "source_last_message_timestamp_seconds",
             "When a source last sent a message, or else when the daemon started.",
             ["source"],
-            [([name], tally.last_message.get(name, self._started)) for name in live.sources.names],
+            [
+                ([name], counters.last_message.get(name, self._started))
+                for name in live.sources.names
+            ],
         )
-        for histogram in (tally.probe_seconds, tally.rebuild_seconds):
+        for histogram in (counters.probe_seconds, counters.rebuild_seconds):
             for metric in histogram.collect():
                 metric.samples = [s for s in metric.samples if not s.name.endswith("_created")]
                 yield metric

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.registry import Collector
 
-from .._live import Live
+from .._live.live import Live
 from .._monitor import views
 from .daemon import DaemonCollector
 from .network import NetworkCollector

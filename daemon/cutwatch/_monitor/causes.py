@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch_core._inventory import Inventory
-from cutwatch_core._reach import Reach
+from cutwatch_core._internal import Inventory, Reach
 
 from .reports import Reports, Thing
 

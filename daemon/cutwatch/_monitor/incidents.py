@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .causes import Region
-from .outages import Upheaval
+from .lost_regions import RegionChanges
 from .reports import Thing
 
 
@@ -74,8 +74,8 @@ class Incidents:
         self._last_incident[nodes] = incident.id
         self.changed.add(incident)
 
-    def update(self, upheaval: Upheaval, now: float) -> None:
-        dissolved, formed, revised = upheaval
+    def update(self, changes: RegionChanges, now: float) -> None:
+        dissolved, formed, revised = changes
         affected = {region.incident for region in (*dissolved, *revised)}
         for region in (*formed, *revised):
             affected.update(self._by_group[g] for g in region.groups() if g in self._by_group)

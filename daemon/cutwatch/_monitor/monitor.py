@@ -5,17 +5,15 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from cutwatch_core._inventory import Selection
-from cutwatch_core._situation import Situation
-from cutwatch_core._survey import Rebuilt, Survey
+from cutwatch_core._internal import Assessor, Rebuilt, Selection, Snapshot
 
-from .._config import IncidentConfig
-from .._events import Reading
-from . import accounts, probes, records
+from .._config.settings import IncidentConfig
+from .._sources.events import Reading
+from . import incident_records, probes, report_records
 from .entries import Entries
 from .flapping import Flapping
 from .incidents import Incident, Incidents
-from .outages import Outages
+from .lost_regions import LostRegions
 from .probes import Probe, Question
 from .reports import Origin, Reports, Thing, find, name_of
 
@@ -23,14 +21,14 @@ from .reports import Origin, Reports, Thing, find, name_of
 class Monitor:
     """One thread at a time may use it. Only what `start_rebuild` returns may run beside that."""
 
-    def __init__(self, situation: Situation, settings: IncidentConfig, now: float) -> None:
-        self._intact = situation
-        self.inventory = inventory = situation.inventory
-        self.vantage = situation.vantage
-        self.services = situation.services
+    def __init__(self, snapshot: Snapshot, settings: IncidentConfig, now: float) -> None:
+        self._intact = snapshot
+        self.inventory = inventory = snapshot.inventory
+        self.vantage = snapshot.vantage
+        self.services = snapshot.services
         self.reports = Reports(inventory)
-        self.survey = Survey(situation)
-        self.outages = Outages(situation, self.reports, self.survey.intact)
+        self.assessor = Assessor(snapshot)
+        self.lost = LostRegions(snapshot, self.reports, self.assessor.intact)
         self.incidents = Incidents(
             inventory.graph.node_count, settings.hold_seconds, settings.history
         )
@@ -60,13 +58,13 @@ class Monitor:
         pending = len(reports.links.touched) + len(reports.nodes.touched) + len(self._near)
         for name in reports.groups.touched:
             pending += len(groups[name].links) + len(groups[name].nodes)
-        return pending and pending + self.survey.engine.changes + len(self.failed_nodes) * 10
+        return pending and pending + self.assessor.engine.changes + len(self.failed_nodes) * 10
 
     def weight_of(self, question: Question) -> int:
         """Bound the work of a probe likewise."""
         fail, restore, pairs = question
         degree = self.inventory.graph.degree
-        size = len(fail.links) + len(restore.links) + len(pairs) + self.survey.engine.changes
+        size = len(fail.links) + len(restore.links) + len(pairs) + self.assessor.engine.changes
         return self.weight() + 2 * (size + sum(map(degree, fail.nodes | restore.nodes)))
 
     def question(self, probe: Probe) -> Question:
@@ -74,7 +72,7 @@ class Monitor:
 
     def probe(self, probe: Probe, question: Question) -> dict[str, Any]:
         self._update_engine()
-        verdict = self.survey.assess(
+        verdict = self.assessor.assess(
             question.fail, question.pairs, restore=question.restore, intact=probe.base == "intact"
         )
         reply = probes.reply(self.inventory, probe, verdict)
@@ -86,8 +84,8 @@ class Monitor:
         self._update_engine()
         if self._near:
             near, self._near = self._near, set()
-            upheaval = self.outages.update(self.survey.current(), self.failed_links, near)
-            self.incidents.update(upheaval, now)
+            changes = self.lost.update(self.assessor.current(), self.failed_links, near)
+            self.incidents.update(changes, now)
             broken = self._find_broken_services()
             for name in set(broken).symmetric_difference(self.broken_services):
                 self.incidents.changed.update(self._incidents_at(name))
@@ -100,27 +98,27 @@ class Monitor:
         if self.incidents.changed or self.incidents.forgotten:
             self._note_incidents()
 
-    def situation(self) -> Situation:
+    def snapshot(self) -> Snapshot:
         self._update_engine()
         failed = Selection(frozenset(self.failed_links), frozenset(self.failed_nodes))
         return replace(self._intact, failed=failed)
 
     def start_rebuild(self) -> Callable[[], Rebuilt]:
         self._update_engine()
-        return self.survey.start_rebuild()
+        return self.assessor.start_rebuild()
 
     def adopt(self, rebuilt: Rebuilt, now: float) -> None:
         """Begin the next epoch. The changes that arrived since `start_rebuild` are kept."""
         self.settle(now)
-        self.survey.adopt(rebuilt)
-        self.outages.reach = self.survey.current()
+        self.assessor.adopt(rebuilt)
+        self.lost.reach = self.assessor.current()
         self.epoch += 1
         self.epoch_began = now
 
     def unsaved(self, now: float) -> Entries:
         """Give the entries that have changed since this was last called."""
         self.settle(now)
-        entries = records.records(self.inventory, self.reports, self._unsaved_things)
+        entries = report_records.records(self.inventory, self.reports, self._unsaved_things)
         entries.update(self._unsaved_incidents)
         self._unsaved_things, self._unsaved_incidents = set(), {}
         if entries or self.sequence != self._saved_sequence:
@@ -132,9 +130,9 @@ class Monitor:
         """Give all that a successor needs."""
         self.settle(now)
         things = [thing for part in self.reports.parts for thing in part.things()]
-        entries = records.records(self.inventory, self.reports, things)
+        entries = report_records.records(self.inventory, self.reports, things)
         for incident in chain(self.incidents.closed, self.incidents.open.values()):
-            entries["incident", str(incident.id)] = accounts.record_incident(incident)
+            entries["incident", str(incident.id)] = incident_records.record_incident(incident)
         return entries | self._counters()
 
     def restore(self, entries: Entries, now: float) -> list[tuple[str, str]]:
@@ -142,12 +140,12 @@ class Monitor:
         counters = entries.get(("monitor", "counters"), {})
         self.sequence = counters.get("sequence", 0)
         self.incidents.last_id = counters.get("incident", 0)
-        dropped = records.restore(self.inventory, self.reports, entries)
-        accounts.restore_incidents(self.inventory, self.incidents, entries, now)
+        dropped = report_records.restore(self.inventory, self.reports, entries)
+        incident_records.restore_incidents(self.inventory, self.incidents, entries, now)
         self.settle(now)
         return dropped
 
-    def succeed(self, old: "Monitor", now: float) -> list[tuple[str, str]]:
+    def take_over(self, old: "Monitor", now: float) -> list[tuple[str, str]]:
         """Take over from the monitor of the topology before a reload, as `restore` does."""
         entries = old.entries(now)
         self.epoch = old.epoch + 1
@@ -165,7 +163,7 @@ class Monitor:
 
     def _update_engine(self) -> None:
         """Pass the net effect of the new reports to the engine."""
-        reports, engine = self.reports, self.survey.engine
+        reports, engine = self.reports, self.assessor.engine
         links, nodes, groups = reports.links.touched, reports.nodes.touched, reports.groups.touched
         if not (links or nodes or groups):
             return
@@ -186,11 +184,11 @@ class Monitor:
         self._near.update(nodes, *map(self.inventory.graph.ends_of, flipped_links | members.links))
 
     def _find_broken_services(self) -> list[str]:
-        connected = self.outages.reach.pieces.connected
+        connected = self.lost.reach.pieces.connected
         return [name for name, (u, v) in self.services.items() if not connected(u, v)]
 
     def _incidents_at(self, service: str) -> set[Incident]:
-        regions = map(self.outages.region_of, self.services[service])
+        regions = map(self.lost.region_of, self.services[service])
         return {self.incidents.open[region.incident] for region in regions if region}
 
     def _note_incidents(self) -> None:
@@ -201,11 +199,11 @@ class Monitor:
         for incident in self.incidents.changed:
             if incident.regions:
                 incident.learn(
-                    accounts.gather_facts(self.inventory, self.reports, incident, services)
+                    incident_records.gather_facts(self.inventory, self.reports, incident, services)
                 )
             self.news[incident.id] = incident
-            self._unsaved_incidents["incident", str(incident.id)] = accounts.record_incident(
-                incident
+            self._unsaved_incidents["incident", str(incident.id)] = (
+                incident_records.record_incident(incident)
             )
         for incident in self.incidents.forgotten:
             self._unsaved_incidents["incident", str(incident.id)] = None

@@ -1,18 +1,16 @@
-"""Probes: the question, and the reply in words. `Survey.assess` holds the logic."""
+"""Probes: the question, and the reply in words. `Assessor.assess` holds the logic."""
 
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationError, field_validator
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._errors import printable
-from cutwatch_core._inventory import Inventory, Selection
-from cutwatch_core._survey import Verdict
+from cutwatch_core._internal import Inventory, Selection, Verdict
 
-from .._errors import Refusal, code_of
-from .._messages import check_count
-from .._validation import Strict, explain
-from .._wording import counted, listing
+from .._base.errors import Refusal, code_of
+from .._base.messages import check_count
+from .._base.validation import Strict, explain
+from .._base.wording import counted, listing, printable
 from .reports import Reports
 
 MOST_LISTED = 100_000

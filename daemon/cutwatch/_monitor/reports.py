@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._inventory import Inventory, Selection
+from cutwatch_core._internal import Inventory, Selection
 
-from .._events import Event
+from .._sources.events import Event
 
 # A link's state is four bits: for each port, "reported down" and "down by a report on the pair".
 PORT = (0b0001, 0b0010)

@@ -6,10 +6,10 @@ from heapq import nlargest
 from itertools import chain, islice
 from typing import Any
 
-from cutwatch_core._inventory import Inventory
+from cutwatch_core._internal import Inventory
 
-from .accounts import account
 from .entries import timestamp
+from .incident_records import describe_incident
 from .incidents import Incident
 from .monitor import Monitor
 from .reports import BOTH_PORTS, Origin, Reports, Thing, name_of
@@ -18,15 +18,15 @@ _CAUSES_IN_A_LABEL = 5
 
 
 def totals(monitor: Monitor) -> dict[str, Any]:
-    graph, outages = monitor.inventory.graph, monitor.outages
+    graph, lost = monitor.inventory.graph, monitor.lost
     return {
         "sequence": monitor.sequence,
         "epoch": monitor.epoch,
-        "components": outages.reach.pieces.count,
+        "components": lost.reach.pieces.count,
         "nodes": {
-            "up": graph.node_count - outages.lost_count,
-            "down": outages.down_count,
-            "unreachable": outages.lost_count - outages.down_count,
+            "up": graph.node_count - lost.lost_count,
+            "down": lost.down_count,
+            "unreachable": lost.lost_count - lost.down_count,
         },
         "links": {
             "up": graph.link_count - len(monitor.failed_links),
@@ -43,12 +43,12 @@ def totals(monitor: Monitor) -> dict[str, Any]:
 def node(monitor: Monitor, name: str, most_links: int = 1000) -> dict[str, Any]:
     inventory = monitor.inventory
     number = inventory.node(name)
-    region = monitor.outages.region_of(number)
+    region = monitor.lost.region_of(number)
     origin = monitor.reports.nodes.down.get(number)
     arcs = list(dict.fromkeys(inventory.graph.arcs_of(number)))
     return {
         "name": inventory.name(number),
-        "status": monitor.outages.reach.status(number),
+        "status": monitor.lost.reach.status(number),
         "failed": number in monitor.failed_nodes,
         "since": origin and timestamp(origin.since),
         "source": origin and origin.source,
@@ -107,7 +107,10 @@ def incidents(monitor: Monitor, state: str, offset: int, limit: int) -> dict[str
         found += reversed(monitor.incidents.closed)
         total += len(monitor.incidents.closed)
     page = found[offset : offset + limit]
-    return {"incidents": [account(incident) for incident in page], **_paging(total, offset, limit)}
+    return {
+        "incidents": [describe_incident(incident) for incident in page],
+        **_paging(total, offset, limit),
+    }
 
 
 def _paging(total: int, offset: int, limit: int) -> dict[str, int | None]:
@@ -147,13 +150,13 @@ class Gauges:
 
 def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
     inventory = monitor.inventory
-    sizes = monitor.outages.reach.sizes()
+    sizes = monitor.lost.reach.sizes()
     pairs = inventory.graph.node_count * (inventory.graph.node_count - 1)
     broken = set(monitor.broken_services)
     worst = _worst(monitor, most)
     return Gauges(
         totals=totals(monitor),
-        epoch_changes=monitor.survey.engine.changes,
+        epoch_changes=monitor.assessor.engine.changes,
         largest_component=int(sizes.max(initial=0)),
         connected_pairs_ratio=int((sizes * (sizes - 1)).sum()) / pairs if pairs else 1,
         services={name: name not in broken for name in monitor.services},

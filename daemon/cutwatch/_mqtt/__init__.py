@@ -1,1 +1,1 @@
-"""MQTT: a thin shell round `Live`."""
+"""MQTT, and all that is known of the broker."""

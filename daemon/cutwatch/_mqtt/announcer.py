@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from .._live import Live
-from .._log import Throttle, log
-from .._monitor.accounts import account
+from .._base.log import Throttle, log
+from .._base.wording import listing
+from .._live.live import Live
+from .._monitor.incident_records import describe_incident
 from .._monitor.monitor import Monitor
-from .._wording import listing
 from .connection import Connection
 from .topics import Topics
 
@@ -102,4 +102,4 @@ class Announcer:
 
 def _take_news(monitor: Monitor) -> list[dict[str, Any]]:
     numbers = list(islice(monitor.news, _INCIDENTS_AT_ONCE))
-    return [account(monitor.news.pop(number)) for number in numbers]
+    return [describe_incident(monitor.news.pop(number)) for number in numbers]

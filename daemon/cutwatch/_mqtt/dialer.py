@@ -12,9 +12,9 @@ from paho.mqtt.client import MQTT_CLEAN_START_FIRST_ONLY
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
-from .._config import MqttConfig
-from .._errors import InputError
-from .._secrets import read_secret
+from .._base.errors import InputError
+from .._base.secrets import read_secret
+from .._config.settings import MqttConfig
 from .connection import Connection, HungUp
 
 _WINDOW = 256  # messages that an MQTT 5 broker may send before the first is acknowledged

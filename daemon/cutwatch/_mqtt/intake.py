@@ -6,11 +6,11 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from .._hearing import Redeliveries, digest
-from .._journal import JournalError
-from .._live import Live
+from .._live.journal import JournalError
+from .._live.live import Live
 from .connection import Connection, Message
 from .losses import Losses
+from .memory import BrokerMemory, Redeliveries, digest
 from .replies import Replies
 from .together import together
 from .topics import DROPPED, Topics
@@ -34,18 +34,20 @@ class Intake:
     def __init__(
         self,
         live: Live,
+        memory: BrokerMemory,
         topics: Topics,
         connection: Connection,
         losses: Losses,
     ) -> None:
         self._live = live
+        self._memory = memory
         self._topics = topics
         self._connection = connection
         self._losses = losses
         self.replies = Replies(live, topics, connection)
         self.pause = asyncio.Lock()
         """No message is taken while another task holds this."""
-        self._redeliveries = Redeliveries[Message](live.hearing.recent())
+        self._redeliveries = Redeliveries[Message](self._memory.recent())
         self.taken = self._acknowledged = 0
         self._applied: list[_Batch] = []
         self._batch_ended = asyncio.Event()
@@ -141,7 +143,7 @@ class Intake:
         return self._redeliveries.sift(message, message.packet, mark, message.duplicate)
 
     async def _hear_all(self, messages: list[Message]) -> None:
-        live, hearing = self._live, self._live.hearing
+        live, memory = self._live, self._memory
         async with live.lock:
             for message in messages:
                 topic, now = message.topic, time.time()
@@ -153,13 +155,13 @@ class Intake:
                     )
                     events = len(reading.events)
                 if message.qos:
-                    hearing.delivered(message.packet, mark)
+                    memory.delivered(message.packet, mark)
                 if message.retain and message.payload:
-                    hearing.retained(topic, mark, events)
+                    memory.retained(topic, mark, events)
                 elif message.retain:
-                    hearing.forget(topic)
+                    memory.forget(topic)
                 elif events and not mqtt5:
-                    hearing.perhaps_retained(topic, mark, events)
+                    memory.perhaps_retained(topic, mark, events)
 
 
 async def commit(live: Live) -> None:

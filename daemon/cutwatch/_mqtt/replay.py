@@ -11,10 +11,10 @@ from typing import Self
 
 from paho.mqtt.client import topic_matches_sub
 
-from .._events import Event
-from .._hearing import digest, understood
-from .._live import Live
+from .._live.live import Live
 from .._monitor.reports import subjects
+from .._sources.events import Event
+from .memory import BrokerMemory, digest, understood
 
 _BATCH_SECONDS = 0.02
 
@@ -25,12 +25,12 @@ class Replay:
     Apply them once all that came meanwhile is heard too. Live messages need not wait for it.
     """
 
-    def __init__(self, live: Live) -> None:
+    def __init__(self, live: Live, memory: BrokerMemory) -> None:
         self._live = live
-        self._hearing = hearing = live.hearing
-        self._heard = hearing.retained_state()
-        self._contested = hearing.reported or {}
-        self._newer = hearing.reported = {}
+        self._memory = memory
+        self._heard = memory.retained_state()
+        self._contested = memory.reported or {}
+        self._newer = memory.reported = {}
         self._generation = live.generation
         self.in_doubt = False
 
@@ -38,15 +38,15 @@ class Replay:
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
-        self._hearing.reported = self._contested | self._newer if failure else None
+        self._memory.reported = self._contested | self._newer if failure else None
 
     async def apply(self, retained: dict[str, bytes], listened: list[str]) -> None:
         """`listened` are the filters under which a message that is new to us is also recent."""
-        live, hearing = self._live, self._hearing
+        live, memory = self._live, self._memory
         async with live.lock:
             for topic in self._heard.keys() - retained.keys():
-                if not hearing.heard_since(topic, self._heard):
-                    hearing.forget(topic)
+                if not memory.heard_since(topic, self._heard):
+                    memory.forget(topic)
         everywhere = set(live.sources.filters) <= set(listened)
         waiting = list(retained.items())[::-1]
         while waiting:
@@ -61,14 +61,14 @@ class Replay:
             await asyncio.sleep(0)
 
     def _apply(self, topic: str, payload: bytes, recent: bool) -> None:
-        live, hearing = self._live, self._hearing
+        live, memory = self._live, self._memory
         mark, now = digest(topic, payload), time.time()
         if (reading := live.sources.read(topic, payload, now)) is None:
             return
-        if not hearing.heard_since(topic, self._heard):
-            hearing.retained(topic, mark, len(reading.events))
-        elif topic in hearing.unsure:
-            hearing.perhaps_retained(topic, mark, len(reading.events))
+        if not memory.heard_since(topic, self._heard):
+            memory.retained(topic, mark, len(reading.events))
+        elif topic in memory.unsure:
+            memory.perhaps_retained(topic, mark, len(reading.events))
 
         # A new topology can find more events in an old message than it gave before.
         before = understood(self._heard.get(topic, []), mark)
@@ -94,13 +94,12 @@ class Replay:
         return down or not opposed
 
 
-async def learn_retained(live: Live, retained: dict[str, bytes]) -> None:
+async def learn_retained(live: Live, memory: BrokerMemory, retained: dict[str, bytes]) -> None:
     """Learn which live messages were retained, which MQTT 3.1.1 does not say as they come."""
-    hearing = live.hearing
     async with live.lock:
-        for topic in hearing.unsure:
+        for topic in memory.unsure:
             if topic in retained:
-                hearing.is_retained(topic, digest(topic, retained[topic]))
+                memory.is_retained(topic, digest(topic, retained[topic]))
             else:
-                hearing.forget(topic)
-        hearing.unsure.clear()
+                memory.forget(topic)
+        memory.unsure.clear()

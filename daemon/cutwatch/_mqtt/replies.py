@@ -14,9 +14,9 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from pydantic_core import to_json
 
-from .._errors import Refusal
-from .._live import Live
-from .._messages import parse_question
+from .._base.errors import Refusal
+from .._base.messages import parse_question
+from .._live.live import Live
 from .._monitor.probes import id_of
 from .._monitor.probes import refusal as refused
 from .connection import Connection, Message

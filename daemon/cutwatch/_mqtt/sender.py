@@ -8,8 +8,8 @@ from typing import Any
 
 import aiomqtt
 
-from .._config import MqttConfig
-from .._errors import InputError
+from .._base.errors import InputError
+from .._config.settings import MqttConfig
 from .connection import Connection
 from .dialer import Dialer
 

@@ -8,14 +8,15 @@ from typing import NoReturn
 
 import aiomqtt
 
-from .._live import Live
-from .._log import Throttle, log
+from .._base.log import Throttle, log
+from .._live.live import Live
 from .._sources.topics import fewest
 from .announcer import OFFLINE, Announcer
 from .connection import Connection
 from .dialer import Dialer
 from .intake import Intake, commit
 from .losses import Losses
+from .memory import BrokerMemory
 from .replay import Replay, learn_retained
 from .replies import Replies
 from .retained import read_retained, wait_for_counters
@@ -29,14 +30,16 @@ _MOST_TOPICS_BY_NAME = 200
 _STOCK_QUEUE = 1000
 
 
-async def keep_session(live: Live, dialer: Dialer) -> None:
+async def keep_session(live: Live, dialer: Dialer, memory: BrokerMemory) -> None:
     topics = Topics(live.config)
     announcer = Announcer(live, topics)
     live.on_rejected = announcer.rejected
-    await together(announcer.run(), _reconnect(live, dialer, topics, announcer))
+    await together(announcer.run(), _reconnect(live, dialer, memory, topics, announcer))
 
 
-async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Announcer) -> None:
+async def _reconnect(
+    live: Live, dialer: Dialer, memory: BrokerMemory, topics: Topics, announcer: Announcer
+) -> None:
     broker = live.config.mqtt.address
     will = aiomqtt.Will(topics.status, OFFLINE, qos=1, retain=True)
     complaints = Throttle(burst=1, per_second=1 / 60)
@@ -45,11 +48,11 @@ async def _reconnect(live: Live, dialer: Dialer, topics: Topics, announcer: Anno
     while True:
         began, trouble = time.monotonic(), f"cannot connect to the broker at {broker}"
         try:
-            spoke = live.hearing.facts.get("mqtt5", False)
+            spoke = memory.facts.get("mqtt5", False)
             dialing = dialer.dial(topics.client_id, persistent=True, will=will, spoke_mqtt5=spoke)
             async with dialing as connection:
                 trouble = f"lost the broker at {broker}"
-                await _Session(live, dialer, topics, announcer, connection).run()
+                await _Session(live, dialer, memory, topics, announcer, connection).run()
         except aiomqtt.MqttError as error:
             trouble = f"{trouble}: {error}"
         live.set_behind(trouble)
@@ -69,18 +72,20 @@ class _Session:
         self,
         live: Live,
         dialer: Dialer,
+        memory: BrokerMemory,
         topics: Topics,
         announcer: Announcer,
         connection: Connection,
     ) -> None:
         self._live = live
         self._dialer = dialer
+        self._memory = memory
         self._topics = topics
         self._announcer = announcer
         self._connection = connection
         self._share_group = live.config.mqtt.share_group
-        self._losses = Losses(live, topics, connection)
-        self._intake = Intake(live, topics, connection, self._losses)
+        self._losses = Losses(live, memory, topics, connection)
+        self._intake = Intake(live, memory, topics, connection, self._losses)
         self._generation = -1
 
     async def run(self) -> None:
@@ -101,7 +106,7 @@ class _Session:
             live.set_behind("it has lost its broker")
             self._announcer.connection = live.take_backlog = None
             live.replayed.set()
-            live.hearing.reported = live.hearing.reported or {}
+            self._memory.reported = self._memory.reported or {}
 
     async def _follow(self) -> None:
         self._generation = self._live.generation
@@ -131,7 +136,7 @@ class _Session:
                     log.info("ready", sequence=live.monitor.sequence)
             if losses.replay_due or self._generation != live.generation:
                 await self._replay()
-            elif live.hearing.unsure and time.monotonic() > checked + _CHECK_SECONDS:
+            elif self._memory.unsure and time.monotonic() > checked + _CHECK_SECONDS:
                 await self._settle_unsure()
                 checked = time.monotonic()
             losses.move_bookmark()
@@ -145,7 +150,7 @@ class _Session:
         live, connection, topics = self._live, self._connection, self._topics
         own = [topics.sync, topics.bookmark, *([] if self._share_group else [topics.probe])]
         wanted = fewest([*live.sources.filters, *own])
-        had = live.hearing.facts.get("filters", [])
+        had = self._memory.facts.get("filters", [])
         # On MQTT 3.1.1, subscribing again would push every retained message through the queue.
         new = [topic for topic in wanted if connection.mqtt5 or topic in own or topic not in had]
         if connection.resumed and not had:
@@ -157,7 +162,7 @@ class _Session:
             await connection.unsubscribe(old)
         # Not every broker has this counter, or shows it.
         await connection.subscribe([DROPPED], qos=0, replay=False)
-        live.hearing.note(filters=wanted)
+        self._memory.note(filters=wanted)
         await commit(live)
 
     async def _drain(self) -> None:
@@ -179,23 +184,23 @@ class _Session:
         self._generation, losses.replay_due = live.generation, False
         filters = live.sources.filters
         own = [f"{topics.incident}+", topics.bookmark] if first else []
-        counted = live.hearing.facts.get("dropped")
-        with Replay(live) as replay:
+        counted = self._memory.facts.get("dropped")
+        with Replay(live, self._memory) as replay:
             if reloaded:
                 await self._subscribe()
             async with self._reader() as reader:
                 retained = await read_retained(reader, topics, [*filters, DROPPED, *own])
             # After a later reading, this one would look like that of a broker that has restarted.
-            if counted == live.hearing.facts.get("dropped"):
+            if counted == self._memory.facts.get("dropped"):
                 losses.read_counter(retained.get(DROPPED, b""))
             # An idle daemon sends no marker: a dead subscriber's queue would count it as a drop.
             await (self._drain() if live.behind or reloaded else self._intake.take_backlog())
             intact = not first or losses.check_bookmark(retained.get(topics.bookmark))
             trusted = missed and intact and not reloaded
-            await replay.apply(retained, live.hearing.facts.get("replayed", []) if trusted else [])
+            await replay.apply(retained, self._memory.facts.get("replayed", []) if trusted else [])
         if replay.in_doubt:
             losses.note_gap("a retained message and another report disagreed; down is kept")
-        live.hearing.note(replayed=filters)
+        self._memory.note(replayed=filters)
         await commit(live)
         if self._generation == live.generation:
             live.replayed.set()
@@ -206,9 +211,11 @@ class _Session:
 
     async def _settle_unsure(self) -> None:
         async with self._intake.pause, self._reader() as reader:
-            unsure = list(self._live.hearing.unsure)
+            unsure = list(self._memory.unsure)
             filters = unsure if len(unsure) <= _MOST_TOPICS_BY_NAME else self._live.sources.filters
-            await learn_retained(self._live, await read_retained(reader, self._topics, filters))
+            await learn_retained(
+                self._live, self._memory, await read_retained(reader, self._topics, filters)
+            )
             await commit(self._live)
 
     async def _share_probes(self) -> None:

@@ -4,7 +4,7 @@ import hashlib
 import socket
 from urllib.parse import quote
 
-from .._config import Config
+from .._config.settings import Config
 
 DROPPED = "$SYS/broker/publish/messages/dropped"
 UPTIME = "$SYS/broker/uptime"

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from itertools import count
 from urllib.parse import unquote
 
-from cutwatch_core._errors import quote
-from cutwatch_core._inventory import Inventory
+from cutwatch_core._internal import Inventory, quote
 
-from .._errors import InputError
-from .._events import Reading
+from .._base.errors import InputError
 from . import native
 from .config import SourceConfig
+from .events import Reading
 from .mapping import Mapping
 from .targets import Targets
 from .topics import fewest

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from cutwatch_core._errors import quote, suggest
+from cutwatch_core._internal import quote, suggest
 
-from .._validation import Strict
+from .._base.validation import Strict
 from .fields import Template, as_text
 from .payloads import Format
 from .topics import Pattern, adapt

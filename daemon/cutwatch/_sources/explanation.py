@@ -3,11 +3,11 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from cutwatch_core._errors import printable, quote
-from cutwatch_core._inventory import Inventory
+from cutwatch_core._internal import Inventory, quote
 
-from .._events import Event, Reading
+from .._base.wording import printable
 from . import Sources, native
+from .events import Event, Reading
 
 _EVENTS_ROUTE = "/api/v1/events"
 _SOURCE_ROUTE = "/api/v1/sources/"

@@ -5,9 +5,9 @@ items. Each item goes to the first rule that is for it, which reads a state and 
 its fields, and looks the names up in the topology.
 """
 
-from .._errors import Refusal
-from .._events import Event, Reading
+from .._base.errors import Refusal
 from .config import SourceKeys
+from .events import Event, Reading
 from .fields import Scopes
 from .payloads import split
 from .rules import Ignore, Pass, PortIndexes, Rule

@@ -4,9 +4,9 @@ from typing import Any
 
 from cutwatch_core import UnknownNameError
 
-from .._errors import Refusal
-from .._events import Reading
-from .._messages import check_count, check_size, parse_json
+from .._base.errors import Refusal
+from .._base.messages import check_count, check_size, parse_json
+from .events import Reading
 from .targets import Target, Targets
 from .times import device_time
 

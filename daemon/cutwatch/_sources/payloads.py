@@ -3,8 +3,8 @@
 from itertools import islice
 from typing import Any, Literal
 
-from .._errors import Refusal
-from .._messages import MOST_ITEMS, check_count, check_size, parse_json
+from .._base.errors import Refusal
+from .._base.messages import MOST_ITEMS, check_count, check_size, parse_json
 from .line_protocol import read_lines
 
 Format = Literal["auto", "json", "text", "influx", "none"]

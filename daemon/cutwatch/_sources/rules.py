@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
-from .._events import Event
 from .config import RuleConfig
+from .events import Event
 from .fields import Choices, Path, Scopes, Words
 from .targets import Target, Targets, host_of
 from .times import device_time

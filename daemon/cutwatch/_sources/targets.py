@@ -8,11 +8,10 @@ from itertools import chain, count
 from typing import Any
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._errors import quote
-from cutwatch_core._inventory import Inventory
+from cutwatch_core._internal import Inventory, quote
 
-from .._events import Kind
-from .._ports import port_key
+from .._base.ports import port_key
+from .events import Kind
 
 Target = tuple[Kind, Any]
 """The first two parts of an event."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cutwatch_core import Network
 
-from .._errors import InputError
+from .._base.errors import InputError
 from . import _load
 
 __all__ = ["InputError", "load"]

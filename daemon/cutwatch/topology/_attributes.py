@@ -5,7 +5,7 @@ Keys are in lower case. The names are those of `Network.to_networkx`, and other 
 
 import re
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from ._draft import Draft, LinkFacts, NodeFacts
 from ._labels import LabelledLink

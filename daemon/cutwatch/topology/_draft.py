@@ -8,13 +8,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch_core._errors import printable
-from cutwatch_core._inventory import LinkRef
-from cutwatch_core._kernels.names import Names
-from cutwatch_core._link_ids import Ports
+from cutwatch_core._internal import LinkRef, Names, Ports
 
-from .._errors import InputError
-from .._wording import counted, listing
+from .._base.errors import InputError
+from .._base.wording import counted, listing, printable
 
 MOST_NODES = 10_000_000
 MOST_LINKS = 50_000_000

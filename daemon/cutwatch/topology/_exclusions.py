@@ -6,12 +6,11 @@ from fnmatch import translate
 
 import numpy as np
 
-from cutwatch_core._errors import quote, suggest
-from cutwatch_core._matching import fold
+from cutwatch_core._internal import fold, quote, suggest
 
-from .._errors import InputError
-from .._ports import port_key
-from .._wording import counted, listing
+from .._base.errors import InputError
+from .._base.ports import port_key
+from .._base.wording import counted, listing
 from ._draft import EXAMPLES, Draft
 
 

@@ -14,12 +14,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cutwatch_core._errors import printable
-from cutwatch_core._inventory import Inventory
-from cutwatch_core._kernels.forest import Forest
-from cutwatch_core._matching import fold
+from cutwatch_core._internal import Forest, Inventory, fold
 
-from .._wording import listing
+from .._base.wording import listing, printable
 from ._exclusions import matcher
 from ._load import Topology
 

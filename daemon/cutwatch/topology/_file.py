@@ -6,13 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cutwatch_core._errors import printable
-
-from .._errors import InputError
-from .._text import read_text
-
-DEEPEST = 64
-TOO_DEEP = f"it is nested more than {DEEPEST} deep, which is the limit."
+from .._base.errors import InputError
+from .._base.text import read_text
+from .._base.wording import printable
+from ._syntax import json
 
 _HEAD = 1 << 16
 # JSON has no comments, but a file that starts with one is better told so than read as a table.
@@ -49,9 +46,7 @@ class File:
 
     @cached_property
     def json(self) -> Any:
-        from ._syntax.json import parse
-
-        return parse(self)
+        return json.parse(self.text, self.error)
 
     @property
     def plain_path(self) -> Path:

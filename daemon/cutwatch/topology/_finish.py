@@ -3,12 +3,10 @@
 from collections import defaultdict
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._errors import quote, suggest
-from cutwatch_core._inventory import Group, Inventory
-from cutwatch_core._kernels.graph import Graph
+from cutwatch_core._internal import Graph, Group, Inventory, quote, suggest
 
-from .._errors import InputError
-from .._wording import counted, listing
+from .._base.errors import InputError
+from .._base.wording import counted, listing
 from ._draft import EXAMPLES, Draft, LinkFacts, NodeFacts
 
 

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cutwatch_core._errors import printable
-
-from .._errors import InputError
-from .._text import NotTextError
+from .._base.errors import InputError
+from .._base.text import NotTextError
+from .._base.wording import printable
 from ._draft import Draft
 from ._file import File
 from ._formats import FORMATS, Format, detect, named

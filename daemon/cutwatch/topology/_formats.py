@@ -10,9 +10,9 @@ import importlib
 from types import ModuleType
 from typing import NamedTuple
 
-from cutwatch_core._errors import quote, suggest
+from cutwatch_core._internal import quote, suggest
 
-from .._errors import InputError
+from .._base.errors import InputError
 from ._file import File
 
 

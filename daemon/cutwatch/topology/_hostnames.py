@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import islice
 
-from cutwatch_core._matching import fold
+from cutwatch_core._internal import fold
 
 _FULL_NAME = re.compile(r"([^.\s]*[^.\s\d][^.\s]*)(\.[a-z][\w-]*)+\.?")
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from ._draft import Draft, LinkFacts, NodeFacts
 

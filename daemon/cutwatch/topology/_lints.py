@@ -6,13 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from cutwatch_core._errors import quote
-from cutwatch_core._inventory import Inventory
-from cutwatch_core._kernels.forest import Forest
-from cutwatch_core._matching import fold
+from cutwatch_core._internal import Forest, Inventory, fold, quote
 
-from .._ports import port_key
-from .._wording import counted, listing
+from .._base.ports import port_key
+from .._base.wording import counted, listing
 from ._draft import EXAMPLES
 from ._hostnames import host_part
 from ._load import Topology

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cutwatch_core._inventory import Inventory
+from cutwatch_core._internal import Inventory
 
-from .._errors import InputError
-from .._wording import listing
+from .._base.errors import InputError
+from .._base.wording import listing
 from ._draft import Draft, Role
 from ._exclusions import exclude
 from ._file import File

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from .._wording import counted
+from .._base.wording import counted
 from ._draft import Draft
 from ._node_matching import NodeMatcher
 from ._pairs import bundles, fold_into, parallel, plugs

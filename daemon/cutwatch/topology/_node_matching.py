@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch_core._errors import quote, suggest
-from cutwatch_core._matching import fold
+from cutwatch_core._internal import fold, quote, suggest
 
-from .._wording import listing
+from .._base.wording import listing
 from ._draft import EXAMPLES, Draft, NodeFacts
 from ._hostnames import host_part
 

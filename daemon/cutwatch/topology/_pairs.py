@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .._ports import port_key
+from .._base.ports import port_key
 from ._draft import Draft
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from .._wording import counted, listing
+from .._base.wording import counted, listing
 from ._draft import EXAMPLES, Draft
 from ._pairs import agree, bundles, fold_into, pair_keys, parallel, plugs
 

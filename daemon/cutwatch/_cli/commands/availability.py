@@ -1,11 +1,19 @@
 """`cutwatch availability`: the chance of being connected."""
 
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Annotated, Any
 
 import typer
 
+from ..._base.wording import listing
 from .. import options
-from ..analysis import flags
+from ..output import Json
+from ..tables import print_csv, print_table, say, say_sequence
+
+_YEAR = 365.25 * 86400
+_UNITS = [("days", 86400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 0.001)]
+_MOST_DECIMALS = 11
 
 
 def _check_chance(chance: float | None) -> float | None:
@@ -20,6 +28,7 @@ def _chance_option(kind: str) -> Any:
 
 
 def command(
+    *,
     topology: options.TopologyPath = None,
     between: Annotated[
         list[str] | None,
@@ -34,23 +43,13 @@ def command(
     seed: Annotated[
         int, typer.Option(min=0, metavar="N", help="The same seed gives the same answer.")
     ] = 0,
-    config: options.ConfigPath = None,
-    format: options.Format = None,
-    vantage: options.Vantage = None,
-    exclude_node: options.ExcludeNodes = None,
-    exclude_port: options.ExcludePorts = None,
-    url: options.Url = None,
-    as_json: options.AsJson = False,
-    as_csv: flags.AsCsv = False,
+    flags: options.TopologyFlags,
+    output: options.AnswerFlags,
 ) -> None:
     """Estimate the chance that two nodes, or each service's ends, are connected."""
     from ..._analysis.availability import Availability
-    from ..._setup import Arguments
-    from ..analysis import availability as view
-    from ..analysis.asking import ask
-    from ..output import print_json
+    from ..asking import ask
 
-    style = flags.style(as_json, as_csv)
     question = Availability.read(
         {
             "pairs": options.pairs(between),
@@ -61,6 +60,49 @@ def command(
             "seed": seed,
         }
     )
-    arguments = Arguments(topology, config, format, vantage, exclude_node, exclude_port)
-    show = {"text": view.as_text, "csv": view.as_csv, "json": print_json}[style]
-    show(ask(question, arguments, url))
+    output.show(ask(question, topology, flags, output.url), as_text, as_csv)
+
+
+def as_text(answer: Json) -> None:
+    say_sequence(answer)
+    header = ["service", "between", "availability", "95% interval", "down a year"]
+    print_table(header, [_row(found) for found in answer["pairs"]])
+    if answer["truncated"]:
+        trials = min(found["trials"] for found in answer["pairs"] if found["truncated"])
+        say(f"The limit on work allowed only {trials:,} trials. The interval holds.", "yellow")
+
+
+def _row(found: Json) -> list[str]:
+    down, worst = found["unavailability"], 1 - found["low"]
+    # Show three figures of the downtime, however many nines come before them.
+    decimals = min(_MOST_DECIMALS, max(1, -math.floor(math.log10(worst)))) if worst else 0
+
+    def percent(chance: float, rounding: str) -> str:
+        return f"{(Decimal(str(chance)) * 100).quantize(Decimal(10) ** -decimals, rounding):f}%"
+
+    interval = f"{percent(found['low'], ROUND_FLOOR)} to {percent(found['high'], ROUND_CEILING)}"
+    return [
+        found["service"] or "",
+        listing(found["between"]),
+        percent(found["availability"], ROUND_HALF_EVEN),
+        interval if found["trials"] else "exact",
+        _duration(down * _YEAR) if down or not worst else f"at most {_duration(worst * _YEAR)}",
+    ]
+
+
+def _duration(seconds: float) -> str:
+    """Write a time to three figures.
+
+    >>> _duration(316), _duration(0)
+    ('5.27 min', '0 s')
+    """
+    unit, size = next((unit for unit in _UNITS if seconds >= unit[1]), ("s", 1))
+    return f"{seconds / size:.3g} {unit}"
+
+
+def as_csv(answer: Json) -> None:
+    fields = ["availability", "low", "high", "unavailability", "trials"]
+    print_csv(
+        ["service", "from", "to", *fields],
+        ([row["service"], *row["between"], *map(row.get, fields)] for row in answer["pairs"]),
+    )

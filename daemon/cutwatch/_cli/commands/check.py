@@ -9,25 +9,21 @@ from .. import options
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from ..._config import Config
-    from ..._setup import Setup
+    from ..._config.loading import Setup
+    from ..._config.settings import Config
 
 
 def command(
+    *,
     topology: options.TopologyPath = None,
-    config: options.ConfigPath = None,
-    format: options.Format = None,
-    vantage: options.Vantage = None,
-    exclude_node: options.ExcludeNodes = None,
-    exclude_port: options.ExcludePorts = None,
+    flags: options.TopologyFlags,
     as_json: options.AsJson = False,
 ) -> None:
     """Validate a topology and its configuration, and warn of likely mistakes."""
-    from ..._setup import Arguments
     from .. import output
 
-    setup = Arguments(topology, config, format, vantage, exclude_node, exclude_port).load()
-    _check_sources(setup, config)
+    setup = flags.arguments(topology).load()
+    _check_sources(setup, flags.config)
     result = _summary(setup)
     if as_json:
         output.print_json(result)
@@ -36,7 +32,7 @@ def command(
 
 
 def _check_sources(setup: Setup, path: Path | None) -> None:
-    from ..._errors import InputError
+    from ..._base.errors import InputError
     from ..._sources import Sources
 
     if setup.config.source:
@@ -49,25 +45,24 @@ def _check_sources(setup: Setup, path: Path | None) -> None:
 def _summary(setup: Setup) -> dict[str, Any]:
     from dataclasses import asdict
 
-    from cutwatch_core._kernels.forest import Forest
-    from cutwatch_core._risk.counts import weak_points
+    from cutwatch_core._internal import Forest, risk
 
-    from ..._setup import NO_VANTAGE
+    from ..._config.loading import NO_VANTAGE
     from ...topology._false_paths import false_paths
     from ...topology._lints import lint
 
-    topology, situation = setup.topology, setup.situation
+    topology, snapshot = setup.topology, setup.snapshot
     inventory = topology.inventory
-    bridges, cut_nodes = weak_points(inventory.graph)
-    needed = situation.vantage.union(*situation.services.values())
+    bridges, cut_nodes = risk.counts.weak_points(inventory.graph)
+    needed = snapshot.vantage.union(*snapshot.services.values())
     advice = asdict(false_paths(topology, needed))
     warnings = [
         *advice.pop("warnings"),
         *topology.warnings,
-        *lint(topology, situation.vantage),
+        *lint(topology, snapshot.vantage),
         *_broken_services(setup),
         *_missing_files(setup.config),
-        *([] if situation.vantage else [NO_VANTAGE]),
+        *([] if snapshot.vantage else [NO_VANTAGE]),
     ]
     return {
         "format": topology.format,
@@ -77,8 +72,8 @@ def _summary(setup: Setup) -> dict[str, Any]:
         "components": Forest(inventory.graph).component_count,
         "bridges": bridges,
         "cut_nodes": cut_nodes,
-        "vantage": [inventory.name(node) for node in sorted(situation.vantage)],
-        "services": len(situation.services),
+        "vantage": [inventory.name(node) for node in sorted(snapshot.vantage)],
+        "services": len(snapshot.services),
         "sources": len(setup.config.source),
         "warnings": [*topology.notes, *warnings],
         "notes": topology.notes,
@@ -87,15 +82,14 @@ def _summary(setup: Setup) -> dict[str, Any]:
 
 
 def _broken_services(setup: Setup) -> list[str]:
-    from cutwatch_core._errors import quote
-    from cutwatch_core._kernels.forest import Forest
+    from cutwatch_core._internal import Forest, quote
 
-    if not setup.situation.services:
+    if not setup.snapshot.services:
         return []
     forest = Forest(setup.topology.inventory.graph)
     return [
         f"service {quote(name)} has no path, even with nothing down."
-        for name, (one, other) in setup.situation.services.items()
+        for name, (one, other) in setup.snapshot.services.items()
         if forest.tree_of(one) != forest.tree_of(other)
     ]
 
@@ -105,7 +99,7 @@ def _missing_files(config: Config) -> list[str]:
     import os
     from pathlib import Path
 
-    from cutwatch_core._errors import printable
+    from ..._base.wording import printable
 
     return [
         f"{section}.{key}: cannot read {printable(str(path))}."
@@ -118,7 +112,7 @@ def _missing_files(config: Config) -> list[str]:
 def _show(result: dict[str, Any]) -> None:
     from rich.text import Text
 
-    from ..._wording import listing
+    from ..._base.wording import listing
     from .. import output
 
     console = output.console()

@@ -5,21 +5,19 @@ from typing import Annotated
 
 import typer
 
-from ..._errors import InputError
-from ..options import ConfigPath, ExcludeNodes, ExcludePorts, Format, TopologyPath, Vantage
+from ..._base.errors import InputError
+from .. import options
+from ..options import TopologyPath
 
 
 def command(
+    *,
     topology: TopologyPath = None,
     seconds: Annotated[
         float | None, typer.Option(min=0, metavar="N", help="Stop after this long.")
     ] = None,
-    config: ConfigPath = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, an object a line.")] = False,
-    format: Format = None,
-    vantage: Vantage = None,
-    exclude_node: ExcludeNodes = None,
-    exclude_port: ExcludePorts = None,
+    flags: options.TopologyFlags,
 ) -> None:
     """Watch invented failures on a real backbone, or on your own topology. It needs no broker."""
     if missing := [name for name in ("amqtt", "topohub") if not find_spec(name)]:
@@ -28,11 +26,10 @@ def command(
             '`make demo`, or `pip install ".[demo]"`.'
         )
 
-    from ..._demo.show import run
-    from ..._log import start_logging
-    from ..._setup import Arguments
+    from ..._base.log import start_logging
+    from ..._demo.running import run
     from ..output import console
 
     start_logging("error")
-    arguments = Arguments(topology, config, format, vantage, exclude_node, exclude_port)
+    arguments = flags.arguments(topology)
     run(arguments, seconds, None if as_json else console())

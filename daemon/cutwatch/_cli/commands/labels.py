@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..._errors import InputError
+from ..._base.errors import InputError
 from .. import options
 
 if TYPE_CHECKING:
     from cutwatch_core import Network
-    from cutwatch_core._inventory import Node
+    from cutwatch_core._internal import Node
 
 _SUFFIX = ".label"
 _LONGEST_STEM = 40  # characters, of up to 4 bytes each
@@ -25,7 +25,9 @@ command = typer.Typer(
 
 
 @command.command()
+@options.with_flag_sets
 def mark(
+    *,
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the label files.")
     ],
@@ -39,23 +41,17 @@ def mark(
             '{"NODE": {"links": […], "nodes": […]}}.',
         ),
     ] = None,
-    config: options.ConfigPath = None,
-    format: options.Format = None,
-    vantage: options.Vantage = None,
-    exclude_nodes: options.ExcludeNodes = None,
-    exclude_ports: options.ExcludePorts = None,
+    flags: options.TopologyFlags,
     as_json: options.AsJson = False,
 ) -> None:
     """Write a label file for each node."""
     from cutwatch_core import Network
-    from cutwatch_core._errors import printable
 
-    from ..._setup import Arguments
-    from ..._wording import counted, listing
+    from ..._base.wording import counted, listing, printable
     from .. import output
 
-    setup = Arguments(topology, config, format, vantage, exclude_nodes, exclude_ports).load()
-    labels = _mark(Network(setup.situation.inventory), known)
+    setup = flags.arguments(topology).load()
+    labels = _mark(Network(setup.snapshot.inventory), known)
     names = [str(node) for node in labels]
     files = _file_names(names)
     others = _write(out, dict(zip(files, labels.values(), strict=True)))
@@ -87,10 +83,10 @@ def decode(
     as_json: options.AsJson = False,
 ) -> None:
     """Tell whether the failed nodes separate U from V."""
-    from cutwatch_core._errors import printable
+    from cutwatch_core._internal import LabelError
     from cutwatch_core.labels import is_cut
-    from cutwatch_core.labels._format import LabelError
 
+    from ..._base.wording import printable
     from .. import output
 
     paths = [u, v, *(failed or ())]
@@ -110,7 +106,8 @@ def decode(
 
 def _mark(network: "Network", known: Path | None) -> "dict[Node, bytes]":
     from cutwatch_core import UnknownNameError, labels
-    from cutwatch_core._errors import printable
+
+    from ..._base.wording import printable
 
     links, nodes = _read_known(known) if known else ({}, {})
     try:
@@ -130,9 +127,10 @@ def _read_known(
 ) -> "tuple[dict[Node, list[str | tuple[str, str]]], dict[Node, list[str]]]":
     from pydantic import ValidationError
 
-    from cutwatch_core._errors import printable, quote
+    from cutwatch_core._internal import quote
 
-    from ..._validation import Strict, explain
+    from ..._base.validation import Strict, explain
+    from ..._base.wording import printable
 
     class Failures(Strict):
         links: list[str | tuple[str, str]] = []  # noqa: RUF012
@@ -167,7 +165,7 @@ def _file_names(names: Sequence[str]) -> list[str]:
     """
     from hashlib import blake2b
 
-    from cutwatch_core._matching import fold
+    from cutwatch_core._internal import fold
 
     def encoded(text: str) -> bytes:
         return text.encode(errors="surrogatepass")
@@ -190,7 +188,7 @@ def _file_names(names: Sequence[str]) -> list[str]:
 
 def _write(folder: Path, files: dict[str, bytes]) -> list[str]:
     """Write the files, and list the other labels that the folder holds."""
-    from cutwatch_core._errors import printable
+    from ..._base.wording import printable
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -207,7 +205,7 @@ def _write(folder: Path, files: dict[str, bytes]) -> list[str]:
 
 
 def _read(path: Path) -> bytes:
-    from cutwatch_core._errors import printable
+    from ..._base.wording import printable
 
     try:
         with path.open("rb") as file:

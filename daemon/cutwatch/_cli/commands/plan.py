@@ -4,60 +4,70 @@ from typing import Annotated
 
 import typer
 
-from ..._errors import InputError
+from ..._base.errors import InputError
+from ..._base.wording import counted
 from .. import options
-from ..analysis import flags
+from ..output import Json
+from ..tables import print_csv, say, say_sequence
+
+_KINDS = ("node", "link", "group")
 
 
 def command(
+    *,
     topology: options.TopologyPath = None,
-    node: Annotated[
-        list[str] | None, typer.Option("--node", metavar="NODE", help="A node to take out.")
-    ] = None,
-    link: Annotated[
-        list[str] | None, options.pairs_option("--link", "A B", "Each link between two nodes.")
-    ] = None,
-    link_id: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="A link to take out.")
-    ] = None,
-    group: Annotated[
-        list[str] | None,
-        typer.Option("--group", metavar="GROUP", help="A group to take out whole."),
-    ] = None,
+    things: options.ThingFlags,
     between: Annotated[
         list[str] | None, options.pairs_option("--between", "U V", "Two nodes to keep connected.")
     ] = None,
     most_per_wave: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="The most to take out at once.")
     ] = None,
-    config: options.ConfigPath = None,
-    format: options.Format = None,
-    vantage: options.Vantage = None,
-    exclude_node: options.ExcludeNodes = None,
-    exclude_port: options.ExcludePorts = None,
-    url: options.Url = None,
-    as_json: options.AsJson = False,
-    as_csv: flags.AsCsv = False,
+    flags: options.TopologyFlags,
+    output: options.AnswerFlags,
 ) -> None:
     """Order maintenance into few waves, each of them safe."""
     from ..._analysis.plan import Plan
-    from ..._setup import Arguments
-    from ..analysis import plan as view
-    from ..analysis.asking import ask
-    from ..output import print_json
+    from ..asking import ask
 
-    style = flags.style(as_json, as_csv)
-    if not (node or link or link_id or group):
+    if not any(things.document().values()):
         raise InputError("nothing to plan. Name it with --node, --link, --link-id or --group.")
     question = Plan.read(
         {
-            "nodes": node or (),
-            "links": [*options.pairs(link), *(link_id or ())],
-            "groups": group or (),
+            **things.document(),
             "pairs": options.pairs(between),
             "most_per_wave": most_per_wave,
         }
     )
-    arguments = Arguments(topology, config, format, vantage, exclude_node, exclude_port)
-    show = {"text": view.as_text, "csv": view.as_csv, "json": print_json}[style]
-    show(ask(question, arguments, url))
+    output.show(ask(question, topology, flags, output.url), as_text, as_csv)
+
+
+def as_text(answer: Json) -> None:
+    say_sequence(answer)
+    waves = answer["waves"]
+    if len(waves) > 1:
+        fewest = ", the fewest possible" if answer["fewest"] else ""
+        say(f"{counted(len(waves), 'wave')}{fewest}. Bring each back before you start the next.")
+    for number, wave in enumerate(waves, 1):
+        say(f"Wave {number}", "bold")
+        for kind in _KINDS:
+            if names := wave[f"{kind}s"]:
+                say(f"  {kind}s: {', '.join(names)}")
+    if answer["unsafe"]:
+        say("Not safe even alone, and in no wave", "bold red")
+    for row in answer["unsafe"]:
+        say(f"  {row['kind']} {row['name']}: {'; '.join(row['reasons'])}")
+
+
+def as_csv(answer: Json) -> None:
+    rows = [
+        [number, kind, name, 0, ""]
+        for number, wave in enumerate(answer["waves"], 1)
+        for kind in _KINDS
+        for name in wave[f"{kind}s"]
+    ]
+    rows += [
+        ["unsafe", row["kind"], row["name"], row["cut_off_count"], "; ".join(row["reasons"])]
+        for row in answer["unsafe"]
+    ]
+    print_csv(["wave", "kind", "name", "cut_off_count", "reasons"], rows)

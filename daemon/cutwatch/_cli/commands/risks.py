@@ -1,17 +1,22 @@
 """`cutwatch risks`: what would hurt most."""
 
 import sys
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Any
 
 import typer
 
+from ..._base.wording import counted, listing
 from .. import options
-from ..analysis import flags
+from ..output import Json
+from ..tables import counts_by_kind, print_csv, print_table, say, say_sequence
 
-_LIMITS = {"text": 20, "json": 10_000, "csv": sys.maxsize}
+_NAMES = 3
+_MORE = "Raise --limit, or use --csv."
 
 
 def command(
+    *,
     topology: options.TopologyPath = None,
     depth: Annotated[
         int, typer.Option(min=1, max=2, metavar="1|2", help="With 2, pairs of failures too.")
@@ -22,24 +27,128 @@ def command(
             min=0, metavar="N", help="Rows in each list: 20, in JSON 10,000, and in CSV all."
         ),
     ] = None,
-    config: options.ConfigPath = None,
-    format: options.Format = None,
-    vantage: options.Vantage = None,
-    exclude_node: options.ExcludeNodes = None,
-    exclude_port: options.ExcludePorts = None,
-    url: options.Url = None,
-    as_json: options.AsJson = False,
-    as_csv: flags.AsCsv = False,
+    flags: options.TopologyFlags,
+    output: options.AnswerFlags,
 ) -> None:
     """List the links, nodes and groups whose loss would cut something off, worst first."""
     from ..._analysis.risks import Risks
-    from ..._setup import Arguments
-    from ..analysis import risks as view
-    from ..analysis.asking import ask
-    from ..output import print_json
+    from ..asking import ask
 
-    style = flags.style(as_json, as_csv)
-    question = Risks(depth=depth, limit=_LIMITS[style] if limit is None else limit)
-    arguments = Arguments(topology, config, format, vantage, exclude_node, exclude_port)
-    show = {"text": view.as_text, "csv": view.as_csv, "json": print_json}[style]
-    show(ask(question, arguments, url))
+    usual = 10_000 if output.as_json else sys.maxsize if output.as_csv else 20
+    question = Risks(depth=depth, limit=usual if limit is None else limit)
+    output.show(ask(question, topology, flags, output.url), as_text, as_csv)
+
+
+def as_text(answer: Json) -> None:
+    say_sequence(answer)
+    found = counts_by_kind(answer["single_count"])
+    say(f"Single points of failure: {found or 'none'}.")
+    _single_table(answer["single"], answer["single_count"])
+    if found := counts_by_kind(answer["split_only_count"]):
+        say()
+        say(f"These would split a component, but cut nothing off: {found}.")
+        _single_table(answer["split_only"], answer["split_only_count"])
+    if "double" in answer:
+        _rings(answer)
+        _mixed_pairs(answer)
+
+
+def _single_table(rows: list[Json], counts: dict[str, int]) -> None:
+    print_table(
+        ["kind", "name", "cuts off", "nodes", "services lost"],
+        [[row["kind"], row["name"], *_effects(row)] for row in rows],
+    )
+    _say_left_out(sum(counts.values()) - len(rows))
+
+
+def _rings(answer: Json) -> None:
+    rows = [row for row in answer["double"] if row["kind"] == "ring"]
+    pairs, rings = answer["link_pairs_count"], answer["double_count"]["rings"]
+    found = f"{pairs:,}, in {counted(rings, 'ring')}" if pairs else "none"
+    say()
+    say(f"Pairs of links that split the network: {found}.")
+    print_table(
+        ["any two of", "pairs", "worst", "cuts off", "services lost"],
+        [
+            [
+                _some(row["links"], row),
+                row["pairs_count"],
+                " + ".join(link["name"] for link in row["worst"]) if row["pairs_count"] > 1 else "",
+                row["cut_off_count"],
+                listing(row["services_lost"], most=_NAMES),
+            ]
+            for row in rows
+        ],
+    )
+    _say_left_out(rings - len(rows))
+
+
+def _mixed_pairs(answer: Json) -> None:
+    rows = [row for row in answer["double"] if row["kind"] != "ring"]
+    pairs = answer["mixed_pairs_count"]
+    found = f"at least {pairs:,}" if answer["unswept"] else f"{pairs:,}" if pairs else "none"
+    say()
+    say(f"Pairs with a node or a group: {found}.")
+    if answer["ring_node_pairs_count"]:
+        say(f"  {answer['ring_node_pairs_count']:,} of them lie along one of the rings.")
+    print_table(
+        ["this", "pairs", "worst with", "cuts off", "nodes", "services lost"],
+        [
+            [_named(row), row["pairs_count"], _named(row["worst"][1]), *_effects(row)]
+            for row in rows
+        ],
+    )
+    _say_left_out(answer["double_count"]["mixed"] - len(rows))
+    if answer["unswept"]:
+        say(f"Incomplete: {_unswept(answer)}.", "yellow")
+
+
+def _some(links: list[str], row: Json) -> str:
+    if row["truncated"]:
+        return f"{links[0]} and over {len(links) - 1:,} more"
+    return listing(links, most=2 if len(links) == 2 else 1)
+
+
+def _named(element: Json) -> str:
+    return f"{element['kind']} {element['name']}"
+
+
+def _effects(row: Json) -> list[Any]:
+    nodes = listing(row["cut_off"], row["cut_off_count"], _NAMES)
+    return [row["cut_off_count"], nodes, listing(row["services_lost"], most=_NAMES)]
+
+
+def _say_left_out(count: int) -> None:
+    if count:
+        say(f"  and {count:,} more. {_MORE}", "yellow")
+
+
+def _unswept(answer: Json) -> str:
+    return f"the limit on work left {answer['unswept']:,} nodes and groups unswept"
+
+
+def as_csv(answer: Json) -> None:
+    header = ["kind", "name", "cut_off_count", "cut_off_sample", "services_lost"]
+    rows = [*answer["single"], *answer["split_only"], *answer.get("double", ())]
+    if "double" in answer:
+        header += ["pairs_count", "worst_pair", "links", "nodes", "groups"]
+    print_csv(header, (_csv_row(row, len(header)) for row in rows), ", ".join(_missing(answer)))
+
+
+def _csv_row(row: Json, width: int) -> list[Any]:
+    cells = [row[key] for key in ("kind", "name", "cut_off_count", "cut_off", "services_lost")]
+    if "worst" in row:
+        cells[0] = "ring" if row["kind"] == "ring" else f"{row['kind']} pair"
+        cells += [row["pairs_count"], [element["name"] for element in row["worst"]]]
+        cells += [row["links"], row["nodes"], row["groups"]]
+    return cells + [""] * (width - len(cells))
+
+
+def _missing(answer: Json) -> Iterator[str]:
+    lists = [key for key in ("single", "split_only", "double") if key in answer]
+    if rows := sum(sum(answer[f"{key}_count"].values()) - len(answer[key]) for key in lists):
+        yield f"the limit on rows left out {rows:,}"
+    if long := sum(row["truncated"] for row in answer.get("double", ())):
+        yield f"the members of {counted(long, 'row')} are cut short"
+    if answer.get("unswept"):
+        yield _unswept(answer)

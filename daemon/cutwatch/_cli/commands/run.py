@@ -4,24 +4,21 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..options import ConfigPath, ExcludeNodes, ExcludePorts, Format, TopologyPath, Vantage
+from .. import options
+from ..options import TopologyPath
 
 
 def command(
+    *,
     topology: TopologyPath = None,
-    config: ConfigPath = None,
     log_level: Annotated[
         Literal["debug", "info", "warning", "error"], typer.Option(help="The least that is logged.")
     ] = "info",
-    format: Format = None,
-    vantage: Vantage = None,
-    exclude_node: ExcludeNodes = None,
-    exclude_port: ExcludePorts = None,
+    flags: options.TopologyFlags,
 ) -> None:
     """Run the daemon. SIGHUP reloads it, and SIGTERM stops it."""
-    from ..._log import start_logging
-    from ..._service import run
-    from ..._setup import Arguments
+    from ..._base.log import start_logging
+    from ..._service.service import run
 
     start_logging(log_level)
-    run(Arguments(topology, config, format, vantage, exclude_node, exclude_port))
+    run(flags.arguments(topology))

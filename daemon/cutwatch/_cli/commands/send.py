@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..._errors import InputError
+from ..._base.errors import InputError
 from ..options import AsJson, ConfigPath, pairs, pairs_option
 
 
@@ -25,9 +25,8 @@ def command(
     """Publish an event to the broker, and say so if a daemon rejects it."""
     import asyncio
 
-    from cutwatch_core._errors import printable
-
-    from ..._config import load_config
+    from ..._base.wording import printable
+    from ..._config.settings import load_config
     from ..._mqtt.sender import send
     from ..output import print_json
 

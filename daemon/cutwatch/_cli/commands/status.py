@@ -19,9 +19,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show the totals, the open incidents and what has failed."""
-    from ..briefing import show_status
     from ..output import print_json
     from ..remote import ask, local_url
+    from ..status_text import show_status
 
     url = local_url(config) if url is None else url
     status = ask(url, "/api/v1/status", expect="ready")

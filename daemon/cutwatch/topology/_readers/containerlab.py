@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from cutwatch_core._errors import quote, suggest
+from cutwatch_core._internal import quote, suggest
 
 from .._draft import Draft, LinkFacts, NodeFacts
 from .._file import File

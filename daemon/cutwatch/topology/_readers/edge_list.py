@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
-from ..._wording import listing
+from ..._base.wording import listing
 from .._draft import EXAMPLES, Draft, LinkFacts
 from .._file import File
 from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows

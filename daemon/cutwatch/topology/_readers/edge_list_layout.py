@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from .._file import File
 from .._syntax.table import COMMENTS, SEPARATORS, SPACES, Line, column_key, first_lines, split

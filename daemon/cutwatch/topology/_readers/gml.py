@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from .. import _attributes
 from .._draft import Draft, NodeFacts

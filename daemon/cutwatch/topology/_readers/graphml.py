@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from .. import _attributes
 from .._draft import Draft, NodeFacts

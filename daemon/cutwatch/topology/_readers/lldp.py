@@ -5,12 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cutwatch_core._errors import quote
-from cutwatch_core._link_ids import Ports
-from cutwatch_core._matching import fold
+from cutwatch_core._internal import Ports, fold, quote
 
-from ..._ports import port_key
-from ..._wording import listing
+from ..._base.ports import port_key
+from ..._base.wording import listing
 from .._draft import EXAMPLES, Draft, LinkFacts, NodeFacts
 from .._file import File
 from .._hostnames import Hostnames

@@ -7,11 +7,12 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from cutwatch_core._errors import quote, suggest
+from cutwatch_core._internal import quote, suggest
 
-from ..._validation import Strict, explain
+from ..._base.validation import Strict, explain
 from .._draft import Draft, GroupEntry, LinkFacts, NodeFacts
-from .._file import DEEPEST, TOO_DEEP, File
+from .._file import File
+from .._syntax.limits import DEEPEST, TOO_DEEP
 
 _KEYS = ("version", "node", "link", "group")
 _START = re.compile(r"(?m)^[ \t]*(\[\[ *\w+ *\]\] *(#|$)|(node|link|group)s? *= *\[)")

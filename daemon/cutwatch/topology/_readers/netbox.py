@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ..._wording import counted, listing
+from ..._base.wording import counted, listing
 from .._draft import EXAMPLES, Draft, LinkFacts
 from .._file import File
 from .netbox_panels import FRONT, REAR, Path, Plant, Port, slot

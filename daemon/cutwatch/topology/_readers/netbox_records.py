@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..._wording import counted
+from ..._base.wording import counted
 from .._file import File
 from .._syntax.table import SEPARATORS, SPACES, chunks, column_key, first_lines, rows, split
 from .._values import Record, as_list, dig, first, first_record, records, text

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from .._draft import Draft, LinkFacts, NodeFacts
 from .._file import File

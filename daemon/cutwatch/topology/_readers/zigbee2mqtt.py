@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from .._draft import Draft, NodeFacts, Role
 from .._file import File

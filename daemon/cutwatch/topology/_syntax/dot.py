@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
 from .._draft import MOST_LINKS
-from .._file import DEEPEST, TOO_DEEP, File
+from .._file import File
+from .limits import DEEPEST, TOO_DEEP
 
 Attributes = dict[str, str]
 

@@ -7,9 +7,10 @@ import html
 import re
 from typing import Any
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
-from .._file import DEEPEST, TOO_DEEP, File
+from .._file import File
+from .limits import DEEPEST, TOO_DEEP
 
 _GAP = r"(?:\s++|\#.*+)*+"
 _STEP = re.compile(

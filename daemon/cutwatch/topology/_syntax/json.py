@@ -2,16 +2,17 @@
 
 import json
 import re
+from collections.abc import Callable
 from typing import Any
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
-from .._file import TOO_DEEP, File
+from .limits import TOO_DEEP
 
 _SPACE = re.compile(r"\s*")
 
 
-def parse(file: File) -> Any:
+def parse(text: str, refusal: Callable[..., Exception]) -> Any:
     """Give the document. Several in a row, as `curl >>` leaves them, come as a list."""
 
     # Being Python, this also lets other threads run while a large file is parsed.
@@ -24,27 +25,27 @@ def parse(file: File) -> Any:
         return members
 
     decoder = json.JSONDecoder(object_pairs_hook=checked)
-    documents, offset, text = [], 0, file.text
+    documents, offset = [], 0
     try:
         while (space := _SPACE.match(text, offset)) and space.end() < len(text):
             document, offset = decoder.raw_decode(text, space.end())
             documents.append(document)
     except json.JSONDecodeError as error:
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
-            raise file.error("the JSON is cut short.", error.lineno) from None
+            raise refusal("the JSON is cut short.", error.lineno) from None
         if text.startswith(("//", "/*", "#"), error.pos):
-            raise file.error("JSON does not allow comments.", error.lineno) from None
+            raise refusal("JSON does not allow comments.", error.lineno) from None
         if re.search(r",\s*[\]}]\Z", text[max(0, error.pos - 200) : error.pos + 1]):
-            raise file.error("JSON does not allow a trailing comma.", error.lineno) from None
+            raise refusal("JSON does not allow a trailing comma.", error.lineno) from None
         problem = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
         message = f"this is not valid JSON: {problem} at column {error.colno}."
-        raise file.error(message, error.lineno) from None
+        raise refusal(message, error.lineno) from None
     except _RepeatedKeyError as error:
-        raise file.error(f"an object has the key {quote(error.args[0])} twice.") from None
+        raise refusal(f"an object has the key {quote(error.args[0])} twice.") from None
     except ValueError:
-        raise file.error("it holds a number that is too long.") from None
+        raise refusal("it holds a number that is too long.") from None
     except RecursionError:
-        raise file.error(TOO_DEEP) from None
+        raise refusal(TOO_DEEP) from None
     return documents[0] if len(documents) == 1 else documents
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import yaml
 
-from cutwatch_core._errors import quote
+from cutwatch_core._internal import quote
 
-from .._file import DEEPEST, TOO_DEEP, File
+from .._file import File
+from .limits import DEEPEST, TOO_DEEP
 
 MOST_ALIASED = 1_000_000
 

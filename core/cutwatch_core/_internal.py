@@ -1,0 +1,31 @@
+"""The one way in to the core's private parts, for the daemon that ships with it.
+
+The public classes work on names. These work on the numbers that an `Inventory` gives to nodes and
+links. They may change in any release, so no other program should import them.
+"""
+
+from . import _risk as risk
+from ._assessor import Assessor, Rebuilt, Verdict
+from ._errors import printable, quote, suggest
+from ._inventory import Group, Inventory, LinkRef, Node, Selection
+from ._kernels.forest import Forest
+from ._kernels.graph import Graph
+from ._kernels.names import Names
+from ._kernels.regions import Regions
+from ._link_ids import Ports
+from ._matching import fold
+from ._reach import Reach
+from ._risk.effort import Effort
+from ._snapshot import Snapshot
+from .labels._format import LabelError
+
+__all__ = [  # noqa: RUF022 (in groups)
+    # A network, in numbers
+    "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
+    # What is reachable, and what a failure would do
+    "Assessor", "Rebuilt", "Verdict", "Reach", "Regions", "Forest",
+    # The analyses, and the means to watch or stop one
+    "risk", "Effort",
+    # Users' names, in matches and in messages
+    "fold", "printable", "quote", "suggest", "LabelError",
+]  # fmt: skip

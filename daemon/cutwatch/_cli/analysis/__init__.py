@@ -1,1 +1,0 @@
-"""What `risks`, `paths`, `plan` and `availability` share."""

@@ -1,0 +1,80 @@
+"""Putting a question to a file or to a daemon, with a progress bar if it takes a while."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlencode
+
+from rich import progress
+
+from cutwatch_core._internal import Effort
+
+from .._analysis.question import Json, Question
+from .._config.loading import Arguments
+from . import remote
+from .options import TopologyFlags
+from .output import console, print_warnings
+
+_QUIET_SECONDS = 0.5
+
+
+def ask(question: Question, topology: Path | None, flags: TopologyFlags, url: str | None) -> Json:
+    """Get the answer, and print its warnings. A daemon's also has `sequence`."""
+    if url is not None:
+        flags.refuse_beside_url(topology)
+    with _progress_bar() as effort:
+        if url is None:
+            answer = _ask_files(question, flags.arguments(topology), effort)
+        else:
+            effort.begin("Waiting for the daemon", 0)
+            answer = _ask_daemon(question, url)
+    print_warnings(answer["warnings"])
+    return answer
+
+
+def _ask_files(question: Question, arguments: Arguments, effort: Effort) -> Json:
+    effort.begin("Reading the topology", 0)
+    setup = arguments.load()
+    effort.begin("Indexing", 0)
+    return question.answer(setup.snapshot, effort) | {"warnings": setup.topology.warnings}
+
+
+def _ask_daemon(question: Question, url: str) -> Json:
+    fields = question.model_dump(mode="json", exclude_defaults=True)
+    if question.method == "GET":
+        route = f"{question.route}?{urlencode(fields)}"
+        return dict(remote.ask(url, route, expect="warnings", timeout=None))
+    return dict(remote.ask(url, question.route, fields, expect="warnings", timeout=None))
+
+
+class _ShownEffort(Effort):
+    def __init__(self, bar: progress.Progress) -> None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        super().__init__(len(affinity(0)) if affinity else os.cpu_count() or 1)
+        self._bar = bar
+        self._task = bar.add_task("", total=None)
+
+    def begin(self, stage: str, steps: int) -> None:
+        self._bar.remove_task(self._task)
+        self._task = self._bar.add_task(stage, total=steps or None)
+
+    def advance(self, steps: int = 1) -> None:
+        self._bar.advance(self._task, steps)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Effort]:
+    terminal = console(stderr=True)
+    bar = progress.Progress(console=terminal, transient=True, redirect_stdout=False)
+    timer = threading.Timer(_QUIET_SECONDS, bar.start)
+    if terminal.is_interactive:
+        timer.start()
+    try:
+        yield _ShownEffort(bar)
+    finally:
+        timer.cancel()
+        if timer.is_alive():
+            timer.join()
+        bar.live.stop()

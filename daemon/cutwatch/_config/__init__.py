@@ -1,0 +1,1 @@
+"""The settings, and loading what they name."""

@@ -1,0 +1,74 @@
+"""From a command's arguments to all that it needs: settings, topology, vantage and services."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cutwatch_core import UnknownNameError
+from cutwatch_core._internal import Snapshot, quote
+
+from .._base.errors import InputError
+from ..topology._load import Topology, read
+from .settings import Config, load_config
+
+NO_VANTAGE = (
+    "no vantage node is set, so the largest component is taken to be the reachable one. "
+    "Name the nodes that you look from with topology.vantage or --vantage."
+)
+
+
+@dataclass(frozen=True)
+class Setup:
+    config: Config
+    topology: Topology
+    snapshot: Snapshot
+
+
+@dataclass(frozen=True)
+class Arguments:
+    """What the command line says about the topology. It goes on top of the configuration."""
+
+    topology: Path | None = None
+    config: Path | None = None
+    format: str | None = None
+    vantage: Sequence[str] | None = None
+    exclude_nodes: Sequence[str] | None = None
+    exclude_ports: Sequence[str] | None = None
+
+    def load(self, config: Config | None = None) -> Setup:
+        """Read the files as they are now."""
+        config = config or load_config(self.config)
+        settings = config.topology
+        paths = [self.topology] if self.topology else settings.path
+        if not paths:
+            place = f"{self.config}: topology.path is missing." if self.config else "no topology."
+            raise InputError(f"{place} Name a file, or a --config that sets topology.path.")
+        exclude_nodes = [*(settings.exclude_nodes or ()), *(self.exclude_nodes or ())]
+        topology = read(
+            paths,
+            format=self.format or (None if self.topology else settings.format),
+            exclude_nodes=exclude_nodes,
+            exclude_ports=[*(settings.exclude_ports or ()), *(self.exclude_ports or ())],
+        )
+        inventory = topology.inventory
+
+        def node(name: str, place: str) -> int:
+            try:
+                return inventory.node(name)
+            except UnknownNameError as error:
+                hint = " Check that the exclusions do not remove it." if exclude_nodes else ""
+                raise InputError(f"{place}: {error}{hint}") from None
+
+        place = "--vantage" if self.vantage else self._place("topology.vantage")
+        vantage = [node(name, place) for name in self.vantage or settings.vantage or ()]
+        services = {}
+        for service in config.service:
+            place = self._place(f"service {quote(service.name)}")
+            one, other = (node(name, place) for name in service.between)
+            if one == other:
+                raise InputError(f"{place}: both ends are {quote(inventory.name(one))}.")
+            services[service.name] = one, other
+        return Setup(config, topology, Snapshot(inventory, frozenset(vantage), services))
+
+    def _place(self, setting: str) -> str:
+        return f"{self.config}, {setting}" if self.config else setting

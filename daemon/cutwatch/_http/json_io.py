@@ -1,0 +1,77 @@
+"""Requests and responses in JSON, and refusals as HTTP statuses."""
+
+from typing import Any
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from pydantic_core import to_json
+
+from cutwatch_core import UnknownNameError
+from cutwatch_core._internal import suggest
+
+from .._base.errors import InputError, Refusal, code_of
+from .._base.messages import MOST_BYTES, check_size
+
+_STATUS = {
+    "unauthorized": 401,
+    "forbidden": 403,
+    "not_found": 404,
+    "too_large": 413,
+    "not_ready": 503,
+    "busy": 503,
+}
+
+
+def json_response(document: Any, status: int = 200) -> web.Response:
+    return web.Response(body=to_json(document), status=status, content_type="application/json")
+
+
+def status_of(code: str) -> int:
+    return _STATUS.get(code, 400)
+
+
+def error_response(code: str, message: str, status: int | None = None) -> web.Response:
+    response = json_response(
+        {"error": {"code": code, "message": message}}, status or status_of(code)
+    )
+    if code == "unauthorized":
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+async def read_body(request: web.Request) -> bytes:
+    check_size(request.content_length or 0)
+    try:
+        return await request.read()
+    except web.HTTPRequestEntityTooLarge:
+        check_size(MOST_BYTES + 1)
+        raise
+    except web.RequestPayloadError:
+        raise Refusal("bad_request", "the request's body cannot be decoded.") from None
+
+
+def number(request: web.Request, name: str, default: int, most: int = 10**9) -> int:
+    """Read a whole number from the query."""
+    text = request.query.get(name, str(default))
+    if not (text.isdecimal() and len(text) < 12 and int(text) <= most):
+        raise Refusal("bad_request", f"{name} should be a whole number from 0 to {most:,}.")
+    return int(text)
+
+
+@web.middleware
+async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except InputError as error:
+        return error_response(getattr(error, "code", "bad_request"), str(error))
+    except UnknownNameError as error:
+        status = 404 if request.method == "GET" else 400
+        return error_response(code_of(error), str(error), status)
+    except web.HTTPNotFound:
+        routes = [resource.canonical for resource in request.app.router.resources()]
+        return error_response("not_found", f"no such route.{suggest(request.path, routes)}")
+    except web.HTTPMethodNotAllowed as error:
+        allowed = ", ".join(sorted(error.allowed_methods))
+        response = error_response("bad_method", f"this route takes {allowed}.", error.status)
+        response.headers["Allow"] = allowed
+        return response

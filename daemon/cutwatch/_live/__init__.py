@@ -1,0 +1,1 @@
+"""The running daemon's state: the lock round the monitor, readiness, journal and counters."""

@@ -1,0 +1,273 @@
+"""The running daemon's state, and the one way in to it for MQTT, HTTP and the metrics.
+
+The monitor is guarded by a lock. Light work runs on the event loop. Heavy work runs in a thread
+with the lock held, so an answer may wait but is never stale, and the loop stays free.
+"""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any, Literal, Protocol, TypeVar
+
+from cutwatch_core._internal import Snapshot
+
+from .._base.errors import Refusal
+from .._base.log import Throttle, log
+from .._config.settings import Config
+from .._monitor import views
+from .._monitor.entries import Entries, timestamp
+from .._monitor.monitor import Monitor
+from .._monitor.probes import id_of, read_probe, refusal
+from .._sources import Sources
+from .._sources.events import Reading
+from .counters import Counters
+from .journal import Journal, JournalError
+
+T = TypeVar("T")
+Heard = Literal["live", "retained", "replayed"]
+"""How a message came. "retained" is live too, but the broker has kept it, or may have."""
+
+_PATIENCE_SECONDS = 30
+_HEAVY = 10_000  # in the monitor's rough microseconds
+
+
+class TransportMemory(Protocol):
+    """What a transport remembers. It is journalled in the same commit as the reports."""
+
+    @property
+    def gap(self) -> list[Any] | None: ...
+    def applied(self, reading: Reading, retained_topic: str | None) -> None: ...
+    def reloaded(self) -> None: ...
+    def unsaved(self) -> Entries: ...
+    def entries(self) -> Entries: ...
+
+
+class Live:
+    def __init__(
+        self,
+        config: Config,
+        monitor: Monitor,
+        sources: Sources,
+        journal: Journal,
+        memory: TransportMemory,
+    ) -> None:
+        self.config = config
+        self.monitor = monitor
+        """Use it through `read`, or with `lock` held. A reload replaces it."""
+        self.sources = sources
+        self._memory = memory
+        self.lock = asyncio.Lock()
+        self.counters = Counters()
+        self.generation = 0
+        """Counts the reloads. Numbers of nodes and links hold within one generation."""
+        self.connected = False
+        self.behind: str | None = "it has not reached its broker yet"
+        """Why the daemon may not have heard every event, if it may not have."""
+        self.journal_error: str | None = None
+        self.reload_error: str | None = None
+        self.on_rejected: Callable[[str, Exception], None] = lambda topic, error: None
+        self.take_backlog: Callable[[], Awaitable[None]] | None = None
+        self.replayed = asyncio.Event()
+        """Clear from a reload until the retained messages have been read in its light."""
+        self.replayed.set()
+        self._journal = journal
+        self._committing = asyncio.Lock()
+        self._uncommitted: Entries = {}
+        self._rewrite = True
+        self._change = asyncio.Event()
+        self._complaints = Throttle(burst=20, per_second=0.5)
+
+    @property
+    def not_ready(self) -> str | None:
+        """Why live answers are refused, or None if they are not."""
+        return self.journal_error or self.behind
+
+    def require_ready(self) -> None:
+        if why := self.not_ready:
+            raise Refusal("not_ready", f"the daemon is not ready: {why.rstrip('.')}.")
+
+    async def hear_all(self) -> None:
+        """Wait for the events that came over MQTT before now, so that HTTP cannot overtake them."""
+        if self.not_ready or self.take_backlog is None:
+            return
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await self.take_backlog()
+                await self.replayed.wait()
+        except TimeoutError:
+            raise Refusal("not_ready", "the daemon is not ready: it has a backlog.") from None
+
+    def warnings(self) -> list[str]:
+        """Say why the answers may differ from those of a daemon that heard every event."""
+        warnings = [f"the daemon is not ready: {why}"] if (why := self.not_ready) else []
+        if not self.replayed.is_set():
+            warnings.append("retained messages are still being read after a reload")
+        if gap := self.gap():
+            warnings.append(f"events may be missing: at {timestamp(gap[0])} {gap[1]}")
+        return warnings
+
+    def status_warnings(self) -> list[str]:
+        """Give those, and what else an operator should know."""
+        refused = [f"the last reload was refused: {self.reload_error}"] if self.reload_error else []
+        return self.warnings() + refused
+
+    def gap(self) -> tuple[float, str] | None:
+        """Give the time and the cause of a recent loss of messages."""
+        gap = self._memory.gap
+        if gap and time.time() - gap[0] < self.config.mqtt.gap_warning_seconds:
+            return gap[0], gap[1]
+        return None
+
+    def set_behind(self, why: str | None) -> None:
+        self.behind = why
+        self.announce()
+
+    def announce(self) -> None:
+        """Say that the state or the readiness may have changed."""
+        self._change.set()
+        self._change = asyncio.Event()
+
+    def next_change(self) -> asyncio.Event:
+        """Give an event that the next change sets. Take it before reading, so none is missed."""
+        return self._change
+
+    async def read(self, view: Callable[[Monitor], T], weight: int = 0) -> T:
+        """Call a function on the settled monitor. `weight` is about its time in microseconds."""
+
+        def settled() -> T:
+            self.monitor.settle(time.time())
+            return view(self.monitor)
+
+        async with self.lock:
+            return await _run(settled, weight + self.monitor.weight())
+
+    async def snapshot(self) -> tuple[Snapshot, int]:
+        """Give the network as it is now, and its `sequence`."""
+        return await self.read(lambda monitor: (monitor.snapshot(), monitor.sequence))
+
+    async def status(self) -> dict[str, Any]:
+        totals = await self.read(views.totals)
+        return {
+            "online": True,
+            "ready": not self.not_ready,
+            "broker_connected": self.connected,
+            **totals,
+            "warnings": self.status_warnings(),
+        }
+
+    def apply(self, reading: Reading, topic: str, now: float, heard: Heard = "live") -> list[str]:
+        """Apply a message's events. Hold `lock` from reading the message until this returns."""
+        results = self.monitor.apply(reading, now)
+        self.counters.heard(reading, results, now)
+        if heard != "replayed":
+            self._memory.applied(reading, topic if heard == "retained" else None)
+        for error in reading.rejected:
+            self.reject(topic, error)
+        return results
+
+    def reject(self, topic: str, error: Exception) -> None:
+        if self._complaints.allows():
+            held_back = self._complaints.held_back()
+            log.warning("rejected", topic=topic[:200], error=str(error), **held_back)
+        self.on_rejected(topic, error)
+
+    async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any] | None:
+        """Give the reply or the refusal, or None if it must be asked again once `replayed`.
+
+        `out_of_band` means that it did not queue with the events.
+        """
+        began = time.perf_counter()
+        try:
+            reply = await self._answer(document, out_of_band)
+        except Refusal as error:
+            return self.refuse(document, error)
+        if reply:
+            self.counters.probes["safe" if reply["safe"] else "unsafe"] += 1
+            self.counters.probe_seconds.observe(time.perf_counter() - began)
+        return reply
+
+    def refuse(self, document: Any, error: Refusal) -> dict[str, Any]:
+        self.counters.probes["refused"] += 1
+        return refusal(id_of(document), error)
+
+    async def _answer(self, document: Any, out_of_band: bool) -> dict[str, Any] | None:
+        probe = read_probe(document)
+        must_be_fresh = probe.base == "live" and not probe.allow_stale
+        if must_be_fresh and out_of_band:
+            await self.hear_all()
+        async with self.lock:
+            if must_be_fresh:
+                self.require_ready()
+                if not self.replayed.is_set():
+                    return None
+            monitor = self.monitor
+            question = monitor.question(probe)
+            warnings = self.warnings() if probe.base == "live" else []
+            reply = await _run(lambda: monitor.probe(probe, question), monitor.weight_of(question))
+        return reply | {"warnings": warnings}
+
+    async def replace_monitor(
+        self, config: Config, sources: Sources, make: Callable[[Monitor], Monitor]
+    ) -> None:
+        """Put a new monitor, made from the old one, in its place. No event falls between them."""
+
+        async def swap() -> None:
+            async with self._committing, self.lock:
+                self.monitor = await asyncio.to_thread(make, self.monitor)
+                self.config, self.sources = config, sources
+                self.generation += 1
+                self._rewrite = True
+                self._memory.reloaded()
+                if self.connected:
+                    self.replayed.clear()
+            self.announce()
+
+        await asyncio.shield(swap())
+
+    async def commit(self) -> None:
+        """Put all that has been applied on disk, or raise JournalError."""
+        await asyncio.shield(self._commit())
+
+    async def _commit(self) -> None:
+        async with self._committing:
+            rewrite = self._rewrite
+            self._uncommitted |= await self.read(self._unsaved, _HEAVY * rewrite)
+            if not self._uncommitted:
+                return
+            self.announce()
+            try:
+                await asyncio.to_thread(self._journal.write, self._uncommitted, replace=rewrite)
+            except JournalError as error:
+                if not self.journal_error:
+                    log.error(f"{error} No event is acknowledged until it can be written.")
+                self.journal_error = str(error)
+                raise
+            if self.journal_error:
+                log.info("the journal can be written again")
+            self._uncommitted, self._rewrite, self.journal_error = {}, False, None
+
+    def _unsaved(self, monitor: Monitor) -> Entries:
+        now = time.time()
+        changes = monitor.unsaved(now) | self._memory.unsaved()
+        if not self._rewrite:
+            return changes
+        self._uncommitted.clear()
+        return monitor.entries(now) | self._memory.entries()
+
+    async def close(self) -> None:
+        async with self._committing:
+            self._journal.close()
+
+
+async def _run(work: Callable[[], T], weight: int) -> T:
+    if weight < _HEAVY:
+        return work()
+    running = asyncio.get_running_loop().run_in_executor(None, work)
+    try:
+        return await asyncio.shield(running)
+    finally:
+        # A thread cannot be cancelled, and the caller must hold the lock until it ends.
+        while not running.done():
+            with suppress(asyncio.CancelledError):
+                await asyncio.wait([running])

@@ -1,0 +1,28 @@
+"""The live map: one page, and the private routes under /_map/ that feed it.
+
+The page holds one stream open. It is sent a *scene*, the part of the network to draw, and then
+the state of that scene whenever it changes. Verdicts come from the public probe route alone.
+"""
+
+from aiohttp import web
+
+from .._analysis.background import Background
+from .._live.live import Live
+from . import page
+from .scenes import Scenes
+from .search import Search
+from .shading import Shading
+from .states import States
+from .stream import Streams
+
+
+def routes(live: Live) -> list[web.RouteDef]:
+    # A thread each for layout, state and search, so that none waits for another to end.
+    background = Background(3)
+    scenes = Scenes(live, background)
+    return [
+        *page.routes(),
+        web.get("/_map/events", Streams(live, scenes, States(live, background)).serve),
+        web.get("/_map/search", Search(live, background).serve),
+        web.post("/_map/shade", Shading(live, scenes).serve),
+    ]

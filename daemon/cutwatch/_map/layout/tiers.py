@@ -1,0 +1,103 @@
+"""Drawing a fabric in rows: spines above leaves above hosts.
+
+Nobody tells us the roles. Each set of nodes that are named alike, or have as many neighbours, is
+tried as an outer row. The rows that follow from it make a fabric if they are few, links mostly
+run between them, and in one of them nearly every node has two uplinks.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from statistics import fmean
+
+import numpy as np
+
+from cutwatch_core._internal import Effort
+
+from .shapes import SCREEN, Neighbours, Points, layers
+
+Rows = list[list[int]]
+
+_MOST_ROWS = 6
+_MOST_TRIED = 24
+_MOST_WITHIN_ROWS = 0.2
+_LEAST_WITH_TWO_UPLINKS = 0.8
+
+
+def place(neighbours: Neighbours, names: Sequence[str], effort: Effort) -> Points | None:
+    """Give the points of a connected network, or None if it is no fabric."""
+    stems = [re.sub(r"\d+", "", name) for name in names]
+    degrees = [len(others) for others in neighbours]
+    fabrics = []
+    for outer in (_alike(stems) + _alike(degrees))[:_MOST_TRIED]:
+        effort.tick()
+        rows = layers(neighbours, outer)
+        rows = rows[::-1] if len(rows[-1]) < len(rows[0]) else rows
+        if _is_fabric(neighbours, rows):
+            fabrics.append(rows)
+    if not fabrics:
+        return None
+
+    def untidiness(rows: Rows) -> tuple[int, int]:
+        sorts = sum(len({(stems[node], degrees[node]) for node in row}) - 1 for row in rows)
+        return sorts, len(rows[0])
+
+    return _spaced(neighbours, min(fabrics, key=untidiness), effort)
+
+
+def _alike(traits: Sequence[Hashable]) -> Rows:
+    """Group the nodes by a trait, the smallest group of two or more first."""
+    groups = defaultdict(list)
+    for node, trait in enumerate(traits):
+        groups[trait].append(node)
+    return sorted((group for group in groups.values() if len(group) > 1), key=len)
+
+
+def _is_fabric(neighbours: Neighbours, rows: Rows) -> bool:
+    if not 2 <= len(rows) <= _MOST_ROWS:
+        return False
+    level = {node: depth for depth, row in enumerate(rows) for node in row}
+    within = sum(level[node] == level[other] for node in level for other in neighbours[node])
+    if within > _MOST_WITHIN_ROWS * sum(map(len, neighbours)):
+        return False
+
+    def uplinks(node: int) -> int:
+        return sum(level[other] < level[node] for other in neighbours[node])
+
+    return any(
+        len(row) >= max(2, len(above))
+        and fmean(uplinks(node) > 1 for node in row) >= _LEAST_WITH_TWO_UPLINKS
+        for above, row in pairwise(rows)
+    )
+
+
+def _spaced(neighbours: Neighbours, rows: Rows, effort: Effort) -> Points:
+    """Order each row by where its neighbours are, and by name on a tie. Then spread it evenly."""
+    width = float(max(map(len, rows)))
+    x: dict[int, float] = {}
+
+    def spread(row: list[int]) -> None:
+        span = max(len(row), width * (0.75 if row is rows[0] else 1))
+        x.update((node, span * ((at + 0.5) / len(row) - 0.5)) for at, node in enumerate(row))
+
+    def follow(row: list[int], beside: set[int]) -> None:
+        pull = {}
+        for node in row:
+            effort.tick()
+            pull[node] = round(
+                fmean([x[n] for n in neighbours[node] if n in beside] or [x[node]]), 6
+            )
+        row.sort(key=lambda node: (pull[node], node))
+        spread(row)
+
+    for row in rows:
+        spread(row)
+    # Names usually run pod by pod in the lower rows, so those lead.
+    for lead, row in [*pairwise(rows[::-1]), *pairwise(rows[1:])]:
+        follow(row, set(lead))
+    gap = min(width / SCREEN / 1.15 / (len(rows) - 1), width / 2.6)
+    points = np.zeros(len(neighbours), dtype=complex)
+    for depth, row in enumerate(rows):
+        points[row] = [complex(x[node], depth * gap) for node in row]
+    return points

@@ -1,0 +1,104 @@
+"""Scenes: what the page draws. Each is laid out once, off the event loop, when first wanted."""
+
+import asyncio
+import secrets
+from dataclasses import dataclass
+from functools import partial
+from heapq import nsmallest
+
+import numpy as np
+from aiohttp import web
+from pydantic_core import to_json
+
+from cutwatch_core._internal import Effort, Inventory
+
+from .._analysis.background import Background
+from .._base.errors import Refusal
+from .._live.live import Live
+from .extent import Focus, extent_of, fits
+from .layout import lay_out
+
+_KINDS = ("node", "link", "group")
+_MOST_IN_FOCUS = 20
+_MOST_KEPT = 64
+_MOST_WAITING = 8
+_MOST_GROUPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The page knows a node or a link by its place in these lists."""
+
+    id: str
+    inventory: Inventory
+    nodes: list[int]
+    links: list[int]
+    document: bytes
+
+
+def focus_of(request: web.Request) -> Focus:
+    named = [(kind, name) for kind, name in request.query.items() if kind in _KINDS]
+    return tuple(named[:_MOST_IN_FOCUS])
+
+
+class Scenes:
+    def __init__(self, live: Live, background: Background) -> None:
+        self._live = live
+        self._background = background
+        self._generation = live.generation
+        self._kept: dict[Focus, asyncio.Task[Scene]] = {}
+        self._turn = asyncio.Lock()
+
+    def wanted(self, focus: Focus) -> asyncio.Task[Scene]:
+        """Give the work on a scene. Others may wait for it too, so never cancel it."""
+        monitor = self._live.monitor
+        if self._generation != self._live.generation:
+            self._generation, self._kept = self._live.generation, {}
+        if fits(monitor.inventory.graph):
+            focus = ()
+        if focus not in self._kept:
+            if sum(not task.done() for task in self._kept.values()) >= _MOST_WAITING:
+                raise Refusal("busy", f"the limit of {_MOST_WAITING} waiting layouts is reached.")
+            if len(self._kept) == _MOST_KEPT:
+                del self._kept[next(iter(self._kept))]
+            self._kept[focus] = asyncio.create_task(
+                self._in_turn(monitor.inventory, monitor.vantage, focus)
+            )
+        return self._kept[focus]
+
+    async def _in_turn(self, inventory: Inventory, vantage: frozenset[int], focus: Focus) -> Scene:
+        async with self._turn:
+            return await self._background.run(partial(_compose, inventory, vantage, focus))
+
+
+def _compose(inventory: Inventory, vantage: frozenset[int], focus: Focus, effort: Effort) -> Scene:
+    graph = inventory.graph
+    nodes, links = extent_of(inventory, focus, effort)
+    nodes.sort()
+    ends = np.searchsorted(nodes, graph.ends[links]).reshape(-1, 2)
+    names = effort.each("Names", inventory.name, nodes)
+    known = {
+        place: at for place, node in enumerate(nodes) if (at := inventory.coordinates.get(node))
+    }
+    drawing = lay_out(names, ends, known, inventory.geographic, effort)
+    drawn = np.bincount(ends.ravel(), minlength=len(nodes))
+    scene_id = secrets.token_hex(8)
+    document = {
+        "id": scene_id,
+        "whole": fits(graph),
+        "focus": [{"kind": kind, "name": name} for kind, name in focus],
+        "node_count": graph.node_count,
+        "style": drawing.style,
+        "names": names,
+        "x": drawing.points.real.round(6).tolist(),
+        "y": drawing.points.imag.round(6).tolist(),
+        "guessed": drawing.guessed,
+        "vantage": [place for place, node in enumerate(nodes) if node in vantage],
+        "beyond": (np.diff(graph.offsets)[nodes] - drawn).tolist(),
+        "link_ids": effort.each("Links", inventory.link_id, links),
+        "ends": ends.ravel().tolist(),
+        "ports": [inventory.ports.get(link) for link in links],
+        "groups": nsmallest(_MOST_GROUPS, inventory.groups),
+        "group_count": len(inventory.groups),
+    }
+    return Scene(scene_id, inventory, nodes, links, to_json(document))

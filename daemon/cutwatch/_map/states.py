@@ -1,0 +1,132 @@
+"""The state of a scene, with the totals and the worst incidents. Its size is bounded."""
+
+import asyncio
+import time
+from collections.abc import Hashable, Iterator
+from functools import partial
+from heapq import nlargest
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from pydantic_core import to_json
+
+from cutwatch_core._internal import Effort
+
+from .._analysis.background import Background
+from .._live.live import Live
+from .._monitor import views
+from .._monitor.incident_records import describe_incident
+from .._monitor.incidents import Incident
+from .._monitor.monitor import Monitor
+from .extent import Focus
+from .scenes import Scene
+
+_MOST_LISTED = 30
+_MOST_NAMED = 8
+_RESTS = 9  # After a round that took t, rest for this many t.
+_LEAST_REST_SECONDS = 0.1
+_MOST_REST_SECONDS = 2
+
+
+class _Ranking(NamedTuple):
+    version: Hashable
+    worst: list[Incident]
+    began: float
+
+
+class States:
+    """Any number of changes, and of pages that show one scene, make one round of work."""
+
+    def __init__(self, live: Live, background: Background) -> None:
+        self._live = live
+        self._background = background
+        self._ranking_turn = asyncio.Lock()
+        self._reading = asyncio.Lock()
+        self._rested = 0.0
+        self._ranked = _Ranking(None, [], 0)
+        self._kept: WeakKeyDictionary[Scene, tuple[Hashable, bytes]] = WeakKeyDictionary()
+
+    def version(self) -> Hashable:
+        """Give something cheap that differs whenever a state may."""
+        live, monitor = self._live, self._live.monitor
+        counts = live.generation, monitor.sequence, len(monitor.incidents.open)
+        return *counts, live.connected, live.reload_error, *live.warnings()
+
+    async def of(self, scene: Scene) -> tuple[Hashable, bytes] | None:
+        """Give a state and its version, or None if a reload has outdated the scene."""
+        version, worst, _ = await self._ranking()
+        async with self._reading:
+            if scene not in self._kept or self._kept[scene][0] != version:
+                if (state := await self._read(scene, worst)) is None:
+                    return None
+                self._kept[scene] = version, to_json(state)
+            return self._kept[scene]
+
+    async def where_to_look(self) -> Focus:
+        """Choose the focus of a page that names none: the worst incident, or a vantage node."""
+        for incident in (await self._ranking()).worst[:1]:
+            causes = incident.facts["causes"][:_MOST_NAMED]
+            return tuple((cause["kind"], cause["name"]) for cause in causes)
+        monitor = self._live.monitor
+        return (("node", monitor.inventory.name(min(monitor.vantage, default=0))),)
+
+    async def _ranking(self) -> _Ranking:
+        """Rank the incidents, without the monitor's lock. All who wait meanwhile share the work."""
+        asked = time.monotonic()
+        async with self._ranking_turn:
+            if self._ranked.version != self.version() and self._ranked.began < asked:
+                await asyncio.sleep(self._rested - time.monotonic())
+                began, version = time.monotonic(), self.version()
+                incidents = await self._live.read(lambda it: list(it.incidents.open.values()))
+                worst = await self._background.run(partial(_rank, incidents))
+                self._ranked = _Ranking(version, worst, began)
+                ended = time.monotonic()
+                rest = max(_LEAST_REST_SECONDS, min(_RESTS * (ended - began), _MOST_REST_SECONDS))
+                self._rested = ended + rest
+            return self._ranked
+
+    async def _read(self, scene: Scene, worst: list[Incident]) -> dict[str, Any] | None:
+        live = self._live
+
+        def view(monitor: Monitor) -> dict[str, Any] | None:
+            if monitor.inventory is not scene.inventory:
+                return None
+            return {
+                **views.totals(monitor),
+                **views.failures(monitor, 0, _MOST_LISTED),
+                "not_ready": live.not_ready,
+                "broker_connected": live.connected,
+                "warnings": live.status_warnings()[bool(live.not_ready) :],
+                "incidents": [_brief(it) for it in worst if it.id in monitor.incidents.open],
+                "marks": _marks(monitor, scene),
+            }
+
+        return await live.read(view)
+
+
+def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
+    def ticking() -> Iterator[Incident]:
+        for start in range(0, len(incidents), 500):
+            effort.tick()
+            yield from incidents[start : start + 500]
+
+    return nlargest(_MOST_LISTED, ticking(), key=Incident.lost_count)
+
+
+def _brief(incident: Incident) -> dict[str, Any]:
+    told = describe_incident(incident)
+    return told | {key: told[key][:_MOST_NAMED] for key in ("causes", "lost", "services_lost")}
+
+
+def _marks(monitor: Monitor, scene: Scene) -> dict[str, Any]:
+    """List the links that have failed, and each lost node with its status and its incident."""
+    failed, lost = monitor.failed_links, []
+    if monitor.lost.regions:
+        for place, region in enumerate(map(monitor.lost.region_of, scene.nodes)):
+            if region:
+                status = "down" if scene.nodes[place] in region.down else "unreachable"
+                lost.append((place, status, region.incident))
+    return {
+        "lost": lost,
+        "failed_links": [place for place, link in enumerate(scene.links) if link in failed],
+    }

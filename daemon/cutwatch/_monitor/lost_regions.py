@@ -1,0 +1,62 @@
+"""The regions of lost nodes, kept in step with the engine at a cost that follows the change."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from cutwatch_core._internal import Reach, Regions, Snapshot
+
+from .causes import Region, find_causes
+from .reports import Reports
+
+
+class RegionChanges(NamedTuple):
+    """What one update did to the regions."""
+
+    dissolved: list[Region]
+    formed: dict[Region, list[Region]]
+    """Each new region, and the dissolved ones that it took nodes from."""
+    revised: list[Region]
+    """The regions that kept their nodes, but not their causes."""
+
+
+class LostRegions:
+    def __init__(self, snapshot: Snapshot, reports: Reports, intact: Reach) -> None:
+        self._reports = reports
+        self._labels = Regions(snapshot.inventory.graph, snapshot.vantage)
+        self.reach = intact
+        self.regions: dict[int, Region] = {}
+        self.lost_count = 0
+        self.down_count = 0
+
+    def region_of(self, node: int) -> Region | None:
+        return self.regions.get(self._labels.of(node))
+
+    def update(self, reach: Reach, failed_links: set[int], near: Iterable[int]) -> RegionChanges:
+        """Move to a later split of the same epoch. Reports changed only at the nodes in `near`."""
+        old_labels, new = self._labels.flip(self.reach.flipped(reach))
+        self.reach = reach
+        dissolved = {label: self.regions.pop(label) for label in old_labels}
+        for region in dissolved.values():
+            self.lost_count -= len(region.nodes)
+            self.down_count -= len(region.down)
+
+        revised = []
+        for label in self.regions.keys() & set(map(self._labels.of, near)):
+            region = self.regions[label]
+            causes = region.causes
+            self._explain(region, failed_links)
+            if region.causes != causes:
+                revised.append(region)
+
+        formed = {}
+        for label, nodes, border, vantage, absorbed in new:
+            self.regions[label] = region = Region(nodes, border, vantage)
+            self.lost_count += len(nodes)
+            self._explain(region, failed_links)
+            formed[region] = [dissolved[old] for old in absorbed]
+        return RegionChanges(list(dissolved.values()), formed, revised)
+
+    def _explain(self, region: Region, failed_links: set[int]) -> None:
+        self.down_count -= len(region.down)
+        find_causes(region, self.reach, self._reports, failed_links)
+        self.down_count += len(region.down)

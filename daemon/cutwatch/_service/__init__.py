@@ -1,0 +1,1 @@
+"""The daemon as a process: its wiring, its upkeep, systemd and the interpreter."""

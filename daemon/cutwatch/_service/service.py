@@ -1,0 +1,185 @@
+"""The daemon: its start, its parts wired together, a reload, and its end."""
+
+import asyncio
+import signal
+import socket
+import sys
+import time
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager, suppress
+
+from aiohttp.web import RouteDef
+
+from .. import _map as live_map
+from .._analysis.watch import RiskWatch
+from .._base.errors import InputError
+from .._base.log import log
+from .._base.secrets import read_secret
+from .._config.loading import NO_VANTAGE, Arguments, Setup
+from .._config.settings import Config, http_url, load_config
+from .._http import analyses
+from .._http.reads import Reads
+from .._http.server import listen, serving
+from .._http.writes import Writes
+from .._live.journal import Journal, JournalError
+from .._live.live import Live
+from .._metrics.risks import RiskCollector
+from .._metrics.scrape import Scraper
+from .._monitor.monitor import Monitor
+from .._mqtt.dialer import Dialer
+from .._mqtt.memory import BrokerMemory
+from .._mqtt.session import keep_session
+from .._sources import Sources
+from .interpreter import settle_in, share_one_heap
+from .systemd import notify, notify_reloading
+from .upkeep import end_holds, feed_watchdog, rebuild_epochs, report_to_systemd
+
+_NEED_A_RESTART = ("mqtt", "state")
+_MOST_DROPPED_LOGGED = 100
+
+
+def run(arguments: Arguments) -> None:
+    """Run until SIGTERM or SIGINT."""
+    # Until the loop takes over, a stop is clean at any point, and a reload must not kill us.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    early: list[int] = []
+    signal.signal(signal.SIGHUP, lambda number, frame: early.append(number))
+    share_one_heap()
+    service = Service(arguments, load_config(arguments.config))
+
+    async def serve() -> None:
+        stop = asyncio.Event()
+        loop = asyncio.get_running_loop()
+        loop.add_signal_handler(signal.SIGTERM, stop.set)
+        loop.add_signal_handler(signal.SIGINT, stop.set)
+        loop.add_signal_handler(signal.SIGHUP, service.reload_wanted.set)
+        if early:
+            service.reload_wanted.set()
+        async with service.running():
+            await stop.wait()
+            notify(STOPPING=1)
+
+    asyncio.run(serve())
+    log.info("stopped")
+
+
+class Service:
+    """Making one reads and checks all that the daemon needs, and raises InputError if it cannot."""
+
+    def __init__(self, arguments: Arguments, config: Config) -> None:
+        self._arguments = arguments
+        self._dialer = Dialer(config.mqtt)
+        token = read_secret(config.http.token_file, "http.token_file")
+        with ExitStack() as undo:
+            self.listener: socket.socket = undo.enter_context(listen(config.http))
+            monitor, sources = _prepare(arguments.load(config))
+            journal = Journal(config.state.folder)
+            undo.callback(journal.close)
+            entries = journal.take_found()
+            _log_dropped(monitor.restore(entries, time.time()))
+            undo.pop_all()
+        self._broker_memory = BrokerMemory(entries)
+        self.live = Live(config, monitor, sources, journal, self._broker_memory)
+        self._writes = Writes(self.live, token)
+        self._risks = RiskWatch(self.live)
+        self._scraper = Scraper(self.live, [RiskCollector(self._risks)])
+        self.reload_wanted = asyncio.Event()
+
+    def routes(self) -> list[RouteDef]:
+        return [
+            *Reads(self.live, self._scraper).routes(),
+            *self._writes.routes(),
+            *analyses.routes(self.live, self._risks),
+            *live_map.routes(self.live),
+        ]
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        live = self.live
+        settle_in()
+        try:
+            await live.commit()
+            await self._scraper.refresh()
+            async with serving(self.listener, self.routes()), asyncio.TaskGroup() as group:
+                work = [
+                    keep_session(live, self._dialer, self._broker_memory),
+                    rebuild_epochs(live),
+                    end_holds(live),
+                    self._risks.run(),
+                    feed_watchdog(),
+                    report_to_systemd(live),
+                    self._reload_when_wanted(),
+                ]
+                tasks = [group.create_task(coroutine) for coroutine in work]
+                log.info("listening", url=self.url)
+                # Not held back for the broker: waiting for one is normal, and no failure to start.
+                notify(READY=1)
+                yield
+                for task in tasks:
+                    task.cancel()
+            with suppress(JournalError):
+                await live.commit()
+        finally:
+            await live.close()
+
+    @property
+    def url(self) -> str:
+        return http_url(*self.listener.getsockname()[:2])
+
+    async def _reload_when_wanted(self) -> None:
+        while await self.reload_wanted.wait():
+            self.reload_wanted.clear()
+            notify_reloading()
+            try:
+                await self._reload()
+                self.live.reload_error = None
+                log.info("reloaded")
+            except Exception as error:  # whatever the new files do, the old ones still work
+                self.live.reload_error = (
+                    str(error) if isinstance(error, InputError) else repr(error)
+                )
+                log.error(
+                    "the reload is refused, and the old files stay in force",
+                    error=self.live.reload_error,
+                )
+            self.live.announce()
+            notify(READY=1)
+
+    async def _reload(self) -> None:
+        live = self.live
+        setup = await asyncio.to_thread(self._arguments.load)
+        token = read_secret(setup.config.http.token_file, "http.token_file")
+        monitor, sources = await asyncio.to_thread(_prepare, setup)
+        fixed = {section: getattr(live.config, section) for section in _NEED_A_RESTART}
+        changed = [name for name, old in fixed.items() if getattr(setup.config, name) != old]
+        changed += ["http.listen"] * (setup.config.http.listen != live.config.http.listen)
+        if changed:
+            log.warning("these settings change only at a restart", settings=", ".join(changed))
+
+        def take_over(old: Monitor) -> Monitor:
+            _log_dropped(monitor.take_over(old, time.time()))
+            return monitor
+
+        await live.replace_monitor(setup.config.model_copy(update=fixed), sources, take_over)
+        self._writes.token = token
+        with suppress(JournalError):
+            await live.commit()
+
+
+def _prepare(setup: Setup) -> tuple[Monitor, Sources]:
+    inventory, config = setup.snapshot.inventory, setup.config
+    sources = Sources(inventory, config.mqtt.prefix, config.source)
+    graph = inventory.graph
+    log.info(
+        "topology", format=setup.topology.format, nodes=graph.node_count, links=graph.link_count
+    )
+    for warning in setup.topology.warnings + [NO_VANTAGE] * (not setup.snapshot.vantage):
+        log.warning(warning)
+    return Monitor(setup.snapshot, config.incidents, time.time()), sources
+
+
+def _log_dropped(dropped: list[tuple[str, str]]) -> None:
+    for kind, name in dropped[:_MOST_DROPPED_LOGGED]:
+        log.warning("a down report is dropped, as its subject is gone", kind=kind, name=name)
+    if len(dropped) > _MOST_DROPPED_LOGGED:
+        log.warning("more down reports are dropped", count=len(dropped) - _MOST_DROPPED_LOGGED)
