@@ -7,7 +7,7 @@ links. They may change in any release, so no other program should import them.
 from . import _risk as risk
 from ._assessor import Assessor, Rebuilt, Verdict
 from ._errors import printable, quote, suggest
-from ._inventory import Group, Inventory, LinkRef, Node, Selection
+from ._inventory import Doubt, Doubts, Group, Inventory, LinkRef, Node, Selection
 from ._kernels.forest import Forest
 from ._kernels.graph import Graph
 from ._kernels.names import Names
@@ -23,7 +23,7 @@ __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
     # What is reachable, and what a failure would do
-    "Assessor", "Rebuilt", "Verdict", "Reach", "Regions", "Forest",
+    "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reach", "Regions", "Forest",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

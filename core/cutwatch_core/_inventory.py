@@ -34,6 +34,30 @@ class Selection(NamedTuple):
     nodes: frozenset[int] = frozenset()
 
 
+class Doubt(NamedTuple):
+    """Why something that is taken to be up cannot be relied on. The core only carries it."""
+
+    why: str
+    """One word, such as "expired"."""
+    detail: str
+    """What is the matter, as a clause: "poller1 has not renewed its report"."""
+    remedy: str
+    """What would clear it, as a clause: "check that poller1 is running"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """The links and nodes that may be down. It never changes, so its identity is a cache's key."""
+
+    links: Mapping[int, Doubt] = field(default_factory=dict)
+    nodes: Mapping[int, Doubt] = field(default_factory=dict)
+    paths: Mapping[int, Doubt] = field(default_factory=dict)
+    """Nodes that are up, but may be endpoints."""
+
+    def __len__(self) -> int:
+        return len(self.links) + len(self.nodes) + len(self.paths)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Inventory:
     """Nodes and links are numbered from 0, in the order they were listed.
@@ -53,6 +77,10 @@ class Inventory:
     geographic: bool = True
     node_availability: Mapping[int, float] = field(default_factory=dict)
     link_availability: Mapping[int, float] = field(default_factory=dict)
+    endpoints: frozenset[int] = frozenset()
+    """The nodes at which a path may start or end, but through which none passes."""
+    doubts: Doubts = field(default_factory=Doubts)
+    """What the topology leaves open."""
     _ids: LinkIds = field(init=False)
 
     def __post_init__(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ._inventory import Inventory, Selection
+from ._inventory import Doubts, Inventory, Selection
 
 
 @dataclass(frozen=True)
@@ -14,3 +14,7 @@ class Snapshot:
     vantage: frozenset[int] = frozenset()
     services: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     failed: Selection = field(default_factory=Selection)
+    doubts: Doubts = field(default_factory=Doubts)
+    """All that is doubtful at this moment, the inventory's own doubts among it."""
+    gaps: tuple[str, ...] = ()
+    """In words, each sign that events were missed. While there is one, nothing is safe."""

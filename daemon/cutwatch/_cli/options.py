@@ -64,6 +64,14 @@ class TopologyFlags:
         list[str] | None,
         _topology_option("--exclude-port", "GLOB", "Ports whose links to leave out."),
     ] = None
+    endpoints: Annotated[
+        list[str] | None,
+        _topology_option("--endpoint", "GLOB", "Nodes that carry no traffic for others."),
+    ] = None
+    transit: Annotated[
+        list[str] | None,
+        _topology_option("--transit", "GLOB", "Nodes that do, whatever else says otherwise."),
+    ] = None
 
     def arguments(self, topology: Path | None) -> "Arguments":
         from .._config.loading import Arguments

@@ -34,6 +34,8 @@ class Arguments:
     vantage: Sequence[str] | None = None
     exclude_nodes: Sequence[str] | None = None
     exclude_ports: Sequence[str] | None = None
+    endpoints: Sequence[str] | None = None
+    transit: Sequence[str] | None = None
 
     def load(self, config: Config | None = None) -> Setup:
         """Read the files as they are now."""
@@ -68,7 +70,8 @@ class Arguments:
             if one == other:
                 raise InputError(f"{place}: both ends are {quote(inventory.name(one))}.")
             services[service.name] = one, other
-        return Setup(config, topology, Snapshot(inventory, frozenset(vantage), services))
+        snapshot = Snapshot(inventory, frozenset(vantage), services, doubts=inventory.doubts)
+        return Setup(config, topology, snapshot)
 
     def _place(self, setting: str) -> str:
         return f"{self.config}, {setting}" if self.config else setting

@@ -79,9 +79,12 @@ class TopologyConfig(Strict):
     vantage: Texts | None = None
     exclude_nodes: Texts | None = None
     exclude_ports: Texts | None = None
+    endpoints: Texts | None = None
+    transit: Texts | None = None
 
 
 class MqttConfig(Strict):
+    enabled: bool = True
     host: Annotated[str, AfterValidator(_host)] = "127.0.0.1"
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     prefix: Topic = "cutwatch"
@@ -129,6 +132,7 @@ class MqttConfig(Strict):
 class HttpConfig(Strict):
     listen: str = "127.0.0.1:9743"
     token_file: SecretFile | None = None
+    hosts: Texts | None = None
 
     @field_validator("listen")
     @classmethod
@@ -176,6 +180,16 @@ class IncidentConfig(Strict):
     flap_half_life_seconds: Annotated[Seconds, Field(ge=1)] = 300
 
 
+class DoubtConfig(Strict):
+    require_reports: bool = False
+    dispute_seconds: Seconds = 900
+
+
+class ClaimConfig(Strict):
+    grant: bool | None = None
+    settle_seconds: Seconds = 60
+
+
 class MetricsConfig(Strict):
     max_series: Annotated[int, Field(ge=0, le=10_000_000)] = 1000
 
@@ -193,6 +207,8 @@ class Config(Strict):
     epoch: EpochConfig = EpochConfig()
     state: StateConfig = StateConfig()
     incidents: IncidentConfig = IncidentConfig()
+    doubt: DoubtConfig = DoubtConfig()
+    claims: ClaimConfig = ClaimConfig()
     metrics: MetricsConfig = MetricsConfig()
     service: list[ServiceConfig] = Field(default_factory=list)
     source: list[SourceConfig] = Field(default_factory=list)
@@ -224,6 +240,8 @@ class _Environment(BaseSettings):
     epoch: EpochConfig
     state: StateConfig
     incidents: IncidentConfig
+    doubt: DoubtConfig
+    claims: ClaimConfig
     metrics: MetricsConfig
 
 

@@ -146,7 +146,8 @@ class Reports:
         """Apply events in order. Each is "applied", "unchanged" or "stale"."""
         report_link, report_node = self.links.report, self.nodes.report
         results = []
-        for kind, target, down, time in events:
+        for kind, target, down, time, _ in events:
+            assert down is not None
             if kind == "link":
                 result = report_link(target, BOTH_PORTS, down, time, origin)
             elif kind == "node":

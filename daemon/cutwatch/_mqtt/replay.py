@@ -78,7 +78,7 @@ class Replay:
             live.apply(reading, topic, now, heard="replayed")
 
     def _stands(self, event: Event, topic: str, recent: bool, events_before: int | None) -> bool:
-        _, _, down, device_time = event
+        _, _, down, device_time, _ = event
         opposed = False
         for thing in subjects(event):
             if thing in self._newer:

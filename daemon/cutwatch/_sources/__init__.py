@@ -47,6 +47,8 @@ class Sources:
                 filters += pattern.filters
         self.filters = fewest(filters)
         """The MQTT filters to subscribe to."""
+        self.ages: dict[str, float] = {}
+        """For each source whose age the user has set, how long it may be silent."""
 
     def read(
         self, topic: str, payload: bytes, now: float, notes: list[str] | None = None

@@ -40,7 +40,7 @@ def explain(
 
 def _named(inventory: Inventory, event: Event) -> dict[str, Any]:
     """Write an event in the native form."""
-    kind, target, down, time = event
+    kind, target, down, time, _ = event
     named: dict[str, Any]
     if kind == "port":
         link, end = divmod(target, 2)

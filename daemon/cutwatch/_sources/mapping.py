@@ -71,5 +71,5 @@ class Mapping:
 
 
 def _down_wins(events: list[Event]) -> list[Event]:
-    down = {(kind, target) for kind, target, is_down, _ in events if is_down}
+    down = {(kind, target) for kind, target, is_down, *_ in events if is_down}
     return [event for event in events if event[2] or event[:2] not in down]

@@ -6,7 +6,7 @@ from cutwatch_core import UnknownNameError
 
 from .._base.errors import Refusal
 from .._base.messages import check_count, check_size, parse_json
-from .events import Reading
+from .events import NO_TERMS, Reading
 from .targets import Target, Targets
 from .times import device_time
 
@@ -68,12 +68,12 @@ class Native:
                     raise LookupError
                 if "node" in item:
                     if (node := find(item["node"])) >= 0:
-                        add(("node", node, down, time))
+                        add(("node", node, down, time, NO_TERMS))
                         continue
                 elif type(pair := item["link"]) is list:
                     one, other = pair
                     if len(links := links_between(find(one), find(other))) == 1:
-                        add(("link", links[0], down, time))
+                        add(("link", links[0], down, time, NO_TERMS))
                         continue
             except (LookupError, TypeError, ValueError):
                 pass
@@ -87,7 +87,7 @@ class Native:
             raise _bad('an event is an object, such as {"node": "core1", "state": "down"}.')
         down, time = _state(item.get("state")), _time(item.get("time"), now)
         for kind, target in self._subject(item):
-            reading.events.append((kind, target, down, time))
+            reading.events.append((kind, target, down, time, NO_TERMS))
 
     def _subject(self, item: dict[str, Any]) -> list[Target]:
         targets = self._targets

@@ -7,7 +7,7 @@ from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import quote
 
 from .config import RuleConfig
-from .events import Event
+from .events import NO_TERMS, Event
 from .fields import Choices, Path, Scopes, Words
 from .targets import Target, Targets, host_of
 from .times import device_time
@@ -98,7 +98,7 @@ class Rule:
         if isinstance(found, Pass | Ignore):
             return found
         time = self._read_time(scopes, now)
-        return [(kind, target, down, time) for kind, target in found]
+        return [(kind, target, down, time, NO_TERMS) for kind, target in found]
 
     def _is_down(self, state: str) -> bool | None:
         """A listed word goes before a pattern, so that "*" can mean "anything else"."""
