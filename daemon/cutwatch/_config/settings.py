@@ -10,7 +10,6 @@ from pydantic import (
     BeforeValidator,
     Field,
     ValidationError,
-    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -22,59 +21,23 @@ from .._base.errors import InputError
 from .._base.text import read_text
 from .._base.validation import Strict, explain
 from .._sources.config import SourceConfig
-
-
-def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path())
-    if "\0" in str(path):
-        raise ValueError("should be a path")
-    return folder / os.path.expanduser(path)  # noqa: PTH111 (pathlib's raises on an unknown user)
-
-
-def _secret_beside_the_file(path: Path, info: ValidationInfo) -> Path:
-    """Prefer a systemd credential of this name."""
-    credentials = os.environ.get("CREDENTIALS_DIRECTORY")
-    if credentials and (Path(credentials) / path).exists():
-        return Path(credentials) / path
-    return _beside_the_file(path, info)
-
-
-def _topic(text: str) -> str:
-    if not text or set(text) & set("+#\0") or not text.isprintable():
-        raise ValueError('should be part of a topic: not empty, and without "+" or "#"')
-    return text
-
-
-def _host(text: str) -> str:
-    if not text.isprintable() or not all(0 < len(it) < 64 for it in text.rstrip(".").split(".")):
-        raise ValueError("should be a host's name or address")
-    return text
-
-
-def _one_level(text: str) -> str:
-    if "/" in text:
-        raise ValueError('should not hold a "/"')
-    return text
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _as_text(value: Any) -> Any:
-    return str(value) if type(value) in (int, float) else value
-
-
-Text = Annotated[str, BeforeValidator(_as_text)]
-Texts = Annotated[list[Text], BeforeValidator(_as_list)]
-File = Annotated[Path, AfterValidator(_beside_the_file)]
-SecretFile = Annotated[Path, AfterValidator(_secret_beside_the_file)]
-Topic = Annotated[str, AfterValidator(_topic)]
-Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+from .values import (
+    File,
+    Seconds,
+    SecretFile,
+    Text,
+    Texts,
+    Topic,
+    as_list,
+    as_text,
+    host_name,
+    one_level,
+    topic_part,
+)
 
 
 class TopologyConfig(Strict):
-    path: Annotated[list[File], BeforeValidator(_as_list)] | None = None
+    path: Annotated[list[File], BeforeValidator(as_list)] | None = None
     format: str | None = None
     vantage: Texts | None = None
     exclude_nodes: Texts | None = None
@@ -85,26 +48,26 @@ class TopologyConfig(Strict):
 
 class MqttConfig(Strict):
     enabled: bool = True
-    host: Annotated[str, AfterValidator(_host)] = "127.0.0.1"
+    host: Annotated[str, AfterValidator(host_name)] = "127.0.0.1"
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     prefix: Topic = "cutwatch"
     client_id: Annotated[str, Field(min_length=1, max_length=200)] | None = None
-    protocol: Annotated[Literal["auto", "5", "3.1.1"], BeforeValidator(_as_text)] = "auto"
+    protocol: Annotated[Literal["auto", "5", "3.1.1"], BeforeValidator(as_text)] = "auto"
     username: str | None = None
     password_file: SecretFile | None = None
     tls: bool | None = None
     ca_file: SecretFile | None = None
     cert_file: SecretFile | None = None
     key_file: SecretFile | None = None
-    share_group: Annotated[Topic, AfterValidator(_one_level)] | None = None
-    reply_prefixes: Annotated[list[Topic], BeforeValidator(_as_list)] | None = None
+    share_group: Annotated[Topic, AfterValidator(one_level)] | None = None
+    reply_prefixes: Annotated[list[Topic], BeforeValidator(as_list)] | None = None
     keepalive_seconds: Annotated[int, Field(ge=1, le=65535)] = 5
     gap_warning_seconds: Seconds = 86_400
 
     @field_validator("prefix")
     @classmethod
     def _without_last_slash(cls, prefix: str) -> str:
-        return _topic(prefix.rstrip("/"))
+        return topic_part(prefix.rstrip("/"))
 
     @model_validator(mode="after")
     def _agrees(self) -> Self:
@@ -140,7 +103,7 @@ class HttpConfig(Strict):
         host, _, port = listen.rpartition(":")
         if not host or not port.isdecimal() or int(port) > 65535:
             raise ValueError('should be a host and a port, such as "127.0.0.1:9743"')
-        _host(host)
+        host_name(host)
         return listen
 
     @property
