@@ -70,7 +70,9 @@ class Arguments:
             if one == other:
                 raise InputError(f"{place}: both ends are {quote(inventory.name(one))}.")
             services[service.name] = one, other
-        snapshot = Snapshot(inventory, frozenset(vantage), services, doubts=inventory.doubts)
+        snapshot = Snapshot(
+            inventory, frozenset(vantage) or topology.vantage, services, doubts=inventory.doubts
+        )
         return Setup(config, topology, snapshot)
 
     def _place(self, setting: str) -> str:

@@ -12,6 +12,10 @@ from ._labels import LabelledLink
 from ._values import Record, chance, first, listed, on_globe, point, text
 
 _EDITORS_ID = re.compile(r"(n\d+::)*e\d+")
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "1", "1.0"), True),
+    **dict.fromkeys(("false", "no", "0", "0.0"), False),
+}
 _PORT_KEYS = [
     ("source_port", "target_port"),
     ("sourceport", "targetport"),
@@ -26,7 +30,11 @@ def label(attributes: Record) -> str | None:
 
 
 def node_facts(draft: Draft, attributes: Record) -> NodeFacts:
+    transit = _transit(draft, attributes.get("transit"))
     return NodeFacts(
+        transit=transit,
+        why="transit = false" if transit is False else "",
+        by_hand=transit is not None,
         aliases=listed(attributes.get("aliases")),
         groups=listed(attributes.get("groups")),
         globe=on_globe(attributes),
@@ -58,6 +66,17 @@ def drop_editors_ids(links: list[LabelledLink]) -> None:
             counts = facts.id.isdecimal() and len(facts.id) < 9 and int(facts.id) <= len(links)
             if counts or _EDITORS_ID.fullmatch(facts.id):
                 facts.id = None
+
+
+def _transit(draft: Draft, value: object) -> bool | None:
+    if isinstance(value, bool):
+        return value
+    written = (text(value) or "").lower()
+    if written in ("", "nan", "none"):
+        return None
+    if written not in _TRUTHS:
+        draft.tally("took", "node", "for an endpoint, as its transit is not true", quote(written))
+    return _TRUTHS.get(written, False)
 
 
 def _availability(draft: Draft, attributes: Record) -> float | None:

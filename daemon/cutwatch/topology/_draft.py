@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch_core._internal import LinkRef, Names, Ports
+from cutwatch_core._internal import Doubt, LinkRef, Names, Ports
 
 from .._base.errors import InputError
 from .._base.wording import counted, listing, printable
@@ -20,6 +20,11 @@ EXAMPLES = 3
 
 Role = Literal["host", "management"]
 """What a file says of a node that should carry no traffic between others."""
+
+
+def doubt(detail: str, remedy: str) -> Doubt:
+    """Say what a file leaves open, and what would settle it, each as a clause."""
+    return Doubt("topology", printable(detail), printable(remedy))
 
 
 @dataclass(slots=True)
@@ -34,6 +39,19 @@ class NodeFacts:
     """(x, y), with y growing upwards."""
     availability: float | None = None
     role: Role | None = None
+    transit: bool | None = None
+    """False for an endpoint, True for a node that forwards, and None if the file does not say."""
+    why: str = ""
+    """What in the file says so, such as "Zigbee end device"."""
+    by_hand: bool = False
+    """Whether a person set `transit` for cutwatch, which overrules what a tool has found."""
+    doubt: Doubt | None = None
+    """Why the node cannot be relied on."""
+    path_doubt: Doubt | None = None
+    """Why it cannot be relied on as a path. A role that is set by hand settles that."""
+    vantage: bool = False
+    """Whether to look from here, where the user names no vantage node."""
+    chassis_id: str | None = None
 
     def absorb(self, other: "NodeFacts") -> None:
         """Take in more facts about the same node. Where they differ, the newer stand."""
@@ -41,6 +59,14 @@ class NodeFacts:
         self.groups = _union(self.groups, other.groups)
         self.file_id = self.file_id or other.file_id
         self.role = other.role or self.role
+        # Where two tools disagree, the node is not taken for a path.
+        weight, others = ((each.by_hand, each.transit is False) for each in (self, other))
+        if other.transit is not None and (other.by_hand or others >= weight):
+            self.transit, self.why, self.by_hand = other.transit, other.why, other.by_hand
+        self.doubt = self.doubt or other.doubt
+        self.path_doubt = self.path_doubt or other.path_doubt
+        self.vantage |= other.vantage
+        self.chassis_id = other.chassis_id or self.chassis_id
         self.globe = other.globe or self.globe
         self.drawing = other.drawing or self.drawing
         if other.availability is not None:
@@ -53,15 +79,21 @@ class LinkFacts:
     ports: Ports = NO_PORTS
     groups: tuple[str, ...] = ()
     availability: float | None = None
+    doubt: Doubt | None = None
+    """Why the link cannot be relied on. Listing it in cutwatch's own format settles that."""
 
     def absorb(self, other: "LinkFacts", *, reverse: bool = False) -> None:
         """Take in more facts about the same link, which keeps the id and ports that it has."""
         near, far = other.ports[::-1] if reverse else other.ports
         self.id = self.id or other.id
+        self.doubt = self.doubt or other.doubt
         self.ports = self.ports[0] or near, self.ports[1] or far
         self.groups = _union(self.groups, other.groups)
         if other.availability is not None:
             self.availability = other.availability
+
+
+_NO_FACTS = LinkFacts()
 
 
 @dataclass(frozen=True)
@@ -131,9 +163,7 @@ class Draft:
         self._ends.extend((one, other))
         if link >= MOST_LINKS:
             self._check_limits()
-        if facts and (
-            facts.id or any(facts.ports) or facts.groups or facts.availability is not None
-        ):
+        if facts and facts != _NO_FACTS:
             self.link_facts[link] = facts
         return link
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import Graph, Group, Inventory, quote, suggest
+from cutwatch_core._internal import Doubts, Graph, Group, Inventory, quote, suggest
 
 from .._base.errors import InputError
 from .._base.wording import counted, listing
@@ -26,6 +26,16 @@ def finish(draft: Draft) -> Inventory:
         geographic=geographic,
         node_availability=_availability(nodes),
         link_availability=_availability(links),
+        endpoints=frozenset(node for node, facts in nodes.items() if facts.transit is False),
+        doubts=Doubts(
+            links={link: facts.doubt for link, facts in links.items() if facts.doubt},
+            nodes={node: facts.doubt for node, facts in nodes.items() if facts.doubt},
+            paths={
+                node: facts.path_doubt
+                for node, facts in nodes.items()
+                if facts.path_doubt and not facts.by_hand and facts.transit is not False
+            },
+        ),
     )
 
 

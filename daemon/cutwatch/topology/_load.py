@@ -32,6 +32,9 @@ class Topology:
     """What looks like a mistake, as far as that is cheap to see. `_lints` looks harder."""
     roles: Mapping[int, Role] = field(default_factory=dict)
     shares_ports: bool = False
+    vantage: frozenset[int] = frozenset()
+    """Where the files suggest looking from."""
+    chassis_ids: Mapping[int, str] = field(default_factory=dict)
 
 
 @contextmanager
@@ -76,6 +79,8 @@ def read(
         list(dict.fromkeys(draft.warnings)),
         {node: facts.role for node, facts in draft.node_facts.items() if facts.role},
         draft.shares_ports,
+        frozenset(node for node, facts in draft.node_facts.items() if facts.vantage),
+        {node: facts.chassis_id for node, facts in draft.node_facts.items() if facts.chassis_id},
     )
 
 

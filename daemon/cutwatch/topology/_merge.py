@@ -57,6 +57,8 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
         # A bare pair of nodes stands for every link between the two.
         for cable in cables:
             fold_into(whole, cable, links[0])
+            if len(cables) == 1 and cable in whole.link_facts:
+                whole.link_facts[cable].doubt = None
         return []
     if not any(link in whole.link_facts for link in (*cables, *links)):
         return links[len(cables) :]
@@ -65,8 +67,9 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
     def join(cable: int, link: int) -> None:
         free.pop(cable, None)
         fold_into(whole, cable, link)
-        if is_written and (link_id := _id(whole, link)):
-            whole.facts_of_link(cable).id = link_id
+        if is_written:
+            known = whole.facts_of_link(cable)
+            known.id, known.doubt = _id(whole, link) or known.id, None
 
     by_id = {_id(whole, cable): cable for cable in cables if _id(whole, cable)}
     by_plugs = {frozenset(plugs(whole, cable)): cable for cable in cables if plugs(whole, cable)}

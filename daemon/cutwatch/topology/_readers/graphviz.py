@@ -3,7 +3,7 @@
 import re
 
 from .. import _attributes
-from .._draft import Draft, NodeFacts, Role
+from .._draft import Draft, NodeFacts
 from .._file import File
 from .._labels import LabelledLink, add_labelled
 from .._syntax.dot import GAP, Attributes, End, Graph, parse, without_compass
@@ -12,7 +12,7 @@ from .._values import point, text, texts
 _START = re.compile(rf'(?i){GAP}(strict\s+)?(di)?graph\b{GAP}("[^"]*"|[^\s{{\[]+)?{GAP}\{{')
 _ADDRESS = re.compile(r"(?i)[\da-f]{0,4}(:[\da-f]{0,4}){2,}")
 _COUNTER = re.compile(r"(?i)(n|node)?\d+")
-_ROLES: dict[str, Role] = {"host": "host", "oob-switch": "management", "oob-server": "management"}
+_FORWARDING = ("leaf", "spine", "superspine", "exit", "border", "tor", "internet")
 
 
 def recognises(file: File) -> bool:
@@ -60,7 +60,11 @@ def _end(graph: Graph, end: End, port: str | None) -> End:
 def _node(draft: Draft, name: str, attributes: Attributes) -> tuple[str | None, NodeFacts]:
     facts = _attributes.node_facts(draft, attributes)
     facts.aliases += texts(attributes.get("mgmt_ip", "").partition("/")[0])
-    facts.role = _ROLES.get(attributes.get("function", ""))
+    function = attributes.get("function", "").strip().lower()
+    if not facts.by_hand and (function == "host" or function.startswith("oob-")):
+        facts.transit, facts.why = False, f"function {function}"
+    elif not facts.by_hand and function in _FORWARDING:
+        facts.transit = True
     x, _, y = attributes.get("pos", "").rstrip("!").partition(",")
     facts.drawing = point(x, y) or facts.drawing
     # A label is for the drawing. It names a node only if the id is a mere number.

@@ -54,6 +54,8 @@ class _Node(Strict):
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
     availability: Chance | None = None
+    transit: Annotated[bool, Field(strict=True)] | None = None
+    chassis_id: Name | None = None
 
     @model_validator(mode="after")
     def _both_or_neither(self) -> Self:
@@ -90,6 +92,9 @@ def read(file: File, draft: Draft) -> None:
             draft.tally("merged", "node", "listed before", node.name)
         globe = None if node.lon is None or node.lat is None else (node.lon, node.lat)
         facts = NodeFacts(node.aliases, None, node.groups, globe, None, node.availability)
+        facts.chassis_id = node.chassis_id
+        if node.transit is not None:
+            facts.transit, facts.why, facts.by_hand = node.transit, "transit = false", True
         draft.add_node(node.name, facts)
     # A link may name a node by one of its aliases.
     aliases: dict[str, set[int]] = {}
