@@ -41,3 +41,8 @@ def sources(toml="", prefix="cutwatch"):
 
 def read(toml, topic, payload):
     return sources(toml).read(topic, payload.encode() if type(payload) is str else payload, NOW)
+
+
+def said(reading):
+    """Give a reading's events without their terms."""
+    return [event[:4] for event in reading.events]

@@ -17,7 +17,7 @@ def test_events_are_written_in_the_native_form():
     events = [
         {"node": "sw1", "state": "down", "time": "2025-12-21T10:00:00Z"},
         {"node": "sw2", "port": "Ethernet1", "state": "up"},
-        {"link": "trunk", "state": "down"},
+        {"link": "trunk", "state": "unknown", "reporter": "a", "valid_seconds": 5, "drift": "b"},
         {"link": ["sw2", "core.example.net"], "state": "down"},
         {"group": "duct-7", "state": "up"},
     ]

@@ -11,7 +11,7 @@ from cutwatch._config.settings import load_config
 from cutwatch._sources.config import presets
 from cutwatch._sources.topics import Pattern, fewest
 from tests.sources import campus
-from tests.sources.campus import NOW, SW1, SW2, read, sources
+from tests.sources.campus import NOW, SW1, SW2, read, said, sources
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ from tests.sources.campus import NOW, SW1, SW2, read, sources
 )
 def test_a_mapping_finds_its_target(keys, payload, target):
     reading = read(f'topic = "feed/{{level}}"\n{keys}', "feed/7", payload)
-    assert reading.events == [(*target, True, None)]
+    assert said(reading) == [(*target, True, None)]
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_an_item_can_use_the_fields_of_its_message():
         {"state": "down"},
     ]
     reading = read(keys, "feed", json.dumps({"device": "sw1", "data": {"ports": ports}}))
-    assert [event[1:3] for event in reading.events] == [(0, False), (3, True)]
+    assert [event[1:3] for event in said(reading)] == [(0, False), (3, True)]
     assert reading.ignored == 1
 
 
@@ -60,7 +60,7 @@ def test_an_item_can_use_the_fields_of_its_message():
 def test_an_item_does_not_search_its_message_or_read_huge_values(node, name):
     message = json.dumps({"device": name, "items": [{"state": "down"}]})
     reading = read(f'topic = "feed"\neach = "items"\nnode = "{node}"', "feed", message)
-    assert (reading.events, reading.ignored) == ([], 1)
+    assert (said(reading), reading.ignored) == ([], 1)
 
 
 def test_an_item_goes_to_the_first_rule_that_is_for_it():
@@ -80,7 +80,7 @@ def test_an_item_goes_to_the_first_rule_that_is_for_it():
         {"kind": "other", "id": "sw2", "state": "down"},
     ]
     reading = read(keys, "feed", json.dumps(items))
-    assert reading.events == [("group", "duct-7", True, None), ("node", SW1, True, None)]
+    assert said(reading) == [("group", "duct-7", True, None), ("node", SW1, True, None)]
 
 
 def test_a_users_rule_goes_before_a_presets():
@@ -93,7 +93,7 @@ def test_a_users_rule_goes_before_a_presets():
         down = [5]
     """
     lines = "t,sysName=sw1,ifName=Gi0/1 ifOperStatus=5i\nt,sysName=sw1,ifName=Gi0/2 ifOperStatus=2i"
-    assert [event[:2] for event in read(keys, "telegraf", lines).events] == [
+    assert [event[:2] for event in said(read(keys, "telegraf", lines))] == [
         ("link", 0),
         ("port", 3),
     ]
@@ -104,13 +104,14 @@ def test_a_message_goes_to_the_source_that_understands_it():
         { preset = "telegraf", topic = "#" },
         { name = "mine", topic = "{node}/status", node = "{node}" },
     ]"""
-    assert read(both, "sw2/status", "down").events == [("node", SW2, True, None)]
+    assert said(read(both, "sw2/status", "down")) == [("node", SW2, True, None)]
     reading = read(both, "sw9/status", "down")
     assert (reading.source, reading.rejected, reading.unknown) == ("mine", [], ["sw9"])
 
 
 @pytest.mark.parametrize(
-    "level", ["probe", "reply/1", "status", "incident/a/1", "rejected", "sync"]
+    "level",
+    ["probe", "reply/1", "status", "incident/a/1", "rejected", "sync", "claim/a", "confirm"],
 )
 def test_the_daemon_does_not_hear_itself(level):
     assert read('topic = "#"\nnode = "sw1"', f"cutwatch/{level}", "down") is None
@@ -125,7 +126,7 @@ def test_names_and_filters():
     ]""")
     assert feed.names == ["event", "tasmota", "tasmota-2", "hook", "source"]
     assert feed.filters == ["cutwatch/event/#", "cutwatch/node/#", "cutwatch/link/#", "tele/+/#"]
-    assert feed.read_webhook("hook", b'{"id": "sw1", "state": "up"}', NOW).events
+    assert said(feed.read_webhook("hook", b'{"id": "sw1", "state": "up"}', NOW))
     assert feed.read_webhook("other", b"{}", NOW) is None
 
 

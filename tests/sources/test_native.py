@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.sources import campus
-from tests.sources.campus import NOW, SW1, SW2, read, sources
+from tests.sources.campus import NOW, SW1, SW2, read, said, sources
 
 TIME = 1_766_311_200
 
@@ -35,8 +35,8 @@ def send(event):
 )
 @pytest.mark.parametrize(("state", "down"), [("down", True), ("up", False), ("OffLine", True)])
 def test_an_event_names_its_target(subject, target, state, down):
-    assert send(subject | {"state": state}).events == [(*target, down, None)]
-    assert send(subject | {"state": state, "time": TIME}).events == [(*target, down, TIME)]
+    assert said(send(subject | {"state": state})) == [(*target, down, None)]
+    assert said(send(subject | {"state": state, "time": TIME})) == [(*target, down, TIME)]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_an_event_names_its_target(subject, target, state, down):
     ],
 )
 def test_times(time, seconds):
-    assert send({"node": "sw1", "state": "up", "time": time}).events[0][3] == seconds
+    assert said(send({"node": "sw1", "state": "up", "time": time}))[0][3] == seconds
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_times(time, seconds):
 )
 def test_a_bad_event_is_rejected_and_the_rest_are_read(event, message):
     reading = send([{"node": "sw1", "state": "down"}, event, {"node": "sw2", "state": "up"}])
-    assert reading.events == [("node", SW1, True, None), ("node", SW2, False, None)]
+    assert said(reading) == [("node", SW1, True, None), ("node", SW2, False, None)]
     [error] = reading.rejected
     assert message in str(error)
     assert "secret" not in str(error)
@@ -124,13 +124,13 @@ def test_a_bad_message_is_rejected_whole(payload, code):
     ],
 )
 def test_topics(topic, payload, event):
-    assert sources(prefix="a/b").read(f"a/b/{topic}", payload.encode(), NOW).events == [event]
+    assert said(sources(prefix="a/b").read(f"a/b/{topic}", payload.encode(), NOW)) == [event]
 
 
 @pytest.mark.parametrize("topic", ["cutwatch/event", "cutwatch/node/gone", "cutwatch/link/trunk"])
 def test_an_empty_payload_is_no_event(topic):
     reading = read("", topic, "")
-    assert (reading.events, reading.rejected) == ([], [])
+    assert (said(reading), reading.rejected) == ([], [])
 
 
 @pytest.mark.parametrize("topic", ["cutwatch", "cutwatch/events", "cutwatch2/event", "event"])
@@ -146,12 +146,18 @@ FIELDS = {
     "port": NAME,
     "link": NAME | st.lists(NAME, max_size=3),
     "time": st.sampled_from([TIME, 0, "x", None, [], True]),
+    "group": st.sampled_from(["duct-7", None]),
+    "reporter": st.sampled_from(["a", " a", "", "b" * 300, 1, True, [], None]),
+    "valid_seconds": st.sampled_from([1, 1.5, True, 0, "3", "x", 10**400, None]),
+    "drift": st.sampled_from(["sw9", 1, {}, None]),
 }
 
 
-@given(st.fixed_dictionaries({"state": st.sampled_from(["up", "down", 1])}, optional=FIELDS))
+@given(st.fixed_dictionaries({"state": st.sampled_from(["up", "unknown", 1])}, optional=FIELDS))
 def test_the_quick_path_agrees_with_the_full_one(event):
-    quick, full = send(event), send(event | {"a": 1, "b": 2})
+    # A state in capitals is left to the full path. The first of two events fills the caches.
+    shouted = event | {"state": str(event["state"]).upper()}
+    quick, full = send([event] * 2), send([shouted] * 2)
     assert quick.events == full.events
     assert list(map(str, quick.rejected)) == list(map(str, full.rejected))
-    assert len(quick.events) + len(quick.rejected) == 1
+    assert quick.events or quick.rejected

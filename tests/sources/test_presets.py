@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.sources import campus
-from tests.sources.campus import NOW, PLUG, SW1, SW1_GI1, SW1_GI2, read, sources
+from tests.sources.campus import NOW, PLUG, SW1, SW1_GI1, SW1_GI2, read, said, sources
 
 TIME = 1_766_311_200
 TELEGRAF = 'preset = "telegraf"'
@@ -33,7 +33,7 @@ GNMI = "ports,host=sw2,path=openconfig:/interfaces/interface/state,source=192.0.
     ],
 )
 def test_telegraf_lines(line, event):
-    assert read(TELEGRAF, "telegraf/sw2/snmp", f"{line} {TIME}000000000\n").events == [
+    assert said(read(TELEGRAF, "telegraf/sw2/snmp", f"{line} {TIME}000000000\n")) == [
         (*event, TIME)
     ]
 
@@ -56,7 +56,7 @@ def test_telegraf_lines(line, event):
 )
 def test_telegraf_lines_that_are_not_about_the_topology(line, unknown):
     reading = read(TELEGRAF, "telegraf/sw1/snmp", line)
-    assert (reading.events, reading.rejected) == ([], [])
+    assert (said(reading), reading.rejected) == ([], [])
     assert (reading.ignored, reading.unknown) == (1, unknown)
 
 
@@ -69,14 +69,14 @@ def test_telegraf_json_reads_as_its_line_protocol_does():
     }
     line = f"{POLL} ifOperStatus=2i {TIME}000000000\n"
     event = ("port", SW1_GI1, True, TIME)
-    assert read(TELEGRAF, "telegraf", json.dumps(metric)).events == [event]
+    assert said(read(TELEGRAF, "telegraf", json.dumps(metric))) == [event]
     for batch in (line * 2, json.dumps({"metrics": [metric] * 2})):
-        assert read(TELEGRAF, "telegraf", batch).events == [event] * 2
+        assert said(read(TELEGRAF, "telegraf", batch)) == [event] * 2
 
 
 def test_a_bad_line_does_not_stop_a_batch_or_show_its_community():
     reading = read(TELEGRAF, "telegraf", f"{TRAP},name=linkDown\n{POLL} ifOperStatus=2i")
-    assert len(reading.events) == len(reading.rejected) == 1
+    assert len(said(reading)) == len(reading.rejected) == 1
     assert "secret" not in repr(reading)
 
 
@@ -89,7 +89,7 @@ def test_a_trap_that_gives_only_an_index_uses_the_latest_poll():
 
     def trap(index, more=""):
         line = f"{TRAP},name=linkDown ifIndex.{index}={index}i{more}"
-        return [event[:3] for event in feed.read("telegraf", line.encode(), NOW).events]
+        return [event[:3] for event in said(feed.read("telegraf", line.encode(), NOW))]
 
     poll("Gi0/1", 7)
     assert (trap(7), trap(8)) == ([("port", SW1_GI1, True)], [])
@@ -125,7 +125,7 @@ def test_a_trap_that_gives_only_an_index_uses_the_latest_poll():
 def test_last_wills(preset, topic, payload, state):
     reading = read(f'preset = "{preset}"', topic, payload)
     assert (reading.source, reading.rejected) == (preset, [])
-    assert reading.events == ([("node", *state, None)] if state else [])
+    assert said(reading) == ([("node", *state, None)] if state else [])
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_last_wills(preset, topic, payload, state):
 )
 def test_a_plain_filter_overrides_a_presets_topic(preset, given, taken, left):
     source = f'preset = "{preset}"\ntopic = "{given}"'
-    assert read(source, taken, "offline").events == [("node", PLUG, True, None)]
+    assert said(read(source, taken, "offline")) == [("node", PLUG, True, None)]
     assert read(source, left, "offline") is None
 
 
@@ -173,25 +173,25 @@ def notify(*alerts, keys='alerts = ["HostDown", "PingFailed"]'):
     "instance", ["sw1:9100", "https://sw1.example.net:8443/up?a=1", "192.0.2.1:161", "udp://sw1"]
 )
 def test_an_alert_is_down_from_its_start_and_up_from_its_end(instance):
-    assert notify(alert(instance=instance)).events == [("node", SW1, True, TIME)]
+    assert said(notify(alert(instance=instance))) == [("node", SW1, True, TIME)]
     resolved = alert(status="resolved", instance=instance)
-    assert notify(resolved).events == [("node", SW1, False, TIME + 30)]
+    assert said(notify(resolved)) == [("node", SW1, False, TIME + 30)]
 
 
 def test_only_listed_alerts_are_taken_and_never_our_own():
-    assert notify(alert("DiskFull")).events == []
+    assert said(notify(alert("DiskFull"))) == []
     reading = notify(alert("CutwatchNodeLost"), keys='alerts = "*"\nunless.labels.alertname = "A"')
-    assert (reading.events, reading.ignored) == ([], 1)
+    assert (said(reading), reading.ignored) == ([], 1)
 
 
 def test_a_node_stays_down_while_one_of_its_alerts_fires():
-    assert notify(alert(), alert("PingFailed", "resolved")).events == [("node", SW1, True, TIME)]
+    assert said(notify(alert(), alert("PingFailed", "resolved"))) == [("node", SW1, True, TIME)]
 
 
 def test_other_labels_can_name_a_node_and_a_port():
     keys = 'alerts = "PortDown"\nnode = "{labels.device}"\nport = "{labels.ifName}"'
     reading = notify(alert("PortDown", device="sw2", ifName="Et1"), alert("PortDown"), keys=keys)
-    assert reading.events == [("port", campus.SW2_ET1, True, TIME)]
+    assert said(reading) == [("port", campus.SW2_ET1, True, TIME)]
 
 
 def test_an_unknown_instance_is_listed_without_its_password():
@@ -205,7 +205,7 @@ def test_a_port_and_its_unit_each_keep_their_index():
         feed.read("telegraf", line.encode(), NOW)
     for index in (501, 502):
         line = f"snmp_trap,source=core,name=linkDown ifIndex.{index}={index}i"
-        events = feed.read("telegraf", line.encode(), NOW).events
+        events = said(feed.read("telegraf", line.encode(), NOW))
         assert events == [("port", campus.CORE_GE1, True, None)]
 
 
@@ -215,11 +215,11 @@ def test_a_port_and_its_unit_each_keep_their_index():
 )
 def test_only_the_state_of_the_port_itself_brings_it_up(path, count):
     line = f'srl,name=Ethernet1,path={path},source=sw2 oper_state="up"'
-    assert len(sources(TELEGRAF).read("telegraf", line.encode(), NOW).events) == count
+    assert len(said(sources(TELEGRAF).read("telegraf", line.encode(), NOW))) == count
 
 
 def test_a_batch_may_hold_a_json_metric_a_line():
     metric = {"name": "ping", "fields": {"percent_packet_loss": 100}}
     lines = "".join(json.dumps(metric | {"tags": {"url": url}}) + "\n" for url in ("sw1", "sw2"))
-    events = sources(TELEGRAF).read("telegraf", lines.encode(), NOW).events
+    events = said(sources(TELEGRAF).read("telegraf", lines.encode(), NOW))
     assert events == [("node", SW1, True, None), ("node", campus.SW2, True, None)]

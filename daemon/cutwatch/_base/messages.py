@@ -14,6 +14,8 @@ from .errors import Refusal
 MOST_BYTES = 1 << 20
 MOST_DEPTH = 64
 MOST_ITEMS = 10_000
+PAST_A_LIMIT = ("too_large", "too_deep")
+"""The codes of those refusals."""
 
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _STRING = re.compile(rb'"[^"]*"')
@@ -29,6 +31,12 @@ def check_size(size: int) -> None:
 def check_count(count: int, what: str) -> None:
     if count > MOST_ITEMS:
         raise Refusal("too_large", f"{count:,} {what} are more than the limit of {MOST_ITEMS:,}.")
+
+
+def refused_batch(refusal: Refusal) -> str:
+    """Give the cause of a gap, as a clause."""
+    why = {"too_large": "too large", "too_deep": "nested too deep"}.get(refusal.code, "broken")
+    return f"a batch of events was refused as {why}"
 
 
 def parse_json(payload: bytes) -> Any:

@@ -15,7 +15,9 @@ from .targets import Targets
 from .topics import fewest
 
 _NATIVE_LEVELS = ("event", "node", "link")
-_OWN_LEVELS = frozenset(["probe", "reply", "status", "incident", "rejected", "sync"])
+_OWN_LEVELS = frozenset(
+    ["probe", "reply", "status", "incident", "rejected", "sync", "claim", "confirm"]
+)
 
 
 class Sources:
@@ -29,11 +31,15 @@ class Sources:
         self._prefix = f"{prefix}/"
         self._event_topic = f"{prefix}/event"
         self._native = native.Native(targets)
-        self._mappings = {
-            name: Mapping(name, config.resolved(), targets)
-            for name, config in zip(_names(configs), configs, strict=True)
-        }
-        self.names = [native.NAME, *self._mappings]
+        named = dict(zip(_names(configs), configs, strict=True))
+        resolved = {name: config.resolved() for name, config in named.items()}
+        self._mappings = {name: Mapping(name, keys, targets) for name, keys in resolved.items()}
+        self.names = [native.NAME, *named]
+        """As in `Reading.source`: the native source, then those that are configured."""
+        self.ages = {name: age for name, config in named.items() if (age := config.own_age)}
+        """For each source whose age the user has set, how long it may be silent."""
+        self.polled = {name: age for name, keys in resolved.items() if (age := keys.longest_age)}
+        """For each source that has an age, its preset's or the user's, the longest."""
         self.topics = {native.NAME: [f"{prefix}/{level}/#" for level in _NATIVE_LEVELS]}
         """The topic patterns of each source."""
         filters = list(self.topics[native.NAME])
@@ -47,8 +53,6 @@ class Sources:
                 filters += pattern.filters
         self.filters = fewest(filters)
         """The MQTT filters to subscribe to."""
-        self.ages: dict[str, float] = {}
-        """For each source whose age the user has set, how long it may be silent."""
 
     def read(
         self, topic: str, payload: bytes, now: float, notes: list[str] | None = None

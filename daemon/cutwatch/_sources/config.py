@@ -13,10 +13,12 @@ from cutwatch_core._internal import quote, suggest
 from .._base.validation import Strict
 from .fields import Template, as_text
 from .payloads import Format
+from .terms import MOST_SECONDS
 from .topics import Pattern, adapt
 
 _SUBJECTS = ("node", "link", "ends", "group")
 _PORT_KEYS = ("port", "port_index")
+_TERMS = ("reporter", "max_age_seconds")
 _ALERT_NAME = "labels.alertname"
 
 
@@ -63,6 +65,8 @@ class _RuleKeys(Strict):
     down: Words = Field(default=["down", "offline"])
     up: Words = Field(default=["up", "online"])
     time: Templates | None = None
+    reporter: Templates | None = None
+    max_age_seconds: Annotated[float, Field(gt=0, le=MOST_SECONDS, strict=True)] | None = None
 
 
 class RuleConfig(_RuleKeys):
@@ -76,7 +80,12 @@ class SourceKeys(_RuleKeys):
     format: Format = "auto"
     each: str | None = None
     down_wins: bool = False
+    truncated: Templates | None = None
     rule: list[RuleConfig] = Field(default_factory=list)
+
+    @property
+    def longest_age(self) -> float | None:
+        return max(filter(None, (rule.max_age_seconds for rule in self.rule)), default=None)
 
 
 class SourceConfig(SourceKeys):
@@ -112,11 +121,16 @@ class SourceConfig(SourceKeys):
         self.resolved()
         return self
 
+    @property
+    def own_age(self) -> float | None:
+        """How long the user says that this source may be silent."""
+        return self.max_age_seconds or self.longest_age
+
     def resolved(self) -> SourceKeys:
         """Lay these keys over the preset's, and give each rule all that it inherits."""
         preset = presets()[self.preset] if self.preset else SourceKeys()
         own = _given(self)
-        for key in sorted(own.keys() & _RuleKeys.model_fields.keys() - {"when", "unless"}):
+        for key in sorted(own.keys() & _RuleKeys.model_fields.keys() - {"when", "unless", *_TERMS}):
             if preset.rule and not self.rule and all(key in _given(rule) for rule in preset.rule):
                 raise ValueError(
                     f"each rule of the preset has its own {key}. Add a [[source.rule]]"
@@ -124,7 +138,8 @@ class SourceConfig(SourceKeys):
         if self.alerts:
             own["when"] = self.when | {_ALERT_NAME: self.alerts}
         keys = _overlay(_given(preset), own)
-        rules = [*self.rule, *preset.rule]
+        terms = {key: own[key] for key in _TERMS if key in own}
+        rules = [*self.rule, *(rule.model_copy(update=terms) for rule in preset.rule)]
         if not rules or (self.preset and not preset.rule):
             rules.append(RuleConfig())
         shared = {key: value for key, value in keys.items() if key in _RuleKeys.model_fields}

@@ -32,6 +32,7 @@ def explain(
         "ignored": notes,
         "unknown": found.unknown,
         "rejected": [str(error) for error in found.rejected],
+        "gap": found.missed,
         "sources": {
             name: topics or [_SOURCE_ROUTE + name] for name, topics in sources.topics.items()
         },
@@ -40,7 +41,7 @@ def explain(
 
 def _named(inventory: Inventory, event: Event) -> dict[str, Any]:
     """Write an event in the native form."""
-    kind, target, down, time, _ = event
+    kind, target, down, time, terms = event
     named: dict[str, Any]
     if kind == "port":
         link, end = divmod(target, 2)
@@ -52,10 +53,10 @@ def _named(inventory: Inventory, event: Event) -> dict[str, Any]:
         named = {"link": inventory.link_id(target)}
     else:
         named = {kind: inventory.name(target) if kind == "node" else target}
-    named["state"] = "down" if down else "up"
+    named["state"] = {True: "down", False: "up", None: "unknown"}[down]
     if time is not None:
         named["time"] = datetime.fromtimestamp(time, UTC).isoformat().replace("+00:00", "Z")
-    return named
+    return named | {key: value for key, value in terms._asdict().items() if value is not None}
 
 
 def as_text(explanation: dict[str, Any]) -> str:
@@ -65,8 +66,9 @@ def as_text(explanation: dict[str, Any]) -> str:
         for name, topics in explanation["sources"].items():
             lines.append(f"  {name:{width}}  {'  '.join(topics)}")
         return "\n".join(lines)
-    rows = [("event", _in_words(event)) for event in explanation["events"]]
+    rows = [("event", _in_words(event, explanation["source"])) for event in explanation["events"]]
     rows += [(label, text) for label in ("ignored", "rejected") for text in explanation[label]]
+    rows += [("gap", explanation["gap"])] if explanation["gap"] else []
     rows = rows or [("no event", "the message is empty")]
     source = explanation["source"] + (" (native)" if explanation["source"] == native.NAME else "")
     lines = []
@@ -76,10 +78,17 @@ def as_text(explanation: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _in_words(event: dict[str, Any]) -> str:
+def _in_words(event: dict[str, Any], source: str) -> str:
     if isinstance(event.get("link"), list):
         subject = f"every link between {' and '.join(map(quote, event['link']))}"
     else:
         kinds = ("node", "port", "link", "group")
         subject = ", ".join(f"{kind} {quote(event[kind])}" for kind in kinds if kind in event)
-    return f"{subject} is {event['state']}" + (f" at {event['time']}" if "time" in event else "")
+    words = f"{subject} is {event['state']}" + (f" at {event['time']}" if "time" in event else "")
+    if event.get("reporter", source) != source:
+        words += f", says {quote(event['reporter'])}"
+    if "valid_seconds" in event and event["state"] == "up":
+        words += f", valid for {event['valid_seconds']:g} s"
+    if "drift" in event:
+        words += f", with {quote(event['drift'])} as its neighbour"
+    return words

@@ -6,9 +6,10 @@ its fields, and looks the names up in the topology.
 """
 
 from .._base.errors import Refusal
+from .._base.messages import PAST_A_LIMIT, refused_batch
 from .config import SourceKeys
 from .events import Event, Reading
-from .fields import Scopes
+from .fields import Choices, Scopes
 from .payloads import split
 from .rules import Ignore, Pass, PortIndexes, Rule
 from .targets import Targets
@@ -20,8 +21,9 @@ class Mapping:
         self.name = name
         self.patterns = [Pattern(text) for text in config.topic]
         self._config = config
+        self._truncated = Choices(config.truncated)
         indexes = PortIndexes()
-        self._rules = [Rule(rule, targets, indexes) for rule in config.rule]
+        self._rules = [Rule(name, rule, targets, indexes) for rule in config.rule]
 
     def match(self, topic: str) -> dict[str, str] | None:
         """Give the named levels of a topic, if it is one of this source's."""
@@ -39,7 +41,12 @@ class Mapping:
             items = split(payload, self._config.format, self._config.each)
         except Refusal as refusal:
             reading.rejected.append(refusal)
+            if refusal.code in PAST_A_LIMIT and self._config.format != "text":
+                reading.missed = f"{refused_batch(refusal)}, from {self.name}"
             return reading
+        message = items[0][-1:] if items and isinstance(items[0], tuple) else ()
+        if self._truncated.first(message) not in (None, "0", "false"):
+            reading.missed = f"a message from {self.name} was truncated by its sender"
         for number, item in enumerate(items, start=1):
             if isinstance(item, Refusal):
                 reading.rejected.append(item)

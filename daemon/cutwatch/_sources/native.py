@@ -5,14 +5,16 @@ from typing import Any
 from cutwatch_core import UnknownNameError
 
 from .._base.errors import Refusal
-from .._base.messages import check_count, check_size, parse_json
-from .events import NO_TERMS, Reading
+from .._base.messages import PAST_A_LIMIT, check_count, check_size, parse_json, refused_batch
+from .events import NO_TERMS, Reading, Terms
 from .targets import Target, Targets
+from .terms import MOST_SECONDS, bounded, shared_terms
 from .times import device_time
 
 NAME = "event"
 
-_IS_DOWN = {"down": True, "offline": True, "up": False, "online": False}
+_IS_DOWN = {"down": True, "offline": True, "up": False, "online": False, "unknown": None}
+_A_MOMENT = 0.001
 _SUBJECTS = ("link", "node", "group")
 
 
@@ -35,6 +37,8 @@ class Native:
                 items = [items]
         except Refusal as refusal:
             reading.rejected.append(refusal)
+            if refusal.code in PAST_A_LIMIT or _is_batch(payload):
+                reading.missed = refused_batch(refusal)
         else:
             self._read_all(items, now, reading)
         return reading
@@ -57,23 +61,32 @@ class Native:
         This loop sets the daemon's top speed: a call or a model for each event would halve it.
         """
         add, find, links_between = reading.events.append, self._find_node, self._links_between
+        named_port = self._targets.named_port
         for item in items:
             try:
                 down = _IS_DOWN[item["state"]]
                 if len(item) == 2:
-                    time = None
-                elif len(item) == 3:
-                    time = device_time(item["time"], now)
+                    time, terms = None, NO_TERMS
+                elif len(item) == 3 and "time" in item:
+                    time, terms = device_time(item["time"], now), NO_TERMS
                 else:
-                    raise LookupError
+                    get = item.get
+                    time = device_time(item["time"], now) if "time" in item else None
+                    terms = shared_terms(get("reporter"), get("valid_seconds"), get("drift"))
+                    if "group" in item or ("link" in item and ("node" in item or "port" in item)):
+                        raise LookupError
+                    if "port" in item:
+                        [(_, end)] = named_port(item["node"], item["port"])
+                        add(("port", end, down, time, terms))
+                        continue
                 if "node" in item:
                     if (node := find(item["node"])) >= 0:
-                        add(("node", node, down, time, NO_TERMS))
+                        add(("node", node, down, time, terms))
                         continue
                 elif type(pair := item["link"]) is list:
                     one, other = pair
                     if len(links := links_between(find(one), find(other))) == 1:
-                        add(("link", links[0], down, time, NO_TERMS))
+                        add(("link", links[0], down, time, terms))
                         continue
             except (LookupError, TypeError, ValueError):
                 pass
@@ -86,8 +99,8 @@ class Native:
         if type(item) is not dict:
             raise _bad('an event is an object, such as {"node": "core1", "state": "down"}.')
         down, time = _state(item.get("state")), _time(item.get("time"), now)
-        for kind, target in self._subject(item):
-            reading.events.append((kind, target, down, time, NO_TERMS))
+        targets, terms = self._subject(item), _terms(item, reading)
+        reading.events += [(kind, target, down, time, terms) for kind, target in targets]
 
     def _subject(self, item: dict[str, Any]) -> list[Target]:
         targets = self._targets
@@ -109,20 +122,49 @@ class Native:
         return [targets.pair(_name(link[0], "link"), _name(link[1], "link"))]
 
 
+def _is_batch(payload: bytes) -> bool:
+    """Tell a list of events that is broken, perhaps cut short, from noise."""
+    return payload.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] == b"[" and payload.count(b'"state"') > 1
+
+
 def _bare_state(payload: bytes) -> dict[str, Any]:
     """Read `down`, or the JSON that some devices wrap it in."""
     if payload.lstrip().startswith(b"{"):
         item = parse_json(payload)
-        return {"state": item.get("state"), "time": item.get("time")}
+        return {key: item.get(key) for key in ("state", "time", "reporter", "valid_seconds")}
     return {"state": payload.decode("utf-8-sig", "replace").strip().strip('"')}
 
 
-def _state(state: object) -> bool:
-    down = _IS_DOWN.get(state.strip().lower()) if type(state) is str else None
-    if down is None:
-        problem = "is missing: it is" if state is None else "should be"
-        raise _bad(f'the state {problem} "down", "up", "offline" or "online".')
-    return down
+def _state(state: object) -> bool | None:
+    if type(state) is str and (word := state.strip().lower()) in _IS_DOWN:
+        return _IS_DOWN[word]
+    problem = "is missing: it is" if state is None else "should be"
+    raise _bad(f'the state {problem} "down", "up", "offline", "online" or "unknown".')
+
+
+def _terms(item: dict[str, Any], reading: Reading) -> Terms:
+    """No value here costs an event its state: publishers were told that these are ignored."""
+    try:
+        seconds = _seconds(item.get("valid_seconds"))
+    except ValueError:
+        # "For ever" is the one thing that its publisher cannot have meant.
+        seconds = _A_MOMENT
+        problem = '"valid_seconds" should be a number above 0. The event is taken to have expired.'
+        reading.rejected.append(_bad(problem))
+    return shared_terms(_text(item.get("reporter")), seconds, _text(item.get("drift")))
+
+
+def _seconds(value: Any) -> float | None:
+    if value is None:
+        return None
+    number = float(value) if type(value) is str else value
+    if type(number) not in (int, float) or not number > 0:
+        raise ValueError("not a number of seconds")
+    return float(min(number, MOST_SECONDS))
+
+
+def _text(value: object) -> str | None:
+    return bounded(str(value)) if type(value) in (str, int) else None
 
 
 def _time(time: object, now: float) -> float | None:

@@ -7,9 +7,10 @@ from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import quote
 
 from .config import RuleConfig
-from .events import NO_TERMS, Event
+from .events import Event, Terms
 from .fields import Choices, Path, Scopes, Words
 from .targets import Target, Targets, host_of
+from .terms import bounded, shared_terms
 from .times import device_time
 
 _LONGEST_NAME = 200
@@ -55,8 +56,12 @@ class PortIndexes:
 
 
 class Rule:
-    def __init__(self, config: RuleConfig, targets: Targets, indexes: PortIndexes) -> None:
+    def __init__(
+        self, source: str, config: RuleConfig, targets: Targets, indexes: PortIndexes
+    ) -> None:
         self.name = config.name
+        self._source, self._reporter = source, Choices(config.reporter)
+        self._age = config.max_age_seconds
         self._targets, self._indexes = targets, indexes
         self._when = [(Path(path), Words(words)) for path, words in config.when.items()]
         self._unless = [(Path(path), Words(words)) for path, words in config.unless.items()]
@@ -97,8 +102,11 @@ class Rule:
         found = self._find(scopes, names)
         if isinstance(found, Pass | Ignore):
             return found
-        time = self._read_time(scopes, now)
-        return [(kind, target, down, time, NO_TERMS) for kind, target in found]
+        time, terms = self._read_time(scopes, now), self._terms(scopes)
+        return [(kind, target, down, time, terms) for kind, target in found]
+
+    def _terms(self, scopes: Scopes) -> Terms:
+        return shared_terms(bounded(self._reporter.first(scopes) or self._source), self._age, None)
 
     def _is_down(self, state: str) -> bool | None:
         """A listed word goes before a pattern, so that "*" can mean "anything else"."""

@@ -62,6 +62,10 @@ class Targets:
         """Give a port's end of its link: several, if the port is on a shared segment."""
         return self._ports_of(node).find(name)
 
+    def named_port(self, node: str, port: str) -> list[Target]:
+        """Find a port whose names are spelt exactly, quickly, or raise LookupError."""
+        return self._ports[self.inventory.names.find(node)].named[port]
+
     def port(self, node: int, name: str) -> list[Target]:
         if found := self.find_port(node, name):
             return found
