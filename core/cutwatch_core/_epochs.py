@@ -16,7 +16,7 @@ from ._kernels.pieces import Pieces, split
 _NOTHING = Selection()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Epoch:
     """A forest, and the failures that it leaves out."""
 
@@ -104,14 +104,17 @@ class Epochs:
     def what_if(self, fail: Selection = _NOTHING, restore: Selection = _NOTHING) -> Pieces:
         """Give the components as they would be after `restore` and then `fail`."""
         with self._lock:
-            links, nodes = self._links, self._nodes
-            return split(
-                self.epoch.forest,
-                [*(links.failed - restore.links if restore.links else links.failed), *fail.links],
-                [*(nodes.failed - restore.nodes if restore.nodes else nodes.failed), *fail.nodes],
-                [*links.restored, *restore.links],
-                [*nodes.restored, *restore.nodes],
-            )
+            return split(self.epoch.forest, *self.drift(fail, restore))
+
+    def drift(self, fail: Selection, restore: Selection) -> tuple[list[int], ...]:
+        """List what `what_if` changes in the epoch: failed links and nodes, then restored ones."""
+        links, nodes = self._links, self._nodes
+        return (
+            [*(links.failed - restore.links if restore.links else links.failed), *fail.links],
+            [*(nodes.failed - restore.nodes if restore.nodes else nodes.failed), *fail.nodes],
+            [*links.restored, *restore.links],
+            [*nodes.restored, *restore.nodes],
+        )
 
     def failed(self) -> Selection:
         with self._lock:

@@ -43,7 +43,16 @@ def from_networkx(graph: nx.Graph[Any]) -> Inventory:
         },
         node_availability={n: data["availability"] for n, data in nodes if "availability" in data},
         link_availability={k: data["availability"] for k, data in links if "availability" in data},
+        endpoints=frozenset(n for n, data in nodes if not _is_transit(names.items[n], data)),
     )
+
+
+def _is_transit(name: Node, data: Mapping[str, Any]) -> bool:
+    transit = data.get("transit")
+    # The text "false" would pass for true, and make a path of a server.
+    if transit not in (None, True, False):
+        raise ValueError(f"transit of node {name!r} must be True or False, not {transit!r}.")
+    return transit is None or bool(transit)
 
 
 def _ports(a: Node, b: Node, data: Mapping[str, Any]) -> Ports:
@@ -87,6 +96,8 @@ def to_networkx(inventory: Inventory) -> nx.MultiGraph[Any]:
         graph.nodes[names[node]]["groups"] = list(groups)
     for node, availability in inventory.node_availability.items():
         graph.nodes[names[node]]["availability"] = availability
+    for node in inventory.endpoints:
+        graph.nodes[names[node]]["transit"] = False
     if inventory.geographic:
         for node, (lon, lat) in inventory.coordinates.items():
             graph.nodes[names[node]].update(lat=lat, lon=lon)

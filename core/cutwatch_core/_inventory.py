@@ -6,6 +6,9 @@ from functools import cached_property
 from itertools import chain, count
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._errors import UnknownNameError, quote
 from ._kernels.graph import Graph
 from ._kernels.names import Names
@@ -151,6 +154,15 @@ class Inventory:
             link_numbers += group.links
             node_numbers += group.nodes
         return Selection(frozenset(link_numbers), frozenset(node_numbers))
+
+    @cached_property
+    def endpoint_mask(self) -> NDArray[np.uint8] | None:
+        """1 for each endpoint and 0 for each transit node, or None if there are no endpoints."""
+        if not self.endpoints:
+            return None
+        mask = np.zeros(self.graph.node_count, dtype=np.uint8)
+        mask[list(self.endpoints)] = 1
+        return mask
 
     @cached_property
     def node_groups(self) -> Mapping[int, list[str]]:

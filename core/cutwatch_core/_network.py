@@ -54,7 +54,8 @@ class Network:
         """Make a MultiGraph whose edge keys are the link ids.
 
         Edges have `id`, and where known `ports` (by node), `groups` and `availability`. Nodes
-        have, where known, `aliases`, `groups`, `availability`, `lat` and `lon`.
+        have, where known, `aliases`, `groups`, `availability`, `lat` and `lon`. An endpoint has
+        `transit=False`.
         """
         return to_networkx(self._inventory)
 

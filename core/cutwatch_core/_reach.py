@@ -4,13 +4,14 @@ In each island of the intact network, they are the nodes connected to a live van
 island with no vantage node uses its largest component; on a tie, the one with the lowest node.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._inventory import Selection
 from ._kernels.compare import describe, first_listed, overlap, touched_trees
 from ._kernels.forest import Forest
 from ._kernels.pieces import Pieces
@@ -48,6 +49,13 @@ class EpochReach:
         reachable[np.searchsorted(starts, live_marks, side="right") - 1] = True
         self.reachable_trees = reachable.tobytes()
 
+    def is_watched(self, node: int) -> bool:
+        return self.islands.tree_of(node) in self.watched_islands
+
+    def island_size(self, node: int) -> int:
+        island, starts = self.islands.tree_of(node), self.islands.tree_starts
+        return starts.item(island + 1) - starts.item(island)
+
     def largest_tree(self, island: int, but: Collection[int]) -> int | None:
         for rank in range(self._first_rank.item(island), self._first_rank.item(island + 1)):
             if (tree := self._ranked.item(rank)) not in but:
@@ -57,6 +65,9 @@ class EpochReach:
 
 class Reach:
     """What is reachable in one split. It costs nothing for the trees that are untouched."""
+
+    carries: Callable[[int], bool]
+    failed: Callable[[], Selection]
 
     def __init__(self, epoch_reach: EpochReach, pieces: Pieces) -> None:
         self.epoch_reach = epoch_reach
@@ -80,6 +91,16 @@ class Reach:
 
     def has(self, node: int) -> bool:
         return self.reaches(self.pieces.component(node))
+
+    def is_empty(self) -> bool:
+        """Tell whether nothing at all is reachable."""
+        if any(self._reachable_pieces) or self._promoted:
+            return False
+        trees = self.epoch_reach.reachable_trees
+        tree = trees.find(1)
+        while tree in self._touched_trees:
+            tree = trees.find(1, tree + 1)
+        return tree < 0
 
     def status(self, node: int) -> Status:
         component = self.pieces.component(node)

@@ -37,3 +37,15 @@ def random_multigraph(rng, nodes, links, groups=False):
 
 def link_ids(graph):
     return [key for *_, key in graph.edges(keys=True)]
+
+
+def with_endpoints(graph, rng, share=0.35):
+    """Make some nodes endpoints, and give a few of those a twin on the same neighbours."""
+    for node in [node for node in graph if rng.random() < share]:
+        graph.nodes[node]["transit"] = False
+        if rng.random() < 0.3:
+            graph.add_node(f"{node}t", transit=False, groups=[])
+            for _, other, key in list(graph.edges(node, keys=True)):
+                name = f"{key}{node}t"
+                graph.add_edge(f"{node}t", other, name, id=name, groups=[])
+    return graph
