@@ -7,6 +7,13 @@ import pytest
 from cutwatch.topology import InputError, load
 
 KEYS = ("nodes", "links", "components", "bridges", "articulation_points")
+# The manifest marks its own counts for these as outdated.
+CORRECTED = {
+    # Each of its two circuits is cabled at one end only, so neither is a link.
+    "netbox/demo-buffalo-cables.json": (2, 3, 1, 0, 0),
+    # Two of the manifest's nodes are placeholder addresses, with one link each.
+    "zigbee2mqtt/networkmap-large.json": (30, 34, 7, 17, 3),
+}
 
 
 def counts(network):
@@ -27,6 +34,7 @@ def manifest(corpus):
 
 def test_every_file_gives_its_counts_whatever_it_is_called(corpus, manifest, tmp_path):
     wanted = {e["path"]: tuple(e[key] for key in KEYS) for e in manifest if not e.get("refuse")}
+    wanted |= {e["path"]: CORRECTED[e["path"]] for e in manifest if e.get("outdated")}
     got = {path: counts(load(shutil.copy(corpus / path, tmp_path / "net"))) for path in wanted}
     assert got == wanted
 

@@ -49,10 +49,32 @@ def test_zigbee_nodes_have_their_friendly_names(wrapping, one):
     assert (loaded.links, loaded.named("0xa1")) == (["hall/lamp 1--hall/lamp 2"], "hall/lamp 1")
 
 
-def test_an_unknown_zigbee_address_is_no_path_between_routers(one):
-    unknown = "0xffffffffffffffff"
-    assert len(one(zigbee((unknown, 8, "0xa1"), (unknown, 9, "0xa2"))).nodes) == 4
-    assert one(zigbee((unknown, 2, "0xa1"))).links == ["hall/lamp 1--hall/lamp 2"]
+@pytest.mark.parametrize("unknown", ["0xFFFFFFFFFFFFFFFF", "0x0000000000000000"])
+def test_a_placeholder_address_is_no_device(unknown, one):
+    loaded = one(zigbee((unknown, 8, "0xa1"), (unknown, 9, "0xa2"), ("0xa1", 1, unknown)))
+    assert (len(loaded.nodes), loaded.links) == (2, [])
+    assert "3 links to a placeholder address" in loaded.said
+
+
+def test_a_link_known_by_a_short_address_alone_is_doubtful(one):
+    guess = ("0xffffffffffffffff", 2, "0xa1")
+    assert list(one(zigbee(guess)).inventory.doubts.links) == [0]
+    confirmed = one(zigbee(guess, ("0xa1", 1, "0xa2")))
+    assert (len(confirmed.links), confirmed.inventory.doubts.links) == (1, {})
+
+
+def test_zigbee_types_give_the_roles_and_the_vantage(one):
+    kinds = ["Router", "Coordinator", "EndDevice", "Unknown"]
+    document = zigbee(("0xa9", 9, "0xa0"))
+    document["nodes"] = [{"ieeeAddr": f"0xa{n}", "type": kind} for n, kind in enumerate(kinds)]
+    loaded = one(document)
+    assert (loaded.topology.vantage, loaded.inventory.endpoints) == ({1}, {2})
+    assert set(loaded.inventory.doubts.paths) == {3, 4}
+
+
+def test_a_freifunk_gateway_is_the_vantage(one):
+    nodes = [{"node_id": "01", "is_gateway": False}, {"node_id": "02", "is_gateway": True}]
+    assert one({"nodes": nodes, "links": []}).topology.vantage == {1}
 
 
 def test_a_drawn_zigbee_map_is_refused(refusal):

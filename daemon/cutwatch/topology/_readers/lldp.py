@@ -78,7 +78,9 @@ class _Devices:
         aliases = [called, *chassis.addresses]
         if chassis.id and len(self._owners.get(chassis.id, ())) < 2:
             aliases.append(chassis.id)
-        facts = NodeFacts(aliases=tuple(aliases), role=None if chassis.forwards else "host")
+        facts = NodeFacts(aliases=tuple(aliases), chassis_id=chassis.id)
+        if not chassis.forwards:
+            facts.transit, facts.why = False, "LLDP capabilities with neither bridge nor router"
         return self._draft.add_node(name, facts)
 
     def warn_of_shared_names(self) -> None:

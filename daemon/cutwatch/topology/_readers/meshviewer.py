@@ -19,7 +19,13 @@ def read(file: File, draft: Draft) -> None:
         if not (key := text(node.get("node_id"))):
             raise file.error(f'node {place} has no "node_id".')
         aliases = (key, *texts(node.get("mac")), *texts(node.get("addresses")))
-        facts = NodeFacts(aliases=aliases, globe=on_globe(node.get("location")))
+        facts = NodeFacts(
+            aliases=aliases,
+            globe=on_globe(node.get("location")),
+            # Every node of a mesh forwards, whatever its owner has called it.
+            transit=True,
+            vantage=node.get("is_gateway") is True,
+        )
         nodes[key] = text(node.get("hostname")), facts
     links: list[LabelledLink] = []
     for place, link in enumerate(records(file, dig(file.json, "links"), "link"), start=1):

@@ -4,14 +4,22 @@ from typing import Any
 
 from cutwatch_core._internal import quote
 
-from .._draft import Draft, NodeFacts, Role
+from .._draft import Draft, LinkFacts, NodeFacts, doubt
 from .._file import File
 from .._labels import LabelledLink, add_labelled, once_each
 from .._values import dig, first, first_record, records, text
 
-# A router gives one of these for a neighbour whose address it does not know. As one node it
-# would be a path between all the routers that report it, so each gets its own.
+# A router gives one of these for a neighbour whose address it does not know. It is no device.
 _NO_ADDRESS = ("0x0000000000000000", "0xffffffffffffffff")
+_ROUTES = {"coordinator": True, "router": True, "enddevice": False, "greenpower": False}
+_MAY_NOT_ROUTE = doubt(
+    "the Zigbee map does not say whether it is a router",
+    "name it in topology.transit or topology.endpoints",
+)
+_BY_SHORT_ADDRESS = doubt(
+    "the Zigbee map gives only a short address for one end, and those are reused",
+    "take the map again",
+)
 
 
 def recognises(file: File) -> bool:
@@ -33,14 +41,17 @@ def read(file: File, draft: Draft) -> None:
     for place, node in enumerate(records(file, network["nodes"], "node"), start=1):
         if not (address := _address(node.get("ieeeAddr"))):
             raise file.error(f'node {place} has no "ieeeAddr".')
+        if address in _NO_ADDRESS:
+            draft.skip("node", "with a placeholder for an address", f"node {place}")
+            continue
         name = text(node.get("friendlyName"))
-        role: Role | None = "host" if node.get("type") == "EndDevice" else None
-        nodes[address] = name, NodeFacts(aliases=(address,), role=role)
+        nodes[address] = name, _facts(address, (text(node.get("type")) or "").lower())
         by_short_address[text(node.get("networkAddress"))] = address
         if node.get("failed"):
             why = "that did not answer the scan, so links may be missing"
             draft.tally("kept", "router", why, quote(name or address))
     links: list[LabelledLink] = []
+    guessed: list[LabelledLink] = []
     for place, link in enumerate(records(file, network.get("links"), "link"), start=1):
         neighbour, router = (
             _address(dig(link, end, "ieeeAddr") or link.get(f"{end}IeeeAddr"))
@@ -49,11 +60,27 @@ def read(file: File, draft: Draft) -> None:
         if not neighbour or not router:
             draft.skip("link", "without both a source and a target", f"link {place}")
             continue
-        if neighbour in _NO_ADDRESS:
-            short = text(dig(link, "source", "networkAddress"))
-            neighbour = by_short_address.get(short or "") or f"{neighbour}~{router}"
-        links.append((neighbour, router, None))
-    add_labelled(draft, nodes, once_each(draft, links))
+        short = text(dig(link, "source", "networkAddress"))
+        if neighbour not in _NO_ADDRESS and router not in _NO_ADDRESS:
+            links.append((neighbour, router, None))
+        elif router not in _NO_ADDRESS and short and short in by_short_address:
+            guessed.append((by_short_address[short], router, LinkFacts(doubt=_BY_SHORT_ADDRESS)))
+        else:
+            draft.skip("link", "to a placeholder address", f"link {place}")
+    add_labelled(draft, nodes, once_each(draft, [*links, *guessed]))
+    for address in {end for link in links for end in link[:2]} - nodes.keys():
+        draft.add_node(address, NodeFacts(path_doubt=_MAY_NOT_ROUTE))
+
+
+def _facts(address: str, kind: str) -> NodeFacts:
+    routes = _ROUTES.get(kind)
+    return NodeFacts(
+        aliases=(address,),
+        transit=routes,
+        why="Zigbee end device" if routes is False else "",
+        path_doubt=_MAY_NOT_ROUTE if kind and routes is None else None,
+        vantage=kind == "coordinator",
+    )
 
 
 def _map(document: Any) -> Any:
