@@ -1,20 +1,29 @@
-"""Connectivity under deletions, by name, with a choice of engine."""
+"""Connectivity under deletions, by name, with a choice of engine.
+
+The default engine has two parts. A live forest takes every change, and says what is connected now.
+An epoch says what would be if more failed, and stands in while the forest rests. It hears of the
+changes only when it is asked something, so a run of deletions pays nothing for it.
+"""
 
 from collections.abc import Iterable
+from threading import Lock
 from typing import TYPE_CHECKING, Literal
 
 from ._epochs import Epochs
 from ._errors import quote, suggest
 from ._inventory import LinkRef, Node
+from ._kernels.live_forest import LiveForest
 from ._kernels.locate import outcome
 from ._network import Network, inventory_of
 from ._oracle import Split
-from ._schemes import SCHEMES, build, check_options
+from ._schemes import SCHEMES, build, check_options, warn_of_endpoints
 
 if TYPE_CHECKING:
     from ._schemes.scheme import Scheme
 
 _DEFAULT = "preorder"
+_FREE_CHANGES = 16  # so few slow an epoch's answer too little to be worth a rebuild
+_REBUILD_RATIO = 16  # a rebuild gets through this many nodes and links while a split does a change
 
 
 class Decremental:
@@ -51,27 +60,47 @@ class Decremental:
         given = {"components": components, "max_failures": max_failures, "max_bytes": max_bytes}
         options: dict[str, object] = {k: value for k, value in given.items() if value is not None}
         check_options(engine, options)
-        self._engine: Epochs | Scheme = (
-            Epochs(inventory.graph) if engine == _DEFAULT else build(engine, inventory, options)
-        )
+        self._scheme: Scheme | None = None
+        if engine == _DEFAULT:
+            self._forest = LiveForest(inventory)
+            self._engine = Epochs(inventory.graph)
+            self._lock = Lock()  # keeps the changes in order on their way to the epoch
+            self._delay = 0  # the changes that the epoch's answers have had to work through
+        else:
+            self._scheme = build(engine, inventory, options)
+            warn_of_endpoints(inventory, f"the {quote(engine)} engine takes")
 
     def delete_link(self, link: LinkRef) -> None:
         """Delete the link with an id, or every link between a pair. A repeat changes nothing."""
-        for number in self._inventory.links(link):
-            self._engine.delete_link(number)
+        if self._scheme is None:
+            self._forest.set_link(link, True)
+        else:
+            for number in self._inventory.links(link):
+                self._scheme.delete_link(number)
 
     def delete_node(self, node: Node) -> None:
         """Delete a node. A repeat changes nothing."""
-        self._engine.delete_node(self._inventory.node(node))
+        if self._scheme is None:
+            self._forest.set_node(node, True)
+        else:
+            self._scheme.delete_node(self._inventory.node(node))
 
     def connected(self, u: Node, v: Node) -> bool:
         """Tell whether a path joins u and v. A deleted node is connected to nothing."""
-        return self._engine.connected(self._inventory.node(u), self._inventory.node(v))
+        if self._scheme is not None:
+            return self._scheme.connected(self._inventory.node(u), self._inventory.node(v))
+        answer = self._forest.connected(u, v)
+        if answer is None:
+            return self._epochs().connected(self._inventory.node(u), self._inventory.node(v))
+        return answer
 
     @property
     def count(self) -> int:
         """The number of components, among the nodes that are not deleted."""
-        return self._engine.count
+        if self._scheme is not None:
+            return self._scheme.count
+        count = self._forest.count
+        return self._epochs().count if count is None else count
 
     def is_cut(
         self,
@@ -90,9 +119,9 @@ class Decremental:
         """
         ends = self._inventory.node(u), self._inventory.node(v)
         failed = self._inventory.select(links, nodes, groups or ())
-        if isinstance(self._engine, Epochs):
-            return not self._engine.what_if(failed).connected(*ends)
-        with self._engine.without(failed) as engine:
+        if self._scheme is None:
+            return not self._epochs().what_if(failed).connected(*ends)
+        with self._scheme.without(failed) as engine:
             return not engine.connected(*ends)
 
     @property
@@ -102,17 +131,17 @@ class Decremental:
         >>> Decremental(Network.from_links(["ab", "bc", "ca"]), engine="cutwidth").details
         {'holes': 0, 'cutwidth': 2}
         """
-        return {} if isinstance(self._engine, Epochs) else dict(self._engine.details)
+        return {} if self._scheme is None else dict(self._scheme.details)
 
     def restore_link(self, link: LinkRef) -> None:
         """Undo `delete_link`."""
-        epochs = self._epochs("restore_link")
-        for number in self._inventory.links(link):
-            epochs.set_link(number, False)
+        self._require_default("restore_link")
+        self._forest.set_link(link, False)
 
     def restore_node(self, node: Node) -> None:
         """Undo `delete_node`. Links that were deleted themselves stay deleted."""
-        self._epochs("restore_node").set_node(self._inventory.node(node), False)
+        self._require_default("restore_node")
+        self._forest.set_node(node, False)
 
     def split(
         self,
@@ -123,16 +152,40 @@ class Decremental:
     ) -> Split:
         """Find the components that would be left if these failed too. Nothing is deleted."""
         failed = self._inventory.select(links, nodes, groups or ())
-        return outcome(Split, self._inventory, self._epochs("split").what_if(failed))
+        self._require_default("split")
+        return outcome(Split, self._inventory, self._epochs().what_if(failed))
 
     def rebuild(self) -> None:
-        """Start a new epoch, so that the changes so far no longer slow the answers.
+        """Start a new epoch now, so that no later `split` or `is_cut` has to stop and do it.
 
         No answer changes. It may run in another thread, while changes and questions go on.
         """
-        self._epochs("rebuild").rebuild()
+        self._require_default("rebuild")
+        with self._lock:
+            self._pass_on_changes()
+            self._delay = 0
+        self._engine.rebuild()
 
-    def _epochs(self, method: str) -> Epochs:
-        if not isinstance(self._engine, Epochs):
+    def _require_default(self, method: str) -> None:
+        if self._scheme is not None:
             raise NotImplementedError(f'{method} needs the default engine, "{_DEFAULT}".')
+
+    def _epochs(self) -> Epochs:
+        """Bring the epoch up to date, and rebuild it once its changes have cost as much as that."""
+        graph = self._inventory.graph
+        with self._lock:
+            self._pass_on_changes()
+            self._delay += max(0, self._engine.changes - _FREE_CHANGES)
+            overdue = self._delay * _REBUILD_RATIO > graph.node_count + graph.link_count
+        if overdue:
+            self.rebuild()
+            if self._forest.resting:
+                self._forest.plant()
         return self._engine
+
+    def _pass_on_changes(self) -> None:
+        links, nodes = self._forest.take_changes()
+        for link, down in links:
+            self._engine.set_link(link, down)
+        for node, down in nodes:
+            self._engine.set_node(node, down)

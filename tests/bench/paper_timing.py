@@ -73,7 +73,7 @@ def memory(network, options):
 
 def on_the_line(intact, network):
     """List the links whose loss breaks an engine's line. They are the dearest to delete."""
-    engine, names, links = intact._engine, network.nodes, []
+    engine, names, links = intact._scheme, network.nodes, []
     for bundle, (a, b) in enumerate(engine._bundles.graph.ends.tolist()):
         beside = abs(engine.position[a] - engine.position[b]) == 1
         if engine._tour.steps(bundle) if hasattr(engine, "_tour") else beside:

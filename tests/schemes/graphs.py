@@ -7,8 +7,7 @@ from itertools import chain, combinations
 
 import networkx as nx
 
-from cutwatch_core import Network
-from cutwatch_core._epochs import Epochs
+from cutwatch_core import Decremental, Network
 from cutwatch_core._inventory import Selection
 from cutwatch_core._network import inventory_of
 from cutwatch_core._schemes.bundles import Bundles
@@ -54,12 +53,11 @@ def lower_bound_graph(side, seed=1):
 @contextmanager
 def borrowed(intact):
     """Lend a copy of a Decremental to delete from, which spares building its index again."""
-    live, engine = copy(intact), intact._engine
-    if isinstance(engine, Epochs):
-        live._engine = Epochs(engine.graph, engine.epoch)
-        yield live
+    if intact._scheme is None:
+        yield Decremental(Network(intact._inventory))
     else:
-        with engine.without(Selection()) as live._engine:
+        live = copy(intact)
+        with intact._scheme.without(Selection()) as live._scheme:
             yield live
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -37,3 +38,14 @@ def check_options(engine: str, options: dict[str, object]) -> None:
                 raise ValueError(f'components is "kept" or "searched", not {value!r}.')
         elif isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < 0:
             raise ValueError(f"{option} is a whole number, 0 or more, not {value!r}.")
+
+
+def warn_of_endpoints(inventory: Inventory, who_takes: str) -> None:
+    """Warn the caller of a public function that the paper knows nothing of endpoints."""
+    if inventory.endpoints:
+        example = quote(inventory.name(min(inventory.endpoints)))
+        warnings.warn(
+            f"{who_takes} every node for a transit node, so a path may be found through an "
+            f"endpoint, such as {example}, where the network has none.",
+            stacklevel=3,
+        )

@@ -19,6 +19,7 @@ import numpy as np
 
 from .._inventory import Node
 from .._network import Network, inventory_of
+from .._schemes import warn_of_endpoints
 from .._schemes.bundles import Bundles
 from .._schemes.layout import Layout, lay_out
 from .._schemes.space import MAX_BYTES, require_space
@@ -36,6 +37,7 @@ def mark(network: Network, *, max_bytes: int = MAX_BYTES) -> dict[Node, bytes]:
     Labels that would together take more than `max_bytes` are refused with a ValueError.
     """
     inventory = inventory_of(network)
+    warn_of_endpoints(inventory, "labels take")
     layout = lay_out(Bundles(inventory.graph).graph)
     islands = list(_islands(layout))
     what = f"the labels, for a layout of cutwidth {layout.width:,} with {layout.holes:,} holes,"

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._inventory import LinkRef, Node, Selection
 from .._network import Network, inventory_of
+from .._schemes import warn_of_endpoints
 from .._schemes.low_degree import LowDegree
 from .._schemes.space import MAX_BYTES
 from ._format import Kind, Reader, header, pack, pack_rising, sealed
@@ -37,6 +38,7 @@ def mark_known(
     (True, False)
     """
     inventory = inventory_of(network)
+    warn_of_endpoints(inventory, "labels take")
     failures = [Selection()] * inventory.graph.node_count
     asked = [(name, inventory.select(links=some)) for name, some in (links or {}).items()]
     asked += [(name, inventory.select(nodes=some)) for name, some in (nodes or {}).items()]

@@ -1,6 +1,7 @@
 """`cutwatch labels`: write a label file for each node, and decide a cut from such files alone."""
 
 import json
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -51,7 +52,10 @@ def mark(
     from .. import output
 
     setup = flags.arguments(topology).load()
-    labels = _mark(Network(setup.snapshot.inventory), known)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        labels = _mark(Network(setup.snapshot.inventory), known)
+    output.print_warnings(str(warning.message) for warning in caught)
     names = [str(node) for node in labels]
     files = _file_names(names)
     others = _write(out, dict(zip(files, labels.values(), strict=True)))

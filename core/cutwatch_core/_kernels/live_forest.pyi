@@ -1,0 +1,19 @@
+from collections.abc import Hashable
+
+class LiveForest:
+    """Connectivity as it is now, by name. The inventory takes what is not an exact name or pair."""
+
+    def __init__(self, inventory: object, spacing: int = ...) -> None:
+        """Plant the forest, with ranks that are `spacing` apart."""
+    def set_link(self, link: object, down: bool) -> None: ...
+    def set_node(self, name: Hashable, down: bool) -> None: ...
+    def connected(self, u: Hashable, v: Hashable) -> bool | None: ...
+    @property
+    def count(self) -> int | None: ...
+    @property
+    def resting(self) -> bool:
+        """Whether mending has cost too much. If so, `connected` and `count` give None."""
+    def plant(self) -> None:
+        """Grow the forest afresh, in linear time. That ends a rest."""
+    def take_changes(self) -> tuple[list[tuple[int, bool]], list[tuple[int, bool]]]:
+        """Give the links and the nodes changed since the last call, and whether each is down."""

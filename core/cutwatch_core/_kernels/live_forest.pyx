@@ -1,0 +1,546 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""A spanning forest that is mended after each change, with a component label on every node.
+
+Each node has a rank, above its parent's. So a node that ranks below a child is not in the child's
+subtree, and still reaches the root when the child loses the link to its parent. The child searches
+for such a node, which is most often a neighbour, and hangs on it. The parent searches too, in
+turns. If either runs out of nodes, it has found a new component, at a cost in proportion to the
+smaller one. No step needs a subtree's size or walks to the root, so depth costs nothing.
+
+A link has two *sides*, 2 * link and 2 * link + 1, one at each end. A side is *open* if a path may
+leave by it and go on: the link and both ends are up, and the far end is a transit node. Only a
+transit node's sides to other transit nodes are in the forest.
+
+Recoveries can make the same long search happen again and again. When they do, the forest *rests*:
+it only records the changes, and answers None, until it is planted again.
+
+Nothing here releases the GIL, so each change and answer is atomic.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MIN, int64_t, uint8_t
+
+from .graph cimport Graph, address
+from .ints cimport checked
+from .machine cimport prefetch
+from .names cimport Names, tag_of
+
+import numpy as np
+
+cdef enum:
+    NONE = -1
+
+cdef enum:  # the flags of a node or link
+    DOWN = 1
+    NOTED = 2  # it is in the list of changes
+    ENDPOINT = 4
+
+cdef enum:  # in steps of a search
+    CHILD_TURN = 96  # the root is mostly on the larger side, so the child gets longer turns
+    PARENT_TURN = 16
+    FREE_STEPS = 512  # for each change: about what the answer would cost from an epoch
+
+cdef enum Result:
+    PAUSED
+    FOUND
+    EXHAUSTED
+
+cdef int64_t RANK_LIMIT = 1LL << 61
+
+cdef struct Node:
+    int64_t rank
+    int label
+    int first  # its open sides are exits[first:first + degree]
+    int degree
+    int up  # the side that leads to its parent, or NONE
+    int back  # in a search, the side that leads back to the start
+    int flags
+
+cdef struct Exit:
+    int node
+    int side
+
+cdef struct Search:
+    int* queue
+    int size
+    int head
+    int at  # exits[at:stop] are what is left of queue[head - 1]
+    int stop
+    int mark  # the label that it puts on its nodes
+    int goal  # it ends at a node with this label,
+    int64_t floor  # or with a rank below this
+    int found  # the side that leads there
+
+
+@cython.final
+cdef class LiveForest:
+    cdef object inventory
+    cdef Names names
+    cdef Graph graph
+    cdef list arrays  # owns what the pointers point at
+    cdef const int* end
+    cdef Node* nodes
+    cdef Exit* exits
+    cdef int* place  # by side: its index in exits, or NONE if it is closed
+    cdef uint8_t* link_flags
+    cdef int* sizes  # by label
+    cdef int* spare_labels
+    cdef int spare_count
+    cdef int* child_queue
+    cdef int* parent_queue
+    cdef int* changes  # a link, or ~node
+    cdef int change_count
+    cdef int components
+    cdef int64_t spacing
+    cdef int64_t pass_steps  # what it costs to plant the forest
+    cdef int64_t debt  # steps taken, less the free ones
+    cdef bint recovered  # something has been restored since the forest was planted
+    cdef bint abandoned  # mending was given up in the middle of this change
+    cdef readonly bint resting
+
+    def __cinit__(self, inventory, int64_t spacing=1 << 28):
+        self.inventory = inventory
+        self.names = <Names?>inventory.names
+        self.graph = <Graph?>inventory.graph
+        cdef Py_ssize_t node_count = self.graph.node_count
+        cdef Py_ssize_t link_count = self.graph.link_count
+        if len(self.names) != node_count:
+            raise ValueError("these are the names of another graph")
+        self.arrays = []
+        self.end = self.graph.end
+        self.nodes = <Node*>self._zeros(node_count * sizeof(Node))
+        self.exits = <Exit*>self._zeros(2 * link_count * sizeof(Exit))
+        self.place = <int*>self._zeros(2 * link_count * sizeof(int))
+        self.link_flags = <uint8_t*>self._zeros(link_count)
+        self.sizes = <int*>self._zeros((node_count + 1) * sizeof(int))
+        self.spare_labels = <int*>self._zeros((node_count + 1) * sizeof(int))
+        self.child_queue = <int*>self._zeros(node_count * sizeof(int))
+        self.parent_queue = <int*>self._zeros(node_count * sizeof(int))
+        self.changes = <int*>self._zeros((node_count + link_count) * sizeof(int))
+        self.spacing = spacing
+        self.pass_steps = node_count + 2 * link_count
+        cdef int node, side
+        for node in range(node_count):
+            self.nodes[node].first = self.graph.first[node]
+        for endpoint in inventory.endpoints:
+            self.nodes[checked(endpoint, node_count)].flags = ENDPOINT
+        for side in range(2 * link_count):
+            self.place[side] = NONE
+            self._open(side)
+        self.plant()
+
+    cdef void* _zeros(self, Py_ssize_t size) except NULL:
+        self.arrays.append(np.zeros(size // 8 + 1, dtype=np.int64))
+        return address(self.arrays[len(self.arrays) - 1])
+
+    # By name
+
+    def set_link(self, link, bint down):
+        cdef int one = NONE
+        cdef int other = NONE
+        if type(link) is tuple and len(<tuple>link) == 2:
+            self._find_both((<tuple>link)[0], (<tuple>link)[1], &one, &other)
+        if one < 0 or other < 0 or not self._set_between(one, other, down):
+            for number in self.inventory.links(link):
+                self._set_link(checked(number, self.graph.link_count), down)
+
+    def set_node(self, name, bint down):
+        cdef int node = self.names._slot(name, tag_of(name)).number - 1
+        self._set_node(node if node >= 0 else self._find_slowly(name), down)
+
+    def connected(self, u, v):
+        cdef int one, other
+        self._find_both(u, v, &one, &other)
+        if one < 0:
+            one = self._find_slowly(u)
+        if other < 0:
+            other = self._find_slowly(v)
+        if self.resting:
+            return None
+        return self._connected(one, other)
+
+    @property
+    def count(self):
+        return None if self.resting else self.components
+
+    def take_changes(self):
+        cdef int change
+        cdef list links = []
+        cdef list nodes = []
+        # An allocation may run other Python code, so the list is whole before each one.
+        while self.change_count:
+            self.change_count -= 1
+            change = self.changes[self.change_count]
+            if change >= 0:
+                self.link_flags[change] &= ~NOTED
+                links.append((change, <bint>(self.link_flags[change] & DOWN)))
+            else:
+                self.nodes[~change].flags &= ~NOTED
+                nodes.append((~change, <bint>(self.nodes[~change].flags & DOWN)))
+        return links, nodes
+
+    cdef int _find_both(self, u, v, int* one, int* other) except -1:
+        """Look up two exact names, so that their cache misses overlap. Others give NONE."""
+        cdef unsigned int tag = tag_of(u)
+        cdef unsigned int other_tag = tag_of(v)
+        prefetch(&self.names.slots[other_tag >> self.names.shift])
+        one[0] = self.names._slot(u, tag).number - 1
+        prefetch(&self.nodes[one[0]])
+        other[0] = self.names._slot(v, other_tag).number - 1
+        prefetch(&self.nodes[other[0]])
+        return 0
+
+    cdef int _find_slowly(self, name) except -1:
+        return checked(self.inventory.node(name), self.graph.node_count)
+
+    cdef bint _set_between(self, int one, int other, bint down) noexcept:
+        """Change every link between two nodes, and tell whether there is one."""
+        cdef const int* first = self.graph.first
+        cdef bint linked = False
+        cdef int arc
+        if first[one + 1] - first[one] > first[other + 1] - first[other]:
+            one, other = other, one
+        for arc in range(first[one], first[one + 1]):
+            if self.graph.arc[arc].node == other:
+                self._set_link(self.graph.arc[arc].link, down)
+                linked = True
+        return linked
+
+    # Answers
+
+    cdef bint _connected(self, int one, int other) noexcept:
+        cdef int flags = self.nodes[one].flags | self.nodes[other].flags
+        if flags & DOWN:
+            return False
+        if self.nodes[one].label == self.nodes[other].label:
+            return True
+        if not flags & ENDPOINT:
+            return False
+        if self._share_a_component(one, other):
+            return True
+        return self.nodes[one].flags & self.nodes[other].flags & ENDPOINT and self._linked(one, other)
+
+    cdef bint _share_a_component(self, int one, int other) noexcept:
+        """Flag the components that one node is in or hangs on, by the sign of their sizes."""
+        cdef bint shared = False
+        cdef int index
+        for index in range(self._label_count(one)):
+            self.sizes[self._label(one, index)] = -abs(self.sizes[self._label(one, index)])
+        for index in range(self._label_count(other)):
+            shared |= self.sizes[self._label(other, index)] < 0
+        for index in range(self._label_count(one)):
+            self.sizes[self._label(one, index)] = abs(self.sizes[self._label(one, index)])
+        return shared
+
+    cdef inline int _label_count(self, int node) noexcept:
+        return self.nodes[node].degree if self.nodes[node].flags & ENDPOINT else 1
+
+    cdef inline int _label(self, int node, int index) noexcept:
+        if self.nodes[node].flags & ENDPOINT:
+            node = self.exits[self.nodes[node].first + index].node
+        return self.nodes[node].label
+
+    cdef bint _linked(self, int one, int other) noexcept:
+        cdef int arc
+        for arc in range(self.graph.first[one], self.graph.first[one + 1]):
+            if self.graph.arc[arc].node == other:
+                if not self.link_flags[self.graph.arc[arc].link] & DOWN:
+                    return True
+        return False
+
+    # Changes
+
+    cdef void _set_link(self, int link, bint down) noexcept:
+        if self.link_flags[link] & DOWN == down:
+            return
+        if not self.link_flags[link] & NOTED:
+            self._note(link)
+        self.link_flags[link] = NOTED | down
+        if down:
+            self._cut(link)
+        else:
+            self._join(link)
+        self._settle(down)
+
+    cdef void _set_node(self, int node, bint down) noexcept:
+        cdef Node* it = &self.nodes[node]
+        if it.flags & DOWN == down:
+            return
+        if not it.flags & NOTED:
+            self._note(~node)
+        it.flags = it.flags & ENDPOINT | NOTED | down
+        if down:
+            self._isolate(node)
+            self.components -= 1
+        else:
+            self.components += 1
+            self._attach(node)
+        self._settle(down)
+
+    cdef void _isolate(self, int node) noexcept:
+        """Cut a node's links: first those outside the forest, so that no child hangs on them."""
+        cdef int64_t limit = self.debt + self.pass_steps
+        cdef int arc, link
+        for arc in range(self.graph.first[node], self.graph.first[node + 1]):
+            link = self.graph.arc[arc].link
+            if self._child_side(link) == NONE:
+                self._cut(link)
+        # Later children tend to rank higher, and so find an earlier one to hang on.
+        for arc in range(self.graph.first[node + 1] - 1, self.graph.first[node] - 1, -1):
+            self._cut(self.graph.arc[arc].link)
+            self.abandoned |= self.debt > limit
+
+    cdef void _attach(self, int node) noexcept:
+        cdef int arc
+        for arc in range(self.graph.first[node], self.graph.first[node + 1]):
+            self._join(self.graph.arc[arc].link)
+
+    cdef inline void _note(self, int change) noexcept:
+        self.changes[self.change_count] = change
+        self.change_count += 1
+
+    cdef inline void _settle(self, bint down) noexcept:
+        """End a change. Deletions alone never make the forest rest: a split is paid for once."""
+        if not down and not self.recovered:
+            self.recovered = True
+            self.debt = 0
+        self.debt = max(0, self.debt - FREE_STEPS)
+        if self.recovered and self.debt > 4 * self.pass_steps:
+            self.resting = True
+        if self.abandoned and not self.resting:
+            self._plant()
+
+    cdef void _cut(self, int link) noexcept:
+        self._close(2 * link)
+        self._close(2 * link + 1)
+        cdef int side = self._child_side(link)
+        if side != NONE and not (self.resting or self.abandoned):
+            self._mend(self.end[side], self.end[side ^ 1])
+
+    cdef void _join(self, int link) noexcept:
+        cdef int side = 2 * link
+        cdef int opened = self._open(side) + self._open(side + 1)
+        cdef int label = self.nodes[self.end[side]].label
+        cdef int other_label = self.nodes[self.end[side + 1]].label
+        if opened < 2 or label == other_label or self.resting or self.abandoned:
+            return
+        if self.sizes[label] > self.sizes[other_label]:
+            side, label, other_label = side + 1, other_label, label
+        self._grow(self.end[side], side, other_label, self.nodes[self.end[side ^ 1]].rank)
+        self.spare_labels[self.spare_count] = label
+        self.spare_count += 1
+        self.components -= 1
+
+    cdef inline int _child_side(self, int link) noexcept:
+        if self.nodes[self.end[2 * link]].up == 2 * link:
+            return 2 * link
+        return 2 * link + 1 if self.nodes[self.end[2 * link + 1]].up == 2 * link + 1 else NONE
+
+    cdef inline bint _open(self, int side) noexcept:
+        """Open a side if it is closed and should not be, and tell whether that was so."""
+        cdef Node* near = &self.nodes[self.end[side]]
+        cdef Node* far = &self.nodes[self.end[side ^ 1]]
+        if self.place[side] != NONE or near == far or far.flags & ENDPOINT:
+            return False
+        if (self.link_flags[side >> 1] | near.flags | far.flags) & DOWN:
+            return False
+        if near.flags & ENDPOINT and near.degree == 0:
+            self.components -= 1
+        self.place[side] = near.first + near.degree
+        self.exits[self.place[side]] = Exit(self.end[side ^ 1], side)
+        near.degree += 1
+        return True
+
+    cdef inline void _close(self, int side) noexcept:
+        cdef Node* near = &self.nodes[self.end[side]]
+        cdef int at = self.place[side]
+        if at == NONE:
+            return
+        near.degree -= 1
+        self.exits[at] = self.exits[near.first + near.degree]
+        self.place[self.exits[at].side] = at
+        self.place[side] = NONE
+        if near.flags & ENDPOINT and near.degree == 0:
+            self.components += 1
+
+    # The forest
+
+    def plant(self):
+        self._plant()
+
+    cdef void _plant(self) noexcept:
+        cdef int node_count = self.graph.node_count
+        cdef int hub = 0
+        cdef int node
+        for node in range(node_count + 1):
+            self.spare_labels[node] = node_count - node
+        self.spare_count = node_count + 1
+        self.components = 0
+        for node in range(node_count):
+            self.nodes[node].label = NONE
+            if self.nodes[node].degree > self.nodes[hub].degree:
+                hub = node
+        if node_count:
+            self._plant_tree(hub)
+        for node in range(node_count):
+            if self.nodes[node].label == NONE:
+                self._plant_tree(node)
+        self.debt = 0
+        self.resting = self.recovered = self.abandoned = False
+
+    cdef void _plant_tree(self, int root) noexcept:
+        """An endpoint, like a node that is down, has a label to itself."""
+        cdef Node* it = &self.nodes[root]
+        self.spare_count -= 1
+        cdef int label = self.spare_labels[self.spare_count]
+        self.sizes[label] = 0
+        if it.flags & ENDPOINT:
+            it.label = label
+            it.up = NONE
+        else:
+            self._grow(root, NONE, label, 0)
+        if not (it.flags & DOWN or it.flags & ENDPOINT and it.degree):
+            self.components += 1
+
+    cdef void _grow(self, int start, int up, int label, int64_t rank) noexcept:
+        """Hang all that `start` reaches and that lacks the label under it, breadth first."""
+        cdef int* queue = self.child_queue
+        cdef int size = 1
+        cdef int head = 0
+        cdef int at
+        cdef Node* near
+        cdef Node* far
+        queue[0] = start
+        self.nodes[start].label = label
+        self.nodes[start].up = up
+        while head < size:
+            near = &self.nodes[queue[head]]
+            head += 1
+            near.rank = rank + head * self.spacing
+            self.debt += 1 + near.degree
+            for at in range(near.first, near.first + near.degree):
+                far = &self.nodes[self.exits[at].node]
+                if far.label != label:
+                    far.label = label
+                    far.up = self.exits[at].side ^ 1
+                    queue[size] = self.exits[at].node
+                    size += 1
+        self.sizes[label] += size
+        self.abandoned |= near.rank > RANK_LIMIT
+
+    cdef void _mend(self, int child, int parent) noexcept:
+        """Find a child another way to the root, or else part it from its parent."""
+        cdef int label = self.nodes[child].label
+        cdef int spare = self.spare_labels[self.spare_count - 1]
+        cdef Search below = Search(self.child_queue, 1, 0, 0, 0, spare, NONE, self.nodes[child].rank, 0)
+        cdef Search above = Search(self.parent_queue, 1, 0, 0, 0, NONE, spare, INT64_MIN, 0)
+        cdef Search* last
+        cdef Result result
+        below.queue[0] = child
+        above.queue[0] = parent
+        self.nodes[child].label = below.mark
+        self.nodes[parent].label = above.mark
+        self.nodes[child].up = self.nodes[child].back = NONE
+        while True:
+            last = &below
+            result = self._advance(last, CHILD_TURN)
+            if result != PAUSED:
+                break
+            last = &above
+            result = self._advance(last, PARENT_TURN)
+            if result != PAUSED:
+                break
+            self.debt += CHILD_TURN + PARENT_TURN
+        if result == FOUND:
+            self._relabel(&below, label)
+            self._relabel(&above, label)
+            self._rehang(child, below.found if last == &below else above.found ^ 1)
+            return
+        self._relabel(&below, spare if last == &below else label)
+        self._relabel(&above, spare if last == &above else label)
+        self.spare_count -= 1
+        self.sizes[spare] = last.size
+        self.sizes[label] -= last.size
+        self.components += 1
+
+    cdef inline Result _advance(self, Search* state, int steps) noexcept:
+        cdef Search search = state[0]  # a copy, which can stay in registers
+        cdef Node* nodes = self.nodes
+        cdef const Exit* exits = self.exits
+        cdef Result result = PAUSED
+        cdef Exit way
+        cdef Node* node
+        while steps > 0:
+            steps -= 1
+            if search.at == search.stop:
+                if search.head == search.size:
+                    result = EXHAUSTED
+                    break
+                node = &nodes[search.queue[search.head]]
+                search.head += 1
+                search.at = node.first
+                search.stop = node.first + node.degree
+                continue
+            way = exits[search.at]
+            search.at += 1
+            node = &nodes[way.node]
+            if node.label == search.mark:
+                continue
+            if node.label == search.goal or node.rank < search.floor:
+                search.found = way.side
+                result = FOUND
+                break
+            node.label = search.mark
+            node.back = way.side ^ 1
+            prefetch(&exits[node.first])
+            search.queue[search.size] = way.node
+            search.size += 1
+        state[0] = search
+        return result
+
+    cdef inline void _relabel(self, const Search* search, int label) noexcept:
+        cdef int index
+        if label != search.mark:
+            for index in range(search.size):
+                self.nodes[search.queue[index]].label = label
+
+    cdef void _rehang(self, int child, int side) noexcept:
+        """Make a path lead up from a child: along its search, out by `side`, and on to a lower rank."""
+        cdef Node* node = &self.nodes[self.end[side ^ 1]]
+        while node.rank >= self.nodes[child].rank:
+            node.up = node.back
+            node = &self.nodes[self.end[node.back ^ 1]]
+        while True:
+            node = &self.nodes[self.end[side]]
+            node.up = side
+            if node.back == NONE:
+                break
+            side = node.back ^ 1
+        self._lower_ancestors(child)
+
+    cdef void _lower_ancestors(self, int child) noexcept:
+        """Make the ranks fall from a child upwards. To lower a rank never harms a node's children.
+
+        They are spread evenly down to the first ancestor that leaves room: length² for a path of
+        that length, as in Dietz and Sleator's order maintenance. So each new rank is a lower one.
+        """
+        cdef Node* node = &self.nodes[child]
+        cdef int64_t rank = node.rank
+        cdef int64_t length = 0
+        cdef int64_t step
+        while True:
+            length += 1
+            if node.up == NONE:
+                step = max(self.spacing, length)
+                break
+            node = &self.nodes[self.end[node.up ^ 1]]
+            if rank - node.rank >= length * length:
+                step = (rank - node.rank) // length
+                break
+        self.debt += length
+        node = &self.nodes[child]
+        for _ in range(length - 1):
+            node = &self.nodes[self.end[node.up ^ 1]]
+            rank -= step
+            node.rank = rank
+        self.abandoned |= rank < -RANK_LIMIT

@@ -1,0 +1,99 @@
+"""A run of deletions on the default `Decremental`, by name, with a query after each."""
+
+import gc
+import itertools
+import random
+import time
+
+import numpy as np
+
+from cutwatch_core import Decremental, Network, Oracle
+from tests.bench import networks
+from tests.bench.engine import split_time
+from tests.bench.peers import fastest
+from tests.bench.report import Row
+
+SIZE = 100_000
+RUNS = 3
+
+
+def delete_all(network, links):
+    """Time each `delete_link` with a `connected` on its ends, the clock's own cost included."""
+    live, clock, times = Decremental(network), time.perf_counter, []
+    for link in links:
+        u, v = link
+        began = clock()
+        live.delete_link(link)
+        live.connected(u, v)
+        times.append(clock() - began)
+    assert live.count == len(network.nodes)
+    return times
+
+
+def flap(network, links):
+    """Time a deletion and a recovery of each link, with a query after both."""
+    live, clock, times = Decremental(network), time.perf_counter, []
+    for link in links:
+        for change in (live.delete_link, live.restore_link):
+            began = clock()
+            change(link)
+            live.connected(*link)
+            times.append(clock() - began)
+    return times
+
+
+def race(links, order, work=delete_all):
+    """Give the times of a run's steps, and those of a split by 4 links and of a recount."""
+    network = Network.from_links(links)
+    oracle = Oracle(network)
+    peer, timer = fastest(links)
+    gc.collect()
+    # In turns, since a shared machine's speed drifts.
+    turns = [
+        (work(network, order), split_time(oracle, "links", links), timer()) for _ in range(RUNS)
+    ]
+    steps, splits, recounts = zip(*turns, strict=True)
+    # Each run does the same work at a given step, so the median leaves out only the machine's stalls.
+    return np.median(steps, axis=0), np.median(splits), f"{peer} recount", np.median(recounts)
+
+
+def shuffled(links):
+    return random.Random(1).sample(links, len(links))
+
+
+def run():
+    for name, make, large in [
+        ("backbone/world", lambda: networks.backbone("backbone/world"), False),
+        ("access rings, 100,000", lambda: networks.access_rings(SIZE), True),
+        ("scale-free, 100,000", lambda: networks.scale_free(SIZE), True),
+        ("grid, 100,000", lambda: networks.grid(SIZE), True),
+    ]:
+        links = make()
+        steps, split, peer, recount = race(links, shuffled(links))
+        work = "delete every link, a query after each"
+        yield Row(f"{work}, mean: {name}", steps.mean(), "split by 4 links", split, at_most=2)
+        if large:
+            tail = np.quantile(steps, 0.999)
+            yield Row(f"the same, 99.9th percentile: {name}", tail, peer, recount, at_least=20)
+            yield Row(f"the same, slowest: {name}", steps.max(), peer, recount, at_most=5)
+    yield from bad_cases()
+
+
+def bad_cases():
+    names = [f"n{node}" for node in range(SIZE)]
+    path = list(itertools.pairwise(names))
+    ring = [*path, (names[-1], names[0])]
+    halving = [path[at - 1] for at in sorted(range(1, SIZE), key=lambda at: -(at & -at))]
+    star = [("hub", name) for name in names]
+    two_hubs = [(hub, name) for hub in ("a", "b") for name in names]
+    grid = networks.grid(SIZE)
+    for name, links, order, work in [
+        ("a ring, in order", ring, ring, delete_all),
+        ("a path, always in the middle", path, halving, delete_all),
+        ("a grid, row by row", grid, grid, delete_all),
+        ("a star", star, shuffled(star), delete_all),
+        ("two hubs, one after the other", two_hubs, two_hubs, delete_all),
+        ("links of a path that fail and recover", path, shuffled(path)[:20_000], flap),
+    ]:
+        steps, split, _, _ = race(links, order, work)
+        yield Row(f"bad case, mean: {name}, 100,000", steps.mean(), "split by 4 links", split)
