@@ -163,7 +163,8 @@ class Decremental:
         self._require_default("rebuild")
         with self._lock:
             self._pass_on_changes()
-            self._delay = 0
+            if not self._forest.resting:  # or rebuilds by hand would keep it from ever waking
+                self._delay = 0
         self._engine.rebuild()
 
     def _require_default(self, method: str) -> None:
@@ -178,9 +179,9 @@ class Decremental:
             self._delay += max(0, self._engine.changes - _FREE_CHANGES)
             overdue = self._delay * _REBUILD_RATIO > graph.node_count + graph.link_count
         if overdue:
-            self.rebuild()
             if self._forest.resting:
                 self._forest.plant()
+            self.rebuild()
         return self._engine
 
     def _pass_on_changes(self) -> None:

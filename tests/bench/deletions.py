@@ -53,7 +53,7 @@ def race(links, order, work=delete_all):
         (work(network, order), split_time(oracle, "links", links), timer()) for _ in range(RUNS)
     ]
     steps, splits, recounts = zip(*turns, strict=True)
-    # Each run does the same work at a given step, so the median leaves out only the machine's stalls.
+    # A step does the same work in each run, so its median leaves out only the machine's stalls.
     return np.median(steps, axis=0), np.median(splits), f"{peer} recount", np.median(recounts)
 
 

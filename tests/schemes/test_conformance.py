@@ -130,7 +130,7 @@ def test_a_path_far_longer_than_the_recursion_limit(engine):
 def test_deleting_a_hub_leaves_no_clique_in_h(engine):
     live = Decremental(Network.from_networkx(nx.star_graph(300)), engine)
     live.delete_node(0)
-    line = live._engine.line
+    line = live._scheme.line
     assert live.count == 300
     assert not any(line.h.neighbours(at) for at in range(line.boxes.size))
 

@@ -73,7 +73,7 @@ def test_3_h_has_up_to_2k_plus_1_vertices():
     live = Decremental(path(10), "euler")
     for k in range(1, 9):
         live.delete_link((k, k + 1))
-        line = live._engine.line
+        line = live._scheme.line
         assert len({line.interval(at) for at in range(line.boxes.size)}) == 2 * k + 1
 
 
@@ -87,7 +87,7 @@ def test_3_delete_drops_the_whole_interval_and_keeps_both_halves():
     live = Decremental(path(3), "euler")
     live.delete_link((1, 2))
     # The tour is 0 1 2 1 0. Had [a..b] stayed, it would overlap these and join them all.
-    line = live._engine.line
+    line = live._scheme.line
     assert (line.reach(0), line.reach(2)) == ([(0, 2), (3, 5)], [(2, 3)])
 
 
@@ -157,7 +157,7 @@ def test_5_2_labels_carry_all_holes_and_the_decoder_skips_links_of_failed_nodes(
 def test_6_a_node_that_is_an_interval_by_itself_leaves_h(way):
     live = Decremental(Network.from_networkx(nx.wheel_graph(7)), "cutwidth", components=way)
     # Whatever the layout, the hub's neighbours on the line are gone before it is.
-    position = live._engine.position
+    position = live._scheme.position
     beside = [node for node in range(1, 7) if abs(position[node] - position[0]) == 1]
     gone = {*beside, *((node + 2) % 6 + 1 for node in beside)}
     for node in gone:

@@ -18,7 +18,7 @@ Nothing here releases the GIL, so each change and answer is atomic.
 """
 
 cimport cython
-from libc.stdint cimport INT64_MIN, int64_t, uint8_t
+from libc.stdint cimport INT64_MIN, int64_t, uint8_t, uint64_t
 
 from .graph cimport Graph, address
 from .ints cimport checked
@@ -29,6 +29,7 @@ import numpy as np
 
 cdef enum:
     NONE = -1
+    HUB_DEGREE = 16
 
 cdef enum:  # the flags of a node or link
     DOWN = 1
@@ -45,7 +46,7 @@ cdef enum Result:
     FOUND
     EXHAUSTED
 
-cdef int64_t RANK_LIMIT = 1LL << 61
+cdef int64_t RANK_LIMIT = 1LL << 61  # ranks drift, and past this the forest is planted afresh
 
 cdef struct Node:
     int64_t rank
@@ -91,11 +92,12 @@ cdef class LiveForest:
     cdef int* changes  # a link, or ~node
     cdef int change_count
     cdef int components
+    cdef uint64_t random
     cdef int64_t spacing
     cdef int64_t pass_steps  # what it costs to plant the forest
     cdef int64_t debt  # steps taken, less the free ones
     cdef bint recovered  # something has been restored since the forest was planted
-    cdef bint abandoned  # mending was given up in the middle of this change
+    cdef bint abandoned  # the forest is to be planted afresh at the end of this change
     cdef readonly bint resting
 
     def __cinit__(self, inventory, int64_t spacing=1 << 28):
@@ -167,7 +169,6 @@ cdef class LiveForest:
         cdef int change
         cdef list links = []
         cdef list nodes = []
-        # An allocation may run other Python code, so the list is whole before each one.
         while self.change_count:
             self.change_count -= 1
             change = self.changes[self.change_count]
@@ -278,15 +279,17 @@ cdef class LiveForest:
         self._settle(down)
 
     cdef void _isolate(self, int node) noexcept:
-        """Cut a node's links: first those outside the forest, so that no child hangs on them."""
+        """Cut a node's links: first those outside the forest, so that no child hangs on them.
+
+        If its children's searches cost more than planting afresh, they are abandoned for that.
+        """
         cdef int64_t limit = self.debt + self.pass_steps
         cdef int arc, link
         for arc in range(self.graph.first[node], self.graph.first[node + 1]):
             link = self.graph.arc[arc].link
             if self._child_side(link) == NONE:
                 self._cut(link)
-        # Later children tend to rank higher, and so find an earlier one to hang on.
-        for arc in range(self.graph.first[node + 1] - 1, self.graph.first[node] - 1, -1):
+        for arc in range(self.graph.first[node], self.graph.first[node + 1]):
             self._cut(self.graph.arc[arc].link)
             self.abandoned |= self.debt > limit
 
@@ -346,8 +349,17 @@ cdef class LiveForest:
             return False
         if near.flags & ENDPOINT and near.degree == 0:
             self.components -= 1
-        self.place[side] = near.first + near.degree
-        self.exits[self.place[side]] = Exit(self.end[side ^ 1], side)
+        cdef int last = near.first + near.degree
+        cdef int at = last
+        # A hub's exits are shuffled. In the file's order, deletions in that order would each take
+        # the very link that the last search chose.
+        if near.degree >= HUB_DEGREE:
+            self.random = self.random * 6364136223846793005ULL + 1
+            at = near.first + ((self.random >> 32) * near.degree >> 32)
+            self.exits[last] = self.exits[at]
+            self.place[self.exits[last].side] = last
+        self.exits[at] = Exit(self.end[side ^ 1], side)
+        self.place[side] = at
         near.degree += 1
         return True
 
@@ -432,15 +444,11 @@ cdef class LiveForest:
         """Find a child another way to the root, or else part it from its parent."""
         cdef int label = self.nodes[child].label
         cdef int spare = self.spare_labels[self.spare_count - 1]
-        cdef Search below = Search(self.child_queue, 1, 0, 0, 0, spare, NONE, self.nodes[child].rank, 0)
-        cdef Search above = Search(self.parent_queue, 1, 0, 0, 0, NONE, spare, INT64_MIN, 0)
+        cdef Search below = self._start(child, self.child_queue, spare, NONE, self.nodes[child].rank)
+        cdef Search above = self._start(parent, self.parent_queue, NONE, spare, INT64_MIN)
         cdef Search* last
         cdef Result result
-        below.queue[0] = child
-        above.queue[0] = parent
-        self.nodes[child].label = below.mark
-        self.nodes[parent].label = above.mark
-        self.nodes[child].up = self.nodes[child].back = NONE
+        self.nodes[child].up = NONE
         while True:
             last = &below
             result = self._advance(last, CHILD_TURN)
@@ -462,6 +470,12 @@ cdef class LiveForest:
         self.sizes[spare] = last.size
         self.sizes[label] -= last.size
         self.components += 1
+
+    cdef inline Search _start(self, int node, int* queue, int mark, int goal, int64_t floor) noexcept:
+        queue[0] = node
+        self.nodes[node].label = mark
+        self.nodes[node].back = NONE
+        return Search(queue, size=1, head=0, at=0, stop=0, mark=mark, goal=goal, floor=floor, found=NONE)
 
     cdef inline Result _advance(self, Search* state, int steps) noexcept:
         cdef Search search = state[0]  # a copy, which can stay in registers
