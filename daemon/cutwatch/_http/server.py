@@ -1,10 +1,11 @@
 """The HTTP server."""
 
+import asyncio
 import errno
 import logging
 import os
 import socket
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
 
 from aiohttp import web
@@ -13,6 +14,8 @@ from aiohttp.http import HttpProcessingError
 from .._base.errors import InputError
 from .._base.messages import MOST_BYTES
 from .._config.settings import HttpConfig
+from .connections import Connections, note_requests
+from .hosts import check_hosts
 from .json_io import errors_as_json
 
 
@@ -20,7 +23,7 @@ def listen(settings: HttpConfig) -> socket.socket:
     """Take the port now, so that a clash shows before a large topology is read."""
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        return socket.create_server((settings.host, settings.port), family=family, backlog=512)
+        return socket.create_server((settings.host, settings.port), family=family, backlog=4096)
     except OSError as error:
         why = (
             os.strerror(error.errno).lower() if error.errno and error.errno > 0 else "no such host"
@@ -32,8 +35,14 @@ def listen(settings: HttpConfig) -> socket.socket:
 
 
 @asynccontextmanager
-async def serving(listener: socket.socket, routes: Iterable[web.RouteDef]) -> AsyncIterator[None]:
-    app = web.Application(middlewares=[errors_as_json], client_max_size=MOST_BYTES + 1)
+async def serving(
+    listener: socket.socket,
+    routes: Iterable[web.RouteDef],
+    settings: Callable[[], HttpConfig] = HttpConfig,
+) -> AsyncIterator[None]:
+    """`settings` gives those in force, which a reload may change."""
+    middlewares = [note_requests, errors_as_json, check_hosts(listener, settings)]
+    app = web.Application(middlewares=middlewares, client_max_size=MOST_BYTES + 1)
     app.add_routes(routes)
     app.on_response_prepare.append(_harden)
     logger = logging.getLogger("cutwatch.http")
@@ -42,10 +51,14 @@ async def serving(listener: socket.socket, routes: Iterable[web.RouteDef]) -> As
         app, access_log=None, logger=logger, handler_cancellation=True, shutdown_timeout=0.5
     )
     await runner.setup()
+    assert runner.server
+    accepting = asyncio.create_task(Connections(runner.server).accept(listener))
     try:
-        await web.SockSite(runner, listener).start()
         yield
     finally:
+        accepting.cancel()
+        await asyncio.wait([accepting])
+        listener.close()
         await runner.cleanup()
 
 
