@@ -1,21 +1,20 @@
 """Reaching the broker: credentials, TLS, the choice of protocol, and why it failed."""
 
 import re
-import socket
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
-import aiomqtt
-from aiomqtt.exceptions import MqttConnectError
-from paho.mqtt.client import MQTT_CLEAN_START_FIRST_ONLY
+from paho.mqtt.client import Client, MQTTv5, MQTTv311
+from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
 from .._base.errors import InputError
 from .._base.secrets import read_secret
 from .._config.settings import MqttConfig
-from .connection import Connection, HungUp
+from .connection import BrokerError, Connection, NoAnswer, Refused
 
 _WINDOW = 256  # messages that an MQTT 5 broker may send before the first is acknowledged
 _SESSION_SECONDS = 7 * 24 * 3600
@@ -37,11 +36,11 @@ class Dialer:
         client_id: str,
         *,
         persistent: bool = False,
-        will: aiomqtt.Will | None = None,
+        will: tuple[str, bytes] | None = None,
         mqtt5: bool | None = None,
         spoke_mqtt5: bool = False,
     ) -> AsyncIterator[Connection]:
-        """Connect, or raise MqttError with the reason in plain words.
+        """Connect, or raise BrokerError with the reason in plain words.
 
         If the broker `spoke_mqtt5` before, its silence is a fault and no reason to fall back.
         """
@@ -49,44 +48,48 @@ class Dialer:
         tries = [mqtt5] if mqtt5 is not None else {"auto": [True, False], "5": [True]}.get(protocol)
         for use_5 in (tries := tries or [False]):
             try:
-                connection = Connection(
-                    self._client(client_id, persistent, will, use_5), mqtt5=use_5
-                )
-                await connection.open()
+                connection = await self._connect(client_id, persistent, will, use_5)
                 break
-            except (aiomqtt.MqttError, InputError) as error:
+            except (BrokerError, InputError) as error:
                 if use_5 == tries[-1] or not _lacks_mqtt5(error, spoke_mqtt5):
-                    raise aiomqtt.MqttError(self._explain(error)) from None
+                    raise BrokerError(self._explain(error)) from None
         try:
             yield connection
-        except aiomqtt.MqttError:
+        except BrokerError:
             connection.abandon()
             raise
         finally:
             await connection.close()
 
-    def _client(
-        self, client_id: str, persistent: bool, will: aiomqtt.Will | None, mqtt5: bool
-    ) -> aiomqtt.Client:
+    async def _connect(
+        self, client_id: str, persistent: bool, will: tuple[str, bytes] | None, mqtt5: bool
+    ) -> Connection:
         settings = self._settings
-        properties = Properties(PacketTypes.CONNECT)
-        properties.ReceiveMaximum = _WINDOW
-        properties.SessionExpiryInterval = _SESSION_SECONDS if persistent else 0
-        return aiomqtt.Client(
-            settings.host,
-            settings.broker_port,
-            identifier=client_id,
-            username=settings.username,
-            password=read_secret(settings.password_file, "mqtt.password_file"),
-            tls_context=_tls_context(settings),
-            protocol=aiomqtt.ProtocolVersion.V5 if mqtt5 else aiomqtt.ProtocolVersion.V311,
-            properties=properties if mqtt5 else None,
+        client = Client(
+            CallbackAPIVersion.VERSION2,
+            client_id,
             clean_session=None if mqtt5 else not persistent,
-            clean_start=not persistent if mqtt5 else MQTT_CLEAN_START_FIRST_ONLY,
-            will=will,
-            keepalive=settings.keepalive_seconds,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            protocol=MQTTv5 if mqtt5 else MQTTv311,
+            reconnect_on_failure=False,
         )
+        if settings.username is not None:
+            password = read_secret(settings.password_file, "mqtt.password_file")
+            client.username_pw_set(settings.username, password)
+        if context := _tls_context(settings):
+            client.tls_set_context(context)
+        if will:
+            client.will_set(*will, qos=1, retain=True)
+        connect = partial(
+            client.connect, settings.host, settings.broker_port, settings.keepalive_seconds
+        )
+        if mqtt5:
+            properties = Properties(PacketTypes.CONNECT)
+            properties.ReceiveMaximum = _WINDOW
+            properties.SessionExpiryInterval = _SESSION_SECONDS if persistent else 0
+            connect = partial(connect, clean_start=not persistent, properties=properties)
+        connection = Connection(client)
+        await connection.open(connect)
+        return connection
 
     def _explain(self, error: Exception) -> str:
         settings = self._settings
@@ -98,25 +101,24 @@ class Dialer:
             )
         if _code(error) in _UNSUPPORTED_PROTOCOL:
             return 'it does not speak this version of MQTT. Set mqtt.protocol to "auto"'
-        if isinstance(error, HungUp):
+        if isinstance(error, NoAnswer):
             wants = (
                 "a client certificate (mqtt.cert_file)" if settings.uses_tls else "TLS (mqtt.tls)"
             )
-            return f"it closed the connection. It may want {wants}, or another mqtt.protocol"
+            return f"{error}. It may want {wants}, or another mqtt.protocol"
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             why = str(error).partition("verify failed: ")[2].partition(" (_ssl")[0].rstrip(".")
             return f"its certificate is not trusted: {why}. Check mqtt.ca_file and mqtt.host"
-        return re.sub(r"^\[(Errno |code:)-?\d+\] ", "", str(error)).rstrip(".")
+        return re.sub(r"^\[Errno -?\d+\] ", "", str(error)).rstrip(".")
 
 
 def _code(error: Exception) -> object:
-    return getattr(error.rc, "value", error.rc) if isinstance(error, MqttConnectError) else None
+    return error.code if isinstance(error, Refused) else None
 
 
 def _lacks_mqtt5(error: Exception, spoke_it: bool) -> bool:
     """An older broker says so, or hangs up, or waits for the rest of a packet it misread."""
-    silent = isinstance(error, HungUp) or str(error) == "Operation timed out"
-    return (silent and not spoke_it) or _code(error) in _UNSUPPORTED_PROTOCOL
+    return (isinstance(error, NoAnswer) and not spoke_it) or _code(error) in _UNSUPPORTED_PROTOCOL
 
 
 def _tls_context(settings: MqttConfig) -> ssl.SSLContext | None:

@@ -35,7 +35,7 @@ class Replies:
         self._topics = topics
         self._connection = connection
         self._waiting: deque[Message] = deque()
-        self._waiting_bytes = 0
+        self._waiting_bytes = self._piled_up = 0
         self._any_waiting = asyncio.Event()
         self._paid_until = 0.0  # the time at which the probes so far have had only their share
 
@@ -93,12 +93,16 @@ class Replies:
             return False
         if "error" in reply and reply["error"]["code"] not in ("not_ready", "busy"):
             live.reject(self._topics.probe, Refusal(**reply["error"]))
-        if topic and self._connection.unsent < _MOST_UNSENT:
+        if topic and self._broker_keeps_up():
             self._send(topic, reply, message)
         if not (refusal and refusal.code == "busy"):
             spent = time.monotonic() - began
             self._paid_until = max(self._paid_until, began) + spent / _SHARE_OF_TIME
         return True
+
+    def _broker_keeps_up(self) -> bool:
+        self._piled_up = self._piled_up + 1 if self._connection.congested else 0
+        return self._piled_up + self._connection.unsent < _MOST_UNSENT
 
     def _send(self, topic: str, reply: dict[str, Any], probe: Message) -> None:
         connection, properties = self._connection, _correlation(probe)

@@ -5,9 +5,7 @@ import secrets
 import time
 from collections.abc import Iterable
 
-import aiomqtt
-
-from .connection import Connection
+from .connection import BrokerError, Connection
 from .topics import UPTIME, Topics
 
 _PATIENCE_SECONDS = 15
@@ -38,7 +36,7 @@ async def read_retained(
             if message.retain:
                 retained[message.topic] = message.payload
                 quiet_since = time.monotonic()
-    raise aiomqtt.MqttError(
+    raise BrokerError(
         f"its retained messages did not end. The daemon must be allowed to use {topics.sync}/#"
     )
 

@@ -6,13 +6,11 @@ import time
 from contextlib import AbstractAsyncContextManager, suppress
 from typing import NoReturn
 
-import aiomqtt
-
 from .._base.log import Throttle, log
 from .._live.live import Live
 from .._sources.topics import fewest
 from .announcer import OFFLINE, Announcer
-from .connection import Connection
+from .connection import BrokerError, Connection
 from .dialer import Dialer
 from .intake import Intake, commit
 from .losses import Losses
@@ -41,7 +39,7 @@ async def _reconnect(
     live: Live, dialer: Dialer, memory: BrokerMemory, topics: Topics, announcer: Announcer
 ) -> None:
     broker = live.config.mqtt.address
-    will = aiomqtt.Will(topics.status, OFFLINE, qos=1, retain=True)
+    will = topics.status, OFFLINE
     complaints = Throttle(burst=1, per_second=1 / 60)
     wait: float = _FIRST_WAIT_SECONDS
     said = None
@@ -53,7 +51,7 @@ async def _reconnect(
             async with dialing as connection:
                 trouble = f"lost the broker at {broker}"
                 await _Session(live, dialer, memory, topics, announcer, connection).run()
-        except aiomqtt.MqttError as error:
+        except BrokerError as error:
             trouble = f"{trouble}: {error}"
         live.set_behind(trouble)
         if time.monotonic() - began > _LONGEST_WAIT_SECONDS:
@@ -157,7 +155,7 @@ class _Session:
             # They may have other options, which Mosquitto keeps if a client only subscribes again.
             await connection.unsubscribe(new)
         if refused := await connection.subscribe(new, qos=1, replay=False):
-            raise aiomqtt.MqttError(f"it does not let the daemon subscribe to {', '.join(refused)}")
+            raise BrokerError(f"it does not let the daemon subscribe to {', '.join(refused)}")
         if old := [topic for topic in had if topic not in wanted]:
             await connection.unsubscribe(old)
         # Not every broker has this counter, or shows it.
@@ -223,7 +221,7 @@ class _Session:
         name, shared = f"{self._topics.client_id}-probes", f"$share/{self._share_group}/"
         async with self._dialer.dial(name, mqtt5=self._connection.mqtt5) as connection:
             if await connection.subscribe([shared + self._topics.probe], qos=1, replay=False):
-                raise aiomqtt.MqttError(f"it refused the subscription {shared}{self._topics.probe}")
+                raise BrokerError(f"it refused the subscription {shared}{self._topics.probe}")
             replies = Replies(self._live, self._topics, connection)
             await together(
                 connection.lost(), replies.answer_waiting(), replies.serve(), self._stay_caught_up()

@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ..._base.errors import InputError
+from ..durations import read_duration
 from ..options import AsJson, ConfigPath, pairs, pairs_option
 
 
 def command(
     state: Annotated[
-        Literal["down", "up"], typer.Argument(metavar="down|up", help="The new state.")
+        Literal["down", "up", "unknown"],
+        typer.Argument(metavar="down|up|unknown", help="The new state, or that you cannot tell."),
     ],
     link: Annotated[
         list[str] | None, pairs_option("--link", "A B", "Every link between two nodes.")
@@ -19,6 +21,12 @@ def command(
     node: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A node.")] = None,
     port: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A port of it.")] = None,
     group: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A group.")] = None,
+    reporter: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Who says so, such as a script's name.")
+    ] = None,
+    valid_for: Annotated[
+        str | None, typer.Option(metavar="TIME", help="How long an up holds, such as 90s or 5m.")
+    ] = None,
     config: ConfigPath = None,
     as_json: AsJson = False,
 ) -> None:
@@ -40,10 +48,15 @@ def command(
         if not node:
             raise InputError("--port needs --node.")
         event["port"] = port[0]
+    whole = {**event, "state": state}
+    if reporter is not None:
+        whole["reporter"] = reporter
+    if valid_for is not None:
+        whole["valid_seconds"] = read_duration(valid_for, "--valid-for")
     settings = load_config(config).mqtt
-    asyncio.run(send(settings, {**event, "state": state}))
+    asyncio.run(send(settings, whole))
     if as_json:
-        print_json({**event, "state": state})
+        print_json(whole)
     else:
         what = " ".join(
             f"{k} {v if isinstance(v, str) else ' - '.join(v)}" for k, v in event.items()
