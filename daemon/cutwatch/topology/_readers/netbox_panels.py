@@ -1,21 +1,35 @@
-"""Following a cable through patch panels, which pass port to port and join nothing else."""
+"""Following a cable through patch panels and circuits, which pass port to port and join nothing.
+
+A trunk carries many signals, each at a position. A signal that enters one takes its position
+along, and leaves by that position at the far end. Trunks can nest, so the positions are a stack.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .netbox_records import Cable
+from .netbox_profiles import profile
+from .netbox_records import CIRCUIT, FRONT, REAR, Cable
 
-FRONT, REAR = "frontport", "rearport"
+PASSIVE = (FRONT, REAR, CIRCUIT)
 
+# No real signal crosses so many cables, and ports that are cabled in a circle must not hang us.
+_LONGEST = 64
+_MOST_STEPS = 4096
 _SIDE_WORD = re.compile(r"(?<![a-z])(front|rear|back|[fr]p?(?=[-_ ]?\d))|port|[\s_-]")
 
 
 class Port(NamedTuple):
     kind: str
     device: str
+    """Or the circuit."""
     name: str
+
+
+Seat = tuple[Port, int]
+"""A position on a port."""
+_Signal = tuple[Port, tuple[int, ...]]
 
 
 class Path(NamedTuple):
@@ -23,7 +37,15 @@ class Path(NamedTuple):
 
     end: Port
     cables: tuple[Cable, ...]
-    panels: tuple[str, ...]
+    crossed: tuple[Port, ...]
+    """Where it enters each panel or circuit."""
+
+
+class _Plug(NamedTuple):
+    cable: Cable
+    side: int
+    connector: int
+    far: list[Port]
 
 
 def slot(name: str) -> tuple[str, ...]:
@@ -37,73 +59,76 @@ def slot(name: str) -> tuple[str, ...]:
 
 
 class Plant:
-    """The cables, and the panels between them."""
+    """The cables, and the panels and circuits between them."""
 
     def __init__(
         self,
         cables: Iterable[tuple[Cable, list[Port], list[Port]]],
-        known: Iterable[tuple[Port, Port, str]],
+        known: Iterable[tuple[Seat, Seat]],
     ) -> None:
-        """`known` holds a front port, its rear port and the position on that."""
-        self._across: dict[Port, list[tuple[Cable, list[Port]]]] = defaultdict(list)
-        for cable, one, other in cables:
-            for near, far in ((one, other), (other, one)):
-                for place, port in enumerate(near):
-                    # Sides of one size are strands, in order. Otherwise the cable fans out.
-                    ends = [far[place]] if len(near) == len(far) else far
-                    self._across[port].append((cable, ends))
-        self._rears: dict[Port, tuple[Port, str]] = {}
-        self._fronts: dict[Port, dict[str, Port]] = defaultdict(dict)
+        """`known` holds positions on front ports, and those on rear ports that they lead to."""
+        self._across: dict[Port, list[_Plug]] = defaultdict(list)
+        for cable, *sides in cables:
+            for side, near in enumerate(sides):
+                for connector, port in enumerate(near, start=1):
+                    self._across[port].append(_Plug(cable, side, connector, sides[1 - side]))
+        self._inside: dict[Port, dict[int, Seat]] = defaultdict(dict)
         known = list(known)
-        for front, rear, position in [
-            *known,
-            *self._by_name({port.device for port, _, _ in known}),
-        ]:
-            self._rears.setdefault(front, (rear, position))
-            self._fronts[rear][position] = front
+        described = {front.device for (front, _), _ in known}
+        for one, other in [*known, *self._by_name(described), *self._circuits()]:
+            self._inside[one[0]].setdefault(one[1], other)
+            self._inside[other[0]].setdefault(other[1], one)
+        self._trunks = {port for port, seats in self._inside.items() if seats.keys() - {1}}
 
     def interfaces(self) -> list[Port]:
-        return [port for port in self._across if port.kind not in (FRONT, REAR)]
+        return [port for port in self._across if port.kind not in PASSIVE]
 
     def paths(self, start: Port) -> Iterator[Path]:
-        """Follow an interface's cable to each place where it stops: an interface or a panel."""
-        for cable, ends in self._across[start]:
-            for end in ends:
-                yield self._follow(cable, end)
+        """Follow an interface's cable to each place where it stops."""
+        waiting = [
+            (Path(end, (plug.cable,), ()), positions)
+            for plug in self._across[start]
+            for end, positions in _along(plug, ())
+        ][::-1]
+        steps = 0
+        while waiting:
+            path, positions = waiting.pop()
+            onward = []
+            if path.end.kind in PASSIVE and len(path.cables) < _LONGEST and steps < _MOST_STEPS:
+                crossed = (*path.crossed, path.end)
+                onward = [
+                    (Path(end, (*path.cables, plug.cable), crossed), after)
+                    for port, before in self._through(path.end, positions)
+                    if len(plugs := self._across.get(port, [])) == 1
+                    for plug in plugs
+                    for end, after in _along(plug, before)
+                ]
+            if not onward:
+                yield path
+            steps += len(onward)
+            waiting += reversed(onward)
 
-    def _follow(self, cable: Cable, port: Port) -> Path:
-        cables, panels = [cable], []
-        positions: list[str] = []
-        passed = set()
-        while port.kind in (FRONT, REAR) and port not in passed:
-            passed.add(port)
-            onward = self._through(port, positions)
-            if onward is None or len(self._across.get(onward, ())) != 1:
-                break
-            panels.append(port.device)
-            cable, ends = self._across[onward][0]
-            cables.append(cable)
-            port = ends[0]
-        return Path(port, tuple(cables), tuple(panels))
+    def _through(self, port: Port, positions: tuple[int, ...]) -> Iterator[_Signal]:
+        """Cross a panel or a circuit."""
+        seats = self._inside.get(port, {})
+        if port not in self._trunks:
+            chosen = [1]
+        elif positions:
+            chosen, positions = [positions[-1]], positions[:-1]
+        else:
+            # A plug fills every position of a front port. At a rear port nothing says which.
+            chosen = list(seats) if port.kind == FRONT else []
+        for onward, position in filter(None, map(seats.get, chosen)):
+            yield onward, (*positions, position) if onward in self._trunks else positions
 
-    def _through(self, port: Port, positions: list[str]) -> Port | None:
-        """Cross a panel. A trunk carries many positions, and a signal leaves by its own."""
-        if port.kind == FRONT:
-            if port not in self._rears:
-                return None
-            rear, position = self._rears[port]
-            if self._is_trunk(rear):
-                positions.append(position)
-            return rear
-        fronts = self._fronts.get(port, {})
-        if not self._is_trunk(port):
-            return fronts.get("1")
-        return fronts.get(positions.pop()) if positions else None
+    def _circuits(self) -> Iterator[tuple[Seat, Seat]]:
+        ends: dict[str, list[Port]] = defaultdict(list)
+        for port in self._across:
+            if port.kind == CIRCUIT:
+                ends[port.device].append(port)
+        return (((both[0], 1), (both[1], 1)) for both in ends.values() if len(both) == 2)
 
-    def _is_trunk(self, rear: Port) -> bool:
-        return bool(self._fronts.get(rear, {}).keys() - {"1"})
-
-    def _by_name(self, described: set[str]) -> Iterator[tuple[Port, Port, str]]:
+    def _by_name(self, described: set[str]) -> Iterator[tuple[Seat, Seat]]:
         """Pair front and rear ports by their names, on panels that the files do not describe."""
         slots: dict[tuple[str, tuple[str, ...]], list[Port]] = defaultdict(list)
         for port in self._across:
@@ -111,8 +136,27 @@ class Plant:
                 slots[port.device, slot(port.name)].append(port)
         for ports in slots.values():
             if sorted(port.kind for port in ports) == [FRONT, REAR]:
-                yield min(ports), max(ports), "1"
+                yield (min(ports), 1), (max(ports), 1)
                 continue
             for port in ports:
                 if port.kind == FRONT and port._replace(kind=REAR) in self._across:
-                    yield port, port._replace(kind=REAR), "1"
+                    yield (port, 1), (port._replace(kind=REAR), 1)
+
+
+def _along(plug: _Plug, positions: tuple[int, ...]) -> Iterator[_Signal]:
+    """Cross a cable."""
+    cable, side, connector, far = plug
+    wiring = profile(cable.profile) if cable.ordered else None
+    if wiring is None:
+        # Sides of one size are strands, in order. Otherwise the cable fans out.
+        in_order = cable.ordered and len(cable.sides[side]) == len(far)
+        yield from ((end, positions) for end in ([far[connector - 1]] if in_order else far))
+        return
+    chosen = list(range(1, wiring.positions[side] + 1))
+    if len(chosen) > 1 and positions:
+        chosen, positions = [positions[-1]], positions[:-1]
+    for position in chosen:
+        there = wiring.across[side].get((connector, position))
+        if there and there[0] <= len(far):
+            is_trunk = wiring.positions[1 - side] > 1
+            yield far[there[0] - 1], (*positions, there[1]) if is_trunk else positions
