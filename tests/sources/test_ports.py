@@ -1,6 +1,7 @@
 import pytest
+from netutils.constants import BASE_INTERFACES
 
-from cutwatch._base.ports import port_key
+from cutwatch._base.ports import other_port_key, port_key
 
 # The names in a row are one port. No two rows are the same port.
 PORTS = [
@@ -9,7 +10,7 @@ PORTS = [
     "Gi0/1/0",
     "Gi0/1.100 GigabitEthernet0/1.100",
     "Gi0-0-0-1 GigabitEthernet0/0/0/1",
-    "Fa0/1 FastEthernet0/1",
+    "Fa0/1 FastEthernet0/1 f0/1 FastEth0/1",
     "Te0/1 TenGigabitEthernet0/1 TenGigE0/1 Ten-GigabitEthernet0/1 XGE0/1",
     "Tw0/1 TwoGigabitEthernet0/1",
     "Twe0/1 TwentyFiveGigE0/1",
@@ -28,7 +29,13 @@ PORTS = [
     "xe-0/0/1 xe-0/0/1.0",
     "xe-0/0/1:0",
     "Po1 Port-Channel1 port-channel1",
-    "Ma1 Management1",
+    "Ma1 Management1 mgmt1",
+    "Vlan30 Vl30",
+    "VLAN-30",
+    "Di1 Dialer1",
+    "Mu1 Multilink1",
+    "Vi2 Virtual-Access2",
+    "BV1 BVI1",
     "swp1 SWP1",
     "swp1s0",
     "en1",
@@ -46,6 +53,15 @@ def test_spellings_of_a_port_share_a_key(row):
 
 def test_different_ports_never_share_a_key():
     assert len({port_key(row.split()[0]) for row in PORTS}) == len(PORTS)
+
+
+def test_every_spelling_in_the_vendors_table_meets_its_long_form():
+    missed = [
+        short
+        for short, long in BASE_INTERFACES.items()
+        if port_key(f"{long}1/2") not in (port_key(f"{short}1/2"), other_port_key(f"{short}1/2"))
+    ]
+    assert missed == ["Management_short"]  # which no device writes
 
 
 def test_spaces_do_not_matter():

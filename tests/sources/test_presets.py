@@ -19,6 +19,8 @@ GNMI = "ports,host=sw2,path=openconfig:/interfaces/interface/state,source=192.0.
         (f"{POLL} ifInOctets=9u,ifOperStatus=1i", ("port", SW1_GI1, False)),
         (f"{POLL} ifOperStatus=7", ("port", SW1_GI1, True)),
         (f'{POLL} ifOperStatus="lowerLayerDown"', ("port", SW1_GI1, True)),
+        (f"{POLL} ifOperStatus=3i", ("port", SW1_GI1, True)),
+        (f'{POLL} ifOperStatus="dormant"', ("port", SW1_GI1, True)),
         (f'{POLL} ifOperStatus="up(1)"', ("port", SW1_GI1, False)),
         ('t,agent_host=192.0.2.1 ifDescr="Gi0/2",ifOperStatus=2i', ("port", SW1_GI2, True)),
         ("t,sysName=x,source=192.0.2.1,ifName=Gi0/2 ifOperStatus=2i", ("port", SW1_GI2, True)),
@@ -28,6 +30,25 @@ GNMI = "ports,host=sw2,path=openconfig:/interfaces/interface/state,source=192.0.
         (f'{GNMI},name=Gi0/1 oper_status="LOWER_LAYER_DOWN"', ("port", SW1_GI1, True)),
         (f'{GNMI},name=Gi0/1 state/oper_status="UP"', ("port", SW1_GI1, False)),
         ('s,source=sw2,interface_name=Et1 oper_state="down"', ("port", campus.SW2_ET1, True)),
+        *[
+            (f'g,source=sw1,name=Gi0/1 {key}="DORMANT"', ("port", SW1_GI1, True))
+            for key in (
+                "interface/state/oper_status",
+                "/interfaces/interface/state/oper_status",
+                "interfaces/interface/state/oper-status",
+                "interface/oper_state",
+                "/interface/oper_state",
+                "/srl_nokia_interfaces:interface/oper_state",
+            )
+        ],
+        ('alarms,source=sw1,name=linkDown,oid=.1.3 ifName.2="Gi0/2"', ("port", SW1_GI2, True)),
+        (
+            f'{TRAP},name=linkDown ifName.1="Et1",snmpTrapAddress.0="sw2"',
+            ("port", campus.SW2_ET1, True),
+        ),
+        (f'{TRAP},name=linkDown ifName="Gi0/2",snmpTrapAddress="0.0.0.0"', ("port", SW1_GI2, True)),
+        ("ping,url=sw1 percent_packet_loss=0,percent_reply_loss=100", ("node", SW1, True)),
+        ("ping,url=sw1 percent_reply_loss=100,average_response_ms=1", ("node", SW1, False)),
         ("ping,host=sw2,url=sw1 percent_packet_loss=100,result_code=1i", ("node", SW1, True)),
         ("ping,host=sw2,url=192.0.2.1 percent_packet_loss=66.6", ("node", SW1, False)),
     ],
@@ -42,7 +63,6 @@ def test_telegraf_lines(line, event):
     ("line", "unknown"),
     [
         ("cpu,host=sw1 usage_idle=99.5", []),
-        (f"{POLL} ifOperStatus=4i", []),
         ("interface,host=sw1,ifName=Gi0/1 ifOperStatus=2i", []),
         ("interface,sysName=sw1 ifOperStatus=2i", []),
         ("interface,sysName=sw9,ifName=Gi0/1 ifOperStatus=2i", ["sw9"]),
@@ -50,8 +70,11 @@ def test_telegraf_lines(line, event):
         (f'{TRAP},name=coldStart ifName="Gi0/1",ifOperStatus=2i', []),
         (f"{TRAP},name=linkDown sysUpTimeInstance=5i", []),
         (f"{TRAP},name=linkDown ifIndex.1=1i", ["sw1 port index 1"]),
+        (f'{TRAP},name=linkUp ifName.1="Gi0/1",snmpTrapAddress.0="192.0.2.9"', ["192.0.2.9"]),
+        ('g,source=sw1,name=Gi0/1 /interface/transceiver/oper_state="up"', []),
+        ('g,source=sw1,name=Gi0/1 /system/lldp/interface/oper_state="up"', []),
         (f'{GNMI},name=Gi0/1,index=100 oper_status="DOWN"', []),
-        ("ping,url=sw1 result_code=1i", []),
+        (f'{TRAP},name=bgpBackwardTransition ifName="Gi0/1"', []),
     ],
 )
 def test_telegraf_lines_that_are_not_about_the_topology(line, unknown):
@@ -105,7 +128,7 @@ def test_a_trap_that_gives_only_an_index_uses_the_latest_poll():
     [
         ("zigbee2mqtt", "zigbee2mqtt/plug/availability", '{"state":"offline"}', (PLUG, True)),
         ("zigbee2mqtt", "zigbee2mqtt/hall/lamp/availability", "online", (campus.LAMP, False)),
-        ("zigbee2mqtt", "zigbee2mqtt/plug/availability", "", None),
+        ("zigbee2mqtt", "zigbee2mqtt/plug/availability", "", (PLUG, None)),
         ("tasmota", "tele/plug/LWT", "Offline", (PLUG, True)),
         ("tasmota", "tele/007/LWT", "Online", (campus.BOND, False)),
         ("esphome", "plug/status", "offline", (PLUG, True)),
@@ -115,6 +138,9 @@ def test_a_trap_that_gives_only_an_index_uses_the_latest_poll():
         ("homie", "homie/plug/$state", "ready", (PLUG, False)),
         ("homie", "homie/plug/$state", "sleeping", (PLUG, False)),
         ("homie", "homie/plug/$state", "init", None),
+        ("homie", "homie/5/plug/$state", "", (PLUG, True)),
+        ("tasmota", "tele/plug/LWT", "Hors ligne", (PLUG, None)),
+        ("tasmota", "tele/plug/LWT", "", None),
         ("sparkplug", "spBv1.0/plant/NDEATH/gw", b"\x08\xff\xfe", (campus.GW, True)),
         ("sparkplug", "spBv1.0/plant/NBIRTH/gw", b"", (campus.GW, False)),
         ("sparkplug", "spBv1.0/plant/DDEATH/gw/pump", b"{", (campus.PUMP, True)),
@@ -223,3 +249,49 @@ def test_a_batch_may_hold_a_json_metric_a_line():
     lines = "".join(json.dumps(metric | {"tags": {"url": url}}) + "\n" for url in ("sw1", "sw2"))
     events = said(sources(TELEGRAF).read("telegraf", lines.encode(), NOW))
     assert events == [("node", SW1, True, None), ("node", campus.SW2, True, None)]
+
+
+@pytest.mark.parametrize(
+    ("line", "target"),
+    [
+        (f"{POLL} ifOperStatus=4i", ("port", SW1_GI1)),
+        (f'{GNMI},name=Gi0/1 oper_status="UNKNOWN"', ("port", SW1_GI1)),
+        ("ping,url=sw1 result_code=1i", ("node", SW1)),
+        ("ping,url=sw1 result_code=2i,errors=100", ("node", SW1)),
+    ],
+)
+def test_a_state_that_cannot_be_read_is_unknown(line, target):
+    assert said(read(TELEGRAF, "telegraf", f"{line} {TIME}")) == [(*target, None, None)]
+
+
+def test_each_address_and_each_pinger_is_a_reporter():
+    tags = ["url=sw1", "url=192.0.2.1", "url=sw1,host=a", "url=sw1,host=b"]
+    lines = "\n".join(f"ping,{it} percent_packet_loss=0" for it in tags)
+    assert len({event[4].reporter for event in read(TELEGRAF, "telegraf", lines).events}) == 4
+
+
+@pytest.mark.parametrize("reason", ["MissingSeries", "NoData", "Error", "Paused", "RuleDeleted"])
+def test_an_alert_that_grafana_resolves_for_a_reason_is_unknown(reason):
+    note = {"annotations": {"grafana_state_reason": reason}}
+    lost, other = alert(status="resolved") | note, alert("PingFailed", "resolved")
+    assert said(notify(lost)) == said(notify(lost, other)) == [("node", SW1, None, None)]
+    assert said(notify(alert() | note)) == [("node", SW1, True, TIME)]
+
+
+def test_an_alert_can_leave_its_recovery_to_another():
+    failed = {"annotations": {"cutwatch_cleared_by": "Well"}}
+    well = {"annotations": {"cutwatch_clears": "HostDown"}}
+    ended = alert(status="resolved") | failed
+    assert said(notify(alert() | failed)) == [("node", SW1, True, TIME)]
+    assert said(notify(ended)) == said(notify(alert("Well") | well, keys='alerts = "B"')) == []
+    assert said(notify(alert("Well") | well, ended)) == [("node", SW1, False, TIME)]
+    assert said(notify(alert("Well", "resolved") | well)) == [("node", SW1, None, None)]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", " \n\n"])
+@pytest.mark.parametrize("shape", ["{}", "[{}]", '{{"items": [{}]}}'])
+def test_any_json_feed_may_hold_a_value_a_line(end, shape):
+    items = [json.dumps({"id": name, "state": "down"}, indent=1) for name in ("sw1", "plug")]
+    payload = end.join([*map(shape.format, items), "{broken}"])
+    reading = read('topic = "a"\neach = "items"\nnode = "{id}"', "a", payload)
+    assert ([event[1] for event in reading.events], len(reading.rejected)) == ([SW1, PLUG], 1)

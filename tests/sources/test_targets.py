@@ -44,3 +44,10 @@ def test_a_port_on_a_shared_segment_is_an_end_of_each_of_its_links():
     ports = {0: ("wlan0", None), 1: (None, "wlan0")}
     targets = Targets(Inventory(Names("abc"), Graph(3, [(0, 1), (2, 0)]), ports=ports))
     assert targets.find_port(0, "wlan0") == [("port", 0), ("port", 3)]
+
+
+@pytest.mark.parametrize("long", ["FiveGigabitEthernet1/0/1", "FiftyGigE1/0/1"])
+def test_a_short_form_with_two_meanings_finds_the_one_that_the_node_has(long):
+    for ours, theirs in [(long, "Fi1/0/1"), ("Fi1/0/1", long)]:
+        targets = Targets(Inventory(Names("ab"), Graph(2, [(0, 1)]), ports={0: (ours, None)}))
+        assert targets.find_port(0, theirs) == [("port", 0)]

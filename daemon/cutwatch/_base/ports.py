@@ -1,36 +1,52 @@
 """Port names. A device calls one port `Gi0/1` in a trap and `GigabitEthernet0/1` in LLDP."""
 
 import re
+from functools import cache, lru_cache
 
-# Each row holds the spellings of one kind of port. They are listed, not guessed from a prefix:
-# "Tw" starts both TwoGigabit and TwentyFiveGig, and one switch can have the two.
+# The spellings of a kind of port come from netutils. These rows go first: they hold what it lacks
+# or reads otherwise, and the commonest, which spare most commands its slow import.
 _KINDS = (
     "ethernet e et eth",
-    "fastethernet fa fas fast fe",
-    "gigabitethernet g gi gig gige ge",
-    "twogigabitethernet tw two twogige",
-    "fivegigabitethernet fi fiv fivegige",
-    "tengigabitethernet te ten tengig tengige xge xgigabitethernet",
-    "twentyfivegigabitethernet twe tf twentyfivegige wge",
-    "fortygigabitethernet fo for fortygig fortygige fge",
-    "fiftygigabitethernet fif fiftygige",
-    "hundredgigabitethernet hu hun hundredgig hundredgige hge",
-    "twohundredgigabitethernet th twohundredgige",
-    "fourhundredgigabitethernet fh fou fourhundredgig fourhundredgige",
-    "appgigabitethernet ap",
-    "portchannel po",
+    "fastethernet f fa fe",
+    "gigabitethernet g gi ge",
+    "twogigabitethernet twogige",
+    "fivegigabitethernet fi fiv five fivegig fivegige",
+    "tengigabitethernet te xgigabitethernet",
+    "twentyfivegigabitethernet twentyfivegige wge",
+    "fortygigabitethernet for",
+    "fiftygigabitethernet fif",
+    "hundredgigabitethernet hu hun hge",
+    "fourhundredgigabitethernet fh fou",
+    "eighthundredgigabitethernet eh eighthundredgige",
+    "portchannel po bagg",
     "bundleether be",
-    "bridgeaggregation bagg",
+    "routeaggregation ragg",
     "management ma",
     "mgmteth mg",
-    "serial se ser",
-    "loopback lo",
-    "tunnel tu",
-    "vlan vl",
+    "mgigabitethernet mge",
+    "serial ser",
+    "swp",
+    "xe",
 )
-_LONG = {spelling: row.split()[0] for row in _KINDS for spelling in row.split()}
-_KIND_AND_PLACE = re.compile(r"([a-z]+(?:-[a-z]+)*)[ -]?(\d.*)", re.ASCII)
+_OURS = {spelling: row.split()[0] for row in _KINDS for spelling in row.split()}
+# What a short form means on other systems, such as IOS-XR.
+_ELSEWHERE = {"f": "fourhundredgigabitethernet", "fi": "fiftygigabitethernet", "po": "pos"}
+_KIND_AND_PLACE = re.compile(r"([a-z]+(?:-[a-z]+)*)([ -]?)(\d.*)", re.ASCII)
 _SLASHES = str.maketrans("-_", "//")
+
+
+@lru_cache(maxsize=8192)
+def _key(name: str) -> str:
+    parts = _KIND_AND_PLACE.fullmatch(name)
+    if not parts:
+        return name
+    # Unit 0 is the port itself. Any other unit is a VLAN, which can fail alone.
+    kind, place = parts[1].replace("-", ""), parts[3].removesuffix(".0")
+    # SONiC has both eth0, its management port, and Ethernet0. Cisco has both VLAN-30 and Vlan30.
+    if (kind, place) == ("eth", "0") or (parts[2] == "-" and place.isdecimal()):
+        return name.removesuffix(".0")
+    long = _OURS.get(kind) or _vendors().get(kind)
+    return long + place.translate(_SLASHES) if long else name.removesuffix(".0")
 
 
 def port_key(name: str) -> str:
@@ -43,14 +59,32 @@ def port_key(name: str) -> str:
     >>> port_key("ge-0/0/1.0") == port_key("ge-0/0/1") != port_key("ge-0/0/1.100")
     True
     """
-    name = name.strip().lower()
-    parts = _KIND_AND_PLACE.fullmatch(name)
-    if not parts:
-        return name
-    # Unit 0 is the port itself. Any other unit is a VLAN, which can fail alone.
-    kind, place = parts[1], parts[2].removesuffix(".0")
-    long = _LONG.get(kind.replace("-", ""))
-    # SONiC has both: eth0 is its management port, and Ethernet0 its first data port.
-    if long is None or (kind, place) == ("eth", "0"):
-        return name.removesuffix(".0")
-    return long + place.translate(_SLASHES)
+    # A topology repeats a few names many times. A long one is not worth keeping.
+    return (_key if len(name) < 100 else _key.__wrapped__)(name.strip().lower())
+
+
+def other_port_key(name: str) -> str | None:
+    """Give the second meaning of a short form that has two.
+
+    >>> other_port_key("Fi0/0/0/1") == port_key("FiftyGigE0/0/0/1")
+    True
+    """
+    parts = _KIND_AND_PLACE.fullmatch(name.strip().lower())
+    if parts and parts[1] in _ELSEWHERE and "/" in parts[3]:
+        return port_key(_ELSEWHERE[parts[1]] + parts[3])
+    return None
+
+
+@cache
+def _vendors() -> dict[str, str]:
+    from netutils.constants import BASE_INTERFACES, REVERSE_MAPPING
+
+    def plain(kind: str) -> str:
+        return kind.lower().replace("-", "")
+
+    shortened = [(short, long) for long, short in REVERSE_MAPPING.items()]
+    return {
+        plain(spelling): _OURS.get(plain(long), plain(long))
+        for short, long in [*shortened, *BASE_INTERFACES.items()]
+        for spelling in (short, long)
+    }

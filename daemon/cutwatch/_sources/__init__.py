@@ -1,7 +1,8 @@
 """From messages to events: the native ones, and those of the sources that a user configures."""
 
 from collections.abc import Sequence
-from itertools import count
+from functools import partial
+from itertools import count, dropwhile
 from urllib.parse import unquote
 
 from cutwatch_core._internal import Inventory, quote
@@ -10,6 +11,7 @@ from .._base.errors import InputError
 from . import native
 from .config import SourceConfig
 from .events import Reading
+from .learnt import Downs
 from .mapping import Mapping
 from .targets import Targets
 from .topics import fewest
@@ -27,13 +29,16 @@ class Sources:
     """
 
     def __init__(self, inventory: Inventory, prefix: str, configs: Sequence[SourceConfig]) -> None:
-        targets = Targets(inventory)
+        targets = self._targets = Targets(inventory)
+        downs = self._downs = Downs()
         self._prefix = f"{prefix}/"
         self._event_topic = f"{prefix}/event"
         self._native = native.Native(targets)
         named = dict(zip(_names(configs), configs, strict=True))
         resolved = {name: config.resolved() for name, config in named.items()}
-        self._mappings = {name: Mapping(name, keys, targets) for name, keys in resolved.items()}
+        self._mappings = {
+            name: Mapping(name, keys, targets, downs) for name, keys in resolved.items()
+        }
         self.names = [native.NAME, *named]
         """As in `Reading.source`: the native source, then those that are configured."""
         self.ages = {name: age for name, config in named.items() if (age := config.own_age)}
@@ -62,17 +67,17 @@ class Sources:
         If several sources match, it goes to the first that finds an event in it.
         """
         if topic == self._event_topic:
-            return self._native.read(payload, now)
+            return self._noted(self._native.read(payload, now))
         level, name = self._under_prefix(topic)
         if level == "event":
-            return self._native.read(payload, now)
+            return self._noted(self._native.read(payload, now))
         if level in _NATIVE_LEVELS:
-            return self._native.read_state(level, unquote(name), payload, now)
+            return self._noted(self._native.read_state(level, unquote(name), payload, now))
         return None if level in _OWN_LEVELS else self._read_mapped(topic, payload, now, notes)
 
     def read_events(self, payload: bytes, now: float) -> Reading:
         """Read native events that came without a topic."""
-        return self._native.read(payload, now)
+        return self._noted(self._native.read(payload, now))
 
     def read_webhook(
         self, name: str, payload: bytes, now: float, notes: list[str] | None = None
@@ -80,6 +85,19 @@ class Sources:
         """Read a message that was sent to a source by name, or give None if there is no such."""
         mapping = self._mappings.get(name)
         return mapping.read({}, payload, now, notes) if mapping else None
+
+    def take_over(self, old: "Sources") -> None:
+        """Keep what the sources had learnt before a reload. No message may be read meanwhile."""
+        renumber = partial(self._targets.same_as, old._targets)
+        self._downs.take_over(old._downs, renumber)
+        for name in self._mappings.keys() & old._mappings.keys():
+            self._mappings[name].learnt.take_over(old._mappings[name].learnt, renumber)
+
+    def _noted(self, reading: Reading) -> Reading:
+        """Note native events, which a mapping's loose match must not undo."""
+        if self._mappings:
+            self._downs.note(reading.events)
+        return reading
 
     def _under_prefix(self, topic: str) -> tuple[str, str]:
         """Give the level after the prefix, and the rest."""
@@ -102,8 +120,21 @@ class Sources:
                 if notes is not None:
                     notes[:] = reasons or ()
             if reading.events:
+                if reading.ignored:
+                    self._add_other_kind(reading, mapping, topic, payload, now)
                 break
         return best
+
+    def _add_other_kind(
+        self, reading: Reading, first: Mapping, topic: str, payload: bytes, now: float
+    ) -> None:
+        """One batch from Telegraf can hold both metrics and lines of a log, for two sources."""
+        for mapping in dropwhile(lambda mapping: mapping is not first, self._mappings.values()):
+            levels = mapping.match(topic) if mapping.reads_logs != first.reads_logs else None
+            if levels is not None:
+                more = mapping.read(levels, payload, now).events
+                reading.events += more
+                reading.ignored = max(reading.ignored - len(more), 0)
 
 
 def _understanding(reading: Reading) -> tuple[bool, bool, bool]:

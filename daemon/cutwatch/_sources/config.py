@@ -12,14 +12,16 @@ from cutwatch_core._internal import quote, suggest
 
 from .._base.validation import Strict
 from .fields import Template, as_text
+from .patterns import TextPattern
 from .payloads import Format
 from .terms import MOST_SECONDS
-from .topics import Pattern, adapt
+from .topics import Pattern, adapt, beside
 
 _SUBJECTS = ("node", "link", "ends", "group")
 _PORT_KEYS = ("port", "port_index")
 _TERMS = ("reporter", "max_age_seconds")
 _ALERT_NAME = "labels.alertname"
+_ALERT_CLEARED = "annotations.cutwatch_clears"
 
 
 def _as_texts(value: Any) -> Any:
@@ -45,6 +47,10 @@ Templates = Annotated[
     list[Annotated[str, AfterValidator(lambda text: Template(text).text)]],
     BeforeValidator(_as_texts),
 ]
+TextPatterns = Annotated[
+    list[Annotated[str, AfterValidator(lambda text: TextPattern(text).text)]],
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+]
 Topics = Annotated[
     list[Annotated[str, AfterValidator(lambda text: Pattern(text).text)]],
     BeforeValidator(_as_texts),
@@ -52,19 +58,27 @@ Topics = Annotated[
 
 
 class _RuleKeys(Strict):
+    text: Templates = Field(default=["{payload}"])
+    pattern: TextPatterns = Field(default_factory=list)
     when: Conditions = Field(default_factory=dict)
     unless: Conditions = Field(default_factory=dict)
     node: Templates | None = None
     port: Templates | None = None
     port_index: Templates | None = None
     learn_index: bool = False
+    guess: Templates | None = None
     link: Templates | None = None
     ends: Annotated[list[Templates], Field(min_length=2, max_length=2)] | None = None
     group: Templates | None = None
     state: Templates = Field(default=["{state}", "{payload}"])
     down: Words = Field(default=["down", "offline"])
     up: Words = Field(default=["up", "online"])
+    ignore: Words = Field(default_factory=list)
+    restart: Words = Field(default_factory=list)
     time: Templates | None = None
+    via: Templates | None = None
+    gateway: Templates | None = None
+    takes_down: bool = False
     reporter: Templates | None = None
     max_age_seconds: Annotated[float, Field(gt=0, le=MOST_SECONDS, strict=True)] | None = None
 
@@ -77,7 +91,9 @@ class SourceKeys(_RuleKeys):
     """The keys of a rule, set here, hold for every rule that does not set them."""
 
     topic: Topics = Field(default_factory=list)
+    sibling_topic: Topics = Field(default_factory=list)
     format: Format = "auto"
+    empty: str | None = None
     each: str | None = None
     down_wins: bool = False
     truncated: Templates | None = None
@@ -135,16 +151,18 @@ class SourceConfig(SourceKeys):
                 raise ValueError(
                     f"each rule of the preset has its own {key}. Add a [[source.rule]]"
                 )
-        if self.alerts:
-            own["when"] = self.when | {_ALERT_NAME: self.alerts}
         keys = _overlay(_given(preset), own)
         terms = {key: own[key] for key in _TERMS if key in own}
         rules = [*self.rule, *(rule.model_copy(update=terms) for rule in preset.rule)]
         if not rules or (self.preset and not preset.rule):
             rules.append(RuleConfig())
+        if self.alerts:
+            rules = [_only_for(self.alerts, rule) for rule in rules]
         shared = {key: value for key, value in keys.items() if key in _RuleKeys.model_fields}
         keys["rule"] = [_whole_rule(_overlay(shared, _given(rule))) for rule in rules]
-        keys["topic"] = self._topics(preset) if "topic" in own else preset.topic
+        topics = self._topics(preset) if "topic" in own else preset.topic
+        siblings = [beside(topic, end) for topic in topics for end in keys.get("sibling_topic", ())]
+        keys["topic"] = list(dict.fromkeys(topics + siblings))
         return SourceKeys(**{key: keys[key] for key in keys.keys() & SourceKeys.model_fields})
 
     def _topics(self, preset: SourceKeys) -> list[str]:
@@ -173,6 +191,13 @@ def _given(model: Strict) -> dict[str, Any]:
     return {key: getattr(model, key) for key in model.model_fields_set}
 
 
+def _only_for(alerts: list[str], rule: RuleConfig) -> RuleConfig:
+    """Limit a rule to the listed alerts, or to those that say that they clear one of them."""
+    if _ALERT_CLEARED in rule.when:
+        return rule.model_copy(update={"when": rule.when | {_ALERT_CLEARED: alerts}})
+    return rule.model_copy(update={"when": {_ALERT_NAME: alerts} | rule.when})
+
+
 def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     """Keys replace keys, and one kind of subject another, but conditions add up."""
     if new := over.keys() & _SUBJECTS:
@@ -193,6 +218,8 @@ def _whole_rule(keys: dict[str, Any]) -> RuleConfig:
         )
     if (rule.port or rule.port_index) and not rule.node:
         raise ValueError("port goes with node")
+    if rule.restart and not rule.node:
+        raise ValueError("restart goes with node")
     if both := {word.lower() for word in rule.down} & {word.lower() for word in rule.up}:
         raise ValueError(f"{quote(min(both))} is in both down and up")
     return rule

@@ -9,21 +9,21 @@ Scopes = Sequence[Any]
 """Where a path is looked up, in order: the topic's named levels, an item, its whole message."""
 
 # Every item may read its whole message, so what it can read there must be bounded: a value has a
-# limit, and a pattern, which visits every key, stops at the item.
+# limit, and a `*`, which visits every key, stops at the item.
 _LONGEST_VALUE = 1000
 _SCOPES_OF_A_PATTERN = 2
 
 _FIELD = re.compile(r"\{([^{}]+)\}")
 
 
-def as_text(value: object) -> str | None:
+def as_text(value: object, longest: int = _LONGEST_VALUE) -> str | None:
     """Write a plain value so that equal ones agree. Others, blank or huge, count as missing.
 
     >>> as_text(100.0), as_text(True), as_text(" up "), as_text(""), as_text([1])
     ('100', 'true', 'up', None, None)
     """
     if type(value) is str:
-        return (value.strip() or None) if len(value) <= _LONGEST_VALUE else None
+        return (value.strip() or None) if len(value) <= longest else None
     if type(value) is float:
         return repr(value).removesuffix(".0")
     return str(value).lower() if isinstance(value, int) else None
@@ -41,10 +41,10 @@ class Path:
     'Gi0/7'
     """
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, longest: int = _LONGEST_VALUE) -> None:
+        self.text, self._longest = text, longest
         self._key, dot, rest = text.partition(".")
-        self._rest = Path(rest) if dot else None
+        self._rest = Path(rest, longest) if dot else None
         self._whole_glob = _glob(text) if "*" in text else None
         self._key_glob = _glob(self._key) if "*" in self._key else None
 
@@ -63,7 +63,7 @@ class Path:
         elif type(value) is not dict:
             return None
         if self.text in value:
-            return as_text(value[self.text])
+            return as_text(value[self.text], self._longest)
         if self._rest:
             if self._key in value:
                 return self._rest._within(value[self._key])
@@ -83,12 +83,13 @@ class Template:
     'ams-7'
     """
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, longest: int = _LONGEST_VALUE) -> None:
         self.text = text
         self._start, *pieces = _FIELD.split(text)
         if not text or set("".join([self._start, *pieces[1::2]])) & set("{}"):
             raise ValueError('should be text with fields in braces, such as "{device}"')
-        self._pieces = list(zip(map(Path, pieces[::2]), pieces[1::2], strict=True))
+        paths = [Path(path, longest) for path in pieces[::2]]
+        self._pieces = list(zip(paths, pieces[1::2], strict=True))
 
     def fill(self, scopes: Scopes) -> str | None:
         """Give None if a value is missing."""
@@ -104,8 +105,8 @@ class Template:
 class Choices:
     """Templates to try in turn, for a feed that says one thing in several ways."""
 
-    def __init__(self, texts: Iterable[str] | None) -> None:
-        self._templates = [Template(text) for text in texts or ()]
+    def __init__(self, texts: Iterable[str] | None, longest: int = _LONGEST_VALUE) -> None:
+        self._templates = [Template(text, longest) for text in texts or ()]
 
     def __str__(self) -> str:
         return " or ".join(template.text for template in self._templates)

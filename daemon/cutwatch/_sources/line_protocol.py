@@ -26,15 +26,19 @@ _ESCAPE_IN_NAME = re.compile(r"\\([,= ])")
 _ESCAPE_IN_STRING = re.compile(r'\\(["\\])')
 
 
-def read_lines(text: str) -> Iterator[dict[str, Any] | Refusal]:
+def read_lines(text: str, *, or_text: bool = False) -> Iterator[dict[str, Any] | Refusal]:
     r"""Give a metric for each line, or a refusal. A bad line does not stop the rest.
+
+    With `or_text`, a line that is no metric is given as `{"payload": line}`.
 
     >>> list(read_lines(r"ping,url=sw\ 1 lost=2i 1700000000"))
     [{'name': 'ping', 'tags': {'url': 'sw 1'}, 'fields': {'lost': '2'}, 'timestamp': '1700000000'}]
     """
     number = 1
     for line in _LINE.finditer(text.strip()):
-        if line["bad"]:
+        if line["bad"] and or_text:
+            yield {"payload": line["bad"]}
+        elif line["bad"]:
             yield Refusal("bad_line", f"line {number} is not InfluxDB line protocol.")
         elif line["name"]:
             yield _metric(line)

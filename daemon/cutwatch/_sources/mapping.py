@@ -10,20 +10,23 @@ from .._base.messages import PAST_A_LIMIT, refused_batch
 from .config import SourceKeys
 from .events import Event, Reading
 from .fields import Choices, Scopes
+from .learnt import Downs, Learnt
 from .payloads import split
-from .rules import Ignore, Pass, PortIndexes, Rule
+from .rules import Rule
+from .subjects import Ignore, Pass
 from .targets import Targets
 from .topics import Pattern
 
 
 class Mapping:
-    def __init__(self, name: str, config: SourceKeys, targets: Targets) -> None:
+    def __init__(self, name: str, config: SourceKeys, targets: Targets, downs: Downs) -> None:
         self.name = name
         self.patterns = [Pattern(text) for text in config.topic]
         self._config = config
         self._truncated = Choices(config.truncated)
-        indexes = PortIndexes()
-        self._rules = [Rule(name, rule, targets, indexes) for rule in config.rule]
+        self.reads_logs = any(rule.pattern for rule in config.rule)
+        self.learnt = Learnt()
+        self._rules = [Rule(name, rule, targets, self.learnt, downs) for rule in config.rule]
 
     def match(self, topic: str) -> dict[str, str] | None:
         """Give the named levels of a topic, if it is one of this source's."""
@@ -38,7 +41,7 @@ class Mapping:
         """Read a message. `notes`, if given, gets the reason for each item that is ignored."""
         reading = Reading(self.name)
         try:
-            items = split(payload, self._config.format, self._config.each)
+            items = split(payload, self._config.format, self._config.each, self._config.empty)
         except Refusal as refusal:
             reading.rejected.append(refusal)
             if refusal.code in PAST_A_LIMIT and self._config.format != "text":
@@ -78,5 +81,7 @@ class Mapping:
 
 
 def _down_wins(events: list[Event]) -> list[Event]:
-    down = {(kind, target) for kind, target, is_down, *_ in events if is_down}
-    return [event for event in events if event[2] or event[:2] not in down]
+    """Keep the worst that is said of each thing: down, then unknown, then up."""
+    badness = {False: 0, None: 1, True: 2}
+    worst = {event[:2]: event[2] for event in sorted(events, key=lambda event: badness[event[2]])}
+    return [event for event in events if event[2] is worst[event[:2]]]

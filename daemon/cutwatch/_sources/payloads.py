@@ -1,18 +1,23 @@
 """Taking a payload apart into items, each of which may give an event."""
 
+import re
 from itertools import islice
 from typing import Any, Literal
 
 from .._base.errors import Refusal
-from .._base.messages import MOST_ITEMS, check_count, check_size, parse_json
+from .._base.messages import MOST_ITEMS, PAST_A_LIMIT, check_count, check_size, parse_json
 from .line_protocol import read_lines
 
-Format = Literal["auto", "json", "text", "influx", "none"]
+Format = Literal["auto", "json", "text", "influx", "lines", "none"]
 Item = tuple[Any, ...] | Refusal
 """An item and the message that it is part of, or why it cannot be read."""
 
+# Within one JSON value, a comma would stand here.
+_BETWEEN_VALUES = re.compile(rb"(?<=[}\]])[ \t\r]*+\n\s*+(?=[{\[])")
+_STARTS_AS_JSON = re.compile(rb"\{|\[\s*+\{")
 
-def split(payload: bytes, form: Format, each: str | None) -> list[Item]:
+
+def split(payload: bytes, form: Format, each: str | None, empty: str | None = None) -> list[Item]:
     """Raise a Refusal if nothing can be read.
 
     >>> split(b"Offline", "auto", None)
@@ -23,18 +28,38 @@ def split(payload: bytes, form: Format, each: str | None) -> list[Item]:
     check_size(len(payload))
     payload = payload.removeprefix(b"\xef\xbb\xbf").strip()
     if not payload:
-        return []
-    if form == "json" or (form != "text" and payload[0] in b"{["):
-        if form == "influx" and b"}\n{" in payload:  # a metric a line
-            payload = b"[%b]" % payload.replace(b"}\n{", b"},{")
-        return _from_json(parse_json(payload), each)
+        return [({"payload": empty},)] if empty else []
+    if _is_json(payload, form):
+        return _from_json_lines(payload, each)
     text = payload.decode(errors="replace")
-    if form != "influx":
+    if form not in ("influx", "lines"):
         return [({"payload": text.strip('"')},)]
-    lines = list(islice(read_lines(text), MOST_ITEMS + 1))
+    lines = list(islice(read_lines(text, or_text=form == "lines"), MOST_ITEMS + 1))
     if len(lines) > MOST_ITEMS:
         raise Refusal("too_large", f"there are more lines than the limit of {MOST_ITEMS:,}.")
     return [line if isinstance(line, Refusal) else (line,) for line in lines]
+
+
+def _is_json(payload: bytes, form: Format) -> bool:
+    if form == "lines":  # A line of a log may start with "[".
+        return bool(_STARTS_AS_JSON.match(payload))
+    return form == "json" or (form != "text" and payload[0] in b"{[")
+
+
+def _from_json_lines(payload: bytes, each: str | None) -> list[Item]:
+    """Read one JSON value, or several that each start a line."""
+    parts = _BETWEEN_VALUES.split(payload) if b"\n" in payload else [payload]
+    check_count(len(parts), "lines")
+    items: list[Item] = []
+    for part in parts:
+        try:
+            items += _from_json(parse_json(part), each)
+        except Refusal as refusal:
+            if len(parts) == 1 or refusal.code in PAST_A_LIMIT:
+                raise
+            items.append(refusal)
+    check_count(len(items), "items")
+    return items
 
 
 def _from_json(message: Any, each: str | None) -> list[Item]:

@@ -1,120 +1,132 @@
 """One rule of a mapping: from the fields of an item to events, or to the reason for none."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
-
-from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import quote
+from typing import Literal
 
 from .config import RuleConfig
 from .events import Event, Terms
 from .fields import Choices, Path, Scopes, Words
-from .targets import Target, Targets, host_of
+from .learnt import Downs, Learnt, Match
+from .patterns import TextPattern
+from .subjects import Ignore, Pass, Subjects
+from .targets import Target, Targets
 from .terms import bounded, shared_terms
 from .times import device_time
 
-_LONGEST_NAME = 200
+_LONGEST_TEXT = 8192
 
-_Found = TypeVar("_Found")
-
-
-class Pass(NamedTuple):
-    """The item is not what this rule is for. The next rule may take it."""
-
-    reason: str
-
-
-class Ignore(NamedTuple):
-    """The item is what this rule is for, but says nothing about the topology."""
-
-    reason: str
-    unknown: str | None = None
-
-
-class PortIndexes:
-    """Which port a device means by a number, learnt from polls, which give both."""
-
-    def __init__(self) -> None:
-        self._ports: dict[tuple[int, str], tuple[list[Target], bool]] = {}
-        self._indexes: dict[tuple[Target, bool], tuple[int, str]] = {}
-
-    def find(self, node: int, index: str) -> list[Target]:
-        return self._ports.get((node, index), ([], False))[0]
-
-    def learn(self, node: int, index: str, port: list[Target], *, is_unit: bool) -> None:
-        """A reboot can renumber ports, so forget what the number and the port were before.
-
-        `ge-0/0/1` and its unit `ge-0/0/1.0` are one port here, but each has its own number.
-        """
-        if before := self._ports.pop((node, index), None):
-            del self._indexes[before[0][0], before[1]]
-        if port:
-            if old := self._indexes.get((port[0], is_unit)):
-                del self._ports[old]
-            self._ports[node, index] = port, is_unit
-            self._indexes[port[0], is_unit] = node, index
+_Meaning = Literal["down", "up", "restart", "ignore", "unknown"]
+_IS_DOWN = {"down": True, "up": False}
+_NAMESAKE = Ignore("it was reported down under another name, and this may be something else")
+_BETTER_NAMED = Ignore("its name is a guess, and another item has a better claim to it")
 
 
 class Rule:
     def __init__(
-        self, source: str, config: RuleConfig, targets: Targets, indexes: PortIndexes
+        self, source: str, config: RuleConfig, targets: Targets, learnt: Learnt, downs: Downs
     ) -> None:
         self.name = config.name
-        self._source, self._reporter = source, Choices(config.reporter)
-        self._age = config.max_age_seconds
-        self._targets, self._indexes = targets, indexes
+        self._source, self._config = source, config
+        self._targets, self._learnt, self._downs = targets, learnt, downs
+        self._subjects = Subjects(config, targets, learnt.indexes)
+        self._text = Choices(config.text, _LONGEST_TEXT)
+        self._patterns = [TextPattern(text) for text in config.pattern]
         self._when = [(Path(path), Words(words)) for path, words in config.when.items()]
         self._unless = [(Path(path), Words(words)) for path, words in config.unless.items()]
         self._state, self._time = Choices(config.state), Choices(config.time)
-        self._down, self._up = Words(config.down), Words(config.up)
+        self._meanings: dict[_Meaning, Words] = {
+            "down": Words(config.down),
+            "up": Words(config.up),
+            "restart": Words(config.restart),
+            "ignore": Words(config.ignore),
+        }
         self._no_state = Pass(f"it has no {self._state}")
-        self._port, self._index = Choices(config.port), Choices(config.port_index)
-        self._learns_index = config.learn_index
-        self._no_port = Pass(
-            f"it has no {Choices((config.port or []) + (config.port_index or []))}"
-        )
-        subject = config.node or config.link or config.group or []
-        self._names = [Choices(texts) for texts in config.ends or [subject]]
-        self._find: Callable[[Scopes, list[list[str]]], Sequence[Target] | Pass | Ignore]
-        if config.node:
-            self._find = self._find_port if config.port or config.port_index else self._find_node
-        elif config.ends:
-            self._find = self._find_pair
-        else:
-            self._find = self._find_link if config.link else self._find_group
+        self._idle_state = Pass(f"its {self._state} is not one that counts")
+        self._reporter = Choices(config.reporter)
+        self._via, self._gateway = Choices(config.via), Choices(config.gateway)
+        self._well_named: set[Target] = set()
 
     def read(self, scopes: Scopes, now: float) -> list[Event] | Pass | Ignore:
+        if self._patterns:
+            if (fields := self._fields_in_text(scopes)) is None:
+                return Pass(f"no pattern matches its {self._text}")
+            scopes = (scopes[0] | fields, *scopes[1:])
+        if unmet := self._unmet_condition(scopes):
+            return unmet
+        state = self._state.first(scopes)
+        if state is None:
+            return self._no_state
+        meaning = self._meaning(state)
+        if meaning == "ignore":
+            return self._idle_state
+        found = (self._subjects.restarted if meaning == "restart" else self._subjects.find)(scopes)
+        if isinstance(found, Pass):
+            return found
+        down = _IS_DOWN.get(meaning)
+        # `unknown` has no time, or it would make the repeat of an earlier report look stale.
+        time = None if down is None else self._read_time(scopes, now)
+        terms = self._terms(scopes)
+        targets = found if isinstance(found, Ignore) else self._admitted(found, down, scopes)
+        events = self._behind_gateway(scopes, isinstance(found, Match), terms) if down else []
+        if isinstance(targets, Ignore):
+            return events or targets
+        return [(kind, target, down, time, terms) for kind, target in targets] + events
+
+    def _fields_in_text(self, scopes: Scopes) -> dict[str, str] | None:
+        for text in self._text.all(scopes):
+            for pattern in self._patterns:
+                if (fields := pattern.fields(text)) is not None:
+                    return fields
+        return None
+
+    def _unmet_condition(self, scopes: Scopes) -> Pass | None:
         for path, words in self._when:
             if not words.matches(path.find(scopes)):
                 return Pass(f"its {path.text} is not {words}")
         for path, words in self._unless:
             if words.matches(path.find(scopes)):
                 return Pass(f"its {path.text} matches {words}, which is left out")
-        state = self._state.first(scopes)
-        if state is None:
-            return self._no_state
-        names = [choices.all(scopes) for choices in self._names]
-        if not all(names):
-            return Pass(f"it has no {self._names[names.index([])]}")
-        down = self._is_down(state)
-        if down is None:
-            return Ignore(f"its state is neither down ({self._down}) nor up ({self._up})")
-        found = self._find(scopes, names)
-        if isinstance(found, Pass | Ignore):
-            return found
-        time, terms = self._read_time(scopes, now), self._terms(scopes)
-        return [(kind, target, down, time, terms) for kind, target in found]
+        return None
+
+    def _meaning(self, state: str) -> _Meaning:
+        """A listed word goes before one with a `*`, so that "*" can mean "anything else"."""
+        for fits in (Words.lists, Words.matches):
+            for meaning, words in self._meanings.items():
+                if fits(words, state):
+                    return meaning
+        return "unknown"
+
+    def _admitted(self, match: Match, down: bool | None, scopes: Scopes) -> list[Target] | Ignore:
+        """Keep an item from speaking for something that only shares its name."""
+        via = self._via.first(scopes) or ""
+        if not (match.is_guess or (via and not self._is_node(via))):
+            self._well_named.update(match.targets)
+        elif match.targets[0] in self._well_named:
+            return _BETTER_NAMED
+        if via:
+            for target in match.targets:
+                self._learnt.heard_through(via, target)
+        admits = self._downs.admits
+        return [it for it in match.targets if admits(it, down, via, match.loose)] or _NAMESAKE
+
+    def _is_node(self, via: str) -> bool:
+        find = self._targets.inventory.find_node
+        return find(via) is not None or find(via.rpartition("/")[2]) is not None
+
+    def _behind_gateway(self, scopes: Scopes, is_in_topology: bool, terms: Terms) -> list[Event]:
+        """Give what the death of a gateway means for all that was heard through it."""
+        if (gateway := self._gateway.first(scopes)) is None:
+            return []
+        behind = self._learnt.behind(gateway)
+        if self._config.takes_down:
+            for target in behind:
+                self._downs.admits(target, True, gateway)
+            return [(kind, target, True, None, terms) for kind, target in behind]
+        # Where the gateway is a node, the topology tells what lies behind it.
+        return [] if is_in_topology else [(kind, it, None, None, terms) for kind, it in behind]
 
     def _terms(self, scopes: Scopes) -> Terms:
-        return shared_terms(bounded(self._reporter.first(scopes) or self._source), self._age, None)
-
-    def _is_down(self, state: str) -> bool | None:
-        """A listed word goes before a pattern, so that "*" can mean "anything else"."""
-        if self._up.lists(state):
-            return False
-        if self._down.matches(state):
-            return True
-        return False if self._up.matches(state) else None
+        reporter = bounded(self._reporter.first(scopes) or self._source)
+        return shared_terms(reporter, self._config.max_age_seconds, None)
 
     def _read_time(self, scopes: Scopes, now: float) -> float | None:
         for text in self._time.all(scopes):
@@ -124,76 +136,3 @@ class Rule:
             except ValueError:
                 continue
         return None
-
-    def _device(self, names: list[str]) -> int | None:
-        find = self._targets.find_node
-        node = _first(find, names)
-        if node is None:
-            node = _first(find, [host for name in names if (host := host_of(name)) != name])
-        return node
-
-    def _find_node(self, scopes: Scopes, names: list[list[str]]) -> list[Target] | Ignore:
-        node = self._device(names[0])
-        return _no_node(names[0]) if node is None else [("node", node)]
-
-    def _find_port(self, scopes: Scopes, names: list[list[str]]) -> list[Target] | Pass | Ignore:
-        ports, index = self._port.all(scopes), self._index.first(scopes)
-        if not ports and index is None:
-            return self._no_port
-        node = self._device(names[0])
-        if node is None:
-            return _no_node(names[0])
-        found = _first(lambda name: self._targets.find_port(node, name) or None, ports) or []
-        if index is not None:
-            if ports and self._learns_index:
-                self._indexes.learn(node, index, found, is_unit=ports[0].endswith(".0"))
-            elif not found:
-                found = self._indexes.find(node, index)
-        if found:
-            return found
-        owner = self._targets.inventory.name(node)
-        if ports:
-            reason = f"the topology has no port {quote(ports[0])} on {quote(owner)}"
-            return _unknown(reason, f"{owner} port {ports[0]}")
-        reason = f"no poll has named a port of {quote(owner)} with index {quote(index)}"
-        return _unknown(reason, f"{owner} port index {index}")
-
-    def _find_pair(self, scopes: Scopes, names: list[list[str]]) -> list[Target] | Ignore:
-        one, other = map(self._device, names)
-        if one is None or other is None:
-            return _no_node(names[0] if one is None else names[1])
-        if found := self._targets.find_pair(one, other):
-            return [found]
-        a, b = map(self._targets.inventory.name, (one, other))
-        return _unknown(f"there is no link between {quote(a)} and {quote(b)}", f"link {a}--{b}")
-
-    def _find_link(self, scopes: Scopes, names: list[list[str]]) -> list[Target] | Ignore:
-        link = _first(self._targets.inventory.find_link, names[0])
-        if link is None:
-            return _unknown(f"the topology has no link {quote(names[0][0])}", f"link {names[0][0]}")
-        return [("link", link)]
-
-    def _find_group(self, scopes: Scopes, names: list[list[str]]) -> list[Target] | Ignore:
-        for name in names[0]:
-            try:
-                return [("group", self._targets.inventory.group_name(name))]
-            except UnknownNameError:
-                continue
-        return _unknown(f"the topology has no group {quote(names[0][0])}", f"group {names[0][0]}")
-
-
-def _first(find: Callable[[str], _Found | None], names: list[str]) -> _Found | None:
-    for name in names:
-        if (found := find(name)) is not None:
-            return found
-    return None
-
-
-def _no_node(names: list[str]) -> Ignore:
-    # Only the host is shown, since a URL may hold a password.
-    hosts = list(dict.fromkeys(map(host_of, names)))
-    return _unknown(f"the topology has no node {' or '.join(map(quote, hosts))}", hosts[0])
-
-
-def _unknown(reason: str, name: str) -> Ignore:
-    return Ignore(reason, name[:_LONGEST_NAME])

@@ -10,7 +10,7 @@ from typing import Any
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, quote
 
-from .._base.ports import port_key
+from .._base.ports import other_port_key, port_key
 from .events import Kind
 
 Target = tuple[Kind, Any]
@@ -52,6 +52,13 @@ class Targets:
         name = name.strip().lower().removesuffix(".")
         return self._by_address(name) if ":" in name else self._by_domain_name(name)
 
+    def is_in_another_case(self, name: str) -> bool:
+        """Tell whether a name finds a node only once its case, or Unicode form, is ignored."""
+        inventory = self.inventory
+        if inventory.names.find(name) >= 0 or name in inventory.aliases or ":" in name:
+            return False
+        return inventory.find_node(name) is not None
+
     def node(self, name: str) -> int:
         node = self.find_node(name)
         if node is None:
@@ -61,6 +68,31 @@ class Targets:
     def find_port(self, node: int, name: str) -> list[Target]:
         """Give a port's end of its link: several, if the port is on a shared segment."""
         return self._ports_of(node).find(name)
+
+    def is_loose(self, name: str, port: Target) -> bool:
+        """Tell whether a name that found a port may stand for something else on its device.
+
+        A unit has a state of its own, and a device spells each of its ports in one case.
+        """
+        ours = self._port_name(port)
+        if name.endswith(".0") or ours.endswith(".0"):
+            return not port_key(name).endswith(".0")
+        return name != ours and name.lower() == ours.lower()
+
+    def _port_name(self, port: Target) -> str:
+        link, end = divmod(port[1], 2)
+        return self.inventory.ports.get(link, (None, None))[end] or ""
+
+    def same_as(self, old: "Targets", target: Target) -> list[Target]:
+        """Find a node or a named port of an older topology in this one."""
+        kind, number = target
+        if kind not in ("node", "port"):
+            return []
+        owner = number if kind == "node" else old.inventory.graph.ends_of(number >> 1)[number & 1]
+        node = self.inventory.find_node(old.inventory.name(owner))
+        if node is None:
+            return []
+        return [("node", node)] if kind == "node" else self.find_port(node, old._port_name(target))
 
     def named_port(self, node: str, port: str) -> list[Target]:
         """Find a port whose names are spelt exactly, quickly, or raise LookupError."""
@@ -152,9 +184,13 @@ class _Ports:
         self._spellings: dict[str, list[str]] = {}
         for name in self.named:
             self._spellings.setdefault(port_key(name), []).append(name)
+        for name in self.named:
+            if key := other_port_key(name):
+                self._spellings.setdefault(key, [name])
 
     def find(self, name: str) -> list[Target]:
         if name in self.named:
             return self.named[name]
         spellings = self._spellings.get(port_key(name), ())
+        spellings = spellings or self._spellings.get(other_port_key(name) or "", ())
         return self.named[spellings[0]] if len(spellings) == 1 else []

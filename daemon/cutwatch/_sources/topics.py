@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import product, takewhile
 
 _CAPTURE = re.compile(
     r"(?P<before>[^{}+#]*)"
@@ -97,6 +97,16 @@ def adapt(given: Pattern, defaults: Sequence[Pattern]) -> list[str]:
         return [given.text]
     last = len(levels) - 1 - levels[::-1].index("+")
     return ["/".join([*levels[:last], *named, *levels[last + 1 :]])]
+
+
+def beside(topic: str, end: str) -> str:
+    """Replace the levels of a pattern from its first named one on.
+
+    >>> beside("home/z2m/{node...}/availability", "bridge/state")
+    'home/z2m/bridge/state'
+    """
+    base = takewhile(lambda level: "{" not in level and level != "#", topic.split("/"))
+    return "/".join([*base, end])
 
 
 def _without_base(levels: list[str]) -> list[str]:
