@@ -249,6 +249,7 @@ tests:
           - exp_labels: {job: ping, instance: r10, feeds: cutwatch}
             exp_annotations:
               summary: "r10 does not answer pings. This alert informs cutwatch: do not silence it."
+              cutwatch_cleared_by: PingAnswered
       - {eval_time: 45s, alertname: HostDown}
       - eval_time: 1m
         alertname: HostDown
