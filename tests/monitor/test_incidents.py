@@ -90,7 +90,7 @@ def test_a_link_that_flaps_fifty_times_is_one_incident_and_is_flagged():
         assert not watch.probe(pairs=[["a", "f"]])["safe"]
         watch.wait(1)
         watch.up(link="b--c")
-        assert watch.probe(pairs=[["a", "f"]])["safe"]
+        assert watch.probe(pairs=[["a", "f"]], trust=True)["safe"]
         watch.wait(9)
     [held] = watch.incidents("all")
     assert (held["id"], held["lost_count"], held["closed"]) == (1, 0, None)

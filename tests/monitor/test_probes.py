@@ -13,7 +13,9 @@ def test_it_is_safe_to_reload_a_router_on_a_ring():
     assert Watch(RING, "a").probe(id="p", fail={"nodes": ["b"]}, pairs=[["a", "c"]]) == {
         "id": "p",
         "safe": True,
+        "verdict": "safe",
         "reasons": [],
+        "doubts": [],
         "cut": False,
         "pairs": [{"between": ["a", "c"], "connected": True}],
         "components": 1,

@@ -83,7 +83,7 @@ def test_what_has_recovered_leaves_no_record():
     watch.down(link="one")
     assert ("link", "one") in watch.saved
     watch.up(link="one")
-    assert list(watch.saved) == [("monitor", "counters")]
+    assert {kind for kind, _ in watch.saved} == {"monitor"}
 
 
 def moved(old, new, **subject):

@@ -4,7 +4,7 @@ import json
 
 import networkx as nx
 
-from cutwatch._config.settings import IncidentConfig
+from cutwatch._config.settings import Config
 from cutwatch._monitor import views
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
@@ -19,13 +19,25 @@ NOW = 1_800_000_000
 class Watch:
     """`saved` is what a journal would hold."""
 
-    def __init__(self, graph, vantage=(), services=None, saved=None, now=NOW, **settings):
+    def __init__(
+        self,
+        graph,
+        vantage=(),
+        services=None,
+        saved=None,
+        now=NOW,
+        config=None,
+        ages=None,
+        **incidents,
+    ):
         graph = graph if isinstance(graph, nx.Graph) else nx.MultiGraph(list(map(tuple, graph)))
         self.inventory = inventory = inventory_of(Network.from_networkx(graph))
         ends = {name: tuple(map(inventory.node, pair)) for name, pair in (services or {}).items()}
         snapshot = Snapshot(inventory, frozenset(map(inventory.node, vantage)), ends)
         self.now = now
-        self.monitor = Monitor(snapshot, IncidentConfig(**settings), now)
+        self.monitor = Monitor(
+            snapshot, Config(incidents=incidents, **config or {}), now, ages or {}
+        )
         self.dropped = self.monitor.restore(saved or {}, now)
         self.monitor.unsaved(now)
         self._saved = self.monitor.entries(now)
@@ -55,7 +67,7 @@ class Watch:
 
     def probe(self, **document):
         probe = read_probe(document)
-        return self.monitor.probe(probe, self.monitor.question(probe))
+        return self.monitor.probe(probe, self.monitor.question(probe), self.now)
 
     def incidents(self, state="open"):
         self.wait(0)

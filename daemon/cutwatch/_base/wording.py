@@ -30,3 +30,15 @@ def listing(names: Sequence[str], total: int | None = None, most: int = 20) -> s
     shown = ", ".join(map(printable, names[:most]))
     left_out = (len(names) if total is None else total) - len(names[:most])
     return f"{shown} and {left_out:,} more" if left_out else shown
+
+
+def duration(seconds: float) -> str:
+    """Give a length of time roughly, in one unit.
+
+    >>> duration(0.5), duration(90), duration(7200)
+    ('0.5 s', '90 s', '2 h')
+    """
+    for size, unit in ((86_400, "d"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * size:
+            return f"{seconds // size:.0f} {unit}"
+    return f"{seconds:.1g} s" if seconds < 1 else f"{seconds:.0f} s"

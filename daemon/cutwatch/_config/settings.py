@@ -176,6 +176,11 @@ class Config(Strict):
     service: list[ServiceConfig] = Field(default_factory=list)
     source: list[SourceConfig] = Field(default_factory=list)
 
+    @property
+    def grants_claims(self) -> bool:
+        grant = self.claims.grant
+        return self.mqtt.share_group is None if grant is None else grant
+
     @field_validator("version", mode="before")
     @classmethod
     def _not_newer(cls, version: Any) -> Any:

@@ -24,7 +24,7 @@ class _Moment(NamedTuple):
         down = {(part.kind, key) for part in monitor.reports.parts for key in part.down}
         regions = [region.nodes for region in monitor.lost.regions.values()]
         lost = np.concatenate([np.empty(0, np.int32), *regions])
-        return cls(down, lost, set(monitor.failed_nodes), set(monitor.broken_services))
+        return cls(down, lost, set(monitor.failed_nodes), set(monitor.outages.broken_services))
 
 
 async def follow(live: Live) -> AsyncIterator[dict[str, Any]]:

@@ -1,15 +1,17 @@
 """The routes that change nothing."""
 
 import time
+from math import inf
 from typing import Any
 
 from aiohttp import web
 
 from .._base.errors import Refusal
 from .._base.messages import parse_question
+from .._base.times import read_time
 from .._live.live import Live
 from .._metrics.scrape import Scraper
-from .._monitor import views
+from .._monitor import doubt_views, history, views
 from .json_io import json_response, number, read_body, status_of
 
 _MOST_ON_A_PAGE = 10_000
@@ -31,6 +33,9 @@ class Reads:
             web.get("/api/v1/nodes/{name:.+}", self.node),
             web.get("/api/v1/failures", self.failures),
             web.get("/api/v1/incidents", self.incidents),
+            web.get("/api/v1/history", self.history),
+            web.get("/api/v1/history/{id}", self.timeline),
+            web.get("/api/v1/doubts", self.doubts),
             web.get("/api/v1/flapping", self.flapping),
             web.get("/api/v1/unknown", self.unknown),
             web.post("/api/v1/probe", self.probe),
@@ -70,6 +75,33 @@ class Reads:
         )
         return self._with_warnings(page)
 
+    async def history(self, request: web.Request) -> web.Response:
+        start, end = _time(request, "from", -inf), _time(request, "to", inf)
+        if start > end:
+            raise Refusal("bad_request", '"from" should not be later than "to".')
+        node, limit = request.query.get("node"), number(request, "limit", 1000, _MOST_ON_A_PAGE)
+        incidents = self._live.monitor.incidents
+        page = await self._live.read(
+            lambda monitor: history.history(monitor, time.time(), start, end, node, limit),
+            weight=20 * (len(incidents.open) + len(incidents.closed)),
+        )
+        return self._with_warnings(page)
+
+    async def timeline(self, request: web.Request) -> web.Response:
+        text = request.match_info["id"]
+        if not (text.isdecimal() and len(text) < 19):
+            raise Refusal("not_found", "an incident's id is a whole number.")
+        found = await self._live.read(lambda it: history.incident(it, time.time(), int(text)))
+        return self._with_warnings(found)
+
+    async def doubts(self, request: web.Request) -> web.Response:
+        offset, limit = _page(request, 1000)
+        page = await self._live.read(
+            lambda monitor: doubt_views.doubts(monitor, offset, limit),
+            weight=self._live.monitor.uncertainty.last_count,
+        )
+        return self._with_warnings(page)
+
     def _with_warnings(self, view: dict[str, Any]) -> web.Response:
         return json_response({**view, "warnings": self._live.warnings()})
 
@@ -105,3 +137,10 @@ class Reads:
 
 def _page(request: web.Request, default: int) -> tuple[int, int]:
     return number(request, "offset", 0), number(request, "limit", default, _MOST_ON_A_PAGE)
+
+
+def _time(request: web.Request, name: str, default: float) -> float:
+    try:
+        return read_time(request.query[name]) if name in request.query else default
+    except ValueError as error:
+        raise Refusal("bad_request", f"{name} {error}.") from None

@@ -1,4 +1,4 @@
-"""The routes that take events. They need the token."""
+"""The routes that take events, and an operator's word. They need the token."""
 
 import hmac
 import time
@@ -12,6 +12,7 @@ from cutwatch_core._internal import quote, suggest
 from .._base.errors import Refusal, code_of
 from .._live.journal import JournalError
 from .._live.live import Live
+from .._monitor import doubt_views
 from .._sources.events import Reading
 from .json_io import json_response, read_body, status_of
 
@@ -27,7 +28,17 @@ class Writes:
         return [
             web.post("/api/v1/events", self.events),
             web.post("/api/v1/sources/{name}", self.source),
+            web.post("/api/v1/confirm", self.confirm),
         ]
+
+    async def confirm(self, request: web.Request) -> web.Response:
+        self.authorise(request)
+        live = self._live
+        await live.hear_all()
+        await live.confirm()
+        await commit_or_refuse(live)
+        standing = await live.read(lambda monitor: doubt_views.doubts(monitor, 0, 20))
+        return json_response({"confirmed": True, **standing})
 
     async def events(self, request: web.Request) -> web.Response:
         return await self._take(
@@ -45,10 +56,10 @@ class Writes:
 
         return await self._take(request, read)
 
-    def _authorise(self, request: web.Request) -> None:
+    def authorise(self, request: web.Request) -> None:
         if self.token is None:
             raise Refusal(
-                "forbidden", "this daemon takes no events over HTTP. Set http.token_file."
+                "forbidden", "this daemon takes no changes over HTTP. Set http.token_file."
             )
         scheme, _, offered = request.headers.get("Authorization", "").partition(" ")
         right = hmac.compare_digest(
@@ -60,7 +71,7 @@ class Writes:
     async def _take(
         self, request: web.Request, read: Callable[[bytes, float], Reading]
     ) -> web.Response:
-        self._authorise(request)
+        self.authorise(request)
         live = self._live
         body = await read_body(request)
         async with live.lock:
@@ -68,10 +79,7 @@ class Writes:
             reading = read(body, now)
             results = live.apply(reading, request.path, now)
             sequence = live.monitor.sequence
-        try:
-            await live.commit()
-        except JournalError as error:
-            raise Refusal("not_ready", str(error)) from None
+        await commit_or_refuse(live)
         errors = [
             {"code": code_of(error), "message": str(error)}
             for error in reading.rejected[:_MOST_ERRORS]
@@ -84,3 +92,10 @@ class Writes:
         if errors and not results and not reading.ignored:
             return json_response({**outcome, "error": errors[0]}, status_of(errors[0]["code"]))
         return json_response(outcome)
+
+
+async def commit_or_refuse(live: Live) -> None:
+    try:
+        await live.commit()
+    except JournalError as error:
+        raise Refusal("not_ready", str(error)) from None

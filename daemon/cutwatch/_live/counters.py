@@ -13,7 +13,7 @@ _LONGEST_NAME = 200
 class Counters:
     def __init__(self) -> None:
         self.events = dict.fromkeys(["applied", "unchanged", "stale", "ignored", "rejected"], 0)
-        self.probes = dict.fromkeys(["safe", "unsafe", "refused"], 0)
+        self.probes = dict.fromkeys(["safe", "unsure", "unsafe", "refused"], 0)
         self.last_event = 0.0
         self.last_message: dict[str, float] = {}
         """By source."""

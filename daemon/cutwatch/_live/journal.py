@@ -2,7 +2,7 @@
 
 There is one row for each thing of which anything is known, and a new report overwrites it. So the
 file is bounded by the network, not by how long the daemon runs. A file that cannot be trusted is
-refused and left as it is.
+refused and left as it is. One of an older version is rewritten, whole, by the first commit.
 """
 
 import fcntl
@@ -19,8 +19,9 @@ from pydantic_core import to_json
 
 from .._base.errors import InputError
 from .._monitor.entries import Entries
+from .migrations import migrated
 
-VERSION = 1
+VERSION = 2
 _APPLICATION_ID = 0x43555457  # "CUTW"
 _SCHEMA = f"""
     PRAGMA application_id = {_APPLICATION_ID};
@@ -59,8 +60,10 @@ class Journal:
             self._take_lock()
             if not self.path.exists():
                 self._create()
-            self._found = self._check()
-            self._commits: int = self._found.pop(_COMMITS, 0)
+            version, entries = self._check()
+            self._commits: int = entries.pop(_COMMITS, 0)
+            self._found = migrated(entries, version)
+            self._outdated = dict(self._found) if version < VERSION else None
             self._database = sqlite3.connect(self.path, check_same_thread=False)
             self._database.execute("PRAGMA synchronous = FULL")
             self._database.execute("PRAGMA journal_size_limit = 8388608")
@@ -79,6 +82,8 @@ class Journal:
     def write(self, entries: Entries, *, replace: bool = False) -> None:
         """Commit changes, or with `replace` a whole new state. It is on disk when this returns."""
         rows, gone = [], []
+        if self._outdated is not None and not replace:
+            entries = self._outdated | entries
         for (kind, name), value in (entries | {_COMMITS: self._commits + 1}).items():
             if value is None:
                 gone.append((kind, name))
@@ -87,8 +92,9 @@ class Journal:
                 rows.append((kind, name, text, zlib.crc32(f"{kind}{name}{text}".encode())))
         try:
             with self._database:
-                if replace:
+                if replace or self._outdated is not None:
                     self._database.execute("DELETE FROM entries")
+                    self._database.execute(f"PRAGMA user_version = {VERSION}")
                 self._for_rows(
                     "DELETE FROM entries WHERE (kind, name) IN (SELECT * FROM ({}))", gone
                 )
@@ -96,6 +102,7 @@ class Journal:
         except sqlite3.Error as error:
             raise JournalError(f"cannot write the journal {self.path}: {_cause(error)}.") from None
         self._commits += 1
+        self._outdated = None
         # It may lag, so it needs no sync, and its failure is none.
         with suppress(OSError):
             os.pwrite(self._counter, self._commits.to_bytes(8), 0)
@@ -134,7 +141,7 @@ class Journal:
             database.executescript(_SCHEMA)
         draft.rename(self.path)
 
-    def _check(self) -> Entries:
+    def _check(self) -> tuple[int, Entries]:
         """Read it all, by a connection that cannot change it."""
         if self.path.stat().st_size == 0:
             self._damaged("it is empty")
@@ -160,7 +167,7 @@ class Journal:
         counted = self._counter_path.read_bytes() if self._counter_path.exists() else b""
         if entries.get(_COMMITS, 0) < int.from_bytes(counted):
             self._damaged("it lacks its latest commits")
-        return entries
+        return version, entries
 
     def _refuse(self, error: sqlite3.Error | OSError) -> NoReturn:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF

@@ -6,7 +6,8 @@ with the lock held, so an answer may wait but is never stale, and the loop stays
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable
+from collections import deque
+from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from typing import Any, Literal, Protocol, TypeVar
 
@@ -16,7 +17,9 @@ from .._base.errors import Refusal
 from .._base.log import Throttle, log
 from .._config.settings import Config
 from .._monitor import views
-from .._monitor.entries import Entries, timestamp
+from .._monitor.entries import Entries
+from .._monitor.gaps import Gaps
+from .._monitor.granting import mirror
 from .._monitor.monitor import Monitor
 from .._monitor.probes import id_of, read_probe, refusal
 from .._sources import Sources
@@ -77,6 +80,10 @@ class Live:
         self._rewrite = True
         self._change = asyncio.Event()
         self._complaints = Throttle(burst=20, per_second=0.5)
+        self._gap_complaints = Throttle(burst=5, per_second=1 / 60)
+        self._for_the_gaps: deque[Callable[[Gaps], None]] = deque()
+        self._broker_gap = memory.gap
+        self._stopping = False
 
     @property
     def not_ready(self) -> str | None:
@@ -103,21 +110,60 @@ class Live:
         warnings = [f"the daemon is not ready: {why}"] if (why := self.not_ready) else []
         if not self.replayed.is_set():
             warnings.append("retained messages are still being read after a reload")
-        if gap := self.gap():
-            warnings.append(f"events may be missing: at {timestamp(gap[0])} {gap[1]}")
-        return warnings
+        return warnings + [str(gap) for gap in self.monitor.uncertainty.gaps.standing]
 
     def status_warnings(self) -> list[str]:
         """Give those, and what else an operator should know."""
         refused = [f"the last reload was refused: {self.reload_error}"] if self.reload_error else []
         return self.warnings() + refused
 
-    def gap(self) -> tuple[float, str] | None:
-        """Give the time and the cause of a recent loss of messages."""
-        gap = self._memory.gap
-        if gap and time.time() - gap[0] < self.config.mqtt.gap_warning_seconds:
-            return gap[0], gap[1]
-        return None
+    def note_gap(self, cause: str, source: str | None = None) -> None:
+        """Record a sign that events were missed. It needs no lock, and the next read sees it."""
+        now = time.time()
+        self._for_the_gaps.append(lambda gaps: gaps.open(cause, now, source))
+        if self._gap_complaints.allows():
+            log.error(f"events may be missing: {cause}", **self._gap_complaints.held_back())
+        self.announce()
+
+    def retold(self, sources: Iterable[str]) -> None:
+        """Record that the retained messages of these sources, which say all, were just read."""
+        names = list(sources)
+        self._for_the_gaps.append(lambda gaps: gaps.retold(names))
+        self.announce()
+
+    async def confirm(self) -> None:
+        """Take an operator's word that the picture is right. Commit it afterwards."""
+        await self.read(
+            lambda monitor: monitor.uncertainty.confirm(time.time()),
+            weight=len(self.monitor.reports.links.said),
+        )
+        log.info("an operator has confirmed the picture")
+
+    async def granted_claims(self) -> dict[str, dict[str, Any]]:
+        """Give the records of the claims that this daemon granted, for its replicas."""
+        return await self.read(
+            lambda monitor: {
+                claim.id: claim.record()
+                for claim in monitor.claims.by_key.values()
+                if not claim.granter
+            }
+        )
+
+    async def mirror_claim(self, granter: str, claim_id: str, record: Any) -> None:
+        """Count another daemon's claim, or with None stop. A bad record raises InputError."""
+        await self.read(lambda monitor: mirror(monitor, granter, claim_id, record, time.time()))
+        self.announce()
+
+    def _tell_monitor(self) -> None:
+        """Pass on what was noted without the lock. Call it with the lock held."""
+        monitor = self.monitor
+        monitor.not_ready = self.not_ready
+        if (gap := self._memory.gap) is not self._broker_gap and gap:
+            self._broker_gap = gap
+            self._for_the_gaps.append(lambda gaps: gaps.open(gap[1], gap[0]))
+        while self._for_the_gaps:
+            self._for_the_gaps.popleft()(monitor.uncertainty.gaps)
+            monitor.uncertainty.due = 0
 
     def set_behind(self, why: str | None) -> None:
         self.behind = why
@@ -140,14 +186,15 @@ class Live:
             return view(self.monitor)
 
         async with self.lock:
-            return await _run(settled, weight + self.monitor.weight())
+            self._tell_monitor()
+            return await _run(settled, weight + self.monitor.weight(time.time()))
 
-    async def snapshot(self) -> tuple[Snapshot, int]:
+    async def snapshot(self, trust: bool = False) -> tuple[Snapshot, int]:
         """Give the network as it is now, and its `sequence`."""
-        return await self.read(lambda monitor: (monitor.snapshot(), monitor.sequence))
+        return await self.read(lambda monitor: (monitor.snapshot(trust), monitor.sequence))
 
     async def status(self) -> dict[str, Any]:
-        totals = await self.read(views.totals)
+        totals = await self.read(views.totals, self.monitor.uncertainty.last_count // 2)
         return {
             "online": True,
             "ready": not self.not_ready,
@@ -156,9 +203,19 @@ class Live:
             "warnings": self.status_warnings(),
         }
 
-    def apply(self, reading: Reading, topic: str, now: float, heard: Heard = "live") -> list[str]:
-        """Apply a message's events. Hold `lock` from reading the message until this returns."""
-        results = self.monitor.apply(reading, now)
+    def apply(
+        self,
+        reading: Reading,
+        topic: str,
+        now: float,
+        heard: Heard = "live",
+        sent: float | None = None,
+    ) -> list[str]:
+        """Apply a message's events. Hold `lock` from reading the message until this returns.
+
+        For a message that may have waited, `sent` is the earliest time at which it was sent.
+        """
+        results = self.monitor.apply(reading, now, sent)
         self.counters.heard(reading, results, now)
         if heard != "replayed":
             self._memory.applied(reading, topic if heard == "retained" else None)
@@ -183,7 +240,7 @@ class Live:
         except Refusal as error:
             return self.refuse(document, error)
         if reply:
-            self.counters.probes["safe" if reply["safe"] else "unsafe"] += 1
+            self.counters.probes[reply["verdict"]] += 1
             self.counters.probe_seconds.observe(time.perf_counter() - began)
         return reply
 
@@ -201,11 +258,14 @@ class Live:
                 self.require_ready()
                 if not self.replayed.is_set():
                     return None
-            monitor = self.monitor
+            self._tell_monitor()
+            monitor, now = self.monitor, time.time()
             question = monitor.question(probe)
-            warnings = self.warnings() if probe.base == "live" else []
-            reply = await _run(lambda: monitor.probe(probe, question), monitor.weight_of(question))
-        return reply | {"warnings": warnings}
+            weight = monitor.weight_of(probe, question, now)
+            reply = await _run(lambda: monitor.probe(probe, question, now), weight)
+            reply["confirmed"] = monitor.uncertainty.confirmed
+            reply["warnings"] = self.warnings() if probe.base == "live" else []
+        return reply
 
     async def replace_monitor(
         self, config: Config, sources: Sources, make: Callable[[Monitor], Monitor]
@@ -225,8 +285,9 @@ class Live:
 
         await asyncio.shield(swap())
 
-    async def commit(self) -> None:
+    async def commit(self, *, stopping: bool = False) -> None:
         """Put all that has been applied on disk, or raise JournalError."""
+        self._stopping |= stopping
         await asyncio.shield(self._commit())
 
     async def _commit(self) -> None:
@@ -249,7 +310,7 @@ class Live:
 
     def _unsaved(self, monitor: Monitor) -> Entries:
         now = time.time()
-        changes = monitor.unsaved(now) | self._memory.unsaved()
+        changes = monitor.unsaved(now, stopping=self._stopping) | self._memory.unsaved()
         if not self._rewrite:
             return changes
         self._uncommitted.clear()

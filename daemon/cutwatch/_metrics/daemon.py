@@ -26,8 +26,8 @@ class DaemonCollector(Collector):
         yield gauge("reload_ok", "0 if the last reload was refused.", not live.reload_error)
         yield gauge(
             "events_may_be_missing",
-            "1 for a while after the broker dropped messages or lost the session.",
-            live.gap() is not None,
+            "1 while a gap stands: a sign that events were missed.",
+            bool(live.monitor.uncertainty.gaps.standing),
         )
         yield CounterMetricFamily(
             "cutwatch_broker_dropped_messages",

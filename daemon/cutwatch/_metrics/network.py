@@ -77,7 +77,7 @@ def _capped(gauges: Gauges) -> Iterator[Metric]:
         "incident_lost_nodes",
         "The nodes that an open incident has lost; 0 during its hold.",
         ["incident", "cause"],
-        [([str(number), cause], count) for number, cause, count in gauges.incidents],
+        [([str(number), cause], count) for number, cause, count, _ in gauges.incidents],
     )
     flapping = labelled(
         "flapping",

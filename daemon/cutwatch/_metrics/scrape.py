@@ -8,7 +8,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.registry import Collector
 
 from .._live.live import Live
-from .._monitor import views
+from .._monitor import doubt_views, views
 from .daemon import DaemonCollector
 from .network import NetworkCollector
 
@@ -36,5 +36,6 @@ class Scraper:
         most = self._live.config.metrics.max_series
         self._network.gauges = await self._live.read(
             lambda monitor: views.gauges(monitor, time.time(), most),
-            weight=len(self._live.monitor.incidents.open) // 2,
+            weight=len(self._live.monitor.incidents.open) // 2
+            + doubt_views.weight(self._live.monitor),
         )

@@ -1,6 +1,6 @@
 """An incident by name: as people and scripts see it, and as it is recorded."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from math import inf
 from typing import Any
 
@@ -45,6 +45,8 @@ def describe_incident(incident: Incident) -> dict[str, Any]:
         "recovered": incident.recovered and timestamp(incident.recovered),
         "closed": incident.closed and timestamp(incident.closed),
         "merged_into": incident.merged_into,
+        "planned": incident.planned,
+        "dropped": incident.dropped,
         **(incident.worst if incident.closed and incident.worst else incident.facts),
     }
     if incident.recovered and not incident.closed:
@@ -62,12 +64,17 @@ def record_incident(incident: Incident) -> dict[str, Any] | None:
         "closed": incident.closed,
         "facts": incident.facts,
         "worst": incident.worst,
+        "planned": incident.planned,
+        "dropped": incident.dropped,
+        "steps": list(incident.steps),
+        "steps_left_out": incident.steps_left_out,
     }
 
 
 def restore_incidents(
     inventory: Inventory, incidents: Incidents, entries: Entries, now: float
-) -> None:
+) -> list[Incident]:
+    """Take over the recorded incidents. Give those that had lost nodes."""
     recorded = [
         Incident(int(name), **value)
         for (kind, name), value in entries.items()
@@ -75,9 +82,21 @@ def restore_incidents(
     ]
     # Holds end, and the history runs, in this order.
     recorded.sort(key=lambda incident: (incident.closed or incident.recovered or inf, incident.id))
+    ongoing = [it for it in recorded if it.closed is None and it.recovered is None]
     for incident in recorded:
+        incident.steps = list(incident.steps)
         nodes = [] if incident.closed else map(inventory.find_node, _once_lost(incident))
         incidents.adopt(incident, [node for node in nodes if node is not None], now)
+    return ongoing
+
+
+def names_what_is_gone(
+    inventory: Inventory, incident: Incident, dropped: Container[tuple[str, str]]
+) -> bool:
+    causes = [(cause["kind"], cause["name"]) for cause in incident.facts["causes"]]
+    return any(cause in dropped for cause in causes) or any(
+        inventory.find_node(name) is None for name in incident.facts["lost"]
+    )
 
 
 def _once_lost(incident: Incident) -> list[str]:

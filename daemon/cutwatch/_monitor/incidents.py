@@ -10,6 +10,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,13 @@ class Incident:
     """Its causes and losses by name, as they were when it last had any."""
     worst: dict[str, Any] | None = None
     """Its facts when it had lost the most, if it has shrunk since."""
+    planned: bool = False
+    """Whether claims account for it."""
+    dropped: bool = False
+    """Whether it ended because what it had lost was taken out of the topology."""
+    steps: list[Any] = field(default_factory=list)
+    """Its timeline: see `timeline.Step`."""
+    steps_left_out: int = 0
 
     def lost_count(self) -> int:
         """Count what an open incident has lost now. It needs no lock."""
@@ -105,6 +113,21 @@ class Incidents:
                 self._last_incident[region.nodes] = owner.merged_into
         self._resuming.clear()
 
+    def drop(self, incident: Incident, now: float) -> None:
+        """Close a held incident that has not recovered: what it had lost is no longer watched."""
+        incident.recovered, incident.dropped = None, True
+        self._close(incident, now)
+
+    def last_at(self, node: int) -> Incident | None:
+        """Give the open incident that a node was in when it last came back."""
+        return self.open.get(self._last_incident.item(node))
+
+    @property
+    def due(self) -> float:
+        """When the next hold ends."""
+        first = next(iter(self.held.values()), None)
+        return (first.recovered or 0) + self._hold_seconds if first else inf
+
     def expire(self, now: float) -> None:
         """Close the incidents whose hold has ended."""
         ended = []
@@ -113,10 +136,13 @@ class Incidents:
                 break
             ended.append(incident)
         for incident in ended:
-            del self.open[incident.id], self.held[incident.id]
-            incident.closed = now
-            self.changed.add(incident)
-            self._remember(incident)
+            self._close(incident, now)
+
+    def _close(self, incident: Incident, now: float) -> None:
+        del self.open[incident.id], self.held[incident.id]
+        incident.closed = now
+        self.changed.add(incident)
+        self._remember(incident)
 
     def _empty(self, number: int) -> list[Region]:
         incident = self.open[number]

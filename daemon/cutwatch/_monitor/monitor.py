@@ -1,107 +1,179 @@
-"""The monitor: the reports, the engine, and the incidents that follow from them."""
+"""The monitor: the reports, the engine, what is uncertain, and the incidents that follow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from itertools import chain
+from types import MappingProxyType
 from typing import Any
 
-from cutwatch_core._internal import Assessor, Rebuilt, Selection, Snapshot
+from cutwatch_core._internal import Assessor, Doubts, Rebuilt, Selection, Snapshot
 
-from .._config.settings import IncidentConfig
+from .._base.wording import counted, printable
+from .._config.settings import Config
 from .._sources.events import Reading
-from . import incident_records, probes, report_records
+from . import probes, report_records
+from .blind_periods import BlindPeriods
+from .claims import Claim
 from .entries import Entries
-from .flapping import Flapping
-from .incidents import Incident, Incidents
-from .lost_regions import LostRegions
+from .event_intake import EventIntake
+from .outages import Outages
 from .probes import Probe, Question
-from .reports import Origin, Reports, Thing, find, name_of
+from .reports import Origin, Reports, Thing
+from .uncertainty import Uncertainty
+
+_CLOCK_STEP_SECONDS = 60
+_HEARTBEAT_SECONDS = 60
+_NO_DOUBTS = Doubts()
 
 
 class Monitor:
     """One thread at a time may use it. Only what `start_rebuild` returns may run beside that."""
 
-    def __init__(self, snapshot: Snapshot, settings: IncidentConfig, now: float) -> None:
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        config: Config,
+        now: float,
+        source_ages: Mapping[str, float | None] = MappingProxyType({}),
+    ) -> None:
+        """`source_ages` has each configured source, with the age that the user set, if any."""
         self._intact = snapshot
+        self._dispute_seconds = config.doubt.dispute_seconds
         self.inventory = inventory = snapshot.inventory
         self.vantage = snapshot.vantage
         self.services = snapshot.services
         self.reports = Reports(inventory)
+        self._intake = EventIntake(self.reports, config.doubt)
         self.assessor = Assessor(snapshot)
-        self.lost = LostRegions(snapshot, self.reports, self.assessor.intact)
-        self.incidents = Incidents(
-            inventory.graph.node_count, settings.hold_seconds, settings.history
+        self.uncertainty = Uncertainty(inventory, self.reports, config, source_ages, now)
+        self.claims = self.uncertainty.claims
+        self.outages = Outages(
+            snapshot, self.reports, self.claims, self.assessor.intact, config.incidents
         )
-        self.flapping = Flapping(settings.flap_threshold, settings.flap_half_life_seconds, now)
+        self.lost, self.incidents = self.outages.lost, self.outages.incidents
+        self.news = self.outages.news
+        self.blind = BlindPeriods()
+        self.not_ready: str | None = None
+        """Why the daemon cannot see at present, for the history. Its owner sets it."""
         self.failed_links: set[int] = set()
         self.failed_nodes: set[int] = set()
-        self.broken_services = self._find_broken_services()
         self.sequence = 0
         self.epoch = 0
         self.epoch_began = now
-        self.news: dict[int, Incident] = {}
-        """The incidents that have changed, for whoever announces them to empty."""
         self._near: set[int] = set()  # nodes at which reports changed since the last settling
-        self._unsaved_things: set[Thing] = set()
-        self._unsaved_incidents: Entries = {}
+        self._clock = self._saved_clock = now
         self._saved_sequence = 0
+        self._settled: tuple[int, str | None] | None = None
 
-    def apply(self, reading: Reading, now: float) -> list[str]:
-        """Apply a message's events. Each is "applied", "unchanged" or "stale"."""
-        results = self.reports.apply(reading.events, Origin(now, reading.source))
-        self.sequence += results.count("applied")
+    def apply(self, reading: Reading, now: float, sent: float | None = None) -> list[str]:
+        """Apply a message's events. Each is "applied", "unchanged" or "stale".
+
+        For a message that may have waited, `sent` is the earliest time at which it was sent.
+        """
+        self._follow_clock(now)
+        source, gaps = reading.source, self.uncertainty.gaps
+        origin = Origin(now, source, sent=now if sent is None else min(sent, now))
+        results = self._intake.apply(reading.events, origin)
+        self.sequence += (applied := results.count("applied"))
+        self.outages.heard(reading.events, results, origin, any_applied=bool(applied))
+        gaps.heard(source, self._intake.ages, origin.sent)
+        if reading.missed:
+            gaps.open(reading.missed, now, source)
+        self.uncertainty.due = 0
         return results
 
-    def weight(self) -> int:
+    @property
+    def due(self) -> float:
+        """When time alone next changes something, which should then be settled and saved."""
+        heartbeat = self._saved_clock + _HEARTBEAT_SECONDS
+        return min(self.uncertainty.due, self.incidents.due, heartbeat)
+
+    @property
+    def revision(self) -> int:
+        """It changes whenever a doubt, a claim or a gap does."""
+        return self.uncertainty.revision
+
+    def weight(self, now: float) -> int:
         """Bound the work of the next `settle`, in roughly microseconds."""
         reports, groups = self.reports, self.inventory.groups
         pending = len(reports.links.touched) + len(reports.nodes.touched) + len(self._near)
         for name in reports.groups.touched:
             pending += len(groups[name].links) + len(groups[name].nodes)
-        return pending and pending + self.assessor.engine.changes + len(self.failed_nodes) * 10
+        if pending:
+            pending += self.assessor.engine.changes + len(self.failed_nodes) * 10
+        return pending + self.uncertainty.weight(now) if now >= self.uncertainty.due else pending
 
-    def weight_of(self, question: Question) -> int:
+    def weight_of(self, probe: Probe, question: Question, now: float) -> int:
         """Bound the work of a probe likewise."""
         fail, restore, pairs = question
         degree = self.inventory.graph.degree
         size = len(fail.links) + len(restore.links) + len(pairs) + self.assessor.engine.changes
-        return self.weight() + 2 * (size + sum(map(degree, fail.nodes | restore.nodes)))
+        size += sum(map(degree, fail.nodes | restore.nodes))
+        doubts = self._doubts_for(probe)
+        indexing = self.assessor.doubt_weight(doubts, intact=probe.base == "intact")
+        return self.weight(now) + 2 * size + indexing
 
     def question(self, probe: Probe) -> Question:
         return probes.resolve(self.inventory, self.reports, probe)
 
-    def probe(self, probe: Probe, question: Question) -> dict[str, Any]:
-        self._update_engine()
-        verdict = self.assessor.assess(
-            question.fail, question.pairs, restore=question.restore, intact=probe.base == "intact"
-        )
-        reply = probes.reply(self.inventory, probe, verdict)
+    def probe(
+        self, probe: Probe, question: Question, now: float, doubts: Doubts | None = None
+    ) -> dict[str, Any]:
+        """Give the reply. `doubts` stand in for those of the moment."""
+        self._catch_up(now)
+        fail, restore, pairs = question
+        intact, keep = probe.base == "intact", probe.keep
+        verdict = self.assessor.assess(fail, pairs, restore=restore, intact=intact, keep=keep)
+        doubts = self._doubts_for(probe) if doubts is None else doubts
+        matter, gaps = _NO_DOUBTS, self.uncertainty.gap_advice
+        if doubts and verdict.safe:
+            matter = self.assessor.depends_on(
+                fail, pairs, doubts, restore=restore, intact=intact, keep=keep
+            )
+        if gaps and (intact or probe.trust or probe.allow_stale):
+            gaps = ()
+        reply = probes.reply(self.inventory, probe, verdict, matter, gaps)
         reply["sequence"], reply["epoch"] = self.sequence, self.epoch
         return reply
 
-    def settle(self, now: float) -> None:
-        """Bring all that follows from the reports up to date. Do this before reading any of it."""
-        self._update_engine()
-        if self._near:
-            near, self._near = self._near, set()
-            changes = self.lost.update(self.assessor.current(), self.failed_links, near)
-            self.incidents.update(changes, now)
-            broken = self._find_broken_services()
-            for name in set(broken).symmetric_difference(self.broken_services):
-                self.incidents.changed.update(self._incidents_at(name))
-            self.broken_services = broken
-        self.incidents.expire(now)
-        for part in self.reports.parts:
-            if part.fell:
-                self.flapping.fell(part.kind, part.fell, now)
-                part.fell.clear()
-        if self.incidents.changed or self.incidents.forgotten:
-            self._note_incidents()
+    def _doubts_for(self, probe: Probe) -> Doubts:
+        if probe.base == "live":
+            return self.uncertainty.doubts(probe.trust)
+        return _NO_DOUBTS if probe.trust else self.inventory.doubts
 
-    def snapshot(self) -> Snapshot:
+    def settle(self, now: float, *, resuming: bool = False) -> None:
+        """Bring all that follows from the reports up to date. Do this before reading any of it."""
+        self._catch_up(now)
+        uncertainty, near = self.uncertainty, self._near
+        if near:
+            self._near = set()
+        self.outages.update(self.assessor.current(), self.failed_links, near, now, resuming)
+        if near or uncertainty.fell or self._settled != (uncertainty.revision, self.not_ready):
+            if self.claims.in_force:
+                self.claims.follow(self._is_out, uncertainty.fell, now)
+                uncertainty.review(now)
+            uncertainty.fell.clear()
+            standing = {gap.cause: gap.since for gap in uncertainty.gaps.standing}
+            self.blind.update(standing | ({self.not_ready: now} if self.not_ready else {}), now)
+            self._settled = uncertainty.revision, self.not_ready
+        self.outages.describe(now)
+
+    def _is_out(self, thing: Thing, claim: Claim) -> bool:
+        """A router that reloads may be seen only as the ports of its neighbours going down."""
+        kind, number = thing
+        assert isinstance(number, int)
+        if kind == "node":
+            return self.lost.region_of(number) is not None
+        ends = claim.things.nodes.intersection(self.inventory.graph.ends_of(number))
+        return number in self.failed_links or any(map(self.lost.region_of, ends))
+
+    def snapshot(self, trust: bool = False) -> Snapshot:
+        """Give the network as it was last settled. With `trust`, only claims are in doubt."""
         self._update_engine()
         failed = Selection(frozenset(self.failed_links), frozenset(self.failed_nodes))
-        return replace(self._intact, failed=failed)
+        gaps = () if trust else self.uncertainty.gap_advice
+        return replace(
+            self._intact, failed=failed, doubts=self.uncertainty.doubts(trust), gaps=gaps
+        )
 
     def start_rebuild(self) -> Callable[[], Rebuilt]:
         self._update_engine()
@@ -115,15 +187,16 @@ class Monitor:
         self.epoch += 1
         self.epoch_began = now
 
-    def unsaved(self, now: float) -> Entries:
+    def unsaved(self, now: float, *, stopping: bool = False) -> Entries:
         """Give the entries that have changed since this was last called."""
         self.settle(now)
-        entries = report_records.records(self.inventory, self.reports, self._unsaved_things)
-        entries.update(self._unsaved_incidents)
-        self._unsaved_things, self._unsaved_incidents = set(), {}
-        if entries or self.sequence != self._saved_sequence:
-            self._saved_sequence = self.sequence
-            entries.update(self._counters())
+        things = [thing for part in self.reports.parts for thing in part.take_unsaved()]
+        entries = report_records.records(self.inventory, self.reports, things)
+        entries |= self.outages.unsaved() | self.uncertainty.unsaved(now) | self.blind.unsaved()
+        beat = stopping or not 0 <= now - self._saved_clock < _HEARTBEAT_SECONDS
+        if entries or beat or self.sequence != self._saved_sequence:
+            self._saved_sequence, self._saved_clock = self.sequence, now
+            entries |= self._counters(now)
         return entries
 
     def entries(self, now: float) -> Entries:
@@ -131,35 +204,57 @@ class Monitor:
         self.settle(now)
         things = [thing for part in self.reports.parts for thing in part.things()]
         entries = report_records.records(self.inventory, self.reports, things)
-        for incident in chain(self.incidents.closed, self.incidents.open.values()):
-            entries["incident", str(incident.id)] = incident_records.record_incident(incident)
-        return entries | self._counters()
+        entries |= self.outages.entries() | self.uncertainty.entries(now) | self.blind.entries()
+        return entries | self._counters(now)
 
     def restore(self, entries: Entries, now: float) -> list[tuple[str, str]]:
         """Take over recorded state. Return the `down` reports that had to be dropped."""
         counters = entries.get(("monitor", "counters"), {})
         self.sequence = counters.get("sequence", 0)
         self.incidents.last_id = counters.get("incident", 0)
+        self._clock = counters.get("clock", now)
+        self.blind.restore(entries)
+        if self._clock < now:
+            self.blind.add(self._clock, now, "the daemon was not running")
         dropped = report_records.restore(self.inventory, self.reports, entries)
-        incident_records.restore_incidents(self.inventory, self.incidents, entries, now)
-        self.settle(now)
+        self.uncertainty.restore(entries, now)
+        if dropped:
+            kind, name = dropped[0]
+            others = f" and {counted(len(dropped) - 1, 'other')}" * (len(dropped) > 1)
+            cause = f"the topology lost {kind} {printable(name)}{others} while reported down"
+            self.uncertainty.gaps.open(cause, now, lasting=True)
+        ongoing = self.outages.restore(entries, now)
+        self.settle(now, resuming=True)
+        self.outages.close_dropped(ongoing, set(dropped), now)
         return dropped
 
     def take_over(self, old: "Monitor", now: float) -> list[tuple[str, str]]:
         """Take over from the monitor of the topology before a reload, as `restore` does."""
         entries = old.entries(now)
         self.epoch = old.epoch + 1
-        self.news = old.news
-        for thing, score in old.flapping.flagged(now).items():
-            kind = thing[0]
-            key = find(self.inventory, kind, name_of(old.inventory, thing))
-            if key is not None:
-                self.flapping.flag((kind, key), score, now)
+        self.news = self.outages.news = old.news
+        self.not_ready = old.not_ready
+        self.uncertainty.revision = old.revision + 1
         return self.restore(entries, now)
 
-    def _counters(self) -> Entries:
-        counters = {"sequence": self.sequence, "incident": self.incidents.last_id}
+    def _counters(self, now: float) -> Entries:
+        counters = {"sequence": self.sequence, "incident": self.incidents.last_id, "clock": now}
         return {("monitor", "counters"): counters}
+
+    def _follow_clock(self, now: float) -> None:
+        if now < self._clock - _CLOCK_STEP_SECONDS:
+            # Times that the old clock let in would make every new report stale.
+            for part in self.reports.parts:
+                part.forget_times_after(now)
+            self.uncertainty.clock_stepped_back(now, self._dispute_seconds)
+        self._clock = now
+
+    def _catch_up(self, now: float) -> None:
+        """Bring up to date what a probe needs."""
+        self._follow_clock(now)
+        self._update_engine()
+        if now >= self.uncertainty.due:
+            self.uncertainty.review(now)
 
     def _update_engine(self) -> None:
         """Pass the net effect of the new reports to the engine."""
@@ -167,8 +262,9 @@ class Monitor:
         links, nodes, groups = reports.links.touched, reports.nodes.touched, reports.groups.touched
         if not (links or nodes or groups):
             return
-        for part in reports.parts:
-            self._unsaved_things.update(part.take_unsaved())
+        for part in reports.part.values():
+            part.unsaved |= part.touched
+            part.touched = set()
         members = self.inventory.select(groups=groups)
         links |= members.links
         nodes |= members.nodes
@@ -182,30 +278,3 @@ class Monitor:
         for node in flipped_nodes:
             engine.set_node(node, node in failed_nodes)
         self._near.update(nodes, *map(self.inventory.graph.ends_of, flipped_links | members.links))
-
-    def _find_broken_services(self) -> list[str]:
-        connected = self.lost.reach.pieces.connected
-        return [name for name, (u, v) in self.services.items() if not connected(u, v)]
-
-    def _incidents_at(self, service: str) -> set[Incident]:
-        regions = map(self.lost.region_of, self.services[service])
-        return {self.incidents.open[region.incident] for region in regions if region}
-
-    def _note_incidents(self) -> None:
-        services: dict[int, list[str]] = {}
-        for name in self.broken_services:
-            for incident in self._incidents_at(name):
-                services.setdefault(incident.id, []).append(name)
-        for incident in self.incidents.changed:
-            if incident.regions:
-                incident.learn(
-                    incident_records.gather_facts(self.inventory, self.reports, incident, services)
-                )
-            self.news[incident.id] = incident
-            self._unsaved_incidents["incident", str(incident.id)] = (
-                incident_records.record_incident(incident)
-            )
-        for incident in self.incidents.forgotten:
-            self._unsaved_incidents["incident", str(incident.id)] = None
-        self.incidents.changed.clear()
-        self.incidents.forgotten.clear()

@@ -1,30 +1,36 @@
 """Probes: the question, and the reply in words. `Assessor.assess` holds the logic."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationError, field_validator
 
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import Inventory, Selection, Verdict
+from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection, Verdict
 
 from .._base.errors import Refusal, code_of
 from .._base.messages import check_count
 from .._base.validation import Strict, explain
 from .._base.wording import counted, listing, printable
-from .reports import Reports
+from .doubts import each_doubt
+from .reports import Reports, Thing, name_of
 
 MOST_LISTED = 100_000
 LONGEST_ID = 128
 
 _NOTHING = Selection()
+_NO_DOUBTS = Doubts()
 _IN_A_REASON = 10
+_MOST_DOUBTS = 1000
+
+Share = Annotated[float, Field(ge=0, le=1, strict=True, allow_inf_nan=False)]
 
 
-class _Message(Strict):
+class Message(Strict):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
 
-class Things(_Message):
+class Things(Message):
     links: tuple[str | tuple[str, str], ...] = ()
     nodes: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
@@ -41,7 +47,7 @@ class Things(_Message):
         return len(self.links) + len(self.nodes) + len(self.groups)
 
 
-class Probe(_Message):
+class Probe(Message):
     id: StrictInt | Annotated[str, Field(max_length=LONGEST_ID)] | None = None
     base: Literal["live", "intact"] = "live"
     limit: Annotated[StrictInt, Field(ge=0)] = 1000
@@ -49,6 +55,8 @@ class Probe(_Message):
     restore: Things = Things()
     pairs: tuple[tuple[str, str], ...] = ()
     allow_stale: StrictBool = False
+    trust: StrictBool = False
+    keep: Share = 0
 
 
 class Question(NamedTuple):
@@ -103,14 +111,34 @@ def resolve(inventory: Inventory, reports: Reports, probe: Probe) -> Question:
         raise Refusal(code_of(error), str(error)) from None
 
 
-def reply(inventory: Inventory, probe: Probe, verdict: Verdict) -> dict[str, Any]:
+def reply(
+    inventory: Inventory,
+    probe: Probe,
+    verdict: Verdict,
+    doubts: Doubts = _NO_DOUBTS,
+    gaps: Sequence[str] = (),
+) -> dict[str, Any]:
+    """`doubts` are those that matter to this probe. They and `gaps` count if it does no harm."""
     limit = min(probe.limit, MOST_LISTED)
     cut_off = sorted(map(inventory.name, verdict.cut_off(max(limit, _IN_A_REASON))))
-    safe = verdict.safe
+    listed: list[dict[str, str]] = []
+    if not verdict.safe:
+        word, reasons = "unsafe", _reasons(inventory, probe, verdict, cut_off)
+    elif doubts is not _NO_DOUBTS and doubts:
+        matter = list(each_doubt(doubts))
+        word, reasons = "unsure", [*gaps, *_doubt_reasons(inventory, matter)]
+        listed = [
+            {"kind": thing[0], "name": name_of(inventory, thing), "why": doubt.why}
+            for thing, doubt in matter[:_MOST_DOUBTS]
+        ]
+    else:
+        word, reasons = "unsure" if gaps else "safe", list(gaps)
     return {
         "id": probe.id,
-        "safe": safe,
-        "reasons": [] if safe else _reasons(inventory, probe, verdict, cut_off),
+        "safe": word == "safe",
+        "verdict": word,
+        "reasons": reasons,
+        "doubts": listed,
         "cut": not all(verdict.connected),
         "pairs": [
             {"between": list(pair), "connected": connected}
@@ -146,4 +174,25 @@ def _reasons(inventory: Inventory, probe: Probe, verdict: Verdict, cut_off: list
         names = listing([*map(inventory.name, unknown[:_IN_A_REASON])], len(unknown))
         nodes = counted(len(unknown), "unreachable node")
         reasons.append(f"it touches {nodes}, whose true state nobody knows: {names}")
+    if verdict.takes_everything and not reasons:
+        reasons.append("it takes out everything that is reachable")
+    if thinned := verdict.thinned:
+        names = listing([*map(inventory.name, thinned[:_IN_A_REASON])], len(thinned))
+        share = f"less than {probe.keep:.0%} of the live links"
+        reasons.append(f"{counted(len(thinned), 'node')} would be left with {share}: {names}")
+    return reasons
+
+
+def _doubt_reasons(inventory: Inventory, matter: list[tuple[Thing, Doubt]]) -> list[str]:
+    sharing: dict[Doubt, list[Thing]] = {}
+    for thing, doubt in matter:
+        sharing.setdefault(doubt, []).append(thing)
+    reasons = []
+    for doubt, things in list(sharing.items())[:_IN_A_REASON]:
+        names = [f"{thing[0]} {name_of(inventory, thing)}" for thing in things[:3]]
+        reasons.append(
+            f"it relies on {listing(names, len(things))}, but {doubt.detail}; {doubt.remedy}"
+        )
+    if len(sharing) > _IN_A_REASON:
+        reasons.append(f"it relies on things with {len(sharing) - _IN_A_REASON:,} other doubts")
     return reasons

@@ -1,6 +1,7 @@
 """Reports by name, so that they outlive a restart, and a topology that is edited or reordered."""
 
 from collections.abc import Iterable
+from math import inf
 from typing import Any
 
 from cutwatch_core._internal import Inventory
@@ -8,6 +9,7 @@ from cutwatch_core._internal import Inventory
 from .._base.ports import port_key
 from .entries import Entries
 from .reports import PAIR, PORT, Key, Origin, Reports, Switches, Thing, find, name_of
+from .statements import ASIDE, Statement, Statements
 
 
 def record(inventory: Inventory, reports: Reports, thing: Thing) -> dict[str, Any] | None:
@@ -40,8 +42,28 @@ def restore(inventory: Inventory, reports: Reports, entries: Entries) -> list[tu
 
 
 def _record_switch(switches: Switches[Key], key: Key) -> dict[str, Any] | None:
-    origin, time = switches.down.get(key), switches.times.get(key)
-    return {"down": origin and list(origin), "time": time} if origin or time else None
+    origin, time, said = switches.down.get(key), switches.times.get(key), switches.said.get(key)
+    if not (origin or time or said):
+        return None
+    return {"down": origin and list(origin), "time": time, "said": _rows(said or {})}
+
+
+def _rows(said: Statements) -> list[list[Any]]:
+    return [
+        [*place, word.state, word.until if word.until < inf else None, word.time, word.drift]
+        for place, word in said.items()
+    ]
+
+
+def _statements(value: dict[str, Any], old_port: int, port: int) -> Statements:
+    """Read what was said of one port, which may have another number now."""
+    return {
+        (reporter, place - old_port + port): Statement(
+            state, inf if until is None else until, *rest
+        )
+        for reporter, place, state, until, *rest in value["said"]
+        if place % ASIDE == old_port
+    }
 
 
 def _restore_switch(switches: Switches[Key], key: Key | None, value: dict[str, Any]) -> bool:
@@ -51,13 +73,17 @@ def _restore_switch(switches: Switches[Key], key: Key | None, value: dict[str, A
         switches.down[key] = Origin(*value["down"])
     if value["time"]:
         switches.times[key] = value["time"]
+    if said := _statements(value, 0, 0):
+        switches.said[key] = said
+        switches.restated.add(key)
     switches.touched.add(key)
     return True
 
 
 def _link(inventory: Inventory, reports: Reports, link: int) -> dict[str, Any] | None:
     origin, times = reports.links.down.get(link), reports.links.times.get(link)
-    if not origin and not times:
+    said = reports.links.said.get(link)
+    if not (origin or times or said):
         return None
     bits = reports.links.bits.get(link, 0)
     a, b = inventory.graph.ends_of(link)
@@ -69,6 +95,7 @@ def _link(inventory: Inventory, reports: Reports, link: int) -> dict[str, Any] |
             "down" if bits & PORT[end] else "pair" if bits & PAIR[end] else "up" for end in (0, 1)
         ],
         "times": list(times or (0, 0, 0)),
+        "said": _rows(said or {}),
         "twin": _twin(inventory, link),
     }
 
@@ -92,7 +119,8 @@ def _twin(inventory: Inventory, link: int) -> list[Any] | None:
 
 def _restore_link(inventory: Inventory, reports: Reports, link_id: str, value: Any) -> bool:
     nodes = [inventory.find_node(name) for name in value["ends"]]
-    places = _same_link(inventory, link_id, nodes, value) or _same_ports(inventory, nodes, value)
+    same = _same_link(inventory, link_id, nodes, value)
+    places = same or _same_ports(inventory, nodes, value)
     links = reports.links
     kept = False
     for old_end, link, end in places:
@@ -104,6 +132,18 @@ def _restore_link(inventory: Inventory, reports: Reports, link_id: str, value: A
         if any(value["times"]):
             times = links.times.setdefault(link, [0, 0, 0])
             times[end], times[2] = value["times"][old_end], value["times"][2]
+        said = _statements(value, old_end, end)
+        if not same:
+            # The port leads somewhere else now, so what vouched for the old cable has lapsed.
+            said = {
+                place: word._replace(until=0) if word.state == "up" else word._replace(drift=None)
+                for place, word in said.items()
+                if word != Statement("up")
+            }
+        if said:
+            links.said.setdefault(link, {}).update(said)
+        if said or kept:
+            links.restated.add(link)
         links.touched.add(link)
     return kept
 

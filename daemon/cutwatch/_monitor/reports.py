@@ -7,6 +7,7 @@ from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, Selection
 
 from .._sources.events import Event
+from .statements import NOBODY, Statements
 
 # A link's state is four bits: for each port, "reported down" and "down by a report on the pair".
 PORT = (0b0001, 0b0010)
@@ -24,10 +25,13 @@ LinkTimes = list[float]
 
 
 class Origin(NamedTuple):
-    """When we heard that something went down, and from which source."""
+    """When we heard that something went down, and from whom."""
 
     since: float
     source: str
+    reporter: str = NOBODY
+    sent: float = 0
+    """The latest `down` was sent no earlier than this."""
 
 
 class _Part(Generic[Key, Times]):
@@ -37,19 +41,25 @@ class _Part(Generic[Key, Times]):
         self.kind = kind
         self.down: dict[Key, Origin] = {}
         self.times: dict[Key, Times] = {}
+        self.said: dict[Key, Statements] = {}
+        """Absent where it would hold only `up` for ever, or the `down` that `down` holds."""
         self.touched: set[Key] = set()
+        self.restated: set[Key] = set()
+        self.unsaved: set[Key] = set()
         self.fell: list[Key] = []
         self._known: set[Key] = set()
 
     def things(self) -> list[Thing]:
         """List the things of which anything is known."""
-        return [(self.kind, key) for key in self.down.keys() | self.times.keys()]
+        return [(self.kind, key) for key in {*self.down, *self.times, *self.said}]
 
     def take_unsaved(self) -> list[Thing]:
-        """Empty `touched`. What fell and rose again, with no time, needs no record."""
-        touched, self.touched = self.touched, set()
-        known = (self.down.keys() & touched) | (self.times.keys() & touched)
-        forgotten = (touched & self._known) - known
+        """Empty `unsaved`. What fell and rose again, with no time, needs no record."""
+        if not self.unsaved:
+            return []
+        keys, self.unsaved = self.unsaved, set()
+        known = (self.down.keys() & keys) | (self.times.keys() & keys) | (self.said.keys() & keys)
+        forgotten = (keys & self._known) - known
         self._known -= forgotten
         self._known |= known
         return [(self.kind, key) for key in known | forgotten]
@@ -57,6 +67,14 @@ class _Part(Generic[Key, Times]):
 
 class Switches(_Part[Key, float]):
     """Reports on things that are simply up or down: nodes, or groups."""
+
+    def ports_down(self, thing: Key) -> int:
+        return int(thing in self.down)
+
+    def forget_times_after(self, latest: float) -> None:
+        for thing in [thing for thing, time in self.times.items() if time > latest]:
+            del self.times[thing]
+            self.unsaved.add(thing)
 
     def report(self, thing: Key, down: bool, time: float | None, origin: Origin) -> str:
         if time is not None:
@@ -81,6 +99,16 @@ class Links(_Part[int, LinkTimes]):
     def __init__(self) -> None:
         super().__init__("link")
         self.bits: dict[int, int] = {}
+
+    def ports_down(self, link: int) -> int:
+        bits = self.bits.get(link, 0)
+        return (bits | bits >> 2) & BOTH_PORTS
+
+    def forget_times_after(self, latest: float) -> None:
+        for link, times in self.times.items():
+            if max(times) > latest:
+                times[:] = [time if time <= latest else 0 for time in times]
+                self.unsaved.add(link)
 
     def report(self, link: int, ports: int, down: bool, time: float | None, origin: Origin) -> str:
         """Set one port or both. This overrides what was said of the pair, unless that was later."""
@@ -133,7 +161,7 @@ class Links(_Part[int, LinkTimes]):
 
 
 class Reports:
-    """All the reports. Each part notes what was `touched`, and what `fell`, for its reader."""
+    """All the reports. Each part notes what was `touched`, `restated` or `fell`, for its reader."""
 
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
@@ -141,29 +169,21 @@ class Reports:
         self.groups = Switches[str]("group")
         self.links = Links()
         self.parts = self.nodes, self.links, self.groups
+        self.part: dict[str, Switches[Any] | Links] = {part.kind: part for part in self.parts}
 
-    def apply(self, events: Iterable[Event], origin: Origin) -> list[str]:
-        """Apply events in order. Each is "applied", "unchanged" or "stale"."""
-        report_link, report_node = self.links.report, self.nodes.report
-        results = []
-        for kind, target, down, time, _ in events:
-            assert down is not None
-            if kind == "link":
-                result = report_link(target, BOTH_PORTS, down, time, origin)
-            elif kind == "node":
-                result = report_node(target, down, time, origin)
-            elif kind == "port":
-                result = report_link(target >> 1, PORT[target & 1], down, time, origin)
-            elif kind == "pair":
-                result = self.links.report_pair(target, down, time, origin)
-            else:
-                result = self.groups.report(target, down, time, origin)
-            results.append(result)
-        return results
+    def report(self, kind: str, target: Any, down: bool, time: float | None, origin: Origin) -> str:
+        """Set the state of an event's subject. Give "applied", "unchanged" or "stale"."""
+        if kind == "link":
+            return self.links.report(target, BOTH_PORTS, down, time, origin)
+        if kind == "port":
+            return self.links.report(target >> 1, PORT[target & 1], down, time, origin)
+        if kind == "pair":
+            return self.links.report_pair(target, down, time, origin)
+        return (self.nodes if kind == "node" else self.groups).report(target, down, time, origin)
 
     def of(self, thing: Thing) -> tuple[bool, bool]:
         """Say whether a thing is reported down, and whether any report of it had a time."""
-        part = next(part for part in self.parts if part.kind == thing[0])
+        part = self.part[thing[0]]
         return thing[1] in part.down, thing[1] in part.times
 
     def failed_among(self, links: set[int], nodes: set[int]) -> tuple[set[int], set[int]]:

@@ -8,11 +8,12 @@ from typing import Any
 
 from cutwatch_core._internal import Inventory
 
+from . import doubt_views
 from .entries import timestamp
 from .incident_records import describe_incident
 from .incidents import Incident
 from .monitor import Monitor
-from .reports import BOTH_PORTS, Origin, Reports, Thing, name_of
+from .reports import Origin, Reports, Thing, name_of
 
 _CAUSES_IN_A_LABEL = 5
 
@@ -33,10 +34,14 @@ def totals(monitor: Monitor) -> dict[str, Any]:
             "down": len(monitor.failed_links),
         },
         "services": {
-            "connected": len(monitor.services) - len(monitor.broken_services),
-            "lost": len(monitor.broken_services),
+            "connected": len(monitor.services) - len(monitor.outages.broken_services),
+            "lost": len(monitor.outages.broken_services),
         },
         "incidents_open": len(monitor.incidents.open),
+        "doubts_count": sum(doubt_views.doubt_counts(monitor).values()),
+        "gaps_count": len(monitor.uncertainty.gaps.standing),
+        "claims_count": len(monitor.claims.by_key),
+        "confirmed": monitor.uncertainty.confirmed,
     }
 
 
@@ -46,13 +51,21 @@ def node(monitor: Monitor, name: str, most_links: int = 1000) -> dict[str, Any]:
     region = monitor.lost.region_of(number)
     origin = monitor.reports.nodes.down.get(number)
     arcs = list(dict.fromkeys(inventory.graph.arcs_of(number)))
+    arcs.sort(key=lambda arc: arc[1] not in monitor.failed_links)
+    doubts = monitor.uncertainty.doubts()
+    doubt = doubts.nodes.get(number) or doubts.paths.get(number)
+    heard_up = monitor.outages.heard_from_behind.get(number)
     return {
         "name": inventory.name(number),
         "status": monitor.lost.reach.status(number),
         "failed": number in monitor.failed_nodes,
         "since": origin and timestamp(origin.since),
         "source": origin and origin.source,
+        "reporter": (origin and origin.reporter) or None,
+        "doubt": doubt._asdict() if doubt and number not in monitor.failed_nodes else None,
+        "heard_from_behind": heard_up and timestamp(heard_up),
         "vantage": number in monitor.vantage,
+        "endpoint": number in inventory.endpoints,
         "groups": inventory.node_groups.get(number, []),
         "incident": region and region.incident,
         "link_count": len(arcs),
@@ -89,10 +102,10 @@ def _failure(
         "name": name_of(inventory, thing),
         "since": timestamp(origin.since),
         "source": origin.source,
+        "reporter": origin.reporter or None,
     }
     if kind == "link" and isinstance(key, int):
-        bits = reports.links.bits[key]
-        ports = (bits | bits >> 2) & BOTH_PORTS
+        ports = reports.links.ports_down(key)
         ends = [inventory.name(end) for end in inventory.graph.ends_of(key)]
         failure["ends"] = ends
         failure["down_at"] = [name for end, name in enumerate(ends) if ports >> end & 1]
@@ -122,7 +135,8 @@ def _worst(monitor: Monitor, most: int) -> list[Incident]:
 
 
 def flapping(monitor: Monitor, now: float, most: int) -> dict[str, Any]:
-    scores = monitor.flapping.flagged(now)
+    flags = monitor.uncertainty.flapping
+    scores = {thing: flags.score(thing, now) for thing in flags.flagged}
     worst = nlargest(most, scores, key=scores.__getitem__)
     return {
         "flapping": [
@@ -144,15 +158,19 @@ class Gauges:
     services: dict[str, bool]
     lost_nodes: list[tuple[str, str]]
     failed_links: list[str]
-    incidents: list[tuple[int, str, int]]
+    incidents: list[tuple[int, str, int, bool]]
+    """Each one's id, cause, lost nodes, and whether it is planned."""
     flapping: dict[str, Any]
+    doubts: dict[str, int]
+    drift: int
+    claims: list[dict[str, Any]]
 
 
 def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
     inventory = monitor.inventory
     sizes = monitor.lost.reach.sizes()
     pairs = inventory.graph.node_count * (inventory.graph.node_count - 1)
-    broken = set(monitor.broken_services)
+    broken = set(monitor.outages.broken_services)
     worst = _worst(monitor, most)
     return Gauges(
         totals=totals(monitor),
@@ -162,8 +180,11 @@ def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
         services={name: name not in broken for name in monitor.services},
         lost_nodes=[(inventory.name(n), s) for n, s in islice(_lost_nodes(worst, most), most)],
         failed_links=[inventory.link_id(link) for link in islice(monitor.failed_links, most)],
-        incidents=[(i.id, _cause_label(i.facts), i.lost_count()) for i in worst],
+        incidents=[(i.id, _cause_label(i.facts), i.lost_count(), i.planned) for i in worst],
         flapping=flapping(monitor, now, most),
+        doubts=doubt_views.doubt_counts(monitor),
+        drift=len(monitor.uncertainty.reported.drift),
+        claims=doubt_views.claims(monitor, now)["claims"],
     )
 
 

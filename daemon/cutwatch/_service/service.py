@@ -18,6 +18,7 @@ from .._base.secrets import read_secret
 from .._config.loading import NO_VANTAGE, Arguments, Setup
 from .._config.settings import Config, http_url, load_config
 from .._http import analyses
+from .._http.claims import ClaimRoutes
 from .._http.reads import Reads
 from .._http.server import listen, serving
 from .._http.writes import Writes
@@ -32,7 +33,7 @@ from .._mqtt.session import keep_session
 from .._sources import Sources
 from .interpreter import settle_in, share_one_heap
 from .systemd import notify, notify_reloading
-from .upkeep import end_holds, feed_watchdog, rebuild_epochs, report_to_systemd
+from .upkeep import feed_watchdog, keep_time, rebuild_epochs, report_to_systemd
 
 _NEED_A_RESTART = ("mqtt", "state")
 _MOST_DROPPED_LOGGED = 100
@@ -89,6 +90,7 @@ class Service:
         return [
             *Reads(self.live, self._scraper).routes(),
             *self._writes.routes(),
+            *ClaimRoutes(self.live, self._writes.authorise).routes(),
             *analyses.routes(self.live, self._risks),
             *live_map.routes(self.live),
         ]
@@ -104,7 +106,7 @@ class Service:
                 work = [
                     keep_session(live, self._dialer, self._broker_memory),
                     rebuild_epochs(live),
-                    end_holds(live),
+                    keep_time(live),
                     self._risks.run(),
                     feed_watchdog(),
                     report_to_systemd(live),
@@ -118,7 +120,7 @@ class Service:
                 for task in tasks:
                     task.cancel()
             with suppress(JournalError):
-                await live.commit()
+                await live.commit(stopping=True)
         finally:
             await live.close()
 
@@ -175,7 +177,8 @@ def _prepare(setup: Setup) -> tuple[Monitor, Sources]:
     )
     for warning in setup.topology.warnings + [NO_VANTAGE] * (not setup.snapshot.vantage):
         log.warning(warning)
-    return Monitor(setup.snapshot, config.incidents, time.time()), sources
+    ages = {name: sources.ages.get(name) for name in sources.names[1:]}
+    return Monitor(setup.snapshot, config, time.time(), ages), sources
 
 
 def _log_dropped(dropped: list[tuple[str, str]]) -> None:

@@ -1,4 +1,4 @@
-"""What the daemon does by the clock: epochs, the end of holds, and systemd's watchdog."""
+"""What the daemon does by the clock: epochs, deadlines, and systemd's watchdog."""
 
 import asyncio
 import time
@@ -46,11 +46,11 @@ async def _rebuild(live: Live) -> None:
     log.debug("new epoch", epoch=live.monitor.epoch)
 
 
-async def end_holds(live: Live) -> None:
-    """Settling closes the incidents whose hold has ended. This also retries a failed commit."""
+async def keep_time(live: Live) -> None:
+    """Settle and save what time alone changes: holds, expiry, claims. Retry a failed commit too."""
     while True:
         await asyncio.sleep(_TICK_SECONDS)
-        if live.monitor.incidents.held or live.journal_error:
+        if time.time() >= live.monitor.due or live.journal_error:
             with suppress(JournalError):
                 await live.commit()
 

@@ -50,6 +50,8 @@ def _offline(
     from ..._monitor.probes import read_probe
 
     setup = flags.arguments(topology).load()
-    monitor = Monitor(setup.snapshot, setup.config.incidents, now=0)
-    checked = read_probe(probe)
-    return monitor.probe(checked, monitor.question(checked)) | {"warnings": setup.topology.warnings}
+    monitor = Monitor(setup.snapshot, setup.config, now=0)
+    checked = read_probe(probe | {"base": "intact"})
+    return monitor.probe(checked, monitor.question(checked), 0) | {
+        "warnings": setup.topology.warnings
+    }

@@ -1,0 +1,91 @@
+"""What a settled monitor shows of its doubts, gaps and claims."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from cutwatch_core._internal import Doubt
+
+from .claims import Claim
+from .doubts import each_doubt
+from .entries import timestamp
+from .granting import risk_of
+from .monitor import Monitor
+from .reports import Thing, name_of
+
+WHYS = ("claimed", "expired", "unknown", "unconfirmed", "disputed", "flapping", "topology")
+
+_Version = tuple[int, int]
+_counts: WeakKeyDictionary[Monitor, tuple[_Version, dict[str, int]]] = WeakKeyDictionary()
+_risks: WeakKeyDictionary[Monitor, tuple[_Version, dict[Claim, str]]] = WeakKeyDictionary()
+
+
+def standing_doubts(monitor: Monitor) -> Iterator[tuple[Thing, Doubt]]:
+    """Go through the doubts on what has not failed."""
+    failed = {"node": monitor.failed_nodes, "link": monitor.failed_links}
+    doubts = each_doubt(monitor.uncertainty.doubts())
+    return ((thing, doubt) for thing, doubt in doubts if thing[1] not in failed[thing[0]])
+
+
+def doubt_counts(monitor: Monitor) -> dict[str, int]:
+    """Count the doubts by their `why`."""
+    version = monitor.sequence, monitor.revision
+    if (kept := _counts.get(monitor)) is None or kept[0] != version:
+        found = Counter(doubt.why for _, doubt in standing_doubts(monitor))
+        _counts[monitor] = kept = version, {why: found[why] for why in WHYS}
+    return kept[1]
+
+
+def doubts(monitor: Monitor, offset: int, limit: int) -> dict[str, Any]:
+    """Give a page of the doubts, with the gaps and the signs that the topology is out of date."""
+    inventory, total = monitor.inventory, sum(doubt_counts(monitor).values())
+    drift = monitor.uncertainty.reported.drift
+    behind = monitor.outages.heard_from_behind
+    return {
+        "doubts": [
+            {"kind": thing[0], "name": name_of(inventory, thing), **doubt._asdict()}
+            for thing, doubt in islice(standing_doubts(monitor), offset, offset + limit)
+        ],
+        "total": total,
+        "next_offset": offset + limit if offset + limit < total else None,
+        "gaps": [
+            {"since": timestamp(gap.since), "cause": gap.cause, "remedy": gap.remedy}
+            for gap in monitor.uncertainty.gaps.standing
+        ],
+        "drift": [
+            {"kind": it[0], "name": name_of(inventory, it), "seen": seen, "reporter": who or None}
+            for it, (seen, who) in islice(drift.items(), limit)
+        ],
+        "heard_from_behind": [
+            {"name": inventory.name(node), "at": timestamp(time)}
+            for node, time in islice(behind.items(), limit)
+        ],
+    }
+
+
+def claims_at_risk(monitor: Monitor, now: float) -> dict[Claim, str]:
+    """Give the claims that have become harmful, and how."""
+    version = monitor.sequence, monitor.claims.version
+    if (kept := _risks.get(monitor)) is None or kept[0] != version:
+        risks = {claim: risk_of(monitor, claim, now) for claim in monitor.claims.by_key.values()}
+        _risks[monitor] = kept = version, {claim: risk for claim, risk in risks.items() if risk}
+    return kept[1]
+
+
+def claims(monitor: Monitor, now: float) -> dict[str, Any]:
+    risks = claims_at_risk(monitor, now)
+    ordered = sorted(monitor.claims.by_key.values(), key=lambda claim: claim.start)
+    return {
+        "claims": [
+            claim.describe(now) | {"at_risk": claim in risks, "risk": risks.get(claim)}
+            for claim in ordered
+        ],
+        "at_risk": [claim.id for claim in ordered if claim in risks],
+    }
+
+
+def weight(monitor: Monitor) -> int:
+    """Bound the work of these views, in roughly microseconds."""
+    return monitor.uncertainty.last_count // 2 + 100 * len(monitor.claims.by_key)

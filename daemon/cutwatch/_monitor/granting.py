@@ -1,0 +1,232 @@
+"""Asking for a claim: the check and the reservation, in one step."""
+
+import secrets
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    ValidationError,
+)
+
+from cutwatch_core._internal import Selection, quote
+
+from .._base.errors import Refusal
+from .._base.messages import check_count
+from .._base.times import read_time
+from .._base.validation import explain
+from . import probes
+from .claims import MOST_CLAIMS, Claim
+from .doubts import merged
+from .entries import timestamp
+from .monitor import Monitor
+from .probes import LONGEST_ID, Message, Probe, Question, Share, Things
+
+_YEAR = 366 * 86_400
+_FURTHEST_YEARS = 5
+
+
+def _moment(value: Any) -> Any:
+    return read_time(value) if isinstance(value, str) else value
+
+
+def _usable_id(text: str) -> str:
+    if not text.isprintable() or not text.strip(". "):
+        raise ValueError("should be printable text, and more than dots or spaces")
+    return text
+
+
+class ClaimRequest(Message):
+    fail: Things | None = None
+    """Only a forced claim that is being moved may leave it out."""
+    seconds: Annotated[float, Field(gt=0, le=_YEAR, strict=True)]
+    id: Annotated[str, Field(max_length=LONGEST_ID), AfterValidator(_usable_id)] | None = None
+    start: (
+        Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_moment)] | None
+    ) = None
+    owner: Annotated[str, Field(max_length=200)] = ""
+    why: Annotated[str, Field(max_length=1000)] = ""
+    keep: Share = 0
+    trust: StrictBool = False
+    force: StrictBool = False
+    until_back: StrictBool = False
+    revision: Annotated[StrictInt, Field(ge=0, lt=2**63)] | None = None
+
+
+class Decision(NamedTuple):
+    reply: dict[str, Any]
+    """The probe's, and with it the claim if that is granted."""
+    claim: Claim | None = None
+    replaced: Claim | None = None
+    """What held the id before: the claim itself, if it was only asked for again."""
+
+
+def read_claim(document: Any) -> ClaimRequest:
+    if not isinstance(document, dict):
+        raise Refusal("bad_claim", "a claim is a JSON object.")
+    try:
+        request = ClaimRequest.model_validate(document)
+    except ValidationError as error:
+        raise Refusal("bad_claim", explain(error, ClaimRequest, "field")) from None
+    check_count(request.fail.count() if request.fail else 0, "elements")
+    return request
+
+
+def decide(monitor: Monitor, request: ClaimRequest, now: float) -> Decision:
+    """Grant a claim on a settled monitor, if it is safe or forced."""
+    claims = monitor.claims
+    held = claims.by_key.get(("", request.id or ""))
+    if held is None and len(claims.by_key) >= MOST_CLAIMS:
+        raise Refusal("too_large", f"the limit of {MOST_CLAIMS:,} claims is reached. Release some.")
+    fail = request.fail or (Things.model_validate(held.fail) if held and request.force else None)
+    if fail is None or not fail.count():
+        raise Refusal("bad_claim", "fail: name at least one link, node or group.")
+    probe = Probe.model_construct(fail=fail, keep=request.keep, trust=request.trust)
+    question = monitor.question(probe)
+    start, end = _window(request, now)
+    claim = held if held and _is_repeat(held, request, question.fail, now) else None
+    if claim:
+        start, end = claim.start, max(claim.end, now + 1)
+
+    others = [it for it in claims.overlapping(start, end, now) if it is not held]
+    doubts = monitor.uncertainty.doubts_beside(others, request.trust)
+    reply = monitor.probe(probe, question, now, doubts)
+    # Those that it was checked against are in the reply already, unless it does harm by itself.
+    worth_asking = request.force or any(it["why"] == "claimed" for it in reply["doubts"])
+    clashing = clashes(monitor, question, others, request.keep) if worth_asking else []
+    reply["clashes"] = [other.describe(now) for other in clashing]
+    if not (claim or reply["safe"] or request.force):
+        return Decision(reply)
+    if claim is None:
+        claim = Claim(
+            request.id or secrets.token_hex(4),
+            {"links": list(fail.links), "nodes": list(fail.nodes), "groups": list(fail.groups)},
+            start,
+            end,
+            request.owner,
+            request.why,
+            request.keep,
+            request.force,
+            request.until_back,
+            request.revision,
+            {key: reply[key] for key in _Harm.model_fields}
+            if reply["verdict"] == "unsafe"
+            else None,
+        )
+        claim.hold(question.fail, monitor.inventory)
+        claims.add(claim, now)
+        monitor.uncertainty.due = 0
+    return Decision(reply | claim.describe(now), claim, held)
+
+
+def _window(request: ClaimRequest, now: float) -> tuple[float, float]:
+    start = now if request.start is None else request.start
+    if start > now + _FURTHEST_YEARS * _YEAR:
+        raise Refusal("bad_claim", f"start: it is more than {_FURTHEST_YEARS} years away.")
+    if start + request.seconds <= now:
+        raise Refusal("bad_claim", f"start: that time is over. It is now {timestamp(now)}.")
+    return start, start + request.seconds
+
+
+def _is_repeat(held: Claim, request: ClaimRequest, things: Selection, now: float) -> bool:
+    """Say if a request with a known id leaves its claim as it is. Only a forced one may move."""
+    same_start = held.start <= now if request.start is None else held.start == request.start
+    same = same_start and held.things == things and held.force == request.force
+    if held.force and request.force:
+        if request.revision is not None and request.revision < (held.revision or 0):
+            return True
+        same_length = abs(held.end - held.start - request.seconds) < 1e-3
+        return same and same_length and request.revision == held.revision
+    if not same:
+        raise Refusal(
+            "conflict",
+            f"the claim {quote(held.id)} is for other things or another time. "
+            "Release it first, or use another id.",
+        )
+    return True
+
+
+def clashes(monitor: Monitor, question: Question, others: list[Claim], keep: float) -> list[Claim]:
+    """Pick the claims whose things this failure relies on."""
+    if not others:
+        return []
+    fail, restore, _ = question
+    doubts = merged([other.doubts for other in others])
+    matter = monitor.assessor.depends_on(fail, (), doubts, restore=restore, keep=keep)
+    return [
+        other
+        for other in others
+        if not other.things.links.isdisjoint(matter.links)
+        or not other.things.nodes.isdisjoint(matter.nodes)
+    ]
+
+
+def risk_of(monitor: Monitor, claim: Claim, now: float) -> str | None:
+    """Say what later failures or forced claims have made a claim cost, if anything."""
+    # It is judged as if its own work had not begun.
+    graph, things = monitor.inventory.graph, claim.things
+    links = monitor.failed_links & things.links
+    for node in things.nodes if claim.start <= now else ():
+        for _, link in graph.arcs_of(node):
+            origin = monitor.reports.links.down.get(link)
+            if origin and origin.since >= claim.start:
+                links.add(link)
+    restore = Selection(frozenset(links), things.nodes & monitor.failed_nodes)
+    verdict = monitor.assessor.assess(things, restore=restore, keep=claim.keep)
+    if not verdict.safe and (
+        not claim.harm
+        or verdict.cut_off_count > claim.harm["cut_off_count"]
+        or not set(verdict.services_lost) <= set(claim.harm["services_lost"])
+    ):
+        probe = Probe.model_construct(keep=claim.keep, limit=10)
+        return "; ".join(probes.reply(monitor.inventory, probe, verdict)["reasons"])
+    # Claims that were granted beside it were checked against it.
+    unchecked = [
+        other
+        for other in monitor.claims.overlapping(claim.start, max(claim.end, now + 1), now)
+        if other is not claim and (claim.force or other.force or other.end <= now)
+    ]
+    if clashing := clashes(monitor, Question(things, restore, []), unchecked, claim.keep):
+        return "it clashes with the claim " + ", ".join(other.id for other in clashing[:5])
+    return None
+
+
+class _Harm(Message):
+    cut_off: list[str]
+    cut_off_count: int
+    truncated: bool
+    services_lost: list[str]
+
+
+class _Record(Message):
+    model_config = ConfigDict(extra="ignore")
+
+    fail: Things
+    start: Annotated[float, Field(ge=0, le=1e11)]
+    end: Annotated[float, Field(ge=0, le=1e11)]
+    owner: str = ""
+    why: str = ""
+    keep: Share = 0
+    force: bool = False
+    until_back: bool = False
+    harm: _Harm | None = None
+
+
+def mirror(monitor: Monitor, granter: str, claim_id: str, record: Any, now: float) -> None:
+    """Count a claim that another daemon granted, or with None stop counting it."""
+    claims, key = monitor.claims, (granter, claim_id)
+    monitor.uncertainty.due = 0
+    if record is None:
+        claims.remove(key)
+        return
+    try:
+        fields = _Record.model_validate(record).model_dump(mode="json")
+    except ValidationError as error:
+        raise Refusal("bad_claim", explain(error, _Record, "field")) from None
+    if key not in claims.by_key and len(claims.by_key) >= 2 * MOST_CLAIMS:
+        raise Refusal("too_large", f"the limit of {2 * MOST_CLAIMS:,} claims is reached.")
+    monitor.uncertainty.adopt_claim(fields | {"id": claim_id, "granter": granter}, now)

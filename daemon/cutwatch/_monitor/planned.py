@@ -1,0 +1,49 @@
+"""Whether claims account for an incident, so that nobody need be woken for it."""
+
+from cutwatch_core._internal import Inventory
+
+from .claims import Claim, Claims
+from .incidents import Incident
+from .reports import Thing
+
+
+def is_planned(inventory: Inventory, incident: Incident, claims: Claims, now: float) -> bool:
+    """Every cause is claimed, and nothing is lost but what is claimed or was known to go with it.
+
+    An overdue claim accounts for nothing.
+    """
+    involved: set[Claim] = set()
+    for region in incident.regions:
+        for cause in region.causes:
+            holders = _holders(inventory, cause, claims, now)
+            if not holders:
+                return False
+            involved |= holders
+    facts = incident.facts
+    expected = {inventory.name(node) for claim in involved for node in claim.things.nodes}
+    unlisted = 0
+    services: set[str] = set()
+    for harm in filter(None, (claim.harm for claim in involved)):
+        expected.update(harm["cut_off"])
+        unlisted += harm["cut_off_count"] - len(harm["cut_off"])
+        services.update(harm["services_lost"])
+    others = [name for name in facts["lost"] if name not in expected]
+    if unlisted and facts["lost_count"] <= len(expected) + unlisted:
+        others = []
+    for name in others:
+        node = inventory.find_node(name)
+        if node is None or not claims.holding(("node", node), now):
+            return False
+    return bool(involved) and services.issuperset(facts["services_lost"])
+
+
+def _holders(inventory: Inventory, cause: Thing, claims: Claims, now: float) -> set[Claim]:
+    kind, key = cause
+    if isinstance(key, str):
+        group = inventory.groups[key]
+        members: list[Thing] = [("node", node) for node in group.nodes]
+        members += [("link", link) for link in group.links]
+        each = [_holders(inventory, member, claims, now) for member in members]
+        return set().union(*each) if all(each) else set()
+    ends = inventory.graph.ends_of(key) if kind == "link" else ()
+    return claims.holding(cause, now).union(*(claims.holding(("node", end), now) for end in ends))
