@@ -6,7 +6,7 @@ that is silent for longer than the user allows is a gap for as long as that last
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from math import inf
 from typing import Any, NamedTuple
 
@@ -37,7 +37,7 @@ class _Loss:
     cause: str
     source: str | None = None
     """The source whose message it was, where that is known."""
-    retold: list[str] | None = field(default_factory=list)
+    retold: list[str] | None = None
     """The sources whose retained messages were read since, or None if those cannot mend it."""
 
 
@@ -66,11 +66,11 @@ class Gaps:
         self.due = 0.0
 
     def open(
-        self, cause: str, now: float, source: str | None = None, *, lasting: bool = False
+        self, cause: str, now: float, source: str | None = None, *, mendable: bool = False
     ) -> None:
-        """A `lasting` gap is not ended by retained messages."""
+        """Only a `mendable` gap is ended by reading the retained messages."""
         others = [loss for loss in self._losses if loss.cause != cause]
-        loss = _Loss(now, cause, source, None if lasting else [])
+        loss = _Loss(now, cause, source, [] if mendable else None)
         self._losses = [*others[1 - _MOST_GAPS :], loss]
         self._changed()
 

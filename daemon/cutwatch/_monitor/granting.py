@@ -213,11 +213,12 @@ class _Record(Message):
     keep: Share = 0
     force: bool = False
     until_back: bool = False
+    revision: int | None = None
     harm: _Harm | None = None
 
 
 def mirror(monitor: Monitor, granter: str, claim_id: str, record: Any, now: float) -> None:
-    """Count a claim that another daemon granted, or with None stop counting it."""
+    """Count a claim from the broker, granted here if `granter` is empty, or with None stop counting it."""
     claims, key = monitor.claims, (granter, claim_id)
     monitor.uncertainty.due = 0
     if record is None:

@@ -222,7 +222,7 @@ class Monitor:
             kind, name = dropped[0]
             others = f" and {counted(len(dropped) - 1, 'other')}" * (len(dropped) > 1)
             cause = f"the topology lost {kind} {printable(name)}{others} while reported down"
-            self.uncertainty.gaps.open(cause, now, lasting=True)
+            self.uncertainty.gaps.open(cause, now)
         ongoing = self.outages.restore(entries, now)
         self.settle(now, resuming=True)
         self.outages.close_dropped(ongoing, set(dropped), now)

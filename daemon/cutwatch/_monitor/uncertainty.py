@@ -135,5 +135,5 @@ class Uncertainty:
         claim = self.claims.adopt(record, now)
         if claim.missing and not (known and known.missing):
             cause = f"a claim named {claim.missing[0]}, which is not in the topology"
-            self.gaps.open(cause, now, lasting=True)
+            self.gaps.open(cause, now)
         self.due = 0
