@@ -14,6 +14,10 @@ class Loaded:
         self.inventory = inventory = topology.inventory
         self.nodes = list(inventory.names.items)
         self.links = [inventory.link_id(link) for link in range(inventory.graph.link_count)]
+        self.endpoints = sorted(map(inventory.name, inventory.endpoints))
+        doubts = inventory.doubts
+        self.doubtful = sorted(map(inventory.name, {*doubts.nodes, *doubts.paths}))
+        self.doubtful += sorted(map(inventory.link_id, doubts.links))
         self.said = "\n".join([*topology.notes, *topology.warnings])
         self.groups = {
             name: [*map(inventory.name, group.nodes), *map(inventory.link_id, group.links)]

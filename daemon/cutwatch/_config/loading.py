@@ -51,6 +51,8 @@ class Arguments:
             format=self.format or (None if self.topology else settings.format),
             exclude_nodes=exclude_nodes,
             exclude_ports=[*(settings.exclude_ports or ()), *(self.exclude_ports or ())],
+            endpoints=[*(settings.endpoints or ()), *(self.endpoints or ())],
+            transit=[*(settings.transit or ()), *(self.transit or ())],
         )
         inventory = topology.inventory
 

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from cutwatch_core._internal import Doubt, LinkRef, Names, Ports
 
 from .._base.errors import InputError
 from .._base.wording import counted, listing, printable
+from ._port_table import PortTable
 
 MOST_NODES = 10_000_000
 MOST_LINKS = 50_000_000
@@ -42,7 +44,7 @@ class NodeFacts:
     transit: bool | None = None
     """False for an endpoint, True for a node that forwards, and None if the file does not say."""
     why: str = ""
-    """What in the file says so, such as "Zigbee end device"."""
+    """What in the file says so, such as "Zigbee end device". Alone, it is a hint of an endpoint."""
     by_hand: bool = False
     """Whether a person set `transit` for cutwatch, which overrules what a tool has found."""
     doubt: Doubt | None = None
@@ -63,6 +65,8 @@ class NodeFacts:
         weight, others = ((each.by_hand, each.transit is False) for each in (self, other))
         if other.transit is not None and (other.by_hand or others >= weight):
             self.transit, self.why, self.by_hand = other.transit, other.why, other.by_hand
+        elif self.transit is None:
+            self.why = self.why or other.why
         self.doubt = self.doubt or other.doubt
         self.path_doubt = self.path_doubt or other.path_doubt
         self.vantage |= other.vantage
@@ -75,6 +79,8 @@ class NodeFacts:
 
 @dataclass(slots=True)
 class LinkFacts:
+    """What a reader says of a link."""
+
     id: str | None = None
     ports: Ports = NO_PORTS
     groups: tuple[str, ...] = ()
@@ -82,18 +88,23 @@ class LinkFacts:
     doubt: Doubt | None = None
     """Why the link cannot be relied on. Listing it in cutwatch's own format settles that."""
 
-    def absorb(self, other: "LinkFacts", *, reverse: bool = False) -> None:
-        """Take in more facts about the same link, which keeps the id and ports that it has."""
-        near, far = other.ports[::-1] if reverse else other.ports
+
+@dataclass(slots=True)
+class LinkDetails:
+    """The facts that few links have. Ports, which most have, are kept in a table."""
+
+    id: str | None = None
+    groups: tuple[str, ...] = ()
+    availability: float | None = None
+    doubt: Doubt | None = None
+
+    def absorb(self, other: "LinkDetails | LinkFacts") -> None:
+        """Take in more facts about the same link, which keeps the id that it has."""
         self.id = self.id or other.id
         self.doubt = self.doubt or other.doubt
-        self.ports = self.ports[0] or near, self.ports[1] or far
         self.groups = _union(self.groups, other.groups)
         if other.availability is not None:
             self.availability = other.availability
-
-
-_NO_FACTS = LinkFacts()
 
 
 @dataclass(frozen=True)
@@ -114,14 +125,15 @@ class _Tally:
 
 
 class Draft:
-    """The facts are sparse, so that a plain link costs eight bytes."""
+    """The facts are sparse, so that a plain link costs eight bytes, and its ports eight more."""
 
     def __init__(self, origin: str) -> None:
         self.origin = origin
         """The file, or nothing if several are merged."""
         self.names = Names()
         self.node_facts: dict[int, NodeFacts] = {}
-        self.link_facts: dict[int, LinkFacts] = {}
+        self.link_facts: dict[int, LinkDetails] = {}
+        self.port_names = Names([""])
         self.group_entries: list[GroupEntry] = []
         self.warnings: list[str] = []
         self.shares_ports = False
@@ -129,6 +141,12 @@ class Draft:
         self._notes: list[str] = []
         self._tallies: dict[tuple[str, str, str], _Tally] = {}
         self._ends = array("i")
+        self._ports = array("i")
+        """Numbers in `port_names`, in step with the ends as far as the last link that has any."""
+
+    @property
+    def has_ports(self) -> bool:
+        return bool(self._ports)
 
     @property
     def link_count(self) -> int:
@@ -142,8 +160,24 @@ class Draft:
         return self._ends[2 * link], self._ends[2 * link + 1]
 
     def ports_of(self, link: int) -> Ports:
-        facts = self.link_facts.get(link)
-        return facts.ports if facts else NO_PORTS
+        if 2 * link >= len(self._ports):
+            return NO_PORTS
+        names = self.port_names.items
+        return names[self._ports[2 * link]] or None, names[self._ports[2 * link + 1]] or None
+
+    def port_numbers(self) -> NDArray[np.int32]:
+        """Copy out the ports of each link as numbers in `port_names`, where 0 is none."""
+        numbers = np.zeros(len(self._ends), dtype=np.int32)
+        numbers[: len(self._ports)] = np.frombuffer(self._ports, dtype=np.int32)
+        return numbers.reshape(-1, 2)
+
+    def port_table(self) -> PortTable:
+        return PortTable(self.port_names.items, self._ports)
+
+    def set_ports(self, link: int, ports: Ports) -> None:
+        self._pad_ports(link + 1)
+        self._ports[2 * link] = self.port_names.add(ports[0] or "")
+        self._ports[2 * link + 1] = self.port_names.add(ports[1] or "")
 
     def describe(self, link: int) -> str:
         ends = zip(self.ends_of(link), self.ports_of(link), strict=True)
@@ -163,20 +197,29 @@ class Draft:
         self._ends.extend((one, other))
         if link >= MOST_LINKS:
             self._check_limits()
-        if facts and facts != _NO_FACTS:
-            self.link_facts[link] = facts
+        if facts and any(facts.ports):
+            self.set_ports(link, facts.ports)
+        if facts and (facts.id or facts.groups or facts.doubt or facts.availability is not None):
+            details = LinkDetails(facts.id, facts.groups, facts.availability, facts.doubt)
+            self.link_facts[link] = details
         return link
 
-    def add_plain_links(self, ends: NDArray[np.int32]) -> None:
+    def add_plain_links(self, ends: NDArray[np.int32], ports: list[str] | None = None) -> None:
+        """Add links in bulk. The ports are in step with the ends, and "" is none."""
+        if ports:
+            self._pad_ports(self.link_count)
+            self._ports.frombytes(self.port_names.add_all(ports).tobytes())
         self._ends.frombytes(ends.tobytes())
         self._check_limits()
 
-    def facts_of_link(self, link: int) -> LinkFacts:
-        return self.link_facts.setdefault(link, LinkFacts())
+    def facts_of_link(self, link: int) -> LinkDetails:
+        return self.link_facts.setdefault(link, LinkDetails())
 
     def keep_links(self, kept: NDArray[np.bool_]) -> None:
         numbers = np.cumsum(kept) - 1
         self.link_facts = {int(numbers[k]): f for k, f in self.link_facts.items() if kept[k]}
+        if self._ports:
+            self._ports = array("i", self.port_numbers()[kept].tobytes())
         self._ends = array("i", self.ends()[kept].tobytes())
 
     def keep_nodes(self, kept: NDArray[np.bool_]) -> None:
@@ -185,10 +228,7 @@ class Draft:
         numbers = (np.cumsum(kept) - 1).astype(np.int32)
         self.node_facts = {int(numbers[n]): f for n, f in self.node_facts.items() if kept[n]}
         self._ends = array("i", numbers[self.ends()].tobytes())
-        names, self.names = self.names.items, Names()
-        for name, keep in zip(names, kept.tolist(), strict=True):
-            if keep:
-                self.names.add(name)
+        self.names = Names(compress(self.names.items, kept.tolist()))
 
     def note(self, text: str) -> None:
         self._notes.append(self._placed(text))
@@ -218,6 +258,9 @@ class Draft:
             what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
             notes.append(self._placed(f"{what}{examples}."))
         return notes
+
+    def _pad_ports(self, links: int) -> None:
+        self._ports.frombytes(bytes(4 * max(0, 2 * links - len(self._ports))))
 
     def _placed(self, text: str) -> str:
         return f"{self.origin}: {text}" if self.origin else text

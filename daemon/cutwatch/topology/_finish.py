@@ -7,10 +7,10 @@ from cutwatch_core._internal import Doubts, Graph, Group, Inventory, quote, sugg
 
 from .._base.errors import InputError
 from .._base.wording import counted, listing
-from ._draft import EXAMPLES, Draft, LinkFacts, NodeFacts
+from ._draft import EXAMPLES, Draft, LinkDetails, NodeFacts
 
 
-def finish(draft: Draft) -> Inventory:
+def finish(draft: Draft, doubts: Doubts) -> Inventory:
     nodes, links = draft.node_facts, draft.link_facts
     globe = {node: facts.globe for node, facts in nodes.items() if facts.globe}
     drawing = {node: facts.drawing for node, facts in nodes.items() if facts.drawing}
@@ -19,7 +19,7 @@ def finish(draft: Draft) -> Inventory:
         draft.names,
         Graph(len(draft.names), draft.ends()),
         given_ids={link: facts.id for link, facts in links.items() if facts.id},
-        ports={link: facts.ports for link, facts in links.items() if any(facts.ports)},
+        ports=draft.port_table() if draft.has_ports else {},
         groups=_groups(draft),
         aliases=_aliases(draft),
         coordinates=globe if geographic else drawing,
@@ -27,15 +27,7 @@ def finish(draft: Draft) -> Inventory:
         node_availability=_availability(nodes),
         link_availability=_availability(links),
         endpoints=frozenset(node for node, facts in nodes.items() if facts.transit is False),
-        doubts=Doubts(
-            links={link: facts.doubt for link, facts in links.items() if facts.doubt},
-            nodes={node: facts.doubt for node, facts in nodes.items() if facts.doubt},
-            paths={
-                node: facts.path_doubt
-                for node, facts in nodes.items()
-                if facts.path_doubt and not facts.by_hand and facts.transit is not False
-            },
-        ),
+        doubts=doubts,
     )
 
 
@@ -44,7 +36,7 @@ def enrol_members(draft: Draft) -> None:
     entries = [entry for entry in draft.group_entries if entry.nodes or entry.links]
     if not entries:
         return
-    inventory = finish(draft)
+    inventory = finish(draft, Doubts())
     for entry in entries:
         try:
             members = inventory.select(entry.links, entry.nodes)
@@ -53,7 +45,7 @@ def enrol_members(draft: Draft) -> None:
         for node in members.nodes:
             draft.add_node(inventory.name(node), NodeFacts(groups=(entry.name,)))
         for link in members.links:
-            draft.facts_of_link(link).absorb(LinkFacts(groups=(entry.name,)))
+            draft.facts_of_link(link).absorb(LinkDetails(groups=(entry.name,)))
 
 
 def warn_of_empty_groups(draft: Draft) -> None:
@@ -67,7 +59,7 @@ def warn_of_empty_groups(draft: Draft) -> None:
         )
 
 
-def _availability(facts: dict[int, NodeFacts] | dict[int, LinkFacts]) -> dict[int, float]:
+def _availability(facts: dict[int, NodeFacts] | dict[int, LinkDetails]) -> dict[int, float]:
     return {n: each.availability for n, each in facts.items() if each.availability is not None}
 
 

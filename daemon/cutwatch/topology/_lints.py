@@ -1,17 +1,14 @@
 """What looks like a mistake in a topology. These take a while, so only `check` looks."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from cutwatch_core._internal import Forest, Inventory, fold, quote
 
-from .._base.ports import port_key
 from .._base.wording import counted, listing
 from ._draft import EXAMPLES
-from ._hostnames import host_part
 from ._load import Topology
 
 # Between two digits a mark matters: 1-11 is not 11-1.
@@ -24,8 +21,6 @@ def lint(topology: Topology, vantage: frozenset[int]) -> list[str]:
         *_look_alikes("node", inventory.names.items),
         *_look_alikes("group", list(inventory.groups)),
         *_unprintable(inventory),
-        *_with_and_without_domain(inventory),
-        *(() if topology.shares_ports else _crowded_ports(inventory)),
         *_loops(inventory),
         *_islands(inventory, vantage),
     ]
@@ -53,39 +48,6 @@ def _look_alikes(noun: str, names: Sequence[str]) -> Iterator[str]:
 def _unprintable(inventory: Inventory) -> Iterator[str]:
     if names := [quote(name) for name in inventory.names.items if not name.isprintable()]:
         yield f"node names hold characters that do not show: {_examples(names, len(names))}."
-
-
-def _with_and_without_domain(inventory: Inventory) -> Iterator[str]:
-    pairs = [
-        f"{quote(inventory.name(short))} and {quote(name)}"
-        for name in inventory.names.items
-        if "." in name and (host := host_part(fold(name)))
-        if (short := inventory.find_node(host)) is not None and fold(inventory.name(short)) == host
-    ]
-    if pairs:
-        examples = _examples(pairs, len(pairs))
-        yield f"node names differ only by a domain, and count as two nodes: {examples}."
-
-
-def _crowded_ports(inventory: Inventory) -> Iterator[str]:
-    links: dict[tuple[int, str], list[int]] = defaultdict(list)
-    spelt = {}
-    for link, ports in inventory.ports.items():
-        for node, port in zip(inventory.graph.ends_of(link), ports, strict=True):
-            if port:
-                links[node, port_key(port)].append(link)
-                spelt[node, port_key(port)] = port
-    crowded = [
-        f"{inventory.name(plug[0])}:{spelt[plug]}"
-        for plug, its_links in links.items()
-        if len(set(its_links)) > 1
-        and not set.intersection(*(set(inventory.link_groups.get(k, ())) for k in its_links))
-    ]
-    if crowded:
-        yield (
-            f"several links end on one port: {_examples(crowded, len(crowded))}. If a switch that "
-            "is not listed lies between, add it as a node, or those links pass for separate paths."
-        )
 
 
 def _loops(inventory: Inventory) -> Iterator[str]:

@@ -11,7 +11,8 @@ from cutwatch_core._internal import Inventory
 
 from .._base.errors import InputError
 from .._base.wording import listing
-from ._draft import Draft, Role
+from ._doubts import find_doubts
+from ._draft import Draft
 from ._exclusions import exclude
 from ._file import File
 from ._finish import enrol_members, finish, warn_of_empty_groups
@@ -19,6 +20,8 @@ from ._folder import find
 from ._formats import Format
 from ._merge import merge
 from ._repeats import settle
+from ._roles import set_roles
+from ._suspects import find_suspects
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,12 @@ class Topology:
     """What was skipped or merged."""
     warnings: list[str]
     """What looks like a mistake, as far as that is cheap to see. `_lints` looks harder."""
-    roles: Mapping[int, Role] = field(default_factory=dict)
-    shares_ports: bool = False
+    roles: Mapping[int, str] = field(default_factory=dict)
+    """Why a node is an endpoint or a transit node, where anything says so."""
+    suspects: Mapping[int, str] = field(default_factory=dict)
+    """Why a node looks like an endpoint, where nothing does."""
+    management_links: Mapping[int, str] = field(default_factory=dict)
+    """The port by which a link looks like one for management."""
     vantage: frozenset[int] = frozenset()
     """Where the files suggest looking from."""
     chassis_ids: Mapping[int, str] = field(default_factory=dict)
@@ -56,6 +63,8 @@ def read(
     format: str | None = None,
     exclude_nodes: Sequence[str] = (),
     exclude_ports: Sequence[str] = (),
+    endpoints: Sequence[str] = (),
+    transit: Sequence[str] = (),
 ) -> Topology:
     if not paths:
         raise InputError("no topology file is named.")
@@ -68,17 +77,20 @@ def read(
     if not len(draft.names):
         raise InputError(f"{drafts[0][1].origin}: it holds no nodes.")
     draft.take_remarks(remarks)
+    set_roles(draft, endpoints, transit)
     enrol_members(draft)
     warn_of_empty_groups(draft)
     exclude(draft, exclude_nodes, exclude_ports)
-    inventory = finish(draft)
+    suspects, management_links = find_suspects(draft)
+    inventory = finish(draft, find_doubts(draft, suspects, management_links))
     return Topology(
         inventory,
         "+".join(sorted({name for name, _ in drafts}, key=lambda name: (name == "toml", name))),
         draft.notes(),
         list(dict.fromkeys(draft.warnings)),
-        {node: facts.role for node, facts in draft.node_facts.items() if facts.role},
-        draft.shares_ports,
+        {node: facts.why for node, facts in draft.node_facts.items() if facts.transit is not None},
+        suspects,
+        management_links,
         frozenset(node for node, facts in draft.node_facts.items() if facts.vantage),
         {node: facts.chassis_id for node, facts in draft.node_facts.items() if facts.chassis_id},
     )

@@ -24,7 +24,9 @@ def merge(generated: Sequence[Draft], written: Sequence[Draft]) -> Draft:
         is_written = place >= len(generated)
         numbers = nodes.add(draft, is_written, annotates=is_written and bool(generated))
         whole.link_facts |= {whole.link_count + k: facts for k, facts in draft.link_facts.items()}
-        whole.add_plain_links(numbers[draft.ends()])
+        ports = draft.port_numbers().ravel().tolist() if draft.has_ports else []
+        port_names = [draft.port_names.items[port] for port in ports]
+        whole.add_plain_links(numbers[draft.ends()], port_names)
         whole.group_entries += draft.group_entries
         whole.shares_ports |= draft.shares_ports
     sources = np.repeat(np.arange(len(drafts)), [draft.link_count for draft in drafts])
@@ -52,23 +54,21 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
     """Fold one file's links of a pair into the cables that are known, and give the rest."""
     if not cables:
         return links
-    facts = whole.link_facts.get(links[0])
-    if is_written and len(links) == 1 and not (facts and (facts.id or any(facts.ports))):
+    if is_written and len(links) == 1 and not (_id(whole, links[0]) or plugs(whole, links[0])):
         # A bare pair of nodes stands for every link between the two.
         for cable in cables:
             fold_into(whole, cable, links[0])
             if len(cables) == 1 and cable in whole.link_facts:
                 whole.link_facts[cable].doubt = None
         return []
-    if not any(link in whole.link_facts for link in (*cables, *links)):
+    if not any(link in whole.link_facts or any(whole.ports_of(link)) for link in (*cables, *links)):
         return links[len(cables) :]
     free = dict.fromkeys(cables)
 
     def join(cable: int, link: int) -> None:
         free.pop(cable, None)
         fold_into(whole, cable, link)
-        if is_written:
-            known = whole.facts_of_link(cable)
+        if is_written and (known := whole.link_facts.get(cable)):
             known.id, known.doubt = _id(whole, link) or known.id, None
 
     by_id = {_id(whole, cable): cable for cable in cables if _id(whole, cable)}

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._base.wording import counted, listing
 from ._draft import EXAMPLES, Draft
-from ._pairs import agree, bundles, fold_into, pair_keys, parallel, plugs
+from ._pairs import agree, bundles, fold_into, pair_keys, parallel, plug_keys, plugs, repeated
 
 # A table of neighbours lists a link from one end only if the other does not report. So a file
 # counts as listing both directions if it does so for this share of its pairs, and this many.
@@ -20,42 +20,46 @@ def settle(draft: Draft, *, trust_ids: bool) -> None:
 
     With `trust_ids`, links that have different ids are different cables.
     """
-    if draft.link_facts and not draft.shares_ports:
-        _merge_identified(draft)
-    repeated = parallel(draft.ends())
-    if len(repeated) and _merge_directions(draft, repeated, trust_ids):
-        repeated = parallel(draft.ends())
-    _warn_of_parallel(draft, repeated)
+    links = parallel(draft.ends())
+    if len(links) and not draft.shares_ports and _merge_identified(draft, links):
+        links = parallel(draft.ends())
+    if len(links) and _merge_directions(draft, links, trust_ids):
+        links = parallel(draft.ends())
+    if len(links):
+        _warn_of_parallel(draft, links)
     drop_repeated_ids(draft)
 
 
 def drop_repeated_ids(draft: Draft) -> None:
     uses = Counter(facts.id for facts in draft.link_facts.values())
-    if repeated := [link_id for link_id, count in uses.items() if link_id and count > 1]:
+    if twice := [link_id for link_id, count in uses.items() if link_id and count > 1]:
         for facts in draft.link_facts.values():
             if uses[facts.id] > 1:
                 facts.id = None
         draft.warn(
-            f"ignored {counted(len(repeated), 'link id')} that several links have: "
-            f"{listing(repeated, most=EXAMPLES)}. Those links are named by their ends."
+            f"ignored {counted(len(twice), 'link id')} that several links have: "
+            f"{listing(twice, most=EXAMPLES)}. Those links are named by their ends."
         )
 
 
-def _with_facts(draft: Draft, links: NDArray[np.intp]) -> NDArray[np.intp]:
-    has_facts = np.zeros(draft.link_count, dtype=bool)
-    has_facts[list(draft.link_facts)] = True
-    return links[has_facts[links]]
+def _with_ids(draft: Draft) -> list[int]:
+    return [link for link, facts in draft.link_facts.items() if facts.id]
 
 
-def _merge_identified(draft: Draft) -> None:
-    """Merge the links of a pair that share a port, or an id."""
+def _merge_identified(draft: Draft, links: NDArray[np.intp]) -> bool:
+    """Merge those of some parallel links that share a port, or an id."""
     ends = draft.ends()
     kept = np.ones(len(ends), dtype=bool)
-    for bundle in bundles(ends, _with_facts(draft, parallel(ends))):
+    keys = plug_keys(draft, links)
+    kept[_plain_repeats(draft, links, keys)] = False
+    links, keys = links[kept[links]], keys[kept[links]]
+    shared = repeated(keys).any(axis=1) | np.isin(links, _with_ids(draft))
+    for bundle in bundles(ends, links[shared]):
         by_plug: dict[tuple[int, str], int] = {}
         by_id: dict[str | None, int] = {}
         for link in bundle:
-            link_id, its_plugs = draft.link_facts[link].id, sorted(plugs(draft, link))
+            facts, its_plugs = draft.link_facts.get(link), sorted(plugs(draft, link))
+            link_id = facts.id if facts else None
             same = next((by_plug[plug] for plug in its_plugs if plug in by_plug), link)
             if same == link and link_id in by_id and agree(draft, by_id[link_id], link):
                 same = by_id[link_id]
@@ -69,18 +73,35 @@ def _merge_identified(draft: Draft) -> None:
                 by_id.setdefault(link_id, same)
     if not kept.all():
         draft.keep_links(kept)
+    return not kept.all()
 
 
-def _merge_directions(draft: Draft, repeated: NDArray[np.intp], trust_ids: bool) -> bool:
+def _plain_repeats(
+    draft: Draft, links: NDArray[np.intp], keys: NDArray[np.int64]
+) -> NDArray[np.intp]:
+    """Give the links that say nothing but both ports of an earlier one, as in a list of ports."""
+    low, high = np.minimum(keys[:, 0], keys[:, 1]), np.maximum(keys[:, 0], keys[:, 1])
+    order = np.lexsort((high, low))
+    low, high = low[order], high[order]
+    again = links[order[1:][(low[1:] == low[:-1]) & (high[1:] == high[:-1]) & (low[1:] >= 0)]]
+    again = np.sort(again[~np.isin(again, list(draft.link_facts))])
+    for place, link in enumerate(again.tolist()):
+        draft.tally(
+            "merged", "link", "listed before", draft.describe(link) if place < EXAMPLES else ""
+        )
+    return again
+
+
+def _merge_directions(draft: Draft, repeats: NDArray[np.intp], trust_ids: bool) -> bool:
     """If the file lists its links in both directions, keep one of each two, and say so."""
     ends = draft.ends()
     # Two links alone, with two ids, are no sign of a habit.
     trust_ids = trust_ids or len(ends) == 2
     doubtful = ends[:, 0] != ends[:, 1]
-    for link, facts in draft.link_facts.items():
-        if all(facts.ports) or (trust_ids and facts.id):
-            doubtful[link] = False
-    if 2 * np.count_nonzero(doubtful[repeated]) <= np.count_nonzero(doubtful):
+    doubtful &= ~draft.port_numbers().all(axis=1)
+    if trust_ids:
+        doubtful[_with_ids(draft)] = False
+    if 2 * np.count_nonzero(doubtful[repeats]) <= np.count_nonzero(doubtful):
         return False
     links = np.flatnonzero(doubtful)
     # Sorted by pair, then direction, then line, the nth link each way of a pair can be matched.
@@ -101,7 +122,7 @@ def _merge_directions(draft: Draft, repeated: NDArray[np.intp], trust_ids: bool)
     earlier, later = np.minimum(there, back), np.maximum(there, back)
     kept = np.ones(len(ends), dtype=bool)
     kept[later] = False
-    if draft.link_facts:
+    if draft.link_facts or draft.has_ports:
         for one, other in zip(earlier.tolist(), later.tolist(), strict=True):
             if agree(draft, one, other):
                 fold_into(draft, one, other)
@@ -113,16 +134,14 @@ def _merge_directions(draft: Draft, repeated: NDArray[np.intp], trust_ids: bool)
     return bool(merged)
 
 
-def _warn_of_parallel(draft: Draft, repeated: NDArray[np.intp]) -> None:
-    ends = draft.ends()
-    bare = ends[:, 0] != ends[:, 1]
-    for link, facts in draft.link_facts.items():
-        if facts.id or any(facts.ports):
-            bare[link] = False
-    links = repeated[bare[repeated]]
+def _warn_of_parallel(draft: Draft, links: NDArray[np.intp]) -> None:
+    ends, ports = draft.ends()[links], draft.port_numbers()[links]
+    links = links[
+        (ends[:, 0] != ends[:, 1]) & ~ports.any(axis=1) & ~np.isin(links, _with_ids(draft))
+    ]
     if not len(links):
         return
-    firsts = np.sort(links[np.unique(pair_keys(ends[links]), return_index=True)[1]])
+    firsts = np.sort(links[np.unique(pair_keys(draft.ends()[links]), return_index=True)[1]])
     examples = [draft.describe(link) for link in firsts[:EXAMPLES].tolist()]
     draft.warn(
         f"repeated entries count as parallel links between {counted(len(firsts), 'pair')} of "

@@ -43,21 +43,18 @@ def _check_sources(setup: Setup, path: Path | None) -> None:
 
 
 def _summary(setup: Setup) -> dict[str, Any]:
-    from dataclasses import asdict
-
     from cutwatch_core._internal import Forest, risk
 
     from ..._config.loading import NO_VANTAGE
-    from ...topology._false_paths import false_paths
+    from ...topology._advice import advise
     from ...topology._lints import lint
 
     topology, snapshot = setup.topology, setup.snapshot
     inventory = topology.inventory
     bridges, cut_nodes = risk.counts.weak_points(inventory.graph)
-    needed = snapshot.vantage.union(*snapshot.services.values())
-    advice = asdict(false_paths(topology, needed))
+    advice = advise(topology)
     warnings = [
-        *advice.pop("warnings"),
+        *advice.warnings,
         *topology.warnings,
         *lint(topology, snapshot.vantage),
         *_broken_services(setup),
@@ -75,10 +72,33 @@ def _summary(setup: Setup) -> dict[str, Any]:
         "vantage": [inventory.name(node) for node in sorted(snapshot.vantage)],
         "services": len(snapshot.services),
         "sources": len(setup.config.source),
+        "endpoints": [
+            {"name": inventory.name(node), "why": topology.roles[node]}
+            for node in sorted(inventory.endpoints)
+        ],
+        "doubts": _doubts(setup),
         "warnings": [*topology.notes, *warnings],
         "notes": topology.notes,
-        "advice": advice,
+        "advice": {
+            "endpoints": advice.endpoints,
+            # Scripts may read this key. A node that was once to be excluded is now an endpoint.
+            "exclude_nodes": [],
+            "exclude_ports": advice.exclude_ports,
+        },
     }
+
+
+def _doubts(setup: Setup) -> list[dict[str, str]]:
+    inventory = setup.topology.inventory
+    doubts = inventory.doubts
+    return [
+        {"kind": kind, "name": name(number), **doubt._asdict()}
+        for kind, name, found in (
+            ("node", inventory.name, {**doubts.paths, **doubts.nodes}),
+            ("link", inventory.link_id, doubts.links),
+        )
+        for number, doubt in sorted(found.items())
+    ]
 
 
 def _broken_services(setup: Setup) -> list[str]:
@@ -112,7 +132,7 @@ def _missing_files(config: Config) -> list[str]:
 def _show(result: dict[str, Any]) -> None:
     from rich.text import Text
 
-    from ..._base.wording import listing
+    from ..._base.wording import listing, printable
     from .. import output
 
     console = output.console()
@@ -132,6 +152,13 @@ def _show(result: dict[str, Any]) -> None:
             row(key, result[key])
     if result["vantage"]:
         row("vantage", listing(result["vantage"]))
+    reasons: dict[str, list[str]] = {}
+    for endpoint in result["endpoints"]:
+        reasons.setdefault(endpoint["why"], []).append(endpoint["name"])
+    if reasons:
+        row("endpoints", len(result["endpoints"]), "  nodes that are watched, but are never a path")
+    for why, names in reasons.items():
+        row("", listing(names), f"  ({printable(why)})" if why else "")
     if result["warnings"]:
         console.print()
     for place, text in enumerate(result["warnings"]):

@@ -35,6 +35,8 @@ def read(file: File, draft: Draft) -> None:
     for key in topology:
         if key not in _SECTIONS and (hint := suggest(key, ["links"])):
             raise file.error(f"unknown key {quote(key)} in the topology.{hint}")
+    if "links" in lab:
+        raise file.error('"links" is outside "topology". Indent it as far as "nodes".')
     for key, node in nodes.items():
         if not (name := _expand(key)):
             raise file.error("a node has no name.")
@@ -66,7 +68,7 @@ def _facts(lab: Any, name: str, node: Any) -> NodeFacts:
     return NodeFacts(
         aliases=texts([_expand(alias) for alias in aliases]),
         drawing=drawn and (drawn[0], -drawn[1]),
-        role="host" if kind == "linux" and _HOST_IMAGE.search(image) else None,
+        why="a plain Linux container" if kind == "linux" and _HOST_IMAGE.search(image) else "",
     )
 
 

@@ -1,0 +1,41 @@
+"""The ports of every link. A million links have few port names, so each end holds a number."""
+
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cutwatch_core._internal import Ports
+
+
+class PortTable(Mapping[int, Ports]):
+    """Holds the links that have a port. `numbers` has two places in `names` a link; 0 is none."""
+
+    def __init__(self, names: Sequence[str], numbers: "array[int]") -> None:
+        self._names = names
+        self._numbers = numbers
+
+    def get(self, link: int, default: Any = None) -> Any:
+        if not 0 <= 2 * link < len(self._numbers):
+            return default
+        near, far = self._numbers[2 * link], self._numbers[2 * link + 1]
+        return (self._names[near] or None, self._names[far] or None) if near or far else default
+
+    def __getitem__(self, link: int) -> Ports:
+        ports: Ports | None = self.get(link)
+        if ports is None:
+            raise KeyError(link)
+        return ports
+
+    def __contains__(self, link: object) -> bool:
+        return isinstance(link, int | np.integer) and self.get(int(link)) is not None
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(np.flatnonzero(self._pairs()).tolist())
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self._pairs()))
+
+    def _pairs(self) -> Any:
+        return np.frombuffer(self._numbers, dtype=np.int64)
