@@ -58,7 +58,7 @@ def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:
     links = taken_twice(draft)
     keys = plug_keys(draft, links)
     rows, sides = np.nonzero(repeated(keys))
-    by_plug = defaultdict(dict[int, int])
+    by_plug: dict[int, dict[int, int]] = defaultdict(dict)
     for key, link, side in zip(
         *(a.tolist() for a in (keys[rows, sides], links[rows], sides)), strict=True
     ):

@@ -4,7 +4,6 @@ from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +18,6 @@ MOST_NODES = 10_000_000
 MOST_LINKS = 50_000_000
 NO_PORTS: Ports = (None, None)
 EXAMPLES = 3
-
-Role = Literal["host", "management"]
-"""What a file says of a node that should carry no traffic between others."""
 
 
 def doubt(detail: str, remedy: str) -> Doubt:
@@ -40,7 +36,6 @@ class NodeFacts:
     drawing: tuple[float, float] | None = None
     """(x, y), with y growing upwards."""
     availability: float | None = None
-    role: Role | None = None
     transit: bool | None = None
     """False for an endpoint, True for a node that forwards, and None if the file does not say."""
     why: str = ""
@@ -60,7 +55,6 @@ class NodeFacts:
         self.aliases = _union(self.aliases, other.aliases)
         self.groups = _union(self.groups, other.groups)
         self.file_id = self.file_id or other.file_id
-        self.role = other.role or self.role
         # Where two tools disagree, the node is not taken for a path.
         weight, others = ((each.by_hand, each.transit is False) for each in (self, other))
         if other.transit is not None and (other.by_hand or others >= weight):
