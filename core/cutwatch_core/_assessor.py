@@ -4,14 +4,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ._certainty import NO_DOUBTS, Certainty
+import numpy as np
+from numpy.typing import NDArray
+
+from ._certainty import Certainty
 from ._epochs import Epoch, Epochs
 from ._inventory import Doubts, Selection
-from ._kernels.forest import Forest
-from ._kernels.pieces import split
-from ._reach import EpochReach, Reach, Span
+from ._islands import Islands
+from ._kernels.compare import Difference
+from ._reach import EpochReach, Reach
 from ._snapshot import Snapshot
 from ._thinning import thinned, thinning_doubts
+from ._trial import NO_DOUBTS
 
 _NOTHING = Selection()
 _KEPT_DOUBTS = 6
@@ -36,8 +40,7 @@ class Verdict:
     """The nodes that are left with less than the share `keep` of their live links."""
     takes_everything: bool
     """Whether something is reachable before, and nothing after."""
-    _forest: Forest
-    _cut_off: list[Span]
+    _difference: Difference
 
     @property
     def safe(self) -> bool:
@@ -46,12 +49,7 @@ class Verdict:
 
     def cut_off(self, limit: int) -> list[int]:
         """List up to `limit` of the nodes that are cut off."""
-        nodes: list[int] = []
-        for start, end in self._cut_off:
-            if len(nodes) == limit:
-                break
-            nodes += self._forest.line[start : min(end, start + limit - len(nodes))].tolist()
-        return nodes
+        return self._difference.cut_off(limit)
 
 
 class Rebuilt(NamedTuple):
@@ -63,13 +61,15 @@ class Assessor:
     """A network as it stands, seen from its vantage nodes. Change it through `engine`."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
         self._graph = snapshot.inventory.graph
-        first = Epoch.build(self._graph)
-        self._epoch_reach = EpochReach(first.forest, first.forest, snapshot.vantage)
-        self.intact = self._current = Reach(self._epoch_reach, split(first.forest))
+        self._service_names = list(snapshot.services)
+        self._services = np.array([*snapshot.services.values()], dtype=np.int64).reshape(-1, 2)
+        self.islands = islands = Islands(snapshot)
+        first = Epoch(islands.forest, _NOTHING, islands.kinds)
+        self._epoch_reach = EpochReach(first.forest, islands, self._services)
         self.engine = Epochs(self._graph, first)
         self._unchanged = Epochs(self._graph, first)
+        self.intact = self._current = Reach(self._epoch_reach, self._unchanged.current())
         self._certainties: dict[tuple[Doubts, Epoch], Certainty] = {}
         for link in snapshot.failed.links:
             self.engine.set_link(link, True)
@@ -86,17 +86,23 @@ class Assessor:
 
     def start_rebuild(self) -> Callable[[], Rebuilt]:
         """Note the failures. The function that is returned does the work, in any thread."""
-        failed, islands = self.engine.failed(), self._epoch_reach.islands
+        failed = self.engine.failed()
 
         def build() -> Rebuilt:
-            epoch = Epoch.build(self._graph, failed)
-            return Rebuilt(epoch, EpochReach(epoch.forest, islands, self._snapshot.vantage))
+            epoch = Epoch.build(self._graph, failed, self.islands.kinds)
+            return Rebuilt(epoch, EpochReach(epoch.forest, self.islands, self._services))
 
         return build
 
     def adopt(self, rebuilt: Rebuilt) -> None:
         self.engine.adopt(rebuilt.epoch)
         self._epoch_reach = rebuilt.epoch_reach
+        first = self._unchanged.epoch
+        self._certainties = {key: it for key, it in self._certainties.items() if key[1] is first}
+
+    def unwatched(self) -> NDArray[np.intp]:
+        """Give the nodes that no vantage node sees even in the intact network, if one is set."""
+        return self.islands.unwatched()
 
     def assess(
         self,
@@ -110,33 +116,19 @@ class Assessor:
         """Compare *before*, the base with `restore` applied, and *after*, that with `fail`."""
         engine, before = self._base(restore, intact)
         after = Reach(before.epoch_reach, engine.what_if(fail, restore))
-
-        cut_off: list[Span] = []
-        survivors: set[int] = set()
-        divided: set[int] = set()
-        for (was, now), spans in before.overlap(after).items():
-            if now >= 0:
-                (divided if was in survivors else survivors).add(was)
-                if before.reaches(was) and not after.reaches(now):
-                    cut_off += spans
-        touched = set(fail.nodes)
-        for link in fail.links:
-            touched.update(self._graph.ends_of(link))
+        difference = Difference(before, after)
+        pieces, services = after.pieces, difference.services()
+        lost = before.lost_among(*fail)
         return Verdict(
-            after.pieces.count,
-            [after.pieces.connected(u, v) for u, v in pairs],
-            sum([end - start for start, end in cut_off]),
-            len(divided),
-            [
-                name
-                for name, (u, v) in self._snapshot.services.items()
-                if not after.pieces.connected(u, v) and before.pieces.connected(u, v)
-            ],
-            sorted([node for node in touched if before.status(node) == "unreachable"]),
+            pieces.count,
+            [pieces.connected(u, v) for u, v in pairs] if pairs else [],
+            difference.cut_off_count,
+            difference.divided,
+            [self._service_names[service] for service in services] if services else [],
+            sorted({n for n in lost if before.status(n) == "unreachable"}) if lost else [],
             thinned(before, fail, keep) if keep else [],
-            bool(fail.nodes) and after.is_empty() and not before.is_empty(),
-            before.epoch_reach.forest,
-            cut_off,
+            after.is_empty() and not before.is_empty(),
+            difference,
         )
 
     def depends_on(
@@ -157,14 +149,8 @@ class Assessor:
         if not doubts:
             return NO_DOUBTS
         engine, before = self._base(restore, intact)
-        found = self._certainty(doubts, engine.epoch, before.epoch_reach).judge(
-            engine,
-            before,
-            lambda: Reach(before.epoch_reach, engine.what_if(fail, restore)),
-            fail,
-            restore,
-            pairs,
-        )
+        certainty = self._certainty(doubts, engine.epoch, before.epoch_reach)
+        found = certainty.judge(engine, before, fail, restore, pairs)
         if keep and any(more := thinning_doubts(before, fail, keep, doubts)):
             links = {link: doubts.links[link] for link in sorted(more.links)}
             nodes = {node: doubts.nodes[node] for node in sorted(more.nodes)}
@@ -178,25 +164,17 @@ class Assessor:
         return known.weight() if known else 10 * len(doubts)
 
     def _base(self, restore: Selection, intact: bool) -> tuple[Epochs, Reach]:
-        engine = self._unchanged if intact else self.engine
         if intact:
-            before = self.intact
-        elif restore == _NOTHING:
-            before = self.current()
-        else:
-            before = Reach(self._epoch_reach, engine.what_if(restore=restore))
-        links, out = engine._links, engine.epoch.left_out.links
-        before.carries = lambda k: (
-            k in restore.links or (k in links.restored if k in out else k not in links.failed)
-        )
-        before.failed = lambda: Selection(
-            *(a - b for a, b in zip(engine.failed(), restore, strict=True))
-        )
-        return engine, before
+            return self._unchanged, self.intact
+        if restore == _NOTHING:
+            return self.engine, self.current()
+        return self.engine, Reach(self._epoch_reach, self.engine.what_if(restore=restore))
 
     def _certainty(self, doubts: Doubts, epoch: Epoch, epoch_reach: EpochReach) -> Certainty:
         known = self._certainties
-        certainty = known.pop((doubts, epoch), None) or Certainty(doubts, epoch, epoch_reach)
+        certainty = known.pop((doubts, epoch), None)
+        if certainty is None:
+            certainty = Certainty(doubts, epoch, epoch_reach, self._services)
         known[doubts, epoch] = certainty
         if len(known) > _KEPT_DOUBTS:
             del known[next(iter(known))]

@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._inventory import Doubts
+from ._inventory import Selection
 from ._kernels.forest import Forest
 
 if TYPE_CHECKING:
-    from ._certainty import World
+    from ._worlds import World
 
 # With more doubts than this, only the nearest are followed: they may span the whole network.
 _ALL_UP_TO = 1000
@@ -43,10 +43,10 @@ class Found:
 class DoubtSearch:
     """The links that are in doubt, or end at a node that is, by the positions of their ends."""
 
-    def __init__(self, doubts: Doubts, forest: Forest) -> None:
+    def __init__(self, doubtful: Selection, forest: Forest) -> None:
         graph = forest.graph
-        links = np.fromiter(doubts.links, np.int64)
-        nodes = np.array([*doubts.nodes, *doubts.paths], dtype=np.int64)
+        links = np.fromiter(doubtful.links, np.int64)
+        nodes = np.fromiter(doubtful.nodes, np.int64)
         first = graph.offsets[nodes]
         degrees = graph.offsets[nodes + 1] - first
         arcs = np.repeat(first - (degrees.cumsum() - degrees), degrees) + np.arange(degrees.sum())
@@ -55,7 +55,7 @@ class DoubtSearch:
         order = positions.argsort()
         self._positions = positions[order].data
         self._sides = (2 * links[order >> 1] + (order & 1)).data
-        self._most = graph.link_count if len(doubts) <= _ALL_UP_TO else _NEAREST
+        self._most = graph.link_count if sum(map(len, doubtful)) <= _ALL_UP_TO else _NEAREST
 
     def between(self, world: World, nodes: Collection[int]) -> Found:
         return _Walk(self, world, nodes, self._most, to_vantage=False).on_paths()
@@ -63,9 +63,9 @@ class DoubtSearch:
     def to_vantage(self, world: World, nodes: Collection[int]) -> Found:
         return _Walk(self, world, nodes, self._most, to_vantage=True).on_paths()
 
-    def around(self, world: World, node: int) -> Found:
-        """Give all the doubts that the node's component leads to."""
-        return _Walk(self, world, [node], self._most, to_vantage=False).everything()
+    def around(self, world: World, nodes: Collection[int]) -> Found:
+        """Give all the doubts that the nodes' components lead to."""
+        return _Walk(self, world, nodes, self._most, to_vantage=False).everything()
 
     def sides_in(self, start: int, end: int) -> Iterator[int]:
         """Give `2 * link + side` for each end of such a link in a slice of the line."""
@@ -107,13 +107,13 @@ class _Walk:
         return self._doubts_among(self._links, self._edges)
 
     def _doubts_among(self, links: set[int], points: Collection[int]) -> Found:
-        certainty = self._world.certainty
+        doubtful = self._world.doubtful
         nodes = {~point for point in points if point < 0}
-        return Found(links & certainty.links, nodes & certainty.nodes)
+        return Found(links & doubtful.links, nodes & doubtful.nodes)
 
     def _point(self, node: int) -> int:
         component = self._world.sure.pieces.component(node)
-        if component < 0:
+        if component < 0 or node in self._world.islands.endpoints:
             return ~node
         return _VANTAGE if self._to_vantage and self._world.reaches(component) else component
 
@@ -130,15 +130,18 @@ class _Walk:
         waiting = deque(sorted(self._ends - {_VANTAGE}, key=self._size))
         if not self._to_vantage and len(waiting) > 1 and waiting[-1] >= 0:
             waiting.pop()
-        vantage = self._world.sure.epoch_reach.vantage
+        islands = self._world.islands
         while waiting and len(self._links) <= most:
             point = waiting[0]
-            if self._to_vantage and point < 0 and ~point in vantage:
+            if self._to_vantage and point < 0 and ~point in islands.vantage:
                 self._join(point, _VANTAGE)
             for neighbour, link in self._arcs(point):
                 other = self._point(neighbour)
                 if link in self._links or other == point:
                     continue
+                if neighbour in islands.endpoints and other not in self._ends:
+                    if not (self._to_vantage and neighbour in islands.vantage):
+                        continue
                 self._links.add(link)
                 self._join(point, other, link)
                 if other not in met:

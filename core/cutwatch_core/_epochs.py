@@ -8,6 +8,9 @@ empties them. Another thread may run it while changes and questions go on.
 from dataclasses import dataclass
 from threading import Lock
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._inventory import Selection
 from ._kernels.forest import Forest
 from ._kernels.graph import Graph
@@ -22,11 +25,17 @@ class Epoch:
 
     forest: Forest
     left_out: Selection
+    endpoints: NDArray[np.uint8] | None
 
     @classmethod
-    def build(cls, graph: Graph, left_out: Selection = _NOTHING) -> "Epoch":
+    def build(
+        cls,
+        graph: Graph,
+        left_out: Selection = _NOTHING,
+        endpoints: NDArray[np.uint8] | None = None,
+    ) -> "Epoch":
         """Index a graph. This is the slow part of a rebuild, and it releases the GIL."""
-        return cls(Forest(graph, left_out.links, left_out.nodes), left_out)
+        return cls(Forest(graph, left_out.links, left_out.nodes, endpoints), left_out, endpoints)
 
 
 class _Drift:
@@ -50,10 +59,16 @@ class _Drift:
 class Epochs:
     """The `preorder` engine."""
 
-    def __init__(self, graph: Graph, first: Epoch | None = None) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        first: Epoch | None = None,
+        *,
+        endpoints: NDArray[np.uint8] | None = None,
+    ) -> None:
         self.graph = graph
         self._lock = Lock()
-        first = first or Epoch.build(graph)
+        first = first or Epoch.build(graph, endpoints=endpoints)
         self._begin(first, first.left_out)
 
     def _begin(self, epoch: Epoch, failed: Selection) -> None:
@@ -126,4 +141,4 @@ class Epochs:
             self._begin(epoch, Selection(self._links.now(), self._nodes.now()))
 
     def rebuild(self) -> None:
-        self.adopt(Epoch.build(self.graph, self.failed()))
+        self.adopt(Epoch.build(self.graph, self.failed(), self.epoch.endpoints))

@@ -8,6 +8,7 @@ from . import _risk as risk
 from ._assessor import Assessor, Rebuilt, Verdict
 from ._errors import printable, quote, suggest
 from ._inventory import Doubt, Doubts, Group, Inventory, LinkRef, Node, Selection
+from ._kernels.compare import Difference
 from ._kernels.forest import Forest
 from ._kernels.graph import Graph
 from ._kernels.names import Names
@@ -24,6 +25,7 @@ __all__ = [  # noqa: RUF022 (in groups)
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
     # What is reachable, and what a failure would do
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reach", "Regions", "Forest",
+    "Difference",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

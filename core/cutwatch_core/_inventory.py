@@ -1,9 +1,10 @@
 """What a network holds, numbered: the form in which the engines and the daemon work on it."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ LinkRef = str | Sequence[Node]
 """A link's id, or a pair of nodes, which stands for every link between the two."""
 
 _MOST_SUGGESTED_LINKS = 5000
+_MOST_READINGS = 8
 
 
 class Group(NamedTuple):
@@ -112,8 +114,11 @@ class Inventory:
         return node
 
     def find_link(self, link_id: str) -> int | None:
+        """Match an id exactly, then loosely, then with its ends reversed if that leaves one."""
         link = self._ids.find(link_id)
-        return self._find_link_loosely(link_id) if link is None else link
+        if link is None:
+            link = self._find_link_loosely(link_id)
+        return self._find_link_reversed(link_id) if link is None else link
 
     def links(self, link: LinkRef) -> list[int]:
         """Give the one link with an id, or every link between a pair of nodes."""
@@ -216,6 +221,22 @@ class Inventory:
         }
         matches = [k for k in nearby if fold(self.link_id(k)) == fold(link_id)]
         return matches[0] if len(matches) == 1 else None
+
+    def _find_link_reversed(self, link_id: str) -> int | None:
+        # Names may hold "--" and "~" themselves, so try every reading.
+        readings = [(link_id, "")]
+        stem, mark, repeat = link_id.rpartition("~")
+        if mark and repeat.isdecimal():
+            readings.append((stem, mark + repeat))
+        turned = [
+            f"{stem[dashes.start() + 2 :].strip()}--{stem[: dashes.start()].strip()}{suffix}"
+            for stem, suffix in readings
+            for dashes in islice(re.finditer("-(?=-)", stem), _MOST_READINGS)
+        ]
+        for find in (self._ids.find, self._find_link_loosely):
+            if found := {link for other in turned if (link := find(other)) is not None}:
+                return found.pop() if len(found) == 1 else None
+        return None
 
     def _nodes_in_id(self, end: str) -> set[int]:
         """Find what half of a generated id may name, with or without its port and `~2`."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from ._inventory import Inventory, LinkRef, Node
 from ._kernels.forest import Forest
+from ._kernels.hanging import members
 from ._kernels.locate import Locator, Outcome, outcome
 from ._kernels.pieces import split
 from ._network import Network, inventory_of
@@ -13,7 +14,8 @@ class Split(Outcome):
     """The components of a network under one set of failures. It never changes.
 
     `count` is how many there are. A failed node is in none, and is connected to nothing, not even
-    itself.
+    itself. An endpoint is connected to each component that it hangs on, and joins none to another.
+    It counts as a component only if it hangs on none.
 
     >>> split = Oracle(Network.from_links(["ab", "bc", "cd"])).split(nodes=["b"])
     >>> split.count, split.connected("a", "c"), split.size("c"), sorted(split.members("c"))
@@ -31,16 +33,16 @@ class Split(Outcome):
         return self._pieces.connected(self._inventory.node(u), self._inventory.node(v))
 
     def size(self, u: Node) -> int:
-        """Count the nodes in u's component, in O(k) time."""
+        """Count the nodes that are connected to u, in O(k) time if there are no endpoints."""
         return sum(end - start for start, end in self._spans(u))
 
     def members(self, u: Node) -> set[Node]:
-        """Give the nodes in u's component."""
+        """Give the nodes that are connected to u, itself among them."""
         line, names = self._pieces.forest.line, self._inventory.names.items
         return {names[node] for start, end in self._spans(u) for node in line[start:end].tolist()}
 
     def _spans(self, u: Node) -> list[tuple[int, int]]:
-        return self._pieces.spans(self._pieces.component(self._inventory.node(u)))
+        return members(self._pieces, self._inventory.node(u))
 
     def __repr__(self) -> str:
         return f"<Split into {self.count:,} component{'' if self.count == 1 else 's'}>"
@@ -56,7 +58,7 @@ class Oracle:
 
     def __init__(self, network: Network) -> None:
         self._inventory = inventory = inventory_of(network)
-        self._forest = Forest(inventory.graph)
+        self._forest = Forest(inventory.graph, endpoints=inventory.endpoint_mask)
         self._split = Locator(inventory, self._forest, Split).split
 
     def split(

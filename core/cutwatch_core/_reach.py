@@ -1,178 +1,165 @@
 """Which nodes are reachable.
 
 In each island of the intact network, they are the nodes connected to a live vantage node. An
-island with no vantage node uses its largest component; on a tie, the one with the lowest node.
+island with no vantage node uses the component with the most transit nodes; on a tie, the one with
+the lowest node. `_kernels/sight.pyx` works that out for a split.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections import Counter
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._inventory import Selection
-from ._kernels.compare import describe, first_listed, overlap, touched_trees
+from ._islands import Islands
 from ._kernels.forest import Forest
-from ._kernels.pieces import Pieces
+from ._kernels.hanging import census
+from ._kernels.sight import EpochSight, Sight
 
 Status = Literal["up", "down", "unreachable"]
-Span = tuple[int, int]
+
+_NO_SERVICES = np.empty((0, 2), dtype=np.int64)
 
 
-class EpochReach:
+class EpochReach(EpochSight):
     """What is reachable in an epoch's forest, before any change to it."""
 
-    def __init__(self, forest: Forest, islands: Forest, vantage: frozenset[int]) -> None:
-        self.forest = forest
+    def __init__(
+        self, forest: Forest, islands: Islands, services: NDArray[np.int64] = _NO_SERVICES
+    ) -> None:
         self.islands = islands
-        self.vantage = vantage
-        self.marks = np.sort(forest.positions[list(vantage)]).astype(np.int64)
-        self.watched_islands = {islands.tree_of(node) for node in vantage}
-
-        starts = forest.tree_starts[: forest.component_count + 1]
-        self.roots = forest.line[forest.tree_starts[:-1]]
+        self.vantage = islands.vantage
+        count = forest.component_count
+        starts = forest.tree_starts[: count + 1]
         self.sizes = np.diff(starts)
-        on_line = islands.positions[self.roots[: forest.component_count]]
-        island_of = np.searchsorted(islands.tree_starts, on_line, side="right") - 1
+        # After the trees come the transit nodes that the epoch left out, each a tree of its own.
+        roots = forest.line[forest.tree_starts[: count + forest.first_endpoint - forest.present]]
+        self._island = island = islands.numbers(roots)
+
         # Trees are in order of their lowest node, and the sort is stable, so that breaks ties.
-        self._ranked = np.lexsort((-self.sizes, island_of))
-        self._first_rank = np.searchsorted(
-            island_of[self._ranked], np.arange(islands.tree_count + 1)
+        ranked = np.lexsort((-self.sizes, island[:count]))
+        self._first_rank = np.searchsorted(island[ranked], np.arange(len(islands.watched) + 1))
+        reachable = np.zeros(count, dtype=np.uint8)
+        guessed = (np.diff(self._first_rank) > 0) & ~islands.watched
+        reachable[ranked[self._first_rank[:-1][guessed]]] = True
+        marks = np.sort(forest.positions[list(islands.vantage)])
+        reachable[np.searchsorted(starts, marks[marks < forest.present], side="right") - 1] = True
+
+        ends = forest.positions[services].astype(np.int64) << 32 | np.arange(len(services))[:, None]
+        super().__init__(
+            forest,
+            all_watched=bool(islands.watched.all()),
+            flags=islands.flags,
+            reachable=reachable,
+            island=island,
+            ranked=ranked,
+            first_rank=self._first_rank,
+            marks=marks,
+            lookouts=islands.lookouts,
+            roots=np.concatenate([roots[:count][reachable > 0], islands.lookouts, islands.alone]),
+            service_ends=np.sort(ends, axis=None),
+            service_nodes=services,
         )
 
-        unwatched = np.diff(self._first_rank) > 0
-        unwatched[list(self.watched_islands)] = False
-        reachable = np.zeros(forest.component_count, dtype=np.uint8)
-        reachable[self._ranked[self._first_rank[:-1][unwatched]]] = True
-        live_marks = self.marks[self.marks < forest.present]
-        reachable[np.searchsorted(starts, live_marks, side="right") - 1] = True
-        self.reachable_trees = reachable.tobytes()
+    def tree_count(self, island: int) -> int:
+        return self._first_rank.item(island + 1) - self._first_rank.item(island)
 
-    def is_watched(self, node: int) -> bool:
-        return self.islands.tree_of(node) in self.watched_islands
-
-    def island_size(self, node: int) -> int:
-        island, starts = self.islands.tree_of(node), self.islands.tree_starts
-        return starts.item(island + 1) - starts.item(island)
-
-    def largest_tree(self, island: int, but: Collection[int]) -> int | None:
-        for rank in range(self._first_rank.item(island), self._first_rank.item(island + 1)):
-            if (tree := self._ranked.item(rank)) not in but:
-                return tree
-        return None
+    def island_of(self, tree: int) -> int:
+        return self._island.item(tree)
 
 
-class Reach:
+class Reach(Sight):
     """What is reachable in one split. It costs nothing for the trees that are untouched."""
 
-    carries: Callable[[int], bool]
-    failed: Callable[[], Selection]
-
-    def __init__(self, epoch_reach: EpochReach, pieces: Pieces) -> None:
-        self.epoch_reach = epoch_reach
-        self.pieces = pieces
-        self._first_piece = epoch_reach.forest.tree_count
-        self._facts = describe(pieces, epoch_reach.marks)
-        self._reachable_pieces = [marked for _, _, marked in self._facts]
-        self._promoted: set[int] = set()
-        self._demoted: set[int] = set()
-        if len(epoch_reach.watched_islands) < epoch_reach.islands.tree_count:
-            for island, island_pieces in self._touched_islands.items():
-                if island not in epoch_reach.watched_islands:
-                    self._choose_largest(island, island_pieces)
-
-    def reaches(self, component: int) -> bool:
-        if component >= self._first_piece:
-            return self._reachable_pieces[component - self._first_piece]
-        if component < 0 or component in self._demoted:
-            return False
-        return bool(self.epoch_reach.reachable_trees[component]) or component in self._promoted
-
-    def has(self, node: int) -> bool:
-        return self.reaches(self.pieces.component(node))
-
-    def is_empty(self) -> bool:
-        """Tell whether nothing at all is reachable."""
-        if any(self._reachable_pieces) or self._promoted:
-            return False
-        trees = self.epoch_reach.reachable_trees
-        tree = trees.find(1)
-        while tree in self._touched_trees:
-            tree = trees.find(1, tree + 1)
-        return tree < 0
+    epoch_reach: EpochReach
 
     def status(self, node: int) -> Status:
         component = self.pieces.component(node)
         if component >= 0:
             return "up" if self.reaches(component) else "unreachable"
-        arcs = self.epoch_reach.forest.graph.arcs_of(node)
-        seen = node in self.epoch_reach.vantage or any(self.has(neighbour) for neighbour, _ in arcs)
-        return "down" if seen or self.island_has_failed(node) else "unreachable"
+        islands = self.epoch_reach.islands
+        arcs = islands.graph.arcs_of(node)
+        seen = any(self.has(other) and islands.sees(other, node) for other, _ in arcs)
+        down = seen or node in islands.vantage or self.island_has_failed(node)
+        return "down" if down else "unreachable"
 
     def island_has_failed(self, node: int) -> bool:
-        island = self.epoch_reach.islands.tree_of(node)
-        if self._touched_islands.get(island):
-            return False
-        return self.epoch_reach.largest_tree(island, self._touched_trees) is None
-
-    def sizes(self) -> NDArray[np.int64]:
-        """Give the size of each component."""
-        touched = [tree for tree in self._touched_trees if tree < len(self.epoch_reach.sizes)]
-        pieces = np.array([size for _, size, _ in self._facts], dtype=np.int64)
-        return np.concatenate([np.delete(self.epoch_reach.sizes, touched), pieces])
-
-    def overlap(self, after: "Reach") -> dict[tuple[int, int], list[Span]]:
-        """Give the slices of the line that may differ, by their component here and after."""
-        spans = overlap(self.pieces, after.pieces)
-        for tree in self._promoted | self._demoted | after._promoted | after._demoted:
-            if tree not in self._touched_trees and tree not in after._touched_trees:
-                spans[tree, tree] = self.pieces.spans(tree)
-        return spans
-
-    def flipped(self, after: "Reach") -> NDArray[np.int32]:
-        """Give the nodes that are reachable either here or after, but not both."""
-        return nodes_in(
-            self.epoch_reach.forest,
-            (
-                span
-                for (was, now), spans in self.overlap(after).items()
-                if self.reaches(was) != after.reaches(now)
-                for span in spans
-            ),
+        """Tell whether all has failed of the islands that a failed node is judged by."""
+        islands = self.epoch_reach.islands
+        # No endpoint is ever taken for the largest component, so none can vouch for a switch.
+        transit_only = not islands.is_watched(node) and node not in islands.endpoints
+        return all(
+            self.has_no_transit(island) and (transit_only or self._has_no_endpoints(island))
+            for island in islands.of(node)
         )
 
-    @cached_property
-    def _touched_trees(self) -> set[int]:
-        return touched_trees(self.pieces)
+    def has_no_transit(self, island: int) -> bool:
+        """Tell whether every transit node of an island has failed."""
+        touched, live = self._touched_islands
+        return island not in live and touched[island] == self.epoch_reach.tree_count(island)
+
+    def sizes(self) -> NDArray[np.int64]:
+        """Give the number of transit nodes in each component that has any."""
+        sizes = self._transit_sizes()
+        return sizes[sizes > 0]
+
+    def largest(self) -> int:
+        """Count the nodes of the largest component, with the endpoints on it."""
+        return self._census[0]
+
+    def connected_pairs(self) -> int:
+        """Count the ordered pairs of distinct nodes that are connected."""
+        return self._census[1]
+
+    def _transit_sizes(self) -> NDArray[np.int64]:
+        """Give the size of each tree, which is 0 if it is touched, and then of each piece."""
+        trees = self.epoch_reach.sizes
+        sizes = np.concatenate([trees, np.array(self.piece_sizes(), dtype=np.int64)])
+        sizes[[tree for tree in self.touched_trees() if tree < len(trees)]] = 0
+        return sizes
 
     @cached_property
-    def _touched_islands(self) -> dict[int, list[int]]:
-        """The pieces in each island that the split touches."""
-        island_of, roots = self.epoch_reach.islands.tree_of, self.epoch_reach.roots
-        pieces: dict[int, list[int]] = {island_of(roots.item(t)): [] for t in self._touched_trees}
-        for piece, (node, _, _) in enumerate(self._facts):
-            pieces[island_of(node)].append(piece)
-        return pieces
+    def _census(self) -> tuple[int, int]:
+        forest = self.pieces.forest
+        gap = forest.tree_count - forest.component_count
+        hanging, pairs = census(self.pieces)
+        loose = hanging.pop((), 0)
+        sizes = self._transit_sizes()
+        shared: list[tuple[list[int], int]] = []  # the endpoints on several components
+        for components, count in hanging.items():
+            on = [number - gap * (number >= forest.tree_count) for number in components]
+            if len(on) == 1:
+                sizes[on[0]] += count
+            else:
+                shared.append((on, count))
+        pairs += int((sizes * (sizes - 1)).sum())
+        sharing: dict[int, set[int]] = {}
+        for group, (on, _) in enumerate(shared):
+            for component in on:
+                sharing.setdefault(component, set()).add(group)
+        for on, count in shared:
+            met = set().union(*[sharing[component] for component in on])
+            pairs += count * (2 * int(sizes[on].sum()) + sum([shared[g][1] for g in met]) - 1)
+        for on, count in shared:
+            sizes[on] += count
+        return int(sizes.max(initial=min(loose, 1))), pairs
 
-    def _choose_largest(self, island: int, pieces: list[int]) -> None:
-        sizes = {self._first_piece + piece: self._facts[piece][1] for piece in pieces}
-        tree = self.epoch_reach.largest_tree(island, self._touched_trees)
-        if tree is not None:
-            sizes[tree] = self.epoch_reach.sizes.item(tree)
-            self._demoted.add(tree)
-        if not sizes:
-            return
-        most = max(sizes.values())
-        tied = [component for component, size in sizes.items() if size == most]
-        chosen = tied[0] if len(tied) == 1 else first_listed(self.pieces, set(tied))
-        if chosen == tree:
-            self._demoted.remove(chosen)
-            self._promoted.add(chosen)
-        else:
-            self._reachable_pieces[chosen - self._first_piece] = True
+    @cached_property
+    def _touched_islands(self) -> tuple[Counter[int], set[int]]:
+        """How many trees of each island are touched, and the islands where a piece is left."""
+        island_of, count = self.epoch_reach.island_of, self.pieces.forest.component_count
+        touched = Counter(island_of(tree) for tree in self.touched_trees() if tree < count)
+        return touched, set(map(island_of, self.trees_with_pieces()))
 
+    @cached_property
+    def _without_endpoints(self) -> dict[int, bool]:
+        return {}
 
-def nodes_in(forest: Forest, spans: Iterable[Span]) -> NDArray[np.int32]:
-    line = forest.line
-    return np.concatenate([line[:0], *(line[start:end] for start, end in spans)])
+    def _has_no_endpoints(self, island: int) -> bool:
+        known, islands = self._without_endpoints, self.epoch_reach.islands
+        if island not in known:
+            nodes = islands.transit_nodes(island) if islands.endpoints else []
+            beside = (other for node in nodes for other, _ in islands.graph.arcs_of(node))
+            known[island] = all(self.pieces.component(other) < 0 for other in beside)
+        return known[island]

@@ -42,7 +42,7 @@ def _losses(before: Reach, fail: Selection) -> dict[int, set[int]]:
     losses: dict[int, set[int]] = {}
     for link in fail.links.union(k for node in fail.nodes for _, k in graph.arcs_of(node)):
         u, v = graph.ends_of(link)
-        if u != v and before.carries(link) and component(u) >= 0 and component(v) >= 0:
+        if u != v and before.pieces.carries(link) and component(u) >= 0 and component(v) >= 0:
             for node in {u, v} - fail.nodes:
                 losses.setdefault(node, set()).add(link)
     return losses
@@ -50,7 +50,11 @@ def _losses(before: Reach, fail: Selection) -> dict[int, set[int]]:
 
 def _live_arcs(reach: Reach, node: int) -> Iterator[tuple[int, int]]:
     for neighbour, link in reach.pieces.forest.graph.arcs_of(node):
-        if neighbour != node and reach.carries(link) and reach.pieces.component(neighbour) >= 0:
+        if (
+            neighbour != node
+            and reach.pieces.carries(link)
+            and reach.pieces.component(neighbour) >= 0
+        ):
             yield neighbour, link
 
 

@@ -41,7 +41,6 @@ def test_a_name_matches_exactly_then_by_alias_then_loosely():
     inventory = inventory_of(Network.from_networkx(graph))
     found = [inventory.node(name) for name in ("sw1", "SW1", "192.0.2.1", " ZU\u0308RICH ", "CORE")]
     assert list(map(inventory.name, found)) == ["sw1", "SW1", "core", "Zürich", "core"]
-    assert inventory.find_link("sw1--zürich") is None
     assert inventory.find_link("ZÜRICH--sw1") == 0
     with pytest.raises(UnknownNameError):
         inventory.node("Sw1")
@@ -72,3 +71,19 @@ def test_what_is_not_a_network_is_refused():
         Network.from_networkx(nx.Graph([(1, 2, {"id": "x"}), (2, 3, {"id": "x"})]))
     with pytest.raises(TypeError, match="from_networkx"):
         Oracle(nx.Graph())
+
+
+def test_a_link_id_with_its_ends_reversed_is_accepted_unless_a_link_has_that_id():
+    graph = nx.MultiGraph([("a", "b"), ("a", "b"), ("b", "c--d"), ("x", "y")])
+    graph.add_edge("a", "c", ports={"a": "Et1", "c": "Et2"})
+    graph.add_edge("b", "x", id="y--x")
+    inventory = Network.from_networkx(graph)._inventory
+    for typed, meant in {
+        "b--a": "a--b",
+        "B--A~2": "a--b~2",
+        "c--d--b": "b--c--d",
+        "c:Et2--a:Et1": "a:Et1--c:Et2",
+        "y--x": "y--x",
+    }.items():
+        assert inventory.link_id(*inventory.links(typed)) == meant
+    assert inventory.find_link("c:Et1--a:Et2") is inventory.find_link("b--a~3") is None

@@ -10,7 +10,7 @@ import pytest
 from cutwatch_core import Network
 from cutwatch_core._internal import Assessor, Doubt, Doubts, Snapshot
 from cutwatch_core._network import inventory_of
-from tests.support.graphs import link_ids, random_multigraph
+from tests.support.graphs import link_ids, random_multigraph, with_endpoints
 from tests.support.reference import Reference
 
 DOUBT = Doubt("unknown", "nobody can tell", "report it")
@@ -81,6 +81,8 @@ def some(rng, items, most):
 def random_case(rng, endpoints):
     size = rng.randint(2, 8)
     graph = random_multigraph(rng, size, rng.randint(size - 1, 3 * size))
+    if endpoints:
+        with_endpoints(graph, rng)
     nodes = list(graph)
     services = {f"s{number}": rng.choices(nodes, k=2) for number in range(rng.randrange(3))}
     case = Case(graph, some(rng, nodes, rng.choice([1, 1, 3])), services)
@@ -130,7 +132,7 @@ def harmless_alone(truth, doubtful, probe):
     )
 
 
-@pytest.mark.parametrize("endpoints", [False])
+@pytest.mark.parametrize("endpoints", [False, True])
 def test_never_safe_wrongly_and_exact_where_the_doubts_alone_do_no_harm(endpoints):
     seen = Counter()
     for seed in range(ROUNDS):
@@ -151,7 +153,7 @@ def test_never_safe_wrongly_and_exact_where_the_doubts_alone_do_no_harm(endpoint
             if matter and harmless_alone(case.truth, doubtful, probe):
                 assert matter & (harmful or set()), (seed, probe, doubtful, harmful, matter)
             seen[bool(harmful), bool(matter)] += 1
-    assert min(seen[True, True], seen[False, False]) > 5 * seen[False, True], seen
+    assert seen[False, False] > 2 * seen[True, True] > 4 * seen[False, True], seen
 
 
 def named(*links):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cutwatch._monitor import views
-from tests.support.graphs import link_ids, multigraphs, random_multigraph
+from tests.support.graphs import link_ids, multigraphs, random_multigraph, with_endpoints
 from tests.support.memory import Watch
 from tests.support.reference import Reference
 
@@ -20,11 +20,12 @@ def check_state(watch, truth):
     assert (totals["nodes"], totals["links"]["down"]) == (truth.totals(), len(truth.failed()[0]))
     gauges = views.gauges(watch.monitor, watch.now, 1000)
     assert sorted(gauges.lost_nodes) == sorted((n, s) for n, s in statuses.items() if s != "up")
-    components = truth.components()
-    assert gauges.largest_component == max(map(len, components), default=0)
-    broken = [
-        s for s, ends in truth.services.items() if not any(set(ends) <= c for c in components)
-    ]
+    remains, reach = truth.remains(), watch.monitor.lost.reach
+    sizes = [len(remains.hanging_on(part)) for part in remains.parts] + [1] * len(remains.loose)
+    assert (totals["components"], reach.largest()) == (len(sizes), max(sizes, default=0))
+    assert reach.connected_pairs() == sum(len(remains.members(n)) - 1 for n in remains.nodes)
+    broken = [name for name, ends in truth.services.items() if not remains.connected(*ends)]
+    assert watch.monitor.lost.broken_services == set(broken)
     assert [name for name, connected in gauges.services.items() if not connected] == broken
 
     expected = truth.incidents()
@@ -70,6 +71,8 @@ def play(graph, rng, steps):
     watch, truth = Watch(graph, vantage, services), Reference(graph, vantage, services)
     things = [("node", node) for node in nodes] + [("link", link) for link in link_ids(graph)]
     things += [("group", group) for group in watch.inventory.groups]
+    unwatched = watch.monitor.assessor.unwatched()
+    assert set(map(watch.inventory.name, unwatched)) == truth.unwatched()
     down, building = [], None
     for _ in range(steps):
         for _ in range(rng.choice([1, 1, 4])):
@@ -94,13 +97,22 @@ def play(graph, rng, steps):
         watch.wait(rng.choice([0, 1, 20]))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(multigraphs(groups=True), st.integers(0, 2**32))
 def test_small_multigraphs(graph, seed):
     play(graph, random.Random(seed), steps=15)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_long_runs_on_sparse_networks(seed):
     rng = random.Random(seed)
     play(random_multigraph(rng, 16, rng.randint(14, 26), groups=seed % 2), rng, steps=80)
+
+
+@pytest.mark.parametrize("first", range(0, 120, 30))
+def test_networks_with_endpoints(first):
+    for seed in range(first, first + 30):
+        rng = random.Random(seed)
+        size = rng.randint(2, 9)
+        graph = random_multigraph(rng, size, rng.randint(size - 1, 2 * size), groups=seed % 2)
+        play(with_endpoints(graph, rng, rng.choice([0.3, 0.6])), rng, steps=12)

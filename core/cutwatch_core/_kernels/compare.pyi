@@ -1,20 +1,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .pieces import Pieces
+from .sight import Sight
 
-def describe(pieces: Pieces, marks: NDArray[np.int64]) -> list[tuple[int, int, bool]]:
-    """For each piece: one of its nodes, its size, and whether it holds a marked position.
+class Difference:
+    """How two splits of one epoch differ."""
 
-    The marks must be sorted.
-    """
-
-def touched_trees(pieces: Pieces) -> set[int]: ...
-def overlap(before: Pieces, after: Pieces) -> dict[tuple[int, int], list[tuple[int, int]]]:
-    """Give the slices of the line, by their component before and their component after.
-
-    Trees that neither split touches are left out.
-    """
-
-def first_listed(pieces: Pieces, components: set[int]) -> int:
-    """Pick the component that has the lowest node."""
+    cut_off_count: int
+    """The nodes that were reachable, and are now live but lost."""
+    divided: int
+    """If the second split only adds failures: how many components fall into two or more."""
+    def __init__(self, before: Sight, after: Sight) -> None: ...
+    def cut_off(self, limit: int) -> list[int]: ...
+    def flipped(self) -> NDArray[np.int32]:
+        """Give the nodes that are reachable either before or after, but not both."""
+    def services(self) -> list[int]:
+        """Give the services that are connected either before or after, but not both, in order."""

@@ -9,13 +9,15 @@ class Forest:
     """An immutable index of a graph, with some links and nodes left out.
 
     Trees are numbered by their lowest node, which is the root. After them, each node that was
-    left out is a tree of its own.
+    left out is a tree of its own, and then each endpoint.
     """
 
     graph: Graph
     present: int
     """The position of the first node that was left out."""
+    first_endpoint: int
     component_count: int
+    """The trees of live transit nodes."""
     tree_count: int
     positions: NDArray[np.int32]
     """The position of each node."""
@@ -24,6 +26,11 @@ class Forest:
     tree_starts: NDArray[np.int64]
     """Tree t is `line[tree_starts[t]:tree_starts[t + 1]]`."""
     def __init__(
-        self, graph: Graph, without_links: Iterable[int] = (), without_nodes: Iterable[int] = ()
-    ) -> None: ...
+        self,
+        graph: Graph,
+        without_links: Iterable[int] = (),
+        without_nodes: Iterable[int] = (),
+        endpoints: NDArray[np.uint8] | None = None,
+    ) -> None:
+        """`endpoints` is 0 for a transit node, 1 for an endpoint, 2 for one that is like no other."""
     def tree_of(self, node: int) -> int: ...

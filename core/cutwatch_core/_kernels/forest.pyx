@@ -10,6 +10,7 @@ Building takes O(n + m log n) time, nearly all of it the one search, and O(n + m
 
 cimport cython
 
+from .endpoints cimport APART, GONE, TRANSIT
 from .graph cimport Arc, address
 from .ints cimport checked
 from .machine cimport give_way
@@ -19,11 +20,12 @@ import numpy as np
 cdef enum:  # positions that are not yet known
     UNSEEN = -1
     ABSENT = -2
+    ENDPOINT = -3
 
 
 @cython.final
 cdef class Forest:
-    def __cinit__(self, Graph graph not None, without_links=(), without_nodes=()):
+    def __cinit__(self, Graph graph not None, without_links=(), without_nodes=(), endpoints=None):
         cdef int n = graph.node_count
         self.graph = graph
         self.positions = np.empty(n, dtype=np.int32)
@@ -48,8 +50,16 @@ cdef class Forest:
             self.role[checked(link, graph.link_count)].ancestor = LEFT_OUT
         for node in without_nodes:
             self.position[checked(node, n)] = ABSENT
+        if endpoints is not None:
+            self.endpoints = Endpoints(graph, endpoints)
         with nogil:
+            if self.endpoints is not None:
+                self._set_endpoints_aside()
             self._lay_out(stack)
+        if endpoints is not None:
+            self.endpoints.lay_out(self.position, self.node_at, self.first_endpoint)
+        with nogil:
+            self._finish()
         self.tree_starts = starts[: self.tree_count + 1].copy()
         self.tree_start = <int64_t*>address(self.tree_starts)
         self.wavelet = Wavelet(ancestors[: self.point_count], n)
@@ -80,12 +90,45 @@ cdef class Forest:
             if self.position[node] == ABSENT:
                 self.position[node] = position
                 self.node_at[position] = node
-                self.place[position] = Place(position + 1, self.point_count)
-                self.tree_start[self.tree_count] = position
-                self.tree_count += 1
                 position += 1
+        self.first_endpoint = position
+
+    cdef void _set_endpoints_aside(self) noexcept nogil:
+        """Keep them out of the trees. One that lacks a link is like no other."""
+        cdef unsigned char* kind = self.endpoints.kind
+        cdef int side, node
+        for side in range(2 * self.graph.link_count):
+            if self.role[side >> 1].ancestor == LEFT_OUT and kind[self.graph.end[side]] != TRANSIT:
+                kind[self.graph.end[side]] = APART
+        for node in range(self.graph.node_count):
+            if kind[node] != TRANSIT:
+                if self.position[node] == ABSENT:
+                    kind[node] = GONE
+                self.position[node] = ENDPOINT
+
+    cdef void _finish(self) noexcept nogil:
+        """Make a tree of each node that is in none."""
+        cdef int n = self.graph.node_count
+        cdef int position
+        for position in range(self.present, n):
+            give_way(position)
+            self.place[position] = Place(position + 1, self.point_count)
+            self.tree_start[self.tree_count] = position
+            self.tree_count += 1
+            if position >= self.first_endpoint:
+                self.loose_count += self.is_loose(self.node_at[position])
         self.place[n] = Place(n, self.point_count)
         self.tree_start[self.tree_count] = n
+
+    cdef bint is_loose(self, int node) noexcept nogil:
+        """Tell whether an endpoint is live in this epoch, and hangs on no tree."""
+        cdef int index
+        cdef Arc arc
+        for index in range(self.graph.first[node], self.graph.first[node + 1]):
+            arc = self.graph.arc[index]
+            if self.position[arc.node] < self.present and self.role[arc.link].ancestor != LEFT_OUT:
+                return False
+        return self.endpoints.kind[node] != GONE
 
     cdef void _grow_tree(self, int root, Visit* stack) noexcept nogil:
         cdef const Arc* arcs = self.graph.arc

@@ -5,6 +5,8 @@ H is kept as a union-find. The points of each interval are shared out among the 
 hold their ancestors. A share that is larger than the number of failed links in it is a live link.
 """
 
+from libc.stdlib cimport free, malloc
+
 from .forest cimport tree_at
 from .ints cimport fill, last_at_most, release, sort
 from .machine cimport prefetch
@@ -13,12 +15,15 @@ from .wavelet cimport Block, ones_before
 cdef enum:
     FEW_POINTS = 24  # reading this many is quicker than a descent
     FEW_INTERVALS = 6
+    MANY_INTERVALS = 64
+    POINTS_A_DESCENT = 128  # among many intervals, a descent costs as much as reading this many
 
 cdef struct Sharing:
     const int64_t* start  # by interval
     const int64_t* owner  # by interval; below zero, it is no live fragment
     int64_t* failed  # by interval: failed links to it from the interval in hand
     int64_t* leader
+    int* table  # by position: its interval; or NULL, if they are too few to pay for it
     int fragment  # the owner of the interval in hand
     const Block* blocks
     const int* zeros
@@ -34,10 +39,12 @@ cdef int join_by_points(
     cdef int interval, end, index
     cdef int first_failed = 0
     cdef int last_failed = 0
+    if forest.point_count == 0:
+        return 0
     failed.size = failed.capacity = 0
     fill(&failed, starts.size, 0)
     sharing = Sharing(
-        starts.items, owners.items, failed.items, leader, 0,
+        starts.items, owners.items, failed.items, leader, interval_table(forest, starts), 0,
         forest.wavelet.blocks, &forest.wavelet.zeros[0], forest.wavelet.stride,
     )
     sort(failed_points)
@@ -59,10 +66,28 @@ cdef int join_by_points(
         for index in range(first_failed, last_failed):
             failed.items[interval_at(&sharing, <int>failed_points.items[index], interval)] = 0
     release(&failed)
+    free(sharing.table)
     return 0
 
 
+cdef inline int* interval_table(Forest forest, const Ints* starts) noexcept nogil:
+    """With enough intervals, one pass over the line and the points beats the descents."""
+    cdef int n = forest.first_endpoint
+    cdef int64_t descents = <int64_t>starts.size * POINTS_A_DESCENT
+    cdef int interval, position, end
+    if starts.size < MANY_INTERVALS or descents < n // 2 + forest.point_count:
+        return NULL
+    cdef int* table = <int*>malloc(n * sizeof(int))
+    for interval in range(starts.size if table else 0):
+        end = starts.items[interval + 1] if interval + 1 < starts.size else n
+        for position in range(starts.items[interval], end):
+            table[position] = interval
+    return table
+
+
 cdef inline int interval_at(const Sharing* sharing, int position, int last) noexcept nogil:
+    if sharing.table:
+        return sharing.table[position]
     return last_at_most(sharing.start, last + 1, position)
 
 
@@ -79,7 +104,7 @@ cdef inline void share_interval(
     cdef int first = forest.place[start].first_point
     cdef int last = forest.place[end].first_point
     cdef int point
-    if last - first > FEW_POINTS:
+    if last - first > FEW_POINTS and not sharing.table:
         descend(sharing, forest.wavelet.levels, 0, first, last, 0, interval)
         return
     for point in range(first, last):

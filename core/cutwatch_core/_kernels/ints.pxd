@@ -3,11 +3,15 @@
 A zeroed `Ints` is an empty list. It must not be moved or copied once it holds items.
 """
 
-from libc.stdint cimport int64_t
-from libc.stdlib cimport free, malloc, qsort
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport calloc, free, malloc, qsort
 from libc.string cimport memcpy
 
+cdef extern from *:
+    int lowest_bit "__builtin_ctzll"(uint64_t word) noexcept nogil
+
 cdef enum:
+    FEW_ITEMS = 160
     INLINE_ITEMS = 24
 
 cdef struct Ints:
@@ -68,7 +72,7 @@ cdef inline void sort(Ints* ints) noexcept nogil:
     cdef int64_t* items = ints.items
     cdef int64_t item
     cdef int index, gap
-    if ints.size > 160:
+    if ints.size > FEW_ITEMS:
         qsort(items, ints.size, sizeof(int64_t), compare)
         return
     # items[:index] is sorted.
@@ -81,10 +85,40 @@ cdef inline void sort(Ints* ints) noexcept nogil:
         items[gap] = item
 
 
+cdef inline bint sort_unique_quickly(Ints* ints) noexcept nogil:
+    """Do it in linear time if the items are in order, or dense enough for a bitmap."""
+    cdef int64_t* items = ints.items
+    cdef uint64_t bound = items[0]
+    cdef bint in_order = True
+    cdef uint64_t* bitmap
+    cdef uint64_t word, bits
+    cdef int index
+    for index in range(1, ints.size):
+        bound |= items[index]
+        in_order &= items[index - 1] < items[index]
+    if in_order or bound >> 6 > 32 * <uint64_t>ints.size:
+        return in_order
+    bitmap = <uint64_t*>calloc((bound >> 6) + 1, sizeof(uint64_t))
+    if bitmap == NULL:
+        return False
+    for index in range(ints.size):
+        bitmap[items[index] >> 6] |= 1ULL << (items[index] & 63)
+    index = 0
+    for word in range((bound >> 6) + 1):
+        bits = bitmap[word]
+        while bits:
+            items[index] = word << 6 | lowest_bit(bits)
+            index += 1
+            bits &= bits - 1
+    ints.size = index
+    free(bitmap)
+    return True
+
+
 cdef inline void sort_unique(Ints* ints) noexcept nogil:
     cdef int index
     cdef int kept = 1
-    if ints.size < 2:
+    if ints.size < 2 or (ints.size > FEW_ITEMS and sort_unique_quickly(ints)):
         return
     sort(ints)
     for index in range(1, ints.size):
@@ -104,6 +138,14 @@ cdef inline int last_at_most(const int64_t* items, int size, int64_t item) noexc
         found += half if items[found + half] <= item else 0
         size -= half
     return found
+
+
+cdef inline int first_at_least(const Ints* ints, int64_t item) noexcept nogil:
+    """Search a sorted list. The answer is its size if every item is less."""
+    if ints.size == 0:
+        return 0
+    cdef int found = last_at_most(ints.items, ints.size, item - 1)
+    return found + (ints.items[found] < item)
 
 
 cdef inline bint contains(const Ints* ints, int64_t item) noexcept nogil:

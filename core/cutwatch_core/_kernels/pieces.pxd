@@ -22,10 +22,20 @@ cdef class Pieces:
     cdef readonly int piece_count
     cdef Ints starts  # of the intervals, which cover the line
     cdef Ints owners  # by interval
+    cdef Ints failed_links  # in order, as are the rest
+    cdef Ints restored_links
+    cdef Ints singles  # the positions of the endpoints that have changed, or whose links have
+    cdef Ints flipped_singles  # of those, the ones that have failed or come back
 
     cdef int solve(self, Changes* changes) except -1 nogil
     cdef int component_at(self, int position) noexcept nogil
     cdef int interval_end(self, int interval) noexcept nogil
+    cdef bint works(self, int link) noexcept nogil
+    cdef int footing_by(self, int arc) noexcept nogil
+    cdef int add_footing(self, Ints* components, int node) except -1 nogil
+    cdef bint hangs_on(self, int node, const Ints* components) noexcept nogil
+    cdef bint is_loose(self, int node) noexcept nogil
+    cdef int joins(self, int one, int other) except -1 nogil
     cpdef int component(self, node) except -2
 
 

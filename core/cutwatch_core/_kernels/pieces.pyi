@@ -13,10 +13,12 @@ class Pieces:
     count: int
     piece_count: int
     def component(self, node: int) -> int:
-        """Give the component of a node, or -1 if it has failed."""
+        """Give the component of a node, or -1 if it has failed. An endpoint has its own number."""
     def connected(self, one: int, other: int) -> bool: ...
+    def carries(self, link: int) -> bool:
+        """Tell whether a link itself has not failed."""
     def spans(self, component: int) -> list[tuple[int, int]]:
-        """Give the slices of `forest.line` that hold a component."""
+        """Give the slices of `forest.line` that hold a component, without its endpoints."""
 
 def split(
     forest: Forest,

@@ -5,15 +5,17 @@
 2. One sweep over the sorted roots cuts the line into intervals, each owned by one fragment.
 3. The links outside the forest, and those restored since it was built, join fragments into
    *pieces*. The components are the pieces and the untouched trees.
+4. Endpoints are in no tree. Those beside a change are looked at, to see which now hang on nothing.
 
 With f fragments, that takes O(f² log n) time at worst, and never more than O((f + m) log n).
 """
 
 cimport cython
 
+from .endpoints cimport GONE
 from .forest cimport DANGLING, LEFT_OUT, TREE, Role, tree_at
 from .fragments cimport join_by_points, unite
-from .ints cimport checked, contains, last_at_most, push, release, sort_unique
+from .ints cimport checked, contains, last_at_most, push, release, reserve, sort_unique
 from .machine cimport prefetch
 
 cdef enum:
@@ -103,6 +105,8 @@ cdef int collect_failures(Forest forest, Changes* changes, Work* work) except -1
         prefetch(&forest.place[forest.position[changes.failed_nodes.items[index]]])
     for index in range(changes.failed_nodes.size):
         position = forest.position[changes.failed_nodes.items[index]]
+        if position >= forest.first_endpoint:
+            continue
         add_root(forest, work, position, False)
         touch_tree(forest, work, position)
         child = position + 1
@@ -112,21 +116,28 @@ cdef int collect_failures(Forest forest, Changes* changes, Work* work) except -1
     return 0
 
 
+cdef inline int add_overlay(Forest forest, Changes* changes, Work* work, int link) except -1 nogil:
+    cdef const int* ends = forest.graph.end + 2 * link
+    if max(forest.position[ends[0]], forest.position[ends[1]]) >= forest.first_endpoint:
+        return 0
+    return 0 if contains(&changes.failed_links, link) else push(&work.overlay, link)
+
+
 cdef int collect_recoveries(Forest forest, Changes* changes, Work* work) except -1 nogil:
     cdef int index, node, arc, link, side, position
     for index in range(changes.restored_links.size):
         link = changes.restored_links.items[index]
-        if forest.role[link].ancestor == LEFT_OUT and not contains(&changes.failed_links, link):
-            push(&work.overlay, link)
+        if forest.role[link].ancestor == LEFT_OUT:
+            add_overlay(forest, changes, work, link)
     for index in range(changes.restored_nodes.size):
         node = changes.restored_nodes.items[index]
-        if forest.position[node] < forest.present:
+        if not forest.present <= forest.position[node] < forest.first_endpoint:
             continue
         add_root(forest, work, forest.position[node], True)
         for arc in range(forest.graph.first[node], forest.graph.first[node + 1]):
             link = forest.graph.arc[arc].link
-            if forest.role[link].ancestor == DANGLING and not contains(&changes.failed_links, link):
-                push(&work.overlay, link)
+            if forest.role[link].ancestor == DANGLING:
+                add_overlay(forest, changes, work, link)
     for index in range(work.overlay.size):
         for side in range(2):
             position = forest.position[forest.graph.end[2 * work.overlay.items[index] + side]]
@@ -162,6 +173,10 @@ cdef int cut_line(Pieces pieces, Work* work) except -1 nogil:
     cdef int index, position, owner
     cdef int64_t end
     sort_unique(&work.roots)
+    if work.roots.size > MANY_CHANGES:
+        reserve(&pieces.starts, work.roots.size)
+        reserve(&pieces.owners, work.roots.size)
+        reserve(&work.leader, work.roots.size)
     push(&work.stack, <unsigned int>UNTOUCHED)
     open_interval(pieces, 0, UNTOUCHED)
     # Above its base, the stack holds the fragments whose subtrees contain the position in hand.
@@ -214,6 +229,71 @@ cdef void number_pieces(Pieces pieces, Ints* leader) noexcept nogil:
             pieces.owners.items[interval] = leader.items[pieces.owners.items[interval]]
 
 
+cdef inline int copy(Ints* into, const Ints* ints) except -1 nogil:
+    cdef int index
+    into.size = 0
+    for index in range(ints.size):
+        push(into, ints.items[index])
+    return 0
+
+
+cdef int collect_singles(Forest forest, Pieces pieces, Changes* changes) except -1 nogil:
+    cdef int index, node
+    pieces.singles.size = pieces.flipped_singles.size = 0
+    sort_unique(&changes.failed_nodes)
+    for index in range(changes.failed_nodes.size):
+        node = changes.failed_nodes.items[index]
+        if forest.position[node] >= forest.first_endpoint and forest.endpoints.kind[node] != GONE:
+            push(&pieces.flipped_singles, forest.position[node])
+    for index in range(changes.restored_nodes.size):
+        node = changes.restored_nodes.items[index]
+        if forest.endpoints.kind[node] == GONE and not contains(&changes.failed_nodes, node):
+            push(&pieces.flipped_singles, forest.position[node])
+    sort_unique(&pieces.flipped_singles)
+    copy(&pieces.singles, &pieces.flipped_singles)
+    add_endpoints_of(pieces, &changes.failed_links)
+    add_endpoints_of(pieces, &changes.restored_links)
+    sort_unique(&pieces.singles)
+    return 0
+
+
+cdef int add_endpoints_of(Pieces pieces, const Ints* links) except -1 nogil:
+    cdef int index, side, position
+    for index in range(links.size):
+        for side in range(2):
+            position = pieces.forest.position[pieces.forest.graph.end[2 * links.items[index] + side]]
+            if position >= pieces.forest.first_endpoint:
+                push(&pieces.singles, position)
+    return 0
+
+
+cdef int count_loose(Forest forest, Pieces pieces) except -1 nogil:
+    """Count the live endpoints that hang on nothing."""
+    cdef Ints classes, runs
+    cdef int count = forest.loose_count
+    cdef int index, start, owner, node
+    cdef bint loose
+    classes.size = classes.capacity = runs.size = runs.capacity = 0
+    try:
+        for index in range(pieces.starts.size):
+            start = pieces.starts.items[index]
+            owner = pieces.owners.items[index]
+            if owner == FAILED or (owner >= 0 and start >= forest.present):
+                forest.endpoints.add_classes(&classes, start, start + 1)
+        for index in range(pieces.singles.size):
+            push(&runs, pieces.singles.items[index] << 32 | pieces.singles.items[index] + 1)
+        forest.endpoints.add_runs(&runs, &classes, &pieces.singles)
+        for index in range(runs.size):
+            start = runs.items[index] >> 32
+            node = forest.node_at[start]
+            loose = pieces.component_at(start) >= 0 and pieces.is_loose(node)
+            count += (<int>runs.items[index] - start) * (<int>loose - <int>forest.is_loose(node))
+    finally:
+        release(&classes)
+        release(&runs)
+    return count
+
+
 @cython.final
 @cython.no_gc
 @cython.freelist(8)
@@ -224,6 +304,10 @@ cdef class Pieces:
     def __dealloc__(self):
         release(&self.starts)
         release(&self.owners)
+        release(&self.failed_links)
+        release(&self.restored_links)
+        release(&self.singles)
+        release(&self.flipped_singles)
 
     cdef int solve(self, Changes* changes) except -1 nogil:
         """Work out the components. A sweep may call this again and again on one object."""
@@ -252,9 +336,21 @@ cdef class Pieces:
             release(&work.stack)
             release(&work.leader)
         self.count = self.forest.component_count - touched + self.piece_count
+        sort_unique(&changes.restored_links)
+        copy(&self.failed_links, &changes.failed_links)
+        copy(&self.restored_links, &changes.restored_links)
+        if self.forest.endpoints is not None:
+            collect_singles(self.forest, self, changes)
+            self.count += count_loose(self.forest, self)
         return 0
 
     cdef int component_at(self, int position) noexcept nogil:
+        cdef bint gone
+        if position >= self.forest.first_endpoint:
+            gone = self.forest.endpoints.kind[self.forest.node_at[position]] == GONE
+            if gone != contains(&self.flipped_singles, position):
+                return FAILED
+            return tree_at(self.forest, position)
         cdef int owner = owner_at(self, position)
         if owner >= 0:
             return self.forest.tree_count + owner
@@ -267,12 +363,65 @@ cdef class Pieces:
             return self.starts.items[interval + 1]
         return self.forest.graph.node_count
 
+    cdef bint works(self, int link) noexcept nogil:
+        if contains(&self.failed_links, link):
+            return False
+        return self.forest.role[link].ancestor != LEFT_OUT or contains(&self.restored_links, link)
+
+    cdef int footing_by(self, int arc) noexcept nogil:
+        """Give the component of the live transit node that an arc leads to, if its link works."""
+        cdef int position = self.forest.position[self.forest.graph.arc[arc].node]
+        if position >= self.forest.first_endpoint or not self.works(self.forest.graph.arc[arc].link):
+            return FAILED
+        return self.component_at(position)
+
+    cdef int add_footing(self, Ints* components, int node) except -1 nogil:
+        """Add the components that a node's links lead to. Some may be added more than once."""
+        cdef int last = FAILED
+        cdef int arc, component
+        for arc in range(self.forest.graph.first[node], self.forest.graph.first[node + 1]):
+            component = self.footing_by(arc)
+            if component >= 0 and component != last:
+                push(components, component)
+                last = component
+        return 0
+
+    cdef bint hangs_on(self, int node, const Ints* components) noexcept nogil:
+        cdef int arc
+        for arc in range(self.forest.graph.first[node], self.forest.graph.first[node + 1]):
+            if contains(components, self.footing_by(arc)):
+                return True
+        return False
+
+    cdef bint is_loose(self, int node) noexcept nogil:
+        cdef int arc
+        for arc in range(self.forest.graph.first[node], self.forest.graph.first[node + 1]):
+            if self.footing_by(arc) >= 0:
+                return False
+        return True
+
+    cdef int joins(self, int one, int other) except -1 nogil:
+        cdef int here = self.component_at(self.forest.position[one])
+        cdef int there = self.component_at(self.forest.position[other])
+        if here == FAILED or there == FAILED:
+            return False
+        if here == there or self.forest.endpoints is None:
+            return here == there
+        if self.forest.position[one] > self.forest.position[other]:
+            one, other, here = other, one, there
+        if self.forest.position[other] < self.forest.first_endpoint:
+            return False
+        return joins_endpoint(self, one, here, other)
+
     cpdef int component(self, node) except -2:
         return self.component_at(self.forest.position[checked(node, self.forest.graph.node_count)])
 
     def connected(self, one, other):
-        cdef int component = self.component(one)
-        return component == self.component(other) and component != FAILED
+        cdef int count = self.forest.graph.node_count
+        return <bint>self.joins(checked(one, count), checked(other, count))
+
+    def carries(self, link):
+        return self.works(checked(link, self.forest.graph.link_count))
 
     def spans(self, int component):
         cdef int piece = component - self.forest.tree_count
@@ -286,3 +435,26 @@ cdef class Pieces:
             for interval in range(self.starts.size)
             if self.owners.items[interval] == piece
         ]
+
+
+cdef int joins_endpoint(Pieces pieces, int node, int component, int endpoint) except -1 nogil:
+    """Tell whether a live node is connected to a live endpoint."""
+    cdef const int* first = pieces.forest.graph.first
+    cdef Ints footing
+    cdef int arc
+    footing.size = footing.capacity = 0
+    try:
+        if pieces.forest.position[node] < pieces.forest.first_endpoint:
+            push(&footing, component)
+            return pieces.hangs_on(endpoint, &footing)
+        if first[node + 1] - first[node] > first[endpoint + 1] - first[endpoint]:
+            node, endpoint = endpoint, node
+        for arc in range(first[node], first[node + 1]):
+            if pieces.forest.graph.arc[arc].node == endpoint:
+                if pieces.works(pieces.forest.graph.arc[arc].link):
+                    return True
+        pieces.add_footing(&footing, node)
+        sort_unique(&footing)
+        return pieces.hangs_on(endpoint, &footing)
+    finally:
+        release(&footing)

@@ -17,12 +17,27 @@ class Region:
 
     nodes: NDArray[np.int32]
     border: list[tuple[int, int]]
-    """(node, link) for each link to a reachable node."""
+    """(node, link) for each link over which a reachable node would reach it."""
     vantage: list[int]
+    islands: list[int]
+    """The islands of which it holds every transit node."""
     down: Collection[int] = ()
     causes: dict[Thing, int | None] = field(default_factory=dict)
     """Each cause, and the lost node that it is or ends at. A group has none."""
     incident: int = 0
+
+    @classmethod
+    def of(
+        cls, reach: Reach, nodes: NDArray[np.int32], arcs: list[tuple[int, int]], vantage: list[int]
+    ) -> "Region":
+        """Make a region, given the (node, link) of each link to a reachable node."""
+        islands = reach.epoch_reach.islands
+        if islands.endpoints:
+            ends_of = islands.graph.ends_of
+            arcs = [(n, link) for n, link in arcs if islands.sees(sum(ends_of(link)) - n, n)]
+        elif arcs:
+            return cls(nodes, arcs, vantage, [])
+        return cls(nodes, arcs, vantage, islands.held_whole(nodes))
 
     def groups(self) -> list[Thing]:
         return [cause for cause in self.causes if cause[0] == "group"]
@@ -30,11 +45,15 @@ class Region:
 
 def find_causes(region: Region, reach: Reach, reports: Reports, failed_links: set[int]) -> None:
     """Set a region's `down` nodes and its causes."""
-    if not region.border and reach.island_has_failed(region.nodes.item(0)):
-        region.down = set(region.nodes.tolist())
-    else:
-        failed = (node for node, _ in region.border if reach.pieces.component(node) < 0)
-        region.down = {*failed, *region.vantage}
+    component = reach.pieces.component
+    islands = reach.epoch_reach.islands
+    down = {*(node for node, _ in region.border if component(node) < 0), *region.vantage}
+    # An endpoint beside no transit node is an island of its own.
+    suspects = islands.on_no_island(region.nodes)
+    if any(map(reach.has_no_transit, region.islands)):
+        suspects = region.nodes.tolist()
+    down.update(node for node in suspects if component(node) < 0 and reach.island_has_failed(node))
+    region.down = down
     direct = [("node", node, node) for node in region.down]
     direct += [("link", link, node) for node, link in region.border if link in failed_links]
     region.causes = {}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cutwatch_core._internal import Reach, Regions, Snapshot
+from cutwatch_core._internal import Difference, Reach, Regions, Snapshot
 
 from .causes import Region, find_causes
 from .reports import Reports
@@ -27,14 +27,22 @@ class LostRegions:
         self.regions: dict[int, Region] = {}
         self.lost_count = 0
         self.down_count = 0
+        self._services = list(snapshot.services)
+        connected = intact.pieces.connected
+        self.broken_services = {s for s, ends in snapshot.services.items() if not connected(*ends)}
+        self.changed_services: list[str] = []
+        """Those that the last update broke or mended."""
 
     def region_of(self, node: int) -> Region | None:
         return self.regions.get(self._labels.of(node))
 
     def update(self, reach: Reach, failed_links: set[int], near: Iterable[int]) -> RegionChanges:
         """Move to a later split of the same epoch. Reports changed only at the nodes in `near`."""
-        old_labels, new = self._labels.flip(self.reach.flipped(reach))
+        difference = Difference(self.reach, reach)
+        old_labels, new = self._labels.flip(difference.flipped())
         self.reach = reach
+        self.changed_services = [self._services[service] for service in difference.services()]
+        self.broken_services.symmetric_difference_update(self.changed_services)
         dissolved = {label: self.regions.pop(label) for label in old_labels}
         for region in dissolved.values():
             self.lost_count -= len(region.nodes)
@@ -50,7 +58,7 @@ class LostRegions:
 
         formed = {}
         for label, nodes, border, vantage, absorbed in new:
-            self.regions[label] = region = Region(nodes, border, vantage)
+            self.regions[label] = region = Region.of(reach, nodes, border, vantage)
             self.lost_count += len(nodes)
             self._explain(region, failed_links)
             formed[region] = [dissolved[old] for old in absorbed]

@@ -1,0 +1,190 @@
+"""Would a harmless probe stay harmless, whichever of the doubtful things were down?
+
+It would if, in the certain part of the network,
+
+- each node that it touches is reachable before, and
+- the nodes beside the failures are connected after, to each other and to a vantage.
+
+Then any path through the failures has a certain way round them. An endpoint may rightly lose one
+of the components that it hangs on. Then all that is reported of it after must be certain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from ._doubt_search import Found
+from ._epochs import Epochs
+from ._inventory import Doubts, Selection
+from ._kernels.hanging import footing, unlike_arcs
+from ._reach import Reach
+from ._worlds import World
+
+if TYPE_CHECKING:
+    from ._certainty import Certainty
+
+NO_DOUBTS = Doubts()
+
+_MOST_GUESSED = 100
+
+
+class Trial:
+    """One probe's conditions, and the doubts behind each that fails."""
+
+    def __init__(
+        self, certainty: Certainty, engine: Epochs, restore: Selection, before: World, after: World
+    ) -> None:
+        self._certainty = certainty
+        self._engine = engine
+        self._restore = restore
+        self._before = before
+        self._after = after
+        self._islands = before.islands
+        self._found: Found | None = None  # once a condition has failed
+        self._adrift: dict[World, set[int]] = {}
+        self._guessed: set[tuple[World, int]] = set()  # reachable only for being the largest
+
+    def run(self, pairs: Sequence[tuple[int, int]], doubts: Doubts) -> Doubts:
+        self._check_failures()
+        for u, v in pairs:
+            if u in doubts.nodes or v in doubts.nodes:
+                self._fail().nodes.update(node for node in (u, v) if node in doubts.nodes)
+            self._need_connected(u, v)
+        for world, nodes in self._adrift.items():
+            self._fail().add(self._certainty.search().to_vantage(world, nodes))
+        for world, anchor in self._guessed:
+            if not self._stays_largest(world, anchor):
+                self._fail().add(self._certainty.search().around(world, [world.first_node(anchor)]))
+        return NO_DOUBTS if self._found is None else self._among(doubts, self._found)
+
+    def _check_failures(self) -> None:
+        before, after, endpoints = self._before, self._after, self._islands.endpoints
+        fail, reported = after.fail, before.reported.pieces
+        component, ends_of = reported.component, self._islands.graph.ends_of
+        touched = set(fail.nodes)
+        broken = []  # (near, far) for each working link that is lost, where `near` remains
+        for link in fail.links:
+            u, v = ends_of(link)
+            touched.add(u)
+            touched.add(v)
+            if reported.carries(link) and component(u) >= 0 and component(v) >= 0:
+                broken += [(u, v), (v, u)]
+        for node in fail.nodes:
+            if component(node) >= 0:
+                arcs = unlike_arcs(after.sure.pieces, node)
+                broken += [(n, node) for n, k in arcs if reported.carries(k) and component(n) >= 0]
+
+        anchors: dict[int, dict[int, int]] = {}  # by reported component: a node on each anchor
+        hanging = []
+        for near, far in broken:
+            if near in fail.nodes:
+                continue
+            if near in endpoints:
+                hanging.append((near, far))
+            elif far not in endpoints or far in self._islands.vantage or far not in fail.nodes:
+                # What is certainly reachable after was so before.
+                touched.discard(near)
+                if (anchor := self._need_reached(after, near)) >= 0:
+                    anchors.setdefault(component(near), {})[anchor] = near
+        for part in anchors.values():
+            if len(part) > 1:
+                self._fail_between(list(part.values()))
+        for near, far in hanging:
+            if anchors.get(component(far), {}).keys().isdisjoint(footing(after.sure.pieces, near)):
+                self._check_endpoint(near, far)
+        for node in touched:
+            if component(node) >= 0:
+                self._need_reached(before, node)
+            else:
+                self._need_seen_down(node)
+        if not anchors and after.is_empty() and not self._reported_after.is_empty():
+            self._fail()
+
+    def _check_endpoint(self, node: int, far: int) -> None:
+        """Check an endpoint that may no longer be connected to a neighbour, or what that was."""
+        after, reported, islands = self._after, self._reported_after, self._islands
+        if far in islands.endpoints and far not in islands.vantage:
+            for u, v in self._certainty.services_at(node):
+                if far in (u, v) and reported.pieces.connected(u, v):
+                    self._need_connected(u, v)
+            return
+        if reported.has(node):
+            self._need_reached(after, node)
+        if footing(reported.pieces, node) and not footing(after.sure.pieces, node):
+            arcs = after.arcs(node)
+            self._fail().links.update(link for _, link in arcs if link in after.doubtful.links)
+            self._fail().nodes.update(other for other, _ in arcs if other in after.doubtful.nodes)
+        for u, v in self._certainty.services_at(node):
+            if reported.pieces.connected(u, v):
+                self._need_connected(u, v)
+
+    def _need_reached(self, world: World, node: int) -> int:
+        anchor = world.anchor(node)
+        if anchor >= 0:
+            if not self._islands.is_watched(node):
+                self._guessed.add((world, anchor))
+        elif not world.sees_itself(node) or (
+            world is self._after and node not in self._islands.endpoints
+        ):
+            self._adrift.setdefault(world, set()).add(node)
+        return anchor
+
+    def _need_seen_down(self, node: int) -> None:
+        """A node that has failed must stay `down`, and not turn `unreachable`."""
+        world, islands = self._before, self._islands
+        if node in islands.vantage or world.reported.island_has_failed(node):
+            return
+        neighbours = (other for other, _ in islands.graph.arcs_of(node))
+        witnesses = {n for n in neighbours if world.reported.has(n) and islands.sees(n, node)}
+        if any(map(world.is_lookout, witnesses)):
+            return
+        for witness in witnesses - world.doubtful.nodes:
+            if world.anchor(witness) >= 0:
+                self._need_reached(world, witness)
+                return
+        self._adrift.setdefault(world, set()).update(witnesses)
+        self._fail().nodes.update(witnesses & world.doubtful.nodes)
+
+    def _need_connected(self, u: int, v: int) -> None:
+        if not self._after.connected(u, v):
+            self._fail_between([u, v])
+
+    def _stays_largest(self, world: World, anchor: int) -> bool:
+        """In an island with no vantage node, tell whether nothing can outgrow a component."""
+        node, islands = world.first_node(anchor), self._islands
+        size = world.sure.size_at(node)
+        if 2 * size > islands.size(islands.forest.tree_of(node)):
+            return True
+        rival, lowest = self._before.rival(node, self._failed_before)
+        return size > rival or (size == rival and min(world.nodes_of(anchor)) < -lowest)
+
+    def _failed_before(self) -> Selection:
+        failed, restore = self._engine.failed(), self._restore
+        return Selection(failed.links - restore.links, failed.nodes - restore.nodes)
+
+    @cached_property
+    def _reported_after(self) -> Reach:
+        pieces = self._engine.what_if(self._after.fail, self._restore)
+        return Reach(self._before.reported.epoch_reach, pieces)
+
+    def _fail(self) -> Found:
+        self._found = self._found or Found()
+        return self._found
+
+    def _fail_between(self, nodes: list[int]) -> None:
+        self._fail().add(self._certainty.search().between(self._after, nodes))
+
+    def _among(self, doubts: Doubts, found: Found) -> Doubts:
+        if not (found.links or found.nodes):
+            # Which of them matter is not known, and that must not read as safe.
+            found.links.update(islice(doubts.links, _MOST_GUESSED))
+            found.nodes.update(islice(self._before.doubtful.nodes, _MOST_GUESSED))
+        nodes = sorted(found.nodes)
+        return Doubts(
+            {link: doubts.links[link] for link in sorted(found.links)},
+            {node: doubts.nodes[node] for node in nodes if node in doubts.nodes},
+            {node: doubts.paths[node] for node in nodes if node in doubts.paths},
+        )
