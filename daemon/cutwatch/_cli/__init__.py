@@ -14,7 +14,7 @@ from .options import Command, with_flag_sets
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 for panel, names in {
-    "Watch a network": "demo run status send",
+    "Watch a network": "demo discover run poll status send",
     "Ask about it": "what-if risks paths plan availability",
     "Check your files and feeds": "check explain",
 }.items():

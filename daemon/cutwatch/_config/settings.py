@@ -21,6 +21,7 @@ from .._base.errors import InputError
 from .._base.text import read_text
 from .._base.validation import Strict, explain
 from .._sources.config import SourceConfig
+from .poll import PollConfig
 from .values import (
     File,
     Seconds,
@@ -173,6 +174,7 @@ class Config(Strict):
     doubt: DoubtConfig = DoubtConfig()
     claims: ClaimConfig = ClaimConfig()
     metrics: MetricsConfig = MetricsConfig()
+    poll: PollConfig = PollConfig()
     service: list[ServiceConfig] = Field(default_factory=list)
     source: list[SourceConfig] = Field(default_factory=list)
 
@@ -211,6 +213,7 @@ class _Environment(BaseSettings):
     doubt: DoubtConfig
     claims: ClaimConfig
     metrics: MetricsConfig
+    poll: PollConfig
 
 
 def load_config(path: Path | None) -> Config:

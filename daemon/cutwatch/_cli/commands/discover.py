@@ -1,0 +1,162 @@
+"""`cutwatch discover`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..._base.errors import InputError
+from ..options import AsJson, ConfigPath
+
+if TYPE_CHECKING:
+    from ..._config.poll import PollConfig
+
+_MOST_LISTED = 50
+
+
+def _snmp_option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="SNMP", show_default=False)
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class SnmpFlags:
+    """Each replaces the key of its name in `[poll]`."""
+
+    port: Annotated[int | None, _snmp_option("NUMBER", "The agents' port, if not 161.")] = None
+    community_file: Annotated[
+        Path | None, _snmp_option("FILE", 'Holds the v2c community, if it is not "public".')
+    ] = None
+    user: Annotated[str | None, _snmp_option("NAME", "The v3 user.")] = None
+    auth_protocol: Annotated[
+        str | None, _snmp_option("NAME", "sha (the default), md5, sha224, sha256, sha384, sha512.")
+    ] = None
+    auth_password_file: Annotated[
+        Path | None, _snmp_option("FILE", "Holds the v3 authentication password.")
+    ] = None
+    privacy_protocol: Annotated[
+        str | None,
+        _snmp_option("NAME", "aes (the default), des, aes192, aes256, aes192c, aes256c."),
+    ] = None
+    privacy_password_file: Annotated[
+        Path | None, _snmp_option("FILE", "Holds the v3 privacy password.")
+    ] = None
+
+    def on_top_of(self, settings: "PollConfig") -> "PollConfig":
+        from pydantic import ValidationError
+
+        from ..._base.validation import explain
+
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        try:
+            return settings.model_validate(settings.model_dump() | given)
+        except ValidationError as error:
+            problem = explain(error, type(settings))
+            for key in given:
+                problem = problem.replace(f"{key}:", f"{_flag(key)}:")
+            raise InputError(problem) from None
+
+    def label(self, key: str) -> str:
+        return _flag(key) if getattr(self, key) else f"poll.{key}"
+
+
+def command(
+    *,
+    addresses: Annotated[
+        list[str], typer.Argument(metavar="ADDRESS...", help="The devices to start from.")
+    ],
+    within: Annotated[
+        list[str], typer.Option(metavar="CIDR", help="The only addresses to contact. It repeats.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The topology to write or update.")],
+    prune: Annotated[
+        bool, typer.Option("--prune", help="Remove the links and nodes that are no longer seen.")
+    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Write nothing.")] = False,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0.1, max=3600, help="The time for one device.")
+    ] = 60,
+    config: ConfigPath = None,
+    as_json: AsJson = False,
+    snmp: SnmpFlags,
+) -> None:
+    """Find the network over SNMP, from neighbour to neighbour, and write its topology."""
+    import asyncio
+
+    from rich import progress
+
+    from ..._config.settings import load_config
+    from ..._poller.discovery.crawl import Scope, crawl
+    from ..._poller.discovery.outcome import TopologyFile
+    from ..._poller.snmp.agent import Credentials
+    from .. import output
+
+    settings = load_config(config)
+    credentials = Credentials(snmp.on_top_of(settings.poll), snmp.label)
+    scope = Scope(within)
+    starts = list(map(scope.start, addresses))
+    file = TopologyFile(out, settings.topology.vantage or [])
+
+    terminal = output.console(stderr=True)
+    columns = progress.TextColumn("Devices"), progress.BarColumn(), progress.MofNCompleteColumn()
+    hidden = not terminal.is_terminal
+    with progress.Progress(*columns, console=terminal, transient=True, disable=hidden) as bar:
+        task = bar.add_task("", total=len(starts))
+
+        def advance(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+
+        found = asyncio.run(crawl(starts, scope, credentials, timeout, advance))
+    result = file.update(found, scope, prune=prune, write=not dry_run)
+    if as_json:
+        output.print_json(result)
+    else:
+        _show(result, dry_run)
+        output.print_warnings(result["warnings"])
+
+
+def _show(result: dict[str, Any], dry_run: bool) -> None:
+    from ..._base.wording import counted, printable
+    from .. import output
+
+    console = output.console()
+
+    def section(title: str, lines: list[str]) -> None:
+        if lines:
+            console.print(f"\n{title}:", style="bold")
+        for line in lines[:_MOST_LISTED]:
+            console.print(f"  {printable(line)}")
+        if len(lines) > _MOST_LISTED:
+            console.print(f"  and {len(lines) - _MOST_LISTED:,} more, which --json lists")
+
+    def things(key: str) -> list[str]:
+        return [f"{kind} {name}" for kind in ("node", "link") for name in result[key][kind + "s"]]
+
+    weak = result["single_points_of_failure"]
+    path = printable(result["out"])
+    done = "Would write" if dry_run else "Wrote" if result["written"] else "No change to"
+    console.print(f"{counted(result['answered'], 'device')} answered.")
+    console.print(
+        f"{done} {path}: {counted(result['nodes'], 'node')} "
+        f"({counted(result['endpoints'], 'endpoint')}), {counted(result['links'], 'link')}, "
+        f"{counted(weak['count'], 'single point')} of failure."
+    )
+    if result["existed"]:
+        section("Added", things("added"))
+        section("Changed", result["changed"])
+        section("Removed", things("removed"))
+        section(
+            "Not seen, and kept in case it is only down (--prune removes it)", things("missing")
+        )
+        section("New single points of failure", weak["new"])
+        section("No longer single points of failure", weak["gone"])
+        section("Single points of failure without what was not seen", weak["without_missing"])
+    silent = [
+        f"{' at '.join(filter(None, (row['name'], row['address'])))}: {row['why']}"
+        for row in result["unanswered"]
+    ]
+    section("No answer, so what lies behind these may be missing", silent)

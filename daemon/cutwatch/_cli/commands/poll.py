@@ -1,0 +1,26 @@
+"""`cutwatch poll`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from .. import options
+from ..options import TopologyPath
+
+
+def command(
+    *,
+    topology: TopologyPath = None,
+    log_level: Annotated[
+        Literal["debug", "info", "warning", "error"], typer.Option(help="The least that is logged.")
+    ] = "info",
+    flags: options.TopologyFlags,
+) -> None:
+    """Ask the devices for their ports and neighbours over SNMP, and report to the daemon."""
+    import asyncio
+
+    from ..._base.log import start_logging
+    from ..._poller.process import poll
+
+    start_logging(log_level)
+    asyncio.run(poll(flags.arguments(topology)))

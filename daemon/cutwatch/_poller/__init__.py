@@ -1,0 +1,1 @@
+"""`cutwatch poll` and `cutwatch discover`: asking the devices themselves, over SNMP."""

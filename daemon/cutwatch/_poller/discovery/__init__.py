@@ -1,0 +1,1 @@
+"""From a few addresses to a topology file."""

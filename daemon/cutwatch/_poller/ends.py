@@ -1,0 +1,204 @@
+"""What one device's reading says of its end of a link.
+
+A port that is up and has no neighbour is either a silent fault, or a link on which LLDP was never
+spoken. It is down if a neighbour is known to belong there: this poller has seen it, or the topology
+has both ends' chassis ids, as `discover` writes them. It is unknown if the two devices merely both
+speak LLDP. Otherwise the port's own state is all there is.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import Literal, NamedTuple
+
+from cutwatch_core._internal import Inventory
+
+from .._base.ports import port_key
+from .recognition import Recognition
+from .snmp.device import Device
+from .snmp.neighbours import Neighbour
+
+State = Literal["up", "down", "unknown"]
+
+
+class Finding(NamedTuple):
+    state: State
+    why: str = ""
+    drift: str | None = None
+
+
+UP = Finding("up")
+UNSEEN = Finding("unknown", "the link names no port, and no neighbour shows which it is")
+
+
+@dataclass(eq=False, slots=True)
+class End:
+    link: int
+    node: int
+    port: str | None
+    far: int
+    far_port: str | None
+    finding: Finding | None = None
+    """The last that was found, however long ago."""
+
+
+@dataclass
+class Memory:
+    """What has been seen since the start. It holds names, so that it outlives a reload."""
+
+    sighted: dict[tuple[str, str | None, str], str] = field(default_factory=dict)
+    """For a node, its port and the far node: the chassis id of the neighbour that was there."""
+    protocols: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """Those that each node is known to speak."""
+    reported_down: set[str] = field(default_factory=set)
+
+
+def matches(name: str, globs: Sequence[str]) -> bool:
+    return any(fnmatchcase(name.casefold(), glob.casefold()) for glob in globs)
+
+
+class Ends:
+    def __init__(
+        self, inventory: Inventory, who: Recognition, memory: Memory, no_lldp: Sequence[str]
+    ) -> None:
+        self._name = inventory.name
+        self._who = who
+        self._memory = memory
+        self._no_lldp = no_lldp
+        self.of_link: list[tuple[End, End]] = []
+        self.of_node: dict[int, list[End]] = defaultdict(list)
+        for link, (a, b) in enumerate(inventory.graph.ends.tolist()):
+            port_a, port_b = inventory.ports.get(link, (None, None))
+            self.of_link.append((End(link, a, port_a, b, port_b), End(link, b, port_b, a, port_a)))
+            for end in self.of_link[-1]:
+                self.of_node[end.node].append(end)
+
+    def opposite(self, end: End) -> End:
+        one, other = self.of_link[end.link]
+        return other if end is one else one
+
+    def note_speakers(self, node: int, device: Device) -> None:
+        protocols = self._memory.protocols
+        protocols[self._name(node)] |= device.protocols
+        for neighbour in device.neighbours:
+            if (far := self._who.which_node(neighbour)) is not None:
+                protocols[self._name(far)].add("lldp" if neighbour.chassis_id else "cdp")
+
+    def judge(self, node: int, device: Device) -> None:
+        """Set the finding of each of a node's ends."""
+        seen: dict[str | None, list[Neighbour]] = defaultdict(list)
+        for neighbour in device.neighbours:
+            seen[neighbour.interface].append(neighbour)
+        on_port: dict[str | None, list[End]] = defaultdict(list)
+        unnamed: dict[int, list[End]] = defaultdict(list)
+        for end in self.of_node[node]:
+            (on_port[device.interfaces.find(end.port)] if end.port else unnamed[end.far]).append(
+                end
+            )
+        for index, ends in on_port.items():
+            for end in ends:
+                end.finding = self._named(end, device, index, seen, ends)
+        for ends in unnamed.values():
+            free = [it for it in device.neighbours if it.interface not in on_port]
+            finding = self._unnamed(ends, device, free)
+            for end in ends:
+                end.finding = finding
+
+    def _named(
+        self,
+        end: End,
+        device: Device,
+        index: str | None,
+        seen: dict[str | None, list[Neighbour]],
+        sharing: list[End],
+    ) -> Finding:
+        if index is None:
+            return Finding("unknown", "the device has no such port")
+        if (is_up := device.interfaces.is_up(index)) is None:
+            return Finding("unknown", "the device gives no state for the port")
+        if not is_up:
+            return Finding("down", "the port is down")
+        if self._no_lldp and self._is_exempt(end):
+            return UP
+        here = seen.get(device.interfaces.physical(index), [])
+        if right := [it for it in here if self._is_right(end, it)]:
+            self._memory.sighted[self._key(end)] = right[0].chassis_id
+            return self._beside(end, right, here, sharing)
+        if any(self._is_right(end, it) for it in seen.get(None, ())):
+            return Finding("unknown", "the device does not say on which port it sees the neighbour")
+        if here:
+            return self._instead(end, here)
+        return self._missing(end, device, may_speak=device.interfaces.is_ethernet(index)) or UP
+
+    def _unnamed(self, ends: list[End], device: Device, free: list[Neighbour]) -> Finding:
+        """With no port to look at, count the ports on which the far node is seen."""
+        end = ends[0]
+        right = [it for it in free if self._who.is_node(it, end.far)]
+        ports = {it.interface for it in right if it.interface}
+        if not (count := sum(device.interfaces.is_up(port) is True for port in ports)):
+            return self._missing(end, device, may_speak=not self._is_exempt(end)) or UNSEEN
+        self._memory.sighted[self._key(end)] = right[0].chassis_id
+        if count < len(ends):
+            return Finding("unknown", f"only {count} of {len(ends)} links are seen")
+        return UP
+
+    def _is_right(self, end: End, neighbour: Neighbour) -> bool:
+        if self._who.is_node(neighbour, end.far):
+            return True
+        # A server's network card may speak for itself, with no name. The first one seen is right.
+        if neighbour.name or neighbour.addresses or self._who.has_chassis_id(end.far):
+            return False
+        first = self._memory.sighted.get(self._key(end), neighbour.chassis_id)
+        return neighbour.chassis_id == first and self._who.which_node(neighbour) is None
+
+    def _beside(
+        self, end: End, right: list[Neighbour], here: list[Neighbour], sharing: list[End]
+    ) -> Finding:
+        """The right neighbour is there. After a cable is moved, its entry lingers for minutes."""
+        for other in here:
+            node = None if other in right else self._who.which_node(other)
+            if node is not None and all(node != it.far for it in sharing):
+                return Finding("unknown", "a second neighbour is seen", self._name(node))
+        port = right[0].port_name
+        if port and end.far_port and port != end.far_port and len(right) == 1:
+            others = {port_key(it.port) for it in self.of_node[end.far] if it.port}
+            if port_key(port) in others - {port_key(end.far_port)}:
+                drift = f"{self._name(end.far)} port {port}"
+                return Finding("unknown", "the cable leads to another port", drift)
+        return UP
+
+    def _instead(self, end: End, here: list[Neighbour]) -> Finding:
+        for neighbour in here:
+            if (node := self._who.which_node(neighbour)) is not None:
+                return Finding("down", "another neighbour is seen", self._name(node))
+        name, chassis = here[0].name, here[0].chassis_id
+        drift = f"{name} ({chassis})" if name and chassis else name or chassis
+        if self._key(end) in self._memory.sighted or self._who.has_chassis_id(end.far):
+            return Finding("down", "another neighbour is seen", drift)
+        return Finding("unknown", "the neighbour's name is not in the topology", drift)
+
+    def _missing(self, end: End, device: Device, *, may_speak: bool) -> Finding | None:
+        """No neighbour is there. Give None if none is to be expected."""
+        protocols = self._memory.protocols
+        if self._key(end) in self._memory.sighted:
+            if device.protocols:
+                return Finding("down", "the neighbour is gone")
+            return Finding("unknown", "the device no longer shows its neighbours")
+        if not may_speak:
+            return None
+        hint = "If LLDP does not run there, add the port to poll.no_lldp"
+        listed = self._who.listed_ids
+        if "lldp" in device.protocols and end.far in listed and end.node in listed:
+            return Finding("down", f"the neighbour is missing. {hint}")
+        far_speaks = protocols[self._name(end.far)] | ({"lldp"} if end.far in listed else set())
+        if far_speaks & device.protocols:
+            return Finding("unknown", f"no neighbour has been seen. {hint}")
+        return None
+
+    def _is_exempt(self, end: End) -> bool:
+        both = (end.node, end.port), (end.far, end.far_port)
+        return any(matches(f"{self._name(n)}:{port or ''}", self._no_lldp) for n, port in both)
+
+    def _key(self, end: End) -> tuple[str, str | None, str]:
+        return self._name(end.node), end.port, self._name(end.far)

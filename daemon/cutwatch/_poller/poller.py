@@ -1,0 +1,115 @@
+"""Polling one version of the topology: a task for each device, and one that publishes."""
+
+import asyncio
+import socket
+import time
+import zlib
+from itertools import cycle
+
+from .._base.errors import InputError
+from .._base.log import Throttle, log
+from .._base.wording import listing
+from .._config.loading import Setup
+from .._config.poll import PollConfig
+from .ends import UP, Memory
+from .judge import Judge, Report
+from .outlets import Deliver, choose_outlet, messages
+from .snmp.agent import Agent, Credentials, NoAnswer
+from .snmp.device import read_device
+
+_SHORTEST_VISIT_SECONDS = 2
+_LONGEST_STAGGER_SECONDS = 0.02
+_GATHER_SECONDS = 0.1
+_REDIAL_SECONDS = 1
+
+
+class Poller:
+    """Making one checks the settings and reads the secrets."""
+
+    def __init__(self, setup: Setup, memory: Memory) -> None:
+        settings = setup.config.poll
+        self._interval = settings.interval_seconds
+        self._patience = max(self._interval, _SHORTEST_VISIT_SECONDS)
+        self._reporter = settings.reporter or _default_reporter(settings)
+        self._credentials = Credentials(settings)
+        self._outlet, self._destination = choose_outlet(setup.config, self._reporter)
+        self._judge = Judge(setup.topology, settings, self._reporter, memory)
+        if not self._judge.addresses:
+            raise InputError(
+                "there is no node to poll. A node needs an IP address among its aliases, "
+                "and must pass poll.nodes and poll.exclude_nodes."
+            )
+        self._news = asyncio.Event()
+        self._logged: dict[object, object] = {}
+        self._changes = Throttle(burst=200, per_second=2)
+        self._is_cut_off = False
+
+    async def run(self) -> None:
+        addresses = self._judge.addresses
+        log.info("polling", nodes=len(addresses), reporter=self._reporter, to=self._destination)
+        if unaddressed := self._judge.unaddressed:
+            log.warning("some nodes have no IP address to poll", nodes=listing(unaddressed))
+        stagger = min(self._interval / len(addresses), _LONGEST_STAGGER_SECONDS)
+        async with asyncio.TaskGroup() as tasks:
+            for place, node in enumerate(addresses):
+                tasks.create_task(self._watch(node, addresses[node], place * stagger))
+            tasks.create_task(self._publish())
+
+    async def _watch(self, node: int, addresses: list[str], delay: float) -> None:
+        agents = cycle([Agent(address, self._credentials) for address in addresses])
+        agent = next(agents)
+        while True:
+            await asyncio.sleep(delay)
+            started = time.monotonic()
+            try:
+                async with agent.visit(self._patience):
+                    self._judge.answered(node, await read_device(agent), time.monotonic())
+            except NoAnswer as failure:
+                self._judge.failed(node, str(failure), time.monotonic())
+                agent = next(agents)
+            self._news.set()
+            delay = started + self._interval - time.monotonic()
+
+    async def _publish(self) -> None:
+        complaints = Throttle(burst=1, per_second=1 / 60)
+        while True:
+            try:
+                async with self._outlet() as deliver:
+                    while True:
+                        await self._report(deliver)
+            except (InputError, TimeoutError) as error:
+                # What was not delivered is dropped. The next round says it all again, afresh.
+                if not self._is_cut_off or complaints.allows():
+                    why = str(error) or f"{self._destination} is too slow."
+                    log.warning("cannot report", why=why)
+                self._is_cut_off = True
+            await asyncio.sleep(_REDIAL_SECONDS)
+
+    async def _report(self, deliver: Deliver) -> None:
+        await self._news.wait()
+        await asyncio.sleep(min(_GATHER_SECONDS, self._interval / 10))
+        self._news.clear()
+        reports = self._judge.take_reports(time.monotonic())
+        self._log_changes(reports)
+        async with asyncio.timeout(self._patience):
+            for message in messages(self._judge.events(reports)):
+                await deliver(message)
+        if reports and self._is_cut_off:
+            self._is_cut_off = False
+            log.info("reporting again")
+
+    def _log_changes(self, reports: list[Report]) -> None:
+        for subject, finding in reports:
+            if self._logged.get(subject, UP) != finding and self._changes.allows():
+                self._logged[subject] = finding
+                details = {"why": finding.why, "drift": finding.drift}
+                fields = dict(subject) | {key: it for key, it in details.items() if it}
+                (log.info if finding.state == "up" else log.warning)(finding.state, **fields)
+
+
+def _default_reporter(settings: PollConfig) -> str:
+    """It is the same after a restart, and differs among pollers that share a host."""
+    name = f"poll@{socket.gethostname()}"
+    if settings.nodes is None and settings.exclude_nodes is None:
+        return name
+    return f"{name}-{zlib.crc32(repr([settings.nodes, settings.exclude_nodes]).encode()):08x}"

@@ -1,0 +1,1 @@
+"""Reading one device: its ports, and the neighbours that it sees on them."""

@@ -1,0 +1,61 @@
+"""One reading of a device."""
+
+from dataclasses import dataclass
+
+from . import oids
+from .agent import Agent, NoAnswer
+from .interfaces import Interfaces
+from .neighbours import Neighbour, cdp_name, chassis_id, read_cdp, read_lldp
+from .values import lldp_transit, text
+
+_IDENTITY = (
+    oids.SYS_UP_TIME,
+    oids.SYS_NAME,
+    oids.LOC_CHASSIS_ID_SUBTYPE,
+    oids.LOC_CHASSIS_ID,
+    oids.LOC_SYS_NAME,
+    oids.LOC_SYS_CAP_ENABLED,
+    oids.CDP_GLOBAL_RUN,
+    oids.CDP_GLOBAL_DEVICE_ID,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    chassis_id: str
+    names: tuple[str, ...]
+    """What it calls itself, over SNMP, LLDP and CDP."""
+    transit: bool | None
+    protocols: frozenset[str]
+    """Those of "lldp" and "cdp" whose tables it shows."""
+    interfaces: Interfaces
+    neighbours: list[Neighbour]
+    port_ids: dict[str, str]
+    """What LLDP calls each interface that has a neighbour."""
+
+
+async def read_device(agent: Agent) -> Device:
+    """Read everything afresh, since an agent may renumber its interfaces at any restart."""
+    own = await agent.get(*_IDENTITY)
+    columns = oids.IF_NAME, oids.IF_DESCR, oids.IF_TYPE, oids.IF_OPER_STATUS
+    interfaces = Interfaces(*[await agent.walk(column) for column in columns])
+    by_lldp, port_ids = await read_lldp(agent, interfaces)
+    by_cdp = await read_cdp(agent, interfaces)
+    before, after = own.get(oids.SYS_UP_TIME), await agent.get(oids.SYS_UP_TIME)
+    if type(before) is int and type(now := after.get(oids.SYS_UP_TIME)) is int and now < before:
+        raise NoAnswer("it restarted while it was being read")
+
+    chassis = chassis_id(own.get(oids.LOC_CHASSIS_ID), own.get(oids.LOC_CHASSIS_ID_SUBTYPE))
+    names = text(own.get(oids.SYS_NAME)), text(own.get(oids.LOC_SYS_NAME))
+    shown = {"lldp": chassis or by_lldp, "cdp": by_cdp or own.get(oids.CDP_GLOBAL_RUN) == 1}
+    # CDP passes through other makers' switches, so on a port where LLDP sees one it is no guide.
+    taken = {neighbour.interface for neighbour in by_lldp}
+    return Device(
+        chassis,
+        tuple(filter(None, [*names, cdp_name(own.get(oids.CDP_GLOBAL_DEVICE_ID))])),
+        lldp_transit(own.get(oids.LOC_SYS_CAP_ENABLED)),
+        frozenset(protocol for protocol, is_shown in shown.items() if is_shown),
+        interfaces,
+        by_lldp + [neighbour for neighbour in by_cdp if neighbour.interface not in taken],
+        port_ids,
+    )
