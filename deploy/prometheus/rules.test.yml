@@ -257,3 +257,32 @@ tests:
           - exp_labels: {job: ping, instance: r10, severity: critical}
             exp_annotations:
               summary: r10 does not answer pings, and no cutwatch incident covers it. Check the host, and that the topology has it under this name.
+
+  - name: a dead host does not recover when its pinger dies
+    interval: 15s
+    input_series:
+      - {series: 'probe_success{job="ping",instance="r10"}', values: 0x7 stale}
+      - {series: 'probe_success{job="ping",instance="r11"}', values: 1x7 stale}
+      - {series: 'up{job="ping",instance="r10"}', values: 1x7 0x40}
+      - {series: 'up{job="ping",instance="r11"}', values: 1x7 0x40}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PingAnswered
+        exp_alerts:
+          - exp_labels: {job: ping, instance: r11, feeds: cutwatch}
+            exp_annotations:
+              summary: "r11 answers pings. This alert informs cutwatch: do not silence it."
+              cutwatch_clears: PingFailed
+      - {eval_time: 10m, alertname: PingAnswered}
+      - eval_time: 10m
+        alertname: HostDown
+        exp_alerts:
+          - exp_labels: {job: ping, instance: r10, severity: critical}
+            exp_annotations:
+              summary: r10 does not answer pings, and no cutwatch incident covers it. Check the host, and that the topology has it under this name.
+      - eval_time: 10m
+        alertname: PingerDown
+        exp_alerts:
+          - exp_labels: {job: ping, severity: warning}
+            exp_annotations:
+              summary: blackbox_exporter does not answer, so cutwatch is unsure of the hosts that it pinged. Start it again.

@@ -61,6 +61,10 @@ ROWS = {
     "a group's case": [
         zigbee(it, word) for it in ("plug", "Plug") for word in ("offline", "online")
     ],
+    "a domain": [poll("ifName=Gi0/1", status, f"sw1.{it}.net") for it in "ab" for status in (2, 1)],
+    "a dotted group": [
+        zigbee(it, word) for it in ("plug", "plug.all") for word in ("offline", "online")
+    ],
     "an optic": [gnmi(it, state) for it in ("ports", "sfp") for state in ("down", "up")],
     "a device id": [
         sparkplug(f"{group}/{kind}/{edge}/plug")

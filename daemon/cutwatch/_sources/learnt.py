@@ -23,6 +23,8 @@ class Match(NamedTuple):
     """The item's own name for it, if that may be the name of something else."""
     is_guess: bool = False
     """Whether a better name was given, which the topology does not have."""
+    domain: str = ""
+    """The domain that was dropped from its node's name to find it."""
 
 
 class PortIndexes:

@@ -106,6 +106,7 @@ class Rule:
             for target in match.targets:
                 self._learnt.heard_through(via, target)
         admits = self._downs.admits
+        via = f"{via} {match.domain}" if match.domain else via
         return [it for it in match.targets if admits(it, down, via, match.loose)] or _NAMESAKE
 
     def _is_node(self, via: str) -> bool:

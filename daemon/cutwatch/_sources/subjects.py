@@ -80,13 +80,17 @@ class Subjects:
         if (device := self._device(given)) is None:
             return _no_node(given)
         node, name = device
+        if name == given[0] and self._targets.inventory.names.find(name) >= 0:
+            return Match([("node", node)])
         if self._is_guess(name, given, scopes):
             return Match([("node", node)], given[0], is_guess=True)
         in_another_case, find = self._targets.is_in_another_case, self._targets.find_node
         is_loose = in_another_case(name) and all(
             in_another_case(other) or find(other) != node for other in given
         )
-        return Match([("node", node)], name if is_loose else "")
+        return Match(
+            [("node", node)], name if is_loose else "", domain=self._targets.domain_of(name)
+        )
 
     def _is_guess(self, name: str, given: list[str], scopes: Scopes) -> bool:
         return name != given[0] and name in self._guesses.all(scopes)
@@ -108,7 +112,7 @@ class Subjects:
                 self._indexes.learn(node, index, found)
         if found:
             loose = f"{device.loose} {found.loose}" if device.loose else found.loose
-            return Match(found.targets, loose, device.is_guess or found.is_guess)
+            return Match(found.targets, loose, device.is_guess or found.is_guess, device.domain)
         owner = self._targets.inventory.name(node)
         if ports:
             reason = f"the topology has no port {quote(ports[0])} on {quote(owner)}"

@@ -59,6 +59,15 @@ class Targets:
             return False
         return inventory.find_node(name) is not None
 
+    def domain_of(self, name: str) -> str:
+        """Give the domain of a node's name, if the topology knows the node only without it."""
+        if "." not in name or self.inventory.find_node(name) is not None:
+            return ""
+        host = host_of(name).lower().removesuffix(".")
+        if not _DOMAIN_NAME.fullmatch(host) or self.inventory.find_node(host) is not None:
+            return ""
+        return host.partition(".")[2]
+
     def node(self, name: str) -> int:
         node = self.find_node(name)
         if node is None:
