@@ -5,7 +5,8 @@ import json
 import networkx as nx
 
 from cutwatch._config.settings import Config
-from cutwatch._monitor import views
+from cutwatch._monitor import doubt_views, views
+from cutwatch._monitor.granting import decide, read_claim
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
 from cutwatch._sources import Sources
@@ -31,6 +32,8 @@ class Watch:
         **incidents,
     ):
         graph = graph if isinstance(graph, nx.Graph) else nx.MultiGraph(list(map(tuple, graph)))
+        settings = {"vantage": vantage, "services": services, "config": config, "ages": ages}
+        self._arguments = graph, settings | incidents
         self.inventory = inventory = inventory_of(Network.from_networkx(graph))
         ends = {name: tuple(map(inventory.node, pair)) for name, pair in (services or {}).items()}
         snapshot = Snapshot(inventory, frozenset(map(inventory.node, vantage)), ends)
@@ -43,12 +46,13 @@ class Watch:
         self._saved = self.monitor.entries(now)
         self._sources = Sources(inventory, "cutwatch", [])
 
-    def hear(self, state, **subject):
+    def hear(self, state, *, sent=None, source=None, **subject):
         reading = self._sources.read_events(
             json.dumps({**subject, "state": state}).encode(), self.now
         )
         assert not reading.rejected, reading.rejected[0]
-        [result] = self.monitor.apply(reading, self.now)
+        reading.source = source or reading.source
+        [result] = self.monitor.apply(reading, self.now, sent)
         return result
 
     def down(self, **subject):
@@ -68,6 +72,25 @@ class Watch:
     def probe(self, **document):
         probe = read_probe(document)
         return self.monitor.probe(probe, self.monitor.question(probe), self.now)
+
+    def verdict(self, *nodes, **document):
+        """Give the verdict on failing some nodes, and its doubts as "name why"."""
+        reply = self.probe(fail={"nodes": list(nodes)}, **document)
+        return " ".join([reply["verdict"], *(f"{d['name']} {d['why']}" for d in reply["doubts"])])
+
+    def claim(self, *nodes, seconds=600, **document):
+        self.wait(0)
+        request = read_claim({"fail": {"nodes": list(nodes)}, "seconds": seconds, **document})
+        return decide(self.monitor, request, self.now).reply
+
+    def claims(self):
+        self.wait(0)
+        return {it["id"]: it for it in doubt_views.claims(self.monitor, self.now)["claims"]}
+
+    def restarted(self, after=0, graph=None):
+        """Give a monitor that has only what this one had saved."""
+        old_graph, arguments = self._arguments
+        return Watch(graph or old_graph, saved=self.saved, now=self.now + after, **arguments)
 
     def incidents(self, state="open"):
         self.wait(0)

@@ -11,10 +11,15 @@ from .._base.errors import InputError
 from .commands import labels
 from .options import Command, with_flag_sets
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
 for panel, names in {
-    "Watch a network": "demo discover run poll status send",
+    "Watch a network": "demo discover run poll status history send confirm",
+    "Work on it": "claim release",
     "Ask about it": "what-if risks paths plan availability",
     "Check your files and feeds": "check explain",
 }.items():

@@ -1,6 +1,7 @@
 """The flags that several commands share. This is read for `--help`, so it imports nothing heavy."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
@@ -26,15 +27,37 @@ Url = Annotated[
     str | None,
     typer.Option("--url", metavar="URL", help="Ask a running daemon about the live network."),
 ]
+Live = Annotated[bool, typer.Option("--live", help="Ask the daemon that --config names.")]
+DaemonUrl = Annotated[
+    str | None,
+    typer.Option("--url", metavar="URL", help="The daemon. The default is its http.listen."),
+]
+TokenFile = Annotated[
+    Path | None,
+    typer.Option("--token-file", metavar="FILE", help="The token. The default is http.token_file."),
+]
+Trust = Annotated[bool, typer.Option("--trust", help="Set aside gaps, and every doubt but claims.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def pairs_option(flag: str, metavar: str, text: str) -> Any:
+_THINGS = "What to take out: each flag repeats, and takes a name, a glob or @FILE"
+
+
+def keep_option(text: str) -> Any:
+    def check(share: float) -> float:
+        if not 0 <= share <= 1:
+            raise typer.BadParameter("it is a share from 0 to 1: for half, write 0.5.")
+        return share
+
+    return typer.Option("--keep", metavar="SHARE", help=text, callback=check)
+
+
+def pairs_option(flag: str, metavar: str, text: str, panel: str | None = None) -> Any:
     """Declare a flag that takes two names and may repeat. Annotate it `list[str] | None`.
 
     Its value is really a list of pairs, which typer cannot express: read it with `pairs`.
     """
-    return typer.Option(flag, metavar=metavar, help=text, parser=tuple)
+    return typer.Option(flag, metavar=metavar, help=text, parser=tuple, rich_help_panel=panel)
 
 
 def pairs(values: list[str] | None) -> list[tuple[str, str]]:
@@ -80,7 +103,22 @@ class TopologyFlags:
 
     def refuse_beside_url(self, topology: Path | None) -> None:
         if topology or any(value for name, value in vars(self).items() if name != "config"):
-            raise InputError("--url asks about the daemon's own topology, so it takes no other.")
+            raise InputError("a daemon answers about its own topology, so it takes no other.")
+
+    def daemon_url(self, topology: Path | None, url: str | None, live: bool) -> str | None:
+        """Give the daemon to ask, or None if the question is for the files."""
+        if url is None and not live:
+            return None
+        from .remote import local_url
+
+        self.refuse_beside_url(topology)
+        return local_url(self.config) if url is None else url
+
+    def say_if_offline(self) -> None:
+        """With a daemon's configuration in hand, an answer is easily taken for a live one."""
+        if self.config:
+            advice = "this answer is offline, with everything up. Add --live to ask the daemon."
+            print(f"note: {advice}", file=sys.stderr)
 
 
 @dataclass(frozen=True)
@@ -88,6 +126,7 @@ class AnswerFlags:
     """Whom an analysis asks, and how its answer is printed."""
 
     url: Url = None
+    live: Live = False
     as_json: AsJson = False
     as_csv: Annotated[
         bool, typer.Option("--csv", help="Print CSV, safe to open in a spreadsheet.")
@@ -103,23 +142,55 @@ class AnswerFlags:
         (print_json if self.as_json else csv if self.as_csv else text)(answer)
 
 
+def _thing_option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=_THINGS)
+
+
 @dataclass(frozen=True)
 class ThingFlags:
     """What a command is to take out of the network."""
 
-    node: Annotated[list[str] | None, typer.Option("--node", metavar="NODE", help="A node.")] = None
+    node: Annotated[list[str] | None, _thing_option("--node", "NODE", "A node.")] = None
+    port: Annotated[
+        list[str] | None,
+        _thing_option("--port", "PORT", "Only this port of each --node, or else NODE:PORT."),
+    ] = None
     link: Annotated[
-        list[str] | None, pairs_option("--link", "A B", "Every link between two nodes.")
+        list[str] | None,
+        pairs_option("--link", "A B", "Every link between two nodes.", _THINGS),
     ] = None
-    link_id: Annotated[list[str] | None, typer.Option(metavar="ID", help="A link.")] = None
-    group: Annotated[
-        list[str] | None, typer.Option("--group", metavar="GROUP", help="A group, whole.")
-    ] = None
+    link_id: Annotated[list[str] | None, _thing_option("--link-id", "ID", "A link.")] = None
+    group: Annotated[list[str] | None, _thing_option("--group", "GROUP", "A group, whole.")] = None
 
-    def document(self) -> dict[str, list[Any]]:
-        """Give them as a probe's `fail` has them."""
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def document(
+        self, make_plain: Callable[[dict[str, Any]], Any] | None = None
+    ) -> dict[str, list[Any]]:
+        """Give them as a probe's `fail` has them. Only a topology can tell a glob from a name."""
         links = [*pairs(self.link), *(self.link_id or ())]
-        return {"links": links, "nodes": self.node or [], "groups": self.group or []}
+        things: dict[str, Any] = {
+            "links": links,
+            "nodes": self.node or [],
+            "groups": self.group or [],
+        }
+        if self._are_plain() or not make_plain:
+            return things
+        from .name_files import read_lists
+
+        lists = read_lists(self._names())
+        return dict(make_plain(things | {"ports": self.port or [], "lists": lists}))
+
+    def expanded(self, fail: dict[str, list[Any]]) -> dict[str, list[Any]] | None:
+        """Give what they came to, if that is worth telling."""
+        return None if self._are_plain() else fail
+
+    def _names(self) -> list[str]:
+        return [*(self.node or ()), *(self.link_id or ()), *(self.group or ())]
+
+    def _are_plain(self) -> bool:
+        return not (self.port or any(it[:1] == "@" or {*it} & {*"*?["} for it in self._names()))
 
 
 def with_flag_sets(command: Callable[..., None]) -> Callable[..., None]:

@@ -6,12 +6,21 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from .._base.errors import InputError, Refusal
 
 
-def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float | None = 120) -> Any:
+def ask(
+    url: str,
+    route: str,
+    body: Any = None,
+    *,
+    expect: str,
+    timeout: float | None = 120,
+    token: str | None = None,
+    method: str | None = None,
+) -> Any:
     """GET a route, or POST JSON to it, and return JSON with the field `expect`, or raise."""
     if not url.strip():
         raise InputError("--url is empty. Name the daemon, such as http://127.0.0.1:9743.")
@@ -23,13 +32,16 @@ def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float |
             base + route,
             data=None if body is None else json.dumps(body).encode(),
             headers={"Content-Type": "application/json"},
+            method=method,
         )
+        if token:
+            request.add_unredirected_header("Authorization", f"Bearer {token}")
         # A daemon sits beside its network, never behind the proxy for the internet.
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with opener.open(request, timeout=timeout) as response:
             answer = json.load(response)
     except urllib.error.HTTPError as error:
-        raise _refusal(base, error) from None
+        answer = _answer_in(base, error)
     except json.JSONDecodeError:
         raise InputError(f"{base} did not answer with JSON. Is that cutwatch?") from None
     except (OSError, ValueError, http.client.HTTPException) as error:
@@ -43,12 +55,51 @@ def ask(url: str, route: str, body: Any = None, *, expect: str, timeout: float |
     return answer
 
 
-def _refusal(base: str, error: urllib.error.HTTPError) -> InputError:
+def _answer_in(base: str, error: urllib.error.HTTPError) -> Any:
+    """Give the reply to a claim that is not granted, or raise the daemon's refusal."""
     try:
-        refusal = json.load(error)["error"]
-        return Refusal(refusal["code"], refusal["message"])
-    except (ValueError, KeyError, TypeError):
-        return InputError(f"{base} answered {error.code} {error.reason}. Is that cutwatch?")
+        document = json.load(error)
+        if error.code == 409 and "error" not in document:
+            return document
+        code, message = document["error"]["code"], document["error"]["message"]
+    except (ValueError, KeyError, TypeError, OSError, http.client.HTTPException):
+        raise InputError(
+            f"{base} answered {error.code} {error.reason}. Is that cutwatch?"
+        ) from None
+    raise Refusal(code, message) from None
+
+
+def plain_names(url: str, naming: dict[str, Any]) -> Any:
+    """Have the daemon turn ports, globs and lists into names."""
+    try:
+        return ask(url, "/api/v1/names", naming, expect="nodes")
+    except Refusal as error:
+        if error.code != "not_found" or naming["ports"] or naming["lists"]:
+            raise
+    # A daemon without that route knows no globs, so these can only be names.
+    return {kind: naming[kind] for kind in ("links", "nodes", "groups")}
+
+
+def release(url: str, claim_id: str, token: str) -> Any:
+    route = f"/api/v1/claims/{quote(claim_id, safe='', errors='replace')}"
+    return ask(url, route, expect="released", token=token, method="DELETE")
+
+
+def write_token(token_file: Path | None, config: Path | None) -> str:
+    """Give the token that changes need."""
+    from .._base.secrets import read_secret
+
+    setting = "--token-file"
+    if token_file is None:
+        from .._config.settings import load_config
+
+        token_file, setting = load_config(config).http.token_file, "http.token_file"
+    token = (read_secret(token_file, setting) or "").strip()
+    if not token:
+        raise InputError("this needs the daemon's token. Give --token-file, or --config.")
+    if not (token.isascii() and token.isprintable()):
+        raise InputError(f"{setting}: {token_file} should hold one line of plain ASCII.")
+    return token
 
 
 def local_url(config: Path | None) -> str:

@@ -1,13 +1,15 @@
 """The status, for a person. It is plain lines, so that it can be pasted in a ticket."""
 
-from datetime import UTC, datetime
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
 from .._base.wording import counted, listing, printable
+from .claim_text import show_claim
 from .output import console
+from .reply_text import UNCONFIRMED
+from .time_text import when
 
 _UNKNOWN_NAMES = 5
 
@@ -16,12 +18,18 @@ def show_status(status: dict[str, Any]) -> None:
     out = console()
     for warning in status["warnings"]:
         out.print(f"WARNING: {printable(warning)}", style="bold yellow")
+    for remedy in dict.fromkeys(gap["remedy"] for gap in status["gaps"]):
+        out.print(
+            f'No answer is "safe" meanwhile. To end that, {printable(remedy)}.', style="yellow"
+        )
     for kind in ("nodes", "links", "services"):
         if any(status[kind].values()):
             counts = [_count(count, word) for word, count in status[kind].items()]
             out.print(Text(f"{kind.title():<10}") + Text(", ").join(counts))
     parts = counted(status["components"], "component")
     out.print(f"{'Network':<10}{parts}, at sequence {status['sequence']:,}")
+    if status.get("confirmed") is False:
+        out.print(f"{'Note':<10}{UNCONFIRMED}", style="dim")
 
     for incident in status["incidents"]:
         _show_incident(out, incident)
@@ -30,6 +38,12 @@ def show_status(status: dict[str, Any]) -> None:
         out.print("\nNo incident is open.", style="green")
     _show_list(out, "Reported down", [_failure(failure) for failure in status["failures"]])
     _show_rest(out, status, "failures")
+    _show_doubts(out, status)
+    for claim in status["claims"]:
+        out.print()
+        show_claim(out, claim)
+    _show_rest(out, status, "claims")
+    _show_list(out, "The topology may be out of date", _surprises(status))
     _show_list(out, "Flapping", [[_thing(f), f"score {f['score']}"] for f in status["flapping"]])
     _show_rest(out, status, "flapping")
     unknown = [
@@ -37,6 +51,32 @@ def show_status(status: dict[str, Any]) -> None:
         for name in status["unknown"][:_UNKNOWN_NAMES]
     ]
     _show_list(out, "Heard, but not in the topology", unknown)
+
+
+def _show_doubts(out: Console, status: dict[str, Any]) -> None:
+    alike: dict[tuple[str, str, str], list[str]] = {}
+    for doubt in status["doubts"]:
+        if doubt["why"] != "claimed":
+            key = doubt["why"], doubt["detail"], doubt["remedy"]
+            alike.setdefault(key, []).append(_thing(doubt))
+    if alike:
+        out.print("\nTaken to be up, but in doubt", style="bold yellow")
+    for (why, detail, remedy), things in alike.items():
+        out.print(f"  {why.title()}: {listing(things)}")
+        out.print(f"    {printable(detail)}; {printable(remedy)}.")
+    if alike:
+        _show_rest(out, status, "doubts")
+
+
+def _surprises(status: dict[str, Any]) -> list[list[str]]:
+    rows = [
+        [_thing(it), printable(f"drift: {it['reporter'] or 'a publisher'} sees {it['seen']} there")]
+        for it in status["drift"]
+    ]
+    return rows + [
+        [f"node {printable(it['name'])}", f"reported up from behind a failure, {when(it['at'])}"]
+        for it in status["heard_from_behind"]
+    ]
 
 
 def _count(count: int, word: str) -> Text:
@@ -47,13 +87,15 @@ def _count(count: int, word: str) -> Text:
 def _show_incident(out: Console, incident: dict[str, Any]) -> None:
     if incident["recovered"]:
         state, style = (
-            f"recovered {_when(incident['recovered'])}; it closes if that lasts",
+            f"recovered {when(incident['recovered'])}; it closes if that lasts",
             "yellow",
         )
     else:
         state, style = f"{counted(incident['lost_count'], 'node')} lost", "bold red"
+    if incident.get("planned"):
+        state, style = f"{state} (planned)", "yellow"
     out.print(f"\nIncident {incident['id']}: {state}", style=style)
-    lines = {"Opened": _when(incident["opened"])}
+    lines = {"Opened": when(incident["opened"])}
     causes = listing([_thing(cause) for cause in incident["causes"]], incident["cause_count"])
     common = incident["common_cause"]
     if common and _thing(common) != causes:
@@ -69,10 +111,10 @@ def _show_incident(out: Console, incident: dict[str, Any]) -> None:
 
 
 def _failure(failure: dict[str, Any]) -> list[str]:
-    origin = f"from {printable(failure['source'])}"
+    origin = f"from {printable(failure.get('reporter') or failure['source'])}"
     if len(failure.get("down_at", ())) == 1:
         origin += f", at the {printable(failure['down_at'][0])} end"
-    return [_thing(failure), f"since {_when(failure['since'])}", origin]
+    return [_thing(failure), f"since {when(failure['since'])}", origin]
 
 
 def _show_list(out: Console, title: str, rows: list[list[str]]) -> None:
@@ -90,11 +132,3 @@ def _show_rest(out: Console, status: dict[str, Any], name: str) -> None:
 
 def _thing(thing: dict[str, Any]) -> str:
     return f"{thing['kind']} {printable(thing['name'])}"
-
-
-def _when(timestamp: str) -> str:
-    then = datetime.fromisoformat(timestamp)
-    seconds = max(0, int((datetime.now(UTC) - then).total_seconds()))
-    units = ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s"))
-    size, unit = next((unit for unit in units if seconds >= 2 * unit[0]), units[-1])
-    return f"{then:%Y-%m-%d %H:%M:%S} UTC ({seconds // size} {unit} ago)"

@@ -71,7 +71,7 @@ class ClaimRoutes:
 
         while True:
             await live.hear_all()
-            weight = 20 * (wanted.fail.count() if wanted.fail else 0)
+            weight = 20 * wanted.fail.count()
             if decision := await live.read(
                 once_ready, weight + live.monitor.uncertainty.last_count
             ):

@@ -1,5 +1,6 @@
 """The routes that change nothing."""
 
+import asyncio
 import time
 from math import inf
 from typing import Any
@@ -12,6 +13,7 @@ from .._base.times import read_time
 from .._live.live import Live
 from .._metrics.scrape import Scraper
 from .._monitor import doubt_views, history, views
+from .._monitor.naming import plain_names
 from .json_io import json_response, number, read_body, status_of
 
 _MOST_ON_A_PAGE = 10_000
@@ -23,6 +25,7 @@ class Reads:
         self._live = live
         self._scraper = scraper
         self._probes_in_hand = 0
+        self._naming = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -38,6 +41,7 @@ class Reads:
             web.get("/api/v1/doubts", self.doubts),
             web.get("/api/v1/flapping", self.flapping),
             web.get("/api/v1/unknown", self.unknown),
+            web.post("/api/v1/names", self.names),
             web.post("/api/v1/probe", self.probe),
         ]
 
@@ -113,6 +117,12 @@ class Reads:
         frequent = self._live.counters.unknown.most_common(number(request, "limit", 100))
         names = [{"source": source, "name": name, "count": n} for (source, name), n in frequent]
         return json_response({"unknown": names})
+
+    async def names(self, request: web.Request) -> web.Response:
+        document = parse_question(await read_body(request))
+        inventory = self._live.monitor.inventory
+        async with self._naming:
+            return json_response(await asyncio.to_thread(plain_names, inventory, document))
 
     async def probe(self, request: web.Request) -> web.Response:
         document = None

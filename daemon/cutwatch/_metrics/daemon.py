@@ -21,7 +21,8 @@ class DaemonCollector(Collector):
         live, counters = self._live, self._live.counters
         yield labelled("build_info", "1, with the version.", ["version"], [([self._version], 1)])
         yield gauge("ready", "1 if live probes are answered.", not live.not_ready)
-        yield gauge("mqtt_connected", "1 if connected to the broker.", live.connected)
+        if live.config.mqtt.enabled:
+            yield gauge("mqtt_connected", "1 if connected to the broker.", live.connected)
         yield gauge("journal_ok", "0 if the journal cannot be written.", not live.journal_error)
         yield gauge("reload_ok", "0 if the last reload was refused.", not live.reload_error)
         yield gauge(

@@ -1,5 +1,6 @@
 """Metrics of the network."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from prometheus_client.core import GaugeMetricFamily, Metric
@@ -25,11 +26,13 @@ class NetworkCollector(Collector):
     """Emits the last gauges that it was given."""
 
     gauges: Gauges | None = None
+    most_series = 0
 
     def collect(self) -> Iterator[Metric]:
         if self.gauges:
             yield from _totals(self.gauges)
-            yield from _capped(self.gauges)
+            yield from _trust(self.gauges)
+            yield from _capped(self.gauges, self.most_series)
 
 
 def _totals(gauges: Gauges) -> Iterator[Metric]:
@@ -59,7 +62,33 @@ def _totals(gauges: Gauges) -> Iterator[Metric]:
     )
 
 
-def _capped(gauges: Gauges) -> Iterator[Metric]:
+def _trust(gauges: Gauges) -> Iterator[Metric]:
+    doubts = [([why], count) for why, count in gauges.doubts.items()]
+    yield labelled("doubts", "Links and nodes that are up but in doubt.", ["why"], doubts)
+    yield gauge("gaps", "Standing signs that events were missed.", gauges.totals["gaps_count"])
+    yield gauge(
+        "network_confirmed",
+        "0 if nothing would notice that the publishers had fallen silent.",
+        gauges.totals["confirmed"],
+    )
+    yield gauge("drifted_links", "Links with another neighbour than the topology's.", gauges.drift)
+    states = Counter(claim["state"] for claim in gauges.claims)
+    claims = [([state], states[state]) for state in ("scheduled", "active", "overdue")]
+    yield labelled("claims", "How many claims have each state.", ["state"], claims)
+
+
+def _troubled_claims(gauges: Gauges, most: int) -> Iterator[tuple[Metric, int]]:
+    for name, text, claims in (
+        ("overdue", "is past its time", [it for it in gauges.claims if it["state"] == "overdue"]),
+        ("at_risk", "has become harmful", [it for it in gauges.claims if it["at_risk"]]),
+    ):
+        labels = list({(claim["id"], claim["owner"]): None for claim in claims})
+        series = [(pair, 1) for pair in labels[:most]]
+        text = f"1 for each claim that {text}."
+        yield labelled(f"claim_{name}", text, ["claim", "owner"], series), len(labels)
+
+
+def _capped(gauges: Gauges, most: int) -> Iterator[Metric]:
     totals = gauges.totals
     lost = labelled(
         "node_lost",
@@ -79,6 +108,12 @@ def _capped(gauges: Gauges) -> Iterator[Metric]:
         ["incident", "cause"],
         [([str(number), cause], count) for number, cause, count, _ in gauges.incidents],
     )
+    planned = labelled(
+        "incident_planned",
+        "1 for each open incident that claims account for.",
+        ["incident"],
+        [([str(number)], 1) for number, _, _, is_planned in gauges.incidents if is_planned],
+    )
     flapping = labelled(
         "flapping",
         "1 for each node, link or group that is flapping.",
@@ -90,7 +125,9 @@ def _capped(gauges: Gauges) -> Iterator[Metric]:
         (failed, totals["links"]["down"]),
         (incidents, totals["incidents_open"]),
         (flapping, gauges.flapping["total"]),
+        *_troubled_claims(gauges, most),
     ]
+    yield planned
     yield from (family for family, _ in wanted)
     yield labelled(
         "series_dropped",

@@ -33,7 +33,7 @@ class Scraper:
         return generate_latest(self._registry)
 
     async def refresh(self) -> None:
-        most = self._live.config.metrics.max_series
+        most = self._network.most_series = self._live.config.metrics.max_series
         self._network.gauges = await self._live.read(
             lambda monitor: views.gauges(monitor, time.time(), most),
             weight=len(self._live.monitor.incidents.open) // 2

@@ -47,7 +47,7 @@ class Claim:
     force: bool = False
     until_back: bool = False
     """Whether it is for a command, and so ends when its things are back."""
-    revision: int | None = None
+    revision: list[int | None] | None = None
     harm: dict[str, Any] | None = None
     """What a forced claim was known to cost, as in a probe's reply."""
     granter: str = ""

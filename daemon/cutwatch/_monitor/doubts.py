@@ -52,7 +52,8 @@ class ReportDoubts:
         return changed
 
     def _review(self, thing: Thing, now: float) -> bool:
-        kind, key = thing
+        kind = thing[0]
+        key: Any = thing[1]
         part, doubts = self._reports.part[kind], self._by_kind[kind]
         said = part.said.get(key, {})
         count = len(said)

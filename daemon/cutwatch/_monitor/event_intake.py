@@ -30,7 +30,8 @@ class EventIntake:
         plain = origin.sent >= origin.since and not self._require_reports
         links_said, nodes_said = reports.links.said, reports.nodes.said
         links_down, nodes_down = reports.links.down, reports.nodes.down
-        self.ages = ages = {}
+        self.ages = {}
+        ages = self.ages
         results = []
         for event in events:
             kind, target, down, time, terms = event

@@ -29,6 +29,9 @@ from .probes import LONGEST_ID, Message, Probe, Question, Share, Things
 _YEAR = 366 * 86_400
 _FURTHEST_YEARS = 5
 
+_Number = Annotated[StrictInt, Field(gt=-(2**63), lt=2**63)]
+Revision = Annotated[list[_Number | None], Field(min_length=2, max_length=2)]
+
 
 def _moment(value: Any) -> Any:
     return read_time(value) if isinstance(value, str) else value
@@ -41,8 +44,7 @@ def _usable_id(text: str) -> str:
 
 
 class ClaimRequest(Message):
-    fail: Things | None = None
-    """Only a forced claim that is being moved may leave it out."""
+    fail: Things
     seconds: Annotated[float, Field(gt=0, le=_YEAR, strict=True)]
     id: Annotated[str, Field(max_length=LONGEST_ID), AfterValidator(_usable_id)] | None = None
     start: (
@@ -54,7 +56,8 @@ class ClaimRequest(Message):
     trust: StrictBool = False
     force: StrictBool = False
     until_back: StrictBool = False
-    revision: Annotated[StrictInt, Field(ge=0, lt=2**63)] | None = None
+    revision: Revision | None = None
+    """The sequence number and the time of the carrier's notice that it comes from."""
 
 
 class Decision(NamedTuple):
@@ -72,7 +75,7 @@ def read_claim(document: Any) -> ClaimRequest:
         request = ClaimRequest.model_validate(document)
     except ValidationError as error:
         raise Refusal("bad_claim", explain(error, ClaimRequest, "field")) from None
-    check_count(request.fail.count() if request.fail else 0, "elements")
+    check_count(request.fail.count(), "elements")
     return request
 
 
@@ -82,8 +85,7 @@ def decide(monitor: Monitor, request: ClaimRequest, now: float) -> Decision:
     held = claims.by_key.get(("", request.id or ""))
     if held is None and len(claims.by_key) >= MOST_CLAIMS:
         raise Refusal("too_large", f"the limit of {MOST_CLAIMS:,} claims is reached. Release some.")
-    fail = request.fail or (Things.model_validate(held.fail) if held and request.force else None)
-    if fail is None or not fail.count():
+    if not (fail := request.fail).count():
         raise Refusal("bad_claim", "fail: name at least one link, node or group.")
     probe = Probe.model_construct(fail=fail, keep=request.keep, trust=request.trust)
     question = monitor.question(probe)
@@ -137,8 +139,6 @@ def _is_repeat(held: Claim, request: ClaimRequest, things: Selection, now: float
     same_start = held.start <= now if request.start is None else held.start == request.start
     same = same_start and held.things == things and held.force == request.force
     if held.force and request.force:
-        if request.revision is not None and request.revision < (held.revision or 0):
-            return True
         same_length = abs(held.end - held.start - request.seconds) < 1e-3
         return same and same_length and request.revision == held.revision
     if not same:
@@ -213,12 +213,12 @@ class _Record(Message):
     keep: Share = 0
     force: bool = False
     until_back: bool = False
-    revision: int | None = None
+    revision: Revision | None = None
     harm: _Harm | None = None
 
 
 def mirror(monitor: Monitor, granter: str, claim_id: str, record: Any, now: float) -> None:
-    """Count a claim from the broker, granted here if `granter` is empty, or with None stop counting it."""
+    """Count a claim from the broker, or with None stop. With no `granter`, it was granted here."""
     claims, key = monitor.claims, (granter, claim_id)
     monitor.uncertainty.due = 0
     if record is None:

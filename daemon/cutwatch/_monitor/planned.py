@@ -12,6 +12,8 @@ def is_planned(inventory: Inventory, incident: Incident, claims: Claims, now: fl
 
     An overdue claim accounts for nothing.
     """
+    if not incident.facts:
+        return False
     involved: set[Claim] = set()
     for region in incident.regions:
         for cause in region.causes:

@@ -104,7 +104,8 @@ def end_disputes(said: Statements, now: float) -> None:
 
 def weigh(said: Statements, now: float) -> tuple[Doubt | None, float]:
     """Give the doubt that stands, and when to look again. Disputes that have ended are removed."""
-    vouching, open_words, again = [], [], inf
+    open_words: list[tuple[int, State, str]] = []
+    vouching, again = [], inf
     for key, (state, until, _, _) in list(said.items()):
         if now < until < again:
             again = until

@@ -1,5 +1,6 @@
 """`cutwatch what-if`."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -16,42 +17,54 @@ def command(
     between: Annotated[
         list[str] | None, pairs_option("--between", "U V", "Ask if two nodes stay connected.")
     ] = None,
-    limit: Annotated[int, typer.Option(min=0, help="The most cut-off nodes to list.")] = 1000,
+    keep: Annotated[
+        float, options.keep_option("The share of its live links that each node must be left.")
+    ] = 0,
+    trust: options.Trust = False,
+    limit: Annotated[
+        int, typer.Option(min=0, metavar="N", help="The most cut-off nodes to list.")
+    ] = 1000,
     url: Url = None,
+    live: options.Live = False,
     as_json: AsJson = False,
     flags: options.TopologyFlags,
 ) -> None:
     """Say what some failures would cut off. The exit status is 0 if safe, and 1 if not."""
     from ..output import print_json
-    from ..remote import ask
+    from ..remote import ask, plain_names
     from ..reply_text import show_reply
 
-    fail = things.document()
-    if not (any(fail.values()) or between):
-        raise InputError("name what fails, with --node, --link, --link-id or --group.")
-    probe = {"fail": fail, "pairs": pairs(between), "limit": limit}
-    if url is not None:
-        flags.refuse_beside_url(topology)
+    if not (things or between):
+        raise InputError("name what fails, with --node, --port, --link, --link-id or --group.")
+    probe: dict[str, Any] = {"pairs": pairs(between), "limit": limit}
+    probe |= {name: value for name, value in (("keep", keep), ("trust", trust)) if value}
+    if (url := flags.daemon_url(topology, url, live)) is not None:
+        probe["fail"] = things.document(partial(plain_names, url))
         reply = ask(url, "/api/v1/probe", probe, expect="safe")
     else:
-        reply = _offline(probe, topology, flags)
+        reply = _offline(probe, things, topology, flags)
     if as_json:
         print_json(reply)
     else:
-        show_reply(reply, live=url is not None)
+        show_reply(reply, things.expanded(probe["fail"]), live=url is not None)
     raise typer.Exit(0 if reply["safe"] is True else 1)
 
 
 def _offline(
-    probe: dict[str, Any], topology: TopologyPath, flags: options.TopologyFlags
+    probe: dict[str, Any],
+    things: options.ThingFlags,
+    topology: TopologyPath,
+    flags: options.TopologyFlags,
 ) -> dict[str, Any]:
     """Ask a monitor that has heard no events."""
     from ..._monitor.monitor import Monitor
+    from ..._monitor.naming import plain_names
     from ..._monitor.probes import read_probe
 
     setup = flags.arguments(topology).load()
+    probe["fail"] = things.document(partial(plain_names, setup.snapshot.inventory))
     monitor = Monitor(setup.snapshot, setup.config, now=0)
     checked = read_probe(probe | {"base": "intact"})
-    return monitor.probe(checked, monitor.question(checked), 0) | {
-        "warnings": setup.topology.warnings
-    }
+    reply = monitor.probe(checked, monitor.question(checked), 0)
+    flags.say_if_offline()
+    return reply | {"warnings": setup.topology.warnings}

@@ -1,0 +1,42 @@
+"""`cutwatch confirm`."""
+
+from typing import Annotated
+
+import typer
+
+from ..options import AsJson, ConfigPath, TokenFile
+
+
+def command(
+    url: Annotated[
+        str | None,
+        typer.Option("--url", metavar="URL", help="One daemon. The default is all on the broker."),
+    ] = None,
+    token_file: TokenFile = None,
+    config: ConfigPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say that you have checked `status` against the network. It ends gaps and disputes."""
+    import asyncio
+
+    from ..._base.wording import counted, printable
+    from ..._config.settings import load_config
+    from .. import remote
+    from ..output import print_json
+
+    if url is None and token_file is None and (mqtt := load_config(config).mqtt).enabled:
+        from ..._mqtt.sender import confirm
+
+        reply = asyncio.run(confirm(mqtt))
+    else:
+        url = remote.local_url(config) if url is None else url
+        token = remote.write_token(token_file, config)
+        reply = remote.ask(url, "/api/v1/confirm", {}, expect="confirmed", token=token)
+    if as_json:
+        print_json(reply)
+        return
+    print("Confirmed: past gaps and disputes are ended, and lapsed reports are forgotten.")
+    for gap in reply.get("gaps", ()):
+        print(f"A gap still stands: {printable(gap['cause'])}; {printable(gap['remedy'])}.")
+    if left := reply.get("total"):
+        print(f"That leaves {counted(left, 'doubt')}, which `cutwatch status` lists.")

@@ -1,0 +1,31 @@
+"""`cutwatch release`."""
+
+from typing import Annotated
+
+import typer
+
+from ..._base.errors import InputError
+from ..options import AsJson, ConfigPath, DaemonUrl, TokenFile
+
+
+def command(
+    claim_id: Annotated[str, typer.Argument(metavar="ID", help="As `cutwatch status` shows it.")],
+    url: DaemonUrl = None,
+    token_file: TokenFile = None,
+    config: ConfigPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """End a claim, so that others can rely on its things again."""
+    from ..._base.wording import printable
+    from .. import remote
+    from ..output import print_json
+    from ..reply_text import things_in_words
+
+    if not claim_id.strip(". "):
+        raise InputError("name the claim by its id. `cutwatch status` lists them.")
+    url = remote.local_url(config) if url is None else url
+    claim = remote.release(url, claim_id, remote.write_token(token_file, config))
+    if as_json:
+        print_json(claim)
+    else:
+        print(f"Released {printable(claim['id'])}: {things_in_words(claim['fail'])}.")

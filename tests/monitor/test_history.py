@@ -1,0 +1,115 @@
+"""The history: timelines, what they say was cut off, and when cutwatch could not see."""
+
+import random
+from math import inf
+
+import networkx as nx
+import pytest
+
+from cutwatch._monitor import history
+from cutwatch_core import UnknownNameError
+from tests.support.memory import NOW, Watch
+
+FABRIC = [("noc", "s1"), ("noc", "s2"), ("s1", "leaf"), ("s2", "leaf"), ("leaf", "till")]
+
+
+def listed(watch, start=-inf, end=inf, node=None):
+    watch.wait(0)
+    return history.history(watch.monitor, watch.now, start, end, node, 1000)
+
+
+def timeline(watch, number):
+    return history.incident(watch.monitor, watch.now, number)["timeline"]
+
+
+def test_a_timeline_tells_who_said_what_and_what_came_of_it():
+    watch = Watch(FABRIC, ["noc"])
+    for state, subject in [
+        ("down", {"link": "leaf--s1", "reporter": "traps"}),
+        ("down", {"link": "leaf--s2", "reporter": "poller"}),
+        ("down", {"node": "till", "reporter": "ping"}),
+        ("up", {"link": "leaf--s2", "reporter": "poller"}),
+        ("up", {"node": "till", "reporter": "ping"}),
+    ]:
+        watch.hear(state, **subject)
+        watch.wait(0)
+        watch = watch.restarted(100)
+    steps = [
+        (it["name"], it["state"], it["reporter"], [*it["cut_off"]], [*it["brought_back"]])
+        for it in timeline(watch, 1)
+    ]
+    assert steps == [
+        ("leaf--s1", "down", "traps", [], []),
+        ("leaf--s2", "down", "poller", ["leaf", "till"], []),
+        ("till", "down", "ping", [], []),
+        ("leaf--s2", "up", "poller", [], ["leaf"]),
+        ("till", "up", "ping", [], ["till"]),
+    ]
+    [incident] = listed(watch)["incidents"]
+    assert (incident["seconds"], incident["lost"]) == (300, ["leaf", "till"])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_timelines_add_up_to_what_networkx_finds_lost(seed):
+    rng = random.Random(seed)
+    graph = nx.relabel_nodes(nx.connected_watts_strogatz_graph(12, 2, 0.4, seed=seed), str)
+    watch = Watch(nx.MultiGraph(graph), ["0"], hold_seconds=0)
+    down = set()
+    for _ in range(40):
+        for node in rng.sample(sorted(graph)[1:], rng.randint(1, 2)):
+            watch.hear("up" if node in down else "down", node=node)
+            down ^= {node}
+        watch.wait(1)
+        steps = [step for it in listed(watch)["incidents"] for step in timeline(watch, it["id"])]
+        balance = dict.fromkeys(graph, 0)
+        for step in steps:
+            for sign, names in ((1, step["cut_off"]), (-1, step["brought_back"])):
+                for name in names:
+                    balance[name] += sign
+        reached = nx.node_connected_component(graph.subgraph(set(graph) - down), "0")
+        assert balance == {node: int(node not in reached) for node in graph}
+
+
+def test_a_timeline_is_bounded():
+    watch = Watch(FABRIC, ["noc"])
+    for _ in range(150):
+        watch.down(node="till")
+        watch.up(node="till")
+    incident = history.incident(watch.monitor, watch.now, 1)
+    assert (len(incident["timeline"]), incident["steps_left_out"]) == (200, 100)
+
+
+def test_incidents_are_picked_by_time_and_by_node():
+    watch = Watch(FABRIC, ["noc"])
+    for node in ("till", "s1"):
+        watch.down(node=node)
+        watch.wait(100)
+        watch.up(node=node)
+        watch.wait(100)
+
+    def ids(**which):
+        return [it["id"] for it in listed(watch, **which)["incidents"]]
+
+    assert [ids(), ids(start=NOW + 150), ids(end=NOW + 50)] == [[2, 1], [2], [1]]
+    assert [ids(node="TILL"), ids(node="leaf")] == [[1], []]
+    with pytest.raises(UnknownNameError, match="till"):
+        ids(node="tilll")
+
+
+def test_it_knows_when_it_could_not_see():
+    watch = Watch(FABRIC, ["noc"]).restarted(500)
+    watch.monitor.not_ready = "it has lost its broker"
+    watch.wait(0)
+    watch.monitor.not_ready = None
+    watch.wait(20)
+    watch.monitor.uncertainty.gaps.open("the broker dropped 5 messages", watch.now)
+    watch.monitor.uncertainty.due = 0
+    watch.wait(7)
+    blind = [
+        (it["cause"], it["seconds"], bool(it["to"])) for it in listed(watch.restarted())["blind"]
+    ]
+    assert blind == [
+        ("the broker dropped 5 messages", 7, False),
+        ("it has lost its broker", 20, True),
+        ("the daemon was not running", 500, True),
+    ]
