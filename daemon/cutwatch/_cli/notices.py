@@ -12,13 +12,17 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from .._base.errors import InputError
 from .._base.text import read_text
 from .._base.validation import explain
+from .._base.wording import printable
 
 MOST_CHARACTERS = 1 << 20
 MOST_CIRCUITS = 1000
 
 _CALENDAR = re.compile(r"^BEGIN:VCALENDAR\s*$", re.MULTILINE | re.IGNORECASE)
+_CALENDAR_END = re.compile(r"^END:VCALENDAR", re.MULTILINE | re.IGNORECASE)
+_BROKEN_LINE = re.compile(r"\n(?![ \t]|[A-Za-z0-9-]+[:;])")
 _JSON_START = re.compile(r"^[{\[]", re.MULTILINE)
 
+_NEEDED = ("DTSTART", "DTEND", "DURATION", "DTSTAMP", "SEQUENCE")
 _Time = Annotated[float, Field(ge=0, le=1e11)]
 
 
@@ -110,16 +114,19 @@ def _from_json(text: str) -> Iterator[Any]:
 def _from_calendar(text: str) -> Iterator[dict[str, Any]]:
     from icalendar import Calendar
 
-    start = _CALENDAR.search(text)
+    # It may come with an e-mail round it, and carriers break long lines without folding them.
+    start = min(found.start() for found in _CALENDAR.finditer(text))
+    end = max((found.end() for found in _CALENDAR_END.finditer(text)), default=len(text))
+    mended = _BROKEN_LINE.sub("\n ", "\n".join(filter(None, re.split("[\r\n]", text[start:end]))))
     try:
-        calendars = Calendar.from_ical(text[start.start() if start else 0 :].encode(), True)
+        calendars = Calendar.from_ical(mended.encode(), True)
         events = [(it, event) for it in calendars for event in it.walk("VEVENT")]
     except Exception as error:  # The library has no one error for bad input.
         raise ValueError(f"this is not valid iCalendar: {str(error)[:200]}") from None
     for calendar, event in events:
-        if event.errors:
-            name, why = event.errors[0]
-            raise ValueError(f"{name or 'a line'} cannot be read: {why[:200]}")
+        for name, why in event.errors:
+            if name in _NEEDED or "X-MAINTNOTE" in f"{name} {why}".upper():
+                raise ValueError(f"{name or 'a line'} cannot be read: {printable(why[:200])}")
         if any(name.startswith("X-MAINTNOTE-") for name in event):
             yield _event_fields(event, str(calendar.get("METHOD", "")).upper() == "CANCEL")
 

@@ -1,0 +1,111 @@
+"""Carriers' notices."""
+
+import json
+import random
+import time
+
+import pytest
+
+from cutwatch._base.errors import InputError
+from cutwatch._cli.notices import read_notices
+
+START = int(time.time()) + 5 * 86_400
+
+
+def calendar(provider, *lines, start=START, hours=4, stamp=0):
+    def written(seconds):
+        return time.strftime("%Y%m%dT%H%M%SZ", time.gmtime(seconds))
+
+    return "\r\n".join(
+        [
+            *("BEGIN:VCALENDAR", "VERSION:2.0", "BEGIN:VEVENT", "SUMMARY:Splicing", "UID:7"),
+            f"DTSTART:{written(start)}",
+            f"DTEND:{written(start + hours * 3600)}",
+            f"DTSTAMP:{written(1_700_000_000 + stamp)}",
+            f"X-MAINTNOTE-PROVIDER:{provider}",
+            "X-MAINTNOTE-MAINTENANCE-ID:WO-1",
+            *lines,
+            *("END:VEVENT", "END:VCALENDAR", ""),
+        ]
+    )
+
+
+def test_notices_are_recorded_moved_and_cancelled(daemon, tmp_path):
+    def give(text, **how):
+        (path := tmp_path / "notice").write_text(text)
+        return daemon.run("claim", "--notice", path, **how)
+
+    circuits = ["X-MAINTNOTE-OBJECT-ID:CKT-1", "X-MAINTNOTE-OBJECT-ID:elsewhere"]
+    first = calendar("north", *circuits, "X-MAINTNOTE-IMPACT:WHO-KNOWS", "SEQUENCE:3")
+    assert "no link or group is named 'elsewhere'" in give(first).stderr
+    parsed = {"provider": "south", "maintenance_id": "9", "start": START + 60, "end": START + 3600}
+    second = json.dumps([parsed | {"circuits": [{"circuit_id": "CKT-2", "impact": "OUTAGE"}]}])
+    assert "north:WO-1 (north, from" in give(second).stdout
+    assert daemon.get("/api/v1/claims")["at_risk"] == ["north:WO-1", "south:9"]
+
+    give(calendar("north", start=START + 86_400, stamp=60))
+    moved = daemon.claims()["north:WO-1"]
+    assert (moved["fail"]["links"], moved["at_risk"], moved["force"]) == (["CKT-1"], False, True)
+    assert "a later notice" in give(first).stdout
+    give(calendar("north", "X-MAINTNOTE-STATUS:CANCELLED", stamp=120))
+    assert list(daemon.claims()) == ["south:9"]
+    assert "none of its circuits" in give(calendar("west", circuits[1]), status=2).stderr
+
+
+def read(tmp_path, text):
+    (path := tmp_path / "notice.ics").write_text(text)
+    return read_notices(path)
+
+
+def test_each_circuit_may_have_its_own_impact(tmp_path):
+    lines = ["X-MAINTNOTE-IMPACT:NO-IMPACT", "X-MAINTNOTE-OBJECT-ID:a"]
+    lines += ["X-MAINTNOTE-OBJECT-ID;X-MAINTNOTE-OBJECT-IMPACT=DEGRADED:b"]
+    [notice] = read(tmp_path, calendar("north", *lines))
+    assert [circuit.is_affected for circuit in notice.circuits] == [False, True]
+
+
+def test_a_line_that_a_carrier_broke_is_mended(tmp_path):
+    text = calendar("north", "X-MAINTNOTE-OBJECT-ID:CKT-", "1", "", "X-MAINTNOTE-IMPACT:OUTAGE")
+    [notice] = read(tmp_path, f"From: a carrier\n\n{text}\n--the end of the e-mail")
+    assert [circuit.circuit_id for circuit in notice.circuits] == ["CKT-1"]
+
+
+def test_a_window_in_a_named_zone(tmp_path):
+    text = calendar("north").replace("DTSTART:", "DTSTART;TZID=Europe/Berlin:20270109T020000\r\nX:")
+    assert read(tmp_path, text)[0].start == 1_799_456_400
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Dear customer", "holds no maintenance notice"),
+        ('{"provider": "north"}', "notice 1: .*maintenance_id"),
+        ('\n[{"provider": }]', "not valid JSON"),
+        (calendar("north").replace("Z\r\nDTEND", "\r\nDTEND"), "DTSTART has no time zone"),
+        (calendar("north", "DTEND:soon"), "DTEND"),
+    ],
+    ids=range(5),
+)
+def test_a_bad_notice_is_refused_with_its_place(tmp_path, text, words):
+    with pytest.raises(InputError, match=f"notice.ics.*{words}"):
+        read(tmp_path, text)
+
+
+def test_a_mangled_notice_is_read_or_refused(tmp_path):
+    rng = random.Random(1)
+    good = [calendar("north", "X-MAINTNOTE-OBJECT-ID:a", "SEQUENCE:1", "DURATION:PT1H")]
+    good += ['{"maintenance_id": "1", "start": 5, "circuits": [{"circuit_id": "a"}]}']
+    outcomes = set()
+    for _ in range(400):
+        text = rng.choice(good)
+        at = rng.randrange(len(text))
+        text = (
+            text[:at]
+            + rng.choice(["", ":", ";", "\n", ",", '"', "9"])
+            + text[at + rng.randrange(9) :]
+        )
+        try:
+            outcomes.add(bool(read(tmp_path, text)))
+        except InputError:
+            outcomes.add(False)
+    assert outcomes == {True, False}
