@@ -12,28 +12,32 @@ groups:
       #   3. What was announced, while the incident is open, or while no daemon is ready to say
       #      otherwise: a restart is not a recovery.
       #   4. A new incident that has lasted 30 seconds, under whatever cause.
+      # A planned incident has none, until it outgrows or outlasts its claims.
       - record: incident:cutwatch_lost_nodes:announced
         expr: |
           (
-            cutwatch_incident_lost_nodes
-            > ignoring (cause) group_left ()
-            max without (cause) (incident:cutwatch_lost_nodes:announced)
-          )
-          or ignoring (cause) (
-            cutwatch_incident_lost_nodes > 0 and cutwatch_incident_lost_nodes offset 5m
-          )
-          or ignoring (cause) (
-            (incident:cutwatch_lost_nodes:announced and ignoring (cause) cutwatch_incident_lost_nodes)
-            or (
-              incident:cutwatch_lost_nodes:announced
-              and ignoring (incident, cause) up
-              unless ignoring (instance, incident, cause) cutwatch_ready == 1
+            (
+              cutwatch_incident_lost_nodes
+              > ignoring (cause) group_left ()
+              max without (cause) (incident:cutwatch_lost_nodes:announced)
+            )
+            or ignoring (cause) (
+              cutwatch_incident_lost_nodes > 0 and cutwatch_incident_lost_nodes offset 5m
+            )
+            or ignoring (cause) (
+              (incident:cutwatch_lost_nodes:announced and ignoring (cause) cutwatch_incident_lost_nodes)
+              or (
+                incident:cutwatch_lost_nodes:announced
+                and ignoring (incident, cause) up
+                unless ignoring (instance, incident, cause) cutwatch_ready == 1
+              )
+            )
+            or ignoring (cause) (
+              cutwatch_incident_lost_nodes > 0
+              and ignoring (cause) cutwatch_incident_lost_nodes offset 30s
             )
           )
-          or ignoring (cause) (
-            cutwatch_incident_lost_nodes > 0
-            and ignoring (cause) cutwatch_incident_lost_nodes offset 30s
-          )
+          unless ignoring (cause) cutwatch_incident_planned == 1
 
       - alert: CutwatchIncident
         expr: max without (instance, incident) (incident:cutwatch_lost_nodes:announced)
@@ -55,10 +59,13 @@ groups:
             An incident covers {{ $labels.node }}, so its other alerts are muted.
             Look at CutwatchIncident instead.
 
-      # As above, a cut stands while no daemon is ready to say otherwise.
+      # As above, a cut stands while no daemon is ready to say otherwise. A planned cut counts as none.
       - record: service:cutwatch_connected:last_known
         expr: |
-          min without (instance) (cutwatch_service_connected and ignoring (service) cutwatch_ready == 1)
+          min without (instance) (
+            (cutwatch_service_planned == 1 or cutwatch_service_connected)
+            and ignoring (service) cutwatch_ready == 1
+          )
           or (
             service:cutwatch_connected:last_known
             and ignoring (instance, service) up
@@ -85,6 +92,9 @@ groups:
           max without (instance, kind) (
             cutwatch_service_disjoint_paths == 1
             and max_over_time(cutwatch_service_disjoint_paths[7d]) > 1
+            unless ignoring (service, kind) (
+              cutwatch_unclaimed_failures == 0 and ignoring (state) cutwatch_claims{state="active"} > 0
+            )
           )
         for: 5m
         labels:
@@ -103,6 +113,7 @@ groups:
             and ignoring (kind, status) cutwatch_links{status="down"} > 0
             unless ignoring (kind)
             cutwatch_incidents_open > quantile_over_time(0.5, cutwatch_incidents_open[7d])
+            unless ignoring (kind) cutwatch_unclaimed_failures == 0
           )
         for: 5m
         labels:
@@ -113,6 +124,52 @@ groups:
             {{ if eq $value 1.0 }}node now hangs{{ else }}nodes now hang{{ end }} on one
             {{ $labels.kind }}. Run `cutwatch risks --url URL` to see which, and leave it alone
             until the failure is repaired.
+
+  - name: cutwatch-trust
+    rules:
+      # Claims and flapping show elsewhere, and the other doubts are a matter of configuration.
+      - alert: CutwatchInDoubt
+        expr: max without (instance) (cutwatch_doubts{why=~"expired|unknown|disputed"}) > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            {{ $value | printf "%.0f" }} links or nodes are in doubt ({{ $labels.why }}), so work that
+            relies on them is not called safe.
+            {{ if eq $labels.why "expired" }}Get their poller running again, or run `cutwatch confirm`
+            if it is retired.{{ else }}Check those that `cutwatch status` lists, and report them up or
+            down.{{ end }}
+
+      - alert: CutwatchCablingDrifted
+        expr: max without (instance) (cutwatch_drifted_links) > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            A port has another neighbour than the topology says. `cutwatch status` names it.
+            Move the cable back, or run `cutwatch discover` again.
+
+      - alert: CutwatchClaimOverdue
+        expr: max without (instance) (cutwatch_claim_overdue) > 0
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            The claim {{ $labels.claim }} is past its time, and still holds up other work.
+            Ask its owner{{ with $labels.owner }}, {{ . }}{{ end }}, then run `cutwatch release`.
+
+      - alert: CutwatchClaimAtRisk
+        expr: max without (instance) (cutwatch_claim_at_risk) > 0
+        for: 30s
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            The work under the claim {{ $labels.claim }} would now do harm. Tell its
+            owner{{ with $labels.owner }}, {{ . }}{{ end }}. `cutwatch status` says why.
 
   - name: cutwatch-daemon
     rules:
@@ -137,7 +194,7 @@ groups:
             failures. Check the broker. `journalctl -u cutwatch` gives the reason.
 
       - alert: CutwatchNotReady
-        expr: cutwatch_ready == 0 and cutwatch_mqtt_connected == 1
+        expr: cutwatch_ready == 0 unless cutwatch_mqtt_connected == 0
         for: 5m
         labels:
           severity: critical
@@ -161,8 +218,8 @@ groups:
           severity: warning
         annotations:
           summary: >-
-            cutwatch at {{ $labels.instance }} may have missed events. Compare `cutwatch status`
-            with the network before you trust a "safe", and correct it with `cutwatch send`.
+            cutwatch at {{ $labels.instance }} may have missed events, so it calls nothing safe.
+            Compare `cutwatch status` with the network, then run `cutwatch confirm`.
 
       - alert: CutwatchReloadFailed
         expr: cutwatch_reload_ok == 0
@@ -204,7 +261,7 @@ groups:
         expr: |
           time() - max without (instance) (
             cutwatch_source_last_message_timestamp_seconds{
-              source!~"event|(alertmanager|esphome|homie|sparkplug|tasmota|zigbee2mqtt).*"
+              source!~"event|(alertmanager|esphome|homie|sparkplug|syslog|tasmota|zigbee2mqtt).*"
             }
           ) > 10 * 60
         for: 10m

@@ -186,7 +186,7 @@ tests:
         exp_alerts:
           - exp_labels: {instance: b, severity: warning}
             exp_annotations:
-              summary: cutwatch at b may have missed events. Compare `cutwatch status` with the network before you trust a "safe", and correct it with `cutwatch send`.
+              summary: cutwatch at b may have missed events, so it calls nothing safe. Compare `cutwatch status` with the network, then run `cutwatch confirm`.
       - eval_time: 5m
         alertname: CutwatchSeriesCapped
         exp_alerts:
@@ -286,3 +286,70 @@ tests:
           - exp_labels: {job: ping, severity: warning}
             exp_annotations:
               summary: blackbox_exporter does not answer, so cutwatch is unsure of the hosts that it pinged. Start it again.
+
+  - name: a planned incident does not alert, until it outgrows its claim
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="r10"}', values: 1x39 stale}
+      - {series: 'cutwatch_incident_planned{job="cutwatch",instance="a",incident="1"}', values: 1x39 stale}
+      - {series: 'cutwatch_incident_lost_nodes{job="cutwatch",instance="a",incident="1",cause="duct-7"}', values: _x40 30x9}
+      - {series: 'cutwatch_service_connected{job="cutwatch",instance="a",service="payments"}', values: 0x49}
+      - {series: 'cutwatch_service_planned{job="cutwatch",instance="a",service="payments"}', values: 1x39 stale}
+      - *ready
+      - *up
+    alert_rule_test:
+      - {eval_time: 9m, alertname: CutwatchIncident}
+      - {eval_time: 9m, alertname: CutwatchServiceCut}
+      - {eval_time: 10m, alertname: CutwatchIncident, exp_alerts: *duct}
+      - {eval_time: 11m, alertname: CutwatchServiceCut, exp_alerts: *payments}
+
+  - name: redundancy that claimed work takes away gives no alert
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_service_disjoint_paths{job="cutwatch",instance="a",service="payments",kind="link"}', values: 2x3 1x39}
+      - {series: 'cutwatch_unclaimed_failures{job="cutwatch",instance="a"}', values: 0x43}
+      - {series: 'cutwatch_claims{job="cutwatch",instance="a",state="active"}', values: 1x43}
+    alert_rule_test:
+      - {eval_time: 10m, alertname: CutwatchServiceOnOnePath}
+
+  - name: doubts, drift and claims in trouble
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_doubts{job="cutwatch",instance="a",why="expired"}', values: 17x39}
+      - {series: 'cutwatch_doubts{job="cutwatch",instance="a",why="claimed"}', values: 2x39}
+      - {series: 'cutwatch_drifted_links{job="cutwatch",instance="a"}', values: 2x39}
+      - {series: 'cutwatch_claim_overdue{job="cutwatch",instance="a",claim="c1",owner="ops"}', values: 1x39}
+      - {series: 'cutwatch_claim_at_risk{job="cutwatch",instance="a",claim="c2"}', values: 1x39}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CutwatchInDoubt}
+      - eval_time: 5m
+        alertname: CutwatchInDoubt
+        exp_alerts:
+          - exp_labels: {job: cutwatch, why: expired, severity: warning}
+            exp_annotations:
+              summary: >-
+                17 links or nodes are in doubt (expired), so work that relies on them is not called
+                safe. Get their poller running again, or run `cutwatch confirm` if it is retired.
+      - eval_time: 5m
+        alertname: CutwatchCablingDrifted
+        exp_alerts:
+          - exp_labels: {job: cutwatch, severity: warning}
+            exp_annotations:
+              summary: >-
+                A port has another neighbour than the topology says. `cutwatch status` names it.
+                Move the cable back, or run `cutwatch discover` again.
+      - eval_time: 1m
+        alertname: CutwatchClaimOverdue
+        exp_alerts:
+          - exp_labels: {job: cutwatch, claim: c1, owner: ops, severity: warning}
+            exp_annotations:
+              summary: >-
+                The claim c1 is past its time, and still holds up other work. Ask its owner, ops,
+                then run `cutwatch release`.
+      - eval_time: 1m
+        alertname: CutwatchClaimAtRisk
+        exp_alerts:
+          - exp_labels: {job: cutwatch, claim: c2, severity: warning}
+            exp_annotations:
+              summary: >-
+                The work under the claim c2 would now do harm. Tell its owner. `cutwatch status` says why.

@@ -4,7 +4,7 @@ import re
 import yaml
 
 from tests.alerting.stack import DEPLOY, SHIPPED
-from tests.support.servers import eventually
+from tests.support.servers import TOKEN, eventually
 
 DASHBOARD = json.loads((DEPLOY / "grafana/cutwatch.json").read_text())
 
@@ -19,13 +19,19 @@ def test_every_query_of_the_dashboard_and_metric_of_the_rules_has_data(
         service=[{"name": "payments", "between": ["branch7", "dc1"]}],
     )
     daemon.post_events([{"link": "dist1--library", "state": s} for s in ["up", "down"] * 10])
+    # One claim falls overdue, one has a planned incident, and one is put at risk.
+    for node, seconds in [("till1", 0.1), ("branch7", 600), ("core2", 600)]:
+        claim = {"fail": {"nodes": [node]}, "seconds": seconds, "force": seconds > 1}
+        assert daemon.request("/api/v1/claims", claim, TOKEN)[0] == 201
+    daemon.post_events([{"node": "branch7", "state": "down"}, {"link": "c1-d1", "state": "down"}])
     stack.start(daemon.port)
 
     queries = [
-        target["expr"].replace("$job", "cutwatch").replace("$__rate_interval", "1m")
+        target["expr"].replace("$job", "cutwatch").replace("$__range:$__interval", "1m:1s")
         for panel in DASHBOARD["panels"]
         for target in panel.get("targets", ())
     ]
+    queries = [query.replace("$__rate_interval", "1m") for query in queries]
     assert len(queries) > 20
     variables = {variable["name"]: variable for variable in DASHBOARD["templating"]["list"]}
     queries += re.findall(r"cutwatch_\w+", variables["job"]["query"])

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from .._monitor.doubt_views import Planned
 from .._monitor.views import Gauges
 
 
@@ -26,12 +27,13 @@ class NetworkCollector(Collector):
     """Emits the last gauges that it was given."""
 
     gauges: Gauges | None = None
+    planned = Planned(set(), 0)
     most_series = 0
 
     def collect(self) -> Iterator[Metric]:
         if self.gauges:
             yield from _totals(self.gauges)
-            yield from _trust(self.gauges)
+            yield from _trust(self.gauges, self.planned)
             yield from _capped(self.gauges, self.most_series)
 
 
@@ -62,7 +64,7 @@ def _totals(gauges: Gauges) -> Iterator[Metric]:
     )
 
 
-def _trust(gauges: Gauges) -> Iterator[Metric]:
+def _trust(gauges: Gauges, planned: Planned) -> Iterator[Metric]:
     doubts = [([why], count) for why, count in gauges.doubts.items()]
     yield labelled("doubts", "Links and nodes that are up but in doubt.", ["why"], doubts)
     yield gauge("gaps", "Standing signs that events were missed.", gauges.totals["gaps_count"])
@@ -75,6 +77,17 @@ def _trust(gauges: Gauges) -> Iterator[Metric]:
     states = Counter(claim["state"] for claim in gauges.claims)
     claims = [([state], states[state]) for state in ("scheduled", "active", "overdue")]
     yield labelled("claims", "How many claims have each state.", ["state"], claims)
+    yield gauge(
+        "unclaimed_failures",
+        "Links, nodes and groups that are reported down, and that no claim accounts for.",
+        planned.unclaimed_failures,
+    )
+    yield labelled(
+        "service_planned",
+        "1 for each service that only planned incidents have cut.",
+        ["service"],
+        [([name], 1) for name in sorted(planned.services)],
+    )
 
 
 def _troubled_claims(gauges: Gauges, most: int) -> Iterator[tuple[Metric, int]]:

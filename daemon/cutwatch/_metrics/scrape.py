@@ -34,8 +34,8 @@ class Scraper:
 
     async def refresh(self) -> None:
         most = self._network.most_series = self._live.config.metrics.max_series
-        self._network.gauges = await self._live.read(
-            lambda monitor: views.gauges(monitor, time.time(), most),
+        self._network.gauges, self._network.planned = await self._live.read(
+            lambda it: (views.gauges(it, time.time(), most), doubt_views.planned(it, time.time())),
             weight=len(self._live.monitor.incidents.open) // 2
             + doubt_views.weight(self._live.monitor),
         )

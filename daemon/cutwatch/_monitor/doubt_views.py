@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from cutwatch_core._internal import Doubt
@@ -13,6 +13,7 @@ from .doubts import each_doubt
 from .entries import timestamp
 from .granting import risk_of
 from .monitor import Monitor
+from .planned import holders
 from .reports import Thing, name_of
 
 WHYS = ("claimed", "expired", "unknown", "unconfirmed", "disputed", "flapping", "topology")
@@ -86,6 +87,28 @@ def claims(monitor: Monitor, now: float) -> dict[str, Any]:
     }
 
 
+class Planned(NamedTuple):
+    services: set[str]
+    """Those that only planned incidents have cut."""
+    unclaimed_failures: int
+
+
+def planned(monitor: Monitor, now: float) -> Planned:
+    parts = monitor.reports.parts
+    if not monitor.claims.in_force:
+        return Planned(set(), sum([len(part.down) for part in parts]))
+    cut: dict[bool, set[str]] = {True: set(), False: set()}
+    for incident in monitor.incidents.open.values():
+        if incident.regions:
+            cut[incident.planned].update(incident.facts["services_lost"])
+    down = ((part.kind, key) for part in parts for key in part.down)
+    unclaimed = sum(not holders(monitor.inventory, it, monitor.claims, now) for it in down)
+    return Planned(cut[True] - cut[False], unclaimed)
+
+
 def weight(monitor: Monitor) -> int:
     """Bound the work of these views, in roughly microseconds."""
-    return monitor.uncertainty.last_count // 2 + 100 * len(monitor.claims.by_key)
+    failures = (
+        len(monitor.failed_links) + len(monitor.failed_nodes) if monitor.claims.in_force else 0
+    )
+    return monitor.uncertainty.last_count // 2 + 100 * len(monitor.claims.by_key) + 3 * failures

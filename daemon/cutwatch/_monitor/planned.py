@@ -17,10 +17,10 @@ def is_planned(inventory: Inventory, incident: Incident, claims: Claims, now: fl
     involved: set[Claim] = set()
     for region in incident.regions:
         for cause in region.causes:
-            holders = _holders(inventory, cause, claims, now)
-            if not holders:
+            holding = holders(inventory, cause, claims, now)
+            if not holding:
                 return False
-            involved |= holders
+            involved |= holding
     facts = incident.facts
     expected = {inventory.name(node) for claim in involved for node in claim.things.nodes}
     unlisted = 0
@@ -39,13 +39,14 @@ def is_planned(inventory: Inventory, incident: Incident, claims: Claims, now: fl
     return bool(involved) and services.issuperset(facts["services_lost"])
 
 
-def _holders(inventory: Inventory, cause: Thing, claims: Claims, now: float) -> set[Claim]:
+def holders(inventory: Inventory, cause: Thing, claims: Claims, now: float) -> set[Claim]:
+    """Give the active claims that account for a failure. One on a node accounts for its links."""
     kind, key = cause
     if isinstance(key, str):
         group = inventory.groups[key]
         members: list[Thing] = [("node", node) for node in group.nodes]
         members += [("link", link) for link in group.links]
-        each = [_holders(inventory, member, claims, now) for member in members]
+        each = [holders(inventory, member, claims, now) for member in members]
         return set().union(*each) if all(each) else set()
     ends = inventory.graph.ends_of(key) if kind == "link" else ()
     return claims.holding(cause, now).union(*(claims.holding(("node", end), now) for end in ends))
