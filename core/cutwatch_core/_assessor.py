@@ -144,7 +144,8 @@ class Assessor:
         """Give the doubts that matter to a probe in which `assess` found no harm.
 
         If there are none, it does no harm whichever of the doubtful things are down. `restore`
-        brings back what has failed, and settles no doubt.
+        brings back what has failed, and settles no doubt. For a harmful probe, they are the doubts
+        that may make it worse.
         """
         if not doubts:
             return NO_DOUBTS

@@ -139,9 +139,9 @@ class _Walk:
                 other = self._point(neighbour)
                 if link in self._links or other == point:
                     continue
-                if neighbour in islands.endpoints and other not in self._ends:
-                    if not (self._to_vantage and neighbour in islands.vantage):
-                        continue
+                leads_on = other in self._ends or (self._to_vantage and neighbour in islands.vantage)
+                if neighbour in islands.endpoints and not leads_on:
+                    continue
                 self._links.add(link)
                 self._join(point, other, link)
                 if other not in met:

@@ -7,11 +7,13 @@ It would if, in the certain part of the network,
 
 Then any path through the failures has a certain way round them. An endpoint may rightly lose one
 of the components that it hangs on. Then all that is reported of it after must be certain.
+
+What does not hold even as reported is no fault of a doubt, so a harmful probe can be tried too.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -54,10 +56,12 @@ class Trial:
                 self._fail().nodes.update(node for node in (u, v) if node in doubts.nodes)
             self._need_connected(u, v)
         for world, nodes in self._adrift.items():
-            self._fail().add(self._certainty.search().to_vantage(world, nodes))
+            if lost := list(filter(self._reported(world).has, nodes)):
+                self._fail().add(self._certainty.search().to_vantage(world, lost))
         for world, anchor in self._guessed:
-            if not self._stays_largest(world, anchor):
-                self._fail().add(self._certainty.search().around(world, [world.first_node(anchor)]))
+            node = world.first_node(anchor)
+            if not self._stays_largest(world, anchor, node) and self._reported(world).has(node):
+                self._fail().add(self._certainty.search().around(world, [node]))
         return NO_DOUBTS if self._found is None else self._among(doubts, self._found)
 
     def _check_failures(self) -> None:
@@ -91,7 +95,7 @@ class Trial:
                     anchors.setdefault(component(near), {})[anchor] = near
         for part in anchors.values():
             if len(part) > 1:
-                self._fail_between(list(part.values()))
+                self._fail_between(part.values())
         for near, far in hanging:
             if anchors.get(component(far), {}).keys().isdisjoint(footing(after.sure.pieces, near)):
                 self._check_endpoint(near, far)
@@ -108,18 +112,16 @@ class Trial:
         after, reported, islands = self._after, self._reported_after, self._islands
         if far in islands.endpoints and far not in islands.vantage:
             for u, v in self._certainty.services_at(node):
-                if far in (u, v) and reported.pieces.connected(u, v):
+                if far in (u, v):
                     self._need_connected(u, v)
             return
-        if reported.has(node):
-            self._need_reached(after, node)
+        self._need_reached(after, node)
         if footing(reported.pieces, node) and not footing(after.sure.pieces, node):
             arcs = after.arcs(node)
             self._fail().links.update(link for _, link in arcs if link in after.doubtful.links)
             self._fail().nodes.update(other for other, _ in arcs if other in after.doubtful.nodes)
         for u, v in self._certainty.services_at(node):
-            if reported.pieces.connected(u, v):
-                self._need_connected(u, v)
+            self._need_connected(u, v)
 
     def _need_reached(self, world: World, node: int) -> int:
         anchor = world.anchor(node)
@@ -139,7 +141,7 @@ class Trial:
             return
         neighbours = (other for other, _ in islands.graph.arcs_of(node))
         witnesses = {n for n in neighbours if world.reported.has(n) and islands.sees(n, node)}
-        if any(map(world.is_lookout, witnesses)):
+        if not witnesses or any(map(world.is_lookout, witnesses)):
             return
         for witness in witnesses - world.doubtful.nodes:
             if world.anchor(witness) >= 0:
@@ -152,9 +154,9 @@ class Trial:
         if not self._after.connected(u, v):
             self._fail_between([u, v])
 
-    def _stays_largest(self, world: World, anchor: int) -> bool:
+    def _stays_largest(self, world: World, anchor: int, node: int) -> bool:
         """In an island with no vantage node, tell whether nothing can outgrow a component."""
-        node, islands = world.first_node(anchor), self._islands
+        islands = self._islands
         size = world.sure.size_at(node)
         if 2 * size > islands.size(islands.forest.tree_of(node)):
             return True
@@ -165,6 +167,9 @@ class Trial:
         failed, restore = self._engine.failed(), self._restore
         return Selection(failed.links - restore.links, failed.nodes - restore.nodes)
 
+    def _reported(self, world: World) -> Reach:
+        return world.reported if world is self._before else self._reported_after
+
     @cached_property
     def _reported_after(self) -> Reach:
         pieces = self._engine.what_if(self._after.fail, self._restore)
@@ -174,8 +179,18 @@ class Trial:
         self._found = self._found or Found()
         return self._found
 
-    def _fail_between(self, nodes: list[int]) -> None:
-        self._fail().add(self._certainty.search().between(self._after, nodes))
+    def _fail_between(self, nodes: Iterable[int]) -> None:
+        """These are not certainly connected. That matters for those that are reported to be."""
+        connected, groups = self._reported_after.pieces.connected, list[list[int]]()
+        for node in nodes:
+            group = next((group for group in groups if connected(group[0], node)), None)
+            if group is None:
+                groups.append([node])
+            else:
+                group.append(node)
+        for group in groups:
+            if len(group) > 1:
+                self._fail().add(self._certainty.search().between(self._after, group))
 
     def _among(self, doubts: Doubts, found: Found) -> Doubts:
         if not (found.links or found.nodes):

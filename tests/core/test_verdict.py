@@ -191,3 +191,10 @@ def test_with_everything_in_doubt_the_nearest_are_listed():
     matter = case.matter(doubts, nodes=[2500])
     assert ("link", "2501--2502") in matter
     assert len(matter) < 300
+
+
+def test_a_harmful_probe_names_only_the_doubts_that_may_make_it_worse():
+    case = Case(named("va", "vb", "al", "bl", "as", "vx", "xy", "yv"), "v")
+    doubts = case.doubts([("node", "b"), ("node", "x")])
+    assert case.matter(doubts, nodes=["a"]) == {("node", "b")}
+    assert case.matter(doubts, links=["as"]) == set()

@@ -32,5 +32,5 @@ class Forest:
         without_nodes: Iterable[int] = (),
         endpoints: NDArray[np.uint8] | None = None,
     ) -> None:
-        """`endpoints` is 0 for a transit node, 1 for an endpoint, 2 for one that is like no other."""
+        """`endpoints` is 0 for a transit node, 1 for an endpoint, 2 for one in no class."""
     def tree_of(self, node: int) -> int: ...
