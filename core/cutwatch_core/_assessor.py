@@ -1,7 +1,6 @@
-"""The one definition of a probe: what would these failures do, and is that safe?"""
+"""Probes: what would these failures do, and is that safe?"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,45 +10,16 @@ from ._certainty import Certainty
 from ._epochs import Epoch, Epochs
 from ._inventory import Doubts, Selection
 from ._islands import Islands
-from ._kernels.compare import Difference
+from ._kernels.verdict import Verdict
 from ._reach import EpochReach, Reach
 from ._snapshot import Snapshot
 from ._thinning import thinned, thinning_doubts
 from ._trial import NO_DOUBTS
 
+__all__ = ["Assessor", "Rebuilt", "Verdict"]
+
 _NOTHING = Selection()
 _KEPT_DOUBTS = 6
-
-
-@dataclass(slots=True)
-class Verdict:
-    """What a set of failures would do."""
-
-    components: int
-    connected: list[bool]
-    """For each pair that was asked about, whether it is connected after."""
-    cut_off_count: int
-    """The nodes that are reachable before and lost after, less those that were made to fail."""
-    divided: int
-    """How many components fall into two or more."""
-    services_lost: list[str]
-    """The services that are connected before and not after."""
-    unknown: list[int]
-    """The unreachable nodes that the failures touch. Nobody knows their true state."""
-    thinned: list[int]
-    """The nodes that are left with less than the share `keep` of their live links."""
-    takes_everything: bool
-    """Whether something is reachable before, and nothing after."""
-    _difference: Difference
-
-    @property
-    def safe(self) -> bool:
-        harm = self.cut_off_count or self.divided or self.services_lost or self.unknown
-        return all(self.connected) and not (harm or self.thinned or self.takes_everything)
-
-    def cut_off(self, limit: int) -> list[int]:
-        """List up to `limit` of the nodes that are cut off."""
-        return self._difference.cut_off(limit)
 
 
 class Rebuilt(NamedTuple):
@@ -68,9 +38,8 @@ class Assessor:
         first = Epoch(islands.forest, _NOTHING, islands.kinds)
         self._epoch_reach = EpochReach(first.forest, islands, self._services)
         self.engine = Epochs(self._graph, first)
-        self._unchanged = Epochs(self._graph, first)
-        self.intact = self._current = Reach(self._epoch_reach, self._unchanged.current())
-        self._certainties: dict[tuple[Doubts, Epoch], Certainty] = {}
+        self.intact = self._current = Reach(self._epoch_reach, self.engine.current())
+        self._certainties: dict[tuple[Doubts, bool], Certainty] = {}  # the bool is `intact`
         for link in snapshot.failed.links:
             self.engine.set_link(link, True)
         for node in snapshot.failed.nodes:
@@ -97,8 +66,7 @@ class Assessor:
     def adopt(self, rebuilt: Rebuilt) -> None:
         self.engine.adopt(rebuilt.epoch)
         self._epoch_reach = rebuilt.epoch_reach
-        first = self._unchanged.epoch
-        self._certainties = {key: it for key, it in self._certainties.items() if key[1] is first}
+        self._certainties = {key: it for key, it in self._certainties.items() if key[1]}
 
     def unwatched(self) -> NDArray[np.intp]:
         """Give the nodes that no vantage node sees even in the intact network, if one is set."""
@@ -114,22 +82,9 @@ class Assessor:
         keep: float = 0.0,
     ) -> Verdict:
         """Compare *before*, the base with `restore` applied, and *after*, that with `fail`."""
-        engine, before = self._base(restore, intact)
-        after = Reach(before.epoch_reach, engine.what_if(fail, restore))
-        difference = Difference(before, after)
-        pieces, services = after.pieces, difference.services()
-        lost = before.lost_among(*fail)
-        return Verdict(
-            pieces.count,
-            [pieces.connected(u, v) for u, v in pairs] if pairs else [],
-            difference.cut_off_count,
-            difference.divided,
-            [self._service_names[service] for service in services] if services else [],
-            sorted({n for n in lost if before.status(n) == "unreachable"}) if lost else [],
-            thinned(before, fail, keep) if keep else [],
-            after.is_empty() and not before.is_empty(),
-            difference,
-        )
+        before = self._before(restore, intact)
+        thin = thinned(before, fail, keep) if keep else []
+        return Verdict(before, fail, pairs, self._service_names, thin)
 
     def depends_on(
         self,
@@ -149,9 +104,8 @@ class Assessor:
         """
         if not doubts:
             return NO_DOUBTS
-        engine, before = self._base(restore, intact)
-        certainty = self._certainty(doubts, engine.epoch, before.epoch_reach)
-        found = certainty.judge(engine, before, fail, restore, pairs)
+        before = self._before(restore, intact)
+        found = self._certainty(doubts, intact).judge(before, fail, pairs)
         if keep and any(more := thinning_doubts(before, fail, keep, doubts)):
             links = {link: doubts.links[link] for link in sorted(more.links)}
             nodes = {node: doubts.nodes[node] for node in sorted(more.nodes)}
@@ -160,23 +114,24 @@ class Assessor:
 
     def doubt_weight(self, doubts: Doubts, *, intact: bool = False) -> int:
         """Bound what these doubts add to the next probe, in roughly microseconds."""
-        engine = self._unchanged if intact else self.engine
-        known = self._certainties.get((doubts, engine.epoch))
+        known = self._certainties.get((doubts, intact))
         return known.weight() if known else 10 * len(doubts)
 
-    def _base(self, restore: Selection, intact: bool) -> tuple[Epochs, Reach]:
+    def _before(self, restore: Selection, intact: bool) -> Reach:
         if intact:
-            return self._unchanged, self.intact
-        if restore == _NOTHING:
-            return self.engine, self.current()
-        return self.engine, Reach(self._epoch_reach, self.engine.what_if(restore=restore))
+            return self.intact
+        if restore.links or restore.nodes:
+            return Reach(self._epoch_reach, self.engine.what_if(restore=restore))
+        return self.current()
 
-    def _certainty(self, doubts: Doubts, epoch: Epoch, epoch_reach: EpochReach) -> Certainty:
+    def _certainty(self, doubts: Doubts, intact: bool) -> Certainty:
         known = self._certainties
-        certainty = known.pop((doubts, epoch), None)
+        certainty = known.pop((doubts, intact), None)
         if certainty is None:
-            certainty = Certainty(doubts, epoch, epoch_reach, self._services)
-        known[doubts, epoch] = certainty
+            left_out = _NOTHING if intact else self.engine.epoch.left_out
+            epoch_reach = self.intact.epoch_reach if intact else self._epoch_reach
+            certainty = Certainty(doubts, left_out, epoch_reach, self._services)
+        known[doubts, intact] = certainty
         if len(known) > _KEPT_DOUBTS:
             del known[next(iter(known))]
         return certainty

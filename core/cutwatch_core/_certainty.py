@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._doubt_search import DoubtSearch
-from ._epochs import Epoch, Epochs
 from ._inventory import Doubts, Selection
 from ._kernels.forest import Forest
 from ._kernels.pieces import split
@@ -28,10 +27,10 @@ class Certainty:
     """
 
     def __init__(
-        self, doubts: Doubts, epoch: Epoch, epoch_reach: EpochReach, services: NDArray[np.int64]
+        self, doubts: Doubts, left_out: Selection, epoch_reach: EpochReach, services: NDArray[np.int64]
     ) -> None:
         self._doubts = doubts
-        self._epoch = epoch
+        self._left_out = left_out
         self._epoch_reach = epoch_reach
         self._services = services
         islands = epoch_reach.islands
@@ -52,23 +51,24 @@ class Certainty:
             return 0 if self._search else len(self._doubts)
         return len(self._doubts) + self._index_cost * self._index_is_due()
 
-    def judge(
-        self,
-        engine: Epochs,
-        reported: Reach,
-        fail: Selection,
-        restore: Selection,
-        pairs: Sequence[tuple[int, int]],
-    ) -> Doubts:
+    def judge(self, reported: Reach, fail: Selection, pairs: Sequence[tuple[int, int]]) -> Doubts:
         """Give the doubts that matter. `reported` is the network before the failures."""
         if not self._indexed:
             if self._index_is_due():
                 self._index()
             self._paid += len(self._doubts)
-        if self._before is None or self._before.reported is not reported:
-            self._before = self._world(engine, reported, _NOTHING, restore)
-        after = self._world(engine, reported, fail, restore)
-        return Trial(self, engine, restore, self._before, after).run(pairs, self._doubts)
+        before = self._before
+        if before is None or before.reported is not reported:
+            self._before = before = self._world(reported)
+        return Trial(self, before, before.without(fail)).run(pairs, self._doubts)
+
+    def failed(self, reported: Reach) -> Selection:
+        """Give all that has failed in a split of this epoch."""
+        links, nodes, restored_links, restored_nodes = reported.pieces.list_changes()
+        return Selection(
+            self._left_out.links.difference(restored_links).union(links),
+            self._left_out.nodes.difference(restored_nodes).union(nodes),
+        )
 
     def search(self) -> DoubtSearch:
         if self._search is None:
@@ -93,16 +93,16 @@ class Certainty:
     def _index(self) -> None:
         islands, left_out, doubtful = (
             self._epoch_reach.islands,
-            self._epoch.left_out,
+            self._left_out,
             self._doubtful,
         )
         links, nodes = left_out.links | doubtful.links, left_out.nodes | doubtful.nodes
         self._epoch_reach = EpochReach(Forest(islands.graph, links, nodes, islands.kinds), islands)
         self._indexed, self._search, self._before = True, None, None
 
-    def _world(self, engine: Epochs, reported: Reach, fail: Selection, restore: Selection) -> World:
+    def _world(self, reported: Reach) -> World:
         doubtful = self._doubtful
-        links, nodes, restored_links, restored_nodes = engine.drift(fail, restore)
+        links, nodes, restored_links, restored_nodes = reported.pieces.list_changes()
         if not self._indexed:
             links += doubtful.links
             nodes += doubtful.nodes
@@ -110,4 +110,4 @@ class Certainty:
             restored_links = [link for link in restored_links if link not in doubtful.links]
             restored_nodes = [node for node in restored_nodes if node not in doubtful.nodes]
         pieces = split(self._epoch_reach.forest, links, nodes, restored_links, restored_nodes)
-        return World(Reach(self._epoch_reach, pieces), reported, fail, doubtful, self._doubts)
+        return World(Reach(self._epoch_reach, pieces), reported, _NOTHING, doubtful, self._doubts)

@@ -19,7 +19,7 @@ from ._kernels.pieces import Pieces, split
 _NOTHING = Selection()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Epoch:
     """A forest, and the failures that it leaves out."""
 
@@ -108,6 +108,8 @@ class Epochs:
 
     def current(self) -> Pieces:
         """Give the components as they are now. They are worked out once for any run of changes."""
+        if (known := self._current) is not None:
+            return known
         with self._lock:
             if self._current is None:
                 links, nodes = self._links, self._nodes
@@ -119,17 +121,14 @@ class Epochs:
     def what_if(self, fail: Selection = _NOTHING, restore: Selection = _NOTHING) -> Pieces:
         """Give the components as they would be after `restore` and then `fail`."""
         with self._lock:
-            return split(self.epoch.forest, *self.drift(fail, restore))
-
-    def drift(self, fail: Selection, restore: Selection) -> tuple[list[int], ...]:
-        """List what `what_if` changes in the epoch: failed links and nodes, then restored ones."""
-        links, nodes = self._links, self._nodes
-        return (
-            [*(links.failed - restore.links if restore.links else links.failed), *fail.links],
-            [*(nodes.failed - restore.nodes if restore.nodes else nodes.failed), *fail.nodes],
-            [*links.restored, *restore.links],
-            [*nodes.restored, *restore.nodes],
-        )
+            links, nodes = self._links, self._nodes
+            return split(
+                self.epoch.forest,
+                [*(links.failed - restore.links if restore.links else links.failed), *fail.links],
+                [*(nodes.failed - restore.nodes if restore.nodes else nodes.failed), *fail.nodes],
+                [*links.restored, *restore.links],
+                [*nodes.restored, *restore.nodes],
+            )
 
     def failed(self) -> Selection:
         with self._lock:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ._errors import UnknownNameError, quote
 from ._kernels.graph import Graph
+from ._kernels.locate import Locator
 from ._kernels.names import Names
 from ._link_ids import LinkIds, Ports
 from ._matching import LooseIndex, fold
@@ -150,15 +151,16 @@ class Inventory:
         self, links: Iterable[LinkRef] = (), nodes: Iterable[Node] = (), groups: Iterable[str] = ()
     ) -> Selection:
         """Number the named links and nodes, and the members of the named groups."""
-        if isinstance(links, str) or isinstance(nodes, str) or isinstance(groups, str):
+        if isinstance(groups, str):
             raise TypeError("links, nodes and groups are lists, even of one name.")
-        link_numbers = [number for link in links for number in self.links(link)]
-        node_numbers = [self.node(name) for name in nodes]
-        for name in set(map(self.group_name, groups)):
-            group = self.groups[name]
-            link_numbers += group.links
-            node_numbers += group.nodes
-        return Selection(frozenset(link_numbers), frozenset(node_numbers))
+        named = Locator(self).select(links, nodes, Selection)
+        if not groups:
+            return named
+        members = [self.groups[name] for name in set(map(self.group_name, groups))]
+        return Selection(
+            named.links.union(*[group.links for group in members]),
+            named.nodes.union(*[group.nodes for group in members]),
+        )
 
     @cached_property
     def endpoint_mask(self) -> NDArray[np.uint8] | None:

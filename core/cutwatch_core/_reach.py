@@ -99,11 +99,6 @@ class Reach(Sight):
         touched, live = self._touched_islands
         return island not in live and touched[island] == self.epoch_reach.tree_count(island)
 
-    def sizes(self) -> NDArray[np.int64]:
-        """Give the number of transit nodes in each component that has any."""
-        sizes = self._transit_sizes()
-        return sizes[sizes > 0]
-
     def largest(self) -> int:
         """Count the nodes of the largest component, with the endpoints on it."""
         return self._census[0]

@@ -19,8 +19,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from ._doubt_search import Found
-from ._epochs import Epochs
-from ._inventory import Doubts, Selection
+from ._inventory import Doubts
 from ._kernels.hanging import footing, unlike_arcs
 from ._reach import Reach
 from ._worlds import World
@@ -37,11 +36,9 @@ class Trial:
     """One probe's conditions, and the doubts behind each that fails."""
 
     def __init__(
-        self, certainty: Certainty, engine: Epochs, restore: Selection, before: World, after: World
+        self, certainty: Certainty, before: World, after: World
     ) -> None:
         self._certainty = certainty
-        self._engine = engine
-        self._restore = restore
         self._before = before
         self._after = after
         self._islands = before.islands
@@ -160,20 +157,16 @@ class Trial:
         size = world.sure.size_at(node)
         if 2 * size > islands.size(islands.forest.tree_of(node)):
             return True
-        rival, lowest = self._before.rival(node, self._failed_before)
+        rival, lowest = self._before.rival(node, self._certainty.failed)
         return size > rival or (size == rival and min(world.nodes_of(anchor)) < -lowest)
-
-    def _failed_before(self) -> Selection:
-        failed, restore = self._engine.failed(), self._restore
-        return Selection(failed.links - restore.links, failed.nodes - restore.nodes)
 
     def _reported(self, world: World) -> Reach:
         return world.reported if world is self._before else self._reported_after
 
     @cached_property
     def _reported_after(self) -> Reach:
-        pieces = self._engine.what_if(self._after.fail, self._restore)
-        return Reach(self._before.reported.epoch_reach, pieces)
+        before = self._before.reported
+        return Reach(before.epoch_reach, before.pieces.without(*self._after.fail))
 
     def _fail(self) -> Found:
         self._found = self._found or Found()

@@ -25,6 +25,7 @@ class World:
         """The network as reported, before the failures."""
         self.fail = fail
         self.doubtful = doubtful
+        self._doubts = doubts
         self.islands = islands = sure.epoch_reach.islands
         self._rivals: dict[int, tuple[int, int]] = {}
         self._seen: set[int] = set()
@@ -34,6 +35,10 @@ class World:
                 if node in doubts.paths and node not in doubts.nodes and self.is_up(node):
                     self._lookouts.add(node)
                     self._seen.update(footing(sure.pieces, node))
+
+    def without(self, fail: Selection) -> "World":
+        sure = Reach(self.sure.epoch_reach, self.sure.pieces.without(*fail))
+        return World(sure, self.reported, fail, self.doubtful, self._doubts)
 
     def is_up(self, node: int) -> bool:
         return node not in self.fail.nodes and self.reported.pieces.component(node) >= 0
@@ -89,7 +94,7 @@ class World:
         line = pieces.forest.line
         return [node for start, end in pieces.spans(component) for node in line[start:end].tolist()]
 
-    def rival(self, node: int, failed: Callable[[], Selection]) -> tuple[int, int]:
+    def rival(self, node: int, failed: Callable[[Reach], Selection]) -> tuple[int, int]:
         """Give the size and negated lowest node of the largest component that may lack a node.
 
         It takes a pass over the network, so it is for when no component has a majority.
@@ -99,7 +104,7 @@ class World:
         if own not in self._rivals:
             inside = self.nodes_of(own)
             inside += [other for other in self.doubtful.nodes if own in footing(pieces, other)]
-            links, nodes = failed()
+            links, nodes = failed(self.reported)
             rest = Forest(islands.graph, links, [*nodes, *inside], islands.kinds)
             starts = rest.tree_starts[: rest.component_count + 1]
             roots = rest.line[starts[:-1]]

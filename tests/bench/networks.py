@@ -48,6 +48,15 @@ def grid(n):
     return _named(n, links)
 
 
+def leaf_spine(leaves, spines=8):
+    return [(f"leaf{leaf}", f"spine{spine}") for leaf in range(leaves) for spine in range(spines)]
+
+
+def servers(n, leaves):
+    """Give the links of n servers, each homed on a pair of leaves."""
+    return [(f"server{s}", f"leaf{(2 * s + side) % leaves}") for s in range(n) for side in range(2)]
+
+
 def _named(n, links):
     names = [f"n{node}" for node in range(n)]
     return [(names[a], names[b]) for a, b in links]

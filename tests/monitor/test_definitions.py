@@ -20,12 +20,12 @@ def check_state(watch, truth):
     assert (totals["nodes"], totals["links"]["down"]) == (truth.totals(), len(truth.failed()[0]))
     gauges = views.gauges(watch.monitor, watch.now, 1000)
     assert sorted(gauges.lost_nodes) == sorted((n, s) for n, s in statuses.items() if s != "up")
-    remains, reach = truth.remains(), watch.monitor.lost.reach
+    remains, count = truth.remains(), len(truth.graph)
     sizes = [len(remains.hanging_on(part)) for part in remains.parts] + [1] * len(remains.loose)
-    assert (totals["components"], reach.largest()) == (len(sizes), max(sizes, default=0))
-    assert reach.connected_pairs() == sum(len(remains.members(n)) - 1 for n in remains.nodes)
+    assert (totals["components"], gauges.largest_component) == (len(sizes), max(sizes, default=0))
+    pairs = sum(len(remains.members(node)) - 1 for node in remains.nodes)
+    assert gauges.connected_pairs_ratio == (pairs / (count * (count - 1)) if count > 1 else 1)
     broken = [name for name, ends in truth.services.items() if not remains.connected(*ends)]
-    assert watch.monitor.lost.broken_services == set(broken)
     assert [name for name, connected in gauges.services.items() if not connected] == broken
 
     expected = truth.incidents()

@@ -5,6 +5,7 @@ from .forest import Forest
 from .pieces import Pieces
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
+_Pair = TypeVar("_Pair", bound=tuple[frozenset[int], frozenset[int]])
 
 class Outcome:
     """The base of the public Split."""
@@ -19,5 +20,11 @@ def outcome(outcome_type: type[_Outcome], inventory: object, pieces: Pieces) -> 
 class Locator(Generic[_Outcome]):
     """Splits a forest by name. The inventory takes what is not an exact name or pair."""
 
-    def __init__(self, inventory: object, forest: Forest, outcome_type: type[_Outcome]) -> None: ...
+    def __init__(
+        self, inventory: object, forest: Forest = ..., outcome_type: type[_Outcome] = ...
+    ) -> None: ...
+    def select(
+        self, links: Iterable[object], nodes: Iterable[Hashable], pair_type: type[_Pair]
+    ) -> _Pair:
+        """Only number the links and nodes. This needs no forest."""
     def split(self, links: Iterable[object], nodes: Iterable[Hashable]) -> _Outcome: ...

@@ -12,7 +12,7 @@ from libc.stdint cimport uint32_t
 
 from .forest cimport Forest
 from .graph cimport Graph
-from .ints cimport checked, push
+from .ints cimport Ints, checked, push
 from .machine cimport prefetch
 from .names cimport Names, Slot, tag_of
 from .pieces cimport Changes, Pieces, release_changes, solved, start_changes
@@ -45,32 +45,50 @@ cdef class Locator:
     cdef object inventory
     cdef type outcome_type
 
-    def __cinit__(self, inventory, Forest forest not None, type outcome_type not None):
-        if len(inventory.names) != forest.graph.node_count:
-            raise ValueError("these are the names of another graph")
+    def __cinit__(self, inventory, Forest forest=None, type outcome_type=None):
         self.names = <Names?>inventory.names
-        self.graph = forest.graph
+        self.graph = <Graph?>inventory.graph
+        if len(self.names.items) != self.graph.node_count:
+            raise ValueError("these are the names of another graph")
+        if forest is not None and (forest.graph is not self.graph or outcome_type is None):
+            raise ValueError("a split needs a forest of this graph, and a type for its outcome")
         self.forest = forest
         self.inventory = inventory
         self.outcome_type = outcome_type
 
     def split(self, links, nodes):
         cdef Changes changes
+        if self.forest is None:
+            raise ValueError("there is no forest to split")
+        start_changes(&changes)
+        try:
+            self._add(&changes, links, nodes)
+            return outcome(self.outcome_type, self.inventory, solved(self.forest, &changes))
+        finally:
+            release_changes(&changes)
+
+    def select(self, links, nodes, type pair_type not None):
+        cdef Changes changes
+        start_changes(&changes)
+        try:
+            self._add(&changes, links, nodes)
+            found = as_set(&changes.failed_links), as_set(&changes.failed_nodes)
+            return new_tuple(pair_type, found)
+        finally:
+            release_changes(&changes)
+
+    cdef inline int _add(self, Changes* changes, links, nodes) except -1:
         cdef Py_ssize_t start
         if isinstance(links, str) or isinstance(nodes, str):
             raise TypeError("links and nodes are lists, even of one name.")
         # Tuples, because a name's own __hash__ or __eq__ could change a list under us.
         cdef tuple link_refs = tuple(links)
         cdef tuple node_names = tuple(nodes)
-        start_changes(&changes)
-        try:
-            for start in range(0, len(link_refs), BATCH):
-                self._add_links(&changes, items(link_refs) + start, min(BATCH, len(link_refs) - start))
-            for start in range(0, len(node_names), BATCH):
-                self._add_nodes(&changes, items(node_names) + start, min(BATCH, len(node_names) - start))
-            return outcome(self.outcome_type, self.inventory, solved(self.forest, &changes))
-        finally:
-            release_changes(&changes)
+        for start in range(0, len(link_refs), BATCH):
+            self._add_links(changes, items(link_refs) + start, min(BATCH, len(link_refs) - start))
+        for start in range(0, len(node_names), BATCH):
+            self._add_nodes(changes, items(node_names) + start, min(BATCH, len(node_names) - start))
+        return 0
 
     cdef int _number(self, PyObject** names, int count, int* nodes, const int* next_read) except -1:
         """Look up exact names, giving -1 for others, and prefetch `next_read[node]`."""
@@ -102,7 +120,8 @@ cdef class Locator:
     cdef int _add_nodes(self, Changes* changes, PyObject** names, int count) except -1:
         cdef int nodes[BATCH]
         cdef int index
-        self._number(names, count, nodes, self.forest.position)
+        cdef const int* next_read = self.graph.first if self.forest is None else self.forest.position
+        self._number(names, count, nodes, next_read)
         for index in range(count):
             if nodes[index] < 0:
                 nodes[index] = checked(self.inventory.node(<object>names[index]), self.graph.node_count)
@@ -151,7 +170,10 @@ cdef class Locator:
             return 0
         for arc in range(self.graph.first[node], self.graph.first[node + 1]):
             if self.graph.arc[arc].node == other:
-                prefetch(&self.forest.role[self.graph.arc[arc].link])
+                if self.forest is None:
+                    prefetch(&self.graph.end[2 * self.graph.arc[arc].link])
+                else:
+                    prefetch(&self.forest.role[self.graph.arc[arc].link])
                 push(&changes.failed_links, self.graph.arc[arc].link)
         return changes.failed_links.size - before
 
@@ -159,6 +181,14 @@ cdef class Locator:
         for number in self.inventory.links(link):
             push(&changes.failed_links, checked(number, self.graph.link_count))
         return 0
+
+
+cdef frozenset NONE = frozenset()
+cdef object new_tuple = tuple.__new__
+
+
+cdef frozenset as_set(const Ints* ints):
+    return frozenset([ints.items[index] for index in range(ints.size)]) if ints.size else NONE
 
 
 cdef inline PyObject** items(object list_or_tuple) noexcept:

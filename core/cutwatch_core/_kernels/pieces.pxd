@@ -22,8 +22,7 @@ cdef class Pieces:
     cdef readonly int piece_count
     cdef Ints starts  # of the intervals, which cover the line
     cdef Ints owners  # by interval
-    cdef Ints failed_links  # in order, as are the rest
-    cdef Ints restored_links
+    cdef Changes changes  # the links are in order, as are the singles
     cdef Ints singles  # the positions of the endpoints that have changed, or whose links have
     cdef Ints flipped_singles  # of those, the ones that have failed or come back
 

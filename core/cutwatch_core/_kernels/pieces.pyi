@@ -15,6 +15,10 @@ class Pieces:
     def component(self, node: int) -> int:
         """Give the component of a node, or -1 if it has failed. An endpoint has its own number."""
     def connected(self, one: int, other: int) -> bool: ...
+    def without(self, links: Iterable[int], nodes: Iterable[int]) -> Pieces:
+        """Split again, with these failed too."""
+    def list_changes(self) -> tuple[list[int], list[int], list[int], list[int]]:
+        """Give the arguments of the `split` that made it, after the forest."""
     def carries(self, link: int) -> bool:
         """Tell whether a link itself has not failed."""
     def spans(self, component: int) -> list[tuple[int, int]]:

@@ -11,6 +11,7 @@ With f fragments, that takes O(f² log n) time at worst, and never more than O((
 """
 
 cimport cython
+from libc.string cimport memcpy
 
 from .endpoints cimport GONE
 from .forest cimport DANGLING, LEFT_OUT, TREE, Role, tree_at
@@ -75,6 +76,10 @@ cdef int take(Ints* ints, numbers, int count) except -1:
     for number in numbers:
         push(ints, checked(number, count))
     return 0
+
+
+cdef list as_list(const Ints* ints):
+    return [ints.items[index] for index in range(ints.size)]
 
 
 cdef inline int add_root(Forest forest, Work* work, int position, bint alive) except -1 nogil:
@@ -193,7 +198,9 @@ cdef int cut_line(Pieces pieces, Work* work) except -1 nogil:
             push(&work.leader, owner)
         open_interval(pieces, position, owner)
         end = pieces.forest.place[position].end
-        push(&work.stack, end << 32 | <unsigned int>owner)
+        # The next root often begins where this subtree ends, as a failed hub's children do.
+        if index + 1 == work.roots.size or work.roots.items[index + 1] >> 1 != end:
+            push(&work.stack, end << 32 | <unsigned int>owner)
     close_subtrees(pieces, &work.stack, pieces.forest.graph.node_count)
     return touched
 
@@ -230,11 +237,19 @@ cdef void number_pieces(Pieces pieces, Ints* leader) noexcept nogil:
 
 
 cdef inline int copy(Ints* into, const Ints* ints) except -1 nogil:
-    cdef int index
     into.size = 0
-    for index in range(ints.size):
-        push(into, ints.items[index])
+    if ints.size:
+        reserve(into, ints.size)
+        memcpy(into.items, ints.items, ints.size * sizeof(int64_t))
+        into.size = ints.size
     return 0
+
+
+cdef inline int copy_changes(Changes* into, const Changes* changes) except -1 nogil:
+    copy(&into.failed_links, &changes.failed_links)
+    copy(&into.failed_nodes, &changes.failed_nodes)
+    copy(&into.restored_links, &changes.restored_links)
+    return copy(&into.restored_nodes, &changes.restored_nodes)
 
 
 cdef int collect_singles(Forest forest, Pieces pieces, Changes* changes) except -1 nogil:
@@ -304,8 +319,7 @@ cdef class Pieces:
     def __dealloc__(self):
         release(&self.starts)
         release(&self.owners)
-        release(&self.failed_links)
-        release(&self.restored_links)
+        release_changes(&self.changes)
         release(&self.singles)
         release(&self.flipped_singles)
 
@@ -337,8 +351,7 @@ cdef class Pieces:
             release(&work.leader)
         self.count = self.forest.component_count - touched + self.piece_count
         sort_unique(&changes.restored_links)
-        copy(&self.failed_links, &changes.failed_links)
-        copy(&self.restored_links, &changes.restored_links)
+        copy_changes(&self.changes, changes)
         if self.forest.endpoints is not None:
             collect_singles(self.forest, self, changes)
             self.count += count_loose(self.forest, self)
@@ -364,9 +377,9 @@ cdef class Pieces:
         return self.forest.graph.node_count
 
     cdef bint works(self, int link) noexcept nogil:
-        if contains(&self.failed_links, link):
+        if contains(&self.changes.failed_links, link):
             return False
-        return self.forest.role[link].ancestor != LEFT_OUT or contains(&self.restored_links, link)
+        return self.forest.role[link].ancestor != LEFT_OUT or contains(&self.changes.restored_links, link)
 
     cdef int footing_by(self, int arc) noexcept nogil:
         """Give the component of the live transit node that an arc leads to, if its link works."""
@@ -419,6 +432,25 @@ cdef class Pieces:
     def connected(self, one, other):
         cdef int count = self.forest.graph.node_count
         return <bint>self.joins(checked(one, count), checked(other, count))
+
+    def without(self, links, nodes):
+        cdef Changes changes
+        start_changes(&changes)
+        try:
+            copy_changes(&changes, &self.changes)
+            take(&changes.failed_links, links, self.forest.graph.link_count)
+            take(&changes.failed_nodes, nodes, self.forest.graph.node_count)
+            return solved(self.forest, &changes)
+        finally:
+            release_changes(&changes)
+
+    def list_changes(self):
+        return (
+            as_list(&self.changes.failed_links),
+            as_list(&self.changes.failed_nodes),
+            as_list(&self.changes.restored_links),
+            as_list(&self.changes.restored_nodes),
+        )
 
     def carries(self, link):
         return self.works(checked(link, self.forest.graph.link_count))

@@ -28,6 +28,12 @@ class LostRegions:
         self.lost_count = 0
         self.down_count = 0
         self._services = list(snapshot.services)
+        self._service_ends = snapshot.services
+        self._services_at: dict[int, list[int]] = {}
+        for service, ends in enumerate(snapshot.services.values()):
+            for node in ends:
+                self._services_at.setdefault(node, []).append(service)
+        self._service_numbers = {name: service for service, name in enumerate(self._services)}
         connected = intact.pieces.connected
         self.broken_services = {s for s, ends in snapshot.services.items() if not connected(*ends)}
         self.changed_services: list[str] = []
@@ -35,6 +41,20 @@ class LostRegions:
 
     def region_of(self, node: int) -> Region | None:
         return self.regions.get(self._labels.of(node))
+
+    def broken_in(self, regions: list[Region]) -> dict[int, list[str]]:
+        """Give the broken services with an end in some regions, by incident and in their order."""
+        broken = self.broken_services
+        if sum([len(region.nodes) for region in regions]) < len(broken):
+            nodes = [node for region in regions for node in region.nodes.tolist()]
+            near = [service for node in nodes for service in self._services_at.get(node, ())]
+            broken = broken.intersection(map(self._services.__getitem__, near))
+        services: dict[int, list[str]] = {}
+        for name in sorted(broken, key=self._service_numbers.__getitem__):
+            at = map(self.region_of, self._service_ends[name])
+            for incident in {region.incident for region in at if region}:
+                services.setdefault(incident, []).append(name)
+        return services
 
     def update(self, reach: Reach, failed_links: set[int], near: Iterable[int]) -> RegionChanges:
         """Move to a later split of the same epoch. Reports changed only at the nodes in `near`."""

@@ -35,7 +35,7 @@ class Outages:
             inventory.graph.node_count, settings.hold_seconds, settings.history
         )
         self._timeline = Timeline(inventory, reports, self.lost, self.incidents)
-        self.broken_services = self._find_broken_services()
+        self.broken_services = self.lost.broken_services
         self.news: dict[int, Incident] = {}
         """The incidents that have changed, for whoever announces them to empty."""
         self.heard_from_behind: dict[int, float] = {}
@@ -68,10 +68,8 @@ class Outages:
             if near:
                 changes = self.lost.update(reach, failed_links, near)
                 incidents.update(changes, now)
-                broken = self._find_broken_services()
-                for name in set(broken).symmetric_difference(self.broken_services):
+                for name in self.lost.changed_services:
                     incidents.changed.update(self._incidents_at(name))
-                self.broken_services = broken
                 self._forget_found_nodes(near if not changes.dissolved else None)
             for incident in self._timeline.extend(changes, now, resuming=resuming):
                 self._unsaved[incident.id] = incident
@@ -95,10 +93,7 @@ class Outages:
             )
         if not (incidents.changed or incidents.forgotten):
             return
-        services: dict[int, list[str]] = {}
-        for name in self.broken_services:
-            for incident in self._incidents_at(name):
-                services.setdefault(incident.id, []).append(name)
+        services = self.lost.broken_in([r for incident in incidents.changed for r in incident.regions])
         for incident in incidents.changed:
             if incident.regions:
                 facts = incident_records.gather_facts(
@@ -143,10 +138,6 @@ class Outages:
             ):
                 self.incidents.drop(incident, now)
         self.describe(now)
-
-    def _find_broken_services(self) -> list[str]:
-        connected = self.lost.reach.pieces.connected
-        return [name for name, (u, v) in self._services.items() if not connected(u, v)]
 
     def _incidents_at(self, service: str) -> set[Incident]:
         regions = map(self.lost.region_of, self._services[service])

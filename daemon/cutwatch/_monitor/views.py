@@ -168,15 +168,15 @@ class Gauges:
 
 def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
     inventory = monitor.inventory
-    sizes = monitor.lost.reach.sizes()
+    reach = monitor.lost.reach
     pairs = inventory.graph.node_count * (inventory.graph.node_count - 1)
-    broken = set(monitor.outages.broken_services)
+    broken = monitor.outages.broken_services
     worst = _worst(monitor, most)
     return Gauges(
         totals=totals(monitor),
         epoch_changes=monitor.assessor.engine.changes,
-        largest_component=int(sizes.max(initial=0)),
-        connected_pairs_ratio=int((sizes * (sizes - 1)).sum()) / pairs if pairs else 1,
+        largest_component=reach.largest(),
+        connected_pairs_ratio=reach.connected_pairs() / pairs if pairs else 1,
         services={name: name not in broken for name in monitor.services},
         lost_nodes=[(inventory.name(n), s) for n, s in islice(_lost_nodes(worst, most), most)],
         failed_links=[inventory.link_id(link) for link in islice(monitor.failed_links, most)],

@@ -1,0 +1,51 @@
+# cython: language_level=3, boundscheck=False, wraparound=False
+"""The one definition of harm. Put together in Python, it would cost more than the split."""
+
+cimport cython
+
+from .sight cimport Sight
+
+from .compare import Difference
+
+
+@cython.final
+@cython.no_gc
+cdef class Verdict:
+    cdef readonly int components
+    cdef readonly list connected
+    cdef readonly int cut_off_count
+    cdef readonly int divided
+    cdef readonly list services_lost
+    cdef readonly list unknown
+    cdef readonly list thinned
+    cdef readonly bint takes_everything
+    cdef readonly bint safe
+    cdef object difference
+
+    def __cinit__(self, Sight before not None, fail, pairs, service_names, list thinned not None):
+        links, nodes = fail
+        pieces = before.pieces.without(links, nodes)
+        after = Sight.__new__(Sight, before.epoch_reach, pieces)
+        self.difference = difference = Difference(before, after)
+        self.components = pieces.count
+        self.connected = [pieces.connected(u, v) for u, v in pairs]
+        self.cut_off_count = difference.cut_off_count
+        self.divided = difference.divided
+        self.services_lost = [service_names[service] for service in difference.services()]
+        self.unknown = lost = before.lost_among(links, nodes)
+        if lost:
+            self.unknown = sorted({node for node in lost if before.status(node) == "unreachable"})
+        self.thinned = thinned
+        self.takes_everything = after.is_empty() and not before.is_empty()
+        self.safe = not (
+            self.cut_off_count
+            or self.divided
+            or self.services_lost
+            or self.unknown
+            or self.thinned
+            or self.takes_everything
+            or False in self.connected
+        )
+
+    def cut_off(self, limit):
+        return self.difference.cut_off(limit)
