@@ -27,7 +27,11 @@ class Certainty:
     """
 
     def __init__(
-        self, doubts: Doubts, left_out: Selection, epoch_reach: EpochReach, services: NDArray[np.int64]
+        self,
+        doubts: Doubts,
+        left_out: Selection,
+        epoch_reach: EpochReach,
+        services: NDArray[np.int64],
     ) -> None:
         self._doubts = doubts
         self._left_out = left_out

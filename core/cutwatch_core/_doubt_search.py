@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -54,7 +54,7 @@ class DoubtSearch:
         positions = forest.positions[graph.ends[links]].ravel()
         order = positions.argsort()
         self._positions = positions[order].data
-        self._sides = (2 * links[order >> 1] + (order & 1)).data
+        self._sides: Sequence[int] = (2 * links[order >> 1] + (order & 1)).data
         self._most = graph.link_count if sum(map(len, doubtful)) <= _ALL_UP_TO else _NEAREST
 
     def between(self, world: World, nodes: Collection[int]) -> Found:
@@ -139,7 +139,9 @@ class _Walk:
                 other = self._point(neighbour)
                 if link in self._links or other == point:
                     continue
-                leads_on = other in self._ends or (self._to_vantage and neighbour in islands.vantage)
+                leads_on = other in self._ends or (
+                    self._to_vantage and neighbour in islands.vantage
+                )
                 if neighbour in islands.endpoints and not leads_on:
                     continue
                 self._links.add(link)

@@ -35,9 +35,7 @@ _MOST_GUESSED = 100
 class Trial:
     """One probe's conditions, and the doubts behind each that fails."""
 
-    def __init__(
-        self, certainty: Certainty, before: World, after: World
-    ) -> None:
+    def __init__(self, certainty: Certainty, before: World, after: World) -> None:
         self._certainty = certainty
         self._before = before
         self._after = after

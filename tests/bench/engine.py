@@ -133,13 +133,19 @@ def bad_cases():
     for k in (1000, 5000):
         ours = split_time(oracle, "links", links, k, calls=15)
         yield Row(
-            f"bad case: split by {k:,} links, scale-free, 100,000", ours, f"{peer} recount", theirs, at_most=1
+            f"bad case: split by {k:,} links, scale-free, 100,000",
+            ours,
+            f"{peer} recount",
+            theirs,
+            at_most=1,
         )
     star = [("hub", f"n{leaf}") for leaf in range(100_000)]
     oracle = Oracle(Network.from_links(star))
     ours = np.median([seconds(oracle.split, nodes=["hub", rng.choice(star)[1]]) for _ in range(15)])
     peer, theirs = recount(star)
-    yield Row("bad case: the centre of a star of 100,000", ours, f"{peer} recount", theirs, at_most=2)
+    yield Row(
+        "bad case: the centre of a star of 100,000", ours, f"{peer} recount", theirs, at_most=2
+    )
 
     yield one_pair("scale-free, 100,000", links)
     yield one_pair("backbone/world", networks.backbone("backbone/world"))

@@ -1,20 +1,19 @@
 """Probes under doubt, against every subset of the doubtful things."""
 
-import os
 import random
 from collections import Counter
 
 import networkx as nx
 import pytest
 
-from cutwatch_core import Network
+from cutwatch_core import Network, _certainty
 from cutwatch_core._internal import Assessor, Doubt, Doubts, Snapshot
 from cutwatch_core._network import inventory_of
 from tests.support.graphs import link_ids, random_multigraph, with_endpoints
 from tests.support.reference import Reference
 
 DOUBT = Doubt("unknown", "nobody can tell", "report it")
-ROUNDS = int(os.environ.get("CUTWATCH_ROUNDS", "120"))
+ROUNDS = 120
 
 
 class Case:
@@ -133,14 +132,19 @@ def harmless_alone(truth, doubtful, probe):
 
 
 @pytest.mark.parametrize("endpoints", [False, True])
-def test_never_safe_wrongly_and_exact_where_the_doubts_alone_do_no_harm(endpoints):
+def test_never_safe_wrongly_and_exact_where_the_doubts_alone_do_no_harm(endpoints, monkeypatch):
     seen = Counter()
     for seed in range(ROUNDS):
         rng = random.Random(seed)
         case, things = random_case(rng, endpoints)
         doubtful = rng.sample(things, rng.randint(1, 3))
         doubts = case.doubts(doubtful)
+        # The doubts get an index of their own at once, or never.
+        monkeypatch.setattr(_certainty, "_COST_OF_A_DOUBT", rng.choice([1000, 0.001]))
         for _ in range(8):
+            kind, name = rng.choice(things)
+            if kind != "path" and rng.random() < 0.3:
+                case.report(kind, name, rng.choice(["down", "up", "up"]))
             probe = random_probe(rng, case.truth)
             harm = case.harm(**probe)
             assert harm == case.truth.harm(**probe), (seed, probe)
@@ -198,3 +202,21 @@ def test_a_harmful_probe_names_only_the_doubts_that_may_make_it_worse():
     doubts = case.doubts([("node", "b"), ("node", "x")])
     assert case.matter(doubts, nodes=["a"]) == {("node", "b")}
     assert case.matter(doubts, links=["as"]) == set()
+
+
+@pytest.mark.parametrize("vantage", [[], ["n0", "n1"]])
+def test_hundreds_of_changes_and_services_agree_with_brute_force(vantage):
+    """These are enough for the bitmap sort, and for a linear pass in place of the descents."""
+    rng = random.Random(len(vantage))
+    graph = with_endpoints(random_multigraph(rng, 500, 1100), rng, 0.2)
+    nodes, links = list(graph), link_ids(graph)
+    case = Case(graph, vantage, {f"s{number}": rng.sample(nodes, 2) for number in range(200)})
+    for round_ in range(6):
+        for link in rng.sample(links, 400):
+            case.report("link", link, rng.choice(["down", "up"]))
+        for node in rng.sample(nodes, 40):
+            case.report("node", node, rng.choice(["down", "up", "up"]))
+        probe = {"links": rng.sample(links, 30), "nodes": rng.sample(nodes, 5), "keep": 0.5}
+        assert case.harm(**probe) == case.truth.harm(**probe)
+        if round_ % 3 == 1:
+            case.assessor.adopt(case.assessor.start_rebuild()())

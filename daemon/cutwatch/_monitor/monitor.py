@@ -125,7 +125,7 @@ class Monitor:
         verdict = self.assessor.assess(fail, pairs, restore=restore, intact=intact, keep=keep)
         doubts = self._doubts_for(probe) if doubts is None else doubts
         matter, gaps = _NO_DOUBTS, self.uncertainty.gap_advice
-        if doubts and verdict.safe:
+        if verdict.safe and doubts:
             matter = self.assessor.depends_on(
                 fail, pairs, doubts, restore=restore, intact=intact, keep=keep
             )

@@ -93,7 +93,9 @@ class Outages:
             )
         if not (incidents.changed or incidents.forgotten):
             return
-        services = self.lost.broken_in([r for incident in incidents.changed for r in incident.regions])
+        services = self.lost.broken_in(
+            [r for incident in incidents.changed for r in incident.regions]
+        )
         for incident in incidents.changed:
             if incident.regions:
                 facts = incident_records.gather_facts(

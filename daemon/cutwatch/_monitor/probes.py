@@ -1,15 +1,16 @@
 """Probes: the question, and the reply in words. `Assessor.assess` holds the logic."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationError, field_validator
+from pydantic import ConfigDict, Field, GetPydanticSchema, StrictBool, StrictInt, ValidationError
+from pydantic_core.core_schema import custom_error_schema
 
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection, Verdict
 
 from .._base.errors import Refusal, code_of
-from .._base.messages import check_count
+from .._base.messages import MOST_ITEMS, check_count
 from .._base.validation import Strict, explain
 from .._base.wording import counted, listing, printable
 from .doubts import each_doubt
@@ -24,6 +25,16 @@ _IN_A_REASON = 10
 _MOST_DOUBTS = 1000
 
 Share = Annotated[float, Field(ge=0, le=1, strict=True, allow_inf_nan=False)]
+Links = Annotated[
+    tuple[Annotated[tuple[str, str] | str, Field(union_mode="left_to_right")], ...],
+    GetPydanticSchema(
+        lambda source, schema_of: custom_error_schema(
+            schema_of(source),
+            "links",
+            custom_error_message="should be a list, each item a link's id or two node names",
+        )
+    ),
+]
 
 
 class Message(Strict):
@@ -31,17 +42,9 @@ class Message(Strict):
 
 
 class Things(Message):
-    links: tuple[str | tuple[str, str], ...] = ()
+    links: Links = ()
     nodes: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
-
-    @field_validator("links", mode="wrap")
-    @classmethod
-    def _id_or_pair(cls, links: Any, validate: Any) -> Any:
-        try:
-            return validate(links)
-        except ValidationError:
-            raise ValueError("should be a list, each item a link's id or two node names") from None
 
     def count(self) -> int:
         return len(self.links) + len(self.nodes) + len(self.groups)
@@ -67,9 +70,13 @@ class Question(NamedTuple):
     pairs: list[tuple[int, int]]
 
 
+_NO_THINGS = Probe.model_fields["restore"].default
+_validate: Callable[[Any], Probe] = Probe.__pydantic_validator__.validate_python
+
+
 def read_probe(document: Any) -> Probe:
     try:
-        probe = Probe.model_validate(document)
+        probe = _validate(document)
     except ValidationError as error:
         if not isinstance(document, dict):
             raise Refusal("bad_probe", "a probe is a JSON object.") from None
@@ -79,8 +86,11 @@ def read_probe(document: Any) -> Probe:
                 f"id: should be an integer, or text of at most {LONGEST_ID} characters.",
             ) from None
         raise Refusal("bad_probe", explain(error, Probe, "field")) from None
-    check_count(probe.fail.count() + probe.restore.count(), "elements")
-    check_count(len(probe.pairs), "pairs")
+    count, restore = probe.fail.count(), probe.restore
+    if restore is not _NO_THINGS or count > MOST_ITEMS:
+        check_count(count + restore.count(), "elements")
+    if pairs := probe.pairs:
+        check_count(len(pairs), "pairs")
     return probe
 
 
@@ -95,17 +105,17 @@ def refusal(probe_id: str | int | None, error: Refusal) -> dict[str, Any]:
 
 
 def resolve(inventory: Inventory, reports: Reports, probe: Probe) -> Question:
-    fail, restore = probe.fail, probe.restore
+    fail, restore, pairs = probe.fail, probe.restore, probe.pairs
     try:
         restored = _NOTHING
-        if restore.count():
+        if restore is not _NO_THINGS:
             named = inventory.select(restore.links, restore.nodes)
             members = reports.restored_by(map(inventory.group_name, restore.groups))
             restored = Selection(named.links | members.links, named.nodes | members.nodes)
         return Question(
             inventory.select(fail.links, fail.nodes, fail.groups),
             restored,
-            [(inventory.node(u), inventory.node(v)) for u, v in probe.pairs],
+            [(inventory.node(u), inventory.node(v)) for u, v in pairs] if pairs else [],
         )
     except UnknownNameError as error:
         raise Refusal(code_of(error), str(error)) from None
@@ -119,8 +129,11 @@ def reply(
     gaps: Sequence[str] = (),
 ) -> dict[str, Any]:
     """`doubts` are those that matter to this probe. They and `gaps` count if it does no harm."""
-    limit = min(probe.limit, MOST_LISTED)
-    cut_off = sorted(map(inventory.name, verdict.cut_off(max(limit, _IN_A_REASON))))
+    count, connected = verdict.cut_off_count, verdict.connected
+    limit, cut_off = 0, []
+    if count:
+        limit = min(probe.limit, MOST_LISTED)
+        cut_off = sorted(map(inventory.name, verdict.cut_off(max(limit, _IN_A_REASON))))
     listed: list[dict[str, str]] = []
     if not verdict.safe:
         word, reasons = "unsafe", _reasons(inventory, probe, verdict, cut_off)
@@ -132,35 +145,39 @@ def reply(
             for thing, doubt in matter[:_MOST_DOUBTS]
         ]
     else:
-        word, reasons = "unsure" if gaps else "safe", list(gaps)
+        word, reasons = "unsure" if gaps else "safe", [*gaps]
     return {
         "id": probe.id,
         "safe": word == "safe",
         "verdict": word,
         "reasons": reasons,
         "doubts": listed,
-        "cut": not all(verdict.connected),
-        "pairs": [
-            {"between": list(pair), "connected": connected}
-            for pair, connected in zip(probe.pairs, verdict.connected, strict=True)
-        ],
+        "cut": False in connected,
+        "pairs": _pairs(probe, connected) if connected else [],
         "components": verdict.components,
-        "cut_off_count": verdict.cut_off_count,
+        "cut_off_count": count,
         "cut_off": cut_off[:limit],
-        "truncated": verdict.cut_off_count > limit,
+        "truncated": count > limit,
         "services_lost": verdict.services_lost,
     }
 
 
+def _pairs(probe: Probe, connected: list[bool]) -> list[dict[str, Any]]:
+    return [
+        {"between": list(pair), "connected": joined}
+        for pair, joined in zip(probe.pairs, connected, strict=True)
+    ]
+
+
 def _reasons(inventory: Inventory, probe: Probe, verdict: Verdict, cut_off: list[str]) -> list[str]:
     reasons = []
-    apart = [
-        pair for pair, joined in zip(probe.pairs, verdict.connected, strict=True) if not joined
-    ]
-    for u, v in apart[:_IN_A_REASON]:
-        reasons.append(f"{printable(u)} would be separated from {printable(v)}")
-    if len(apart) > _IN_A_REASON:
-        reasons.append(f"{counted(len(apart) - _IN_A_REASON, 'more pair')} would be separated")
+    if False in verdict.connected:
+        asked = zip(probe.pairs, verdict.connected, strict=True)
+        apart = [pair for pair, joined in asked if not joined]
+        for u, v in apart[:_IN_A_REASON]:
+            reasons.append(f"{printable(u)} would be separated from {printable(v)}")
+        if len(apart) > _IN_A_REASON:
+            reasons.append(f"{counted(len(apart) - _IN_A_REASON, 'more pair')} would be separated")
     if count := verdict.cut_off_count:
         names = listing(cut_off, count, _IN_A_REASON)
         reasons.append(f"{counted(count, 'node')} would be cut off: {names}")
