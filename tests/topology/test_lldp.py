@@ -1,6 +1,11 @@
 import json
+import random
+from collections import defaultdict
 
+import networkx as nx
 import pytest
+
+from cutwatch.topology import InputError
 
 
 def seen(name, far_port, chassis_id=None, description=None):
@@ -113,3 +118,176 @@ def test_napalm_detail_with_facts(one):
 
 def test_a_device_with_no_neighbours_is_a_node(folder):
     assert folder({"x.json": {"lldp": {}}, "y.json": lldpd(("e1", "z", "e1"))}).nodes == [*"xyz"]
+
+
+def napalm(**devices):
+    """Read "port name far-port, …" for each device."""
+    rows = {name: [row.split() for row in said.split(",")] for name, said in devices.items()}
+    return {
+        name: {
+            port: [{"hostname": row[1], "port": row[2]} for row in its if row[0] == port]
+            for port, _, _ in its
+        }
+        for name, its in rows.items()
+    }
+
+
+def doubtful(loaded):
+    doubts = loaded.inventory.doubts
+    nodes = [loaded.nodes[node] for node in (*doubts.nodes, *doubts.paths)]
+    return sorted([*nodes, *(loaded.links[link] for link in doubts.links)])
+
+
+@pytest.mark.parametrize(
+    ("capabilities", "is_endpoint"),
+    [
+        ({"Station": True, "Bridge": False}, True),
+        ({"Router": False}, True),
+        ({"Tel": True, "Bridge": True}, False),
+        ({}, False),
+    ],
+)
+def test_neither_bridge_nor_router_is_an_endpoint(capabilities, is_endpoint, one):
+    document = lldpd(("e1", "y", "e1"))
+    listed = [{"type": kind, "enabled": enabled} for kind, enabled in capabilities.items()]
+    document["lldp"]["interface"]["e1"]["chassis"]["y"]["capability"] = listed
+    assert one(document).inventory.endpoints == ({1} if is_endpoint else set())
+
+
+@pytest.mark.parametrize("name", ["localhost", "None", "Switch", "MikroTik", "OpenWrt"])
+def test_a_factory_name_is_no_path(name, one):
+    loaded = one(napalm(x=f"e1 {name} e1", y=f"e1 {name} e2"))
+    assert loaded.nodes == ["x", "y", f"{name}~x:e1", f"{name}~y:e1"]
+
+
+def test_devices_with_a_factory_name_are_found_by_their_own_files(one):
+    loaded = one(napalm(x="e1 Switch e9, e2 Switch e9", y="e9 x e1", z="e9 x e2"))
+    assert (loaded.links, doubtful(loaded)) == (["x:e1--y:e9", "x:e2--z:e9"], [])
+
+
+def test_one_name_on_two_chassis_is_not_relied_on(folder):
+    def links(far_port):
+        x, z = lldpd(("e1", "y", "e1", "a")), lldpd(("e1", "y", far_port, "b"))
+        return folder({"x.json": x, "z.json": z})
+
+    assert doubtful(links("e2")) == ["x:e1--y:e1", "y:e2--z:e1"]
+    assert links("e1").links == ["x:e1--y~a:e1", "y~b:e1--z:e1"]
+
+
+LONG = "east-wing-aggregation-"
+
+
+def test_names_cut_at_both_ends_of_a_cable_are_found(one):
+    cut = LONG[:20]
+    devices = {f"{LONG}1": f"e1 {cut} e2", f"{LONG}2": f"e2 {cut} e1", f"{LONG}3": "e1 x e1"}
+    loaded = one(napalm(**devices, x=f"e1 {cut} e1"))
+    assert loaded.links == [f"{LONG}1:e1--{LONG}2:e2", f"{LONG}3:e1--x:e1"]
+
+
+def test_a_cut_name_that_nothing_settles_is_doubtful(one):
+    assert len(doubtful(one(napalm(x=f"e1 {LONG[:20]} e1", y=f"e1 {LONG[:20]} e2")))) == 2
+
+
+def test_a_name_cut_in_its_domain_is_whole_enough(one):
+    loaded = one(napalm(x="e1 y.campus.example.network e1", z="e1 y.campus.example.net e2"))
+    assert (len(loaded.nodes), doubtful(loaded)) == (3, [])
+
+
+def test_a_device_takes_the_name_that_it_announces(one):
+    loaded = one(napalm(x="e1 y e7", first="e7 x e1, e8 z e3", second="e3 y e8"))
+    assert (loaded.links, loaded.named("second")) == (["x:e1--y:e7", "y:e8--z:e3"], "z")
+
+
+def test_a_device_that_may_be_there_twice_is_doubtful(one):
+    loaded = one(napalm(x="e1 y 7", first="e7 x 1, e8 z 3", z="e3 y 8"))
+    assert doubtful(loaded) == ["first", "y"]
+
+
+def test_files_that_are_all_misnamed_are_doubtful(one):
+    assert doubtful(one(napalm(first="e1 y e2", second="e2 x e1"))) == ["first", "second", "x", "y"]
+    assert not doubtful(one(napalm(x="e1 s e1, e2 t e1", y="e1 s e2, e2 t e2")))
+
+
+def test_two_names_of_one_chassis_are_one_node(folder):
+    mac = "02:00:00:00:00:01"
+    files = {"x.json": lldpd(("e1", "old", "e1", mac)), "z.json": lldpd(("e1", "new", "e2", mac))}
+    loaded = folder(files)
+    assert (len(loaded.nodes), loaded.named("new")) == (3, "old")
+
+
+def test_a_shared_segment_is_a_node(one):
+    loaded = one(napalm(x="e1 y e2, e1 z e3", y="e2 x e1, e2 z e3", z="e3 x e1, e3 y e2"))
+    assert loaded.links == [f"segment~x:e1--{end}" for end in ("x:e1", "y:e2", "z:e3")]
+    assert not doubtful(loaded)
+    assert doubtful(one(napalm(x="e1 y e2, e1 z e3"))) == ["segment~x:e1"]
+
+
+@pytest.mark.parametrize("its_file", [{}, {"m": "p1 x e1, p2 y e1"}])
+def test_what_is_heard_through_a_switch_is_no_cable(its_file, one):
+    loaded = one(napalm(x="e1 m p1, e1 y e1", y="e1 m p2, e1 x e1", **its_file))
+    assert sorted(loaded.links) == ["m:p1--x:e1", "m:p2--y:e1"]
+
+
+@pytest.mark.parametrize("vlan", ["Vlan20", "vlan_guests", "irb.20", "br0", "bond0", "e1.20"])
+def test_a_cable_heard_on_a_vlan_too_is_one_link(vlan, one):
+    loaded = one(
+        napalm(x=f"{vlan} y {vlan}, e1 y e2", y=f"e2 x e1, {vlan.replace('e1', 'e2')} x q")
+    )
+    assert (len(loaded.links), doubtful(loaded)) == (1, [])
+
+
+def test_what_may_be_only_a_vlan_is_doubtful(one):
+    assert doubtful(one(napalm(x="vlan9 y vlan9"))) == ["x:vlan9--y:vlan9"]
+    assert doubtful(one(napalm(x="e1 y e1, guests y guests"))) == ["x:guests--y:guests"]
+
+
+@pytest.mark.parametrize(
+    "content", ["", "\n", "{}", '{"lldp": {}}', "% LLDP is not enabled\n", '{"failed": true}']
+)
+def test_a_device_whose_file_is_empty_is_named_and_doubtful(content, folder):
+    loaded = folder({"a.json": content, "x.json": lldpd(("e1", "a", "e1"))})
+    assert (loaded.links, doubtful(loaded)) == (["a:e1--x:e1"], ["a"])
+    assert "is empty for 1 device: a." in loaded.topology.warnings[0]
+
+
+def test_an_empty_file_of_another_kind_is_still_an_error(folder):
+    with pytest.raises(InputError, match=r"ducts\.toml: the file is empty"):
+        folder({"ducts.toml": "", "x.json": lldpd(("e1", "y", "e1"))})
+
+
+def test_an_empty_entry_among_devices_is_doubtful(one):
+    assert doubtful(one(napalm(x="e1 y e1") | {"y": {}, "z": None})) == ["y", "z"]
+
+
+def test_whatever_devices_are_called_no_sure_path_is_invented(one):
+    """Each port of a random network has a name of its own, which tells its true device."""
+    rng = random.Random(1)
+    for round in range(120):
+        graph = nx.gnm_random_graph(7, 10, seed=round)
+        announced = {n: rng.choice([f"r{n}", "localhost", f"{LONG}{n}"]) for n in graph}
+        keys = {n: announced[n] if announced[n] != "localhost" else f"r{n}" for n in graph}
+        keys[0] = "Rack 0"
+        asked = [n for n in graph if graph[n] and rng.random() < 0.8]
+        loaded = one(
+            {
+                keys[n]: {
+                    f"p{n}/{m}": [{"hostname": announced[m][:20], "port": f"p{m}/{n}"}]
+                    for m in graph[n]
+                }
+                for n in asked
+            }
+        )
+        inventory, devices = loaded.inventory, defaultdict(set)
+        for link, ports in inventory.ports.items():
+            if link not in inventory.doubts.links:
+                for node, port in zip(inventory.graph.ends_of(link), ports, strict=True):
+                    devices[node].add(port[1])
+        assert all(len(its) == 1 for its in devices.values()), round
+        cables = [frozenset(ports) for ports in inventory.ports.values()]
+        ports = {port for cable in cables for port in cable}
+        assert all(f"p{n}/{m}" in ports for n in asked for m in graph[n]), round
+        twice = [link for link, cable in enumerate(cables) if cables.count(cable) > 1]
+        for link in twice:
+            ends = inventory.graph.ends_of(link)
+            is_stub = min(map(inventory.graph.degree, ends)) == 1
+            assert is_stub or link in inventory.doubts.links or {*ends} & {*inventory.doubts.paths}

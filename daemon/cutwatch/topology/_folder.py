@@ -10,10 +10,11 @@ from .._base.wording import printable
 from ._draft import Draft
 from ._file import File
 from ._formats import FORMATS, Format, detect, named
+from ._readers.lldp_text import is_show_output, is_silent
 
 _PASSED_OVER = re.compile(
     r"(?i)(readme|licen[cs]e|notes|changelog)(\.txt)?|#.*#|~\$.*|.*~"
-    r"|.*\.(md|rst|bak|old|orig|new|swp|tmp|part|log|sh|py|dpkg-\w+|rpm\w+)"
+    r"|.*\.(md|rst|bak|old|orig|new|swp|tmp|part|sh|py|dpkg-\w+|rpm\w+)"
 )
 _CONFIGURATION = re.compile(r"(?m)^[ \t]*(\[[ \t]*(topology|mqtt|http)[ \t]*\]|topology\.\w+ *=)")
 
@@ -23,19 +24,39 @@ def find(
 ) -> Iterator[tuple[File, Format]]:
     """Give each file once. What a folder holds besides is noted in `remarks`."""
     forced = named(format) if format else None
+    lldp = named("lldp")
     seen: set[Path] = set()
+    listings: set[tuple[Path, str]] = set()
+    """Where there are lists of neighbours, and with which suffix."""
+    silent: list[tuple[File, bool]] = []
+    found_in: set[Path] = set()
+
+    def take(file: File, in_folder: bool) -> Iterator[tuple[File, Format]]:
+        its_format = _if_topology(file, forced) if in_folder else _insist(file, forced)
+        if its_format is None:
+            remarks.skip("file", "holding no topology", file.path.name)
+            return
+        found_in.add(file.path.parent)
+        if its_format == lldp:
+            listings.add((file.path.parent, file.suffix))
+        if file.path.resolve() not in seen:
+            seen.add(file.path.resolve())
+            yield file, its_format
+
     for path in paths:
-        if path.is_dir():
-            found = _in_folder(path, forced, remarks)
+        for file in _in_folder(path, remarks) if path.is_dir() else [File(path)]:
+            if is_silent(file):
+                silent.append((file, path.is_dir()))
+            else:
+                yield from take(file, path.is_dir())
+    for file, in_folder in silent:
+        # Among lists of neighbours, an empty one is a device that did not answer.
+        if (file.path.parent, file.suffix) in listings:
+            yield file, lldp
         else:
-            found = iter([_named_file(path, forced)])
-        count = 0
-        for file, its_format in found:
-            count += 1
-            if file.path.resolve() not in seen:
-                seen.add(file.path.resolve())
-                yield file, its_format
-        if not count:
+            yield from take(file, in_folder)
+    for path in paths:
+        if path.is_dir() and path not in found_in:
             why = "".join(f" It {note}" for note in remarks.notes())
             raise InputError(f"{printable(str(path))}: the folder holds no topology file.{why}")
 
@@ -47,19 +68,16 @@ def _format(file: File, forced: Format | None) -> Format | None:
     return forced if forced and file.suffix != ".toml" else detect(file)
 
 
-def _named_file(path: Path, forced: Format | None) -> tuple[File, Format]:
-    file = File(path)
+def _insist(file: File, forced: Format | None) -> Format:
     found = _format(file, forced)
     if found is None:
         names = ", ".join(format.name for format in FORMATS if file.syntax in format.syntaxes)
         kind = "text" if file.syntax == "text" else file.syntax.upper()
         raise file.error(f"this {kind} is in none of the formats that cutwatch reads: {names}.")
-    return file, found
+    return found
 
 
-def _in_folder(
-    folder: Path, forced: Format | None, remarks: Draft
-) -> Iterator[tuple[File, Format]]:
+def _in_folder(folder: Path, remarks: Draft) -> Iterator[File]:
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
     except OSError as error:
@@ -67,26 +85,35 @@ def _in_folder(
     for path in paths:
         if path.is_dir():
             remarks.skip("folder", "inside the folder", path.name)
-        elif found := _if_topology(path, forced):
-            yield found
+        elif file := _if_text(path):
+            yield file
         else:
             remarks.skip("file", "holding no topology", path.name)
 
 
-def _if_topology(path: Path, forced: Format | None) -> tuple[File, Format] | None:
+def _if_text(path: Path) -> File | None:
     # A broken link is an error, but reading a pipe or a socket could wait for ever.
     if _PASSED_OVER.fullmatch(path.name) or (path.exists() and not path.is_file()):
         return None
     try:
         file = File(path)
-    except NotTextError:
+    except InputError as error:
+        if path.suffix.lower() == ".log":
+            return None
+        if not isinstance(error, NotTextError):
+            raise
         # A crash can leave a topology full of zeros, and that must not pass unnoticed.
         if path.suffix.lower() in (".json", ".csv", ".toml", ".yml", ".yaml", ".gml", ".graphml"):
             raise
         return None
-    if _CONFIGURATION.search(file.head):
+    # A terminal's log is worth reading only if it lists neighbours.
+    if path.suffix.lower() == ".log" and not is_show_output(file):
         return None
+    return None if _CONFIGURATION.search(file.head) else file
+
+
+def _if_topology(file: File, forced: Format | None) -> Format | None:
     found = _format(file, forced)
     if found is None or (found.name == "csv" and not forced and not found.reader.is_likely(file)):
         return None
-    return file, found
+    return found
