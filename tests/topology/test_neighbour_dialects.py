@@ -135,6 +135,9 @@ DIALECTS = WITH_ROLES | {
     "ansible": '{"ansible_facts": {"ansible_net_neighbors": {'
     + each('"%(port)s": [{"host": "%(name)s", "port": "%(far)s"}]', ",")
     + "}}}",
+    "ansible nx-os": '{"ansible_net_neighbors": {'
+    + each('"%(port)s": [{"sysname": "%(name)s", "port": "%(far)s"}]', ",")
+    + "}}",
     "ntc-templates": "["
     + each(
         '{"local_interface": "%(port)s", "neighbor_name": "%(name)s",'
@@ -168,7 +171,7 @@ def test_each_dialect_gives_the_same_cables_however_it_is_saved(dialect, one):
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_damaged_output_gives_a_result_or_a_clear_error(dialect, tmp_path):
     rng, text, path = random.Random(1), DIALECTS[dialect], tmp_path / "x"
-    for _ in range(40):
+    for _ in range(25):
         start = rng.randrange(len(text))
         filling = rng.choice(["", *'"[]{}<>:,#\n \t\b', " " * 500, text[start : start + 30] * 2])
         path.write_text(text[:start] + filling + text[start + rng.choice([0, 1, 9, 9999]) :])

@@ -83,7 +83,8 @@ def _doubt_the_unheard(draft: Draft, reporters: dict[int, bool], heard: list[Hea
     for node in (node for node in hears if node not in known):
         # What it may be called: a device with no file that its neighbours hear, or on its ports.
         witnesses = [strangers[other] for other in hears[node] if reporters.get(other)]
-        twins = set(islice(min(witnesses, key=len), _MOST_NAMED)) if witnesses else mirrors[node]
+        witnesses.sort(key=len)
+        twins = set(islice(witnesses[0], _MOST_NAMED)) if witnesses else mirrors[node]
         twins = {twin for twin in twins - hears[node] if all(twin in its for its in witnesses)}
         if witnesses or twins or none_is_heard:
             unheard.append(quote(names[node]))

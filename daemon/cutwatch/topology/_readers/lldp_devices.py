@@ -76,13 +76,13 @@ class Devices:
         for name, report in self._reports:
             nodes[name] = self._node(shown.get(name, name), report.device, name)
         heard = []
-        for reporter, sighting, name, reason in self._identified():
-            if name is None:
+        for reporter, sighting, found, reason in self._identified():
+            if found is None:
                 place = f"{reporter}:{sighting.port}"
                 draft.skip("neighbour", "with neither a name nor a chassis id", place)
                 continue
             called = sighting.neighbour.name if self._names[sighting] else None
-            other = self._node(shown.get(name, name), sighting.neighbour, called)
+            other = self._node(shown.get(found, found), sighting.neighbour, called)
             heard.append(Heard(nodes[reporter], other, sighting, reason))
         return {node: bool(self._sightings[name]) for name, node in nodes.items()}, heard
 
@@ -160,7 +160,8 @@ class Devices:
                 if sighting in self._matched or any(_differ(sighting, x) for x in others):
                     continue
                 named = [port_key(far) for far in sighting.far_ports if not far.isdecimal()]
-                lists = [claims.get((key, port, far), {}) for far in named or [None]]
+                lists = [claims.get((key, port, far), {}) for far in named]
+                lists = lists or [claims.get((key, port, None), {})]
                 found = {
                     other
                     for claimants in lists

@@ -30,6 +30,7 @@ class _Dialect(NamedTuple):
 
 
 _NAPALM = _Dialect("hostname port", "", "hostname", "port", cuts=True)
+_ANSIBLE = _Dialect("host port", "", "sysname host", "port", addresses="ip")
 _NAPALM_DETAIL = _Dialect(
     "remote_system_name", "", "remote_system_name", "remote_port", "remote_port_description",
     "remote_chassis_id", "remote_system_enable_capab",
@@ -48,7 +49,8 @@ _DIALECTS = {
     "NAPALM": _NAPALM,
     "NAPALM detail": _NAPALM_DETAIL,
     "NAPALM detail, nameless": _NAPALM_DETAIL._replace(told_by="remote_chassis_id"),
-    "Ansible facts": _Dialect("host port", "", "sysname host", "port", addresses="ip"),
+    "Ansible facts": _ANSIBLE,
+    "Ansible facts, NX-OS": _ANSIBLE._replace(told_by="sysname port"),
     "EOS": _Dialect("neighborDevice port", "port", "neighborDevice", "neighborPort"),
     "EOS detail": _Dialect(
         "neighborInterfaceInfo", "", "systemName", "neighborInterfaceInfo.interfaceId",
@@ -197,7 +199,7 @@ def _dialect(record: Record, path: tuple[str, ...]) -> _Dialect | None:
         return None
     found = next((dialect for keys, dialect in _TOLD_BY if keys <= record.keys()), None)
     # Any settings file has a host and a port, but its ports are not called so.
-    if found in (_NAPALM, _DIALECTS["Ansible facts"]):
+    if found in (_NAPALM, _ANSIBLE):
         is_listed = any(map(_LISTING.fullmatch, path))
         is_plain = found is _NAPALM and 0 < len(path) < 3 and not isinstance(record["port"], int)
         return found if is_listed or is_plain else None
@@ -248,7 +250,7 @@ def _is_lldpd(part: Any) -> bool:
     """Tell lldpd's listing from another system's, which may be called "lldp" too."""
     listing = _one(dig(part, "lldp"))
     if not isinstance(listing, dict):
-        return dig(part, "lldp") == []
+        return bool(dig(part, "lldp") == [])
     return "interface" in listing or listing.keys() <= {"label"}
 
 

@@ -18,6 +18,7 @@ def with_segments(draft: Draft, cables: list[Cable]) -> Iterator[Cable]:
         for end in cable.ends:
             if end.reports:
                 at[_plug(end)].append(number)
+    crowded = {plug for plug, its in at.items() if len(its) > 1}
     done: set[int] = set()
     for number in range(len(cables)):
         if number in done:
@@ -30,9 +31,8 @@ def with_segments(draft: Draft, cables: list[Cable]) -> Iterator[Cable]:
                 done.update(more)
                 joined += more
         its = [cables[each] for each in sorted(joined)]
-        yield from (
-            its if len({end.node for x in its for end in x.ends}) < 3 else _segment(draft, its)
-        )
+        is_shared = any(_plug(end) in crowded for cable in its for end in cable.ends)
+        yield from _segment(draft, its) if is_shared else its
 
 
 def _plug(end: End) -> _Plug:
