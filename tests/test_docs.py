@@ -127,7 +127,7 @@ async def test_every_route_is_documented(tmp_path, campus):
     await service.live.close()
     routes = {f"{route.method} {route.path.replace(':.+', '')}" for route in service.routes()}
     public = {route for route in routes if "/_map/" not in route}
-    assert public == set(re.findall(r"`((?:GET|POST) /\S*)`", doc("api.md")))
+    assert public == set(re.findall(r"`((?:GET|POST|DELETE) /\S*)`", doc("api.md")))
 
 
 def test_every_metric_is_documented_and_the_json_examples_are_real(campus, broker, start_daemon):
