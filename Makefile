@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find core -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: help install demo test lint soak bench clean
+.PHONY: help install demo test lint soak lab bench clean
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1	/p' Makefile | expand -t 14
@@ -24,6 +24,9 @@ lint: $(VENV)/.cutwatch $(VENV)/.group-lint  ## Check style, types and the direc
 
 soak: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run 200 faults on each version of MQTT
 	CI=true CUTWATCH_FAULTS=200 $(BIN)/pytest -n 2 -rP --show-capture=no tests/end_to_end/test_soak.py
+
+lab: $(VENV)/.cutwatch $(VENV)/.group-test  ## Check the answers against a real network; needs root
+	$(BIN)/python -m tests.lab $(ARGS)
 
 bench: $(VENV)/.cutwatch $(VENV)/.group-bench  ## Measure speed and memory beside their peers
 	$(BIN)/python -m tests.bench $(ARGS)
