@@ -66,6 +66,7 @@ class Decremental:
             self._engine = Epochs(inventory.graph)
             self._lock = Lock()  # keeps the changes in order on their way to the epoch
             self._delay = 0  # the changes that the epoch's answers have had to work through
+            self._fresh = True  # the epoch has all the changes that were taken, and they are few
         else:
             self._scheme = build(engine, inventory, options)
             warn_of_endpoints(inventory, f"the {quote(engine)} engine takes")
@@ -173,10 +174,15 @@ class Decremental:
 
     def _epochs(self) -> Epochs:
         """Bring the epoch up to date, and rebuild it once its changes have cost as much as that."""
+        # In this order, since another thread clears `_fresh` before it takes the changes.
+        if not self._forest.change_count and self._fresh:
+            return self._engine
         graph = self._inventory.graph
         with self._lock:
             self._pass_on_changes()
-            self._delay += max(0, self._engine.changes - _FREE_CHANGES)
+            excess = max(0, self._engine.changes - _FREE_CHANGES)
+            self._fresh = not excess
+            self._delay += excess
             overdue = self._delay * _REBUILD_RATIO > graph.node_count + graph.link_count
         if overdue:
             if self._forest.resting:
@@ -185,6 +191,7 @@ class Decremental:
         return self._engine
 
     def _pass_on_changes(self) -> None:
+        self._fresh = False
         links, nodes = self._forest.take_changes()
         for link, down in links:
             self._engine.set_link(link, down)

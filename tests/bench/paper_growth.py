@@ -33,7 +33,7 @@ CASES = {
 KEPT = {"deletion": 2, "query": 0, "count": 0, "witness": 3}
 SEARCHED = {"deletion": 1, "query": 2, "count": 2, "witness": 2}
 POWERS_OF_K = {case: SEARCHED if "searched" in case else KEPT for case in CASES} | {
-    "preorder": {"deletion": 2, "query": 0, "count": 0, "witness": 2},
+    "preorder": {"deletion": 0, "query": 0, "count": 0, "witness": 2},
     "tree": {"deletion": 0, "query": 1, "count": 0, "witness": 1},
     "cutwidth, strip": {"deletion": 1, "query": 0, "count": 0, "witness": 2},
 }

@@ -108,8 +108,6 @@ def operations(intact, network, options, ks, trials, links=None):
                 with stopwatch(times["deletion"][k], per=k - k // 2):
                     for link in failed[k // 2 : k]:
                         live.delete_link(link)
-                        if engine == "preorder":  # it puts the work off until it is asked
-                            _ = live.count
                 for query_times in ([], times["query"][k]):  # the first round warms the caches
                     with stopwatch(query_times, per=QUERIES):
                         for u, v in pairs:

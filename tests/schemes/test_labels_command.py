@@ -28,6 +28,14 @@ def test_a_cut_is_decided_once_the_topology_is_gone(ring, tmp_path):
     assert cutwatch("labels", "decode", a, c, b, d).stdout == "Cut: no path joins a and c.\n"
 
 
+def test_endpoints_get_a_plain_warning(ring, tmp_path):
+    assert cutwatch("labels", "mark", ring, "--out", tmp_path).stderr == ""
+    ring.write_text(ring.read_text() + '[[node]]\nname = "b"\ntransit = false\n')
+    marked = cutwatch("labels", "mark", ring, "--out", tmp_path, "--json")
+    assert marked.stderr.startswith("warning: labels take every node for a transit node")
+    assert json.loads(marked.stdout)["labels"] == 4
+
+
 def test_known_failures(ring, tmp_path):
     known = tmp_path / "known.json"
     known.write_text('{"a": {"links": [["a", "b"], "c--d"]}, "c": {"nodes": ["b"]}}')

@@ -15,5 +15,7 @@ class LiveForest:
         """Whether mending has cost too much. If so, `connected` and `count` give None."""
     def plant(self) -> None:
         """Grow the forest afresh, in linear time. That ends a rest."""
+    @property
+    def change_count(self) -> int: ...
     def take_changes(self) -> tuple[list[tuple[int, bool]], list[tuple[int, bool]]]:
         """Give the links and the nodes changed since the last call, and whether each is down."""

@@ -90,7 +90,7 @@ cdef class LiveForest:
     cdef int* child_queue
     cdef int* parent_queue
     cdef int* changes  # a link, or ~node
-    cdef int change_count
+    cdef readonly int change_count
     cdef int components
     cdef uint64_t random
     cdef int64_t spacing
@@ -435,6 +435,7 @@ cdef class LiveForest:
                 if far.label != label:
                     far.label = label
                     far.up = self.exits[at].side ^ 1
+                    prefetch(&self.exits[far.first])
                     queue[size] = self.exits[at].node
                     size += 1
         self.sizes[label] += size
