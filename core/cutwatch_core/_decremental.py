@@ -34,9 +34,9 @@ class Decremental:
     >>> live.connected("a", "b"), live.split(nodes=["c"]).count
     (True, 2)
 
-    The default engine also restores, splits and rebuilds. The paper's other engines, "tree",
-    "euler", "low-degree" and "cutwidth", delete and answer, in one thread at a time. The options
-    are theirs:
+    The default engine also restores and splits, and finds no path through an endpoint. The paper's
+    other engines, "tree", "euler", "low-degree" and "cutwidth", delete and answer, in one thread at
+    a time, and warn of endpoints. The options are theirs:
 
     - `components`: "kept", the default, does the work at each deletion; "searched" at each query.
     - `max_failures`: "euler" indexes only what so many failed links need, and refuses more.
@@ -63,7 +63,7 @@ class Decremental:
         self._scheme: Scheme | None = None
         if engine == _DEFAULT:
             self._forest = LiveForest(inventory)
-            self._engine = Epochs(inventory.graph)
+            self._engine = Epochs(inventory.graph, endpoints=inventory.endpoint_mask)
             self._lock = Lock()  # keeps the changes in order on their way to the epoch
             self._delay = 0  # the changes that the epoch's answers have had to work through
             self._fresh = True  # the epoch has all the changes that were taken, and they are few

@@ -110,6 +110,21 @@ def test_networks_large_enough_for_both_sides_to_search(graph, spacing):
             agree(live, truth, [rng.randrange(truth.size)])
 
 
+def test_a_split_on_top_of_the_changes_knows_the_endpoints():
+    rng = random.Random(1)
+    for _ in range(50):
+        network, truth = small_case(rng, 0.4)
+        live = Decremental(network)
+        for _ in changes(rng, network, live, truth, 20):
+            u, v, failed = (rng.randrange(truth.size) for _ in range(3))
+            split, reached = live.split(nodes=[failed]), truth.look([failed])[1](u)
+            agree(split, truth, range(truth.size), [failed])
+            assert (split.members(u), split.size(u)) == (reached, len(reached))
+            assert live.is_cut(u, v, nodes=[failed]) == (v not in reached)
+            if rng.random() < 0.2:
+                live.rebuild()
+
+
 def test_an_endpoint_joins_neither_two_islands_nor_another_endpoint_to_them():
     links = [(0, 1), (1, 2), (1, 3)]
     live = Decremental(network_of(4, links, endpoints=[1, 3]))
@@ -129,7 +144,8 @@ def test_a_hub_whose_children_would_search_too_long():
 
 
 def test_the_forest_rests_while_a_bridge_flaps_and_wakes_for_a_run_of_deletions():
-    live = Decremental(Network.from_networkx(nx.path_graph(3000)))
+    path, endpoint = list(nx.path_graph(3000).edges), 3000
+    live = Decremental(network_of(3001, [*path, (0, endpoint), (endpoint, 2999)], [endpoint]))
     for _ in range(30):
         live.delete_link((1500, 1501))
         assert (live.count, live.connected(0, 2999)) == (2, False)
