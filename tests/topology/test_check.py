@@ -1,7 +1,12 @@
+import os
+import subprocess
+import sys
+
 import networkx as nx
 import pytest
 
-from cutwatch._config.loading import NO_VANTAGE
+from cutwatch._cli.commands.check import _source_warnings
+from cutwatch._config.loading import NO_VANTAGE, Arguments
 from cutwatch.topology._lints import lint
 from tests.support.command import cutwatch, cutwatch_json
 from tests.topology import writers
@@ -54,6 +59,7 @@ def test_the_whole_configuration_is_checked(write):
     warnings = "\n".join(cutwatch_json("check", "-c", files / "doubtful.toml")["warnings"])
     assert "http.token_file: cannot read" in warnings
     assert 'service "s" has no path' in warnings
+    assert "nothing confirms the network" in warnings
     assert "1 island with no vantage node: v (2 nodes)" in warnings
     assert "own topic" in cutwatch("check", "-c", files / "wrong.toml", status=2).stderr
 
@@ -72,9 +78,37 @@ def test_the_whole_configuration_is_checked(write):
     ],
 )
 def test_likely_mistakes_are_pointed_out(rows, warning, one):
-    (found,) = lint(one(FABRIC + rows).topology, frozenset())
+    (found,) = lint(one(FABRIC + rows).topology, frozenset(), {})
     assert warning in found
 
 
 def test_a_sound_network_gets_no_warning(one):
-    assert not lint(one(FABRIC + "r1-11,,leaf1,\nr11-1,,leaf1,\n").topology, frozenset())
+    assert not lint(one(FABRIC + "r1-11,,leaf1,\nr11-1,,leaf1,\n").topology, frozenset(), {})
+
+
+def test_what_only_an_endpoint_joins_is_pointed_out(one):
+    loaded = one("x,y\ny,z\nz,w\n", endpoints=["y"])
+    island, service = lint(loaded.topology, frozenset([0]), {"far": (0, 2), "near": (1, 3)})
+    assert "only an endpoint joins 1 island to a vantage node: z." in island
+    assert 'service "far" has no path' in service
+
+
+@pytest.mark.parametrize(
+    "more", ["[poll]", "[doubt]\nrequire_reports = true", '[[source]]\npreset = "telegraf"']
+)
+def test_a_network_that_something_confirms_gets_no_warning(more, write):
+    path = write({"net": "x,y\n", "c.toml": f'[topology]\npath = "net"\n{more}'}) / "c.toml"
+    assert not _source_warnings(Arguments(config=path).load(), path)
+
+
+def test_any_name_works_in_an_ascii_locale(write):
+    config = '[topology]\npath = "Köln.csv"'
+    path = write({"Köln.csv": "Köln,Łódź\nŁódź,Ulm\n", "c.toml": config}) / "c.toml"
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    result = subprocess.run(
+        [sys.executable, "-m", "cutwatch", "check", "-c", path, "--vantage", "Łódź"],
+        env=os.environ | ascii_only | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        check=True,
+    )
+    assert rb"vantage     \u0141\xf3d\u017a" in result.stdout

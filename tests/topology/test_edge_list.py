@@ -113,7 +113,7 @@ def test_ids_groups_and_availability_are_read(one):
         ('a,b\nx,"y\ny,z\n', ", line 2: a quote opens here and is not closed"),
         ('a,b\nx,"y\ny,z"\n', ", line 2: a name runs on"),
         ("a,b,id\nx,y,1\ny,z,1\n", ', line 3: two links have the id "1"'),
-        ("sw1,Et1,sw2,Et2\nsw2,Et3,sw3,Et1\n", ", line 1: the second column holds ports"),
+        ("sw1,Et1,sw2\nsw2,Et3,sw3\n", ", line 1: the second column holds ports"),
         ("device,port,other,its port\nx,1,y,2\n", ", line 1: the header"),
         ("id,sourse,target\n1,x,y\n", ", line 1: the header"),
         ("a,b,availability\nx,y,99.9\n", ", line 2: availability is from 0 to 1"),
@@ -149,31 +149,39 @@ def test_what_the_csv_module_writes_is_read(rows, separator, quoting, one):
 
 
 CELLS = st.sampled_from(
-    ["x", "y", "z", "w"] * 6 + ['"x"', '"y"', " z", "", "#w", '"', '"x,y"', "to"]
+    ["x", "y", "z", "w"] * 6 + ['"x"', '"y"', " z", "", "#w", "-", '"', '"x,y"', "to"]
 )
 
 
-@settings(max_examples=150)
+MORE = st.sampled_from(["1", "2", "up"] * 4 + ["", "-", "planned", "server"])
+HEADERS = [("from", "to"), *(("from", "to", h) for h in ("to_port", "status", "to_role", "note"))]
+
+
+@settings(max_examples=200)
 @given(
-    rows=st.lists(st.tuples(CELLS, CELLS) | st.lists(CELLS, max_size=3), max_size=8),
+    header=st.sampled_from(HEADERS),
+    rows=st.lists(st.tuples(CELLS, CELLS, MORE) | st.lists(CELLS, max_size=3), max_size=8),
     separator=st.sampled_from(", \t"),
     chunk=st.sampled_from([1, 8, 1000]),
 )
-def test_the_quick_path_agrees_with_the_careful_one(rows, separator, chunk, one):
-    text = "\n".join(separator.join(row) for row in [("from", "to"), ("x", "y"), *rows])
+def test_the_quick_path_agrees_with_the_careful_one(header, rows, separator, chunk, one):
+    rows = [
+        row[: len(header)] if isinstance(row, tuple) else row for row in [("x", "y", "up"), *rows]
+    ]
+    text = "\n".join(separator.join(row) for row in [header, *rows])
 
     def outcome():
         try:
             loaded = one(text)
         except InputError as error:
             return str(error).partition("/net")[2]
-        return loaded.nodes, loaded.links
+        return loaded.nodes, loaded.links, loaded.endpoints, loaded.doubtful
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(table, "_CHUNK", chunk)
         quick = outcome()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(edge_list, "_plain_ends", lambda *_: None)
+        patch.setattr(edge_list._Table, "add_plain", lambda *_: False)
         assert outcome() == quick
 
 
@@ -200,7 +208,7 @@ def test_a_header_is_told_from_a_link(text, links, one):
     ("text", "cause"),
     [
         ("a b\n", 'only a header, "a b"'),
-        ("sw1,1,sw2,1\nsw2,2,sw3,1\n", "third column seems to hold nodes"),
+        ("sw1,1,sw2\nsw2,2,sw3\n", "third column seems to hold nodes"),
         ("L1,x,y\nL2,y,z\n", "third column seems to hold nodes"),
         ("x -> y\ny -> z\n", "third column seems to hold nodes"),
         ("0,1,1\n1,0,1\n1,1,0\n", "a matrix"),
@@ -215,7 +223,6 @@ def test_a_table_whose_first_columns_are_no_links_is_refused(text, cause, refusa
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("a,b\nx,y\nx,N/A\ny,N/A\n", 'took "N/A" for a node'),
         ("a,b\nx,y # core\ny,z\n", 'took "y # core" for a node'),
         ("0 1 2 3\n1 2\n2 3\n", "rows differ in length"),
     ],

@@ -11,6 +11,8 @@ import pytest
 
 from cutwatch._base.ports import port_key
 from cutwatch._config.loading import Arguments
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.probes import read_probe
 from cutwatch.topology._advice import advise
 from tests.support.command import cutwatch, cutwatch_json
 
@@ -157,3 +159,21 @@ def test_check_names_the_endpoints_and_gives_advice_that_can_be_pasted(write):
     assert after["endpoints"] == [{"name": f"srv{n}", "why": 'matches "srv*"'} for n in (1, 2)]
     assert not after["doubts"]
     assert all(before[key] == after[key] for key in ("bridges", "cut_nodes", "components"))
+
+
+@pytest.mark.parametrize(
+    ("failed", "safe"),
+    [
+        ({"nodes": ["spine01"]}, True),
+        ({"nodes": ["leaf01"]}, True),
+        ({"nodes": ["spine01", "spine02"]}, False),
+        ({"nodes": ["leaf01", "leaf02"]}, False),
+        ({"links": [["leaf01", n] for n in ("spine01", "spine02", "leaf02")]}, False),
+    ],
+)
+def test_the_reference_fabric_needs_no_configuration(failed, safe, corpus):
+    setup = Arguments(corpus / "ptm-dot/reference_topology.dot").load()
+    monitor = Monitor(setup.snapshot, setup.config, 0, {})
+    probe = read_probe({"fail": failed})
+    reply = monitor.probe(probe, monitor.question(probe), 0)
+    assert reply["verdict"] == ("safe" if safe else "unsafe")

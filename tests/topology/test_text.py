@@ -10,18 +10,33 @@ from cutwatch._base.text import read_text
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("a,b\nKiel,Zürich\n".encode("cp1252"), ", line 2: the encoding is not UTF-8"),
-        ("a,b\nKiel,Café".encode("cp1252"), ", line 2: the encoding is not UTF-8"),
+        ("a,b\nKiel,Москва\n".encode("cp1251"), ", line 2: the encoding is not UTF-8"),
+        ("a,b\nKiel,Łódź".encode("cp1250"), ", line 2: the encoding is not UTF-8"),
+        ("a,b\nKiel,東京\n".encode("shift_jis"), ", line 2: the encoding is not UTF-8"),
+        ("a,b\nKiel,Köln\n".encode() + b"\xfc,x\n", ", line 3: the encoding is not UTF-8"),
+        (b"PK\x03\x04 visio/document.xml", ": this is not text, but a Visio drawing"),
         ("Kiel,Ulm".encode("utf-16")[:-1], ": the UTF-16 text is damaged or cut short"),
         (gzip.compress(b"Kiel,Ulm\n" * 99)[:-12], ": the compressed file is cut short"),
         (gzip.compress(b"Kiel,Ulm\n")[:-8] + bytes(8), ": the compressed file is damaged"),
-        (b"PK\x03\x04 a workbook", ": this is not text, but a zip archive or a workbook"),
+        (b"PK\x03\x04 a workbook", ": this is not text, but a zip archive"),
         (b"Kiel,Ulm\nUlm,Bonn\n" + bytes(50), ", line 3: this is not text"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_what_cannot_be_decoded_is_refused_with_the_cause(content, cause, refusal):
     assert refusal(content).startswith(cause)
+
+
+@pytest.mark.parametrize("name", ["Zürich", "Café", "Größe", "L\u2019Haÿ", "São João \u2013 Sé"])
+def test_western_text_is_read_as_windows_1252_with_a_note(name, one):
+    loaded = one(f"from;to\r\nKiel;{name}".encode("cp1252"))
+    assert loaded.nodes == ["Kiel", name]
+    assert f'read as Windows-1252. If "{name.split()[0]}" in line 2' in loaded.said
+
+
+def test_a_configuration_is_never_guessed_at(write):
+    with pytest.raises(InputError, match="line 1: the encoding is not UTF-8"):
+        read_text(write({"c.toml": "Zürich".encode("cp1252")}) / "c.toml")
 
 
 def test_xml_is_read_in_the_encoding_that_it_declares(one):

@@ -9,6 +9,7 @@ import typer
 
 from .._base.errors import InputError
 from .commands import labels
+from .encoding import allow_any_name
 from .options import Command, with_flag_sets
 
 app = typer.Typer(
@@ -47,6 +48,7 @@ def _cutwatch(
 
 
 def main() -> None:
+    allow_any_name()
     try:
         app(prog_name="cutwatch")
     except Exception as error:

@@ -49,6 +49,8 @@ class NodeFacts:
     vantage: bool = False
     """Whether to look from here, where the user names no vantage node."""
     chassis_id: str | None = None
+    panel: bool = False
+    """Whether a table calls it a patch panel."""
 
     def absorb(self, other: "NodeFacts") -> None:
         """Take in more facts about the same node. Where they differ, the newer stand."""
@@ -63,6 +65,7 @@ class NodeFacts:
             self.why = self.why or other.why
         self.doubt = self.doubt or other.doubt
         self.path_doubt = self.path_doubt or other.path_doubt
+        self.panel |= other.panel
         self.vantage |= other.vantage
         self.chassis_id = other.chassis_id or self.chassis_id
         self.globe = other.globe or self.globe

@@ -6,8 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from cutwatch_core._internal import quote
+
 from .._base.errors import InputError
-from .._base.text import read_text
+from .._base.text import decode, is_workbook, naming, read_bytes
 from .._base.wording import printable
 from ._syntax import json
 
@@ -28,10 +30,32 @@ def plain(text: str) -> str:
 
 
 class File:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, sheet: tuple[str, str] | None = None) -> None:
         self.path = path
         self.name = printable(str(path))
-        self.text = plain(read_text(path))
+        self.notes: list[str] = []
+        """What was assumed or passed over to get the text."""
+        self.sheets: list[File] = []
+        """Those of a workbook, each as CSV. The workbook's own text is that of the first."""
+        self.sheet_name = ""
+        if sheet:
+            self.sheet_name, text = sheet
+            self.name += f", sheet {quote(self.sheet_name)}"
+        else:
+            with naming(path):
+                data = read_bytes(path)
+                text = self._open_workbook(data) if is_workbook(data) else decode(data, self.notes)
+        self.text = plain(text)
+
+    def _open_workbook(self, data: bytes) -> str:
+        from ._syntax.workbook import sheets
+
+        for name, text in sheets(data):
+            if text is None:
+                self.notes.append(f"skipped the hidden sheet {quote(name)}.")
+            else:
+                self.sheets.append(File(self.path, (name, text)))
+        return self.sheets[0].text if self.sheets else ""
 
     @cached_property
     def head(self) -> str:
@@ -40,6 +64,8 @@ class File:
 
     @cached_property
     def syntax(self) -> str:
+        if self.sheets or self.sheet_name:
+            return "text"
         if _JSON.match(self.head):
             return "json"
         return "xml" if _XML.match(self.head) else "text"

@@ -1,7 +1,7 @@
 """What looks like a mistake in a topology. These take a while, so only `check` looks."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from ._load import Topology
 _MARK = re.compile(r"(?<!\d)[-_ ]|[-_ ](?!\d)")
 
 
-def lint(topology: Topology, vantage: frozenset[int]) -> list[str]:
+def lint(
+    topology: Topology, vantage: frozenset[int], services: Mapping[str, tuple[int, int]]
+) -> list[str]:
     inventory = topology.inventory
     return [
         *_look_alikes("node", inventory.names.items),
@@ -23,6 +25,8 @@ def lint(topology: Topology, vantage: frozenset[int]) -> list[str]:
         *_unprintable(inventory),
         *_loops(inventory),
         *_islands(inventory, vantage),
+        *_behind_endpoints(inventory, vantage),
+        *_broken_services(inventory, services),
     ]
 
 
@@ -70,3 +74,42 @@ def _islands(inventory: Inventory, vantage: frozenset[int]) -> Iterator[str]:
         described = (f"{inventory.name(roots[t])} ({counted(sizes[t], 'node')})" for t in others)
         apart = "with no vantage node" if vantage else "apart from the largest"
         yield f"{counted(len(others), 'island')} {apart}: {_examples(described, len(others))}."
+
+
+def _behind_endpoints(inventory: Inventory, vantage: frozenset[int]) -> Iterator[str]:
+    """A node behind an endpoint is on an island of its own, and its loss of contact goes unseen."""
+    if not inventory.endpoints or not vantage:
+        return
+    whole, forest = Forest(inventory.graph), Forest(inventory.graph, (), inventory.endpoints)
+    joined = {whole.tree_of(node) for node in vantage}
+    watched = {tree for node in vantage for tree in _trees(inventory, forest, node)}
+    roots = forest.line[forest.tree_starts[: forest.component_count]].tolist()
+    behind = [
+        n for tree, n in enumerate(roots) if tree not in watched and whole.tree_of(n) in joined
+    ]
+    if behind:
+        yield (
+            f"only an endpoint joins {counted(len(behind), 'island')} to a vantage node: "
+            f"{_examples(map(inventory.name, behind), len(behind))}. No path leads there, unless "
+            "topology.transit lists that endpoint."
+        )
+
+
+def _broken_services(
+    inventory: Inventory, services: Mapping[str, tuple[int, int]]
+) -> Iterator[str]:
+    if not services:
+        return
+    forest = Forest(inventory.graph, (), inventory.endpoints)
+    for name, (one, other) in services.items():
+        apart = _trees(inventory, forest, one).isdisjoint(_trees(inventory, forest, other))
+        if apart and not inventory.graph.links_between(one, other):
+            yield f"service {quote(name)} has no path, even with nothing down."
+
+
+def _trees(inventory: Inventory, transit: Forest, node: int) -> set[int]:
+    """Give the trees of transit nodes that a node is in, or hangs on."""
+    if node not in inventory.endpoints:
+        return {transit.tree_of(node)}
+    arcs = inventory.graph.arcs_of(node)
+    return {transit.tree_of(other) for other, _ in arcs if other not in inventory.endpoints}

@@ -19,8 +19,10 @@ from ._finish import enrol_members, finish, warn_of_empty_groups
 from ._folder import find
 from ._formats import Format
 from ._merge import merge
+from ._panels import trace_panels
 from ._repeats import settle
 from ._roles import set_roles
+from ._sheets import link_sheets
 from ._suspects import find_suspects
 
 
@@ -69,7 +71,7 @@ def read(
     if not paths:
         raise InputError("no topology file is named.")
     remarks = Draft("")
-    drafts = list(_drafts(find(paths, format, remarks)))
+    drafts = list(_drafts(_parts(find(paths, format, remarks), remarks)))
     draft = merge(
         generated=[draft for name, draft in drafts if name != "toml"],
         written=[draft for name, draft in drafts if name == "toml"],
@@ -78,6 +80,8 @@ def read(
         raise InputError(f"{drafts[0][1].origin}: it holds no nodes.")
     draft.take_remarks(remarks)
     set_roles(draft, endpoints, transit)
+    if any(name == "csv" for name, _ in drafts):
+        trace_panels(draft)
     enrol_members(draft)
     warn_of_empty_groups(draft)
     exclude(draft, exclude_nodes, exclude_ports)
@@ -94,6 +98,13 @@ def read(
         frozenset(node for node, facts in draft.node_facts.items() if facts.vantage),
         {node: facts.chassis_id for node, facts in draft.node_facts.items() if facts.chassis_id},
     )
+
+
+def _parts(found: Iterator[tuple[File, Format]], remarks: Draft) -> Iterator[tuple[File, Format]]:
+    for file, format in found:
+        for note in file.notes:
+            remarks.note(f"{file.name}: {note}")
+        yield from link_sheets(file, format, remarks)
 
 
 def _drafts(found: Iterator[tuple[File, Format]]) -> Iterator[tuple[str, Draft]]:

@@ -1,6 +1,6 @@
 """Finding the links that join the same two nodes, or that end on the same port."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -101,3 +101,8 @@ def fold_into(draft: Draft, kept: int, dropped: int) -> None:
         draft.set_ports(kept, (own[0] or near, own[1] or far))
     if facts := draft.link_facts.get(dropped):
         draft.facts_of_link(kept).absorb(facts)
+
+
+def links_at(draft: Draft, nodes: Iterable[int]) -> list[int]:
+    """Give the links that end at any of some nodes."""
+    return [*np.flatnonzero(np.isin(draft.ends(), list(nodes)).any(axis=1)).tolist()]

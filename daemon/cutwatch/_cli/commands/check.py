@@ -23,26 +23,33 @@ def command(
     from .. import output
 
     setup = flags.arguments(topology).load()
-    _check_sources(setup, flags.config)
-    result = _summary(setup)
+    result = _summary(setup, _source_warnings(setup, flags.config))
     if as_json:
         output.print_json(result)
     else:
         _show(result)
 
 
-def _check_sources(setup: Setup, path: Path | None) -> None:
+def _source_warnings(setup: Setup, path: Path | None) -> list[str]:
     from ..._base.errors import InputError
     from ..._sources import Sources
 
-    if setup.config.source:
-        try:
-            Sources(setup.topology.inventory, setup.config.mqtt.prefix, setup.config.source)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+    if path is None:
+        return []
+    config = setup.config
+    try:
+        sources = Sources(setup.topology.inventory, config.mqtt.prefix, config.source)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if sources.polled or "poll" in config.model_fields_set or config.doubt.require_reports:
+        return []
+    return [
+        "nothing confirms the network, so silence counts as health: add [poll], a source with "
+        "max_age_seconds, or doubt.require_reports."
+    ]
 
 
-def _summary(setup: Setup) -> dict[str, Any]:
+def _summary(setup: Setup, source_warnings: list[str]) -> dict[str, Any]:
     from cutwatch_core._internal import Forest, risk
 
     from ..._config.loading import NO_VANTAGE
@@ -56,9 +63,9 @@ def _summary(setup: Setup) -> dict[str, Any]:
     warnings = [
         *advice.warnings,
         *topology.warnings,
-        *lint(topology, snapshot.vantage),
-        *_broken_services(setup),
+        *lint(topology, snapshot.vantage, snapshot.services),
         *_missing_files(setup.config),
+        *source_warnings,
         *([] if snapshot.vantage else [NO_VANTAGE]),
     ]
     return {
@@ -98,19 +105,6 @@ def _doubts(setup: Setup) -> list[dict[str, str]]:
             ("link", inventory.link_id, doubts.links),
         )
         for number, doubt in sorted(found.items())
-    ]
-
-
-def _broken_services(setup: Setup) -> list[str]:
-    from cutwatch_core._internal import Forest, quote
-
-    if not setup.snapshot.services:
-        return []
-    forest = Forest(setup.topology.inventory.graph)
-    return [
-        f"service {quote(name)} has no path, even with nothing down."
-        for name, (one, other) in setup.snapshot.services.items()
-        if forest.tree_of(one) != forest.tree_of(other)
     ]
 
 

@@ -1,32 +1,28 @@
-"""CSV, TSV and edge lists: a link a row."""
+"""CSV, TSV, edge lists and the sheets of a workbook: a link a row."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 
 from cutwatch_core._internal import quote
 
+from ..._base.ports import port_key
 from ..._base.wording import listing
-from .._draft import EXAMPLES, Draft, LinkFacts
+from .._draft import EXAMPLES, Draft, LinkFacts, NodeFacts, doubt
 from .._file import File
+from .._pairs import links_at
 from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
+from .._unread import name_of
 from .._values import chance, listed
+from .edge_list_cells import NO_NODE, NOT_YET, NOT_YET_CLUES, node_and_port, role_facts, status
 from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, has_header, is_measure
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
 _OTHER_SUFFIXES = {".json", ".xml", ".graphml", ".gml", ".dot", ".gv", ".toml", ".yml", ".yaml"}
-_OTHER_FORMATS = {
-    "Pajek": r"(?i)\A(?:%.*\n|\s)*+\*(vertices|network)\s",
-    "Matrix Market": r"\A%%MatrixMarket",
-    "DIMACS": r"\A(?:c(?: .*)?\n|\s)*+p [a-z]+ +\d+ +\d+",
-    "YAML other than containerlab's": r"\A(?:#.*\n|\s)*+(---\n|[\w-]+:( .*)?\n\s*(- |[\w-]+:\s))",
-    "lldpctl's plain text (run it with -f json)": r"(?m)^LLDP neighbors:$",
-    "a pointer to a file in Git LFS": r"\Aversion https://git-lfs",
-}
-_PLACEHOLDERS = (
-    *("-", "--", "->", "?", "N/A", "n/a", "#N/A", "None", "none", "NULL", "null", "NaN", "nan"),
-    *("TBD", "Unknown", "unknown"),
-)
+_ANY_DEVICE = ("localhost", "localhost.localdomain", "(none)")
+_IF_IN_USE = "correct that row, or list the link in a TOML file if it is in use"
+
+End = tuple[str, str]
+"""A node's name and its port, either of which may be blank."""
 
 
 def recognises(file: File) -> bool:
@@ -36,122 +32,202 @@ def recognises(file: File) -> bool:
 
 def is_likely(file: File) -> bool:
     """Tell a table from a script or a password that lies beside it."""
-    return file.suffix in _SUFFIXES or has_header(file)
+    return file.suffix in _SUFFIXES or any(map(has_header, file.sheets or [file]))
 
 
 def read(file: File, draft: Draft) -> None:
-    for what, start in _OTHER_FORMATS.items():
-        if re.search(start, file.head):
-            raise file.error(f"this is {what}, which cutwatch does not read.")
+    if what := name_of(file):
+        raise file.error(f"this is {what}, which cutwatch does not read.")
     layout = find_layout(file)
     if layout is None:
         return
     for title in layout.titles:
         draft.skip("line", "above the links", quote(title.text.strip(",;\t ")))
-    if layout.doubt:
-        draft.warn(layout.doubt)
+    if layout.warning:
+        draft.warn(layout.warning)
+    if layout.note:
+        draft.note(layout.note)
+    table = _Table(file, draft, layout)
     line = layout.first.number
-    pairs_by_id: dict[str, set[str]] = {}
     remaining = chunks(file.text, layout.first.offset)
     for chunk in remaining:
-        if ends := _plain_ends(chunk, layout):
-            draft.add_plain_links(draft.names.add_all(ends))
-        else:
+        if not table.add_plain(chunk):
             # A quoted cell may run on into the next chunk.
-            text = chain([chunk], remaining) if '"' in chunk else [chunk]
-            for number, one, other, facts in _links(file, draft, layout, text, line):
-                if (
-                    facts
-                    and facts.id
-                    and pairs_by_id.setdefault(facts.id, {one, other}) != {one, other}
-                ):
-                    raise file.error(f"two links have the id {quote(facts.id)}.", number)
-                draft.add_link(draft.add_node(one), draft.add_node(other), facts)
+            table.add_rows(chain([chunk], remaining) if '"' in chunk else [chunk], line)
         line += chunk.count("\n")
-    if layout.header and not draft.link_count:
+    table.doubt_contradicted()
+    if layout.header and not table.rows_seen:
         draft.note(f"has only a header, {quote(layout.separator.join(layout.header))}.")
-    _warn_of_odd_names(file, draft)
+    elif not draft.link_count and len(draft.names):
+        raise file.error("no row has a link with two ends.")
+    _point_out_odd_names(file, draft)
 
 
-def _warn_of_odd_names(file: File, draft: Draft) -> None:
-    if blanks := [quote(name) for name in _PLACEHOLDERS if draft.names.find(name) >= 0]:
-        draft.warn(
-            f"took {listing(blanks, most=EXAMPLES)} for a node. If that stands for no node, remove "
-            "those rows: it joins their other ends, and looks like a path."
+class _Table:
+    def __init__(self, file: File, draft: Draft, layout: Layout) -> None:
+        self._file, self._draft, self._layout = file, draft, layout
+        self._columns = layout.columns
+        self._has_ports = bool(layout.joiner or {"a_port", "b_port"} & {*layout.columns})
+        used = {*layout.columns.values(), *layout.statuses}
+        self._remarks = [place for place in range(layout.width) if place not in used]
+        self._pairs_by_id: dict[str, set[str]] = {}
+        self._roles: set[tuple[str, str]] = set()
+        self._absent: dict[End, tuple[str, int]] = {}
+        """The far node and the line, by the near node and port, of cables that are not there."""
+        self.rows_seen = False
+
+    def add_plain(self, chunk: str) -> bool:
+        """Add a chunk's links in one go, unless any row needs a closer look."""
+        layout = self._layout
+        if layout.joiner or {"id", "groups", "availability"} & {*self._columns}:
+            return False
+        if self._remarks and any(map(chunk.lower().__contains__, NOT_YET_CLUES)):
+            return False
+        cells = plain_cells(chunk, layout.separator, layout.width)
+        if cells is None:
+            return False
+        step = layout.width + 1
+
+        def both(suffix: str) -> list[str]:
+            column = [""] * (2 * len(cells) // step)
+            for side, name in enumerate("ab"):
+                if (place := self._columns.get(name + suffix)) is not None:
+                    column[side::2] = cells[place::step]
+            return column if layout.separator == SPACES else list(map(str.strip, column))
+
+        ends = both("")
+        if not all(ends) or (layout.header and layout.header[self._columns["a"]] in ends):
+            return False
+        if self._has_ports and not NO_NODE.isdisjoint(ends):
+            return False
+        if any(status(cell) != "live" for n in layout.statuses for cell in set(cells[n::step])):
+            return False
+        if {"a_role", "b_role"} & {*self._columns} and any(map(role_facts, set(both("_role")))):
+            return False
+        ports = both("_port") if self._has_ports else None
+        self._draft.add_plain_links(self._draft.names.add_all(ends), ports)
+        self.rows_seen = True
+        return True
+
+    def add_rows(self, text: Iterable[str], first_line: int) -> None:
+        layout = self._layout
+        for line, cells in rows(self._file, text, layout.separator, first_line):
+            if cells == layout.header and not layout.warning:
+                self._draft.skip("repeat", "of the header", f"line {line}")
+            else:
+                self.rows_seen = True
+                self._add_row(line, cells)
+
+    def doubt_contradicted(self) -> None:
+        """A list of ports has a row for each end of a cable, and one of them may say it is off."""
+        draft = self._draft
+        nodes = {draft.names.find(name) for name, _ in self._absent}
+        for link in links_at(draft, nodes) if nodes else ():
+            names = [draft.names.items[node] for node in draft.ends_of(link)]
+            for side, port in enumerate(draft.ports_of(link)):
+                far, line = self._absent.get((names[side], port_key(port or "")), ("", 0))
+                if far == names[1 - side]:
+                    detail = f"{self._file.name}, line {line}, says that it is not in use"
+                    draft.facts_of_link(link).doubt = doubt(detail, _IF_IN_USE)
+
+    def _add_row(self, line: int, cells: list[str]) -> None:
+        draft, layout = self._draft, self._layout
+        is_whole = len(cells) >= layout.width
+        if len(cells) != layout.width:
+            self._check_width(line, cells)
+            cells += [""] * (layout.width - len(cells))
+        row = {column: cells[place] for column, place in self._columns.items() if cells[place]}
+        near, far = self._end(row, "a"), self._end(row, "b")
+        if "\n" in near[0] or "\n" in far[0]:
+            raise self._file.error("a name runs on into the next line. Is a quote missing?", line)
+        if absent := next((cells[n] for n in layout.statuses if status(cells[n]) == "absent"), ""):
+            draft.skip("row", f"whose status is {quote(absent)}", f"line {line}")
+            for (name, port), (peer, _) in ((near, far), (far, near)):
+                if port and peer:
+                    self._absent[name, port_key(port)] = peer, line
+            return
+        if self._has_ports and (_is_blank(near) or _is_blank(far)):
+            name, port = far if _is_blank(near) else near
+            if name and port and name not in NO_NODE:
+                draft.add_node(name)
+                draft.skip("port", "with no peer", f"{name}:{port}")
+                return
+            if is_whole and (name or not port):
+                draft.skip("row", "with no link in it", f"line {line}")
+                return
+        if not near[0] or not far[0]:
+            raise self._file.error(self._missing_end(cells, near, far), line)
+        facts = self._facts(line, row, cells) if layout.width > 2 else LinkFacts()
+        facts.ports = near[1] or None, far[1] or None
+        names = {near[0], far[0]}
+        if facts.id and self._pairs_by_id.setdefault(facts.id, names) != names:
+            raise self._file.error(f"two links have the id {quote(facts.id)}.", line)
+        one, other = self._node(near[0], row.get("a_role")), self._node(far[0], row.get("b_role"))
+        draft.add_link(one, other, facts)
+
+    def _end(self, row: dict[str, str], side: str) -> End:
+        if self._layout.joiner:
+            return node_and_port(row.get(side, ""), self._layout.joiner)
+        return row.get(side, ""), row.get(f"{side}_port", "")
+
+    def _node(self, name: str, role: str | None) -> int:
+        if not role or (name, role) in self._roles:
+            return self._draft.add_node(name)
+        self._roles.add((name, role))
+        return self._draft.add_node(name, role_facts(role))
+
+    def _facts(self, line: int, row: dict[str, str], cells: list[str]) -> LinkFacts:
+        facts = LinkFacts(row.get("id"), groups=listed(row["groups"]) if "groups" in row else ())
+        if "availability" in row:
+            facts.availability = chance(row["availability"])
+            if facts.availability is None:
+                wrong = quote(row["availability"])
+                message = f"availability is from 0 to 1, or a percentage, not {wrong}."
+                raise self._file.error(message, line)
+        odd = [cells[n] for n in self._layout.statuses if cells[n] and status(cells[n]) != "live"]
+        odd += [cells[n] for n in self._remarks if NOT_YET.match(cells[n])]
+        if odd:
+            facts.doubt = doubt(f"its row in {self._file.name} says {quote(odd[0])}", _IF_IN_USE)
+        return facts
+
+    def _check_width(self, line: int, cells: list[str]) -> None:
+        """Refuse a row in which a name seems to have been split at a separator."""
+        layout = self._layout
+        if not any(cells[layout.width :]) or (not layout.header and is_measure(cells[2])):
+            return
+        raise self._file.error(
+            f"the row has {len(cells)} columns, not {layout.width}. If a name holds "
+            f"{self._separator()}, put it in double quotes."
+            + ("" if layout.header else f" {ADD_A_HEADER}"),
+            line,
         )
+
+    def _missing_end(self, cells: list[str], near: End, far: End) -> str:
+        if port := next((port for name, port in (near, far) if port and not name), ""):
+            return f"the port {quote(port)} has no node. Name the node in every row."
+        if not (end := near[0] or far[0]):
+            return "the link has no ends."
+        if sum(map(bool, cells)) > 1:
+            return f"the link has one end, {quote(end)}."
+        return f"the link has one end, {quote(end)}. Is the separator {self._separator()}?"
+
+    def _separator(self) -> str:
+        return SEPARATORS.get(self._layout.separator, quote(self._layout.separator))
+
+
+def _is_blank(end: End) -> bool:
+    return all(not cell or cell in NO_NODE for cell in end)
+
+
+def _point_out_odd_names(file: File, draft: Draft) -> None:
+    for name in (*sorted(NO_NODE), *_ANY_DEVICE):
+        if draft.names.find(name) >= 0:
+            may_be_several = doubt(
+                f"{quote(name)} may stand for several devices, or for none",
+                "give each its own name, or list it in topology.transit (--transit) if it is one",
+            )
+            draft.add_node(name, NodeFacts(path_doubt=may_be_several))
     if " # " in file.text and (names := [quote(n) for n in draft.names.items if " # " in n]):
         draft.warn(
             f"took {listing(names, most=EXAMPLES)} for a node. A comment needs a line of its own."
         )
-
-
-def _plain_ends(chunk: str, layout: Layout) -> list[str] | None:
-    """Give the ends of a chunk's links, unless any row needs a closer look."""
-    if len(layout.columns) > 2:
-        return None
-    cells = plain_cells(chunk, layout.separator, layout.width)
-    if cells is None:
-        return None
-    step = layout.width + 1
-    ends = [""] * (2 * len(cells) // step)
-    ends[0::2] = cells[layout.columns["a"] :: step]
-    ends[1::2] = cells[layout.columns["b"] :: step]
-    if layout.separator != SPACES:
-        ends = list(map(str.strip, ends))
-    if not all(ends) or (layout.header and layout.header[layout.columns["a"]] in ends):
-        return None
-    return ends
-
-
-def _links(
-    file: File, draft: Draft, layout: Layout, text: Iterable[str], first_line: int
-) -> Iterator[tuple[int, str, str, LinkFacts | None]]:
-    """Give the line, the ends and the facts of each link, looking at every row."""
-    a, b = layout.columns["a"], layout.columns["b"]
-    for line, cells in rows(file, text, layout.separator, first_line):
-        if cells == layout.header and not layout.doubt:
-            draft.skip("repeat", "of the header", f"line {line}")
-            continue
-        if len(cells) != layout.width:
-            _check_width(file, line, cells, layout)
-            cells += [""] * (layout.width - len(cells))
-        if not cells[a] or not cells[b]:
-            raise file.error(_missing_end(cells, layout), line)
-        if "\n" in cells[a] or "\n" in cells[b]:
-            raise file.error("a name runs on into the next line. Is a quote missing?", line)
-        facts = _facts(file, line, cells, layout) if len(layout.columns) > 2 else None
-        yield line, cells[a], cells[b], facts
-
-
-def _check_width(file: File, line: int, cells: list[str], layout: Layout) -> None:
-    """Refuse a row in which a name seems to have been split at a separator."""
-    if not any(cells[layout.width :]) or (not layout.header and is_measure(cells[2])):
-        return
-    separator = SEPARATORS.get(layout.separator, quote(layout.separator))
-    raise file.error(
-        f"the row has {len(cells)} columns, not {layout.width}. If a name holds {separator}, put "
-        f"it in double quotes.{'' if layout.header else ' ' + ADD_A_HEADER}",
-        line,
-    )
-
-
-def _missing_end(cells: list[str], layout: Layout) -> str:
-    end = cells[layout.columns["a"]] or cells[layout.columns["b"]]
-    if not end:
-        return "the link has no ends."
-    if sum(map(bool, cells)) > 1:
-        return f"the link has one end, {quote(end)}."
-    separator = SEPARATORS.get(layout.separator, quote(layout.separator))
-    return f"the link has one end, {quote(end)}. Is the separator {separator}?"
-
-
-def _facts(file: File, line: int, cells: list[str], layout: Layout) -> LinkFacts:
-    row = {column: cells[place] for column, place in layout.columns.items() if cells[place]}
-    facts = LinkFacts(row.get("id"), (row.get("a_port"), row.get("b_port")))
-    facts.groups = listed(row.get("groups"))
-    if "availability" in row:
-        facts.availability = chance(row["availability"])
-        if facts.availability is None:
-            wrong = quote(row["availability"])
-            raise file.error(f"availability is from 0 to 1, or a percentage, not {wrong}.", line)
-    return facts

@@ -2,134 +2,90 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
-from typing import Annotated, Any, Self, TypeVar
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+import numpy as np
+from pydantic import ValidationError
 
 from cutwatch_core._internal import quote, suggest
 
 from ..._base.validation import Strict, explain
-from .._draft import Draft, GroupEntry, LinkFacts, NodeFacts
+from .._draft import Draft, GroupEntry, LinkDetails
 from .._file import File
-from .._syntax.limits import DEEPEST, TOO_DEEP
+from .._syntax.limits import LONG_TOML_KEY, TOO_DEEP
+from .._syntax.toml_shapes import Irregular
+from .native_entries import Contents, Group, Link, Node
+from .native_shapes import read_by_shapes
 
 _KEYS = ("version", "node", "link", "group")
 _START = re.compile(r"(?m)^[ \t]*(\[\[ *\w+ *\]\] *(#|$)|(node|link|group)s? *= *\[)")
-_LONG_KEY = re.compile(rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{DEEPEST}}}""")
-
-
-def _name(value: Any) -> str:
-    if type(value) not in (str, int):
-        raise ValueError("should be a name in quotes")
-    if not (name := str(value).strip()):
-        raise ValueError("should not be empty")
-    return name
-
-
-def _list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-def _two(value: Any) -> Any:
-    if not isinstance(value, list) or len(value) != 2:
-        raise ValueError('should be a list of two, such as ["a", "b"]')
-    return value
-
-
-def _link_reference(value: Any) -> Any:
-    return tuple(map(_name, _two(value))) if isinstance(value, list) else _name(value)
-
-
-Name = Annotated[str, BeforeValidator(_name)]
-NameList = Annotated[tuple[Name, ...], BeforeValidator(_list)]
-Port = Annotated[str | None, BeforeValidator(lambda port: None if port == "" else _name(port))]
-Chance = Annotated[float, Field(ge=0, le=1, strict=True)]
-
-
-class _Node(Strict):
-    name: Name
-    aliases: NameList = ()
-    groups: NameList = ()
-    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[float, Field(ge=-180, le=180)] | None = None
-    availability: Chance | None = None
-    transit: Annotated[bool, Field(strict=True)] | None = None
-    chassis_id: Name | None = None
-
-    @model_validator(mode="after")
-    def _both_or_neither(self) -> Self:
-        if (self.lat is None) != (self.lon is None):
-            raise ValueError("lat and lon go together")
-        return self
-
-
-class _Link(Strict):
-    ends: Annotated[tuple[Name, Name], BeforeValidator(_two)]
-    id: Name | None = None
-    ports: Annotated[tuple[Port, Port], BeforeValidator(_two)] = (None, None)
-    groups: NameList = ()
-    availability: Chance | None = None
-
-
-class _Group(Strict):
-    name: Name
-    nodes: NameList = ()
-    links: Annotated[
-        tuple[Annotated[str | tuple[str, str], BeforeValidator(_link_reference)], ...],
-        BeforeValidator(_list),
-    ] = ()
-    availability: Chance | None = None
 
 
 Entry = TypeVar("Entry", bound=Strict)
-
-
-def read(file: File, draft: Draft) -> None:
-    document = _parse(file)
-    for _, node in _entries(file, document, "node", _Node):
-        if draft.names.find(node.name) >= 0:
-            draft.tally("merged", "node", "listed before", node.name)
-        globe = None if node.lon is None or node.lat is None else (node.lon, node.lat)
-        facts = NodeFacts(node.aliases, None, node.groups, globe, None, node.availability)
-        facts.chassis_id = node.chassis_id
-        if node.transit is not None:
-            facts.transit, facts.why, facts.by_hand = node.transit, "transit = false", True
-        draft.add_node(node.name, facts)
-    # A link may name a node by one of its aliases.
-    aliases: dict[str, set[int]] = {}
-    for number, facts in draft.node_facts.items():
-        for alias in facts.aliases:
-            aliases.setdefault(alias, set()).add(number)
-
-    def end(name: str) -> int:
-        owners = aliases.get(name, ())
-        return (
-            min(owners) if len(owners) == 1 and draft.names.find(name) < 0 else draft.add_node(name)
-        )
-
-    ids: set[str | None] = set()
-    for line, link in _entries(file, document, "link", _Link):
-        if link.id and link.id in ids:
-            raise file.error(f"two links have the id {quote(link.id)}.", line)
-        ids.add(link.id)
-        one, other = map(end, link.ends)
-        draft.add_link(one, other, LinkFacts(link.id, link.ports, link.groups, link.availability))
-    for line, group in _entries(file, document, "group", _Group):
-        place = f"{file.name}, line {line}" if line else file.name
-        entry = GroupEntry(place, group.name, group.nodes, group.links, group.availability)
-        draft.group_entries.append(entry)
 
 
 def recognises(file: File) -> bool:
     return bool(_START.search(file.head))
 
 
-def _parse(file: File) -> dict[str, Any]:
-    if long_key := _LONG_KEY.search(file.text):
+def read(file: File, draft: Draft) -> None:
+    try:
+        contents = read_by_shapes(file.text)
+    except (Irregular, ValidationError):
+        # This way is slow, but it reads any TOML, and can say where a mistake is.
+        contents = _read_table_by_table(file)
+    nodes = draft.names.add_all(contents.nodes)
+    for again in np.flatnonzero(np.diff(np.maximum.accumulate(nodes), prepend=-1) == 0).tolist():
+        draft.tally("merged", "node", "listed before", contents.nodes[again])
+    for number, facts in sorted(contents.node_facts.items()):
+        draft.add_node(contents.nodes[number], facts)
+    ends = draft.names.add_all(_without_aliases(draft, contents.ends))
+    draft.add_plain_links(ends, contents.ports if any(contents.ports) else None)
+    draft.link_facts |= sorted(contents.link_facts.items())
+    for line, group in zip(
+        _lines(file, "group", len(contents.groups)), contents.groups, strict=True
+    ):
+        where = f"{file.name}, line {line}" if line else file.name
+        entry = GroupEntry(where, group.name, group.nodes, group.links, group.availability)
+        draft.group_entries.append(entry)
+
+
+def _without_aliases(draft: Draft, ends: list[str]) -> list[str]:
+    """A link may name a node by one of its aliases."""
+    owners = defaultdict(set)
+    for node, facts in draft.node_facts.items():
+        for alias in facts.aliases:
+            owners[alias].add(draft.names.items[node])
+    names = {a: min(its) for a, its in owners.items() if len(its) == 1 and draft.names.find(a) < 0}
+    return list(map(names.get, ends, ends)) if names else ends
+
+
+def _read_table_by_table(file: File) -> Contents:
+    document = _parse(file, file.text)
+    contents = Contents()
+    for _, node in _entries(file, document, "node", Node):
+        contents.node_facts[len(contents.nodes)] = node.facts()
+        contents.nodes.append(node.name)
+    ids: set[str | None] = set()
+    for number, (line, link) in enumerate(_entries(file, document, "link", Link)):
+        if link.id and link.id in ids:
+            raise file.error(f"two links have the id {quote(link.id)}.", line)
+        ids.add(link.id)
+        contents.ends += link.ends
+        contents.ports += [port or "" for port in link.ports]
+        if link.details() != LinkDetails():
+            contents.link_facts[number] = link.details()
+    contents.groups = [group for _, group in _entries(file, document, "group", Group)]
+    return contents
+
+
+def _parse(file: File, text: str) -> dict[str, Any]:
+    if long_key := LONG_TOML_KEY.search(text):
         raise file.error(TOO_DEEP, file.line_at(long_key.start()))
     try:
-        document = tomllib.loads(file.text)
+        document = tomllib.loads(text)
     except ValueError as error:
         raise file.error(f"this is not valid TOML: {error}.") from None
     except RecursionError:
@@ -157,11 +113,18 @@ def _entries(
     tables = document.get(key, [])
     if not isinstance(tables, list):
         raise file.error(f"write [[{key}]], with two brackets, above each {key}.")
-    heading = re.compile(rf"\s*\[\[\s*{key}\s*\]\]")
-    lines = [n for n, text in enumerate(file.text.split("\n"), start=1) if heading.match(text)]
-    for place, table in enumerate(tables):
-        line = lines[place] if len(lines) == len(tables) else None
+    for number, (line, table) in enumerate(
+        zip(_lines(file, key, len(tables)), tables, strict=True)
+    ):
         try:
             yield line, model.model_validate(table)
         except ValidationError as error:
-            raise file.error(f"{key} {place + 1}: {explain(error, model)}", line) from None
+            raise file.error(f"{key} {number + 1}: {explain(error, model)}", line) from None
+
+
+def _lines(file: File, key: str, count: int) -> Sequence[int | None]:
+    """Give the line of each table of a kind, if each has a heading."""
+    heading = re.compile(rf"\s*\[\[\s*{key}\s*\]\]")
+    text = file.text.split("\n") if count else []
+    lines = [n for n, line in enumerate(text, start=1) if heading.match(line)]
+    return lines if len(lines) == count else [None] * count
