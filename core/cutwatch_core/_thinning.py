@@ -21,18 +21,18 @@ def thinning_doubts(before: Reach, fail: Selection, keep: float, doubts: Doubts)
     for node, lost in _losses(before, fail).items():
         # The margin is by how many links the node is over its share, neighbour by neighbour.
         margins: dict[int, float] = {}
-        unsure = []
+        unsure: dict[int, int] = {}
         for neighbour, link in _live_arcs(before, node):
             if link in lost:
                 margins[neighbour] = margins.get(neighbour, 0) - keep
             elif link in doubts.links:
-                unsure.append(link)
+                unsure[link] = neighbour
             else:
                 margins[neighbour] = margins.get(neighbour, 0) + 1 - keep
         shaky = {other for other, margin in margins.items() if margin > 0 and other in doubts.nodes}
         if sum(margin for other, margin in margins.items() if other not in shaky) < -_ROUNDING:
             links.update(unsure)
-            nodes |= shaky
+            nodes |= shaky | (doubts.nodes.keys() & set(unsure.values()))
     return Selection(frozenset(links), frozenset(nodes))
 
 

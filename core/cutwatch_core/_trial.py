@@ -76,7 +76,7 @@ class Trial:
                 arcs = unlike_arcs(after.sure.pieces, node)
                 broken += [(n, node) for n, k in arcs if reported.carries(k) and component(n) >= 0]
 
-        anchors: dict[int, dict[int, int]] = {}  # by reported component: a node on each anchor
+        anchors: dict[int, set[int]] = {}  # by reported component
         hanging = []
         for near, far in broken:
             if near in fail.nodes:
@@ -87,12 +87,12 @@ class Trial:
                 # What is certainly reachable after was so before.
                 touched.discard(near)
                 if (anchor := self._need_reached(after, near)) >= 0:
-                    anchors.setdefault(component(near), {})[anchor] = near
+                    anchors.setdefault(component(near), set()).add(anchor)
         for part in anchors.values():
             if len(part) > 1:
-                self._fail_between(part.values())
+                self._fail_between(map(after.first_node, part))
         for near, far in hanging:
-            if anchors.get(component(far), {}).keys().isdisjoint(footing(after.sure.pieces, near)):
+            if anchors.get(component(far), set()).isdisjoint(footing(after.sure.pieces, near)):
                 self._check_endpoint(near, far)
         for node in touched:
             if component(node) >= 0:

@@ -123,6 +123,8 @@ def harmless_alone(truth, doubtful, probe):
     strict = Reference(truth.graph, truth.vantage, truth.services, truth.endpoints | nodes | paths)
     if nodes & truth.vantage or len(strict.intact.parts) != len(truth.intact.parts):
         return False
+    if strict.intact.loose != truth.intact.loose:
+        return False
     left = strict.remains((failed[0] | links, failed[1]))
     return (
         truth.harm(links, nodes | paths, **base)["safe"]
