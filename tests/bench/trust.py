@@ -1,0 +1,114 @@
+"""What polling, history and claims add to the work that was there without them."""
+
+import http.client
+import json
+import random
+import tempfile
+import time
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from cutwatch._live.journal import Journal
+from tests.bench import networks
+from tests.bench.daemon import churn, write
+from tests.bench.probes import NOW, Subject, in_turns
+from tests.bench.report import Row
+from tests.support.servers import TOKEN, Daemon
+
+
+def polled(links):
+    plain, watched = Subject(links, "n0"), Subject(links, "n0")
+    terms = {"state": "up", "reporter": "poller", "valid_seconds": 90}
+    for start in range(0, 50_000, 5000):
+        events = [{"link": link, **terms} for link in links[start : start + 5000]]
+        watched.monitor.apply(watched.sources.read_events(json.dumps(events).encode(), NOW), NOW)
+    watched.monitor.settle(NOW)
+    for work, timer in (("a probe", Subject.probe_time), ("an event", Subject.event_time)):
+        ours, theirs = in_turns(lambda t=timer: t(watched), lambda t=timer: t(plain))
+        yield Row(f"{work} with 100,000 polled ports", ours, "with none", theirs, at_most=1.5)
+
+
+class Intake:
+    """Messages are read, applied and committed as the daemon does it, with no broker."""
+
+    def __init__(self, links, folder, history):
+        self.subject, self.events, self.now = Subject(links, "n0"), churn(links), NOW
+        self.journal = Journal(folder)
+        if not history:
+            self.subject.monitor.outages._timeline.extend = lambda *_, **__: ()
+
+    def time(self, size, messages, commits):
+        monitor, read = self.subject.monitor, self.subject.sources.read_events
+        spent = 0
+        for _ in range(commits):
+            payloads = [json.dumps([*islice(self.events, size)]).encode() for _ in range(messages)]
+            self.now += 0.01
+            began = time.process_time()
+            for payload in payloads:
+                monitor.apply(read(payload, self.now), self.now)
+            self.journal.write(monitor.unsaved(self.now))
+            spent += time.process_time() - began
+        return spent / (size * messages * commits)
+
+
+def history(links, folder):
+    both = [Intake(links, folder / str(kept), kept) for kept in (True, False)]
+    for work, shape in (("single events", (1, 20, 100)), ("lists of 1,000", (1000, 1, 40))):
+        ours, theirs = in_turns(*(lambda it=it, shape=shape: it.time(*shape) for it in both))
+        yield Row(f"intake with history, {work}", ours, "without", theirs, at_most=1.1)
+    for intake in both:
+        intake.journal.close()
+
+
+def claims(links, folder):
+    daemon = Daemon(
+        folder / "daemon",
+        write(folder / "network.csv", links),
+        1,
+        topology={"vantage": ["n0"]},
+        mqtt={"enabled": False},
+    ).start()
+    rng, now = random.Random(1), time.time()
+    connection = http.client.HTTPConnection("127.0.0.1", daemon.port)
+
+    def ask(method, route, body=None):
+        data, began = json.dumps(body).encode(), time.perf_counter()
+        connection.request(method, route, data, {"Authorization": f"Bearer {TOKEN}"})
+        reply = connection.getresponse().read()
+        return time.perf_counter() - began, json.loads(reply)
+
+    def request(**more):
+        start = now + 3600 * rng.randrange(1, 720)
+        return {"fail": {"links": [rng.choice(links)]}, "start": start, "seconds": 14_400, **more}
+
+    try:
+        for _ in range(1000):
+            assert "state" in ask("POST", "/api/v1/claims", request(force=True))[1]
+        granted, probes, commits = [], [], []
+        with closing(Journal(folder / "beside")) as journal:
+            while len(granted) < 500:
+                body = request()
+                probes.append(ask("POST", "/api/v1/probe", {"fail": body["fail"]})[0])
+                seconds, reply = ask("POST", "/api/v1/claims", body)
+                if "state" in reply:
+                    granted.append(seconds)
+                    ask("DELETE", f"/api/v1/claims/{reply['id']}")
+                    began = time.perf_counter()
+                    journal.write({("claim", reply["id"]): body})
+                    commits.append(time.perf_counter() - began)
+    finally:
+        daemon.kill()
+    work = "a claim over HTTP, less a commit, with 1,000 scheduled"
+    ours = np.median(granted) - np.median(commits)
+    return Row(work, ours, "a probe over HTTP", np.median(probes), at_most=3)
+
+
+def run():
+    links = networks.access_rings(100_000)
+    yield from polled(links)
+    with tempfile.TemporaryDirectory() as name:
+        yield from history(links, Path(name))
+        yield claims(links, Path(name))
