@@ -106,3 +106,24 @@ def test_the_last_will_of_a_killed_client_marks_its_node_down(campus, broker, st
             finally:
                 device.kill()
         eventually(lambda node=node: status(daemon, node) == "down")
+
+
+def test_a_reload_keeps_the_indexes_and_a_state_that_cannot_be_read_is_a_doubt(
+    tmp_path, broker, start_daemon, connect
+):
+    path = tmp_path / "fabric.clab.yml"
+    path.write_text(FABRIC)
+    daemon = start_daemon(
+        path, broker, topology={"vantage": ["leaf2"]}, source=[{"preset": "telegraf"}]
+    )
+    client = connect(broker)
+
+    def verdict_after(line):
+        client.publish("telegraf/poller/snmp", line)
+        return client.probe(fail={"nodes": ["spine2"]})["verdict"]
+
+    poll = "interface,sysName=leaf1,ifName=ethernet-1/49,ifIndex=49 ifOperStatus="
+    assert verdict_after(f"{poll}4i") == "unsure"
+    assert verdict_after(f"{poll}1i") == "safe"
+    daemon.reload()
+    assert verdict_after("snmp_trap,source=192.0.2.11,name=linkDown ifIndex.49=49i") == "unsafe"
