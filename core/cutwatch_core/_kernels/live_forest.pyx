@@ -34,7 +34,8 @@ cdef enum:
 cdef enum:  # the flags of a node or link
     DOWN = 1
     NOTED = 2  # it is in the list of changes
-    ENDPOINT = 4
+    CHANGED = 4  # it is not as it was when that list was last taken
+    ENDPOINT = 8
 
 cdef enum:  # in steps of a search
     CHILD_TURN = 96  # the root is mostly on the larger side, so the child gets longer turns
@@ -166,18 +167,22 @@ cdef class LiveForest:
         return None if self.resting else self.components
 
     def take_changes(self):
-        cdef int change
+        cdef int change, flags
         cdef list links = []
         cdef list nodes = []
         while self.change_count:
             self.change_count -= 1
             change = self.changes[self.change_count]
             if change >= 0:
-                self.link_flags[change] &= ~NOTED
-                links.append((change, <bint>(self.link_flags[change] & DOWN)))
+                flags = self.link_flags[change]
+                self.link_flags[change] &= ~(NOTED | CHANGED)
+                if flags & CHANGED:
+                    links.append((change, <bint>(flags & DOWN)))
             else:
-                self.nodes[~change].flags &= ~NOTED
-                nodes.append((~change, <bint>(self.nodes[~change].flags & DOWN)))
+                flags = self.nodes[~change].flags
+                self.nodes[~change].flags &= ~(NOTED | CHANGED)
+                if flags & CHANGED:
+                    nodes.append((~change, <bint>(flags & DOWN)))
         return links, nodes
 
     cdef int _find_both(self, u, v, int* one, int* other) except -1:
@@ -256,7 +261,7 @@ cdef class LiveForest:
             return
         if not self.link_flags[link] & NOTED:
             self._note(link)
-        self.link_flags[link] = NOTED | down
+        self.link_flags[link] = (self.link_flags[link] ^ (DOWN | CHANGED)) | NOTED
         if down:
             self._cut(link)
         else:
@@ -269,7 +274,7 @@ cdef class LiveForest:
             return
         if not it.flags & NOTED:
             self._note(~node)
-        it.flags = it.flags & ENDPOINT | NOTED | down
+        it.flags = (it.flags ^ (DOWN | CHANGED)) | NOTED
         if down:
             self._isolate(node)
             self.components -= 1
