@@ -1,12 +1,14 @@
-"""Single risks, cutting pairs and availability trials, each beside a recount."""
+"""Single risks, cutting pairs, availability trials and plans, each beside a recount."""
 
 import math
 import random
 import time
+from dataclasses import replace
 
 import igraph
 import networkx as nx
 
+from cutwatch._analysis.plan import Plan
 from cutwatch._analysis.risks import Risks
 from cutwatch_core import Network
 from cutwatch_core._network import inventory_of
@@ -21,6 +23,7 @@ from tests.bench.report import Row
 
 SAMPLE = 3000
 TRIALS = 100_000
+RING = 3000
 
 
 def run():
@@ -29,6 +32,8 @@ def run():
     world = _snapshot(backbone("backbone/world"))
     yield _cutting_pairs(world)
     yield _availability(world)
+    yield _risks_with_endpoints()
+    yield _ring_plan()
 
 
 def _snapshot(links):
@@ -53,6 +58,42 @@ def _single_risks(links):
     assert answer["single_count"]["links"] == bridges
     work = "single risks with their impact, 1,000,000 nodes"
     return Row(work, ours, "networkx, the bridges alone", theirs, at_least=20)
+
+
+def _fabric(servers):
+    """Give four spines, and for each rack of 40 servers a pair of leaves."""
+    links = [(f"spine{s}", f"leaf{leaf}") for s in range(4) for leaf in range(servers // 20)]
+    links += [
+        (f"server{n}", f"leaf{n // 40 * 2 + side}") for n in range(servers) for side in (0, 1)
+    ]
+    inventory = _snapshot(links).inventory
+    endpoints = frozenset(inventory.node(f"server{n}") for n in range(servers))
+    return Snapshot(replace(inventory, endpoints=endpoints))
+
+
+def _risks_with_endpoints():
+    def seconds(snapshot):
+        taken, answer = _best_of_three(lambda: Risks().answer(snapshot, Effort()))
+        assert answer["single"] == []
+        return taken
+
+    large, small = seconds(_fabric(100_000)), seconds(_fabric(10_000))
+    work = "single risks, a leaf-spine fabric with 100,000 dual-homed servers"
+    return Row(work, large, "ten times that of 10,000 servers", 10 * small, at_most=2)
+
+
+def _ring_plan():
+    """A plan that tries each link in each wave asks about every pair of them."""
+    links = [(f"n{node}", f"n{(node + 1) % RING}") for node in range(RING)]
+    snapshot, rng = _snapshot(links), random.Random(1)
+    ours, answer = _best_of_three(lambda: Plan(links=links).answer(snapshot, Effort()))
+    assert len(answer["waves"]) == RING
+    impact = Baseline(snapshot, Effort()).impact()
+    pairs = [rng.sample(range(RING), 2) for _ in range(SAMPLE)]
+    sample, _ = _best_of_three(lambda: [impact.of(pair) for pair in pairs])
+    theirs = sample / SAMPLE * math.comb(RING, 2)
+    work = f"a plan for all {RING:,} links of a ring"
+    return Row(work, ours, "our oracle, asked about each pair (sampled)", theirs, at_least=10)
 
 
 def _recount(snapshot, failures, question):

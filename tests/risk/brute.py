@@ -108,6 +108,10 @@ class Recount:
         more, failed = self.selection(elements), self.snapshot.failed
         return self._without(Selection(more.links | failed.links, more.nodes | failed.nodes))
 
+    def between(self, u, v, elements=()):
+        """Give what a path between two nodes may use."""
+        return self.graph(elements)
+
     def components(self, elements=()):
         return list(nx.connected_components(self.graph(elements)))
 

@@ -13,11 +13,12 @@ from cutwatch._analysis.risks import Report, Risks, shortened
 from cutwatch._base.errors import Refusal
 from cutwatch._cli.commands import risks as view
 from cutwatch_core._assessor import Assessor
-from cutwatch_core._inventory import Group
+from cutwatch_core._inventory import Doubts, Group
 from cutwatch_core._risk import mixed_pairs as sweep
 from cutwatch_core._risk.effort import Effort, StoppedError
 from cutwatch_core._risk.mixed_pairs import mixed_pairs
 from tests.risk.brute import random_snapshot, snapshot_of
+from tests.risk.truth import DOUBT, endpoint_snapshot, with_inventory
 
 RING = snapshot_of(8, [(node, (node + 1) % 8) for node in range(8)])
 DOUBLED_RING = snapshot_of(8, [(node, (node + 1) % 8) for node in range(8)] * 2)
@@ -41,8 +42,8 @@ def pairs_in(row):
 
 
 def test_a_probe_of_the_names_in_any_row_says_what_the_row_does():
-    for seed in range(60):
-        snapshot = random_snapshot(seed, density=0.8)
+    for seed in range(80):
+        snapshot = random_snapshot(seed, density=0.8) if seed < 50 else endpoint_snapshot(seed)
         answer = Risks(depth=2).answer(snapshot, Effort())
         assert not answer["truncated"]
         for row in answer["single"] + answer["split_only"] + answer["double"]:
@@ -79,6 +80,50 @@ def test_a_shortened_answer_is_the_one_at_that_limit():
     for limit in range(7):
         assert shortened(whole, limit) == Risks(limit=limit).answer(chain, Effort())
         assert shortened(whole, limit)["truncated"] == (limit < 5)
+
+
+def test_folding_leaves_the_head_of_a_spur_and_keeps_the_counts():
+    links = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 6), (1, 7), (0, 8), (1, 8)]
+    snapshot = snapshot_of(9, links, vantage=frozenset({0, 1}))
+    snapshot = with_inventory(snapshot, endpoints=frozenset({7, 8}))
+    whole, short = (Risks(depth=2, fold=it).answer(snapshot, Effort()) for it in (False, True))
+    assert [row["name"] for row in short["single"]] == ["n2--n3", "n2", "n1"]
+    for key in ("single", "double"):
+        assert short[key] == [row for row in whole[key] if not row["folded"]]
+        assert short[f"{key}_count"] == whole[f"{key}_count"]
+    assert (len(whole["single"]), short["folded_count"], short["folded_rings_count"]) == (10, 7, 1)
+    assert not short["truncated"]
+
+
+def test_an_answer_names_a_doubt_of_the_topology_only_if_it_depends_on_it():
+    # Node 3 may be an endpoint. It is the second way to node 2, and nothing to nodes 0 and 1.
+    links = [(0, 1), (0, 1), (1, 2), (1, 3), (3, 2), (0, 4)]
+
+    def named(question, node):
+        snapshot = with_inventory(snapshot_of(5, links), doubts=Doubts(paths={node: DOUBT}))
+        return [row["name"] for row in question.answer(snapshot, Effort())["doubts"]]
+
+    def about(pair):
+        return Paths(between=pair), Availability(pairs=[pair], link_availability=0.9, trials=10)
+
+    for question in (Risks(), Risks(depth=2), *about(("n0", "n2"))):
+        assert (named(question, 3), named(question, 4)) == (["n3"], [])
+    for question in about(("n0", "n1")):
+        assert named(question, 3) == []
+
+
+def test_a_plan_lists_what_is_unsure_with_its_doubts_and_under_a_gap_plans_nothing():
+    snapshot = replace(snapshot_of(2, [(0, 1), (0, 1)]), doubts=Doubts(links={1: DOUBT}))
+    question = Plan(links=[("n0", "n1")])
+    answer = question.answer(snapshot, Effort())
+    [row] = answer["unsafe"]
+    assert [wave["links"] for wave in answer["waves"]] == [["n0--n1~2"]]
+    assert (row["name"], row["verdict"]) == ("n0--n1", "unsure")
+    assert row["doubts"] == [{"kind": "link", "name": "n0--n1~2", "why": "topology"}]
+    assert DOUBT.remedy in row["reasons"][0]
+    answer = question.answer(replace(snapshot, gaps=("events were dropped",)), Effort())
+    assert answer["waves"] == []
+    assert [row["reasons"][0] for row in answer["unsafe"]] == ["events were dropped"] * 2
 
 
 def test_a_ring_is_one_row_with_its_nodes():
@@ -143,6 +188,8 @@ def test_with_several_pairs_the_least_available_leads():
         (Paths, {"between": ["n1", "N1"]}, "bad_request", 'both ends are "n1"'),
         (Paths, {"between": ["n1", "m1"]}, "unknown_node", 'no node "m1"'),
         (Plan, {"node": ["n1"]}, "bad_request", 'Did you mean "nodes"?'),
+        (Plan, {"nodes": ["n1"], "keep": 50}, "bad_request", "keep"),
+        (Plan, {"nodes": ["n1"], "trust": "yes"}, "bad_request", "trust"),
         (Plan, {}, "bad_request", "nothing to plan"),
         (Plan, {"groups": ["duct"]}, "unknown_group", 'no group "duct"'),
         (Plan, {"nodes": ["n1"] * 10_001}, "too_large", "10,000"),

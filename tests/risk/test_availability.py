@@ -12,13 +12,14 @@ from cutwatch_core._risk.availability import Defaults, Model
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.interval import clopper_pearson
 from tests.risk.brute import Recount, random_snapshot, real_snapshot, snapshot_of
+from tests.risk.truth import recount_of, with_inventory
 
 BRIDGE = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
 
 
 def exact_unavailability(snapshot, chances, pair):
     """Add up every state of the elements that can fail."""
-    recount, total = Recount(snapshot), 0.0
+    recount, total = recount_of(snapshot), 0.0
     for state in product([True, False], repeat=len(chances)):
         down = [element for element, up in zip(chances, state, strict=True) if not up]
         if not recount.connected(*pair, down):
@@ -46,6 +47,9 @@ def test_the_estimate_agrees_with_enumeration_on_random_multigraphs():
     for seed in range(250):
         snapshot, rng = random_snapshot(seed, most_nodes=5, density=0.8), random.Random(seed)
         elements = Recount(snapshot).elements
+        if seed % 3 == 0:
+            nodes = range(snapshot.inventory.graph.node_count)
+            snapshot = with_inventory(snapshot, endpoints=frozenset(rng.sample(nodes, 2)))
         chances = {
             element: rng.choice([0.3, 0.6, 0.9, 0.9, 0.99, 0.999, 0.99999, seed % 2 * 0.5])
             for element in rng.sample(elements, min(8, len(elements)))
@@ -104,6 +108,14 @@ def test_the_seed_decides_and_the_threads_do_not():
         return model.estimate((0, 49), 30_000, seed)
 
     assert estimate(1, 1) == estimate(1, 3) != estimate(2, 1)
+
+
+def test_each_pair_may_end_at_other_endpoints():
+    snapshot = with_inventory(snapshot_of(4, BRIDGE), endpoints=frozenset({1, 3}))
+    model, chances = Model(snapshot, Defaults(link=0.9), Effort()), dict.fromkeys(range(5), 0.9)
+    for pair in [(0, 3), (0, 1), (0, 2), (1, 3)]:
+        exact = exact_unavailability(snapshot, chances, pair)
+        assert model.estimate(pair, 50_000, 1).unavailability == pytest.approx(exact, rel=0.03)
 
 
 def test_what_has_failed_stays_so():

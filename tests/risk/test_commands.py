@@ -5,10 +5,12 @@ import os
 import pty
 import signal
 import subprocess
+from itertools import pairwise
 
 import networkx as nx
 import pytest
 
+from cutwatch.topology import load
 from tests.support.command import CUTWATCH, cutwatch, cutwatch_json
 
 
@@ -83,6 +85,36 @@ def test_a_plan_keeps_the_cores_apart_and_sets_a_cut_node_aside(configured):
     ]
 
 
+def test_the_switches_of_a_real_fabric_never_go_all_at_once(corpus):
+    path = corpus / "netbox/lrg-cables.csv"
+    switches = list(load(path).to_networkx())
+    waves = cutwatch_json("plan", path, *(f"--node={name}" for name in switches))["waves"]
+    assert sorted(name for wave in waves for name in wave["nodes"]) == sorted(switches)
+    assert (len(switches), len(waves)) == (40, 2)
+    assert [sum("spine" in name for name in wave["nodes"]) for wave in waves] == [4, 4]
+
+
+def test_every_answer_fits_80_columns_and_breaks_no_name(tmp_path):
+    names = [f"Frankfurt am Main hall {number}" for number in range(9)]
+    links = [*pairwise([*names[:5], names[0]]), *pairwise(names[4:]), (names[0], names[2])]
+    path = write_links(tmp_path / "net.toml", links)
+    config = tmp_path / "config.toml"
+    config.write_text(
+        f'[topology]\npath = "{path.name}"\n[[service]]\nname = "card payments of the branches"\n'
+        f"between = {json.dumps([names[1], names[8]])}\n"
+    )
+    for words in [
+        ["risks", "--depth", 2, "--all"],
+        ["plan", *(f"--node={name}" for name in names)],
+        ["paths"],
+        ["paths", names[1], names[8]],
+        ["availability", "--link-availability", 0.999],
+    ]:
+        text = cutwatch(*words, "--config", config).stdout
+        assert max(map(len, text.splitlines())) <= 80, text
+        assert text.count("Frankfurt") == text.count("Frankfurt am Main hall ") > 0, text
+
+
 def test_a_link_keeps_the_availability_that_its_file_gives(tmp_path):
     path = write_links(tmp_path / "net.toml", [["a", "b"], ["b", "c"]])
     path.write_text(path.read_text() + "availability = 0.5\n")
@@ -97,6 +129,7 @@ def test_a_link_keeps_the_availability_that_its_file_gives(tmp_path):
         (["paths", "noc"], "name two nodes"),
         (["risks", "--url", "daemon.invalid"], "takes no other"),
         (["risks", "--json", "--csv"], "one of --json and --csv"),
+        (["plan", "--node", "core1", "--keep", "50"], "for half, write 0.5"),
         (["plan"], "nothing to plan"),
     ],
 )

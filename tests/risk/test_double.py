@@ -16,6 +16,7 @@ from tests.risk.brute import (
     real_snapshot,
     snapshot_of,
 )
+from tests.risk.truth import endpoint_snapshot, recount_of
 
 
 def start(snapshot, threads=1):
@@ -53,7 +54,7 @@ def relay_pairs(recount, rings, ring):
 
 
 def check(snapshot):
-    recount = Recount(snapshot)
+    recount = recount_of(snapshot)
     expected = harmful_pairs(recount, recount.elements)
     of_links = {pair: harm for pair, harm in expected.items() if max(pair) < recount.first_node}
     rings = check_rings(snapshot, of_links)
@@ -80,6 +81,11 @@ def check(snapshot):
 def test_every_pair_is_found_once_with_its_harm():
     for seed in range(120):
         check(random_snapshot(seed, most_nodes=8, density=0.8))
+
+
+def test_pairs_where_there_are_endpoints():
+    for seed in range(40):
+        check(endpoint_snapshot(seed, most_nodes=7))
 
 
 def test_pairs_where_a_rival_component_may_take_over():

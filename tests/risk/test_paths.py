@@ -8,7 +8,8 @@ from cutwatch_core._inventory import Group
 from cutwatch_core._risk import paths
 from cutwatch_core._risk.effort import Effort
 from cutwatch_core._risk.paths import redundancies
-from tests.risk.brute import Recount, random_snapshot, real_snapshot, snapshot_of
+from tests.risk.brute import random_snapshot, real_snapshot, snapshot_of
+from tests.risk.truth import endpoint_snapshot, recount_of
 
 
 def most_paths(graph, u, v, *, share_nodes):
@@ -24,9 +25,9 @@ def most_paths(graph, u, v, *, share_nodes):
 
 
 def check(snapshot, pairs):
-    recount = Recount(snapshot)
-    live = recount.graph()
+    recount = recount_of(snapshot)
     for (u, v), found in zip(pairs, redundancies(snapshot, pairs, Effort(2)), strict=True):
+        live = recount.between(u, v)
         assert found.link_disjoint == most_paths(live, u, v, share_nodes=True)
         assert found.node_disjoint == most_paths(live, u, v, share_nodes=False)
         assert len(found.link_cut) == found.link_disjoint
@@ -39,7 +40,7 @@ def check(snapshot, pairs):
         check_paths(recount, live, u, v, found)
 
         left = {
-            group: most_paths(recount.graph([group]), u, v, share_nodes=True)
+            group: most_paths(recount.between(u, v, [group]), u, v, share_nodes=True)
             for group in recount.elements[recount.first_group :]
             if recount.selection([group]).nodes.isdisjoint((u, v))
         }
@@ -65,6 +66,13 @@ def test_counts_cuts_and_shared_groups_on_random_multigraphs():
         snapshot = random_snapshot(seed, most_nodes=14, density=2.5)
         last = snapshot.inventory.graph.node_count - 1
         check(snapshot, [(0, last), (1, 0), (last, last // 2)])
+
+
+def test_a_path_may_start_or_end_at_an_endpoint_and_never_passes_one():
+    for seed in range(100):
+        snapshot = endpoint_snapshot(seed)
+        last = snapshot.inventory.graph.node_count - 1
+        check(snapshot, [(0, last), (1, 0), (last, last - 1)])
 
 
 @pytest.mark.parametrize(("key", "failures"), [("sndlib/germany50", 0), ("sndlib/ta2", 8)])

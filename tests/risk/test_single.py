@@ -9,6 +9,7 @@ from cutwatch_core._kernels.graph import Graph
 from cutwatch_core._risk.baseline import Baseline
 from cutwatch_core._risk.counts import weak_points
 from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.folding import folded
 from cutwatch_core._risk.single import single_risks
 from tests.risk.brute import (
     Recount,
@@ -17,10 +18,11 @@ from tests.risk.brute import (
     real_snapshot,
     snapshot_of,
 )
+from tests.risk.truth import endpoint_snapshot, recount_of, with_inventory
 
 
 def check(snapshot):
-    recount, assessor = Recount(snapshot), Assessor(snapshot)
+    recount, assessor = recount_of(snapshot), Assessor(snapshot)
     risks = single_risks(Baseline(snapshot, Effort()), Effort())
     outcomes = [recount.outcome([element]) for element in recount.elements]
     assert risks.harms.tolist() == [outcome.harm for outcome in outcomes]
@@ -43,6 +45,46 @@ def check(snapshot):
 def test_each_risk_is_what_a_recount_and_a_probe_give():
     for seed in range(300):
         check(random_snapshot(seed))
+
+
+def test_no_path_passes_through_an_endpoint():
+    for seed in range(200):
+        check(endpoint_snapshot(seed))
+
+
+def test_a_real_network_with_endpoints_strewn_over_it():
+    snapshot = with_inventory(
+        real_snapshot("sndlib/cost266", 3), endpoints=frozenset(range(1, 37, 5))
+    )
+    check(snapshot)
+    check(replace(snapshot, vantage=frozenset({6, 20})))
+
+
+def test_a_folded_row_says_nothing_that_a_worse_one_does_not():
+    folds = 0
+    for seed in range(300):
+        snapshot = endpoint_snapshot(seed) if seed % 3 else spurred_snapshot(seed)
+        recount, baseline = recount_of(snapshot), Baseline(snapshot, Effort())
+        risks = single_risks(baseline, Effort())
+        marked = folded(baseline, risks.harms, Effort())
+        outcomes = {element: recount.outcome([element]) for element in risks.ranked.tolist()}
+        shown = [outcome for element, outcome in outcomes.items() if not marked[element]]
+        for element in marked.nonzero()[0].tolist():
+            folds += 1
+            cut_off, _, lost = outcomes[element]
+            ends = set(recount.links[element]) if element < recount.first_node else set()
+            own = len(cut_off) == 1 and cut_off <= ends & snapshot.inventory.endpoints and not lost
+            assert own or any(
+                cut_off < worse.cut_off and set(lost) <= set(worse.services_lost) for worse in shown
+            )
+    assert folds > 200
+
+
+def spurred_snapshot(seed):
+    rng = random.Random(seed)
+    links = [(0, 1), (1, 2), (2, 0), *((rng.randrange(n - 2, n), n) for n in range(3, 10))]
+    vantage = frozenset(rng.sample(range(10), rng.randint(0, 2)))
+    return snapshot_of(10, links, vantage=vantage, services={"s": tuple(rng.sample(range(10), 2))})
 
 
 def test_a_rival_component_takes_over_by_size_and_then_by_lowest_node():

@@ -4,14 +4,29 @@ Each starts from a `Snapshot`, and answers in numbers, not names. Whatever grows
 network runs in a kernel or in numpy, without the GIL, so a daemon can ask while it serves.
 """
 
-from . import availability, baseline, counts, link_pairs, mixed_pairs, paths, plan, single
+from . import (
+    availability,
+    baseline,
+    counts,
+    doubting,
+    folding,
+    link_pairs,
+    mixed_pairs,
+    numbering,
+    paths,
+    plan,
+    single,
+)
 
 __all__ = [
     "availability",
     "baseline",
     "counts",
+    "doubting",
+    "folding",
     "link_pairs",
     "mixed_pairs",
+    "numbering",
     "paths",
     "plan",
     "single",

@@ -21,13 +21,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inventory import Selection
+from .._kernels.forest import Forest
 from .._snapshot import Snapshot
-from .baseline import Baseline, Numbers, as_array, batches, elements_of, failed_elements, members
 from .effort import Effort
 from .interval import clopper_pearson
 from .kernels.flow import Flow
 from .kernels.impact import Impact
+from .kernels.reach import Reach
 from .kernels.trials import Trials
+from .numbering import Numbers, as_array, as_mask, batches, elements_of, failed_elements, members
 from .paths import ANY_PATHS, NO_PATH, ONE_PATH, fill
 
 MOST_FAILURES = 100_000_000
@@ -70,21 +72,48 @@ class Model:
 
     def __init__(self, snapshot: Snapshot, defaults: Defaults, effort: Effort) -> None:
         self._effort = effort
-        self._elements = elements = elements_of(snapshot.inventory, effort)
+        elements = elements_of(snapshot.inventory, effort)
         chances = _availabilities(snapshot, defaults, effort)
         self.anything_can_fail = bool((chances < 1).any())
         if len(never_up := np.flatnonzero(chances == 0)):
             dead, failed = members(elements, never_up.tolist()), snapshot.failed
             failed = Selection(failed.links | dead.links, failed.nodes | dead.nodes)
             snapshot = replace(snapshot, failed=failed)
-        self._failed = failed_elements(snapshot, effort)
-        chances[never_up] = chances[self._failed] = 1
-        self._hazards: Hazards = -np.log(chances)
-        self._baseline = Baseline(snapshot, effort)
-        self._flow = Flow(elements.graph)
+        chances[never_up] = 1
+        self._snapshot, self._chances = snapshot, chances
+        self._last: tuple[frozenset[int], _Estimator] | None = None
 
     def estimate(self, pair: tuple[int, int], trials: int, seed: int) -> Estimate:
         """Estimate for two different nodes. The seed alone decides the trials."""
+        ends = self._snapshot.inventory.endpoints.intersection(pair)
+        if self._last is None or self._last[0] != ends:
+            self._last = ends, self._with_only(ends)
+        return self._last[1].estimate(pair, trials, seed)
+
+    def _with_only(self, ends: frozenset[int]) -> "_Estimator":
+        """Leave out every other endpoint: to this pair, they might as well have failed."""
+        snapshot, chances = self._snapshot, self._chances.copy()
+        graph, failed = snapshot.inventory.graph, snapshot.failed
+        if others := snapshot.inventory.endpoints - ends:
+            left_out = as_mask(others, graph.node_count, self._effort)
+            chances[: graph.link_count][left_out[graph.ends].any(axis=1)] = 1
+            snapshot = replace(snapshot, failed=Selection(failed.links, failed.nodes | others))
+        return _Estimator(snapshot, chances, self._effort)
+
+
+class _Estimator:
+    """For a network in which every live node may carry the pair's paths."""
+
+    def __init__(self, snapshot: Snapshot, chances: Hazards, effort: Effort) -> None:
+        self._effort = effort
+        self._elements = elements_of(snapshot.inventory, effort)
+        self._failed = failed_elements(snapshot, effort)
+        chances[self._failed] = 1
+        self._hazards: Hazards = -np.log(chances)
+        self._reach = Reach(Forest(snapshot.inventory.graph, *snapshot.failed))
+        self._flow = Flow(snapshot.inventory.graph)
+
+    def estimate(self, pair: tuple[int, int], trials: int, seed: int) -> Estimate:
         vital = self._vital_elements(pair)
         if vital is None:
             return Estimate(1.0, 0.0, 0.0)
@@ -118,7 +147,7 @@ class Model:
         suspects = self._fallible_on(np.append(self._flow.take_path(), ends), self._hazards)
 
         def vital(batch: Numbers) -> Numbers:
-            impact = Impact(self._baseline.reach, self._elements, pair)
+            impact = Impact(self._reach, self._elements, pair)
             return batch[impact.each(batch, ends_count=True)[1]]
 
         return np.concatenate(self._effort.map("Single failures", vital, batches(suspects)))
@@ -162,9 +191,7 @@ class Model:
         elements = self._elements
         rest = hazards > 0
         rest[np.concatenate(paths)] = False
-        sampler = Trials(
-            self._baseline.forest, elements, pair, hazards, paths, np.flatnonzero(rest)
-        )
+        sampler = Trials(self._reach.forest, elements, pair, hazards, paths, np.flatnonzero(rest))
         chances, group_chances = np.split(-np.expm1(-hazards), [elements.first_group])
         failures = len(paths) + chances.sum() + (group_chances * np.diff(elements.offsets)).sum()
         trials = max(1, min(trials, int(MOST_FAILURES / failures)))

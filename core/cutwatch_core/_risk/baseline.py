@@ -1,104 +1,71 @@
 """The network as it stands, in the form that the kernels take."""
 
-from collections.abc import Iterable
-from itertools import chain, islice
-from typing import Literal
-from weakref import WeakKeyDictionary
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._inventory import Inventory, Selection
+from .._assessor import Assessor
 from .._kernels.forest import Forest
 from .._snapshot import Snapshot
 from .effort import Effort
-from .kernels.elements import Elements
+from .endpoints import Endpoints
 from .kernels.impact import Impact
+from .kernels.lowpoints import lone_harms
 from .kernels.reach import Reach
-
-Kind = Literal["link", "node", "group"]
-Numbers = NDArray[np.integer]
-
-HARMLESS = -1
-"""The harm of a failure that cuts nothing off and splits nothing. Any other is a node count."""
-
-_BATCH = 2000
-_known_elements: WeakKeyDictionary[Inventory, Elements] = WeakKeyDictionary()
+from .numbering import Numbers, elements_of, members
+from .probing import Probing
 
 
 class Baseline:
-    """An index of a snapshot, with its failures left out. Threads may share it."""
+    """An index of a snapshot, with its failures left out. Threads may share it.
+
+    `forest` and `reach` are of the transit nodes and the links between them.
+    """
 
     def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
         self.snapshot = snapshot
         self.elements = elements_of(snapshot.inventory, effort)
-        self.forest = Forest(snapshot.inventory.graph, *snapshot.failed)
-        self.reach = Reach(self.forest, snapshot.vantage)
-        self._services = np.array(list(snapshot.services.values()), dtype=np.int32)
+        self.endpoints = Endpoints(snapshot, effort) if snapshot.inventory.endpoints else None
+        if self.endpoints:
+            self.forest = self.endpoints.now.forest
+            self.reach = Reach(self.forest, self.endpoints.now.seen())
+        else:
+            self.forest = Forest(snapshot.inventory.graph, *snapshot.failed)
+            self.reach = Reach(self.forest, snapshot.vantage)
+        self._effort = effort
+        self._services = np.array(list(snapshot.services.values()), dtype=np.int32).reshape(-1, 2)
 
-    def impact(self) -> Impact:
-        """Make one thread a judge of failures. Its pairs are the services."""
-        return Impact(self.reach, self.elements, self._services)
+    @cached_property
+    def assessor(self) -> Assessor:
+        return Assessor(self.snapshot)
 
-    def without(self, element: int) -> Reach:
-        """Index the network with one more element lost."""
-        links, nodes = self.snapshot.failed
+    def impact(self, pairs: Sequence[tuple[int, int]] = ()) -> Impact | Probing:
+        """Make one thread a judge of failures. Its pairs are the services, and then these."""
+        if self.endpoints:
+            return self._probing(pairs=pairs)
+        watched = np.concatenate([self._services, pairs]) if pairs else self._services
+        return Impact(self.reach, self.elements, watched)
+
+    def lone_harms(self) -> Numbers:
+        """Give the harm of losing each link, and then of losing each node."""
+        if self.endpoints:
+            return self.endpoints.now.lone_harms(lambda some: self._probing().each(some)[0])
+        return lone_harms(self.reach)
+
+    def harms_beside(self, element: int, groups: Numbers) -> tuple[Numbers, Numbers]:
+        """Give the harm of losing a harmless element with each link and node, and some groups."""
         more = members(self.elements, [element])
+        if self.endpoints:
+            judge = self._probing(element)
+            harms = self.endpoints.without(more).lone_harms(lambda some: judge.each(some)[0])
+            return harms, judge.each(groups)[0]
+        links, nodes = self.snapshot.failed
         forest = Forest(self.forest.graph, chain(links, more.links), chain(nodes, more.nodes))
-        return Reach(forest, self.snapshot.vantage, before=self.reach)
+        reach = Reach(forest, self.snapshot.vantage, before=self.reach)
+        of_groups = Impact(reach, self.elements).each(groups)[0] if len(groups) else groups
+        return lone_harms(reach), of_groups
 
-
-def elements_of(inventory: Inventory, effort: Effort) -> Elements:
-    """Number the links, the nodes and the groups together. That is done once an inventory."""
-    if inventory not in _known_elements:
-        first_node, groups = inventory.graph.link_count, inventory.groups.values()
-        sizes = (len(group.links) + len(group.nodes) for group in groups)
-        held = (chain(group.links, map(first_node.__add__, group.nodes)) for group in groups)
-        _known_elements[inventory] = Elements(
-            inventory.graph, as_array(sizes, effort), as_array(chain.from_iterable(held), effort)
-        )
-    return _known_elements[inventory]
-
-
-def kind_of(elements: Elements, element: int) -> tuple[Kind, int]:
-    """Say what an element is, and give its number among those of its kind."""
-    if element < elements.first_node:
-        return "link", element
-    if element < elements.first_group:
-        return "node", element - elements.first_node
-    return "group", element - elements.first_group
-
-
-def members(elements: Elements, chosen: Iterable[int]) -> Selection:
-    """Give the links and nodes that some elements stand for."""
-    held = [member for element in chosen for member in elements.members_of(element).tolist()]
-    first_node = elements.first_node
-    return Selection(
-        frozenset(member for member in held if member < first_node),
-        frozenset(member - first_node for member in held if member >= first_node),
-    )
-
-
-def failed_elements(snapshot: Snapshot, effort: Effort) -> Numbers:
-    links, nodes = (as_array(numbers, effort) for numbers in snapshot.failed)
-    return np.concatenate([links, nodes + snapshot.inventory.graph.link_count])
-
-
-def as_array(numbers: Iterable[float], effort: Effort, dtype: type = np.int32) -> Numbers:
-    """Make an array a little at a time, since numpy holds the GIL while it reads a list."""
-    remaining = iter(numbers)
-    parts: list[Numbers] = []
-    while not parts or len(parts[-1]) == _BATCH:
-        effort.tick()
-        parts.append(np.fromiter(islice(remaining, _BATCH), dtype))
-    return np.concatenate(parts)
-
-
-def batches(numbers: Numbers) -> list[Numbers]:
-    """Cut an array into steps of work. There is always one."""
-    return [numbers[start : start + _BATCH] for start in range(0, len(numbers) or 1, _BATCH)]
-
-
-def worst_first(harms: Numbers) -> Numbers:
-    """Give the order that puts the greatest harm first, and keeps equals as they are."""
-    return np.argsort(-harms, kind="stable")
+    def _probing(self, *beside: int, pairs: Sequence[tuple[int, int]] = ()) -> Probing:
+        return Probing(self.snapshot, lambda: self.assessor, self._effort, pairs, beside)

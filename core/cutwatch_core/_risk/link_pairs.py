@@ -5,6 +5,8 @@ random labels, in O(n + m log m) time, and the oracle confirms each ring, so the
 
 A *relay* is a node that only joins two links of a ring. It splits the network with any other
 link or relay of that ring that it does not touch, and never does more harm than its links would.
+
+Those rings are of links between transit nodes. A harmful pair of endpoints' links is a ring of two.
 """
 
 from dataclasses import dataclass
@@ -12,9 +14,11 @@ from itertools import count
 
 import numpy as np
 
-from .baseline import HARMLESS, Baseline, Numbers, batches
+from .baseline import Baseline
 from .effort import Effort
+from .endpoint_pairs import attachment_pairs, worst_with_endpoints
 from .kernels.rings import cycle_labels, is_ring, relay_links, worst_pairs
+from .numbering import HARMLESS, Numbers, batches
 
 
 @dataclass(frozen=True)
@@ -46,13 +50,28 @@ class Rings:
 
 def find_rings(baseline: Baseline, harms: Numbers, effort: Effort, label_bits: int = 64) -> Rings:
     """Find every ring, given the harm of each link alone."""
+    links, starts = transit_rings(baseline, harms, effort, label_bits)
+    if not baseline.endpoints:
+        pairs, pair_harms = worst_pairs(baseline.reach, links, starts)
+    else:
+        pairs, pair_harms = worst_with_endpoints(baseline, links, starts, effort)
+        more, more_harms = attachment_pairs(baseline, harms, effort)
+        starts = np.append(starts, len(links) + 2 * np.arange(1, len(more) + 1))
+        links, pairs = np.append(links, more), np.concatenate([pairs, more])
+        pair_harms = np.append(pair_harms, more_harms)
+    return Rings(links, starts, pairs, pair_harms, *_relays(baseline, links, starts))
+
+
+def transit_rings(
+    baseline: Baseline, harms: Numbers, effort: Effort, label_bits: int = 64
+) -> tuple[Numbers, Numbers]:
+    """Give `links` and `starts`, as `Rings` has them, of the rings among the transit nodes."""
     # Chance can give two rings one label, but never one ring two. So all is well if each checks.
     for seed in count():
         links, starts = _alike(baseline, harms, seed, label_bits)
         if _all_rings(baseline, links, starts, effort):
             break
-    pairs, pair_harms = worst_pairs(baseline.reach, links, starts)
-    return Rings(links, starts, pairs, pair_harms, *_relays(baseline, links, starts))
+    return links, starts
 
 
 def _alike(baseline: Baseline, harms: Numbers, seed: int, bits: int) -> tuple[Numbers, Numbers]:
@@ -88,6 +107,8 @@ def _relays(
     ring_of_link = np.full(graph.link_count + 1, -1, dtype=np.int32)
     ring_of_link[links] = np.repeat(np.arange(len(sizes)), sizes)
     ring_of_node = ring_of_link[relay_links(baseline.reach)]
+    if baseline.endpoints:
+        ring_of_node[baseline.endpoints.now.attached()] = -1
     relays = np.flatnonzero(ring_of_node >= 0)
     relays = relays[np.argsort(ring_of_node[relays], kind="stable")]
     relay_starts = np.searchsorted(ring_of_node[relays], np.arange(len(starts)))

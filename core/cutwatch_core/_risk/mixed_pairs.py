@@ -2,7 +2,8 @@
 
 Each takes one *sweep*: leave it out, and find the single risks of what remains. That is O(n + m)
 for all its partners at once, and so quadratic in all, which is why there is a limit. Links
-and relays need no sweep: the rings hold all the pairs that they make among themselves.
+and relays need no sweep: the rings hold all the pairs that they make among themselves. Nor does
+an endpoint, unless it is a vantage node: nothing else depends on it.
 """
 
 from dataclasses import dataclass
@@ -10,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .baseline import HARMLESS, Baseline, Numbers, failed_elements, worst_first
+from .baseline import Baseline
 from .effort import Effort
-from .kernels.impact import Impact
-from .kernels.lowpoints import lone_harms
+from .numbering import HARMLESS, Numbers, failed_elements, worst_first
 
 MOST_STEPS = 500_000_000
 """A sweep takes a step for each link and node, and a group's also one for each group member."""
+
+_STEPS_IN_A_PROBE = 1000
 
 
 class Partners(NamedTuple):
@@ -54,19 +56,20 @@ def mixed_pairs(
     nodes = worst_first(np.diff(elements.graph.offsets)) + elements.first_node
     due = eligible.copy()
     due[relays] = False
+    if baseline.endpoints:
+        due[elements.first_node : elements.first_group] &= baseline.endpoints.carries
     groups, nodes = groups[due[groups]], nodes[due[nodes]]
     order = np.concatenate([groups, nodes])
     turn = np.where(eligible, len(order), -1)
     turn[order] = np.arange(len(order))
 
     def sweep(index: int) -> Partners | None:
-        reach = baseline.without(int(order[index]))
-        harm = lone_harms(reach)
+        later = groups[index + 1 :]
+        harm, of_groups = baseline.harms_beside(int(order[index]), later)
         partners = np.flatnonzero(harm != HARMLESS)
         partners = partners[turn[partners] > index]
         harm = harm[partners]
-        if len(later := groups[index + 1 :]):
-            of_groups, _ = Impact(reach, elements).each(later)
+        if len(later):
             partners = np.concatenate([partners, later[of_groups != HARMLESS]])
             harm = np.concatenate([harm, of_groups[of_groups != HARMLESS]])
         if not len(partners):
@@ -76,6 +79,9 @@ def mixed_pairs(
 
     steps = np.full(len(order), elements.first_group)
     steps[: len(groups)] += len(elements.members)
+    if baseline.endpoints:
+        steps += _STEPS_IN_A_PROBE * len(baseline.snapshot.services)
+        steps[: len(groups)] += _STEPS_IN_A_PROBE * len(groups)
     swept = int(np.searchsorted(np.cumsum(steps), most_steps, side="right"))
     found = effort.map("Pairs with a node or group", sweep, range(swept))
     return MixedPairs([partners for partners in found if partners], swept, len(order) - swept)

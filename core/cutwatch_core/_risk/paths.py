@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._snapshot import Snapshot
-from .baseline import Numbers, elements_of, failed_elements
 from .effort import Effort
 from .kernels.flow import Flow
+from .numbering import Numbers, as_array, elements_of, failed_elements
 
 MOST_PATHS = 10_000
 MOST_GROUPS = 1_000
@@ -64,15 +64,29 @@ class _Finder:
     """One thread's working space."""
 
     def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
+        self._snapshot = snapshot
         self._effort = effort
         self._elements = elements = elements_of(snapshot.inventory, effort)
         self._flow = Flow(elements.graph)
         self._nodes_once = np.full(elements.first_group, ONE_PATH, dtype=np.uint8)
         self._nodes_once[failed_elements(snapshot, effort)] = NO_PATH
+        self._nodes_once[as_array(snapshot.inventory.endpoints, effort) + elements.first_node] = (
+            NO_PATH
+        )
         self._nodes_shared = self._nodes_once.copy()
         self._nodes_shared[elements.first_node :] *= ANY_PATHS
 
     def between(self, u: int, v: int) -> Redundancy:
+        """Count the paths. No endpoint takes one, except at its ends."""
+        snapshot = self._snapshot
+        ends = ({u, v} & snapshot.inventory.endpoints) - snapshot.failed.nodes
+        opened = [end + self._elements.first_node for end in ends]
+        self._nodes_once[opened], self._nodes_shared[opened] = ONE_PATH, ANY_PATHS
+        found = self._count(u, v)
+        self._nodes_once[opened] = self._nodes_shared[opened] = NO_PATH
+        return found
+
+    def _count(self, u: int, v: int) -> Redundancy:
         link_cut, paths = self._cut_and_paths(u, v, self._nodes_shared)
         mixed_cut, apart = self._cut_and_paths(u, v, self._nodes_once)
         suspects = self._groups_on_several(u, v, paths)

@@ -1,35 +1,58 @@
-"""In which few waves can these links, nodes and groups be taken out, so that each wave is safe?
+"""In which few waves can these links, nodes and groups be taken out?
 
-That holds graph colouring as a special case, so the fewest waves are certain only for a few
-elements. For more, waves are filled greedily, again and again in other orders. The search asks a
-kernel, which is quick; every verdict that is returned, and every wave, is a real probe's.
+A wave is safe in whatever order its elements go down and come back: every part of it is safe as a
+probe, whichever of the doubtful things are down. Finding the fewest waves holds graph colouring as
+a special case, so that is done only for a few elements, by trying every part. For more, waves are
+filled greedily, again and again in other orders. In the end a real probe confirms each.
 """
 
 import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
+from typing import NamedTuple
 
-from .._assessor import Assessor, Verdict
+import numpy as np
+
+from .._assessor import Verdict
+from .._inventory import Doubts, Selection
 from .._snapshot import Snapshot
-from .baseline import HARMLESS, Baseline, members
+from .baseline import Baseline
 from .effort import Effort
-from .kernels.impact import Impact
+from .footing import Footing
+from .link_pairs import transit_rings
+from .numbering import HARMLESS, members
+from .shares import Shares
 
 MOST_FOR_EXACT = 12
 
 _MOST_ROUNDS = 100
 _MOST_WORK = 2_000_000  # in elements put to the oracle
 _COST_OF_ASKING = 10
+_COST_OF_A_PROBE = 10  # for each element, where the kernel takes 1
+_COST_OF_TRYING = 30
 
 Wave = list[int]
+Queue = list[int]
+"""Elements of which no two can be in one wave."""
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    doubts: Doubts
+    """Those that could make it harmful, if it is not as things are."""
+
+    @property
+    def safe(self) -> bool:
+        return self.verdict.safe and not self.doubts
 
 
 @dataclass(frozen=True)
 class Plan:
     waves: list[Wave]
-    unsafe: dict[int, Verdict]
-    """The elements that are not safe even alone. They are in no wave."""
+    refused: dict[int, Judgement]
+    """The elements that are unsafe or unsure even alone. They are in no wave."""
     fewest: bool
     """Whether it is certain that no plan has fewer waves."""
 
@@ -40,100 +63,169 @@ def plan(
     effort: Effort,
     pairs: Sequence[tuple[int, int]] = (),
     most_per_wave: int | None = None,
+    keep: float = 0.0,
 ) -> Plan:
     """Order elements into waves. Each wave is back before the next, and separates no pair."""
-    baseline, assessor = Baseline(snapshot, effort), Assessor(snapshot)
-
-    def probe(wave: Wave) -> Verdict:
-        effort.tick()
-        return assessor.assess(members(baseline.elements, wave), pairs)
-
-    verdicts = effort.each("Each alone", lambda element: probe([element]), chosen)
-    alone = dict(zip(chosen, verdicts, strict=True))
-    safe = [element for element, verdict in alone.items() if verdict.safe]
-    impact = Impact(baseline.reach, baseline.elements, [*snapshot.services.values(), *pairs])
-    waves, fewest = _Search(impact, most_per_wave or len(safe), effort).run(safe)
-    if not all(probe(wave).safe for wave in waves):
+    search = _Search(Baseline(snapshot, effort), chosen, pairs, keep, effort)
+    judged = effort.each("Each alone", lambda element: search.probe([element]), chosen)
+    alone = zip(chosen, judged, strict=True)
+    refused = {element: it for element, it in alone if snapshot.gaps or not it.safe}
+    safe = [element for element in chosen if element not in refused]
+    waves, fewest = search.run(safe, most_per_wave or len(safe))
+    if not all(len(wave) == 1 or search.probe(wave).safe for wave in waves):
         raise AssertionError("the search took a wave for safe that a probe does not")
 
     place = {element: index for index, element in enumerate(safe)}.__getitem__
     waves = sorted((sorted(wave, key=place) for wave in waves), key=lambda wave: place(wave[0]))
-    return Plan(waves, {element: it for element, it in alone.items() if not it.safe}, fewest)
+    return Plan(waves, refused, fewest)
 
 
 class _Search:
-    """Part of a safe wave need not be safe, so a wave is judged whole each time it grows."""
-
-    def __init__(self, impact: Impact, most_per_wave: int, effort: Effort) -> None:
-        self._impact = impact
-        self._most_per_wave = most_per_wave
-        self._effort = effort
+    def __init__(
+        self,
+        baseline: Baseline,
+        chosen: Sequence[int],
+        pairs: Sequence[tuple[int, int]],
+        keep: float,
+        effort: Effort,
+    ) -> None:
+        self._baseline, self._pairs, self._effort = baseline, pairs, effort
+        held = effort.each("Members", lambda one: members(baseline.elements, [one]), chosen)
+        self._held = dict(zip(chosen, held, strict=True))
+        self._shares = Shares(baseline.snapshot, self._held, keep, effort)
+        self._footing = Footing(baseline, self._held)
+        plain = not (baseline.endpoints or baseline.snapshot.doubts)
+        self._kernel = baseline.impact(pairs) if plain else None
         self._work = 0
 
-    def run(self, elements: Wave) -> tuple[list[Wave], bool]:
+    def probe(self, wave: Wave) -> Judgement:
+        self._effort.tick()
+        self._work += _COST_OF_A_PROBE * (len(wave) + _COST_OF_ASKING)
+        links, nodes = zip(*map(self._held.__getitem__, wave), strict=True)
+        fail = Selection(frozenset().union(*links), frozenset().union(*nodes))
+        assessor, doubts = self._baseline.assessor, self._baseline.snapshot.doubts
+        verdict = assessor.assess(fail, self._pairs)
+        if verdict.safe and doubts:
+            return Judgement(verdict, assessor.depends_on(fail, self._pairs, doubts))
+        return Judgement(verdict, Doubts())
+
+    def run(self, elements: Wave, most: int) -> tuple[list[Wave], bool]:
         if not elements:
             return [], True
-        if self._is_safe(elements):
-            return [elements], True
-        at_least = max(2, math.ceil(len(elements) / self._most_per_wave))
-        best = self._greedy(elements)
+        queue_of = self._queues(elements)
+        best = self._greedy(elements, queue_of, most)
+        longest = int(np.unique(list(queue_of.values()), return_counts=True)[1].max())
+        at_least = max(longest, math.ceil(len(elements) / most))
+        if at_least == 1 < len(best) and self._needs_two(elements, best[-1][0]):
+            at_least = 2
         if len(best) > at_least and len(elements) <= MOST_FOR_EXACT:
-            return self._exact(elements), True
+            return self._exact(elements, most), True
         shuffler = random.Random(0)
         for attempt in range(_MOST_ROUNDS):
-            if len(best) == at_least or self._work > _MOST_WORK:
+            if len(best) <= max(2, at_least) or self._work > _MOST_WORK:
                 break
             # Keeping each wave together may let two merge; a fresh order gets out of a dead end.
             blocks = best if attempt % 2 == 0 else [[element] for element in elements]
             order = shuffler.sample(blocks, len(blocks))
-            waves = self._greedy([element for block in order for element in reversed(block)])
+            waves = self._greedy([it for block in order for it in reversed(block)], queue_of, most)
             best = min(waves, best, key=len)
         return best, len(best) == at_least
 
+    def _queues(self, elements: Wave) -> dict[int, int]:
+        """Name the queue of each element. Any two links of a ring split it, so they share one."""
+        baseline, queue_of = self._baseline, {element: element for element in elements}
+        if sum(element < baseline.elements.first_node for element in elements) > MOST_FOR_EXACT:
+            links, starts = transit_rings(baseline, baseline.lone_harms(), self._effort)
+            places = np.flatnonzero(np.isin(links, elements))
+            firsts = links[starts[np.searchsorted(starts, places, side="right") - 1]]
+            queue_of.update(zip(links[places].tolist(), firsts.tolist(), strict=True))
+        return queue_of
+
+    def _needs_two(self, elements: Wave, last: int) -> bool:
+        """Look for proof that the elements cannot all be in one wave."""
+        parts = elements, [element for element in elements if element != last]
+        return not self._keeps(elements) or not all(self.probe(part).safe for part in parts)
+
+    def _keeps(self, wave: Wave) -> bool:
+        added = list(takewhile(self._shares.add, wave))
+        for element in added:
+            self._shares.remove(element)
+        return len(added) == len(wave)
+
     def _is_safe(self, wave: Wave) -> bool:
+        """Judge a wave with all of it down. The kernel would let it take all there is."""
+        if self._kernel is None or self._footing.adrift:
+            return self.probe(wave).safe
         self._effort.tick()
-        if len(wave) > self._most_per_wave:
-            return False
         self._work += len(wave) + _COST_OF_ASKING
-        harm, _, separated = self._impact.of(wave)
+        harm, _, separated = self._kernel.of(wave)
         return harm == HARMLESS and not separated
 
-    def _greedy(self, waiting: Wave) -> list[Wave]:
-        self._effort.begin("Waves", len(waiting))
-        waves = []
+    def _greedy(self, order: Wave, queue_of: dict[int, int], most: int) -> list[Wave]:
+        self._effort.begin("Waves", len(order))
+        queues: dict[int, Queue] = {}
+        for element in order:
+            queues.setdefault(queue_of[element], []).append(element)
+        waiting, waves = list(queues.values()), []
         while waiting:
-            wave, waiting = self._fill_wave(waiting)
+            wave = self._fill_wave(waiting, most)
+            for element in wave:
+                self._shares.remove(element)
+                queues[queue_of[element]].remove(element)
+            waiting = list(filter(None, waiting))
             waves.append(wave)
         return waves
 
-    def _fill_wave(self, waiting: Wave) -> tuple[Wave, Wave]:
-        """Take whatever fits, in order. While all goes well, try twice as many at a time."""
-        wave, left, start, stride = waiting[:1], [], 1, 1
-        self._effort.advance()
-        while start < len(waiting) and len(wave) < self._most_per_wave:
-            batch = waiting[start : start + stride]
-            if self._is_safe(wave + batch):
+    def _fill_wave(self, waiting: list[Queue], most: int) -> Wave:
+        """Take whatever fits, in order. While all goes well, judge twice as many at a time."""
+        self._footing = Footing(self._baseline, self._held)
+        wave: Wave = []
+        start, stride, wary = 0, 1, False
+        while start < len(waiting) and len(wave) < most:
+            # One refusal is often followed by more, and then it is quickest to judge first.
+            if wary and self._kernel and not self._is_safe([*wave, waiting[start][0]]):
+                start += 1
+                continue
+            batch: Wave = []
+            end = start
+            while end < len(waiting) and len(batch) < min(stride, most - len(wave)):
+                batch += self._first_that_fits(waiting[end])
+                end += 1
+            if not (wave and batch) or self._is_safe(wave + batch):
                 wave += batch
                 self._effort.advance(len(batch))
-                start, stride = start + len(batch), 2 * stride
-            elif stride > 1:
-                stride = 1
-            else:
-                left += batch
-                start += 1
-        return wave, left + waiting[start:]
+                start, stride, wary = end, 2 * stride, False
+                continue
+            for element in batch:
+                self._shares.remove(element)
+                self._footing.remove(element)
+            wary = len(batch) == 1
+            start, stride = end if wary else start, 1
+        return wave
 
-    def _exact(self, elements: Wave) -> list[Wave]:
+    def _first_that_fits(self, queue: Queue) -> Wave:
+        for element in queue:
+            self._effort.tick()
+            self._work += _COST_OF_TRYING
+            if self._shares.add(element):
+                if self._footing.add(element):
+                    return [element]
+                self._shares.remove(element)
+        return []
+
+    def _exact(self, elements: Wave, most: int) -> list[Wave]:
         """Find the shortest plan for each subset, which is a mask, from those of smaller ones."""
-        waves: dict[int, Wave] = {}
+        waves: dict[int, Wave] = {0: []}
         best: list[list[Wave]] = [[]]
         for subset in range(1, 1 << len(elements)):
-            wave = [element for bit, element in enumerate(elements) if subset >> bit & 1]
-            if self._is_safe(wave):
+            bits = [bit for bit in range(len(elements)) if subset >> bit & 1]
+            wave = [elements[bit] for bit in bits]
+            parts_are_safe = all(subset ^ 1 << bit in waves for bit in bits)
+            if parts_are_safe and len(wave) <= most and self._keeps(wave) and self.probe(wave).safe:
                 waves[subset] = wave
             # The subset's last element is in some wave: try each part that holds it.
             part, options = subset, []
-            while 2 * part > subset:
+            while part >> bits[-1]:
                 if part in waves:
                     options.append((len(best[subset ^ part]), part))
                 part = (part - 1) & subset

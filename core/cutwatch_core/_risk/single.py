@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .baseline import HARMLESS, Baseline, Numbers, batches, worst_first
+from .baseline import Baseline
 from .effort import Effort
-from .kernels.lowpoints import lone_harms
+from .numbering import HARMLESS, Numbers, batches, worst_first
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ def single_risks(baseline: Baseline, effort: Effort) -> SingleRisks:
     elements = baseline.elements
     groups = batches(np.arange(elements.first_group, elements.count))
     of_groups = effort.map("Groups", lambda batch: baseline.impact().each(batch)[0], groups)
-    harms = np.concatenate([lone_harms(baseline.reach), *of_groups])
+    harms = np.concatenate([baseline.lone_harms(), *of_groups])
 
     harmful = np.flatnonzero(harms != HARMLESS)
     listed = harms[harmful] > 0

@@ -8,6 +8,7 @@ from cutwatch_core._internal import Effort, Snapshot, risk
 
 from .._base.errors import Refusal
 from .._base.messages import check_count
+from . import doubts
 from .question import Count, Json, Pair, Question, two_nodes
 
 Chance = Annotated[float, Field(ge=0, le=1)]
@@ -52,7 +53,8 @@ class Availability(Question):
             )
         worst = max(rows, key=lambda row: row["unavailability"])
         truncated = any(row["truncated"] for row in rows)
-        return worst | {"truncated": truncated, "seed": self.seed, "pairs": rows}
+        doubted = doubts.merged(doubts.of_pairs(snapshot, [ends for _, ends in subjects], effort))
+        return worst | {"truncated": truncated, "seed": self.seed, "pairs": rows, "doubts": doubted}
 
     def _subjects(
         self, snapshot: Snapshot, effort: Effort

@@ -2,6 +2,7 @@
 
 from cutwatch_core._internal import Effort, Snapshot, risk
 
+from . import doubts
 from .naming import Namer
 from .question import Json, Pair, Question, two_nodes
 
@@ -23,7 +24,8 @@ class Paths(Question):
             if hops <= MOST_HOPS:
                 paths.append(_path(namer, ends, path))
         truncated = found.truncated or hops > MOST_HOPS
-        return _summary(namer, ends, found) | {"paths": paths, "truncated": truncated}
+        [doubted] = doubts.of_pairs(snapshot, [ends], effort, [found])
+        return _summary(namer, ends, found, doubted) | {"paths": paths, "truncated": truncated}
 
 
 class Services(Question):
@@ -32,16 +34,21 @@ class Services(Question):
 
     def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         services, namer = snapshot.services, Namer(snapshot.inventory, effort)
-        found = risk.paths.redundancies(snapshot, list(services.values()), effort)
+        pairs = list(services.values())
+        found = risk.paths.redundancies(snapshot, pairs, effort)
+        doubted = doubts.of_pairs(snapshot, pairs, effort, found)
         return {
             "services": [
-                {"name": name} | _summary(namer, ends, redundancy)
-                for (name, ends), redundancy in zip(services.items(), found, strict=True)
-            ]
+                {"name": name} | _summary(namer, pairs[index], found[index], doubted[index])
+                for index, name in enumerate(services)
+            ],
+            "doubts": doubts.merged(doubted),
         }
 
 
-def _summary(namer: Namer, ends: tuple[int, int], found: risk.paths.Redundancy) -> Json:
+def _summary(
+    namer: Namer, ends: tuple[int, int], found: risk.paths.Redundancy, doubted: list[Json]
+) -> Json:
     return {
         "between": namer.nodes(ends),
         "connected": found.link_disjoint > 0,
@@ -53,11 +60,12 @@ def _summary(namer: Namer, ends: tuple[int, int], found: risk.paths.Redundancy) 
             {"name": namer.name(group), "paths_left": left}
             for group, left in found.shared_groups.items()
         ],
+        "doubts": doubted,
         "truncated": found.truncated,
     }
 
 
-def _path(namer: Namer, ends: tuple[int, int], elements: risk.baseline.Numbers) -> Json:
+def _path(namer: Namer, ends: tuple[int, int], elements: risk.numbering.Numbers) -> Json:
     first, last = namer.nodes(ends)
     steps = namer.by_kind(map(int, elements))
     return {"nodes": [first, *steps["nodes"], last], "links": steps["links"]}

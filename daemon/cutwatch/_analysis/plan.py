@@ -1,5 +1,9 @@
 """Safe waves of maintenance."""
 
+from typing import Annotated
+
+from pydantic import Field, StrictBool
+
 from cutwatch_core._internal import Effort, Snapshot, risk
 
 from .._base.errors import Refusal
@@ -9,7 +13,15 @@ from .naming import Namer
 from .question import Count, Json, Pair, Question, two_nodes
 
 _NAMES_CUT_OFF = 100
-_FROM_A_REPLY = ("reasons", "cut_off_count", "cut_off", "truncated", "services_lost")
+_FROM_A_REPLY = (
+    "verdict",
+    "reasons",
+    "doubts",
+    "cut_off_count",
+    "cut_off",
+    "truncated",
+    "services_lost",
+)
 
 
 class Plan(Question, Things):
@@ -17,6 +29,12 @@ class Plan(Question, Things):
 
     pairs: tuple[Pair, ...] = ()
     most_per_wave: Count | None = None
+    keep: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.5
+    trust: StrictBool = False
+
+    @property
+    def trusting(self) -> bool:
+        return self.trust
 
     def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         if not self.count():
@@ -27,11 +45,11 @@ class Plan(Question, Things):
         chosen = self._elements(snapshot, namer, effort)
         check_count(len(chosen), "elements")
         pairs = effort.each("Pairs", lambda pair: two_nodes(snapshot, pair), self.pairs)
-        found = risk.plan.plan(snapshot, chosen, effort, pairs, self.most_per_wave)
+        found = risk.plan.plan(snapshot, chosen, effort, pairs, self.most_per_wave, self.keep)
 
         probe, unsafe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF), []
-        for element, verdict in found.unsafe.items():
-            said = reply(inventory, probe, verdict)
+        for element, (verdict, doubts) in found.refused.items():
+            said = reply(inventory, probe, verdict, doubts, snapshot.gaps)
             unsafe.append(namer.describe(element) | {key: said[key] for key in _FROM_A_REPLY})
         waves = [namer.by_kind(wave) for wave in found.waves]
         return {"waves": waves, "unsafe": unsafe, "fewest": found.fewest}

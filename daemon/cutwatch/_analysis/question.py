@@ -31,6 +31,11 @@ class Question(Strict):
         except ValidationError as error:
             raise Refusal("bad_request", explain(error, cls, "field")) from None
 
+    @property
+    def trusting(self) -> bool:
+        """Whether to set aside gaps, and every doubt but claims."""
+        return False
+
     def answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         """Do the work, in the caller's thread. A question that cannot be answered is refused."""
         try:

@@ -1,6 +1,7 @@
 """What would hurt most."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import Field
 
 from cutwatch_core._internal import Effort, Snapshot, risk
 
+from . import doubts
 from .naming import Namer
 from .question import Json, Question
 
@@ -18,6 +20,7 @@ MOST_PARTNERS = 200_000
 """How many the rows of nodes and groups name in all."""
 
 _NAMES_CUT_OFF = 10
+_PAIR_COUNTS = "link_pairs_count", "mixed_pairs_count"
 
 
 class Risks(Question):
@@ -26,14 +29,16 @@ class Risks(Question):
 
     depth: Annotated[int, Field(ge=1, le=2)] = 1
     limit: Annotated[int, Field(ge=0)] = DEFAULT_LIMIT
+    fold: bool = False
+    """Whether to leave the folded rows out. They are still counted."""
 
     def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
         report = Report(snapshot, effort)
-        answer = report.single(self.limit)
+        answer = report.single(self.limit, self.fold)
         if self.depth == 2:
-            double = report.double(self.limit)
+            double = report.double(self.limit, self.fold)
             answer |= double | {"truncated": answer["truncated"] or double["truncated"]}
-        return answer
+        return answer | {"doubts": report.doubts(answer if self.depth == 2 else None)}
 
 
 def shortened(single: Json, limit: int) -> Json:
@@ -53,15 +58,23 @@ class Report:
         self._namer = Namer(snapshot.inventory, effort)
         self._services = list(snapshot.services)
         self.risks: risk.single.SingleRisks = risk.single.single_risks(self._baseline, effort)
+        self._rows: dict[int, Json] = {}
 
-    def single(self, limit: int) -> Json:
+    @cached_property
+    def _folded(self) -> risk.numbering.Mask:
+        return risk.folding.folded(self._baseline, self.risks.harms, self._effort)
+
+    def single(self, limit: int, fold: bool = False) -> Json:
         ranked, split_only = self.risks.ranked, self.risks.split_only
+        folded = self._folded[ranked]
+        listed = ranked[~folded] if fold else ranked
         return {
             "single_count": self._namer.count_by_kind(ranked),
-            "single": self._single_rows(ranked[:limit]),
+            "single": self._single_rows(listed[:limit]),
+            "folded_count": int(np.count_nonzero(folded)),
             "split_only_count": self._namer.count_by_kind(split_only),
             "split_only": self._single_rows(split_only[:limit]),
-            "truncated": max(len(ranked), len(split_only)) > limit,
+            "truncated": max(len(listed), len(split_only)) > limit,
         }
 
     def worst_by_kind(self) -> dict[str, int]:
@@ -80,44 +93,69 @@ class Report:
             "group": int(harms[elements.first_group :].max(initial=0)),
         }
 
-    def double(self, limit: int) -> Json:
+    def doubts(self, double: Json | None = None) -> list[Json]:
+        """List the topology's doubts, if the single risks, or these pairs, depend on them."""
+        snapshot = self._baseline.snapshot
+        if not (doubted := risk.doubting.open_doubts(snapshot)):
+            return []
+        worst = Report(risk.doubting.at_worst(snapshot, doubted), self._effort)
+        differs = not np.array_equal(worst.risks.harms, self.risks.harms)
+        if double and not differs:
+            pairs = worst.double(0)
+            differs = any(pairs[key] != double[key] for key in _PAIR_COUNTS)
+        return doubts.listed(snapshot.inventory, doubted) if differs else []
+
+    def double(self, limit: int, fold: bool = False) -> Json:
         rings = risk.link_pairs.find_rings(self._baseline, self.risks.harms, self._effort)
         mixed = risk.mixed_pairs.mixed_pairs(
             self._baseline, self.risks.harms, rings.relays, self._effort, MOST_MEMBERS
         )
-        worst_rings = risk.baseline.worst_first(rings.harms)[:limit]
+        folded = risk.folding.only_their_endpoint(
+            self._baseline, rings.worst_pairs, rings.harms, self._effort
+        )
+        ranked = risk.numbering.worst_first(rings.harms)
+        listed = ranked[~folded[ranked]] if fold else ranked
         worst_mixed = sorted(mixed.found, key=lambda partners: -partners.harm)[:limit]
-        rows = self._effort.each("Rings", lambda ring: self._ring_row(rings, ring), worst_rings)
+        rows = self._effort.each(
+            "Rings", lambda ring: self._ring_row(rings, ring, bool(folded[ring])), listed[:limit]
+        )
         most = _share(MOST_PARTNERS, [len(partners.worst) for partners in worst_mixed])
         rows += self._effort.each("Pairs", lambda row: self._mixed_row(row, most), worst_mixed)
         rows.sort(key=lambda row: -row["cut_off_count"])
         relay_pairs = int(rings.relay_pair_counts.sum())
         swept_pairs = sum(partners.pair_count for partners in mixed.found)
-        row_count = len(rings.harms) + len(mixed.found)
+        row_count = len(listed) + len(mixed.found)
         cut = len(rows) < row_count or any(row["truncated"] for row in rows)
         return {
             "link_pairs_count": rings.pair_count,
             "mixed_pairs_count": relay_pairs + swept_pairs,
             "ring_node_pairs_count": relay_pairs,
             "double_count": {"rings": len(rings.harms), "mixed": len(mixed.found)},
+            "folded_rings_count": int(np.count_nonzero(folded)),
             "unswept": mixed.unswept,
             "double": rows,
             "truncated": cut or mixed.unswept > 0,
         }
 
-    def _single_rows(self, elements: risk.baseline.Numbers) -> list[Json]:
+    def _single_rows(self, elements: risk.numbering.Numbers) -> list[Json]:
         def row(element: int) -> Json:
-            return self._namer.describe(int(element)) | self._effects([element])
+            if element not in self._rows:
+                folded = {"folded": bool(self._folded[element])}
+                self._rows[element] = (
+                    self._namer.describe(element) | self._effects([element]) | folded
+                )
+            return self._rows[element]
 
-        return self._effort.each("Names", row, elements)
+        return self._effort.each("Names", row, elements.tolist())
 
-    def _ring_row(self, rings: risk.link_pairs.Rings, ring: int) -> Json:
+    def _ring_row(self, rings: risk.link_pairs.Rings, ring: int, folded: bool) -> Json:
         links, relays = rings.links_of(ring), rings.relays_of(ring)
         return {
             "kind": "ring",
             "name": None,
             "pairs_count": len(links) * (len(links) - 1) // 2,
             **self._namer.by_kind(links[:MOST_MEMBERS].tolist() + relays[:MOST_MEMBERS].tolist()),
+            "folded": folded,
             "truncated": len(links) > MOST_MEMBERS,
             # Two of a ring's links separate a service's ends just if all of them together do.
             **self._pair_effects(rings.worst_pairs[ring].tolist(), [links]),
@@ -130,12 +168,13 @@ class Report:
             **self._namer.describe(partners.element),
             "pairs_count": partners.pair_count,
             **self._namer.by_kind(others),
+            "folded": False,
             "truncated": partners.pair_count > len(others),
             **self._pair_effects(pairs[0], pairs),
         }
 
     def _pair_effects(
-        self, worst: list[int], failures: Iterable[Sequence[int] | risk.baseline.Numbers]
+        self, worst: list[int], failures: Iterable[Sequence[int] | risk.numbering.Numbers]
     ) -> Json:
         lost: set[int] = set()
         for failure in failures if self._services else ():

@@ -42,6 +42,8 @@ class Kept(Generic[T]):
 
 class Singles(NamedTuple):
     answer: Json
+    folded: Json
+    """The same without its folded rows."""
     worst_by_kind: dict[str, int]
 
 
@@ -137,4 +139,6 @@ class RiskWatch:
 
 def _singles(snapshot: Snapshot, effort: Effort) -> Singles:
     report = Report(snapshot, effort)
-    return Singles(report.single(DEFAULT_LIMIT), report.worst_by_kind())
+    doubts = {"doubts": report.doubts()}
+    whole, folded = (report.single(DEFAULT_LIMIT, fold) | doubts for fold in (False, True))
+    return Singles(whole, folded, report.worst_by_kind())

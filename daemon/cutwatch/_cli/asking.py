@@ -4,12 +4,13 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
 from rich import progress
 
-from cutwatch_core._internal import Effort
+from cutwatch_core._internal import Doubts, Effort
 
 from .._analysis.question import Json, Question
 from .._config.loading import Arguments
@@ -38,7 +39,8 @@ def _ask_files(question: Question, arguments: Arguments, effort: Effort) -> Json
     effort.begin("Reading the topology", 0)
     setup = arguments.load()
     effort.begin("Indexing", 0)
-    return question.answer(setup.snapshot, effort) | {"warnings": setup.topology.warnings}
+    snapshot = replace(setup.snapshot, doubts=Doubts()) if question.trusting else setup.snapshot
+    return question.answer(snapshot, effort) | {"warnings": setup.topology.warnings}
 
 
 def _ask_daemon(question: Question, url: str) -> Json:

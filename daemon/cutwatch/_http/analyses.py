@@ -49,10 +49,11 @@ class _Analyses:
         limit = min(question.limit, MOST_ROWS)
         if question.depth == 1:
             kept = await self._kept(self._watch.singles, allow_stale)
-            if limit <= DEFAULT_LIMIT or not kept.value.answer["truncated"]:
-                answer = shortened(kept.value.answer, limit)
+            whole = kept.value.folded if question.fold else kept.value.answer
+            if limit <= DEFAULT_LIMIT or not whole["truncated"]:
+                answer = shortened(whole, limit)
                 return json_response(self._heading(kept.version.sequence) | answer)
-        return await self._work_out(Risks(depth=question.depth, limit=limit))
+        return await self._work_out(question.model_copy(update={"limit": limit}))
 
     async def services(self, request: web.Request) -> web.Response:
         fields, allow_stale = _query(request)
@@ -79,7 +80,7 @@ class _Analyses:
             async with self._running:
                 await self._live.hear_all()
                 self._live.require_ready()
-                snapshot, sequence = await self._live.snapshot()
+                snapshot, sequence = await self._live.snapshot(question.trusting)
                 heading = self._heading(sequence)
                 body = await self._watch.background.run(
                     lambda effort: _encode(heading | question.answer(snapshot, effort), effort)

@@ -20,3 +20,5 @@ class Impact:
 
         The loss of a pair's own end separates it only if `ends_count`.
         """
+    def lost_last(self, node: int) -> bool:
+        """Tell whether the failure that was last asked about cuts a node off."""

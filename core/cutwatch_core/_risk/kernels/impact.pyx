@@ -6,7 +6,7 @@ from libc.stdint cimport INT32_MAX, int64_t, uint8_t
 
 from ..._kernels.forest cimport Forest, tree_at
 from ..._kernels.graph cimport address
-from ..._kernels.ints cimport Ints, fill, push, release
+from ..._kernels.ints cimport Ints, checked, fill, push, release
 from ..._kernels.pieces cimport Changes, Pieces, release_changes
 from .elements cimport Elements, in_range
 from .reach cimport HARMLESS, Reach, claim, claim_of_tree, vantages_in
@@ -84,6 +84,13 @@ cdef class Impact:
                 harm[index] = self._harm()
                 parts[index] = self._part(ends_count) > 0
         return harms, partings
+
+    def lost_last(self, node):
+        cdef int position = self.forest.position[checked(node, self.forest.graph.node_count)]
+        if not self.lost.size:
+            return False
+        cdef int piece = self.pieces.component_at(position) - self.forest.tree_count
+        return piece >= 0 and self.lost.items[piece] != 0
 
     cdef int _fail(self, const int* element, int count) except -1 nogil:
         cdef int index

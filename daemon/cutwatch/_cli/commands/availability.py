@@ -6,10 +6,18 @@ from typing import Annotated, Any
 
 import typer
 
-from ..._base.wording import listing
 from .. import options
 from ..output import Json
-from ..tables import print_csv, print_table, say, say_sequence
+from ..tables import (
+    Cell,
+    Names,
+    print_csv,
+    print_table,
+    say,
+    say_doubts,
+    say_sequence,
+    warn_of_doubts,
+)
 
 _YEAR = 365.25 * 86400
 _UNITS = [("days", 86400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 0.001)]
@@ -70,9 +78,10 @@ def as_text(answer: Json) -> None:
     if answer["truncated"]:
         trials = min(found["trials"] for found in answer["pairs"] if found["truncated"])
         say(f"The limit on work allowed only {trials:,} trials. The interval holds.", "yellow")
+    say_doubts(answer)
 
 
-def _row(found: Json) -> list[str]:
+def _row(found: Json) -> list[Cell]:
     down, worst = found["unavailability"], 1 - found["low"]
     # Show three figures of the downtime, however many nines come before them.
     decimals = min(_MOST_DECIMALS, max(1, -math.floor(math.log10(worst)))) if worst else 0
@@ -83,7 +92,7 @@ def _row(found: Json) -> list[str]:
     interval = f"{percent(found['low'], ROUND_FLOOR)} to {percent(found['high'], ROUND_CEILING)}"
     return [
         found["service"] or "",
-        listing(found["between"]),
+        Names(found["between"]).parts(),
         percent(found["availability"], ROUND_HALF_EVEN),
         interval if found["trials"] else "exact",
         _duration(down * _YEAR) if down or not worst else f"at most {_duration(worst * _YEAR)}",
@@ -101,6 +110,7 @@ def _duration(seconds: float) -> str:
 
 
 def as_csv(answer: Json) -> None:
+    warn_of_doubts(answer)
     fields = ["availability", "low", "high", "unavailability", "trials"]
     print_csv(
         ["service", "from", "to", *fields],

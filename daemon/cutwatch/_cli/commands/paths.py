@@ -6,13 +6,24 @@ from typing import Annotated
 import typer
 
 from ..._base.errors import InputError
-from ..._base.wording import counted, listing
+from ..._base.wording import counted
 from .. import options
 from ..output import Json
-from ..tables import print_csv, print_table, say, say_sequence
+from ..tables import (
+    Names,
+    print_csv,
+    print_table,
+    say,
+    say_doubts,
+    say_parts,
+    say_prose,
+    say_sequence,
+    warn_of_doubts,
+)
 
 _PATHS = 10
 _HOPS = 30
+_NAMES = 20
 _CUT_SHORT = "a limit on the paths, the hops or the groups was reached"
 
 
@@ -55,25 +66,31 @@ def as_text(answer: Json) -> None:
         say("{} and {} are not connected.".format(*answer["between"]), "red")
     else:
         _pair(answer)
+    say_doubts(answer)
 
 
 def _pair(found: Json) -> None:
     u, v = found["between"]
     at_least = "at least " if found["link_cut"] is None else ""
     links = counted(found["link_disjoint"], "link-disjoint path")
-    say(f"{u} to {v}: {at_least}{links}, {found['node_disjoint']:,} node-disjoint.")
+    apart = f"{found['node_disjoint']:,} node-disjoint."
+    say_parts([u, f"to {v}:", f"{at_least}{links},", apart])
     shown = found["paths"][:_PATHS]
     for path in shown:
         nodes = path["nodes"]
         parallel = sum(other["nodes"] == nodes for other in shown) > 1
         if len(nodes) > _HOPS:
             nodes = [*nodes[:5], f"({len(nodes) - 10:,} more)", *nodes[-5:]]
-        say("  " + " > ".join(nodes) + (f", by {listing(path['links'])}" if parallel else ""))
+        parts = [nodes[0], *(f"> {node}" for node in nodes[1:])]
+        if parallel:
+            parts[-1:] = f"{parts[-1]},", "by", *Names(path["links"]).parts(_NAMES)
+        say_parts(parts, indent=2)
     if left_out := found["link_disjoint"] - len(shown):
         say(f"  and {left_out:,} not shown")
     if found["link_cut"] is not None:
-        say(f"Smallest link cut: {listing(found['link_cut'])}")
-        say(f"Smallest node cut: {listing(found['node_cut'] or ['none, since they are adjacent'])}")
+        node_cut = found["node_cut"] or ["none, since they are adjacent"]
+        say_parts(["Smallest link cut:", *Names(found["link_cut"]).parts(_NAMES)])
+        say_parts(["Smallest node cut:", *Names(node_cut).parts(_NAMES)])
     _warn(found, "")
 
 
@@ -83,11 +100,11 @@ def _services(services: list[Json]) -> None:
         [
             [
                 found["name"],
-                listing(found["between"]),
+                Names(found["between"]).parts(),
                 found["link_disjoint"],
                 found["node_disjoint"],
-                listing(found["link_cut"] or [], most=3) if found["connected"] else "not connected",
-                listing(found["node_cut"] or [], most=3),
+                Names(found["link_cut"] or []) if found["connected"] else "not connected",
+                Names(found["node_cut"] or []),
             ]
             for found in services
         ],
@@ -100,12 +117,13 @@ def _warn(found: Json, prefix: str) -> None:
     for group in found["shared_groups"]:
         left = group["paths_left"] or "none"
         loss = f"its loss leaves {left} of the {found['link_disjoint']:,}"
-        say(f"Warning: {prefix}paths share the group {group['name']}: {loss}.", "yellow")
+        say_prose(f"Warning: {prefix}paths share the group {group['name']}: {loss}.", "yellow")
     if found["truncated"]:
-        say(f"Incomplete: {prefix}{_CUT_SHORT}.", "yellow")
+        say_prose(f"Incomplete: {prefix}{_CUT_SHORT}.", "yellow")
 
 
 def as_csv(answer: Json) -> None:
+    warn_of_doubts(answer)
     rows = answer.get("services", [answer])
     fields = ["link_disjoint", "node_disjoint", "link_cut", "node_cut"]
     print_csv(

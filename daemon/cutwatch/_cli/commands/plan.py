@@ -8,9 +8,19 @@ from ..._base.errors import InputError
 from ..._base.wording import counted
 from .. import options
 from ..output import Json
-from ..tables import print_csv, say, say_sequence
+from ..tables import Names, print_csv, say, say_parts, say_prose, say_sequence
 
 _KINDS = ("node", "link", "group")
+_REFUSALS = {
+    "unsafe": ("Not safe even alone, and in no wave", "bold red"),
+    "unsure": ("Unsure even alone, and in no wave", "bold yellow"),
+}
+
+
+def _check_share(share: float) -> float:
+    if not 0 <= share <= 1:
+        raise typer.BadParameter("it is a share from 0 to 1: for half, write 0.5.")
+    return share
 
 
 def command(
@@ -23,10 +33,21 @@ def command(
     most_per_wave: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="The most to take out at once.")
     ] = None,
+    keep: Annotated[
+        float,
+        typer.Option(
+            metavar="SHARE",
+            help="The share of its live links that a wave leaves each node.",
+            callback=_check_share,
+        ),
+    ] = 0.5,
+    trust: Annotated[
+        bool, typer.Option("--trust", help="Set aside gaps, and every doubt but claims.")
+    ] = False,
     flags: options.TopologyFlags,
     output: options.AnswerFlags,
 ) -> None:
-    """Order maintenance into few waves, each of them safe."""
+    """Order maintenance into few waves, each of them safe in any order."""
     from ..._analysis.plan import Plan
     from ..asking import ask
 
@@ -37,6 +58,8 @@ def command(
             **things.document(),
             "pairs": options.pairs(between),
             "most_per_wave": most_per_wave,
+            "keep": keep,
+            "trust": trust,
         }
     )
     output.show(ask(question, topology, flags, output.url), as_text, as_csv)
@@ -52,11 +75,12 @@ def as_text(answer: Json) -> None:
         say(f"Wave {number}", "bold")
         for kind in _KINDS:
             if names := wave[f"{kind}s"]:
-                say(f"  {kind}s: {', '.join(names)}")
-    if answer["unsafe"]:
-        say("Not safe even alone, and in no wave", "bold red")
-    for row in answer["unsafe"]:
-        say(f"  {row['kind']} {row['name']}: {'; '.join(row['reasons'])}")
+                say_parts([f"{kind}s:", *Names(names).parts()], indent=2)
+    for verdict, heading in _REFUSALS.items():
+        if rows := [row for row in answer["unsafe"] if row["verdict"] == verdict]:
+            say(*heading)
+        for row in rows:
+            say_prose(f"{row['kind']} {row['name']}: {'; '.join(row['reasons'])}", indent=2)
 
 
 def as_csv(answer: Json) -> None:
@@ -67,7 +91,7 @@ def as_csv(answer: Json) -> None:
         for name in wave[f"{kind}s"]
     ]
     rows += [
-        ["unsafe", row["kind"], row["name"], row["cut_off_count"], "; ".join(row["reasons"])]
+        [row["verdict"], row["kind"], row["name"], row["cut_off_count"], "; ".join(row["reasons"])]
         for row in answer["unsafe"]
     ]
     print_csv(["wave", "kind", "name", "cut_off_count", "reasons"], rows)

@@ -6,12 +6,22 @@ from typing import Annotated, Any
 
 import typer
 
-from ..._base.wording import counted, listing
+from ..._base.wording import counted
 from .. import options
 from ..output import Json
-from ..tables import counts_by_kind, print_csv, print_table, say, say_sequence
+from ..tables import (
+    Cell,
+    Names,
+    counts_by_kind,
+    print_csv,
+    print_table,
+    say,
+    say_doubts,
+    say_prose,
+    say_sequence,
+    warn_of_doubts,
+)
 
-_NAMES = 3
 _MORE = "Raise --limit, or use --csv."
 
 
@@ -27,6 +37,9 @@ def command(
             min=0, metavar="N", help="Rows in each list: 20, in JSON 10,000, and in CSV all."
         ),
     ] = None,
+    unfold: Annotated[
+        bool, typer.Option("--all", help="Show the rows that only repeat another, too.")
+    ] = False,
     flags: options.TopologyFlags,
     output: options.AnswerFlags,
 ) -> None:
@@ -35,30 +48,32 @@ def command(
     from ..asking import ask
 
     usual = 10_000 if output.as_json else sys.maxsize if output.as_csv else 20
-    question = Risks(depth=depth, limit=usual if limit is None else limit)
+    fold = not (unfold or output.as_json or output.as_csv)
+    question = Risks(depth=depth, limit=usual if limit is None else limit, fold=fold)
     output.show(ask(question, topology, flags, output.url), as_text, as_csv)
 
 
 def as_text(answer: Json) -> None:
     say_sequence(answer)
     found = counts_by_kind(answer["single_count"])
-    say(f"Single points of failure: {found or 'none'}.")
-    _single_table(answer["single"], answer["single_count"])
+    say_prose(f"Single points of failure: {found or 'none'}.")
+    _single_table(answer["single"], answer["single_count"], answer["folded_count"])
     if found := counts_by_kind(answer["split_only_count"]):
         say()
-        say(f"These would split a component, but cut nothing off: {found}.")
+        say_prose(f"These would split a component, but cut nothing off: {found}.")
         _single_table(answer["split_only"], answer["split_only_count"])
     if "double" in answer:
         _rings(answer)
         _mixed_pairs(answer)
+    say_doubts(answer)
 
 
-def _single_table(rows: list[Json], counts: dict[str, int]) -> None:
+def _single_table(rows: list[Json], counts: dict[str, int], folded: int = 0) -> None:
     print_table(
         ["kind", "name", "cuts off", "nodes", "services lost"],
         [[row["kind"], row["name"], *_effects(row)] for row in rows],
     )
-    _say_left_out(sum(counts.values()) - len(rows))
+    _say_left_out(sum(counts.values()), rows, folded)
 
 
 def _rings(answer: Json) -> None:
@@ -73,14 +88,14 @@ def _rings(answer: Json) -> None:
             [
                 _some(row["links"], row),
                 row["pairs_count"],
-                " + ".join(link["name"] for link in row["worst"]) if row["pairs_count"] > 1 else "",
+                _worst_links(row) if row["pairs_count"] > 1 else "",
                 row["cut_off_count"],
-                listing(row["services_lost"], most=_NAMES),
+                Names(row["services_lost"]),
             ]
             for row in rows
         ],
     )
-    _say_left_out(rings - len(rows))
+    _say_left_out(rings, rows, answer["folded_rings_count"])
 
 
 def _mixed_pairs(answer: Json) -> None:
@@ -98,29 +113,39 @@ def _mixed_pairs(answer: Json) -> None:
             for row in rows
         ],
     )
-    _say_left_out(answer["double_count"]["mixed"] - len(rows))
+    _say_left_out(answer["double_count"]["mixed"], rows)
     if answer["unswept"]:
         say(f"Incomplete: {_unswept(answer)}.", "yellow")
 
 
-def _some(links: list[str], row: Json) -> str:
+def _some(links: list[str], row: Json) -> Cell:
     if row["truncated"]:
         return f"{links[0]} and over {len(links) - 1:,} more"
-    return listing(links, most=2 if len(links) == 2 else 1)
+    return Names(links if len(links) == 2 else links[:1], len(links))
+
+
+def _worst_links(row: Json) -> Cell:
+    one, other = row["worst"]
+    return [f"{one['name']} +", other["name"]]
 
 
 def _named(element: Json) -> str:
     return f"{element['kind']} {element['name']}"
 
 
-def _effects(row: Json) -> list[Any]:
-    nodes = listing(row["cut_off"], row["cut_off_count"], _NAMES)
-    return [row["cut_off_count"], nodes, listing(row["services_lost"], most=_NAMES)]
+def _effects(row: Json) -> list[Cell]:
+    nodes = Names(row["cut_off"], row["cut_off_count"])
+    return [row["cut_off_count"], nodes, Names(row["services_lost"])]
 
 
-def _say_left_out(count: int) -> None:
-    if count:
+def _say_left_out(total: int, rows: list[Json], folded: int = 0) -> None:
+    count = total - len(rows)
+    if count > folded - sum(row["folded"] for row in rows):
         say(f"  and {count:,} more. {_MORE}", "yellow")
+    elif count:
+        say(
+            f"  and {count:,} folded: repeats along a spur, or an endpoint's own. See --all.", "dim"
+        )
 
 
 def _unswept(answer: Json) -> str:
@@ -128,6 +153,7 @@ def _unswept(answer: Json) -> str:
 
 
 def as_csv(answer: Json) -> None:
+    warn_of_doubts(answer)
     header = ["kind", "name", "cut_off_count", "cut_off_sample", "services_lost"]
     rows = [*answer["single"], *answer["split_only"], *answer.get("double", ())]
     if "double" in answer:
