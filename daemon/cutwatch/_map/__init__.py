@@ -16,13 +16,14 @@ from .states import States
 from .stream import Streams
 
 
-def routes(live: Live) -> list[web.RouteDef]:
+def routes(live: Live, *, is_live: bool = True) -> list[web.RouteDef]:
+    """Without `is_live`, the page says that it shows a file, and leaves out what needs events."""
     # A thread each for layout, state and search, so that none waits for another to end.
     background = Background(3)
-    scenes = Scenes(live, background)
+    scenes, states = Scenes(live, background), States(live, background, is_live=is_live)
     return [
         *page.routes(),
-        web.get("/_map/events", Streams(live, scenes, States(live, background)).serve),
+        web.get("/_map/events", Streams(live, scenes, states).serve),
         web.get("/_map/search", Search(live, background).serve),
         web.post("/_map/shade", Shading(live, scenes).serve),
     ]

@@ -37,8 +37,9 @@ class _Ranking(NamedTuple):
 class States:
     """Any number of changes, and of pages that show one scene, make one round of work."""
 
-    def __init__(self, live: Live, background: Background) -> None:
+    def __init__(self, live: Live, background: Background, *, is_live: bool) -> None:
         self._live = live
+        self._is_live = is_live
         self._background = background
         self._ranking_turn = asyncio.Lock()
         self._reading = asyncio.Lock()
@@ -94,6 +95,7 @@ class States:
             return {
                 **views.totals(monitor),
                 **views.failures(monitor, 0, _MOST_LISTED),
+                "is_live": self._is_live,
                 "not_ready": live.not_ready,
                 "broker_connected": live.connected,
                 "warnings": live.status_warnings()[bool(live.not_ready) :],

@@ -37,6 +37,7 @@ function condition(feed, state) {
     return ["bad", "Not live", what, `${since}Trying again.`];
   }
   if (feed.status === "connecting") return ["calm", "Connecting"];
+  if (!state.is_live) return ["calm", "Not live"];
   if (!state.not_ready) return ["good", "Live"];
   const why = `${sentence(state.not_ready)} The map may be out of date.`;
   if (state.broker_connected) return ["warn", "Not ready", "The daemon is not ready.", why];
