@@ -7,6 +7,8 @@ class Pieces:
 
     An untouched tree keeps its number as a component. What the changes made of the other trees
     are `piece_count` *pieces*, which are numbered from `forest.tree_count`.
+
+    `carries`, `without` and `list_changes` are only for those that `split` or `without` made.
     """
 
     forest: Forest

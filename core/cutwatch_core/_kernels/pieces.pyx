@@ -47,7 +47,11 @@ cdef void release_changes(Changes* changes) noexcept nogil:
 
 
 cdef Pieces solved(Forest forest, Changes* changes):
-    cdef Pieces pieces = Pieces.__new__(Pieces, forest)
+    """Split a forest. Unless it has endpoints, the result does not keep the changes."""
+    return worked_out(Pieces.__new__(Pieces, forest), changes)
+
+
+cdef inline Pieces worked_out(Pieces pieces, Changes* changes):
     cdef int size = changes.failed_links.size + changes.failed_nodes.size
     if size + changes.restored_links.size + changes.restored_nodes.size < MANY_CHANGES:
         pieces.solve(changes)
@@ -60,16 +64,12 @@ cdef Pieces solved(Forest forest, Changes* changes):
 def split(
     Forest forest not None, failed_links=(), failed_nodes=(), restored_links=(), restored_nodes=()
 ):
-    cdef Changes changes
-    start_changes(&changes)
-    try:
-        take(&changes.failed_links, failed_links, forest.graph.link_count)
-        take(&changes.failed_nodes, failed_nodes, forest.graph.node_count)
-        take(&changes.restored_links, restored_links, forest.graph.link_count)
-        take(&changes.restored_nodes, restored_nodes, forest.graph.node_count)
-        return solved(forest, &changes)
-    finally:
-        release_changes(&changes)
+    cdef Pieces pieces = Pieces.__new__(Pieces, forest)
+    take(&pieces.changes.failed_links, failed_links, forest.graph.link_count)
+    take(&pieces.changes.failed_nodes, failed_nodes, forest.graph.node_count)
+    take(&pieces.changes.restored_links, restored_links, forest.graph.link_count)
+    take(&pieces.changes.restored_nodes, restored_nodes, forest.graph.node_count)
+    return worked_out(pieces, &pieces.changes)
 
 
 cdef int take(Ints* ints, numbers, int count) except -1:
@@ -351,8 +351,9 @@ cdef class Pieces:
             release(&work.leader)
         self.count = self.forest.component_count - touched + self.piece_count
         sort_unique(&changes.restored_links)
-        copy_changes(&self.changes, changes)
         if self.forest.endpoints is not None:
+            if changes != &self.changes:
+                copy_changes(&self.changes, changes)
             collect_singles(self.forest, self, changes)
             self.count += count_loose(self.forest, self)
         return 0
@@ -434,15 +435,11 @@ cdef class Pieces:
         return <bint>self.joins(checked(one, count), checked(other, count))
 
     def without(self, links, nodes):
-        cdef Changes changes
-        start_changes(&changes)
-        try:
-            copy_changes(&changes, &self.changes)
-            take(&changes.failed_links, links, self.forest.graph.link_count)
-            take(&changes.failed_nodes, nodes, self.forest.graph.node_count)
-            return solved(self.forest, &changes)
-        finally:
-            release_changes(&changes)
+        cdef Pieces pieces = Pieces.__new__(Pieces, self.forest)
+        copy_changes(&pieces.changes, &self.changes)
+        take(&pieces.changes.failed_links, links, self.forest.graph.link_count)
+        take(&pieces.changes.failed_nodes, nodes, self.forest.graph.node_count)
+        return worked_out(pieces, &pieces.changes)
 
     def list_changes(self):
         return (
