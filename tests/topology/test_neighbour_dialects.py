@@ -146,6 +146,11 @@ DIALECTS = WITH_ROLES | {
     )
     + "]",
 }
+DIALECTS |= {
+    "pasted json": f"me@x> show lldp nei | display json\n{DIALECTS['junos json']}\n{{master:0}}",
+    "pasted xml": f"me@x> show lldp neighbors | display xml\n{DIALECTS['junos xml']}\n\nme@x> ",
+    "ansible command": f"[WARNING]: old\nx | SUCCESS => {DIALECTS['ansible']}\n",
+}
 WANTED = [("x", "ethernet1/1", "hub", "ethernet2/7"), ("x", "ethernet1/2", "db", "eno1")]
 
 
@@ -237,6 +242,18 @@ def test_a_row_is_never_dropped_in_silence(one, refusal):
 def test_deep_nesting_is_refused(refusal):
     assert "more than 64 deep" in refusal('{"lldpNeighbors":' + '{"a":' * 99 + "1" + "}" * 100)
     assert "more than 64 deep" in refusal("<lldp>" + "<a>" * 99)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("<sw>display lldp neighbor\nChassis ID :0200-0000-0001\nPort ID :GE0/1\n", "Huawei"),
+        ("LLDP neighbors:\nInterface:    eth0, via: LLDP\n  ChassisID:  local a\n", "-f json"),
+        ("<gexf><graph/></gexf>", "GEXF"),
+    ],
+)
+def test_what_is_known_but_not_read_is_named(text, name, refusal):
+    assert name in refusal(text)
 
 
 def test_settings_with_a_host_and_a_port_are_no_neighbours(refusal):

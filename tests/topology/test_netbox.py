@@ -1,6 +1,10 @@
 import json
+import random
 
 import pytest
+
+from cutwatch.topology import InputError
+from cutwatch.topology._load import read
 
 KINDS = {"F": "frontport", "R": "rearport", "P": "powerport", "C": "consoleport"}
 
@@ -308,3 +312,36 @@ def test_a_device_that_is_not_active_is_doubtful(folder):
     device["primary_ip"] = {"address": "192.0.2.1/24"}
     loaded = folder({"c": page(cable("x/1", "y/1")), "d": {"count": 1, "results": [device]}})
     assert (list(loaded.inventory.doubts.nodes), loaded.named("192.0.2.1")) == ([1], "y")
+
+
+def mutated(value, rng):
+    """Replace one value, somewhere inside, with something of another shape."""
+    if not value or not isinstance(value, dict | list) or rng.random() < 0.12:
+        return rng.choice([None, True, 0, 99, "", "x", "A", [], [None], [{}], {}, {"id": {}}])
+    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    changed = value.copy()
+    changed[key] = mutated(value[key], rng)
+    return changed
+
+
+def test_a_damaged_reply_gives_a_result_or_a_clear_error(tmp_path):
+    cables = page(
+        cable("x/1", "F p/1", profile="single-1c2p"),
+        cable("R p/1+R p/2", "T c/A+y/1", profile="trunk-2c4p-shuffle"),
+        cable("T c/Z", "z/1"),
+        nautobot(1, {"name": "Connected"}),
+    )
+    mapping = {"position": 1, "rear_port": "R p/1", "rear_port_position": 2}
+    lists = {
+        "cable_list": cables["results"],
+        "front_port_list": [port("F p/1")["object"] | {"rear_ports": [mapping]}],
+        "device_list": [{"name": "x", "role": {"name": "Server"}, "primary_ip": {"address": "a"}}],
+        "circuit_list": [{"cid": "c", "status": "active", "provider": {"name": "p"}}],
+    }
+    rng, path = random.Random(1), tmp_path / "net"
+    for _ in range(300):
+        path.write_text(json.dumps(mutated(rng.choice([cables, {"data": lists}]), rng)))
+        try:
+            assert len(read([path], format="netbox").inventory.names)
+        except InputError as error:
+            assert str(path) in str(error)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from .._base.errors import InputError
@@ -11,11 +12,15 @@ from ._draft import Draft
 from ._file import File
 from ._formats import FORMATS, Format, detect, named
 from ._readers.lldp_text import is_show_output, is_silent
+from ._unread import name_of
 
 _PASSED_OVER = re.compile(
     r"(?i)(readme|licen[cs]e|notes|changelog)(\.txt)?|#.*#|~\$.*|.*~"
     r"|.*\.(md|rst|bak|old|orig|new|swp|tmp|part|sh|py|dpkg-\w+|rpm\w+)"
 )
+_TOPOLOGY_SUFFIXES = (".json", ".csv", ".xlsx", ".toml", ".yml", ".yaml", ".gml", ".graphml")
+_LISTING_SUFFIXES = (".json", ".txt", ".xml")
+_LONGEST_LOG = 1 << 25
 _CONFIGURATION = re.compile(r"(?m)^[ \t]*(\[[ \t]*(topology|mqtt|http)[ \t]*\]|topology\.\w+ *=)")
 
 
@@ -27,7 +32,7 @@ def find(
     lldp = named("lldp")
     seen: set[Path] = set()
     listings: set[tuple[Path, str]] = set()
-    """Where there are lists of neighbours, and with which suffix."""
+    """Where there are lists of neighbours, and which suffixes those may have."""
     silent: list[tuple[File, bool]] = []
     found_in: set[Path] = set()
 
@@ -38,7 +43,7 @@ def find(
             return
         found_in.add(file.path.parent)
         if its_format == lldp:
-            listings.add((file.path.parent, file.suffix))
+            listings.update((file.path.parent, each) for each in (file.suffix, *_LISTING_SUFFIXES))
         if file.path.resolve() not in seen:
             seen.add(file.path.resolve())
             yield file, its_format
@@ -71,6 +76,8 @@ def _format(file: File, forced: Format | None) -> Format | None:
 def _insist(file: File, forced: Format | None) -> Format:
     found = _format(file, forced)
     if found is None:
+        if what := name_of(file):
+            raise file.error(f"this is {what}, which cutwatch does not read.")
         names = ", ".join(format.name for format in FORMATS if file.syntax in format.syntaxes)
         kind = "text" if file.syntax == "text" else file.syntax.upper()
         raise file.error(f"this {kind} is in none of the formats that cutwatch reads: {names}.")
@@ -95,21 +102,24 @@ def _if_text(path: Path) -> File | None:
     # A broken link is an error, but reading a pipe or a socket could wait for ever.
     if _PASSED_OVER.fullmatch(path.name) or (path.exists() and not path.is_file()):
         return None
+    if path.suffix.lower() == ".log":
+        return _if_terminal_log(path)
     try:
         file = File(path)
-    except InputError as error:
-        if path.suffix.lower() == ".log":
-            return None
-        if not isinstance(error, NotTextError):
-            raise
+    except NotTextError:
         # A crash can leave a topology full of zeros, and that must not pass unnoticed.
-        if path.suffix.lower() in (".json", ".csv", ".toml", ".yml", ".yaml", ".gml", ".graphml"):
+        if path.suffix.lower() in _TOPOLOGY_SUFFIXES:
             raise
-        return None
-    # A terminal's log is worth reading only if it lists neighbours.
-    if path.suffix.lower() == ".log" and not is_show_output(file):
         return None
     return None if _CONFIGURATION.search(file.head) else file
+
+
+def _if_terminal_log(path: Path) -> File | None:
+    """A log is worth reading only if it lists neighbours."""
+    with suppress(InputError, OSError):
+        if path.stat().st_size < _LONGEST_LOG and is_show_output(file := File(path)):
+            return file
+    return None
 
 
 def _if_topology(file: File, forced: Format | None) -> Format | None:

@@ -148,14 +148,22 @@ def document_reports(file: File, labels: tuple[str, ...]) -> list[Report]:
     return found
 
 
+def with_text(file: File, text: str) -> File:
+    """Give a part of a file as a file."""
+    part = copy.copy(file)
+    for cached in ("head", "syntax", "json"):
+        vars(part).pop(cached, None)
+    part.text = text
+    return part
+
+
 def _document(file: File) -> Any:
     if file.syntax != "xml":
         return file.json
     # NX-OS and Junos print a marker or a prompt after the document.
-    whole = copy.copy(file)
     if (end := file.text.rfind("</")) > 0:
-        whole.text = file.text[: file.text.find(">", end) + 1 or None]
-    root = xml.parse(whole)
+        file = with_text(file, file.text[: file.text.find(">", end) + 1 or None])
+    root = xml.parse(file)
     return {root.tag: _from_xml(root)}
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from cutwatch_core._internal import quote
 
 from .._file import File
+from .._unread import name_of
+from .lldp_documents import document_reports, mentions_neighbours, with_text
 from .lldp_records import Chassis, Report, Sighting, far_ports, forwards, given, neighbour
 from .lldp_tables import TABLES, Table
 
@@ -36,7 +38,12 @@ _EOS_PORT = re.compile(r"(?i)Interface (\S+) detected \d+ LLDP")
 _SECOND_LABEL = re.compile(r"(?i),\s*+(?=Port ID \(|Capabilities\s*+:)")
 _PROMPT = re.compile(r"(?:RP/[\w/]++:|[\w.-]++@)?([^\W_][\w.-]*+)(?::re\d|\([\w./ -]*+\))?[#>](.*)")
 _PAGER = re.compile(r"\x1b\[[\d;?]*+[A-Za-z]| ?--More-- ?|---\(more[ \d%]*+\)---|\x08++ *+\x08*+")
-_NOT_A_ROW = re.compile(r"[-= \t]*$|\{\w+(:\d+)?\}$")
+_STRUCTURED = re.compile(
+    r"(?im)^\S++ ?+sh\w* (?:lldp|cdp) [\w ]*+\| ?(?:display )?(?:json|xml).*+\s++[{<]"
+)
+_AD_HOC = re.compile(r"(?m)^(\S++) \| (?:SUCCESS|CHANGED|FAILED!|UNREACHABLE!) => (?=\{)")
+_NOT_A_ROW = re.compile(r"[-=` \t]*$")
+_ROUTING_ENGINE = re.compile(r"\{(master|backup|primary)(:\w+)?\}$")
 _TOTAL = re.compile(r"(?i)\s*Total (?:cdp )?entries displayed\s*+:\s*+(\d{1,9})")
 _LONGEST_EXCUSE = 2000
 # What a device or ssh prints in the place of a table.
@@ -53,6 +60,8 @@ def is_show_output(file: File) -> bool:
     head = _PAGER.sub("", file.head)
     if _DETAIL.search(head) and _DETAILS_PORT.search(head):
         return True
+    if _STRUCTURED.search(head) or (_AD_HOC.search(head) and "net_neighbors" in file.text):
+        return True
     return any(_table(line.strip()) for line in head.split("\n") if "ID" in line.upper())
 
 
@@ -65,10 +74,17 @@ def is_silent(file: File) -> bool:
 
 def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[Report], list[str]]:
     """Give a report for each device whose prompt is there, and warnings."""
+    if _AD_HOC.search(file.head):
+        return list(_ansible_reports(file)), []
     reports: dict[str | None, Report] = {}
     warnings: list[str] = []
     detailed: set[str | None] = set()
     for prompt, lines in _commands(file):
+        if document := _document(file, lines):
+            for each in document_reports(document, labels):
+                report = reports.setdefault(prompt, Report(Chassis(prompt), labels))
+                report.sightings += each.sightings
+            continue
         in_tables = list(_rows(file, lines, warnings))
         in_detail = list(_details(lines))
         found = [*(each for each in in_tables if each), *(each for each in in_detail if each.port)]
@@ -77,12 +93,33 @@ def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[Report], lis
         if in_detail:
             detailed.add(prompt)
     if not all(reports[prompt].sightings for prompt in detailed):
+        if what := name_of(file):
+            raise file.error(f"this is {what}, which cutwatch does not read.")
         raise file.error('it names no local ports. Add "show lldp neighbors" to the file.')
     if not reports:
         raise file.error("it holds no LLDP or CDP neighbours in a form that cutwatch reads.")
     if None in reports and len(reports) > 1:
         raise file.error("the first neighbours have no prompt above them to say whose they are.")
     return list(reports.values()), warnings
+
+
+def _ansible_reports(file: File) -> Iterator[Report]:
+    """Read what the `ansible` command prints: for each host a line, and then JSON."""
+    _, *parts = _AD_HOC.split(file.text)
+    for host, text in zip(parts[::2], parts[1::2], strict=True):
+        if "net_neighbors" in text:
+            yield from document_reports(with_text(file, text[: text.rfind("}") + 1]), (host,))
+        else:
+            yield Report(Chassis(None), (host,))
+
+
+def _document(file: File, lines: list[_Line]) -> File | None:
+    """Give the output of a command if it is a list of neighbours in JSON or XML."""
+    text = "\n".join(line for _, line in lines if not _ROUTING_ENGINE.match(line)).strip()
+    if not text.startswith(("{", "<")):
+        return None
+    document = with_text(file, text)
+    return document if document.syntax != "text" and mentions_neighbours(document) else None
 
 
 def _commands(file: File) -> Iterator[tuple[str | None, list[_Line]]]:
@@ -119,7 +156,7 @@ def _rows(file: File, lines: list[_Line], warnings: list[str]) -> Iterator[Sight
                 raise file.error(f"{message} Use one file a device.", number)
             current, indent, above, count = found, len(whole) - len(whole.lstrip()), "", 0
             yield None
-        if found or not current or _NOT_A_ROW.match(whole):
+        if found or not current or _NOT_A_ROW.match(whole) or _ROUTING_ENGINE.match(whole):
             continue
         table, column = current
         line = whole[indent:] if whole[:indent].isspace() else whole

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from cutwatch_core._internal import Doubt, quote
+from cutwatch_core._internal import Doubt, fold, quote
 
 from .._draft import Draft, NodeFacts, doubt
 from .netbox_records import Details, Device
@@ -29,7 +29,7 @@ class Owners:
     ) -> None:
         owners = dict.fromkeys(cabled)
         ids = Counter(name for name, _ in {(o.name, o.id) for o in owners if o.id})
-        sites = Counter(name for name, _ in {(o.name, o.site) for o in owners if o.site})
+        sites = Counter(name for name, _ in {(o.name, fold(o.site)) for o in owners if o.site})
         by_key: dict[tuple[str, str, str | None], list[Details]] = defaultdict(list)
         for owner, details in listed.items():
             for key in _keys(owner):
