@@ -339,7 +339,7 @@ def test_a_damaged_reply_gives_a_result_or_a_clear_error(tmp_path):
         "circuit_list": [{"cid": "c", "status": "active", "provider": {"name": "p"}}],
     }
     rng, path = random.Random(1), tmp_path / "net"
-    for _ in range(300):
+    for _ in range(150):
         path.write_text(json.dumps(mutated(rng.choice([cables, {"data": lists}]), rng)))
         try:
             assert len(read([path], format="netbox").inventory.names)

@@ -76,11 +76,10 @@ def _format(file: File, forced: Format | None) -> Format | None:
 def _insist(file: File, forced: Format | None) -> Format:
     found = _format(file, forced)
     if found is None:
-        if what := name_of(file):
-            raise file.error(f"this is {what}, which cutwatch does not read.")
         names = ", ".join(format.name for format in FORMATS if file.syntax in format.syntaxes)
         kind = "text" if file.syntax == "text" else file.syntax.upper()
-        raise file.error(f"this {kind} is in none of the formats that cutwatch reads: {names}.")
+        cause = f"it is {what}" if (what := name_of(file)) else names
+        raise file.error(f"this {kind} is in none of the formats that cutwatch reads: {cause}.")
     return found
 
 
