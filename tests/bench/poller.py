@@ -8,7 +8,6 @@ import multiprocessing
 import resource
 import tempfile
 import time
-import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from unittest import mock
@@ -73,7 +72,7 @@ def _in_a_process(config):
 
 
 async def _compare(config):
-    tracemalloc.start()
+    at_first = _resident_bytes()
     setup = Arguments(config=config).load()
     settings = setup.config.poll
     interval = settings.interval_seconds
@@ -97,16 +96,18 @@ async def _compare(config):
     with mock.patch("cutwatch._poller.poller.read_device", counting):
         polling = asyncio.create_task(Poller(setup, Memory()).run())
         await one_round()
-        await asyncio.sleep(interval)
-        memory = tracemalloc.get_traced_memory()[0]
-        tracemalloc.stop()
         ours = min([await one_round() for _ in range(2)])
+        memory = _resident_bytes() - at_first
         polling.cancel()
 
     columns = await _columns(Agent(addresses[0], Credentials(settings)))
     sessions = [SnmpSession(it, settings.port, COMMUNITY, max_repetitions=25) for it in addresses]
     bare = min([await _bare_round(sessions, columns) for _ in range(2)])
     return {"round": ours, "bare": bare, "bytes": memory}
+
+
+def _resident_bytes():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
 
 
 async def _columns(agent):

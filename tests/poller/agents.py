@@ -4,6 +4,7 @@ import selectors
 import socket
 import threading
 from bisect import bisect_right
+from functools import lru_cache
 
 from tests.support.servers import free_port
 
@@ -16,6 +17,7 @@ _GET, _GET_BULK, _RESPONSE = 0xA0, 0xA5, 0xA2
 _NO_SUCH_OBJECT, _END_OF_MIB = b"\x80\0", b"\x82\0"
 
 
+@lru_cache(maxsize=4096)
 def numbers(oid):
     return tuple(map(int, oid.split(".")))
 
@@ -35,6 +37,7 @@ def _unpack(data):
     return items
 
 
+@lru_cache(maxsize=4096)
 def _pack_oid(oid):
     body = bytearray()
     for number in (40 * oid[0] + oid[1], *oid[2:]):

@@ -7,6 +7,7 @@ another poller has the far end is the port reported, so that neither undoes the 
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 from .._config.poll import PollConfig
@@ -38,6 +39,7 @@ class Judge:
         self, topology: Topology, settings: PollConfig, reporter: str, memory: Memory
     ) -> None:
         self._inventory = inventory = topology.inventory
+        self._link_id = cache(inventory.link_id)
         self._interval = settings.interval_seconds
         self._terms = {"reporter": reporter, "valid_seconds": VALID_INTERVALS * self._interval}
         self._memory = memory
@@ -161,7 +163,7 @@ class Judge:
         silent = [it for it in both if it not in heard]
         told = [(it, found) for it, found in heard.items() if found is not UNSEEN]
         by_port = self._is_elsewhere(end.far) and (end.node, end.port) not in self._shared_ports
-        subject: tuple[tuple[str, str], ...] = (("link", self._inventory.link_id(end.link)),)
+        subject: tuple[tuple[str, str], ...] = (("link", self._link_id(end.link)),)
         if end.port and by_port:
             subject = ("node", self._inventory.name(end.node)), ("port", end.port)
         if not told:

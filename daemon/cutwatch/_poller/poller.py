@@ -19,6 +19,7 @@ from .snmp.device import read_device
 
 _SHORTEST_VISIT_SECONDS = 2
 _LONGEST_STAGGER_SECONDS = 0.02
+_TURNS_A_VISIT = 500  # of the event loop: a few for each request to a large device
 _GATHER_SECONDS = 0.1
 _REDIAL_SECONDS = 1
 
@@ -39,6 +40,7 @@ class Poller:
                 "there is no node to poll. A node needs an IP address among its aliases, "
                 "and must pass poll.nodes and poll.exclude_nodes."
             )
+        self._queue = asyncio.Lock()
         self._news = asyncio.Event()
         self._logged: dict[object, object] = {}
         self._changes = Throttle(burst=200, per_second=2)
@@ -60,6 +62,7 @@ class Poller:
         agent = next(agents)
         while True:
             await asyncio.sleep(delay)
+            await self._wait_for_room()
             started = time.monotonic()
             try:
                 async with agent.visit(self._patience):
@@ -69,6 +72,15 @@ class Poller:
                 agent = next(agents)
             self._news.set()
             delay = started + self._interval - time.monotonic()
+
+    async def _wait_for_room(self) -> None:
+        """With too little CPU, make the rounds longer, or every visit would run out of time."""
+        async with self._queue:
+            while True:
+                before = time.monotonic()
+                await asyncio.sleep(0)
+                if (time.monotonic() - before) * _TURNS_A_VISIT < self._patience:
+                    return
 
     async def _publish(self) -> None:
         complaints = Throttle(burst=1, per_second=1 / 60)

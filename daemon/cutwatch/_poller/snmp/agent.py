@@ -126,16 +126,23 @@ class Agent:
     async def _walk(self, column: str, rows_a_reply: int) -> Column:
         rows: Column = {}
         start = len(column) + 1
-        step = self._session.getbulk(column, rows_a_reply).__anext__
-        try:
-            while len(rows) <= MOST_ROWS:
-                oid, value = await _insist(step)
+        walk = self._session.getbulk(column, rows_a_reply)
+
+        async def go_on() -> bool:
+            """Take about one reply's rows, and say whether there are more."""
+            enough = len(rows) + rows_a_reply
+            async for oid, value in walk:
                 if (index := oid[start:]) in rows:
                     raise NoAnswer(f"its walk of {column} goes round in a circle")
                 rows[index] = value
-        except StopAsyncIteration:
-            return rows
-        raise NoAnswer(f"its walk of {column} has more than {MOST_ROWS:,} rows")
+                if len(rows) == enough:
+                    return True
+            return False
+
+        while await _insist(go_on):
+            if len(rows) > MOST_ROWS:
+                raise NoAnswer(f"its walk of {column} has more than {MOST_ROWS:,} rows")
+        return rows
 
 
 async def _insist(request: Callable[[], Awaitable[Result]]) -> Result:
