@@ -3,6 +3,7 @@
 import http.client
 import json
 import random
+import subprocess
 import tempfile
 import time
 from contextlib import closing
@@ -16,6 +17,7 @@ from tests.bench import networks
 from tests.bench.daemon import churn, write
 from tests.bench.probes import NOW, Subject, in_turns
 from tests.bench.report import Row
+from tests.support.command import CUTWATCH
 from tests.support.servers import TOKEN, Daemon
 
 
@@ -63,14 +65,21 @@ def history(links, folder):
         intake.journal.close()
 
 
-def claims(links, folder):
-    daemon = Daemon(
-        folder / "daemon",
-        write(folder / "network.csv", links),
-        1,
-        topology={"vantage": ["n0"]},
-        mqtt={"enabled": False},
-    ).start()
+def process_time(*arguments):
+    began = time.perf_counter()
+    subprocess.run([*CUTWATCH, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return time.perf_counter() - began
+
+
+def command(daemon):
+    ours, theirs = in_turns(
+        lambda: process_time("what-if", "--url", daemon.url, "--node", "n1"),
+        lambda: process_time("--help"),
+    )
+    return Row("what-if --url, as a process", ours, "cutwatch --help", theirs, at_most=1.5)
+
+
+def claims(links, daemon, folder):
     rng, now = random.Random(1), time.time()
     connection = http.client.HTTPConnection("127.0.0.1", daemon.port)
 
@@ -84,23 +93,20 @@ def claims(links, folder):
         start = now + 3600 * rng.randrange(1, 720)
         return {"fail": {"links": [rng.choice(links)]}, "start": start, "seconds": 14_400, **more}
 
-    try:
-        for _ in range(1000):
-            assert "state" in ask("POST", "/api/v1/claims", request(force=True))[1]
-        granted, probes, commits = [], [], []
-        with closing(Journal(folder / "beside")) as journal:
-            while len(granted) < 500:
-                body = request()
-                probes.append(ask("POST", "/api/v1/probe", {"fail": body["fail"]})[0])
-                seconds, reply = ask("POST", "/api/v1/claims", body)
-                if "state" in reply:
-                    granted.append(seconds)
-                    ask("DELETE", f"/api/v1/claims/{reply['id']}")
-                    began = time.perf_counter()
-                    journal.write({("claim", reply["id"]): body})
-                    commits.append(time.perf_counter() - began)
-    finally:
-        daemon.kill()
+    for _ in range(1000):
+        assert "state" in ask("POST", "/api/v1/claims", request(force=True))[1]
+    granted, probes, commits = [], [], []
+    with closing(Journal(folder / "beside")) as journal:
+        while len(granted) < 500:
+            body = request()
+            probes.append(ask("POST", "/api/v1/probe", {"fail": body["fail"]})[0])
+            seconds, reply = ask("POST", "/api/v1/claims", body)
+            if "state" in reply:
+                granted.append(seconds)
+                ask("DELETE", f"/api/v1/claims/{reply['id']}")
+                began = time.perf_counter()
+                journal.write({("claim", reply["id"]): body})
+                commits.append(time.perf_counter() - began)
     work = "a claim over HTTP, less a commit, with 1,000 scheduled"
     ours = np.median(granted) - np.median(commits)
     return Row(work, ours, "a probe over HTTP", np.median(probes), at_most=3)
@@ -111,4 +117,11 @@ def run():
     yield from polled(links)
     with tempfile.TemporaryDirectory() as name:
         yield from history(links, Path(name))
-        yield claims(links, Path(name))
+        path = write(Path(name) / "network.csv", links)
+        settings = {"topology": {"vantage": ["n0"]}, "mqtt": {"enabled": False}}
+        daemon = Daemon(Path(name) / "daemon", path, 1, **settings).start()
+        try:
+            yield command(daemon)
+            yield claims(links, daemon, Path(name))
+        finally:
+            daemon.kill()

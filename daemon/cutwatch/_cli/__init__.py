@@ -52,9 +52,9 @@ def main() -> None:
     try:
         app(prog_name="cutwatch")
     except Exception as error:
-        from cutwatch_core import UnknownNameError
-
-        if isinstance(error, InputError | UnknownNameError):
+        # The core is slow to import, and if it raised this it is imported already.
+        unknown_name = getattr(sys.modules.get("cutwatch_core"), "UnknownNameError", InputError)
+        if isinstance(error, InputError | unknown_name):
             print(f"error: {error}", file=sys.stderr)
         else:
             traceback.print_exc()
