@@ -88,7 +88,7 @@ def test_a_plan_keeps_the_cores_apart_and_sets_a_cut_node_aside(configured):
 def test_the_switches_of_a_real_fabric_never_go_all_at_once(corpus):
     path = corpus / "netbox/lrg-cables.csv"
     switches = list(load(path).to_networkx())
-    waves = cutwatch_json("plan", path, *(f"--node={name}" for name in switches))["waves"]
+    waves = cutwatch_json("plan", path, "--node", "lrg-*")["waves"]
     assert sorted(name for wave in waves for name in wave["nodes"]) == sorted(switches)
     assert (len(switches), len(waves)) == (40, 2)
     assert [sum("spine" in name for name in wave["nodes"]) for wave in waves] == [4, 4]

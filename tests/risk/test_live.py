@@ -8,7 +8,7 @@ import pytest
 
 from cutwatch._http.analyses import MOST_IN_HAND
 from tests.support.command import cutwatch, cutwatch_json
-from tests.support.servers import eventually, free_port
+from tests.support.servers import TOKEN, eventually, free_port
 
 SETTINGS = {
     "topology": {"vantage": ["noc"]},
@@ -64,6 +64,24 @@ def test_each_answer_is_of_the_live_network_as_it_is_now(campus, broker, start_d
     assert (status, refusal["error"]["code"]) == (400, "bad_request")
 
 
+def test_a_plan_goes_round_doubts_unless_trusting_and_always_round_claims(
+    campus, broker, start_daemon
+):
+    daemon = start_daemon(campus, broker, **SETTINGS)
+
+    def verdicts(*flags):
+        answer = cutwatch_json("plan", "--url", daemon.url, "--node", "core[1]", *flags)
+        assert bool(answer["waves"]) != bool(answer["unsafe"])
+        return [(row["verdict"], row["doubts"][0]["why"]) for row in answer["unsafe"]]
+
+    daemon.post_events({"link": "c2-d3", "state": "unknown"})
+    assert (verdicts(), verdicts("--trust")) == ([("unsure", "unknown")], [])
+    daemon.post_events({"link": "c2-d3", "state": "up"})
+    claim = {"fail": {"nodes": ["core2"]}, "seconds": 600}
+    assert daemon.request("/api/v1/claims", claim, TOKEN)[0] == 201
+    assert verdicts("--trust") == [("unsure", "claimed")]
+
+
 def test_a_list_longer_than_the_one_that_is_kept(tmp_path, broker, start_daemon):
     star = tmp_path / "star.csv"
     star.write_text("source,target\n" + "".join(f"hub,n{leaf}\n" for leaf in range(1500)))
@@ -72,6 +90,11 @@ def test_a_list_longer_than_the_one_that_is_kept(tmp_path, broker, start_daemon)
         answer = daemon.get(f"/api/v1/risks{query}")
         assert (len(answer["single"]), answer["truncated"]) == (rows, rows < 1501)
         assert answer["single_count"] == {"links": 1500, "nodes": 1, "groups": 0}
+    daemon.configure(topology={"path": str(star), "endpoints": ["n*"]})
+    daemon.reload()
+    eventually(lambda: daemon.get("/api/v1/risks")["folded_count"] == 1500)
+    answer = daemon.get("/api/v1/risks?fold=true")
+    assert ([row["name"] for row in answer["single"]], answer["truncated"]) == (["hub"], False)
 
 
 def test_a_daemon_that_is_not_ready_refuses_unless_stale_will_do(campus, start_daemon):

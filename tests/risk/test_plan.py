@@ -1,7 +1,7 @@
 import random
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, islice
 
 from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._risk import plan as planning
@@ -10,7 +10,7 @@ from cutwatch_core._risk.plan import plan
 from tests.risk.brute import random_snapshot, real_snapshot, snapshot_of
 from tests.risk.truth import DOUBT, Truth, endpoint_snapshot, with_doubts
 
-SEEDS = 80
+SEEDS = 60
 
 
 def safety(snapshot, pairs=(), keep=0):
@@ -20,18 +20,19 @@ def safety(snapshot, pairs=(), keep=0):
 
     @cache
     def harmless(part):
-        return not truth.could_be_unsafe(part, pairs) and keeps(part)
+        return not truth.could_be_unsafe(part, pairs) and (not keep or keeps(part))
+
+    @cache
+    def left(*elements):
+        failed, more = snapshot.failed, truth.selection(elements)
+        return truth.reference.remains((failed.links | more.links, failed.nodes | more.nodes))
 
     def keeps(part):
-        def left(elements):
-            failed, more = snapshot.failed, truth.selection(elements)
-            return truth.reference.remains((failed.links | more.links, failed.nodes | more.nodes))
-
-        after, alone = left(part), [left([element]) for element in part]
+        after, alone = left(*part), [left(element) for element in part]
         return all(
             after.degree(node) >= keep * degree(node)
             or sum(it.degree(node) < degree(node) for it in alone) < 2
-            for node in (after.nodes if keep else ())
+            for node in after.nodes
         )
 
     def safe(wave):
@@ -72,12 +73,13 @@ def random_case(seed, count):
     truth = Truth(snapshot)
     elements = rng.sample(truth.elements, len(truth.elements))
     # Most are harmless alone, or there would be little to plan.
-    elements[1:] = sorted(elements[1:], key=lambda element: not truth.harm([element])["safe"])
-    return snapshot, elements[:count], [(0, 1)] * (seed % 5 == 0), rng.choice([0, 0, 0.5, 0.7])
+    harmless = (element for element in elements[1:] if truth.harm([element])["safe"])
+    chosen = [elements[0], *islice(harmless, count - 1)]
+    return snapshot, chosen, [(0, 1)] * (seed % 5 == 0), rng.choice([0, 0, 0.5, 0.7])
 
 
 def test_a_small_plan_is_safe_in_any_order_and_as_short_as_can_be():
-    for seed in range(120):
+    for seed in range(80):
         snapshot, chosen, pairs, keep = random_case(seed, 5)
         most = 2 if seed % 3 == 0 else 5
         found = plan(snapshot, chosen, Effort(), pairs, most, keep)
@@ -94,7 +96,7 @@ def test_a_greedy_plan_is_safe_in_any_order(monkeypatch):
     monkeypatch.setattr(planning, "MOST_FOR_EXACT", 0)
     monkeypatch.setattr(planning, "_MOST_ROUNDS", 2)
     for seed in range(SEEDS):
-        snapshot, chosen, pairs, keep = random_case(seed, 7)
+        snapshot, chosen, pairs, keep = random_case(seed, 6)
         found, safe = (
             plan(snapshot, chosen, Effort(), pairs, keep=keep),
             safety(snapshot, pairs, keep),

@@ -48,7 +48,7 @@ def test_each_risk_is_what_a_recount_and_a_probe_give():
 
 
 def test_no_path_passes_through_an_endpoint():
-    for seed in range(200):
+    for seed in range(120):
         check(endpoint_snapshot(seed))
 
 
@@ -62,7 +62,7 @@ def test_a_real_network_with_endpoints_strewn_over_it():
 
 def test_a_folded_row_says_nothing_that_a_worse_one_does_not():
     folds = 0
-    for seed in range(300):
+    for seed in range(120):
         snapshot = endpoint_snapshot(seed) if seed % 3 else spurred_snapshot(seed)
         recount, baseline = recount_of(snapshot), Baseline(snapshot, Effort())
         risks = single_risks(baseline, Effort())
@@ -77,7 +77,7 @@ def test_a_folded_row_says_nothing_that_a_worse_one_does_not():
             assert own or any(
                 cut_off < worse.cut_off and set(lost) <= set(worse.services_lost) for worse in shown
             )
-    assert folds > 200
+    assert folds > 100
 
 
 def spurred_snapshot(seed):

@@ -89,7 +89,8 @@ def _twos(lanes: Mask, keys: Numbers) -> Numbers:
     """Pair the links of some lanes, where just two of those have one key."""
     links, keys = np.nonzero(lanes)[0], keys[lanes]
     two = np.bincount(keys)[keys] == 2
-    return links[two][np.argsort(keys[two], kind="stable")].reshape(-1, 2)
+    paired: Numbers = links[two][np.argsort(keys[two], kind="stable")]
+    return paired.reshape(-1, 2)
 
 
 def _between_services(endpoints: Endpoints) -> Iterator[tuple[int, ...]]:

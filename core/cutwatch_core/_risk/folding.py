@@ -36,8 +36,8 @@ def only_their_endpoint(baseline: Baseline, rows: Numbers, harms: Numbers, effor
     if not baseline.endpoints:
         return np.zeros(len(rows), dtype=bool)
     idle = ~baseline.endpoints.carries & ~_service_ends(baseline, effort)
-    at_one: Mask = idle[baseline.elements.graph.ends[rows]].any(axis=2).all(axis=1)
-    return at_one & (harms == 1)
+    at_one = np.any(idle[baseline.elements.graph.ends[rows]], axis=2)
+    return np.asarray(np.all(at_one, axis=1) & (harms == 1))
 
 
 def _service_ends(baseline: Baseline, effort: Effort) -> Mask:

@@ -51,6 +51,8 @@ class Rings:
 def find_rings(baseline: Baseline, harms: Numbers, effort: Effort, label_bits: int = 64) -> Rings:
     """Find every ring, given the harm of each link alone."""
     links, starts = transit_rings(baseline, harms, effort, label_bits)
+    pairs: Numbers
+    pair_harms: Numbers
     if not baseline.endpoints:
         pairs, pair_harms = worst_pairs(baseline.reach, links, starts)
     else:

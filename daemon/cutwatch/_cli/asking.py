@@ -2,10 +2,12 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlencode
 
 from rich import progress
@@ -14,31 +16,51 @@ from cutwatch_core._internal import Doubts, Effort
 
 from .._analysis.question import Json, Question
 from .._config.loading import Arguments
+from .._monitor.naming import plain_names
 from . import remote
-from .options import TopologyFlags
+from .options import AnswerFlags, TopologyFlags
 from .output import console, print_warnings
 
 _QUIET_SECONDS = 0.5
 
+MakePlain = Callable[[dict[str, Any]], Any]
+"""Turns ports, globs and lists of names into plain names."""
 
-def ask(question: Question, topology: Path | None, flags: TopologyFlags, url: str | None) -> Json:
-    """Get the answer, and print its warnings. A daemon's also has `sequence`."""
-    if url is not None:
-        flags.refuse_beside_url(topology)
+
+def ask(
+    question: Question | Callable[[MakePlain], Question],
+    topology: Path | None,
+    flags: TopologyFlags,
+    output: AnswerFlags,
+) -> Json:
+    """Get the answer, and print its warnings. A daemon's also has `sequence`.
+
+    A question that may hold globs is given as a function, since they depend on who is asked.
+    """
+
+    def worded(make_plain: MakePlain) -> Question:
+        return question if isinstance(question, Question) else question(make_plain)
+
+    url = flags.daemon_url(topology, output.url, output.live)
     with _progress_bar() as effort:
         if url is None:
-            answer = _ask_files(question, flags.arguments(topology), effort)
+            answer = _ask_files(worded, flags.arguments(topology), effort)
         else:
             effort.begin("Waiting for the daemon", 0)
-            answer = _ask_daemon(question, url)
+            answer = _ask_daemon(worded(partial(remote.plain_names, url)), url)
     print_warnings(answer["warnings"])
+    if url is None:
+        flags.say_if_offline()
     return answer
 
 
-def _ask_files(question: Question, arguments: Arguments, effort: Effort) -> Json:
+def _ask_files(
+    worded: Callable[[MakePlain], Question], arguments: Arguments, effort: Effort
+) -> Json:
     effort.begin("Reading the topology", 0)
     setup = arguments.load()
     effort.begin("Indexing", 0)
+    question = worded(partial(plain_names, setup.snapshot.inventory))
     snapshot = replace(setup.snapshot, doubts=Doubts()) if question.trusting else setup.snapshot
     return question.answer(snapshot, effort) | {"warnings": setup.topology.warnings}
 

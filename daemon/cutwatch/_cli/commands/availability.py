@@ -68,7 +68,7 @@ def command(
             "seed": seed,
         }
     )
-    output.show(ask(question, topology, flags, output.url), as_text, as_csv)
+    output.show(ask(question, topology, flags, output), as_text, as_csv)
 
 
 def as_text(answer: Json) -> None:

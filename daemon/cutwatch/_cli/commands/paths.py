@@ -48,11 +48,13 @@ def command(
     topology = Path(names.pop(0)) if len(names) % 2 else None
     # Two words with nowhere else to find a network are a file and one node.
     if len(names) > 2 or (
-        names and not (topology or flags.config or output.url) and Path(names[0]).exists()
+        names
+        and not (topology or flags.config or output.url or output.live)
+        and Path(names[0]).exists()
     ):
         raise InputError("name two nodes: cutwatch paths TOPOLOGY U V.")
     question = Paths(between=(names[0], names[1])) if names else Services()
-    answer = ask(question, topology, flags, output.url)
+    answer = ask(question, topology, flags, output)
     if not names and not answer["services"]:
         raise InputError("no service is configured. Name two nodes: cutwatch paths TOPOLOGY U V.")
     output.show(answer, as_text, as_csv)

@@ -17,12 +17,6 @@ _REFUSALS = {
 }
 
 
-def _check_share(share: float) -> float:
-    if not 0 <= share <= 1:
-        raise typer.BadParameter("it is a share from 0 to 1: for half, write 0.5.")
-    return share
-
-
 def command(
     *,
     topology: options.TopologyPath = None,
@@ -34,16 +28,9 @@ def command(
         int | None, typer.Option(min=1, metavar="N", help="The most to take out at once.")
     ] = None,
     keep: Annotated[
-        float,
-        typer.Option(
-            metavar="SHARE",
-            help="The share of its live links that a wave leaves each node.",
-            callback=_check_share,
-        ),
+        float, options.keep_option("The share of its live links that a wave leaves each node.")
     ] = 0.5,
-    trust: Annotated[
-        bool, typer.Option("--trust", help="Set aside gaps, and every doubt but claims.")
-    ] = False,
+    trust: options.Trust = False,
     flags: options.TopologyFlags,
     output: options.AnswerFlags,
 ) -> None:
@@ -51,18 +38,18 @@ def command(
     from ..._analysis.plan import Plan
     from ..asking import ask
 
-    if not any(things.document().values()):
-        raise InputError("nothing to plan. Name it with --node, --link, --link-id or --group.")
-    question = Plan.read(
-        {
-            **things.document(),
-            "pairs": options.pairs(between),
-            "most_per_wave": most_per_wave,
-            "keep": keep,
-            "trust": trust,
-        }
-    )
-    output.show(ask(question, topology, flags, output.url), as_text, as_csv)
+    if not things:
+        raise InputError(
+            "nothing to plan. Name it with --node, --port, --link, --link-id or --group."
+        )
+    rules: Json = {
+        "pairs": options.pairs(between),
+        "most_per_wave": most_per_wave,
+        "keep": keep,
+        "trust": trust,
+    }
+    answer = ask(lambda plain: Plan.read(things.document(plain) | rules), topology, flags, output)
+    output.show(answer, as_text, as_csv)
 
 
 def as_text(answer: Json) -> None:

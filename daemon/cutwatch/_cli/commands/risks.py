@@ -50,7 +50,7 @@ def command(
     usual = 10_000 if output.as_json else sys.maxsize if output.as_csv else 20
     fold = not (unfold or output.as_json or output.as_csv)
     question = Risks(depth=depth, limit=usual if limit is None else limit, fold=fold)
-    output.show(ask(question, topology, flags, output.url), as_text, as_csv)
+    output.show(ask(question, topology, flags, output), as_text, as_csv)
 
 
 def as_text(answer: Json) -> None:
