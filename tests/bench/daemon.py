@@ -40,9 +40,11 @@ def bare(role, argument):
 def daemon_on(path, broker, **sections):
     folder = Path(tempfile.mkdtemp(dir=path.parent))
     mqtt = {"client_id": folder.name, "keepalive_seconds": 600}
-    daemon = Daemon(folder, path, broker.port, topology={"vantage": ["n0"]}, mqtt=mqtt, **sections)
+    sections |= {"topology": {"vantage": ["n0"]}, "mqtt": mqtt}
+    daemon = Daemon(folder, path, broker.port, env={}, **sections)
     try:
-        yield daemon.start()
+        daemon.start().confirm()  # It has missed the events of the daemons before it.
+        yield daemon
     finally:
         daemon.kill()
 

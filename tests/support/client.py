@@ -7,7 +7,7 @@ import threading
 
 import paho.mqtt.client as mqtt
 
-from tests.support.servers import eventually
+from tests.support.servers import ONLY_MQTT_3, eventually
 
 _IDS = itertools.count()
 
@@ -15,9 +15,10 @@ _IDS = itertools.count()
 class Client:
     """`prepare` gets the paho client before it connects, to set a will, a password or TLS."""
 
-    def __init__(self, port, mqtt5=True, prepare=None):
+    def __init__(self, port, mqtt5=None, prepare=None, name=""):
+        mqtt5 = port not in ONLY_MQTT_3 if mqtt5 is None else mqtt5
         self.paho = mqtt.Client(
-            mqtt.CallbackAPIVersion.VERSION2, protocol=mqtt.MQTTv5 if mqtt5 else mqtt.MQTTv311
+            mqtt.CallbackAPIVersion.VERSION2, name, protocol=mqtt.MQTTv5 if mqtt5 else mqtt.MQTTv311
         )
         self.messages = []
         self._arrived = threading.Condition()

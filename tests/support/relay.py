@@ -12,6 +12,8 @@ class Relay:
         self.port = free_port()
         self.passes_to_broker = self.passes_to_client = True
         self.hang_ups = 0  # how many of the next connections to close at once
+        self.flowing = threading.Event()  # while it is clear, what comes is held up
+        self.flowing.set()
         self._to_port = to_port
         self._sockets = [socket.create_server(("127.0.0.1", self.port))]
         threading.Thread(target=self._accept, daemon=True).start()
@@ -20,10 +22,17 @@ class Relay:
         return self
 
     def __exit__(self, *error):
+        self.flowing.set()
         for sock in self._sockets:
             with suppress(OSError):
                 sock.shutdown(socket.SHUT_RDWR)
             sock.close()
+
+    def cut(self):
+        """End the connections that there are, and go on taking new ones."""
+        for sock in self._sockets[1:]:
+            with suppress(OSError):
+                sock.shutdown(socket.SHUT_RDWR)
 
     def _accept(self):
         with suppress(OSError):
@@ -44,6 +53,7 @@ class Relay:
     def _copy(self, source, sink, switch):
         with suppress(OSError):
             while data := source.recv(65536):
+                self.flowing.wait(60)
                 if getattr(self, switch):
                     sink.sendall(data)
         if getattr(self, switch):

@@ -1,20 +1,27 @@
-"""Real servers for tests, on loopback: Mosquitto and the daemon."""
+"""Real servers for tests, on loopback: three brokers and the daemon."""
 
 import json
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
+import sys
 import time
 import urllib.error
 import urllib.request
+from contextlib import closing
+from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.command import CUTWATCH
-from tests.support.needs import program
+from tests.support.forked import Forked
+from tests.support.needs import missing, program
 
 TOKEN = "test-token-5c1f"
+ONLY_MQTT_3 = set()
+"""The ports of brokers that do not speak MQTT 5."""
 
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 # Below the ports that the kernel gives to outgoing connections, and apart for each process.
@@ -96,9 +103,64 @@ class Mosquitto(Server):
         eventually(lambda: self.alive() and listens(self.port), what="Mosquitto")
         return self
 
+    def save(self):
+        """Write its state to disk, as it does by itself only now and then."""
+        saved = self.folder / "mosquitto.db"
+        saved.unlink(missing_ok=True)
+        self.process.send_signal(signal.SIGUSR1)
+        eventually(saved.exists, what="Mosquitto to save")
+
+
+class Nats(Server):
+    """NATS keeps MQTT's sessions in JetStream, on disk."""
+
+    def __init__(self, folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        self.port = free_port()
+        ONLY_MQTT_3.add(self.port)
+        self.log_path = folder / "nats.log"
+        self.config = folder / "nats.conf"
+        self.config.write_text(
+            f'server_name: test\nlisten: "127.0.0.1:{free_port()}"\n'
+            f'jetstream {{ store_dir: "{folder}" }}\nmqtt {{ listen: "127.0.0.1:{self.port}" }}\n'
+        )
+
+    def start(self):
+        self.launch([program("nats-server"), "-c", self.config])
+        eventually(lambda: self.alive() and listens(self.port), what="NATS")
+        return self
+
+
+class Aedes(Server):
+    """Aedes keeps everything in memory. `script` is JavaScript that may change the `broker`."""
+
+    def __init__(self, folder, script=""):
+        folder.mkdir(parents=True, exist_ok=True)
+        self.port = free_port()
+        ONLY_MQTT_3.add(self.port)
+        self.log_path = folder / "aedes.log"
+        self._script = f"""
+            import {{ createServer }} from "node:net";
+            import {{ Aedes }} from "aedes";
+            const broker = await Aedes.createBroker();
+            {script}
+            createServer({{ noDelay: true }}, broker.handle).listen({self.port}, "127.0.0.1");
+        """
+
+    def start(self):
+        home = Path(os.environ.get("CUTWATCH_AEDES") or Path(sys.prefix) / "aedes")
+        if not (home / "node_modules/aedes").exists():
+            missing(f"aedes: npm install --no-package-lock --prefix {home} aedes@1")
+        self.launch([program("node"), "--input-type=module", "-e", self._script], cwd=home)
+        eventually(lambda: self.alive() and listens(self.port), what="Aedes")
+        return self
+
 
 class Daemon(Server):
-    """`cutwatch run`. Keyword arguments are sections of the configuration, or lists of them."""
+    """`cutwatch run`. Keyword arguments are sections of the configuration, or lists of them.
+
+    With `env`, even an empty one, it is started as a user starts it. Otherwise it is forked.
+    """
 
     def __init__(self, folder, topology_path, broker_port, env=None, **sections):
         folder.mkdir(parents=True, exist_ok=True)
@@ -107,6 +169,7 @@ class Daemon(Server):
         self.url = f"http://127.0.0.1:{self.port}"
         self.log_path = folder / "cutwatch.log"
         self.config = folder / "config.toml"
+        self._forks = env is None
         self.env = {**os.environ, **(env or {})}
         (folder / "token").write_text(TOKEN + "\n")
         self.sections = {
@@ -130,7 +193,11 @@ class Daemon(Server):
         self.config.write_text("\n".join([*lines, ""]))
 
     def start(self, ready=True):
-        self.launch([*CUTWATCH, "run", "--config", self.config], env=self.env)
+        arguments = ["run", "--config", self.config]
+        if self._forks:
+            self.process = Forked(arguments, self.log_path, self.env)
+        else:
+            self.launch([*CUTWATCH, *arguments], env=self.env)
         eventually(lambda: self.alive() and self.status_of("/healthz") == 200, 60, "the daemon")
         return self.wait_until_ready() if ready else self
 
@@ -148,13 +215,13 @@ class Daemon(Server):
         self.process.send_signal(signal.SIGHUP)
         eventually(lambda: self.alive() and ended() > before, 60, "the reload")
 
-    def request(self, route, body=None, token=None):
+    def request(self, route, body=None, token=None, method=None):
         """Give the status and the body, parsed if it is JSON."""
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         try:
             response = _OPENER.open(
-                urllib.request.Request(self.url + route, data, headers), timeout=60
+                urllib.request.Request(self.url + route, data, headers, method=method), timeout=60
             )
         except urllib.error.HTTPError as error:
             response = error
@@ -179,6 +246,30 @@ class Daemon(Server):
         status, body = self.request("/api/v1/events", events, TOKEN)
         assert status == 200, body
         return body
+
+    def gaps(self):
+        return [gap["cause"] for gap in self.get("/api/v1/doubts")["gaps"]]
+
+    def confirm(self):
+        status, body = self.request("/api/v1/confirm", b"", TOKEN)
+        assert status == 200, body
+
+    def back_up(self):
+        """Copy the journal as the docs say. Give a function that puts it back, once stopped."""
+        journal, copy = self.folder / "state/journal.sqlite", self.folder / "backup.sqlite"
+        copy.unlink(missing_ok=True)
+        with closing(sqlite3.connect(journal)) as source, closing(sqlite3.connect(copy)) as target:
+            source.backup(target)
+
+        def restore():
+            self.lose_journal()
+            copy.rename(journal)
+
+        return restore
+
+    def lose_journal(self):
+        for path in self.folder.glob("state/journal.sqlite*"):
+            path.unlink()
 
     def probe(self, **probe):
         return self.request("/api/v1/probe", probe)[1]
