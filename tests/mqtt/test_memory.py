@@ -46,6 +46,6 @@ def test_a_repeated_message_still_counts_as_heard_during_a_replay():
     state = memory.retained_state()
     assert not memory.heard_since("sure", state)
     memory.retained("sure", DOWN, 0)
-    memory.perhaps_retained("unsure", DOWN, 0)
+    memory.perhaps_retained("unsure", DOWN, 0, "event")
     assert all(memory.heard_since(topic, state) for topic in state)
     assert memory.unsaved() == {}

@@ -67,7 +67,8 @@ class ClaimRoutes:
 
         def once_ready(monitor: Monitor) -> Decision | None:
             live.require_ready()
-            return decide(monitor, wanted, time.time()) if live.replayed.is_set() else None
+            reread = live.readiness.reread.is_set()
+            return decide(monitor, wanted, time.time()) if reread else None
 
         while True:
             await live.hear_all()

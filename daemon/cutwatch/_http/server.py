@@ -38,7 +38,7 @@ def listen(settings: HttpConfig) -> socket.socket:
 async def serving(
     listener: socket.socket,
     routes: Iterable[web.RouteDef],
-    settings: Callable[[], HttpConfig] = HttpConfig,
+    settings: Callable[[], HttpConfig],
 ) -> AsyncIterator[None]:
     """`settings` gives those in force, which a reload may change."""
     middlewares = [note_requests, errors_as_json, check_hosts(listener, settings)]

@@ -10,6 +10,7 @@ from aiohttp import web
 from cutwatch_core._internal import quote, suggest
 
 from .._base.errors import Refusal, code_of
+from .._base.messages import MOST_BYTES
 from .._live.journal import JournalError
 from .._live.live import Live
 from .._monitor import doubt_views
@@ -73,8 +74,15 @@ class Writes:
     ) -> web.Response:
         self.authorise(request)
         live = self._live
-        body = await read_body(request)
+        try:
+            body = await read_body(request)
+        except Refusal as error:
+            if error.code != "too_large":
+                raise
+            body = bytes(MOST_BYTES + 1)  # for its source to refuse, and to count as missed
         async with live.lock:
+            if queue := live.readiness.queue:
+                queue.overtaken()
             now = time.time()
             reading = read(body, now)
             results = live.apply(reading, request.path, now)

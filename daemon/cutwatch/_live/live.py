@@ -7,7 +7,7 @@ with the lock held, so an answer may wait but is never stale, and the loop stays
 import asyncio
 import time
 from collections import deque
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, Literal, Protocol, TypeVar
 
@@ -26,20 +26,19 @@ from .._sources import Sources
 from .._sources.events import Reading
 from .counters import Counters
 from .journal import Journal, JournalError
+from .readiness import Readiness
 
 T = TypeVar("T")
 Heard = Literal["live", "retained", "replayed"]
 """How a message came. "retained" is live too, but the broker has kept it, or may have."""
 
-_PATIENCE_SECONDS = 30
+_RETRY_SECONDS = 1
 _HEAVY = 10_000  # in the monitor's rough microseconds
 
 
 class TransportMemory(Protocol):
     """What a transport remembers. It is journalled in the same commit as the reports."""
 
-    @property
-    def gap(self) -> list[Any] | None: ...
     def applied(self, reading: Reading, retained_topic: str | None) -> None: ...
     def reloaded(self) -> None: ...
     def unsaved(self) -> Entries: ...
@@ -64,16 +63,9 @@ class Live:
         self.counters = Counters()
         self.generation = 0
         """Counts the reloads. Numbers of nodes and links hold within one generation."""
-        self.connected = False
-        self.behind: str | None = "it has not reached its broker yet"
-        """Why the daemon may not have heard every event, if it may not have."""
-        self.journal_error: str | None = None
+        self.readiness = Readiness(config.mqtt.enabled, self.announce)
         self.reload_error: str | None = None
         self.on_rejected: Callable[[str, Exception], None] = lambda topic, error: None
-        self.take_backlog: Callable[[], Awaitable[None]] | None = None
-        self.replayed = asyncio.Event()
-        """Clear from a reload until the retained messages have been read in its light."""
-        self.replayed.set()
         self._journal = journal
         self._committing = asyncio.Lock()
         self._uncommitted: Entries = {}
@@ -82,13 +74,20 @@ class Live:
         self._complaints = Throttle(burst=20, per_second=0.5)
         self._gap_complaints = Throttle(burst=5, per_second=1 / 60)
         self._for_the_gaps: deque[Callable[[Gaps], None]] = deque()
-        self._broker_gap = memory.gap
         self._stopping = False
 
     @property
     def not_ready(self) -> str | None:
         """Why live answers are refused, or None if they are not."""
-        return self.journal_error or self.behind
+        return self.readiness.not_ready
+
+    @property
+    def connected(self) -> bool:
+        return self.readiness.queue is not None
+
+    @property
+    def journal_error(self) -> str | None:
+        return self.readiness.journal_error
 
     def require_ready(self) -> None:
         if why := self.not_ready:
@@ -96,31 +95,24 @@ class Live:
 
     async def hear_all(self) -> None:
         """Wait for the events that came over MQTT before now, so that HTTP cannot overtake them."""
-        if self.not_ready or self.take_backlog is None:
-            return
-        try:
-            async with asyncio.timeout(_PATIENCE_SECONDS):
-                await self.take_backlog()
-                await self.replayed.wait()
-        except TimeoutError:
-            raise Refusal("not_ready", "the daemon is not ready: it has a backlog.") from None
+        await self.readiness.hear_all()
 
     def warnings(self) -> list[str]:
         """Say why the answers may differ from those of a daemon that heard every event."""
-        warnings = [f"the daemon is not ready: {why}"] if (why := self.not_ready) else []
-        if not self.replayed.is_set():
-            warnings.append("retained messages are still being read after a reload")
-        return warnings + [str(gap) for gap in self.monitor.uncertainty.gaps.standing]
+        return [*self.readiness.warnings(), *map(str, self.monitor.uncertainty.gaps.standing)]
 
     def status_warnings(self) -> list[str]:
         """Give those, and what else an operator should know."""
         refused = [f"the last reload was refused: {self.reload_error}"] if self.reload_error else []
         return self.warnings() + refused
 
-    def note_gap(self, cause: str, source: str | None = None) -> None:
-        """Record a sign that events were missed. It needs no lock, and the next read sees it."""
+    def note_gap(self, cause: str, *, mendable: bool = False) -> None:
+        """Record a sign that events were missed. It needs no lock, and the next read sees it.
+
+        Only a gap that is `mendable` can be ended by retained messages.
+        """
         now = time.time()
-        self._for_the_gaps.append(lambda gaps: gaps.open(cause, now, source))
+        self._for_the_gaps.append(lambda gaps: gaps.open(cause, now, mendable=mendable))
         if self._gap_complaints.allows():
             log.error(f"events may be missing: {cause}", **self._gap_complaints.held_back())
         self.announce()
@@ -158,16 +150,9 @@ class Live:
         """Pass on what was noted without the lock. Call it with the lock held."""
         monitor = self.monitor
         monitor.not_ready = self.not_ready
-        if (gap := self._memory.gap) is not self._broker_gap and gap:
-            self._broker_gap = gap
-            self._for_the_gaps.append(lambda gaps: gaps.open(gap[1], gap[0]))
         while self._for_the_gaps:
             self._for_the_gaps.popleft()(monitor.uncertainty.gaps)
             monitor.uncertainty.due = 0
-
-    def set_behind(self, why: str | None) -> None:
-        self.behind = why
-        self.announce()
 
     def announce(self) -> None:
         """Say that the state or the readiness may have changed."""
@@ -230,7 +215,7 @@ class Live:
         self.on_rejected(topic, error)
 
     async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any] | None:
-        """Give the reply or the refusal, or None if it must be asked again once `replayed`.
+        """Give the reply or the refusal, or None if it must be asked again after a reload.
 
         `out_of_band` means that it did not queue with the events.
         """
@@ -256,7 +241,7 @@ class Live:
         async with self.lock:
             if must_be_fresh:
                 self.require_ready()
-                if not self.replayed.is_set():
+                if not self.readiness.reread.is_set():
                     return None
             self._tell_monitor()
             monitor, now = self.monitor, time.time()
@@ -275,12 +260,12 @@ class Live:
         async def swap() -> None:
             async with self._committing, self.lock:
                 self.monitor = await asyncio.to_thread(make, self.monitor)
+                sources.take_over(self.sources)
                 self.config, self.sources = config, sources
                 self.generation += 1
                 self._rewrite = True
                 self._memory.reloaded()
-                if self.connected:
-                    self.replayed.clear()
+                self.readiness.reloaded()
             self.announce()
 
         await asyncio.shield(swap())
@@ -290,10 +275,18 @@ class Live:
         self._stopping |= stopping
         await asyncio.shield(self._commit())
 
+    async def commit_patiently(self) -> None:
+        """Commit, however long the disk takes to have room."""
+        while True:
+            try:
+                return await self.commit()
+            except JournalError:
+                await asyncio.sleep(_RETRY_SECONDS)
+
     async def _commit(self) -> None:
         async with self._committing:
             rewrite = self._rewrite
-            self._uncommitted |= await self.read(self._unsaved, _HEAVY * rewrite)
+            await self._gather_unsaved()
             if not self._uncommitted:
                 return
             self.announce()
@@ -302,19 +295,28 @@ class Live:
             except JournalError as error:
                 if not self.journal_error:
                     log.error(f"{error} No event is acknowledged until it can be written.")
-                self.journal_error = str(error)
+                self.readiness.journal_error = str(error)
                 raise
             if self.journal_error:
                 log.info("the journal can be written again")
-            self._uncommitted, self._rewrite, self.journal_error = {}, False, None
+                self.readiness.journal_error = None
+                self.announce()
+            self._uncommitted, self._rewrite = {}, False
 
-    def _unsaved(self, monitor: Monitor) -> Entries:
-        now = time.time()
-        changes = monitor.unsaved(now, stopping=self._stopping) | self._memory.unsaved()
-        if not self._rewrite:
-            return changes
-        self._uncommitted.clear()
-        return monitor.entries(now) | self._memory.entries()
+    async def _gather_unsaved(self) -> None:
+        def of_the_monitor() -> Entries:
+            changes = self.monitor.unsaved(now, stopping=self._stopping)
+            return self.monitor.entries(now) if self._rewrite else changes
+
+        async with self.lock:
+            # In one step, or the sign of a gap could be saved as dealt with, without the gap.
+            self._tell_monitor()
+            self._uncommitted |= self._memory.unsaved()
+            if self._rewrite:
+                self._uncommitted = self._memory.entries()
+            now = time.time()
+            weight = _HEAVY * self._rewrite + self.monitor.weight(now)
+            self._uncommitted |= await _run(of_the_monitor, weight)
 
     async def close(self) -> None:
         async with self._committing:

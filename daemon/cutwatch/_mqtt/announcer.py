@@ -61,8 +61,11 @@ class Announcer:
                 # QoS 0, or a dead subscriber's full queue would count each as a drop.
                 self.connection.send(self._topics.status, status, retain=True)
                 self._status = status
-            # In a storm, replies must not queue behind thousands of incidents.
-            if not (self.connection and self.connection.unsent > _INCIDENTS_AT_ONCE):
+            # Neither catching up nor a reply must wait behind thousands of incidents.
+            held_up = self.connection and (
+                live.readiness.behind or self.connection.unsent > _INCIDENTS_AT_ONCE
+            )
+            if not held_up:
                 for incident in await live.read(_take_news):
                     self._announce(incident)
             await asyncio.sleep(_PACE_SECONDS)

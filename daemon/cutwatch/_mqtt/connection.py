@@ -74,6 +74,7 @@ class Connection:
         self.most_bytes = _LARGEST_PACKET
         self.lacks: list[str] = []
         """What the daemon needs, and the broker says that it does not have."""
+        self.shares = True
         self.reads = 0
         """It rises while bytes come, even those of one long message."""
         self._paho = client
@@ -366,6 +367,7 @@ class Connection:
         self.most_bytes = getattr(stated, "MaximumPacketSize", _LARGEST_PACKET)
         self._window = min(self._window, getattr(stated, "ReceiveMaximum", self._window))
         self.lacks = [what for name, what in _NEEDED.items() if not getattr(stated, name, True)]
+        self.shares = bool(getattr(stated, "SharedSubscriptionAvailable", True))
         self._on_answer(_, __, None, Refused(reason) if reason.is_failure else reason)
 
     def _on_disconnect(self, _: object, __: object, flags: Any, reason: Any, ___: Any) -> None:

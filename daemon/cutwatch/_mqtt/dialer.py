@@ -27,8 +27,9 @@ class Dialer:
 
     def __init__(self, settings: MqttConfig) -> None:
         self._settings = settings
-        read_secret(settings.password_file, "mqtt.password_file")
-        _tls_context(settings)
+        if settings.enabled:
+            read_secret(settings.password_file, "mqtt.password_file")
+            _tls_context(settings)
 
     @asynccontextmanager
     async def dial(

@@ -1,15 +1,15 @@
 """Messages in: apply a batch in order, commit it, and only then acknowledge it."""
 
 import asyncio
-import secrets
 import time
-from contextlib import suppress
-from dataclasses import dataclass, field
 
-from .._live.journal import JournalError
-from .._live.live import Live
+from .._live.live import Heard, Live
+from .abilities import Quirks
+from .backlog import Backlog
+from .claims import SharedClaims
 from .connection import Connection, Message
 from .losses import Losses
+from .markers import Markers
 from .memory import BrokerMemory, Redeliveries, digest
 from .replies import Replies
 from .together import together
@@ -18,16 +18,6 @@ from .topics import DROPPED, Topics
 _BATCH_SECONDS = 0.02
 _MOST_UNACKNOWLEDGED = 4096
 _LULL_SECONDS = 0.1
-_RETRY_SECONDS = 1
-
-
-@dataclass(slots=True)
-class _Batch:
-    size: int = 0
-    packets: list[int] = field(default_factory=list)
-    heard: bool = False
-    """Whether any of it was for a source, and so needs a commit."""
-    markers: list[asyncio.Event] = field(default_factory=list)
 
 
 class Intake:
@@ -38,30 +28,55 @@ class Intake:
         topics: Topics,
         connection: Connection,
         losses: Losses,
+        quirks: Quirks,
     ) -> None:
         self._live = live
         self._memory = memory
         self._topics = topics
         self._connection = connection
         self._losses = losses
+        self._quirks = quirks
         self.replies = Replies(live, topics, connection)
-        self.pause = asyncio.Lock()
-        """No message is taken while another task holds this."""
-        self._redeliveries = Redeliveries[Message](self._memory.recent())
+        self.claims = SharedClaims(live, topics, connection)
+        self.markers = Markers(connection, topics.sync)
+        self.backlog: Backlog | None = None
+        """Set while what was queued for an earlier connection is taken."""
+        self.repeated: set[str] = set()
+        """The topics on which the backlog had a message that MQTT 3.1.1 marks as a replay."""
+        self._redeliveries = Redeliveries[Message](memory.recent())
         self.taken = self._acknowledged = 0
-        self._applied: list[_Batch] = []
+        self._packets: list[int] = []
+        self._needs_commit = self._had_events = self._committing_events = False
         self._batch_ended = asyncio.Event()
-        self._markers: dict[bytes, asyncio.Event] = {}
         self._busy_until = 0.0
 
     async def run(self) -> None:
         await together(self._take(), self._acknowledge())
 
+    @property
+    def busy(self) -> bool:
+        return self._connection.has_waiting or self.taken > self._acknowledged
+
+    @property
+    def owes_acknowledgements(self) -> bool:
+        return self._connection.has_waiting or self._had_events or self._committing_events
+
+    async def take_backlog(self) -> None:
+        """Drain, if there is any sign of messages that are not yet applied."""
+        if self.busy or time.monotonic() < self._busy_until:
+            await self.markers.drain()
+
+    def overtaken(self) -> None:
+        self.markers.overtaken()
+
     async def _take(self) -> None:
         while True:
             await self._connection.receive()
-            async with self.pause:
-                self._applied.append(await self._batch())
+            deadline = time.monotonic() + _BATCH_SECONDS
+            while time.monotonic() < deadline and (message := self._connection.take()):
+                self.taken += 1
+                await self._route(message)
+                self._packets.append(message.packet if message.qos else 0)
             self._batch_ended.set()
             await asyncio.sleep(0)
             while self.taken - self._acknowledged > _MOST_UNACKNOWLEDGED:
@@ -71,70 +86,57 @@ class Intake:
         """Commit behind the batches, so that a probe does not wait for the disk."""
         while await self._batch_ended.wait():
             self._batch_ended.clear()
-            batches, self._applied = self._applied, []
-            if any(batch.heard for batch in batches):
-                await commit(self._live)
-            for batch in batches:
-                self._connection.acknowledge(batch.packets)
-                self._acknowledged += batch.size
-                if batch.heard and not batch.markers:
-                    # The broker may have held more back for these acknowledgements.
-                    self._busy_until = time.monotonic() + _LULL_SECONDS
-                for back in batch.markers:
-                    back.set()
+            packets, self._packets = self._packets, []
+            needs_commit, had_events = self._needs_commit, self._had_events
+            self._needs_commit = self._had_events = False
+            marker, self._committing_events = self.markers.returned, had_events
+            if needs_commit or had_events:
+                bookmark = self._losses.next_bookmark()
+                await self._live.commit_patiently()
+                # Before the acknowledgements, so no copy of the journal can lack them unnoticed.
+                self._connection.send(self._topics.bookmark, bookmark, retain=True)
+            self._connection.acknowledge(filter(None, packets))
+            self._acknowledged += len(packets)
+            self._committing_events = False
+            if had_events and not needs_commit:
+                # The broker may have held more back for these acknowledgements.
+                self._busy_until = time.monotonic() + _LULL_SECONDS
+            self.markers.committed(marker)
 
-    async def drain(self) -> None:
-        """Wait until all that the broker has queued for us is applied.
+    async def _route(self, message: Message) -> None:
+        topic, topics, losses = message.topic, self._topics, self._losses
+        if topic == topics.probe:
+            losses.saw_traffic()
+            await self.replies.take(message)
+        elif topic == topics.sync:
+            await self._hear_marker(message.payload)
+        elif topic == topics.bookmark:
+            losses.bookmark_came_back(message.payload)
+        elif topic == DROPPED:
+            losses.read_counter(message.payload)
+        elif topic == topics.confirm:
+            await self.replies.confirm(message)
+        elif message.retain and not self._connection.mqtt5:
+            # There the flag marks a replay, which is read on a connection of its own.
+            if self.backlog and self._quirks.reorders:
+                self.repeated.add(topic)
+        elif topic.startswith(topics.claims):
+            losses.saw_traffic()
+            await self.claims.hear(topic, message.payload)
+        else:
+            losses.saw_traffic()
+            await self._hear_all(self._unless_redelivered(message), newest=message)
 
-        A marker is sent through the broker, behind the queue. It may be dropped, so it is repeated.
-        """
-        marker, patience = secrets.token_hex(8).encode(), 0.25
-        back = self._markers[marker] = asyncio.Event()
-        try:
-            while not back.is_set():
-                self._connection.send(self._topics.sync, marker, qos=1)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(patience):
-                        await back.wait()
-                patience = min(2 * patience, 2)
-        finally:
-            del self._markers[marker]
-
-    async def take_backlog(self) -> None:
-        """Drain, if there is any sign of messages that are not yet applied."""
-        waiting = self._connection.has_waiting or self.taken > self._acknowledged
-        if waiting or self.pause.locked() or time.monotonic() < self._busy_until:
-            await self.drain()
-
-    async def _batch(self) -> _Batch:
-        topics, batch = self._topics, _Batch()
-        deadline = time.monotonic() + _BATCH_SECONDS
-        while time.monotonic() < deadline and (message := self._connection.take()):
-            batch.size += 1
-            if message.qos:
-                batch.packets.append(message.packet)
-            topic = message.topic
-            if topic == topics.probe:
-                self._losses.saw_traffic()
-                await self.replies.take(message)
-            elif topic == topics.sync:
-                if back := self._markers.get(message.payload):
-                    batch.markers.append(back)
-                    batch.heard = True
-                    await self._hear_all(self._redeliveries.finish())
-            elif topic == DROPPED:
-                self._losses.read_counter(message.payload)
-            elif topic == topics.bookmark:
-                if self._connection.mqtt5 or not message.retain:
-                    self._losses.bookmark_came_back(message.payload)
-            else:
-                self._losses.saw_traffic()
-                # On MQTT 3.1.1 the flag marks a replay, which is read on a connection of its own.
-                if self._connection.mqtt5 or not message.retain:
-                    batch.heard = True
-                    await self._hear_all(self._unless_redelivered(message))
-        self.taken += batch.size
-        return batch
+    async def _hear_marker(self, payload: bytes) -> None:
+        missing = self.markers.came_back(payload)
+        if missing is None:
+            self._losses.found_sentinel(payload)
+        else:
+            await self._hear_all(self._redeliveries.finish())
+            self._note_progress(time.time())
+        if missing and not self._quirks.reorders:
+            self._losses.missed("the broker dropped messages, as its queue for the daemon was full")
+        self._needs_commit = True
 
     def _unless_redelivered(self, message: Message) -> list[Message]:
         if not (message.qos and self._redeliveries.possible):
@@ -142,32 +144,38 @@ class Intake:
         mark = digest(message.topic, message.payload)
         return self._redeliveries.sift(message, message.packet, mark, message.duplicate)
 
-    async def _hear_all(self, messages: list[Message]) -> None:
-        live, memory = self._live, self._memory
+    def _note_progress(self, now: float) -> float:
+        """Give the earliest time at which the next message was sent, as far as that is known."""
+        if self.backlog:
+            return self.backlog.since
+        self._memory.heard_until = self.markers.overtaken_at or now
+        return self._memory.heard_until
+
+    async def _hear_all(self, messages: list[Message], newest: Message | None = None) -> None:
+        """Any but the `newest` were held back, as they looked like redeliveries, and may be."""
+        live, memory, mqtt5 = self._live, self._memory, self._connection.mqtt5
         async with live.lock:
             for message in messages:
                 topic, now = message.topic, time.time()
-                mark = digest(topic, message.payload)
-                mqtt5, events = self._connection.mqtt5, 0
+                mark, events, source = digest(topic, message.payload), 0, ""
                 if reading := live.sources.read(topic, message.payload, now):
-                    live.apply(
-                        reading, topic, now, "retained" if message.retain or not mqtt5 else "live"
-                    )
-                    events = len(reading.events)
+                    events, source = len(reading.events), reading.source
+                    sent, backlog = self._note_progress(now), self.backlog
+                    late = message.duplicate and self._quirks.redelivers_late
+                    if late or message is not newest:
+                        sent, backlog = 0, Backlog(live, 0, reordered=False, repeated=True)
+                    if backlog:
+                        backlog.sift(reading, topic)
+                    heard: Heard = "retained" if message.retain or not mqtt5 else "live"
+                    live.apply(reading, topic, now, heard, sent)
                 if message.qos:
                     memory.delivered(message.packet, mark)
+                elif events and not mqtt5:
+                    memory.note(qos0=True)
                 if message.retain and message.payload:
                     memory.retained(topic, mark, events)
                 elif message.retain:
                     memory.forget(topic)
                 elif events and not mqtt5:
-                    memory.perhaps_retained(topic, mark, events)
-
-
-async def commit(live: Live) -> None:
-    """Commit, however long the disk takes to have room. Meanwhile the broker keeps the rest."""
-    while True:
-        try:
-            return await live.commit()
-        except JournalError:
-            await asyncio.sleep(_RETRY_SECONDS)
+                    memory.perhaps_retained(topic, mark, events, source)
+                self._had_events = True

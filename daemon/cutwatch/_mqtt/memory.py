@@ -34,6 +34,8 @@ class BrokerMemory:
     def __init__(self, entries: Entries) -> None:
         self.facts: dict[str, Any] = entries.get(("broker", "facts"), {})
         self._saved_facts = self.facts
+        self.heard_until: float = self.facts.get("heard_until", 0)
+        """Any message that is still to come was sent after this time."""
         pages = {int(page): value for (kind, page), value in entries.items() if kind == "delivered"}
         self._pages: dict[int, list[int]] = dict(sorted(pages.items()))
         self._page = max(pages, default=0)
@@ -47,21 +49,26 @@ class BrokerMemory:
         The value is the report's topic if it may have been retained, since then a later retained
         message there has replaced it.
         """
-        self.unsure: set[str] = set()
-        """Topics with a message that may or may not have been retained: MQTT 3.1.1 does not say."""
+        self.unsure: dict[str, str] = {}
+        """Topics whose message may have been retained, as MQTT 3.1.1 does not say; and sources."""
 
     def note(self, **facts: Any) -> None:
-        """Unlike the rest, this may be called while a commit reads in another thread."""
-        self.facts = self.facts | facts
-
-    @property
-    def gap(self) -> list[Any] | None:
-        return self.facts.get("gap")
+        if any(name not in self.facts or self.facts[name] != facts[name] for name in facts):
+            self.facts = self.facts | facts
 
     def applied(self, reading: Reading, retained_topic: str | None) -> None:
+        if reading.events:
+            if not self.facts.get("heard"):
+                self.note(heard=True)
+            if retained_topic is None:
+                self._does_not_retain(reading.source)
         if self.reported is not None:
             things = (thing for event in reading.events for thing in subjects(event))
             self.reported.update(dict.fromkeys(things, retained_topic))
+
+    def _does_not_retain(self, source: str) -> None:
+        if source not in (sources := self.facts.get("unretained", [])):
+            self.note(unretained=[*sources, source])
 
     def reloaded(self) -> None:
         if self.reported:
@@ -101,27 +108,35 @@ class BrokerMemory:
         """Note the message that the broker now keeps for a topic."""
         self._set(topic, [events << 48 | mark])
 
-    def perhaps_retained(self, topic: str, mark: int, events: int) -> None:
+    def perhaps_retained(self, topic: str, mark: int, events: int, source: str) -> None:
         known, entry = self._retained.get(topic, []), events << 48 | mark
-        # The first is kept, since it is the one that the last replay showed.
-        added = [] if entry in known else [entry]
-        self._set(topic, [*known[:1], *(known[1:] + added)[-_MOST_CANDIDATES:]])
-        self.unsure.add(topic)
+        # The first is kept, since it is the one that the broker last showed.
+        later = [other for other in known[1:] if other != entry]
+        self._set(topic, [*known[:1], *later[1 - _MOST_CANDIDATES :], entry])
+        self.unsure[topic] = source
 
     def _set(self, topic: str, candidates: list[int]) -> None:
         if self._retained.get(topic) != candidates:
             self._unsaved.add(("retained", topic))
         self._retained[topic] = candidates
 
-    def is_retained(self, topic: str, mark: int) -> None:
-        """Note which of a topic's messages the broker kept. One that is unknown is on its way."""
-        events = understood(self._retained.get(topic, []), mark)
-        if events is None and len(self._retained.get(topic, ())) > _MOST_CANDIDATES:
-            events = _ALL_EVENTS  # or else it was crowded out
-        if events is None:
-            self.forget(topic)
+    def learn(self, topic: str, payload: bytes | None, state: dict[str, list[int]]) -> None:
+        """Note which of a topic's messages the broker showed, when asked after `state`."""
+        known, mark = self._retained.get(topic, []), digest(topic, payload or b"")
+        events = understood(known, mark)
+        if payload is None:
+            self._does_not_retain(self.unsure[topic])
+        elif events is None and len(known) > _MOST_CANDIDATES:
+            events = _ALL_EVENTS  # It was crowded out. Otherwise an unknown one is on its way.
+        shown = [] if events is None else [events << 48 | mark]
+        if self.heard_since(topic, state):
+            self._set(topic, (shown or known[:1]) + known[1:])
+            return
+        del self.unsure[topic]
+        if shown:
+            self._set(topic, shown)
         else:
-            self.retained(topic, mark, events)
+            self.forget(topic)
 
     def forget(self, topic: str) -> None:
         if self._retained.pop(topic, None):
@@ -129,6 +144,8 @@ class BrokerMemory:
 
     def unsaved(self) -> Entries:
         keys, self._unsaved = self._unsaved, set()
+        if self.heard_until:
+            self.note(heard_until=self.heard_until)
         if (facts := self.facts) is not self._saved_facts:
             self._saved_facts = facts
             keys.add(("broker", "facts"))

@@ -1,4 +1,4 @@
-"""Probes over MQTT.
+"""Probes and confirmations over MQTT.
 
 A probe is answered in its place among the events, as long as probes keep to their share of the
 time. Past that they wait their turn, and past a limit they are refused. So a flood of probes
@@ -8,6 +8,7 @@ cannot starve the events.
 import asyncio
 import time
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 from paho.mqtt.packettypes import PacketTypes
@@ -17,6 +18,7 @@ from pydantic_core import to_json
 from .._base.errors import Refusal
 from .._base.messages import parse_question
 from .._live.live import Live
+from .._monitor import doubt_views
 from .._monitor.probes import id_of
 from .._monitor.probes import refusal as refused
 from .connection import Connection, Message
@@ -43,11 +45,31 @@ class Replies:
         if message.retain or not message.payload:
             return
         in_credit = self._paid_until < time.monotonic() + _BURST_SECONDS
-        if message.duplicate and self._live.behind:
+        if message.duplicate and self._live.readiness.behind:
             # Its reply may be what ended the last connection, and would then end every one.
             await self._answer(message, Refusal("not_ready", "the daemon has just reconnected."))
         elif self._waiting or not in_credit or not await self._answer(message):
             await self._postpone(message)
+
+    async def confirm(self, message: Message) -> None:
+        """Take an operator's word, unless it is an old one. With an `id` it gets a reply."""
+        # On MQTT 3.1.1, the empty message that clears a retained one has no flag to tell it by.
+        if message.retain or not (message.payload or self._connection.mqtt5):
+            return
+        document = None
+        with suppress(Refusal):
+            document = parse_question(message.payload)
+        reply = {"id": id_of(document), "confirmed": True}
+        try:
+            self._live.require_ready()
+            await self._live.confirm()
+            await self._live.commit_patiently()
+            reply |= await self._live.read(lambda monitor: doubt_views.doubts(monitor, 0, 20))
+        except Refusal as error:
+            self._live.reject(message.topic, error)
+            reply = refused(id_of(document), error)
+        if topic := self._reply_topic(message, document):
+            self._send(topic, reply, message)
 
     async def _postpone(self, message: Message) -> None:
         if len(self._waiting) < _MOST_WAITING and self._waiting_bytes < _MOST_WAITING_BYTES:
@@ -71,7 +93,7 @@ class Replies:
         while await self._any_waiting.wait():
             while self._waiting:
                 await asyncio.sleep(self._paid_until - time.monotonic() - _BURST_SECONDS / 2)
-                await self._live.replayed.wait()
+                await self._live.readiness.reread.wait()
                 if await self._answer(self._waiting[0]):
                     self._waiting_bytes -= len(self._waiting.popleft().payload)
             self._any_waiting.clear()

@@ -4,50 +4,68 @@ import asyncio
 import secrets
 import time
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
 
 from .connection import BrokerError, Connection
-from .topics import UPTIME, Topics
+from .topics import DROPPED, Topics
 
 _PATIENCE_SECONDS = 15
+_STRAGGLER_SECONDS = 5
+_LULL_SECONDS = 0.3
 
 
-async def read_retained(
-    connection: Connection, topics: Topics, filters: Iterable[str]
-) -> dict[str, bytes]:
+class Retained(NamedTuple):
+    messages: dict[str, bytes]
+    whole: bool
+
+    @property
+    def from_mosquitto(self) -> bool:
+        return DROPPED in self.messages
+
+
+async def read_retained(connection: Connection, topics: Topics, filters: Iterable[str]) -> Retained:
     """Collect the retained messages under some filters, on a connection that is used for no more.
 
-    Nothing marks the end of a replay, so a marker is sent through the broker behind it.
+    Nothing marks their end, so two markers are put behind them: a retained one, under the last
+    filter, and a live one. Mosquitto keeps that order. Any other must fall quiet as well.
     """
-    marker_topic, marker = f"{topics.sync}/replay", secrets.token_hex(8).encode()
+    live_topic, marker = f"{topics.sync}/replay", secrets.token_hex(8).encode()
+    last_topic = f"{topics.sync}/end/marker"
+    try:
+        await connection.deliver(last_topic, b"end", retain=True)
+    except BrokerError as error:
+        raise BrokerError(
+            f"it did not take a retained message at QoS 1 under {topics.sync}/ ({error})"
+        ) from None
     # QoS 0: at QoS 1 Mosquitto drops retained messages beyond its queue limit.
-    await connection.subscribe([*filters, marker_topic], qos=0, replay=True)
-    retained: dict[str, bytes] = {}
-    connection.send(marker_topic, marker)
-    quiet_since = time.monotonic()
-    while time.monotonic() < quiet_since + _PATIENCE_SECONDS:
-        try:
-            async with asyncio.timeout(1):
+    wanted = [DROPPED, *filters, live_topic, f"{topics.sync}/end/+"]
+    await connection.subscribe(wanted, qos=0, replay=True)
+    found: dict[str, bytes] = {}
+    marked, asked, quiet_since = False, 0.0, time.monotonic()
+    while True:
+        if not marked and time.monotonic() > asked + 1:
+            connection.send(live_topic, marker)
+            asked = time.monotonic()
+        reads = connection.reads
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LULL_SECONDS / 3):
                 await connection.receive()
-        except TimeoutError:
-            connection.send(marker_topic, marker)
+        if connection.reads > reads and not connection.has_waiting:
+            quiet_since = time.monotonic()  # A long message is on its way.
         while message := connection.take():
-            if message.topic == marker_topic and message.payload == marker:
-                return retained
             if message.retain:
-                retained[message.topic] = message.payload
+                found[message.topic] = message.payload
                 quiet_since = time.monotonic()
-    raise BrokerError(
-        f"its retained messages did not end. The daemon must be allowed to use {topics.sync}/#"
-    )
-
-
-async def wait_for_counters(connection: Connection) -> None:
-    """Wait until Mosquitto next updates `$SYS`. Another broker is not waited for."""
-    await connection.subscribe([UPTIME], qos=0, replay=True)
-    for seconds in (0.5, _PATIENCE_SECONDS):  # for the retained reading, then for a fresh one
-        try:
-            async with asyncio.timeout(seconds):
-                await connection.receive()
-        except TimeoutError:
-            return
-        connection.take()
+            marked |= message.topic == live_topic and message.payload == marker
+            if message.qos:
+                connection.acknowledge([message.packet])
+        quiet, whole = time.monotonic() - quiet_since, last_topic in found
+        if marked and whole and (DROPPED in found or quiet > _LULL_SECONDS):
+            return Retained(found, whole=True)
+        if marked and quiet > _STRAGGLER_SECONDS:
+            return Retained(found, whole=False)
+        if quiet > _PATIENCE_SECONDS:
+            raise BrokerError(
+                f"its retained messages did not end. The daemon must be allowed {topics.sync}/#"
+            )

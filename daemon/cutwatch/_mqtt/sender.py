@@ -22,6 +22,8 @@ async def publishing(settings: MqttConfig, name: str) -> AsyncIterator[Connectio
 
     Any trouble with the broker leaves the block as an InputError. Enter it again to reconnect.
     """
+    if not settings.enabled:
+        raise InputError("mqtt.enabled is false, so there is no broker. Use the daemon's HTTP API.")
     try:
         async with Dialer(settings).dial(f"cutwatch-{name}-{secrets.token_hex(4)}") as connection:
             yield connection

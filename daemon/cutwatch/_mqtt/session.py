@@ -1,71 +1,36 @@
-"""The daemon's session with its broker: connect, catch up, stay caught up, and connect again."""
+"""One connection to the broker, from its opening to its end: catch up, and stay caught up."""
 
 import asyncio
-import random
 import time
 from contextlib import AbstractAsyncContextManager, suppress
 from typing import NoReturn
 
-from .._base.log import Throttle, log
+from .._base.log import log
 from .._live.live import Live
 from .._sources.topics import fewest
+from .abilities import Quirks
 from .announcer import OFFLINE, Announcer
+from .backlog import Backlog
 from .connection import BrokerError, Connection
 from .dialer import Dialer
-from .intake import Intake, commit
+from .intake import Intake
 from .losses import Losses
 from .memory import BrokerMemory
-from .replay import Replay, learn_retained
+from .replay import Replay
 from .replies import Replies
-from .retained import read_retained, wait_for_counters
+from .retained import read_retained
 from .together import together
 from .topics import DROPPED, Topics
 
-_FIRST_WAIT_SECONDS = 0.1
-_LONGEST_WAIT_SECONDS = 5
+_PACE_SECONDS = 0.1
 _CHECK_SECONDS = 2
 _MOST_TOPICS_BY_NAME = 200
-_STOCK_QUEUE = 1000
+_LULL_SECONDS = 0.25
+_MOST_IN_A_LULL = 50
+_MOST_WAITS_FOR_A_LULL = 120
 
 
-async def keep_session(live: Live, dialer: Dialer, memory: BrokerMemory) -> None:
-    topics = Topics(live.config)
-    announcer = Announcer(live, topics)
-    live.on_rejected = announcer.rejected
-    await together(announcer.run(), _reconnect(live, dialer, memory, topics, announcer))
-
-
-async def _reconnect(
-    live: Live, dialer: Dialer, memory: BrokerMemory, topics: Topics, announcer: Announcer
-) -> None:
-    broker = live.config.mqtt.address
-    will = topics.status, OFFLINE
-    complaints = Throttle(burst=1, per_second=1 / 60)
-    wait: float = _FIRST_WAIT_SECONDS
-    said = None
-    while True:
-        began, trouble = time.monotonic(), f"cannot connect to the broker at {broker}"
-        try:
-            spoke = memory.facts.get("mqtt5", False)
-            dialing = dialer.dial(topics.client_id, persistent=True, will=will, spoke_mqtt5=spoke)
-            async with dialing as connection:
-                trouble = f"lost the broker at {broker}"
-                await _Session(live, dialer, memory, topics, announcer, connection).run()
-        except BrokerError as error:
-            trouble = f"{trouble}: {error}"
-        live.set_behind(trouble)
-        if time.monotonic() - began > _LONGEST_WAIT_SECONDS:
-            wait = _FIRST_WAIT_SECONDS
-        if complaints.allows() or trouble != said:
-            log.warning(f"{trouble}. Trying again.")
-            said = trouble
-        await asyncio.sleep(wait * random.uniform(0.8, 1.2))
-        wait = min(2 * wait, _LONGEST_WAIT_SECONDS)
-
-
-class _Session:
-    """One connection, from its opening to its end."""
-
+class Session:
     def __init__(
         self,
         live: Live,
@@ -74,6 +39,8 @@ class _Session:
         topics: Topics,
         announcer: Announcer,
         connection: Connection,
+        losses: Losses,
+        quirks: Quirks,
     ) -> None:
         self._live = live
         self._dialer = dialer
@@ -81,148 +48,190 @@ class _Session:
         self._topics = topics
         self._announcer = announcer
         self._connection = connection
+        self._losses = losses
+        self._quirks = quirks
         self._share_group = live.config.mqtt.share_group
-        self._losses = Losses(live, memory, topics, connection)
-        self._intake = Intake(live, memory, topics, connection, self._losses)
-        self._generation = -1
+        self._intake = Intake(live, memory, topics, connection, losses, quirks)
+        self._generation = live.generation
+        self._left_off = memory.heard_until
 
     async def run(self) -> None:
-        live, connection = self._live, self._connection
+        live, connection, intake = self._live, self._connection, self._intake
         protocol = "5" if connection.mqtt5 else "3.1.1"
         log.info("connected to the broker", broker=live.config.mqtt.address, mqtt=protocol)
-        live.connected = True
-        live.set_behind("it is catching up with its broker")
+        if connection.resumed:
+            reordered, repeated = self._quirks.reorders, self._losses.broker_is_older
+            intake.backlog = Backlog(live, self._left_off, reordered=reordered, repeated=repeated)
+            if self._quirks.redelivers_late and not self._memory.facts.get("parted"):
+                live.note_gap("the connection broke, and this broker is slow to send again")
+        self._memory.note(parted=False)
+        live.readiness.connected_to(intake)
         self._announcer.connection = connection
-        live.take_backlog = self._intake.take_backlog
         try:
-            await together(connection.lost(), self._intake.replies.answer_waiting(), self._follow())
+            await together(connection.lost(), intake.replies.answer_waiting(), self._follow())
         except asyncio.CancelledError:
+            self._memory.note(parted=not (intake.owes_acknowledgements or intake.backlog))
             connection.send(self._topics.status, OFFLINE, retain=True)
             raise
         finally:
-            live.connected = False
-            live.set_behind("it has lost its broker")
-            self._announcer.connection = live.take_backlog = None
-            live.replayed.set()
+            if intake.owes_acknowledgements:
+                self._losses.next_bookmark()
+            live.readiness.away("it has lost its broker")
+            self._announcer.connection = None
             self._memory.reported = self._memory.reported or {}
 
     async def _follow(self) -> None:
-        self._generation = self._live.generation
         await self._subscribe()
         # In this order, a new session's replay has begun before its first message is heard.
         await together(self._catch_up(), self._intake.run())
 
-    async def _catch_up(self) -> None:
-        if self._connection.resumed:
-            await self._drain()
-            if self._intake.taken >= _STOCK_QUEUE:
-                # The queue may have overflowed a moment ago, and the counter would not show it yet.
-                async with self._reader() as reader:
-                    await wait_for_counters(reader)
-        await self._replay(first=True)
-        await (self._share_probes() if self._share_group else self._stay_caught_up())
-
-    async def _stay_caught_up(self) -> NoReturn:
-        live, losses = self._live, self._losses
-        checked = time.monotonic()
-        while True:
-            change = live.next_change()
-            if live.behind:
-                await self._drain()
-                if not losses.replay_due and self._generation == live.generation:
-                    live.set_behind(None)
-                    log.info("ready", sequence=live.monitor.sequence)
-            if losses.replay_due or self._generation != live.generation:
-                await self._replay()
-            elif self._memory.unsure and time.monotonic() > checked + _CHECK_SECONDS:
-                await self._settle_unsure()
-                checked = time.monotonic()
-            losses.move_bookmark()
-            if not live.behind:
-                await asyncio.sleep(_FIRST_WAIT_SECONDS)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(_CHECK_SECONDS):
-                        await change.wait()
-
     async def _subscribe(self) -> None:
         live, connection, topics = self._live, self._connection, self._topics
         own = [topics.sync, topics.bookmark, *([] if self._share_group else [topics.probe])]
-        wanted = fewest([*live.sources.filters, *own])
+        wanted = fewest([*live.sources.filters, *own, claims := f"{topics.claims}#"])
         had = self._memory.facts.get("filters", [])
         # On MQTT 3.1.1, subscribing again would push every retained message through the queue.
         new = [topic for topic in wanted if connection.mqtt5 or topic in own or topic not in had]
         if connection.resumed and not had:
             # They may have other options, which Mosquitto keeps if a client only subscribes again.
             await connection.unsubscribe(new)
-        if refused := await connection.subscribe(new, qos=1, replay=False):
+        refused = await connection.subscribe(new, qos=1, replay=False)
+        if set(refused) - {claims}:  # A replica has checked its right to those.
             raise BrokerError(f"it does not let the daemon subscribe to {', '.join(refused)}")
         if old := [topic for topic in had if topic not in wanted]:
             await connection.unsubscribe(old)
-        # Not every broker has this counter, or shows it.
-        await connection.subscribe([DROPPED], qos=0, replay=False)
-        self._memory.note(filters=wanted)
-        await commit(live)
+        # QoS 0 is not queued, and an old confirmation must not end a new gap.
+        await connection.subscribe([DROPPED, topics.confirm], qos=0, replay=False)
+        self._memory.note(filters=[topic for topic in wanted if topic not in refused])
+        await live.commit_patiently()
+
+    async def _catch_up(self) -> None:
+        if self._intake.backlog:
+            await self._take_backlog()
+        await self._replay(first=True)
+        if self._share_group:
+            await self._share_probes()
+        await together(self._keep_claims(), self._stay_caught_up())
+
+    async def _take_backlog(self) -> None:
+        await self._drain()
+        # The marker may have overtaken other topics. Their backlog comes in a rush.
+        for waits in range(_MOST_WAITS_FOR_A_LULL * self._quirks.reorders, 0, -1):
+            taken = self._intake.taken
+            await asyncio.sleep(_LULL_SECONDS)
+            if self._intake.taken - taken < _MOST_IN_A_LULL and not self._intake.busy:
+                break
+            if waits == 1:
+                self._live.note_gap("the end of the broker's backlog could not be told")
+        self._intake.backlog = None
+        self._losses.check_sentinels()
+
+    async def _stay_caught_up(self) -> NoReturn:
+        live, losses, memory = self._live, self._losses, self._memory
+        checked = time.monotonic()
+        while True:
+            change = live.next_change()
+            if losses.replay_due or self._generation != live.generation:
+                await self._replay()
+            elif live.readiness.behind:
+                await self._drain()
+                if not losses.replay_due and self._generation == live.generation:
+                    live.readiness.caught_up()
+                    log.info("ready", sequence=live.monitor.sequence)
+            elif time.monotonic() > checked + _CHECK_SECONDS:
+                if memory.unsure:
+                    await self._learn_what_was_retained()
+                if self._intake.markers.overtaken_at:
+                    await self._drain()
+                await live.commit_patiently()  # The last bookmark came back after its commit.
+                checked = time.monotonic()
+            else:
+                await asyncio.sleep(_PACE_SECONDS)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_CHECK_SECONDS):
+                        await change.wait()
+
+    async def _keep_claims(self) -> NoReturn:
+        live, published = self._live, None
+        while True:
+            change = live.next_change()
+            if published != (published := (live.generation, live.monitor.claims.version)):
+                if await self._intake.claims.publish():
+                    self._intake.markers.send()  # which moves the bookmark on
+            else:
+                await change.wait()
 
     async def _drain(self) -> None:
         hint = f"If this goes on, check that it may publish and subscribe to {self._topics.sync}/#."
         slow = asyncio.get_running_loop().call_later(10, log.warning, f"still catching up. {hint}")
         try:
-            await self._intake.drain()
+            await self._intake.markers.drain()
         finally:
             slow.cancel()
 
     def _reader(self) -> AbstractAsyncContextManager[Connection]:
         """Give another connection, since a QoS 0 subscription would replace the QoS 1 one."""
-        return self._dialer.dial(f"{self._topics.client_id}-replay", mqtt5=self._connection.mqtt5)
+        return self._dialer.dial(self._topics.reader_id, mqtt5=self._connection.mqtt5)
 
     async def _replay(self, *, first: bool = False) -> None:
         """Apply the retained messages that are new to us, or that a reload has given a meaning."""
-        live, topics, losses = self._live, self._topics, self._losses
+        live, topics, losses, intake = self._live, self._topics, self._losses, self._intake
         missed, reloaded = first or losses.replay_due, self._generation != live.generation
         self._generation, losses.replay_due = live.generation, False
-        filters = live.sources.filters
-        own = [f"{topics.incident}+", topics.bookmark] if first else []
+        filters, own = live.sources.filters, [f"{topics.claims}#"]
+        own += [f"{topics.incident}+", topics.all_bookmarks] if first else []
         counted = self._memory.facts.get("dropped")
-        with Replay(live, self._memory) as replay:
+        since = self._left_off if first else self._memory.heard_until
+        intake.claims.heard.clear()
+        with Replay(live, self._memory, since, intake.repeated if first else set()) as replay:
             if reloaded:
                 await self._subscribe()
             async with self._reader() as reader:
-                retained = await read_retained(reader, topics, [*filters, DROPPED, *own])
+                retained, whole = await read_retained(reader, topics, fewest([*filters, *own]))
             # After a later reading, this one would look like that of a broker that has restarted.
             if counted == self._memory.facts.get("dropped"):
                 losses.read_counter(retained.get(DROPPED, b""))
-            # An idle daemon sends no marker: a dead subscriber's queue would count it as a drop.
-            await (self._drain() if live.behind or reloaded else self._intake.take_backlog())
-            intact = not first or losses.check_bookmark(retained.get(topics.bookmark))
-            trusted = missed and intact and not reloaded
+            losses.check_for_elders(retained)
+            await self._drain()
+            trusted = missed and not reloaded and not (first and losses.broker_may_be_older)
             await replay.apply(retained, self._memory.facts.get("replayed", []) if trusted else [])
-        if replay.in_doubt:
-            losses.note_gap("a retained message and another report disagreed; down is kept")
+        vanished = await intake.claims.read(retained, first, first and losses.journal_is_older)
+        if not whole:
+            live.note_gap("the broker did not hand over its retained messages for a wildcard")
+        elif first and losses.broker_is_blank and (replay.vanished or vanished):
+            live.note_gap("the broker had lost its retained messages")
+        elif not losses.replay_due:
+            live.retold(replay.retold())
         self._memory.note(replayed=filters)
-        await commit(live)
+        await live.commit_patiently()
         if self._generation == live.generation:
-            live.replayed.set()
-        if not intact:
-            await self._subscribe()
+            live.readiness.reread.set()
         if first:
             await self._announcer.begin(self._connection, retained)
 
-    async def _settle_unsure(self) -> None:
-        async with self._intake.pause, self._reader() as reader:
-            unsure = list(self._memory.unsure)
-            filters = unsure if len(unsure) <= _MOST_TOPICS_BY_NAME else self._live.sources.filters
-            await learn_retained(
-                self._live, self._memory, await read_retained(reader, self._topics, filters)
-            )
-            await commit(self._live)
+    async def _learn_what_was_retained(self) -> None:
+        """MQTT 3.1.1 does not say, as a live message comes, whether the broker has retained it."""
+        memory = self._memory
+        unsure, state = list(memory.unsure), memory.retained_state()
+        filters = unsure if len(unsure) <= _MOST_TOPICS_BY_NAME else self._live.sources.filters
+        async with self._reader() as reader:
+            retained = await read_retained(reader, self._topics, filters)
+        await self._intake.take_backlog()
+        for topic in unsure:
+            memory.learn(topic, retained.messages.get(topic), state)
 
     async def _share_probes(self) -> None:
         """Take a share of the probes. A clean session, so none is queued for a dead replica."""
-        name, shared = f"{self._topics.client_id}-probes", f"$share/{self._share_group}/"
+        topics, shared = self._topics, f"$share/{self._share_group}/"
+        name = f"{topics.client_id}-probes"
         async with self._dialer.dial(name, mqtt5=self._connection.mqtt5) as connection:
-            if await connection.subscribe([shared + self._topics.probe], qos=1, replay=False):
-                raise BrokerError(f"it refused the subscription {shared}{self._topics.probe}")
-            replies = Replies(self._live, self._topics, connection)
+            if await connection.subscribe([shared + topics.probe], qos=1, replay=False):
+                raise BrokerError(f"it refused the subscription {shared}{topics.probe}")
+            replies = Replies(self._live, topics, connection)
             await together(
-                connection.lost(), replies.answer_waiting(), replies.serve(), self._stay_caught_up()
+                connection.lost(),
+                replies.answer_waiting(),
+                replies.serve(),
+                self._keep_claims(),
+                self._stay_caught_up(),
             )

@@ -2,38 +2,51 @@
 
 import hashlib
 import socket
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from .._config.settings import Config
 
 DROPPED = "$SYS/broker/publish/messages/dropped"
-UPTIME = "$SYS/broker/uptime"
 
 # A broker ends the connection of a client that publishes to a topic it dislikes.
+AWKWARD = " ."
+"""MQTT allows these in a topic, but NATS does not."""
 _LONGEST_TOPIC = 1000
 _MOST_LEVELS = 100
 
 
-def encode(name: object) -> str:
+def encode(name: object, also: str = "") -> str:
     """Make a name safe in a topic.
 
-    >>> encode("50% a+b #1")
-    '50%25 a%2Bb %231'
+    >>> encode("50% a+b #1"), encode("a.b", also=".")
+    ('50%25 a%2Bb %231', 'a%2Eb')
     """
-    return "".join([c if c.isprintable() and c not in "%+#" else quote(c) for c in str(name)])
+    special = f"%+#{also}"
+    return "".join(
+        [
+            f"%{ord(c):02X}" if c in special else c if c.isprintable() else quote(c)
+            for c in str(name)
+        ]
+    )
 
 
 class Topics:
     def __init__(self, config: Config) -> None:
         prefix = config.mqtt.prefix
         self.client_id = config.mqtt.client_id or _default_client_id(config)
+        self.reader_id = f"{self.client_id}-replay"
         me = encode(self.client_id)
         self.probe = f"{prefix}/probe"
+        self.confirm = f"{prefix}/confirm"
         self.status = f"{prefix}/status/{me}"
         self.incident = f"{prefix}/incident/{me}/"
         self.rejected = f"{prefix}/rejected"
+        self.claims = f"{prefix}/claim/"
+        self.own_claims = self.claims + _level(self.client_id)
         self.sync = f"{prefix}/sync/{me}"
         self.bookmark = f"{self.sync}/bookmark"
+        self.all_bookmarks = f"{prefix}/sync/+/bookmark"
+        self.refused_characters = ""
         self._reply = f"{prefix}/reply/"
         allowed = config.mqtt.reply_prefixes
         self.reply_prefixes = tuple(
@@ -41,12 +54,30 @@ class Topics:
         )
 
     def reply(self, probe_id: str | int) -> str:
-        return self._reply + encode(probe_id)
+        return self._reply + encode(probe_id, self.refused_characters)
 
     def may_reply_to(self, topic: str) -> bool:
-        plain = topic.isprintable() and "+" not in topic and "#" not in topic
+        plain = topic.isprintable() and not set(topic) & set(f"+#{self.refused_characters}")
         modest = len(topic) <= _LONGEST_TOPIC and topic.count("/") <= _MOST_LEVELS
         return plain and modest and topic.startswith(self.reply_prefixes)
+
+    def is_bookmark(self, topic: str) -> bool:
+        start, _, end = self.all_bookmarks.partition("+")
+        return topic.startswith(start) and topic.endswith(end)
+
+    def claim(self, claim_id: str) -> str:
+        return f"{self.own_claims}/{_level(claim_id)}"
+
+    def claim_at(self, topic: str) -> tuple[str, str] | None:
+        """Give the daemon that granted a claim, and the claim's id."""
+        granter, _, claim_id = topic.removeprefix(self.claims).partition("/")
+        if topic.startswith(self.claims) and granter and claim_id:
+            return unquote(granter), unquote(claim_id)
+        return None
+
+
+def _level(name: str) -> str:
+    return encode(name, f"/{AWKWARD}")
 
 
 def _default_client_id(config: Config) -> str:

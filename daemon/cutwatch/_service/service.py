@@ -29,7 +29,7 @@ from .._metrics.scrape import Scraper
 from .._monitor.monitor import Monitor
 from .._mqtt.dialer import Dialer
 from .._mqtt.memory import BrokerMemory
-from .._mqtt.session import keep_session
+from .._mqtt.reconnecting import Reconnecting
 from .._sources import Sources
 from .interpreter import settle_in, share_one_heap
 from .systemd import notify, notify_reloading
@@ -102,9 +102,10 @@ class Service:
         try:
             await live.commit()
             await self._scraper.refresh()
-            async with serving(self.listener, self.routes()), asyncio.TaskGroup() as group:
+            http = serving(self.listener, self.routes(), lambda: live.config.http)
+            async with http, asyncio.TaskGroup() as group:
                 work = [
-                    keep_session(live, self._dialer, self._broker_memory),
+                    Reconnecting(live, self._dialer, self._broker_memory).run(),
                     rebuild_epochs(live),
                     keep_time(live),
                     self._risks.run(),

@@ -1,0 +1,89 @@
+"""Finding out what a broker can do, from what it states and by trying it."""
+
+import asyncio
+import secrets
+from contextlib import suppress
+from typing import NamedTuple
+
+from .._base.log import log
+from .._base.messages import MOST_BYTES
+from .._base.wording import listing
+from .._config.settings import Config
+from .connection import BrokerError, Connection
+from .dialer import Dialer
+from .topics import AWKWARD, Topics
+
+_LEAST_BYTES = 1024
+_ECHO_SECONDS = 3
+
+
+class Quirks(NamedTuple):
+    reorders: bool = False
+    """MQTT promises no order across topics. Only Mosquitto is known to keep it."""
+    redelivers_late: bool = False
+    """What was not acknowledged comes again after a time, not as the session resumes."""
+    refused_characters: str = ""
+
+
+def check_stated(connection: Connection) -> None:
+    """Raise BrokerError if the broker says that it lacks what the daemon needs."""
+    if connection.lacks:
+        raise BrokerError(f"it lacks {listing(connection.lacks)}, which the daemon needs")
+    if connection.most_bytes < _LEAST_BYTES:
+        raise BrokerError(
+            f"its largest packet, of {connection.most_bytes:,} bytes, is too small for a reply. "
+            f"Raise that limit above {MOST_BYTES:,}"
+        )
+    if connection.most_bytes < MOST_BYTES:
+        log.warning(f"the broker takes no packet over {connection.most_bytes:,} bytes")
+
+
+async def check_rights(connection: Connection, config: Config, topics: Topics) -> None:
+    """Raise BrokerError unless a replica can do what only a replica needs."""
+    group = config.mqtt.share_group
+    if (group or config.claims.grant is False) and not await _echoes(connection, topics.own_claims):
+        raise BrokerError(f"it must let a replica read and write {topics.claims}#")
+    if group and not (
+        connection.shares and await _echoes(connection, f"{topics.sync}/share", f"$share/{group}/")
+    ):
+        raise BrokerError(
+            "it lacks shared subscriptions, or denies them. Allow $share/#, or remove "
+            "mqtt.share_group"
+        )
+
+
+async def _echoes(connection: Connection, topic: str, prefix: str = "") -> bool:
+    """Tell whether a subscription works, since a broker may grant one and then send nothing."""
+    if await connection.subscribe([prefix + topic], qos=1, replay=False):
+        return False
+    connection.send(topic, b"", qos=1)
+    return await _comes(connection, topic, _ECHO_SECONDS)
+
+
+async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
+    """Try out a broker that is not Mosquitto, in a session that is removed again."""
+    name, topic = f"{topics.client_id}-trial", f"{topics.sync}/trial/{secrets.token_hex(4)}"
+    async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
+        await _echoes(connection, topic)
+    async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
+        prompt = await _comes(connection, topic, 1)
+    refused = ""
+    for character in AWKWARD:
+        async with dialer.dial(name, mqtt5=mqtt5) as connection:
+            try:
+                await connection.deliver(f"{topic}{character}x", b"")
+            except BrokerError:
+                refused += character
+    return Quirks(True, not prompt, refused)
+
+
+async def _comes(connection: Connection, topic: str, seconds: float) -> bool:
+    """Wait for a message, and leave it unacknowledged."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            while True:
+                await connection.receive()
+                while message := connection.take():
+                    if message.topic == topic:
+                        return True
+    return False
