@@ -22,8 +22,8 @@ lint: $(VENV)/.cutwatch $(VENV)/.group-lint  ## Check style, types and the direc
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-soak: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run 200 faults on each version of MQTT
-	CI=true CUTWATCH_FAULTS=200 $(BIN)/pytest -n 2 -rP --show-capture=no tests/end_to_end/test_soak.py
+soak: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run 1,000 faults, half on each version of MQTT
+	CI=true CUTWATCH_FAULTS=500 $(BIN)/pytest -n 2 -rP --show-capture=no tests/end_to_end/test_soak.py
 
 lab: $(VENV)/.cutwatch $(VENV)/.group-test  ## Check the answers against a real network; needs root
 	$(BIN)/python -m tests.lab $(ARGS)

@@ -107,6 +107,7 @@ def test_tls_with_a_client_certificate(tmp_path, campus, start_broker, start_dae
         )
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_a_probe_cannot_make_the_daemon_publish_elsewhere(campus, broker, start_daemon, connect):
     daemon = start_daemon(campus, broker, mqtt={"reply_prefixes": ["apps"]})
     client = connect(broker)

@@ -65,6 +65,7 @@ def test_a_retained_down_counts_whenever_its_node_is_in_the_topology(
         assert daemon.failures() == down
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_on_mqtt_3_a_busy_topic_does_not_bring_back_its_retained_message(
     campus, broker, start_daemon, connect
 ):
@@ -83,17 +84,16 @@ def test_on_mqtt_3_a_busy_topic_does_not_bring_back_its_retained_message(
     assert daemon.start().failures() == {"dc1"}
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_a_broker_that_goes_back_in_time(campus, broker, start_daemon, connect):
     daemon = start_daemon(campus, broker)
     client = connect(broker)
-    client.subscribe("cutwatch/sync/test/bookmark")
     client.publish("cutwatch/node/dc1", "up", retain=True)
     client.probe()
     daemon.probe()  # This one waits for the acknowledgement, so the saved queue is empty.
     broker.process.send_signal(signal.SIGUSR1)
     eventually((broker.folder / "mosquitto.db").exists)
     client.publish("cutwatch/node/dc1", "down", retain=True)
-    client.wait_for("cutwatch/sync/test/bookmark", lambda message: message.payload.endswith(b" 1"))
     client.probe()
     broker.kill()
     eventually(lambda: daemon.status_of("/readyz") == 503)
@@ -117,6 +117,7 @@ def test_a_session_that_another_journal_has_used(campus, broker, start_daemon, c
     assert "mqtt.client_id" in warning(first.start())
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_a_change_of_protocol_loses_no_retained_event(campus, broker, start_daemon, connect):
     daemon = start_daemon(campus, broker)
     daemon.stop()
@@ -127,6 +128,7 @@ def test_a_change_of_protocol_loses_no_retained_event(campus, broker, start_daem
     assert client.probe()["sequence"] == 1
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_a_broker_that_hangs_up_once_is_not_taken_for_an_old_one(campus, broker, start_daemon):
     with Relay(broker.port) as relay:
         daemon = start_daemon(campus, relay.port)

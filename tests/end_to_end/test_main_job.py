@@ -107,6 +107,7 @@ def test_it_waits_for_its_broker_and_refuses_live_probes_meanwhile(campus, tmp_p
         broker.kill()
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_a_reply_goes_to_the_response_topic_with_its_correlation_data(
     campus, broker, start_daemon, connect
 ):

@@ -136,6 +136,7 @@ def test_dropped_messages_are_admitted_and_retained_state_is_read_again(
     )
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_a_broker_restart(campus, broker, start_daemon, connect):
     daemon = start_daemon(campus, broker)
     broker.stop()
@@ -222,6 +223,9 @@ def test_a_reload_keeps_reports_and_refuses_a_bad_file(tmp_path, broker, start_d
     assert daemon.metric("cutwatch_service_connected", service="s") == 0
     assert {i["id"]: i["lost"] for i in daemon.get("/api/v1/incidents")["incidents"]}[1] == ["y"]
 
+    assert "lost node z" in daemon.gaps()[0]
+    daemon.confirm()
+
     path.write_text("a,b\nx,y\n")
     daemon.reload()
     assert daemon.metric("cutwatch_reload_ok") == 0
@@ -229,6 +233,7 @@ def test_a_reload_keeps_reports_and_refuses_a_bad_file(tmp_path, broker, start_d
     assert client.probe(pairs=[["noc", "x"]])["safe"]
 
 
+@pytest.mark.usefixtures("mosquitto")
 def test_replicas_share_the_probes_and_outlive_each_other(campus, broker, start_daemon, connect):
     replicas = [
         start_daemon(campus, broker, mqtt={"client_id": name, "share_group": "g"}) for name in "ab"
