@@ -121,6 +121,9 @@ def test_links_cut_up_by_panels_come_back_whole_with_the_panels_as_groups(folder
         ("hostname r1\n!\ninterface Gi0/1\n no shutdown\n", "a device's configuration"),
         ("lldp.eth0.via=LLDP\nlldp.eth0.rid=1\n", "key-value"),
         ("nodedef>name VARCHAR\na\n", "GDF"),
+        ('<?xml version="1.0"?>\n<mxfile host="x"><diagram/></mxfile>', "draw.io"),
+        ('<gexf version="1.3"><graph/></gexf>', "GEXF"),
+        ('{"project_id": "1", "topology": {"links": [], "nodes": []}}', "GNS3"),
     ],
 )
 def test_a_known_format_that_is_not_read_is_named(text, name, refusal):

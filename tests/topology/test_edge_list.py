@@ -154,7 +154,10 @@ CELLS = st.sampled_from(
 
 
 MORE = st.sampled_from(["1", "2", "up"] * 4 + ["", "-", "planned", "server"])
-HEADERS = [("from", "to"), *(("from", "to", h) for h in ("to_port", "status", "to_role", "note"))]
+HEADERS = [
+    ("from", "to"),
+    *(("from", "to", h) for h in ("to_port", "status", "to_role", "note", "id", "group")),
+]
 
 
 @settings(max_examples=200)
@@ -175,7 +178,7 @@ def test_the_quick_path_agrees_with_the_careful_one(header, rows, separator, chu
             loaded = one(text)
         except InputError as error:
             return str(error).partition("/net")[2]
-        return loaded.nodes, loaded.links, loaded.endpoints, loaded.doubtful
+        return loaded.nodes, loaded.links, loaded.endpoints, loaded.doubtful, loaded.groups
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(table, "_CHUNK", chunk)

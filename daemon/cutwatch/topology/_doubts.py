@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -12,7 +12,7 @@ from cutwatch_core._internal import Doubt, Doubts, fold, quote
 
 from ._draft import Draft, doubt
 from ._hostnames import host_part
-from ._name_search import NamePattern, blocks
+from ._name_search import NamePattern, NameText
 from ._pairs import plug_keys, repeated, taken_twice
 
 _SAY_WHICH = (
@@ -25,13 +25,14 @@ _MAY_BE_SHARED = NamePattern(
     r"|\W*|n/?a|none|null|tbd|unknown)$",
     [""],
 )
+_WITHOUT_DOMAIN = re.compile(r"\n[^.\n]*+(?!\.)")
 _DOMAIN = re.compile(r"\.[a-z].*")
 
 
 def find_doubts(draft: Draft, suspects: dict[int, str], management_links: dict[int, str]) -> Doubts:
     nodes = draft.node_facts
     as_endpoint = cache(lambda why: doubt(f"it may be an endpoint: {why}", _SAY_WHICH))
-    paths = dict(_spelt_twice(draft.names.items))
+    paths = dict(_spelt_twice(draft))
     paths |= {node: as_endpoint(why) for node, why in suspects.items()}
     paths |= {node: facts.path_doubt for node, facts in nodes.items() if facts.path_doubt}
     for node, facts in nodes.items():
@@ -81,10 +82,10 @@ def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:
             yield from dict.fromkeys(ends, shared).items()
 
 
-def _spelt_twice(names: Sequence[str]) -> Iterator[tuple[int, Doubt]]:
+def _spelt_twice(draft: Draft) -> Iterator[tuple[int, Doubt]]:
     """One device under two names would pass for its own spare."""
-    spellings = defaultdict(list)
-    for node in _alike(names):
+    names, spellings = draft.names.items, defaultdict(list)
+    for node in _alike(draft.name_text()):
         spellings[fold(names[node])].append(node)
     for key, nodes in spellings.items():
         others = spellings.get(host_part(key) or "", [])
@@ -97,26 +98,18 @@ def _spelt_twice(names: Sequence[str]) -> Iterator[tuple[int, Doubt]]:
             yield from dict.fromkeys(same, twice).items()
 
 
-def _alike(names: Sequence[str]) -> list[int]:
+def _alike(names: NameText) -> list[int]:
     """Narrow down the names that may equal another but for case, or but for a domain."""
-    if _written_one_way(names):
+    mixed = all(any(map(kind.search, names.blocks)) for kind in (_DOMAIN, _WITHOUT_DOMAIN))
+    if names.cases and not mixed:
         return []
-    whole, hosts = [], []
-    for _, text in blocks(names):
-        whole.append(_hashes(text))
-        hosts.append(_hashes(_DOMAIN.sub("", text)) if "." in text else whole[-1])
-    keys, host_keys = np.concatenate(whole), np.concatenate(hosts)
+    keys = np.concatenate([*map(_hashes, names.blocks)])
     found = repeated(np.abs(keys))
-    if (has_domain := keys != host_keys).any() and not has_domain.all():
-        shared = np.intersect1d(keys[~has_domain], host_keys[has_domain])
-        found |= np.isin(host_keys, shared)
+    if mixed:
+        hosts = np.concatenate([_hashes(_DOMAIN.sub("", text)) for text in names.blocks])
+        found |= np.isin(hosts, np.intersect1d(keys[keys == hosts], hosts[keys != hosts]))
     return [*np.flatnonzero(found).tolist()]
 
 
-def _written_one_way(names: Sequence[str]) -> bool:
-    text = "".join(names)
-    return "." not in text and (text == text.lower() or text == text.upper())
-
-
 def _hashes(text: str) -> NDArray[np.int64]:
-    return np.fromiter(map(hash, text.split("\n")), dtype=np.int64)
+    return np.fromiter(map(hash, text.split("\n")[1:]), dtype=np.int64)

@@ -12,6 +12,7 @@ from cutwatch_core._internal import Doubt, LinkRef, Names, Ports
 
 from .._base.errors import InputError
 from .._base.wording import counted, listing, printable
+from ._name_search import NameText
 from ._port_table import PortTable
 
 MOST_NODES = 10_000_000
@@ -137,6 +138,7 @@ class Draft:
         """Whether a port is a radio, which may have many links."""
         self._notes: list[str] = []
         self._tallies: dict[tuple[str, str, str], _Tally] = {}
+        self._name_text = self._port_text = NameText([])
         self._ends = array("i")
         self._ports = array("i")
         """Numbers in `port_names`, in step with the ends as far as the last link that has any."""
@@ -167,6 +169,16 @@ class Draft:
         numbers = np.zeros(len(self._ends), dtype=np.int32)
         numbers[: len(self._ports)] = np.frombuffer(self._ports, dtype=np.int32)
         return numbers.reshape(-1, 2)
+
+    def name_text(self) -> NameText:
+        if self._name_text.count != len(self.names):
+            self._name_text = NameText(self.names.items)
+        return self._name_text
+
+    def port_text(self) -> NameText:
+        if self._port_text.count != len(self.port_names):
+            self._port_text = NameText(self.port_names.items)
+        return self._port_text
 
     def port_table(self) -> PortTable:
         return PortTable(self.port_names.items, self._ports)
@@ -226,6 +238,7 @@ class Draft:
         self.node_facts = {int(numbers[n]): f for n, f in self.node_facts.items() if kept[n]}
         self._ends = array("i", numbers[self.ends()].tobytes())
         self.names = Names(compress(self.names.items, kept.tolist()))
+        self._name_text = NameText([])
 
     def note(self, text: str) -> None:
         self._notes.append(self._placed(text))

@@ -1,7 +1,7 @@
 """Searching a million names in a few milliseconds, by searching them as one text."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +9,23 @@ from numpy.typing import NDArray
 _BLOCK = 1 << 15
 
 
-def blocks(names: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """Give runs of names in lower case, a line each, with the number of the first."""
-    for start in range(0, len(names), _BLOCK):
-        some = names[start : start + _BLOCK]
-        text = "\n".join(some)
-        if text.count("\n") >= len(some):
-            text = "\n".join(name.replace("\n", " ") for name in some)
-        yield start, text.lower()
+class NameText:
+    """Names in lower case, each after a line end, in blocks that keep no other thread waiting."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.count = len(names)
+        self.blocks: list[str] = []
+        self.cases = {"lower", "upper"}
+        """The cases in which all the names are written."""
+        for start in range(0, len(names), _BLOCK):
+            some = names[start : start + _BLOCK]
+            text = "\n" + "\n".join(some)
+            if text.count("\n") > len(some):
+                text = "".join("\n" + name.replace("\n", " ") for name in some)
+            self.blocks.append(text.lower())
+            self.cases &= (
+                {"lower"} if text == self.blocks[-1] else {"upper"} if text.isupper() else set()
+            )
 
 
 class NamePattern:
@@ -29,10 +38,11 @@ class NamePattern:
         self.search = re.compile(pattern).search
         self._clues = clues
 
-    def among(self, names: Sequence[str]) -> NDArray[np.bool_]:
-        found = np.zeros(len(names), dtype=bool)
-        for start, text in blocks(names):
-            if any(map(f"\n{text}".__contains__, self._clues)):
-                lines = text.split("\n")
-                found[start : start + len(lines)] = [*map(bool, map(self.search, lines))]
+    def among(self, names: NameText) -> NDArray[np.bool_]:
+        found = np.zeros(names.count, dtype=bool)
+        for number, text in enumerate(names.blocks):
+            # One letter is ruled out far sooner than a word.
+            if any(all(map(text.__contains__, clue)) and clue in text for clue in self._clues):
+                matches = [*map(bool, map(self.search, text.split("\n")[1:]))]
+                found[number * _BLOCK : (number + 1) * _BLOCK] = matches
         return found

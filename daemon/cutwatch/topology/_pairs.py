@@ -10,7 +10,6 @@ from cutwatch_core._internal import Names
 
 from .._base.ports import port_key
 from ._draft import Draft
-from ._name_search import blocks
 
 
 def pair_keys(ends: NDArray[np.int32]) -> NDArray[np.int64]:
@@ -50,8 +49,8 @@ def plug_keys(draft: Draft, links: NDArray[np.intp]) -> NDArray[np.int64]:
 def taken_twice(draft: Draft) -> NDArray[np.intp]:
     """Narrow down the links that share a port, by the last digits, which every spelling has."""
     numbers = []
-    for _, text in blocks(draft.port_names.items):
-        letters = np.frombuffer(f"\n{text}\n".replace(".0\n", "\n").encode(), dtype=np.uint8)
+    for text in draft.port_text().blocks:
+        letters = np.frombuffer(f"{text}\n".replace(".0\n", "\n").encode(), dtype=np.uint8)
         places = np.flatnonzero(letters == ord("\n"))[1:]
         number = np.zeros(len(places), dtype=np.int32)
         for weight in (1, 10, 100, 1000):

@@ -28,10 +28,10 @@ Plug = tuple[int, int]
 
 def trace_panels(draft: Draft) -> None:
     """Replace the cables that meet in panels by links from device to device."""
-    named = {*np.flatnonzero(_PANEL_NAME.among(draft.names.items)).tolist()}
+    named = {*np.flatnonzero(_PANEL_NAME.among(draft.name_text())).tolist()}
     stated = {node for node, facts in draft.node_facts.items() if facts.panel}
     with_rear = set()
-    if (rear := _REAR_PORT.among(draft.port_names.items)).any():
+    if (rear := _REAR_PORT.among(draft.port_text())).any():
         with_rear = {*draft.ends()[rear[draft.port_numbers()]].tolist()}
     likely = named | stated | with_rear
     likely -= {node for node, facts in draft.node_facts.items() if facts.transit is not None}

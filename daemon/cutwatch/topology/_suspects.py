@@ -28,7 +28,7 @@ _SERVER_NAME = NamePattern(
 )
 _MANAGEMENT_PORT = NamePattern(
     r"^(mgmt|mgt|management|oob|ipmi|idrac|bmc|ilo|((ma|fxp|me|meth)\d[\d/.]*|vme(\.0)?)$)",
-    ["\nm", "\noob", "\ni", "\nbmc", "\nfxp", "\nvme"],
+    ["\nm", "\noob", "\nipmi", "\nidrac", "\nilo", "\nbmc", "\nfxp", "\nvme"],
 )
 _LINUX_PORT = NamePattern(r"^(eth|em|en[ospx]|vmnic|bond|wlan|nic)\d", [""])
 _SERVER_PORT = NamePattern(r"^(en[osp]|vmnic)\d", ["\nen", "\nvmnic"])
@@ -44,8 +44,6 @@ class _Search:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._count = len(draft.names)
-        self._ends = draft.ends()
-        self._ports = draft.port_numbers()
         self._stated = self._nodes(
             [n for n, f in draft.node_facts.items() if f.transit is not None]
         )
@@ -61,7 +59,7 @@ class _Search:
 
     def management_links(self) -> dict[int, str]:
         """Give the other links that would be a path by way of a management port, with the port."""
-        if not self._on_management_port.any():
+        if not self._draft.has_ports or not self._on_management_port.any():
             return {}
         open_nodes = self._between_others & ~self._endpoints & ~self._nodes(list(self.nodes))
         by_hand = self._nodes([n for n, f in self._draft.node_facts.items() if f.by_hand])
@@ -77,7 +75,7 @@ class _Search:
                 hinted.setdefault(facts.why, []).append(node)
         for why, nodes in hinted.items():
             yield why, self._nodes(nodes)
-        names = self._draft.names.items
+        names = self._draft.name_text()
         management = _MANAGEMENT_NAME.among(names)
         yield "named like part of a management network", management
         yield "named like a server or another end device", _SERVER_NAME.among(names)
@@ -121,6 +119,14 @@ class _Search:
         return self._nodes(self._ends[uplinks & on_server_port]) & ~with_others
 
     @cached_property
+    def _ends(self) -> NDArray[np.int32]:
+        return self._draft.ends()
+
+    @cached_property
+    def _ports(self) -> NDArray[np.int32]:
+        return self._draft.port_numbers()
+
+    @cached_property
     def _on_management_port(self) -> Mask:
         return self._on(_MANAGEMENT_PORT)
 
@@ -133,7 +139,7 @@ class _Search:
 
     def _on(self, pattern: NamePattern) -> Mask:
         """Mark the ends of links whose port matches."""
-        matching = pattern.among(self._draft.port_names.items)
+        matching = pattern.among(self._draft.port_text())
         return matching[self._ports] if matching.any() else np.zeros(self._ports.shape, dtype=bool)
 
     def _nodes(self, numbers: list[int] | NDArray[np.int32]) -> Mask:

@@ -7,7 +7,7 @@ from cutwatch_core._internal import quote
 
 from ..._base.ports import port_key
 from ..._base.wording import listing
-from .._draft import EXAMPLES, Draft, LinkFacts, NodeFacts, doubt
+from .._draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts, doubt
 from .._file import File
 from .._pairs import links_at
 from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
@@ -70,7 +70,7 @@ class _Table:
         self._has_ports = bool(layout.joiner or {"a_port", "b_port"} & {*layout.columns})
         used = {*layout.columns.values(), *layout.statuses}
         self._remarks = [place for place in range(layout.width) if place not in used]
-        self._pairs_by_id: dict[str, set[str]] = {}
+        self._links_by_id: dict[str, int] = {}
         self._roles: set[tuple[str, str]] = set()
         self._absent: dict[End, tuple[str, int]] = {}
         """The far node and the line, by the near node and port, of cables that are not there."""
@@ -79,7 +79,7 @@ class _Table:
     def add_plain(self, chunk: str) -> bool:
         """Add a chunk's links in one go, unless any row needs a closer look."""
         layout = self._layout
-        if layout.joiner or {"id", "groups", "availability"} & {*self._columns}:
+        if layout.joiner or "availability" in self._columns:
             return False
         if self._remarks and any(map(chunk.lower().__contains__, NOT_YET_CLUES)):
             return False
@@ -88,12 +88,19 @@ class _Table:
             return False
         step = layout.width + 1
 
+        def column(name: str) -> list[str]:
+            if (place := self._columns.get(name)) is None:
+                return [""] * (len(cells) // step)
+            return (
+                cells[place::step]
+                if layout.separator == SPACES
+                else [*map(str.strip, cells[place::step])]
+            )
+
         def both(suffix: str) -> list[str]:
-            column = [""] * (2 * len(cells) // step)
-            for side, name in enumerate("ab"):
-                if (place := self._columns.get(name + suffix)) is not None:
-                    column[side::2] = cells[place::step]
-            return column if layout.separator == SPACES else list(map(str.strip, column))
+            in_turn = [""] * (2 * len(cells) // step)
+            in_turn[0::2], in_turn[1::2] = column(f"a{suffix}"), column(f"b{suffix}")
+            return in_turn
 
         ends = both("")
         if not all(ends) or (layout.header and layout.header[self._columns["a"]] in ends):
@@ -104,9 +111,26 @@ class _Table:
             return False
         if {"a_role", "b_role"} & {*self._columns} and any(map(role_facts, set(both("_role")))):
             return False
+        if {"id", "groups"} & {*self._columns} and not self._add_details(
+            column("id"), column("groups")
+        ):
+            return False
         ports = both("_port") if self._has_ports else None
         self._draft.add_plain_links(self._draft.names.add_all(ends), ports)
         self.rows_seen = True
+        return True
+
+    def _add_details(self, ids: list[str], groups: list[str]) -> bool:
+        """Note the ids and groups of the next links, unless an id is used again."""
+        first = self._draft.link_count
+        links = {link_id: link for link, link_id in enumerate(ids, first) if link_id}
+        if len(links) + ids.count("") < len(ids) or not self._links_by_id.keys().isdisjoint(links):
+            return False
+        self._links_by_id |= links
+        names = {cell: listed(cell) for cell in set(groups)}
+        for link, (link_id, cell) in enumerate(zip(ids, groups, strict=True), first):
+            if link_id or names[cell]:
+                self._draft.link_facts[link] = LinkDetails(link_id or None, names[cell])
         return True
 
     def add_rows(self, text: Iterable[str], first_line: int) -> None:
@@ -159,11 +183,13 @@ class _Table:
             raise self._file.error(self._missing_end(cells, near, far), line)
         facts = self._facts(line, row, cells) if layout.width > 2 else LinkFacts()
         facts.ports = near[1] or None, far[1] or None
-        names = {near[0], far[0]}
-        if facts.id and self._pairs_by_id.setdefault(facts.id, names) != names:
-            raise self._file.error(f"two links have the id {quote(facts.id)}.", line)
         one, other = self._node(near[0], row.get("a_role")), self._node(far[0], row.get("b_role"))
-        draft.add_link(one, other, facts)
+        link = draft.add_link(one, other, facts)
+        if facts.id and {*draft.ends_of(self._links_by_id.setdefault(facts.id, link))} != {
+            one,
+            other,
+        }:
+            raise self._file.error(f"two links have the id {quote(facts.id)}.", line)
 
     def _end(self, row: dict[str, str], side: str) -> End:
         if self._layout.joiner:

@@ -1,6 +1,7 @@
 """Which column of a table holds what, by its heading."""
 
 import re
+from functools import cache
 
 from .._syntax.table import column_key
 
@@ -63,13 +64,9 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
     places = {key: place for place, key in reversed([*enumerate(keys)]) if key}
 
     def find(side: str, words: tuple[str, ...]) -> int | None:
-        spellings = (
-            spelling
-            for word in words
-            for affix in (side, f"side{side}", f"{side}side", f"{side}end", f"end{side}")
-            for spelling in (affix + word, word + affix)
-        )
-        return next((places[each] for each in spellings if each in places), None)
+        ranks = _spellings(side, words)
+        known = ranks.keys() & places.keys()
+        return places[min(known, key=ranks.__getitem__)] if known else None
 
     def port(side: str, end: int) -> int | None:
         if (place := find(side or "local", _NODES_PORT_WORDS)) is not None:
@@ -104,6 +101,18 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
     if len(twice) == 2 and sum(key in _PORT_WORDS for key in keys) == 2 and twice[0] + 1 < twice[1]:
         return with_ends(twice[0], twice[1], "local", "remote")
     return None
+
+
+@cache
+def _spellings(side: str, words: tuple[str, ...]) -> dict[str, int]:
+    """Rank the headings that put a side before or after one of some words."""
+    spellings = (
+        spelling
+        for word in words
+        for affix in (side, f"side{side}", f"{side}side", f"{side}end", f"end{side}")
+        for spelling in (affix + word, word + affix)
+    )
+    return {spelling: rank for rank, spelling in enumerate(dict.fromkeys(spellings))}
 
 
 def status_columns(headings: list[str]) -> list[int]:
