@@ -6,7 +6,6 @@ import networkx as nx
 import pytest
 
 from cutwatch_core import Decremental, Network, Oracle
-from cutwatch_core._epochs import Epochs
 from tests.support.graphs import link_ids, random_multigraph, with_endpoints
 from tests.support.reference import Reference
 
@@ -45,7 +44,6 @@ def test_deletions_recoveries_and_rebuilds_agree_with_brute_force():
     for seed in range(100):
         rng, graph = network_of(seed)
         live, truth = Decremental(Network.from_networkx(graph)), Reference(graph)
-        live._engine = Epochs(live._inventory.graph, endpoints=live._inventory.endpoint_mask)
         for _ in range(8):
             for kind, names in zip(("link", "node"), failures(rng, graph), strict=True):
                 for name in [*names, *sorted(getattr(truth, f"{kind}s"))[:2]]:
