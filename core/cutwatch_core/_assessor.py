@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._certainty import Certainty
+from ._doubt import NO_DOUBTS, Certainty, Trial
 from ._epochs import Epoch, Epochs
 from ._inventory import Doubts, Selection
 from ._islands import Islands
@@ -14,7 +14,6 @@ from ._kernels.verdict import Verdict
 from ._reach import EpochReach, Reach
 from ._snapshot import Snapshot
 from ._thinning import thinned, thinning_doubts
-from ._trial import NO_DOUBTS
 
 __all__ = ["Assessor", "Rebuilt", "Verdict"]
 
@@ -105,7 +104,7 @@ class Assessor:
         if not doubts:
             return NO_DOUBTS
         before = self._before(restore, intact)
-        found = self._certainty(doubts, intact).judge(before, fail, pairs)
+        found = Trial(self._certainty(doubts, intact), before, fail).run(pairs)
         if keep and any(more := thinning_doubts(before, fail, keep, doubts)):
             links = {link: doubts.links[link] for link in sorted(more.links)}
             nodes = {node: doubts.nodes[node] for node in sorted(more.nodes)}

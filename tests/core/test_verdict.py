@@ -6,7 +6,8 @@ from collections import Counter
 import networkx as nx
 import pytest
 
-from cutwatch_core import Network, _certainty
+from cutwatch_core import Network
+from cutwatch_core._doubt import certainty
 from cutwatch_core._internal import Assessor, Doubt, Doubts, Snapshot
 from cutwatch_core._network import inventory_of
 from tests.support.graphs import link_ids, random_multigraph, with_endpoints
@@ -142,7 +143,7 @@ def test_never_safe_wrongly_and_exact_where_the_doubts_alone_do_no_harm(endpoint
         doubtful = rng.sample(things, rng.randint(1, 3))
         doubts = case.doubts(doubtful)
         # The doubts get an index of their own at once, or never.
-        monkeypatch.setattr(_certainty, "_COST_OF_A_DOUBT", rng.choice([1000, 0.001]))
+        monkeypatch.setattr(certainty, "_COST_OF_A_DOUBT", rng.choice([1000, 0.001]))
         for _ in range(8):
             kind, name = rng.choice(things)
             if kind != "path" and rng.random() < 0.3:

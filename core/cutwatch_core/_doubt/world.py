@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._inventory import Doubts, Selection
-from ._kernels.forest import Forest
-from ._kernels.hanging import footing
-from ._reach import Reach
+from .._inventory import Doubts, Selection
+from .._kernels.forest import Forest
+from .._kernels.hanging import footing
+from .._reach import Reach
 
 
 class World:

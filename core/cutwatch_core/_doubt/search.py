@@ -11,15 +11,12 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._inventory import Selection
-from ._kernels.forest import Forest
-
-if TYPE_CHECKING:
-    from ._worlds import World
+from .._inventory import Selection
+from .._kernels.forest import Forest
+from .world import World
 
 # With more doubts than this, only the nearest are followed: they may span the whole network.
 _ALL_UP_TO = 1000

@@ -1,18 +1,16 @@
 """Splits without the doubtful things, at a cost that does not follow their number."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._doubt_search import DoubtSearch
-from ._inventory import Doubts, Selection
-from ._kernels.forest import Forest
-from ._kernels.pieces import split
-from ._reach import EpochReach, Reach
-from ._trial import Trial
-from ._worlds import World
+from .._inventory import Doubts, Selection
+from .._kernels.forest import Forest
+from .._kernels.pieces import split
+from .._reach import EpochReach, Reach
+from .search import DoubtSearch
+from .world import World
 
 _NOTHING = Selection()
 # A split pays for one doubt about what an index pays for this many nodes and links.
@@ -33,7 +31,7 @@ class Certainty:
         epoch_reach: EpochReach,
         services: NDArray[np.int64],
     ) -> None:
-        self._doubts = doubts
+        self.doubts = doubts
         self._left_out = left_out
         self._epoch_reach = epoch_reach
         self._services = services
@@ -52,19 +50,18 @@ class Certainty:
     def weight(self) -> int:
         """Bound what the doubts add to the next probe, in roughly microseconds."""
         if self._indexed:
-            return 0 if self._search else len(self._doubts)
-        return len(self._doubts) + self._index_cost * self._index_is_due()
+            return 0 if self._search else len(self.doubts)
+        return len(self.doubts) + self._index_cost * self._index_is_due()
 
-    def judge(self, reported: Reach, fail: Selection, pairs: Sequence[tuple[int, int]]) -> Doubts:
-        """Give the doubts that matter. `reported` is the network before the failures."""
+    def world(self, reported: Reach) -> World:
+        """Give the certain part of a split, for one probe."""
         if not self._indexed:
             if self._index_is_due():
                 self._index()
-            self._paid += len(self._doubts)
-        before = self._before
-        if before is None or before.reported is not reported:
-            self._before = before = self._world(reported)
-        return Trial(self, before, before.without(fail)).run(pairs, self._doubts)
+            self._paid += len(self.doubts)
+        if self._before is None or self._before.reported is not reported:
+            self._before = self._split(reported)
+        return self._before
 
     def failed(self, reported: Reach) -> Selection:
         """Give all that has failed in a split of this epoch."""
@@ -92,7 +89,7 @@ class Certainty:
         return self._services.ravel()[order], order
 
     def _index_is_due(self) -> bool:
-        return self._paid + len(self._doubts) > self._index_cost
+        return self._paid + len(self.doubts) > self._index_cost
 
     def _index(self) -> None:
         islands, left_out, doubtful = (
@@ -104,7 +101,7 @@ class Certainty:
         self._epoch_reach = EpochReach(Forest(islands.graph, links, nodes, islands.kinds), islands)
         self._indexed, self._search, self._before = True, None, None
 
-    def _world(self, reported: Reach) -> World:
+    def _split(self, reported: Reach) -> World:
         doubtful = self._doubtful
         links, nodes, restored_links, restored_nodes = reported.pieces.list_changes()
         if not self._indexed:
@@ -114,4 +111,4 @@ class Certainty:
             restored_links = [link for link in restored_links if link not in doubtful.links]
             restored_nodes = [node for node in restored_nodes if node not in doubtful.nodes]
         pieces = split(self._epoch_reach.forest, links, nodes, restored_links, restored_nodes)
-        return World(Reach(self._epoch_reach, pieces), reported, _NOTHING, doubtful, self._doubts)
+        return World(Reach(self._epoch_reach, pieces), reported, _NOTHING, doubtful, self.doubts)

@@ -11,21 +11,16 @@ of the components that it hangs on. Then all that is reported of it after must b
 What does not hold even as reported is no fault of a doubt, so a harmful probe can be tried too.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING
 
-from ._doubt_search import Found
-from ._inventory import Doubts
-from ._kernels.hanging import footing, unlike_arcs
-from ._reach import Reach
-from ._worlds import World
-
-if TYPE_CHECKING:
-    from ._certainty import Certainty
+from .._inventory import Doubts, Selection
+from .._kernels.hanging import footing, unlike_arcs
+from .._reach import Reach
+from .certainty import Certainty
+from .search import Found
+from .world import World
 
 NO_DOUBTS = Doubts()
 
@@ -35,16 +30,18 @@ _MOST_GUESSED = 100
 class Trial:
     """One probe's conditions, and the doubts behind each that fails."""
 
-    def __init__(self, certainty: Certainty, before: World, after: World) -> None:
+    def __init__(self, certainty: Certainty, reported: Reach, fail: Selection) -> None:
         self._certainty = certainty
-        self._before = before
-        self._after = after
+        self._before = before = certainty.world(reported)
+        self._after = before.without(fail)
         self._islands = before.islands
         self._found: Found | None = None  # once a condition has failed
         self._adrift: dict[World, set[int]] = {}
         self._guessed: set[tuple[World, int]] = set()  # reachable only for being the largest
 
-    def run(self, pairs: Sequence[tuple[int, int]], doubts: Doubts) -> Doubts:
+    def run(self, pairs: Sequence[tuple[int, int]]) -> Doubts:
+        """Give the doubts that matter."""
+        doubts = self._certainty.doubts
         self._check_failures()
         for u, v in pairs:
             if u in doubts.nodes or v in doubts.nodes:
@@ -132,7 +129,12 @@ class Trial:
     def _need_seen_down(self, node: int) -> None:
         """A node that has failed must stay `down`, and not turn `unreachable`."""
         world, islands = self._before, self._islands
-        if node in islands.vantage or world.reported.island_has_failed(node):
+        if node in islands.vantage:
+            return
+        if world.reported.island_has_failed(node):
+            # Were it an endpoint, the other endpoints of the island would have to have failed too.
+            if islands.endpoints and node in self._certainty.doubts.paths:
+                self._fail().nodes.add(node)
             return
         neighbours = (other for other, _ in islands.graph.arcs_of(node))
         witnesses = {n for n in neighbours if world.reported.has(n) and islands.sees(n, node)}
