@@ -54,11 +54,11 @@ class Baseline:
             return self.endpoints.now.lone_harms(lambda some: self._probing().each(some)[0])
         return lone_harms(self.reach)
 
-    def harms_beside(self, element: int, groups: Numbers) -> tuple[Numbers, Numbers]:
-        """Give the harm of losing a harmless element with each link and node, and some groups."""
-        more = members(self.elements, [element])
+    def harms_beside(self, harmless: Sequence[int], groups: Numbers) -> tuple[Numbers, Numbers]:
+        """Give the harm of losing some elements with each link and node, and with some groups."""
+        more = members(self.elements, harmless)
         if self.endpoints:
-            judge = self._probing(element)
+            judge = self._probing(*harmless)
             harms = self.endpoints.without(more).lone_harms(lambda some: judge.each(some)[0])
             return harms, judge.each(groups)[0]
         links, nodes = self.snapshot.failed

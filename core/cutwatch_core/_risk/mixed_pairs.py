@@ -65,7 +65,7 @@ def mixed_pairs(
 
     def sweep(index: int) -> Partners | None:
         later = groups[index + 1 :]
-        harm, of_groups = baseline.harms_beside(int(order[index]), later)
+        harm, of_groups = baseline.harms_beside([int(order[index])], later)
         partners = np.flatnonzero(harm != HARMLESS)
         partners = partners[turn[partners] > index]
         harm = harm[partners]

@@ -10,7 +10,7 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import compress, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ _MOST_WORK = 2_000_000  # in elements put to the oracle
 _COST_OF_ASKING = 10
 _COST_OF_A_PROBE = 10  # for each element, where the kernel takes 1
 _COST_OF_TRYING = 30
+_SWEPT_AT_UNIT_COST = 10
 
 Wave = list[int]
 Queue = list[int]
@@ -180,12 +181,8 @@ class _Search:
         """Take whatever fits, in order. While all goes well, judge twice as many at a time."""
         self._footing = Footing(self._baseline, self._held)
         wave: Wave = []
-        start, stride, wary = 0, 1, False
+        start, stride, work_at_sweep = 0, 1, self._work
         while start < len(waiting) and len(wave) < most:
-            # One refusal is often followed by more, and then it is quickest to judge first.
-            if wary and self._kernel and not self._is_safe([*wave, waiting[start][0]]):
-                start += 1
-                continue
             batch: Wave = []
             end = start
             while end < len(waiting) and len(batch) < min(stride, most - len(wave)):
@@ -194,14 +191,28 @@ class _Search:
             if not (wave and batch) or self._is_safe(wave + batch):
                 wave += batch
                 self._effort.advance(len(batch))
-                start, stride, wary = end, 2 * stride, False
+                start, stride = end, 2 * stride
                 continue
             for element in batch:
                 self._shares.remove(element)
                 self._footing.remove(element)
-            wary = len(batch) == 1
-            start, stride = end if wary else start, 1
+            start, stride = end if len(batch) == 1 else start, 1
+            # Refusals come in crowds. Once asking has cost as much as a sweep, one is worth it.
+            if self._work - work_at_sweep > self._cost_of_a_sweep(waiting):
+                waiting, start = self._hopeful(wave, waiting[start:]), 0
+                work_at_sweep = self._work
         return wave
+
+    def _cost_of_a_sweep(self, waiting: list[Queue]) -> int:
+        return (self._baseline.elements.first_group + len(waiting)) // _SWEPT_AT_UNIT_COST
+
+    def _hopeful(self, wave: Wave, waiting: list[Queue]) -> list[Queue]:
+        """Drop the links and nodes that would make a wave harmful, in one pass over the network."""
+        self._work += self._cost_of_a_sweep(waiting)
+        heads = np.array([queue[0] for queue in waiting], dtype=np.int32)
+        harms = np.append(self._baseline.harms_beside(wave, heads[:0])[0], HARMLESS)
+        # Groups come after all that has a harm here, so each gets the last.
+        return list(compress(waiting, harms[np.minimum(heads, len(harms) - 1)] == HARMLESS))
 
     def _first_that_fits(self, queue: Queue) -> Wave:
         for element in queue:
