@@ -91,7 +91,7 @@ class Poller:
                         await self._report(deliver)
             except (InputError, TimeoutError) as error:
                 # What was not delivered is dropped. The next round says it all again, afresh.
-                if not self._is_cut_off or complaints.allows():
+                if complaints.allows() or not self._is_cut_off:
                     why = str(error) or f"{self._destination} is too slow."
                     log.warning("cannot report", why=why)
                 self._is_cut_off = True
