@@ -22,6 +22,9 @@ CHAIN = ["x:e1--y:e1", "y:e2--z:e1"]
         f"{PORTS},Status\nx,e1,y,e1,In service\ny,e2,z,e1,\nx,e2,z,e2,PLANNED (Q3)\n",
         f"{PORTS},Installed\nx,e1,y,e1,yes\ny,e2,z,e1,Y\nx,e2,z,e2,no\n",
         f"{PORTS},State\nx,e1,y,e1,Texas\ny,e2,z,e1,Ohio\n",
+        f"Cabling,,,,\n#,{PORTS}\n1,x,e1,y,e1\n2,y,e2,z,e1\n",
+        f"{PORTS}\nx,e1.7,y,e1.7\nx,e1,y,e1\ny,e1.7,x,e1.7\ny,e2,z,e1\ny,e2.9,z,e1 VLAN 9\n",
+        f"{PORTS}\nx,e1,y,\ny,e1,x,\nx,e1,y,\ny,e2,z,e1\n",
         "x:e1,y:e1\ny:e2,z:e1\n",
         "from,to\nx : e1,y : e1\ny:e2,z:e1\nz:e1,y:e2\n",
         "x e1,y e1\ny e2,z e1\n",
@@ -73,6 +76,19 @@ def test_nodes_are_told_from_weights_and_ports(text, nodes, one):
 )
 def test_what_a_sheet_leaves_open_is_doubted(text, doubtful, one):
     assert one(text).doubtful == doubtful
+
+
+@pytest.mark.parametrize(
+    ("rows", "cables"),
+    [
+        ("x,e1.7,y,e1.7\nx,e1.8,y,e1.8\nx,e2.7,y,e2.7\n", 2),
+        ("x,1.1,y,port1.1\nx,1.2,y,port1.2\n", 2),
+        ("x,e1,y,\ny,e1,x,\nx,e2,p,\nx,e3,q,\nx,e4,r,\n", 4),
+        ("x,e1,y,\nx,e2,y,\ny,e1,x,\n", 2),
+    ],
+)
+def test_each_cable_counts_once(rows, cables, one):
+    assert len(one(f"{PORTS}\n{rows}").links) == cables
 
 
 def test_a_toml_file_vouches_for_a_doubtful_link(folder):

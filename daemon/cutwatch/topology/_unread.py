@@ -44,7 +44,7 @@ _BY_SYNTAX = {
             r"|interface \S+\n +(description|ip|switchport|no|shutdown)\b|hostname \S+\n!"
         ),
         "an Ansible inventory": _LINE(r"\[[\w-]+:(vars|children)\]|\S+ +ansible_host="),
-        "a Cisco Modeling Labs file": r"(?ms)^lab:\n.*^ +node_definition:",
+        "a Cisco Modeling Labs file": _LINE("node_definition: "),
         "YAML other than containerlab's": rf"{_TOP}(---\n|[\w-]+:( .*)?\n\s*(- |[\w-]+:\s))",
     },
     "xml": {

@@ -13,6 +13,7 @@ from .._pairs import links_at
 from .._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
 from .._unread import name_of
 from .._values import chance, listed
+from .edge_list_cables import merge_rows_of_one_cable
 from .edge_list_cells import NO_NODE, NOT_YET, NOT_YET_CLUES, node_and_port, role_facts, status
 from .edge_list_layout import ADD_A_HEADER, Layout, find_layout, has_header, is_measure
 
@@ -55,6 +56,8 @@ def read(file: File, draft: Draft) -> None:
             # A quoted cell may run on into the next chunk.
             table.add_rows(chain([chunk], remaining) if '"' in chunk else [chunk], line)
         line += chunk.count("\n")
+    if draft.has_ports:
+        merge_rows_of_one_cable(draft)
     table.doubt_contradicted()
     if layout.header and not table.rows_seen:
         draft.note(f"has only a header, {quote(layout.separator.join(layout.header))}.")

@@ -58,7 +58,9 @@ def find_layout(file: File) -> Layout | None:
     if not rows:
         return None
     comments = [line for line in lines if line.number < rows[0].number]
-    for line in [*rows[:_LATEST_HEADER], *comments[-1:]]:
+    # A column of row numbers is often headed "#", which is then no comment.
+    numbered = [line for line in lines[:_LATEST_HEADER] if re.match(r"#[,;|\t]", line.text)]
+    for line in [*rows[:_LATEST_HEADER], *comments[-1:], *numbered]:
         for separator in separators:
             if layout := _with_header(line, rows, separator):
                 return _with_joiner(layout, rows)
