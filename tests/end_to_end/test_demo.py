@@ -13,7 +13,8 @@ import networkx as nx
 import pytest
 import topohub
 
-from tests.support.command import CUTWATCH, cutwatch
+from tests.support.command import CUTWATCH, cutwatch, cutwatch_json
+from tests.support.servers import free_port, listens
 
 
 @contextmanager
@@ -38,6 +39,37 @@ def test_it_shows_the_address_the_credit_and_what_is_cut_off():
     assert "TopoHub" in done.stdout
     assert "cuts off" in done.stdout
     assert done.stderr == ""
+
+
+def test_it_shows_an_endpoint_an_unsure_answer_and_a_refused_claim_on_the_ports_named():
+    port, mqtt_port = free_port(), free_port()
+    flags = "--listen", f"127.0.0.1:{port}", "--mqtt-port", mqtt_port
+    with demo(*flags, "--seconds", 6) as (process, opening):
+        assert opening["url"] == f"http://127.0.0.1:{port}/"
+        assert listens(mqtt_port)
+        lines = []
+        while not lines or lines[-1].get("granted") is not False:
+            lines.append(json.loads(process.stdout.readline()))
+        status = cutwatch_json("status", "--url", opening["url"])
+    assert "cache1 is cabled to Krakow and to Prague" in lines[0]["remark"]
+    assert [line["cut_off"] for line in lines if line["cut_off"]] == [["Krakow"]]
+    assert [(it["reply"]["verdict"], it.get("granted")) for it in lines if "reply" in it] == [
+        ("safe", None),
+        ("unsure", None),
+        ("safe", True),
+        ("unsure", False),
+    ]
+    assert {doubt["why"] for doubt in status["doubts"]} == {"expired", "claimed"}
+    assert [claim["fail"]["nodes"] for claim in status["claims"]] == [["Budapest"]]
+
+
+@pytest.mark.parametrize(
+    ("flag", "other"), [("--listen", "--mqtt-port"), ("--mqtt-port", "--listen")]
+)
+def test_a_port_that_is_named_and_taken_is_an_error(campus, flag, other):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = cutwatch("demo", campus, flag, taken.getsockname()[1], other, 0, status=2)
+    assert f"in use. Set {flag} to another." in done.stderr
 
 
 def test_what_it_says_is_cut_off_agrees_with_networkx(tmp_path):

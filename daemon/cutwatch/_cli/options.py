@@ -52,6 +52,21 @@ def keep_option(text: str) -> Any:
     return typer.Option("--keep", metavar="SHARE", help=text, callback=check)
 
 
+def listen_option(usual_port: int) -> Any:
+    def check(address: str | None) -> str | None:
+        if address is None:
+            return None
+        from .._config.settings import HttpConfig
+
+        try:
+            return HttpConfig(listen="127.0.0.1:" * address.isdecimal() + address).listen
+        except ValueError:
+            raise typer.BadParameter("give a port, or a host and port: 127.0.0.1:8080.") from None
+
+    text = f"Where to serve the map. The default is 127.0.0.1:{usual_port}, or a free port."
+    return typer.Option("--listen", metavar="HOST:PORT", help=text, callback=check)
+
+
 def pairs_option(flag: str, metavar: str, text: str, panel: str | None = None) -> Any:
     """Declare a flag that takes two names and may repeat. Annotate it `list[str] | None`.
 

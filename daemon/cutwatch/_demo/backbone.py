@@ -8,7 +8,7 @@ import topohub
 TITLE = "the COST 266 European backbone"
 CREDIT = (
     "The network is SNDlib's cost266, from TopoHub (https://www.topohub.org). "
-    "Its groups, services and failures are invented."
+    "Its server, groups, services and failures are invented."
 )
 VANTAGE = "Frankfurt"
 SERVICES = {
@@ -17,6 +17,8 @@ SERVICES = {
     "iberia-voice": ["Lisbon", "Paris"],
     "live-video": ["Athens", "Dublin"],
 }
+_SERVER = {"name": "cache1", "lat": 51.0, "lon": 17.2, "transit": False}
+_SERVERS_ROUTERS = ("Krakow", "Prague")
 _GROUPS = {
     "channel-duct": [("Amsterdam", "London"), ("London", "Paris")],
     "irish-sea-cable": [("Dublin", "Glasgow"), ("Dublin", "London")],
@@ -36,6 +38,9 @@ def write(folder: Path) -> Path:
         ends = [link["source"], link["target"]]
         shared = groups.get(frozenset(ends), [])
         lines += ["[[link]]", f"ends = {json.dumps(ends)}", f"groups = {json.dumps(shared)}"]
+    lines += ["[[node]]", *(f"{key} = {json.dumps(value)}" for key, value in _SERVER.items())]
+    for router in _SERVERS_ROUTERS:
+        lines += ["[[link]]", f"ends = {json.dumps([_SERVER['name'], router])}"]
     path = folder / "backbone.toml"
     path.write_text("\n".join([*lines, ""]))
     return path

@@ -2,12 +2,15 @@
 
 import asyncio
 import logging
+import os
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 
 from amqtt.broker import Broker
+
+from .._base.errors import InputError
 
 HOST = "127.0.0.1"
 
@@ -19,14 +22,19 @@ _SETTINGS = {
 
 
 @asynccontextmanager
-async def running(wanted_port: int) -> AsyncIterator[int]:
-    """Run a broker on this port, or on another if it is taken. Give the port."""
+async def running(port: int | None, usual_port: int) -> AsyncIterator[int]:
+    """Run a broker, and give its port. With none named, that is the usual one if it is free."""
     # It warns of every client that leaves, and of every one that first tries MQTT 5.
     for name in ("amqtt", "transitions"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        listener = socket.create_server((HOST, wanted_port))
-    except OSError:
+        listener = socket.create_server((HOST, usual_port if port is None else port))
+    except OSError as error:
+        if port is not None:
+            why = os.strerror(error.errno or 0).lower()
+            raise InputError(
+                f"cannot listen on {HOST}:{port}: {why}. Set --mqtt-port to another."
+            ) from None
         listener = socket.create_server((HOST, 0))
     broker = Broker(_SETTINGS)
     await broker.start()

@@ -10,6 +10,11 @@ from .._live.live import Live
 from .._monitor.monitor import Monitor
 from .._monitor.reports import Thing, name_of
 
+NONE: dict[str, Any] = {"cut_off_count": 0, "back_count": 0} | {
+    key: [] for key in ("events", "cut_off", "back", "services_lost", "services_back")
+}
+"""No change. Every line of JSON after the first has these fields."""
+
 _MOST_NAMED = 100
 
 

@@ -1,5 +1,6 @@
 """The demo's output, for a person."""
 
+import textwrap
 import time
 from typing import Any
 
@@ -10,13 +11,19 @@ from .._base.wording import counted, listing, printable
 
 _MOST_NAMED = 6
 _SUBJECT_WIDTH = 30
+_WIDEST = 100
+_VERDICTS = {
+    "safe": ("SAFE", "bold green"),
+    "unsure": ("UNSURE", "bold yellow"),
+    "unsafe": ("NOT SAFE", "bold red"),
+}
 
 
 def show_opening(out: Console, opening: dict[str, Any]) -> None:
     size = f"{counted(opening['nodes'], 'node')} and {counted(opening['links'], 'link')}"
     out.print(f"cutwatch is watching {printable(opening['title'])}.", style="bold")
     out.print(f"It has {size}, seen from {listing(opening['vantage'])}.")
-    out.print(opening["credit"], style="dim")
+    _paragraph(out, opening["credit"], "", "dim")
     out.print()
     out.print(Text.assemble("  Live map  ", (opening["url"], "bold underline")))
     out.print(f"  Metrics   {opening['url']}metrics")
@@ -24,7 +31,7 @@ def show_opening(out: Console, opening: dict[str, Any]) -> None:
     out.print("\nPaste these in a second terminal:\n")
     for command in opening["commands"]:
         out.print(f"  {printable(command)}", style="cyan")
-    out.print("\nFailures now come and go. Ctrl-C stops the demo.\n")
+    out.print("\nFailures now come and go. Ctrl-C stops the demo.")
 
 
 def show_change(out: Console, change: dict[str, Any]) -> None:
@@ -42,6 +49,32 @@ def show_change(out: Console, change: dict[str, Any]) -> None:
     for line in lines:
         line.rstrip()
         out.print(line)
+
+
+def show_remark(out: Console, remark: dict[str, Any]) -> None:
+    """Show a step of the tour: what it is about, or a question and the daemon's answer."""
+    if "remark" in remark:
+        out.print()
+        _paragraph(out, remark["remark"], "", "bold")
+    if "asked" in remark:
+        reply = remark["reply"]
+        verdict = _VERDICTS[reply["verdict"]]
+        if "granted" in remark:
+            verdict = ("GRANTED", "bold green") if remark["granted"] else ("REFUSED", "bold red")
+        asked = f"{printable(remark['asked'])}: "
+        out.print(Text.assemble((time.strftime("%H:%M:%S  "), "dim"), asked, verdict))
+        for reason in reply["reasons"]:
+            _paragraph(out, reason, " " * 10, "")
+        if not reply["safe"]:
+            out.print(f"{' ' * 10}On the map: {remark['url']}", style="cyan")
+
+
+def _paragraph(out: Console, text: str, indent: str, style: str) -> None:
+    width = min(out.width, _WIDEST) - len(indent)
+    for line in textwrap.wrap(
+        printable(text), width, break_long_words=False, break_on_hyphens=False
+    ):
+        out.print(indent + line, style=style)
 
 
 def _effects(change: dict[str, Any]) -> list[Text]:

@@ -3,45 +3,50 @@
 import asyncio
 import json
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
+from aiohttp import ClientSession
 from rich.console import Console
 
 from .._config.loading import Arguments
 from .._live.live import Live
 from .._mqtt.dialer import Dialer
 from . import broker, changes, narration, outages
-from .setup import DemoSetup, busiest_nodes, leave_environment
+from .setup import DemoSetup, Ports, busiest_nodes, leave_environment
+from .tour import Tour
 
 _STEP_SECONDS = 3.0
-_STEPS_IN_A_SHORT_RUN = 16
-_STEPS_CUT_OFF = 3
+_STEPS_IN_A_SHORT_RUN = 24
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Audience(NamedTuple):
     opening: Callable[[dict[str, Any]], None]
     change: Callable[[dict[str, Any]], None]
+    remark: Callable[[dict[str, Any]], None]
 
 
-def run(arguments: Arguments, seconds: float | None, out: Console | None) -> None:
+def run(arguments: Arguments, ports: Ports, seconds: float | None, out: Console | None) -> None:
     """Tell it on a console, or with none print JSON."""
-    audience = Audience(_print_line, _print_line)
+    audience = Audience(_print_line, _print_line, lambda it: _print_line(changes.NONE | it))
     if out:
         audience = Audience(
-            partial(narration.show_opening, out), partial(narration.show_change, out)
+            partial(narration.show_opening, out),
+            partial(narration.show_change, out),
+            partial(narration.show_remark, out),
         )
     unset = leave_environment()
     # Until the loop takes over, any stop unwinds as Ctrl-C does, and the folder is removed.
     for number in _STOPS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), TemporaryDirectory(prefix="cutwatch-") as folder:
-        asyncio.run(_perform(DemoSetup.set(arguments, Path(folder)), unset, seconds, audience))
+        setup = DemoSetup.set(arguments, Path(folder))
+        asyncio.run(_perform(setup, ports, unset, seconds, audience))
 
 
 def _print_line(document: dict[str, Any]) -> None:
@@ -49,13 +54,13 @@ def _print_line(document: dict[str, Any]) -> None:
 
 
 async def _perform(
-    setup: DemoSetup, unset: list[str], seconds: float | None, audience: Audience
+    setup: DemoSetup, ports: Ports, unset: list[str], seconds: float | None, audience: Audience
 ) -> None:
     stop = asyncio.Event()
     for number in _STOPS:
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    async with broker.running(setup.mqtt_port) as port:
-        service = setup.daemon(port)
+    async with broker.running(ports.mqtt, setup.usual_mqtt_port) as port:
+        service = setup.daemon(port, ports.listen)
         async with service.running():
             show = asyncio.create_task(
                 _show(setup, service.live, service.url, unset, seconds, audience)
@@ -96,7 +101,7 @@ async def _show(
     )
     step = min(_STEP_SECONDS, seconds / _STEPS_IN_A_SHORT_RUN) if seconds else _STEP_SECONDS
     parts = [
-        asyncio.create_task(_publish(live, outages.invent(snapshot, [theirs]), step)),
+        asyncio.create_task(_act(setup, live, url, theirs, step, audience)),
         asyncio.create_task(_tell(live, audience)),
     ]
     try:
@@ -114,13 +119,18 @@ async def _tell(live: Live, audience: Audience) -> None:
         audience.change(change)
 
 
-async def _publish(live: Live, outages: Iterator[list[outages.Subject]], step: float) -> None:
+async def _act(
+    setup: DemoSetup, live: Live, url: str, theirs: int, step: float, audience: Audience
+) -> None:
+    """Give the tour, then make outages without end."""
+    snapshot, _ = await live.snapshot()
     settings = live.config.mqtt
-    async with Dialer(settings).dial("demo-failures") as connection:
-        for subjects in outages:
-            for state, pause in (("down", _STEPS_CUT_OFF), ("up", 1)):
-                for subject in subjects:
-                    event = json.dumps({**subject, "state": state}).encode()
-                    await connection.deliver(f"{settings.prefix}/event", event)
-                    await asyncio.sleep(step)
-                await asyncio.sleep(pause * step)
+    http = ClientSession(url, headers={"Authorization": f"Bearer {setup.token}"})
+    async with http, Dialer(settings).dial("demo-failures") as connection:
+
+        async def publish(event: dict[str, Any]) -> None:
+            await connection.deliver(f"{settings.prefix}/event", json.dumps(event).encode())
+
+        used = await Tour(url, http, publish, audience.remark, step).give(snapshot, theirs)
+        for subjects in outages.invent(snapshot, {theirs, *used}):
+            await outages.play(subjects, publish, step)

@@ -1,10 +1,13 @@
 """Setting the demo up: its network, its daemon's settings, and the commands to try on it."""
 
+import json
 import os
+import secrets
 import shlex
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +21,15 @@ from . import backbone
 from .broker import HOST
 
 _MQTT_PORT = 1883
-_HTTP_PORT = 9743
+_USUAL_ADDRESS = f"{HOST}:9743"
 _INVENTED_SERVICES = 3
+
+
+class Ports(NamedTuple):
+    """What the flags ask for. The demo chooses what they leave out."""
+
+    listen: str | None
+    mqtt: int | None
 
 
 def leave_environment() -> list[str]:
@@ -39,7 +49,8 @@ class DemoSetup:
     arguments: Arguments
     config: Config
     """Only its topology and its services are used."""
-    mqtt_port: int
+    usual_mqtt_port: int
+    token: str = field(default_factory=secrets.token_hex)
 
     @classmethod
     def set(cls, arguments: Arguments, folder: Path) -> "DemoSetup":
@@ -64,13 +75,16 @@ class DemoSetup:
         credit = "The failures are invented, and reach no broker but the demo's own."
         return cls(folder, given.name, credit, arguments, config, 0)
 
-    def daemon(self, mqtt_port: int) -> Service:
+    def daemon(self, mqtt_port: int, listen: str | None) -> Service:
+        (self.folder / "token").write_text(self.token)
         try:
-            service = Service(self.arguments, self._settings(mqtt_port, _HTTP_PORT))
-        except InputError:
+            service = Service(self.arguments, self._settings(mqtt_port, listen or _USUAL_ADDRESS))
+        except InputError as error:
+            if listen:
+                raise InputError(str(error).replace("http.listen", "--listen")) from None
             # If the port was not the trouble, this raises the same error again.
-            service = Service(self.arguments, self._settings(mqtt_port, 0))
-        self._settings(mqtt_port, service.listener.getsockname()[1])
+            service = Service(self.arguments, self._settings(mqtt_port, f"{HOST}:0"))
+        self._settings(mqtt_port, service.url.removeprefix("http://"))
         return service
 
     def commands(self, url: str, node: str, unset: list[str]) -> list[str]:
@@ -92,11 +106,11 @@ class DemoSetup:
     def _file(self) -> Path:
         return self.folder / "demo.toml"
 
-    def _settings(self, mqtt_port: int, http_port: int) -> Config:
+    def _settings(self, mqtt_port: int, listen: str) -> Config:
         """Write the file that the pasted commands read too, and add the network to it."""
         self._file.write_text(
             f'[mqtt]\nhost = "{HOST}"\nport = {mqtt_port}\nprotocol = "3.1.1"\nclient_id = "demo"\n'
-            f'[http]\nlisten = "{HOST}:{http_port}"\n'
+            f'[http]\nlisten = {json.dumps(listen)}\ntoken_file = "token"\n'
             '[state]\ndirectory = "state"\n'
             "[incidents]\nhold_seconds = 5\n"
         )

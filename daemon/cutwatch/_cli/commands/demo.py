@@ -16,6 +16,16 @@ def command(
     seconds: Annotated[
         float | None, typer.Option(min=0, metavar="N", help="Stop after this long.")
     ] = None,
+    listen: Annotated[str | None, options.listen_option(9743)] = None,
+    mqtt_port: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=65535,
+            metavar="PORT",
+            help="The port of the demo's broker, on loopback. The default is 1883, or a free port.",
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, an object a line.")] = False,
     flags: options.TopologyFlags,
 ) -> None:
@@ -28,8 +38,9 @@ def command(
 
     from ..._base.log import start_logging
     from ..._demo.running import run
+    from ..._demo.setup import Ports
     from ..output import console
 
     start_logging("error")
     arguments = flags.arguments(topology)
-    run(arguments, seconds, None if as_json else console())
+    run(arguments, Ports(listen, mqtt_port), seconds, None if as_json else console())
