@@ -32,6 +32,10 @@ DaemonUrl = Annotated[
     str | None,
     typer.Option("--url", metavar="URL", help="The daemon. The default is its http.listen."),
 ]
+OneDaemon = Annotated[
+    str | None,
+    typer.Option("--url", metavar="URL", help="One daemon. The default is all on the broker."),
+]
 TokenFile = Annotated[
     Path | None,
     typer.Option("--token-file", metavar="FILE", help="The token. The default is http.token_file."),

@@ -1,17 +1,10 @@
 """`cutwatch confirm`."""
 
-from typing import Annotated
-
-import typer
-
-from ..options import AsJson, ConfigPath, TokenFile
+from ..options import AsJson, ConfigPath, OneDaemon, TokenFile
 
 
 def command(
-    url: Annotated[
-        str | None,
-        typer.Option("--url", metavar="URL", help="One daemon. The default is all on the broker."),
-    ] = None,
+    url: OneDaemon = None,
     token_file: TokenFile = None,
     config: ConfigPath = None,
     as_json: AsJson = False,

@@ -6,7 +6,7 @@ import typer
 
 from ..._base.errors import InputError
 from ..durations import read_duration
-from ..options import AsJson, ConfigPath, pairs, pairs_option
+from ..options import AsJson, ConfigPath, OneDaemon, TokenFile, pairs, pairs_option
 
 
 def command(
@@ -27,15 +27,17 @@ def command(
     valid_for: Annotated[
         str | None, typer.Option(metavar="TIME", help="How long an up holds, such as 90s or 5m.")
     ] = None,
+    url: OneDaemon = None,
+    token_file: TokenFile = None,
     config: ConfigPath = None,
     as_json: AsJson = False,
 ) -> None:
-    """Publish an event to the broker, and say so if a daemon rejects it."""
+    """Report a failure or a recovery, and say so if a daemon rejects the report."""
     import asyncio
 
     from ..._base.wording import printable
     from ..._config.settings import load_config
-    from ..._mqtt.sender import send
+    from .. import remote
     from ..output import print_json
 
     # The flags are lists only so that a second is refused, and does not replace the first.
@@ -53,12 +55,19 @@ def command(
         whole["reporter"] = reporter
     if valid_for is not None:
         whole["valid_seconds"] = read_duration(valid_for, "--valid-for")
-    settings = load_config(config).mqtt
-    asyncio.run(send(settings, whole))
+    if url is None and token_file is None and (mqtt := load_config(config).mqtt).enabled:
+        from ..._mqtt.sender import send
+
+        asyncio.run(send(mqtt, whole))
+        receiver = mqtt.address
+    else:
+        receiver = remote.local_url(config) if url is None else url
+        token = remote.write_token(token_file, config)
+        remote.ask(receiver, "/api/v1/events", whole, expect="applied", token=token)
     if as_json:
         print_json(whole)
     else:
         what = " ".join(
             f"{k} {v if isinstance(v, str) else ' - '.join(v)}" for k, v in event.items()
         )
-        print(f"Sent to {settings.address}: {printable(what)} is {state}.")
+        print(f"Sent to {receiver}: {printable(what)} is {state}.")
