@@ -13,7 +13,8 @@ import networkx as nx
 import pytest
 import topohub
 
-from tests.support.command import CUTWATCH, cutwatch, cutwatch_json
+from cutwatch._cli.remote import ask
+from tests.support.command import CUTWATCH, cutwatch
 from tests.support.servers import free_port, listens
 
 
@@ -50,7 +51,9 @@ def test_it_shows_an_endpoint_an_unsure_answer_and_a_refused_claim_on_the_ports_
         lines = []
         while not lines or lines[-1].get("granted") is not False:
             lines.append(json.loads(process.stdout.readline()))
-        status = cutwatch_json("status", "--url", opening["url"])
+        doubts, claims = (
+            ask(opening["url"], f"/api/v1/{it}", expect=it)[it] for it in ("doubts", "claims")
+        )
     assert "cache1 is cabled to Krakow and to Prague" in lines[0]["remark"]
     assert [line["cut_off"] for line in lines if line["cut_off"]] == [["Krakow"]]
     assert [(it["reply"]["verdict"], it.get("granted")) for it in lines if "reply" in it] == [
@@ -59,8 +62,8 @@ def test_it_shows_an_endpoint_an_unsure_answer_and_a_refused_claim_on_the_ports_
         ("safe", True),
         ("unsure", False),
     ]
-    assert {doubt["why"] for doubt in status["doubts"]} == {"expired", "claimed"}
-    assert [claim["fail"]["nodes"] for claim in status["claims"]] == [["Budapest"]]
+    assert {doubt["why"] for doubt in doubts} == {"expired", "claimed"}
+    assert [claim["fail"]["nodes"] for claim in claims] == [["Budapest"]]
 
 
 @pytest.mark.parametrize(
@@ -98,6 +101,7 @@ def test_the_commands_work_as_pasted_with_ports_taken_and_a_real_broker_configur
         real = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
         real.setblocking(False)
         env = {"PATH": os.defpath, "CUTWATCH_MQTT__PORT": str(real.getsockname()[1])}
+        env["PYTHONPATH"] = os.environ.get("PYTHONPATH", "")
         process, opening = stack.enter_context(demo(env=env))
         what_if, down, status, up = (
             subprocess.run(line, shell=True, env=env, cwd=tmp_path, capture_output=True, text=True)

@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 
 for panel, names in {
-    "Watch a network": "demo discover run poll status history send confirm",
+    "Watch a network": "demo view discover run poll status history send confirm",
     "Work on it": "claim release",
     "Ask about it": "what-if risks paths plan availability",
     "Check your files and feeds": "check explain",

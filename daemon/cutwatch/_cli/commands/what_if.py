@@ -46,7 +46,8 @@ def command(
     if as_json:
         print_json(reply)
     else:
-        show_reply(reply, things.expanded(probe["fail"]), live=url is not None)
+        of_a_daemon = url is not None and reply.get("live", True)  # `cutwatch view` says false.
+        show_reply(reply, things.expanded(probe["fail"]), live=of_a_daemon)
     raise typer.Exit(0 if reply["safe"] is True else 1)
 
 
