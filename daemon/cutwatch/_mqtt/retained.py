@@ -11,7 +11,7 @@ from .connection import BrokerError, Connection
 from .topics import DROPPED, Topics
 
 _PATIENCE_SECONDS = 15
-_STRAGGLER_SECONDS = 5
+_STRAGGLER_SECONDS = 3
 _LULL_SECONDS = 0.3
 
 
@@ -51,8 +51,8 @@ async def read_retained(connection: Connection, topics: Topics, filters: Iterabl
         with suppress(TimeoutError):
             async with asyncio.timeout(_LULL_SECONDS / 3):
                 await connection.receive()
-        if connection.reads > reads and not connection.has_waiting:
-            quiet_since = time.monotonic()  # A long message is on its way.
+        if connection.reads > reads + 1 and not connection.has_waiting:
+            quiet_since = time.monotonic()  # A long message is coming. One read is only a ping.
         while message := connection.take():
             if message.retain:
                 found[message.topic] = message.payload
