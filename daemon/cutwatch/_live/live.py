@@ -131,16 +131,6 @@ class Live:
         )
         log.info("an operator has confirmed the picture")
 
-    async def granted_claims(self) -> dict[str, dict[str, Any]]:
-        """Give the records of the claims that this daemon granted, for its replicas."""
-        return await self.read(
-            lambda monitor: {
-                claim.id: claim.record()
-                for claim in monitor.claims.by_key.values()
-                if not claim.granter
-            }
-        )
-
     async def mirror_claim(self, granter: str, claim_id: str, record: Any) -> None:
         """Count another daemon's claim, or with None stop. A bad record raises InputError."""
         await self.read(lambda monitor: mirror(monitor, granter, claim_id, record, time.time()))
@@ -285,11 +275,12 @@ class Live:
 
     async def _commit(self) -> None:
         async with self._committing:
-            rewrite = self._rewrite
+            rewrite, queue = self._rewrite, self.readiness.queue
             await self._gather_unsaved()
             if not self._uncommitted:
                 return
             self.announce()
+            tell_broker = queue.bookmark(self._uncommitted) if queue else None
             try:
                 await asyncio.to_thread(self._journal.write, self._uncommitted, replace=rewrite)
             except JournalError as error:
@@ -297,6 +288,8 @@ class Live:
                     log.error(f"{error} No event is acknowledged until it can be written.")
                 self.readiness.journal_error = str(error)
                 raise
+            if tell_broker:
+                tell_broker()
             if self.journal_error:
                 log.info("the journal can be written again")
                 self.readiness.journal_error = None

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from .._base.errors import Refusal
+from .._monitor.entries import Entries
 
 _PATIENCE_SECONDS = 30
 
@@ -21,6 +22,9 @@ class Queue(Protocol):
 
     def overtaken(self) -> None:
         """Note that a report is about to come by another way."""
+
+    def bookmark(self, entries: Entries) -> Callable[[], object]:
+        """Add a bookmark to a commit. Give a function that tells the broker, once it is on disk."""
 
 
 class Readiness:

@@ -1,6 +1,6 @@
 """Claims on the broker. A daemon keeps those that it granted retained, and counts the others'."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 from pydantic_core import to_json
 
@@ -9,10 +9,12 @@ from .._base.log import log
 from .._base.messages import parse_json
 from .._base.wording import printable
 from .._live.live import Live
+from .._monitor.claims import Claim
+from .._monitor.monitor import Monitor
 from .connection import Connection, Refused
 from .topics import Topics
 
-_TOO_LARGE = b'"too large for this broker"'
+_TOO_LARGE = b'"too large for this broker"'  # A replica cannot read it, and so has a gap.
 
 
 class SharedClaims:
@@ -21,6 +23,8 @@ class SharedClaims:
         self._topics = topics
         self._connection = connection
         self._published: dict[str, bytes] = {}
+        self._left_over: list[str] = []  # ours on the broker, which may have ended meanwhile
+        self._seen: set[Claim] = set()
         self.heard: set[tuple[str, str]] = set()
         """Those with live messages, which are newer than those of a replay that is under way."""
 
@@ -49,6 +53,7 @@ class SharedClaims:
         if first:
             own = [topic for key, topic in found.items() if key[0] == topics.client_id]
             self._published = {topic: retained[topic] for topic in own}
+            self._left_over = own
         return bool(ended)
 
     async def _mirror(self, granter: str, claim_id: str, payload: bytes) -> None:
@@ -60,19 +65,34 @@ class SharedClaims:
                 f"the claim {printable(claim_id[:100])} on the broker is unreadable"
             )
 
-    async def publish(self) -> bool:
-        """Bring the broker's copy of our claims up to date, and say whether it was not."""
-        wanted = {}
-        for claim_id, record in (await self._live.granted_claims()).items():
-            topic, payload = self._topics.claim(claim_id), to_json(record)
-            wanted[topic] = payload if self._connection.fits(topic, payload) else _TOO_LARGE
-        old, self._published = self._published, wanted
-        changes = dict.fromkeys(old.keys() - wanted.keys(), b"")
-        changes |= {topic: it for topic, it in wanted.items() if it != old.get(topic)}
+    async def keep_published(self) -> NoReturn:
+        """Keep the broker's copy of our claims up to date."""
+        live, published = self._live, None
+        while True:
+            change = live.next_change()
+            if published == (published := (live.generation, live.monitor.claims.version)):
+                await change.wait()
+            else:
+                await self._publish(await live.read(self._changes))
+
+    def _changes(self, monitor: Monitor) -> dict[str, bytes]:
+        """A claim that is moved, or reloaded, is a new object. So the rest need no second look."""
+        old, self._seen = self._seen, set(monitor.claims.by_key.values())
+        topic = self._topics.claim
+        changes, self._left_over = dict.fromkeys(self._left_over, b""), []
+        changes |= {topic(it.id): b"" for it in old - self._seen if not it.granter}
+        return changes | {
+            topic(it.id): to_json(it.record()) for it in self._seen - old if not it.granter
+        }
+
+    async def _publish(self, changes: dict[str, bytes]) -> None:
         for topic, payload in changes.items():
-            try:
-                await self._connection.deliver(topic, payload, retain=True)
-            except Refused as error:
-                log.error(f"the broker refused {topic} ({error}), so no replica counts that claim")
-                break
-        return bool(changes)
+            if not self._connection.fits(topic, payload):
+                payload = _TOO_LARGE
+            if payload != self._published.pop(topic, b""):
+                try:
+                    await self._connection.deliver(topic, payload, retain=True)
+                except Refused as error:
+                    log.error(f"the broker refused {topic} ({error}), so replicas lack that claim")
+            if payload:
+                self._published[topic] = payload

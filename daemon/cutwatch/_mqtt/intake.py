@@ -2,15 +2,17 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 
 from .._live.live import Heard, Live
+from .._monitor.entries import Entries
 from .abilities import Quirks
 from .backlog import Backlog
 from .claims import SharedClaims
 from .connection import Connection, Message
 from .losses import Losses
 from .markers import Markers
-from .memory import BrokerMemory, Redeliveries, digest
+from .memory import FACTS, BrokerMemory, Redeliveries, digest
 from .replies import Replies
 from .together import together
 from .topics import DROPPED, Topics
@@ -46,7 +48,7 @@ class Intake:
         self._redeliveries = Redeliveries[Message](memory.recent())
         self.taken = self._acknowledged = 0
         self._packets: list[int] = []
-        self._needs_commit = self._had_events = self._committing_events = False
+        self._needs_commit = self._committing = self._bookmarked = False
         self._batch_ended = asyncio.Event()
         self._busy_until = 0.0
 
@@ -59,7 +61,7 @@ class Intake:
 
     @property
     def owes_acknowledgements(self) -> bool:
-        return self._connection.has_waiting or self._had_events or self._committing_events
+        return self._connection.has_waiting or self._needs_commit or self._committing
 
     async def take_backlog(self) -> None:
         """Drain, if there is any sign of messages that are not yet applied."""
@@ -68,6 +70,14 @@ class Intake:
 
     def overtaken(self) -> None:
         self.markers.overtaken()
+
+    def bookmark(self, entries: Entries) -> Callable[[], object]:
+        """It leaves before any acknowledgement or answer, so no backup can lack those unnoticed."""
+        if self._bookmarked and entries.keys() == {FACTS}:
+            return lambda: None  # Its own return is such a fact.
+        self._bookmarked = True
+        payload = self._losses.next_bookmark(entries)
+        return lambda: self._connection.send(self._topics.bookmark, payload, retain=True)
 
     async def _take(self) -> None:
         while True:
@@ -84,24 +94,21 @@ class Intake:
 
     async def _acknowledge(self) -> None:
         """Commit behind the batches, so that a probe does not wait for the disk."""
+        last_marker = 0
         while await self._batch_ended.wait():
             self._batch_ended.clear()
             packets, self._packets = self._packets, []
-            needs_commit, had_events = self._needs_commit, self._had_events
-            self._needs_commit = self._had_events = False
-            marker, self._committing_events = self.markers.returned, had_events
-            if needs_commit or had_events:
-                bookmark = self._losses.next_bookmark()
+            commits = self._committing = self._needs_commit
+            marker, self._needs_commit = self.markers.returned, False
+            if commits:
                 await self._live.commit_patiently()
-                # Before the acknowledgements, so no copy of the journal can lack them unnoticed.
-                self._connection.send(self._topics.bookmark, bookmark, retain=True)
             self._connection.acknowledge(filter(None, packets))
             self._acknowledged += len(packets)
-            self._committing_events = False
-            if had_events and not needs_commit:
+            self._committing = False
+            if commits and marker == last_marker:
                 # The broker may have held more back for these acknowledgements.
                 self._busy_until = time.monotonic() + _LULL_SECONDS
-            self.markers.committed(marker)
+            self.markers.committed(last_marker := marker)
 
     async def _route(self, message: Message) -> None:
         topic, topics, losses = message.topic, self._topics, self._losses
@@ -131,12 +138,12 @@ class Intake:
         missing = self.markers.came_back(payload)
         if missing is None:
             self._losses.found_sentinel(payload)
+            self._needs_commit = True
         else:
             await self._hear_all(self._redeliveries.finish())
             self._note_progress(time.time())
         if missing and not self._quirks.reorders:
             self._losses.missed("the broker dropped messages, as its queue for the daemon was full")
-        self._needs_commit = True
 
     def _unless_redelivered(self, message: Message) -> list[Message]:
         if not (message.qos and self._redeliveries.possible):
@@ -178,4 +185,4 @@ class Intake:
                     memory.forget(topic)
                 elif events and not mqtt5:
                     memory.perhaps_retained(topic, mark, events, source)
-                self._had_events = True
+                self._needs_commit = True

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from .._base.log import Throttle, log
 from .._base.wording import counted
 from .._live.live import Live
+from .._monitor.entries import Entries
 from .connection import Connection
 from .memory import BrokerMemory
 from .topics import Topics
@@ -112,11 +113,10 @@ class Losses:
             self._memory.note(filters=[], bookmark=-1)
             self._live.note_gap(cause)
 
-    def next_bookmark(self) -> bytes:
-        """Commit before publishing it, or a crash would make the journal look like a backup."""
-        facts = self._memory.facts
-        self._memory.note(issued=facts["issued"] + 1)
-        return f"{facts['journal']} {facts['issued'] + 1} {int(facts['heard'])}".encode()
+    def next_bookmark(self, entries: Entries) -> bytes:
+        """Publish it after the commit, or a crash would make the journal look like a backup."""
+        facts, number = self._memory.facts, self._memory.issue_bookmark(entries)
+        return f"{facts['journal']} {number} {int(facts['heard'])}".encode()
 
     def bookmark_came_back(self, payload: bytes) -> None:
         """Now the broker is known to have it."""

@@ -16,6 +16,8 @@ _MOST_CANDIDATES = 256
 _DIGEST = (1 << 48) - 1
 _ALL_EVENTS = (1 << 15) - 1
 
+FACTS = ("broker", "facts")
+
 Message = TypeVar("Message")
 
 
@@ -32,7 +34,7 @@ class BrokerMemory:
     """It is journalled in the same commit as the reports that the messages made."""
 
     def __init__(self, entries: Entries) -> None:
-        self.facts: dict[str, Any] = entries.get(("broker", "facts"), {})
+        self.facts: dict[str, Any] = entries.get(FACTS, {})
         self._saved_facts = self.facts
         self.heard_until: float = self.facts.get("heard_until", 0)
         """Any message that is still to come was sent after this time."""
@@ -55,6 +57,12 @@ class BrokerMemory:
     def note(self, **facts: Any) -> None:
         if any(name not in self.facts or self.facts[name] != facts[name] for name in facts):
             self.facts = self.facts | facts
+
+    def issue_bookmark(self, entries: Entries) -> int:
+        """Add the next number to a commit, but no other fact that is newer than that commit."""
+        self.note(issued=(number := self.facts["issued"] + 1))
+        entries[FACTS] = self._saved_facts = self._saved_facts | {"issued": number}
+        return number
 
     def applied(self, reading: Reading, retained_topic: str | None) -> None:
         if reading.events:
@@ -146,14 +154,14 @@ class BrokerMemory:
         keys, self._unsaved = self._unsaved, set()
         if self.heard_until:
             self.note(heard_until=self.heard_until)
-        if (facts := self.facts) is not self._saved_facts:
-            self._saved_facts = facts
-            keys.add(("broker", "facts"))
+        if self.facts != self._saved_facts:
+            self._saved_facts = self.facts
+            keys.add(FACTS)
         return {key: self._value(*key) for key in keys}
 
     def entries(self) -> Entries:
         keys = [
-            ("broker", "facts"),
+            FACTS,
             *(("delivered", str(page)) for page in self._pages),
             *(("retained", t) for t in self._retained),
         ]

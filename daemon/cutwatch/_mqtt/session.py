@@ -74,8 +74,8 @@ class Session:
             connection.send(self._topics.status, OFFLINE, retain=True)
             raise
         finally:
-            if intake.owes_acknowledgements:
-                self._losses.next_bookmark()
+            if intake.owes_acknowledgements:  # The broker has had no bookmark for these.
+                self._memory.note(issued=self._memory.facts["issued"] + 1)
             live.readiness.away("it has lost its broker")
             self._announcer.connection = None
             self._memory.reported = self._memory.reported or {}
@@ -111,7 +111,7 @@ class Session:
         await self._replay(first=True)
         if self._share_group:
             await self._share_probes()
-        await together(self._keep_claims(), self._stay_caught_up())
+        await together(self._intake.claims.keep_published(), self._stay_caught_up())
 
     async def _take_backlog(self) -> None:
         await self._drain()
@@ -150,16 +150,6 @@ class Session:
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_CHECK_SECONDS):
                         await change.wait()
-
-    async def _keep_claims(self) -> NoReturn:
-        live, published = self._live, None
-        while True:
-            change = live.next_change()
-            if published != (published := (live.generation, live.monitor.claims.version)):
-                if await self._intake.claims.publish():
-                    self._intake.markers.send()  # which moves the bookmark on
-            else:
-                await change.wait()
 
     async def _drain(self) -> None:
         hint = f"If this goes on, check that it may publish and subscribe to {self._topics.sync}/#."
@@ -232,6 +222,6 @@ class Session:
                 connection.lost(),
                 replies.answer_waiting(),
                 replies.serve(),
-                self._keep_claims(),
+                self._intake.claims.keep_published(),
                 self._stay_caught_up(),
             )
