@@ -205,3 +205,77 @@ def test_there_is_a_limit(watch, monkeypatch):
     assert granted(watch.claim("s1", id="2", start=NOW + 2 * 86_400))
     with pytest.raises(Refusal, match="the limit of 2 claims"):
         watch.claim("s1")
+
+
+def test_a_command_under_an_old_claim_needs_fresh_evidence_and_a_free_window(watch):
+    watch.claim("s1", id="c", until_back=True)
+    watch.down(node="s1")
+    watch.up(node="s1")
+    watch.wait(58)
+    assert watch.claim("s1", id="c", until_back=True)["safe"]
+    watch.wait(5)
+    assert not granted(watch.claim("s2"))
+    assert granted(watch.claim("s2", start=NOW + 720))
+    assert not watch.claim("s1", id="c", until_back=True, seconds=1800)["safe"]
+
+
+def test_what_claimed_work_has_down_will_come_back(watch):
+    watch.claim("till")
+    watch.down(node="till")
+    assert watch.claim("leaf")["cut_off"] == ["till"]
+    watch.claim("s1", id="today")
+    watch.down(node="s1")
+    assert [clash["id"] for clash in watch.claim("s2")["clashes"]] == ["today"]
+    assert granted(watch.claim("s2", start=NOW + 86_400))
+    assert not any(claim["at_risk"] for claim in watch.claims().values())
+
+
+def test_a_claim_follows_a_link_that_gains_an_id(watch):
+    watch.claim(fail={"links": ["leaf--s1"]})
+    graph = nx.MultiGraph(FABRIC)
+    graph.edges["leaf", "s1", 0]["id"] = "uplink"
+    assert watch.restarted(graph=graph).verdict("s2") == "unsure uplink claimed"
+
+
+def test_a_claim_on_what_is_gone_is_at_risk_and_opens_its_gap_once(watch):
+    watch.claim("till", id="c")
+    watch = watch.restarted(graph=FABRIC[:-1])
+    watch.monitor.uncertainty.confirm(watch.now)
+    watch = watch.restarted()
+    assert (watch.verdict("s1"), watch.claims()["c"]["at_risk"]) == ("safe", True)
+
+
+def test_no_claim_ends_or_falls_overdue_before_the_backlog_is_read(watch):
+    watch.claim("s1", force=True)
+    watch.down(node="s1")
+    watch.monitor.not_ready = "it is catching up"
+    watch.wait(700)
+    watch.up(node="s1")
+    assert len(watch.claims()) == 1
+    watch.monitor.not_ready = None
+    assert watch.claims() == {}
+
+
+def test_a_window_that_is_extended_during_its_outage_stays_planned(watch):
+    watch.claim("leaf", id="c", start=NOW, force=True)
+    watch.down(node="leaf")
+    watch.claim("leaf", id="c", start=NOW, seconds=3600, force=True)
+    assert (watch.incidents()[0]["planned"], watch.claims()["c"]["at_risk"]) == (True, False)
+
+
+def test_an_outage_that_outgrew_its_claim_or_came_long_before_it_was_not_planned(watch):
+    watch.claim("till")
+    for state, node in [("down", "till"), ("down", "leaf"), ("up", "leaf"), ("up", "till")]:
+        watch.hear(state, node=node)
+        watch.wait(1)
+    watch.down(node="s1")
+    watch.wait(7200)
+    assert granted(watch.claim("s1"))
+    assert [incident["planned"] for incident in watch.incidents("all")] == [False, False]
+
+
+def test_keep_counts_all_the_claims_together():
+    watch = Watch([(end, f"s{n}") for end in ("noc", "leaf") for n in range(4)], ["noc"])
+    assert [granted(watch.claim(f"s{n}", keep=0.5)) for n in range(3)] == [True, True, False]
+    watch.down(node="s0")
+    assert [granted(watch.claim("s2", keep=keep)) for keep in (0.5, 0)] == [False, True]

@@ -231,3 +231,10 @@ def test_a_thing_keeps_only_so_many_reporters(watch):
         watch.up(node="s2", reporter=str(number), valid_seconds=60)
     assert len(watch.saved["node", "s2"]["said"]) == 32
     assert watch.verdict("s1") == "unsure s2 disputed"
+
+
+def test_a_silent_source_is_noticed_after_the_clock_steps_back():
+    watch = Watch(FABRIC, ["noc"], ages={"telegraf": 60})
+    watch.wait(-86_400)
+    watch.wait(61)
+    assert watch.verdict("x") == "unsure"

@@ -3,7 +3,8 @@
 import logging
 import sys
 import time
-from typing import Any
+from contextlib import suppress
+from typing import Any, TextIO, cast
 
 import structlog
 
@@ -26,7 +27,7 @@ def start_logging(level: str = "info") -> None:
     structlog.configure(
         processors=shared + final,
         wrapper_class=structlog.make_filtering_bound_logger(getattr(logging, level.upper())),
-        logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        logger_factory=structlog.PrintLoggerFactory(cast("TextIO", _Stderr())),
     )
     handler = logging.StreamHandler()
     handler.setFormatter(
@@ -38,6 +39,18 @@ def start_logging(level: str = "info") -> None:
     libraries = Throttle(burst=5, per_second=0.1)
     handler.addFilter(lambda record: libraries.allows())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+
+
+class _Stderr:
+    """A log on a full disk must not stop the work that it tells of."""
+
+    def write(self, text: str) -> None:
+        with suppress(OSError):
+            sys.stderr.write(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            sys.stderr.flush()
 
 
 def _as_text(logger: object, method: str, line: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -143,7 +143,11 @@ def _event_fields(event: Any, cancelling: bool) -> dict[str, Any]:
     objects = event.get("X-MAINTNOTE-OBJECT-ID", [])
     start, end = _seconds(one("DTSTART"), "DTSTART"), _seconds(one("DTEND"), "DTEND")
     if end is None and start is not None and one("DURATION") is not None:
-        end = start + getattr(one("DURATION"), "dt", date.resolution).total_seconds()
+        if not isinstance(length := getattr(one("DURATION"), "dt", None), timedelta):
+            raise ValueError("DURATION is not a length of time.")
+        end = start + length.total_seconds()
+    if "RRULE" in event or "RDATE" in event:
+        raise ValueError("an event repeats (RRULE or RDATE). Give each window an event of its own.")
     return {
         "provider": text("X-MAINTNOTE-PROVIDER"),
         "maintenance_id": text("X-MAINTNOTE-MAINTENANCE-ID") or text("UID") or "",

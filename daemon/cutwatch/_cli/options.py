@@ -184,9 +184,7 @@ class ThingFlags:
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
-    def document(
-        self, make_plain: Callable[[dict[str, Any]], Any] | None = None
-    ) -> dict[str, list[Any]]:
+    def document(self, make_plain: Callable[[dict[str, Any]], Any]) -> dict[str, list[Any]]:
         """Give them as a probe's `fail` has them. Only a topology can tell a glob from a name."""
         links = [*pairs(self.link), *(self.link_id or ())]
         things: dict[str, Any] = {
@@ -194,7 +192,7 @@ class ThingFlags:
             "nodes": self.node or [],
             "groups": self.group or [],
         }
-        if self._are_plain() or not make_plain:
+        if self._are_plain():
             return things
         from .name_files import read_lists
 

@@ -54,7 +54,7 @@ class ClaimRoutes:
             return json_response(reply, 409)
         try:
             await commit_or_refuse(live)
-        except Refusal:
+        except Exception:
             if claim is not replaced:
                 await self._put_back(claim.id, replaced)
             raise
@@ -92,7 +92,7 @@ class ClaimRoutes:
         claim = await self._live.read(remove)
         try:
             await commit_or_refuse(self._live)
-        except Refusal:
+        except Exception:
             await self._put_back(claim_id, claim)
             raise
         log.info("released", id=claim_id)

@@ -30,7 +30,7 @@ NOTICE_SECONDS = 900
 _START = attrgetter("start")
 _RECORDED = (
     *("id", "fail", "start", "end", "owner", "why", "keep", "force", "until_back", "revision"),
-    *("harm", "granter", "seen_down", "back_since", "overdue"),
+    *("harm", "granter", "seen_down", "back_since", "overdue", "link_ends", "missing"),
 )
 
 
@@ -55,10 +55,12 @@ class Claim:
     seen_down: list[list[str]] = field(default_factory=list)
     back_since: float | None = None
     overdue: bool = False
-
-    things: Selection = field(default_factory=Selection)
+    link_ends: dict[str, list[str]] = field(default_factory=dict)
+    """For each link id that it names, by which to find the link if its id changes."""
     missing: list[str] = field(default_factory=list)
     """What it names that the topology no longer has."""
+
+    things: Selection = field(default_factory=Selection)
     doubts: Doubts = field(default_factory=Doubts)
     awaited: set[Thing] = field(default_factory=set)
     """Its things that have not been seen down yet."""
@@ -94,19 +96,25 @@ class Claim:
         """Find its things in a topology."""
         links: set[int] = set()
         nodes: set[int] = set()
+        self.missing = []
         for kind, names in self.fail.items():
             for name in names:
-                try:
-                    found = inventory.select(**{kind: [name]})
-                except UnknownNameError:
+                ends = self.link_ends.get(name) if kind == "links" and type(name) is str else None
+                by_name, by_ends = _found(inventory, kind, name), _found(inventory, kind, ends)
+                moved = by_name and by_ends and not by_name.links <= by_ends.links
+                if not (by_name or by_ends):
                     self.missing.append(f"{kind[:-1]} {quote(name)}")
-                else:
+                for found in filter(None, [by_name, by_ends if moved or not by_name else None]):
                     links |= found.links
                     nodes |= found.nodes
         self.hold(Selection(frozenset(links), frozenset(nodes)), inventory)
 
     def hold(self, things: Selection, inventory: Inventory) -> None:
         self.things = things
+        for name in self.fail.get("links", ()):
+            if type(name) is str and name not in self.link_ends:
+                for link in (_found(inventory, "links", name) or Selection()).links:
+                    self.link_ends[name] = [*map(inventory.name, inventory.graph.ends_of(link))]
         seen = set(map(tuple, self.seen_down))
         self.awaited = {
             it for it in _each(things) if not (seen and (it[0], name_of(inventory, it)) in seen)
@@ -122,6 +130,13 @@ class Claim:
         self.doubts = doubting(things.links, things.nodes, doubt)
 
 
+def _found(inventory: Inventory, kind: str, name: Any) -> Selection | None:
+    try:
+        return None if name is None else inventory.select(**{kind: [name]})
+    except UnknownNameError:
+        return None
+
+
 def _each(things: Selection) -> Iterator[Thing]:
     yield from (("node", node) for node in things.nodes)
     yield from (("link", link) for link in things.links)
@@ -135,7 +150,8 @@ class Claims:
         self._scheduled: list[Claim] = []  # in order of start
         self._longest = 0.0
         self.in_force: dict[Claim, None] = {}
-        self._in_force_on: dict[Thing, set[Claim]] = {}
+        self._in_force_at: dict[int, set[Claim]] = {}  # by node: on it, or on one of its links
+        self._stirred: set[Claim] = set()
         self.counted: dict[Claim, None] = {}
         """Those that a plain probe counts: in force, or about to be."""
         self.deadlines = Deadlines[Claim]()
@@ -158,8 +174,9 @@ class Claims:
         if claim := self.by_key.pop(key, None):
             if claim in self.in_force:
                 del self.in_force[claim]
-                for thing in _each(claim.things):
-                    self._in_force_on[thing].remove(claim)
+                for node in self._places(claim):
+                    self._in_force_at[node].remove(claim)
+                self._stirred.discard(claim)
                 self.turned.append(claim)
             else:
                 self._scheduled.remove(claim)
@@ -185,7 +202,25 @@ class Claims:
 
     def holding(self, thing: Thing, now: float) -> set[Claim]:
         """Give the active claims on a link or node."""
-        return {claim for claim in self._in_force_on.get(thing, ()) if now < claim.end}
+        kind, number = thing
+        assert isinstance(number, int)
+        place = number if kind == "node" else self._inventory.graph.ends_of(number)[0]
+        return {
+            claim
+            for claim in self._in_force_at.get(place, ())
+            if now < claim.end
+            and number in (claim.things.nodes if kind == "node" else claim.things.links)
+        }
+
+    def _places(self, claim: Claim) -> set[int]:
+        return set(claim.things.nodes).union(
+            *map(self._inventory.graph.ends_of, claim.things.links)
+        )
+
+    def stir(self, nodes: Iterable[int]) -> None:
+        """Note that something has changed at these nodes, for `follow` to look at."""
+        for node in self._in_force_at.keys() & nodes:
+            self._stirred |= self._in_force_at[node]
 
     def review(self, now: float) -> None:
         for claim in self.deadlines.take_due(now):
@@ -197,9 +232,10 @@ class Claims:
         if now >= claim.start and claim not in self.in_force:
             self._scheduled.remove(claim)
             self.in_force[claim] = None
-            for thing in _each(claim.things):
-                self._in_force_on.setdefault(thing, set()).add(claim)
+            for node in self._places(claim):
+                self._in_force_at.setdefault(node, set()).add(claim)
         if claim in self.in_force:
+            self._stirred.add(claim)
             self.turned.append(claim)
         self._schedule(claim, now)
         self.version += 1
@@ -211,13 +247,22 @@ class Claims:
         self.deadlines.set(claim, min([time for time in times if time > now], default=inf))
 
     def follow(
-        self, is_down: Callable[[Thing, Claim], bool], fell: Iterable[Thing], now: float
+        self,
+        is_down: Callable[[Thing, Claim], bool],
+        fell: Iterable[Thing],
+        now: float,
+        blind: bool,
     ) -> None:
-        """See what the things of the claims in force have done, and end those that are over."""
+        """See what the things of the claims in force have done, and end those that are over.
+
+        While the daemon is `blind`, none ends or falls overdue: the news may be on its way.
+        """
         fell = set(fell)
         members = self._inventory.select(groups=[key for _, key in fell if isinstance(key, str)])
         fell.update(_each(members))
-        for claim in [it for it in self.in_force if not it.granter]:
+        stirred = [claim for claim in self._stirred if not claim.granter]
+        self._stirred = set(stirred) if blind else set()
+        for claim in stirred:
             before = len(claim.awaited), claim.back_since, claim.overdue
             down = {thing for thing in _each(claim.things) if is_down(thing, claim)}
             dipped = fell.intersection(_each(claim.things)) if fell else fell
@@ -228,10 +273,11 @@ class Claims:
                 claim.back_since = None
             elif dipped or claim.back_since is None:
                 claim.back_since = now
-            if self._is_over(claim, bool(down), now):
-                self.remove(claim.key)
-                continue
-            claim.overdue = now >= claim.end
+            if not blind:
+                if self._is_over(claim, bool(down), now):
+                    self.remove(claim.key)
+                    continue
+                claim.overdue = now >= claim.end
             if before != (len(claim.awaited), claim.back_since, claim.overdue):
                 self.version += 1
                 self._unsaved.add(claim.key)

@@ -6,12 +6,12 @@ from itertools import islice
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from cutwatch_core._internal import Doubt
+from cutwatch_core._internal import Doubt, Doubts
 
+from .claim_checks import risks
 from .claims import Claim
 from .doubts import each_doubt
 from .entries import timestamp
-from .granting import risk_of
 from .monitor import Monitor
 from .planned import holders
 from .reports import Thing, name_of
@@ -19,7 +19,7 @@ from .reports import Thing, name_of
 WHYS = ("claimed", "expired", "unknown", "unconfirmed", "disputed", "flapping", "topology")
 
 _Version = tuple[int, int]
-_counts: WeakKeyDictionary[Monitor, tuple[_Version, dict[str, int]]] = WeakKeyDictionary()
+_counts: WeakKeyDictionary[Doubts, Counter[str]] = WeakKeyDictionary()
 _risks: WeakKeyDictionary[Monitor, tuple[_Version, dict[Claim, str]]] = WeakKeyDictionary()
 
 
@@ -32,11 +32,17 @@ def standing_doubts(monitor: Monitor) -> Iterator[tuple[Thing, Doubt]]:
 
 def doubt_counts(monitor: Monitor) -> dict[str, int]:
     """Count the doubts by their `why`."""
-    version = monitor.sequence, monitor.revision
-    if (kept := _counts.get(monitor)) is None or kept[0] != version:
-        found = Counter(doubt.why for _, doubt in standing_doubts(monitor))
-        _counts[monitor] = kept = version, {why: found[why] for why in WHYS}
-    return kept[1]
+    doubts = monitor.uncertainty.doubts()
+    if doubts not in _counts:
+        _counts[doubts] = Counter(doubt.why for _, doubt in each_doubt(doubts))
+    counts = {why: _counts[doubts][why] for why in WHYS}
+    for link in doubts.links.keys() & monitor.failed_links:
+        counts[doubts.links[link].why] -= 1
+    for node in (doubts.nodes.keys() & monitor.failed_nodes) | (
+        doubts.paths.keys() & monitor.failed_nodes
+    ):
+        counts[(doubts.nodes.get(node) or doubts.paths[node]).why] -= 1
+    return counts
 
 
 def doubts(monitor: Monitor, offset: int, limit: int) -> dict[str, Any]:
@@ -70,20 +76,19 @@ def claims_at_risk(monitor: Monitor, now: float) -> dict[Claim, str]:
     """Give the claims that have become harmful, and how."""
     version = monitor.sequence, monitor.claims.version
     if (kept := _risks.get(monitor)) is None or kept[0] != version:
-        risks = {claim: risk_of(monitor, claim, now) for claim in monitor.claims.by_key.values()}
-        _risks[monitor] = kept = version, {claim: risk for claim, risk in risks.items() if risk}
+        _risks[monitor] = kept = version, risks(monitor, now)
     return kept[1]
 
 
 def claims(monitor: Monitor, now: float) -> dict[str, Any]:
-    risks = claims_at_risk(monitor, now)
+    at_risk = claims_at_risk(monitor, now)
     ordered = sorted(monitor.claims.by_key.values(), key=lambda claim: claim.start)
     return {
         "claims": [
-            claim.describe(now) | {"at_risk": claim in risks, "risk": risks.get(claim)}
+            claim.describe(now) | {"at_risk": claim in at_risk, "risk": at_risk.get(claim)}
             for claim in ordered
         ],
-        "at_risk": [claim.id for claim in ordered if claim in risks],
+        "at_risk": [claim.id for claim in ordered if claim in at_risk],
     }
 
 

@@ -103,11 +103,21 @@ class Gaps:
                 self._changed()
 
     def confirm(self, now: float) -> None:
-        """End the past gaps, and stop waiting for pollers that have fallen silent."""
+        """End the past gaps, and stop waiting for native publishers that vouch for nothing now."""
         self._losses = []
         self._publishers = {
-            key: it for key, it in self._publishers.items() if not it.age or it.last + it.age > now
+            key: it
+            for key, it in self._publishers.items()
+            if key[0] != NATIVE or it.last + it.age > now
         }
+        self._changed()
+
+    def clock_stepped_back(self, now: float) -> None:
+        self._last_message = {name: min(last, now) for name, last in self._last_message.items()}
+        for publisher in self._publishers.values():
+            publisher.last = min(publisher.last, now)
+        for loss in self._losses:
+            loss.since = min(loss.since, now)
         self._changed()
 
     @property

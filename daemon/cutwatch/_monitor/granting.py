@@ -19,12 +19,11 @@ from .._base.errors import Refusal
 from .._base.messages import check_count
 from .._base.times import read_time
 from .._base.validation import explain
-from . import probes
+from .claim_checks import judge
 from .claims import MOST_CLAIMS, Claim
-from .doubts import merged
 from .entries import timestamp
 from .monitor import Monitor
-from .probes import LONGEST_ID, Message, Probe, Question, Share, Things
+from .probes import LONGEST_ID, Message, Probe, Share, Things
 
 _YEAR = 366 * 86_400
 _FURTHEST_YEARS = 5
@@ -92,15 +91,15 @@ def decide(monitor: Monitor, request: ClaimRequest, now: float) -> Decision:
     start, end = _window(request, now)
     claim = held if held and _is_repeat(held, request, question.fail, now) else None
     if claim:
-        start, end = claim.start, max(claim.end, now + 1)
-
-    others = [it for it in claims.overlapping(start, end, now) if it is not held]
-    doubts = monitor.uncertainty.doubts_beside(others, request.trust)
-    reply = monitor.probe(probe, question, now, doubts)
-    # Those that it was checked against are in the reply already, unless it does harm by itself.
-    worth_asking = request.force or any(it["why"] == "claimed" for it in reply["doubts"])
-    clashing = clashes(monitor, question, others, request.keep) if worth_asking else []
-    reply["clashes"] = [other.describe(now) for other in clashing]
+        about_to_work = request.until_back or claim.end <= now
+        start, end = claim.start, max(claim.end, now + request.seconds * about_to_work)
+    reply = judge(monitor, probe, question.fail, (start, end), held, request.force, now)
+    if claim and request.until_back and (reply["safe"] or claim.force):
+        # A command is about to run, so what was seen of earlier work must not end the claim.
+        claim.until_back, claim.seen_down, claim.back_since = True, [], None
+        claim.hold(claim.things, monitor.inventory)
+        claims.add(claim, now)
+        monitor.uncertainty.due = 0
     if not (claim or reply["safe"] or request.force):
         return Decision(reply)
     if claim is None:
@@ -150,51 +149,6 @@ def _is_repeat(held: Claim, request: ClaimRequest, things: Selection, now: float
     return True
 
 
-def clashes(monitor: Monitor, question: Question, others: list[Claim], keep: float) -> list[Claim]:
-    """Pick the claims whose things this failure relies on."""
-    if not others:
-        return []
-    fail, restore, _ = question
-    doubts = merged([other.doubts for other in others])
-    matter = monitor.assessor.depends_on(fail, (), doubts, restore=restore, keep=keep)
-    return [
-        other
-        for other in others
-        if not other.things.links.isdisjoint(matter.links)
-        or not other.things.nodes.isdisjoint(matter.nodes)
-    ]
-
-
-def risk_of(monitor: Monitor, claim: Claim, now: float) -> str | None:
-    """Say what later failures or forced claims have made a claim cost, if anything."""
-    # It is judged as if its own work had not begun.
-    graph, things = monitor.inventory.graph, claim.things
-    links = monitor.failed_links & things.links
-    for node in things.nodes if claim.start <= now else ():
-        for _, link in graph.arcs_of(node):
-            origin = monitor.reports.links.down.get(link)
-            if origin and origin.since >= claim.start:
-                links.add(link)
-    restore = Selection(frozenset(links), things.nodes & monitor.failed_nodes)
-    verdict = monitor.assessor.assess(things, restore=restore, keep=claim.keep)
-    if not verdict.safe and (
-        not claim.harm
-        or verdict.cut_off_count > claim.harm["cut_off_count"]
-        or not set(verdict.services_lost) <= set(claim.harm["services_lost"])
-    ):
-        probe = Probe.model_construct(keep=claim.keep, limit=10)
-        return "; ".join(probes.reply(monitor.inventory, probe, verdict)["reasons"])
-    # Claims that were granted beside it were checked against it.
-    unchecked = [
-        other
-        for other in monitor.claims.overlapping(claim.start, max(claim.end, now + 1), now)
-        if other is not claim and (claim.force or other.force or other.end <= now)
-    ]
-    if clashing := clashes(monitor, Question(things, restore, []), unchecked, claim.keep):
-        return "it clashes with the claim " + ", ".join(other.id for other in clashing[:5])
-    return None
-
-
 class _Harm(Message):
     cut_off: list[str]
     cut_off_count: int
@@ -214,6 +168,7 @@ class _Record(Message):
     force: bool = False
     until_back: bool = False
     revision: Revision | None = None
+    link_ends: dict[str, tuple[str, str]] = Field(default_factory=dict)
     harm: _Harm | None = None
 
 

@@ -63,7 +63,8 @@ def _names(incident: Incident, node: str) -> bool:
 def _summary(incident: Incident, now: float) -> dict[str, Any]:
     """Tell an incident at its worst, whether or not it is over."""
     seconds = round((_ended(incident) or now) - incident.opened, 3)
-    return describe_incident(incident) | (incident.worst or incident.facts) | {"seconds": seconds}
+    more = {"seconds": seconds, "planned": incident.planned and not incident.outgrew_plan}
+    return describe_incident(incident) | (incident.worst or incident.facts) | more
 
 
 def _step(step: Step) -> dict[str, Any]:

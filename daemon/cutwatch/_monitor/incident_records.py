@@ -45,7 +45,7 @@ def describe_incident(incident: Incident) -> dict[str, Any]:
         "recovered": incident.recovered and timestamp(incident.recovered),
         "closed": incident.closed and timestamp(incident.closed),
         "merged_into": incident.merged_into,
-        "planned": incident.planned,
+        "planned": incident.planned and not (incident.outgrew_plan and not incident.regions),
         "dropped": incident.dropped,
         **(incident.worst if incident.closed and incident.worst else incident.facts),
     }
@@ -66,6 +66,7 @@ def record_incident(incident: Incident) -> dict[str, Any] | None:
         "worst": incident.worst,
         "planned": incident.planned,
         "dropped": incident.dropped,
+        "outgrew_plan": incident.outgrew_plan,
         "steps": list(incident.steps),
         "steps_left_out": incident.steps_left_out,
     }

@@ -38,6 +38,7 @@ class Incident:
     """Its facts when it had lost the most, if it has shrunk since."""
     planned: bool = False
     """Whether claims account for it."""
+    outgrew_plan: bool = False
     dropped: bool = False
     """Whether it ended because what it had lost was taken out of the topology."""
     steps: list[Any] = field(default_factory=list)

@@ -149,12 +149,13 @@ class Monitor:
         self.outages.update(self.assessor.current(), self.failed_links, near, now, resuming)
         if near or uncertainty.fell or self._settled != (uncertainty.revision, self.not_ready):
             if self.claims.in_force:
-                self.claims.follow(self._is_out, uncertainty.fell, now)
+                blind = resuming or bool(self.not_ready)
+                self.claims.follow(self._is_out, uncertainty.fell, now, blind)
                 uncertainty.review(now)
             uncertainty.fell.clear()
             standing = {gap.cause: gap.since for gap in uncertainty.gaps.standing}
             self.blind.update(standing | ({self.not_ready: now} if self.not_ready else {}), now)
-            self._settled = uncertainty.revision, self.not_ready
+            self._settled = None if resuming else (uncertainty.revision, self.not_ready)
         self.outages.describe(now)
 
     def _is_out(self, thing: Thing, claim: Claim) -> bool:
@@ -162,7 +163,9 @@ class Monitor:
         kind, number = thing
         assert isinstance(number, int)
         if kind == "node":
-            return self.lost.region_of(number) is not None
+            arcs = self.inventory.graph.arcs_of(number) if number in self.vantage else []
+            cut = bool(arcs) and all(link in self.failed_links for _, link in arcs)
+            return cut or self.lost.region_of(number) is not None
         ends = claim.things.nodes.intersection(self.inventory.graph.ends_of(number))
         return number in self.failed_links or any(map(self.lost.region_of, ends))
 
@@ -277,4 +280,6 @@ class Monitor:
             engine.set_link(link, link in failed_links)
         for node in flipped_nodes:
             engine.set_node(node, node in failed_nodes)
+        if self.claims.in_force:
+            self.claims.stir(nodes.union(*map(self.inventory.graph.ends_of, links)))
         self._near.update(nodes, *map(self.inventory.graph.ends_of, flipped_links | members.links))

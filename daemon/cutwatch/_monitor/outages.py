@@ -68,6 +68,10 @@ class Outages:
             if near:
                 changes = self.lost.update(reach, failed_links, near)
                 incidents.update(changes, now)
+                for region in (
+                    (*changes.dissolved, *changes.formed) if self._claims.in_force else ()
+                ):
+                    self._claims.stir(region.nodes.tolist())
                 for name in self.lost.changed_services:
                     incidents.changed.update(self._incidents_at(name))
                 self._forget_found_nodes(near if not changes.dissolved else None)
@@ -102,7 +106,9 @@ class Outages:
                     self._inventory, self._reports, incident, services
                 )
                 incident.learn(facts)
-                incident.planned = self._is_planned(incident, now)
+                planned = self._is_planned(incident, now)
+                incident.outgrew_plan |= incident.planned and not planned
+                incident.planned = planned
             self.news[incident.id] = self._unsaved[incident.id] = incident
         for incident in incidents.forgotten:
             self._unsaved[incident.id] = None
@@ -111,7 +117,9 @@ class Outages:
 
     def _is_planned(self, incident: Incident, now: float) -> bool:
         claims = self._claims
-        return bool(claims.in_force) and is_planned(self._inventory, incident, claims, now)
+        return bool(claims.in_force) and is_planned(
+            self._inventory, self._reports, incident, claims, now
+        )
 
     def unsaved(self) -> Entries:
         unsaved, self._unsaved = self._unsaved, {}

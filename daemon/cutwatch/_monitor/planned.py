@@ -2,22 +2,26 @@
 
 from cutwatch_core._internal import Inventory
 
-from .claims import Claim, Claims
+from .claims import NOTICE_SECONDS, Claim, Claims
 from .incidents import Incident
-from .reports import Thing
+from .reports import Reports, Thing
 
 
-def is_planned(inventory: Inventory, incident: Incident, claims: Claims, now: float) -> bool:
+def is_planned(
+    inventory: Inventory, reports: Reports, incident: Incident, claims: Claims, now: float
+) -> bool:
     """Every cause is claimed, and nothing is lost but what is claimed or was known to go with it.
 
-    An overdue claim accounts for nothing.
+    An overdue claim accounts for nothing, and no claim accounts for what failed long before it.
     """
     if not incident.facts:
         return False
     involved: set[Claim] = set()
     for region in incident.regions:
         for cause in region.causes:
-            holding = holders(inventory, cause, claims, now)
+            origin = reports.origin(cause)
+            latest = (origin.since if origin else now) + NOTICE_SECONDS
+            holding = {it for it in holders(inventory, cause, claims, now) if it.start <= latest}
             if not holding:
                 return False
             involved |= holding

@@ -181,6 +181,11 @@ class Reports:
             return self.links.report_pair(target, down, time, origin)
         return (self.nodes if kind == "node" else self.groups).report(target, down, time, origin)
 
+    def origin(self, thing: Thing) -> Origin | None:
+        """Tell when and by whom a thing was reported down, if it is."""
+        key: Any = thing[1]
+        return self.part[thing[0]].down.get(key)
+
     def of(self, thing: Thing) -> tuple[bool, bool]:
         """Say whether a thing is reported down, and whether any report of it had a time."""
         part = self.part[thing[0]]

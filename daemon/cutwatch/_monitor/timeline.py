@@ -137,7 +137,7 @@ class Timeline:
         causes = (cause for region in incident.regions for cause in region.causes)
         steps = []
         for cause in {it for it in islice(causes, MOST_STEPS) if (it, True) not in reported}:
-            if origin := self._reports.part[cause[0]].down.get(cause[1]):  # type: ignore[arg-type]
+            if origin := self._reports.origin(cause):
                 since, source, reporter, _ = origin
                 name = name_of(self._inventory, cause)
                 steps.append(Step(since, cause[0], name, True, source, reporter or None))

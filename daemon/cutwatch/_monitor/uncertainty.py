@@ -1,6 +1,7 @@
 """All that an answer cannot rely on: doubts, claims and gaps, in one place."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from cutwatch_core._internal import Doubts, Inventory
 
@@ -94,6 +95,7 @@ class Uncertainty:
 
     def clock_stepped_back(self, now: float, dispute_seconds: float) -> None:
         self.reported.clock_stepped_back(now, dispute_seconds)
+        self.gaps.clock_stepped_back(now)
         self.due = 0
 
     def confirm(self, now: float) -> None:
@@ -129,11 +131,12 @@ class Uncertainty:
                     self.flapping.flag((kind, key), value[0], value[1], now)
         self.due = 0
 
-    def adopt_claim(self, record: Mapping[str, object], now: float) -> None:
+    def adopt_claim(self, record: Mapping[str, Any], now: float) -> None:
         """Take over a claim from the journal or from another daemon."""
-        known = self.claims.by_key.get((str(record.get("granter", "")), str(record["id"])))
+        known = self.claims.by_key.get((record.get("granter", ""), record["id"]))
+        told = known.missing if known else record.get("missing", ())
         claim = self.claims.adopt(record, now)
-        if claim.missing and not (known and known.missing):
+        if claim in self.claims.counted and set(claim.missing).difference(told):
             cause = f"a claim named {claim.missing[0]}, which is not in the topology"
             self.gaps.open(cause, now)
         self.due = 0
