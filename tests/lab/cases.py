@@ -1,4 +1,4 @@
-"""Ways to be told "safe" just before an outage. The first line of each docstring is its title."""
+"""Ways to be told "safe" just before an outage. Each docstring is printed as a title."""
 
 import json
 import time
@@ -94,10 +94,18 @@ def swapped_cables(lab):
     lab.network.unplug(UPLINKS[1], "leaf1:eth1--spine1:eth1")
     lab.network.plug("leaf3:eth2--spine1:eth1", "leaf1:eth1--spine2:eth3")
 
-    def drift():
-        return json.dumps(lab.daemon.get("/api/v1/doubts")["drift"])
+    is_down = within(DETECTION_SECONDS, lambda: UPLINKS[1] in lab.daemon.failures())
+    drift = json.dumps(lab.daemon.get("/api/v1/doubts")["drift"])
+    lab.check(is_down and UPLINKS[1] in drift, "the link is not down with drift")
+    lab.expect_refusal("spine1")
 
-    lab.check(within(DETECTION_SECONDS, lambda: UPLINKS[1] in drift()), "there is no drift")
+    print("  Then the topology is discovered again.")
+    lab.network.set_faults()
+    lab.await_routes()
+    lab.discover_all()
+    lab.daemon.reload()
+    lab.daemon.request("/api/v1/confirm", {}, TOKEN)
+    lab.check(lab.settle(), "the new cabling does not read as healthy")
     lab.expect_refusal("spine1")
 
 

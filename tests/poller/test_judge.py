@@ -9,7 +9,7 @@ from cutwatch._poller.ends import Memory
 from cutwatch._poller.judge import Judge
 from cutwatch._poller.outlets import messages
 from cutwatch.topology._load import read as read_topology
-from tests.poller.agents import IF
+from tests.poller.agents import IF, IF_X
 
 AB, BC, AC = "a:e1--b:e1", "b:e2--c:e1", "a:e2--c:e2"
 
@@ -130,6 +130,13 @@ async def test_renumbered_interfaces_keep_their_names(triangle, start):
     triangle["a"].first_index = 0
     triangle.refresh()
     assert await poll() == before == {AC: "down"}
+
+
+@pytest.mark.parametrize(("old_state", "said"), [(2, {}), (1, {AB: "unknown"})])
+async def test_an_interface_that_is_listed_twice(triangle, start, old_state, said):
+    old = {f"{IF_X}.1.1": "e1", f"{IF}.2.1": "e1", f"{IF}.8.1": old_state}
+    triangle["a"].serve(triangle["a"].values() | old)
+    assert await start(triangle)() == said
 
 
 async def test_a_silent_device_is_unknown_then_down_then_back(triangle, start):

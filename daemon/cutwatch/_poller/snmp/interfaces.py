@@ -1,5 +1,6 @@
 """A device's interfaces, each known by its ifIndex, which holds only for one reading."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TypeVar
@@ -21,6 +22,19 @@ class Interfaces:
         self._types = types
         self._states = states
         self._by_name = unique((name, index) for index, name in self._names.items())
+        if len(self._by_name) < len(self._names):
+            self._by_name |= self._successors()
+
+    def _successors(self) -> dict[str, str]:
+        """Net-SNMP lists a renumbered interface twice: as it is, and as it was, now down."""
+        namesakes = defaultdict(list)
+        for index, name in self._names.items():
+            namesakes[name].append(index)
+        return {
+            name: newest
+            for name, (*older, newest) in namesakes.items()
+            if name and all(self.is_up(index) is False for index in older)
+        }
 
     def __contains__(self, index: str) -> bool:
         return index in self._states
