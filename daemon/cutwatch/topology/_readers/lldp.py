@@ -76,7 +76,7 @@ def _doubt_the_unheard(draft: Draft, reporters: dict[int, bool], heard: list[Hea
     for each in heard:
         for near, far in plugs(each) if each.node not in known else ():
             mirrors[each.node].update(islice(by_ports.get((far, near), ()), _MOST_NAMED))
-    strangers = {node: its - reporters.keys() for node, its in hears.items()}
+    strangers = {node: its.difference(reporters) for node, its in hears.items()}
     names = draft.names.items
     none_is_heard = len(hears) > 1 and known.isdisjoint(hears)
     unheard = []
