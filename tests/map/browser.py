@@ -43,7 +43,7 @@ class Page:
     def open(self, url):
         self.driver.get("about:blank")
         self.driver.get(url)
-        self.sees("#totals", "up")
+        self.sees("#totals", "NODES")
         return self
 
     def text(self, selector):
@@ -70,6 +70,11 @@ class Page:
     def shown_as(self, overlay):
         """Give the names in one of the sets that are drawn over the map."""
         return set(self.view(f"[...view.overlay.{overlay}].map((thing) => thing.name)"))
+
+    def marked(self, test):
+        """Give the names of the nodes and links for which an expression of `it` holds."""
+        things = "[...view.scene.nodes, ...view.scene.links]"
+        return set(self.view(f"{things}.filter((it) => {test}).map((it) => it.name)"))
 
     def place_of(self, kind, name):
         """Give where a node or a link is drawn, in the window."""

@@ -1,7 +1,8 @@
 """Networks to draw, each as a list of pairs of names."""
 
 import json
-from itertools import product
+from collections import defaultdict
+from itertools import count, product
 
 
 def leaf_spine(spines, leaves, hosts=0):
@@ -22,7 +23,13 @@ def fat_tree(k):
     return links
 
 
-def write(folder, links):
+def write(folder, links, ports=False):
+    """With `ports`, each node numbers its own from swp1."""
     path = folder / "network.toml"
-    path.write_text("".join(f"[[link]]\nends = {json.dumps(list(ends))}\n" for ends in links))
+    numbers = defaultdict(lambda: count(1))
+    with path.open("w") as file:
+        for ends in links:
+            print(f"[[link]]\nends = {json.dumps(list(ends))}", file=file)
+            if ports:
+                print("ports =", json.dumps([f"swp{next(numbers[n])}" for n in ends]), file=file)
     return path

@@ -2,7 +2,7 @@
 
 import io
 import time
-from contextlib import ExitStack
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,7 +12,7 @@ from PIL import Image
 from cutwatch._demo import backbone
 from tests.map.browser import Page, start_chromium
 from tests.map.networks import leaf_spine, write
-from tests.support.servers import Daemon, Mosquitto
+from tests.support.servers import TOKEN, Daemon
 
 IMAGES = Path(__file__).parents[2] / "docs/images"
 
@@ -28,52 +28,93 @@ def mesh():
     return [(f"roof{one}", f"roof{other}") for one, other in nx.Graph(links).edges]
 
 
-def take(page, folder, name, path, vantage, services, down, address):
-    with ExitStack() as stack:
-        broker = Mosquitto(folder / name).start()
-        stack.callback(broker.kill)
-        listed = [{"name": service, "between": ends} for service, ends in services.items()]
-        daemon = Daemon(
-            folder / name, path, broker.port, topology={"vantage": vantage}, service=listed
-        )
-        stack.callback(daemon.start().kill)
-        daemon.post_events([{**subject, "state": "down"} for subject in down])
-        page.open(daemon.url + address).sees("#risks", "cut")
-        time.sleep(4)
-        page.type("f")
-        page.view("null")
-        picture = Image.open(io.BytesIO(page.driver.get_screenshot_as_png())).convert("RGB")
-        picture.quantize(256, Image.Quantize.MAXCOVERAGE, 2).save(
-            IMAGES / f"map-{name}.png", optimize=True
-        )
+@contextmanager
+def running(folder, path, services, **topology):
+    listed = [{"name": service, "between": ends} for service, ends in services.items()]
+    daemon = Daemon(folder, path, 1883, mqtt={"enabled": False}, topology=topology, service=listed)
+    try:
+        daemon.configure(incidents={"hold_seconds": 1})
+        yield daemon.start()
+    finally:
+        daemon.kill()
+
+
+def report(daemon, state, *subjects, reporter="poller1"):
+    terms = {"state": state, "reporter": reporter, "valid_seconds": 3600}
+    daemon.post_events([terms | subject for subject in subjects])
+
+
+def take(page, name):
+    time.sleep(3)
+    page.type("f")
+    page.view("null")
+    picture = Image.open(io.BytesIO(page.driver.get_screenshot_as_png())).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, 2).save(
+        IMAGES / f"map-{name}.png", optimize=True
+    )
+
+
+def of_a_backbone(page, folder):
+    path = backbone.write(folder)
+    with running(folder / "backbone", path, backbone.SERVICES, vantage=[backbone.VANTAGE]) as it:
+        report(it, "up", {"node": "Paris"})
+        links = [{"link": "Lisbon--London"}, {"link": "Lisbon--Madrid"}]
+        for state, subject in [
+            *(("down", link) for link in links),
+            ("down", {"link": "Barcelona--Seville"}),
+            ("up", {"link": "Barcelona--Seville"}),
+            *(("up", link) for link in links),
+        ]:
+            report(it, state, subject)
+            time.sleep(2)
+        report(it, "down", {"link": "Helsinki--Warsaw"}, {"link": "Lisbon--London"})
+        report(it, "down", {"node": "Copenhagen"}, reporter="icinga")
+        page.open(it.url + "/?theme=dark#node=Bordeaux&link=Barcelona--Marseille")
+        page.sees("#risks", "cut")
+        take(page, "backbone")
+        page.open(it.url + "/?theme=light#incident=1").sees("#timeline", "step")
+        take(page, "past")
+
+
+def of_a_fabric(page, folder):
+    links = leaf_spine(4, 8, hosts=4)
+    links += [("oob", end) for end in dict.fromkeys(n for link in links[:32] for n in link)]
+    path = write(folder, [*links, ("lab1", "lab2")], ports=True)
+    services = {"storage": ["host1-1", "host4-3"], "database": ["host2-2", "host3-1"]}
+    roles = {"vantage": ["spine1", "spine2"], "endpoints": ["host*", "oob"]}
+    with running(folder / "fabric", path, services, **roles) as it:
+        claim = {"fail": {"nodes": ["leaf2"]}, "seconds": 1800, "owner": "ops", "why": "CHG-1042"}
+        it.request("/api/v1/claims", claim, TOKEN)
+        report(it, "up", {"node": "spine1"})
+        report(it, "down", {"node": "leaf2"})
+        report(it, "unknown", {"node": "leaf5"}, {"link": ["leaf8", "spine4"]}, reporter="poller2")
+        report(it, "down", {"node": "leaf7", "port": "swp1", "drift": "spine2 swp9"})
+        page.open(it.url + "/?theme=light#node=leaf6").sees("#verdict", "Unsure")
+        take(page, "fabric")
+
+
+def of_a_mesh(page, folder):
+    graph = nx.Graph(mesh())
+    hub = nx.center(graph)[0]
+
+    def behind(node):
+        return set(graph) - nx.node_connected_component(nx.restricted_view(graph, [node], []), hub)
+
+    weakest = max(sorted(set(nx.articulation_points(graph)) - {hub}), key=lambda n: len(behind(n)))
+    with running(folder / "mesh", write(folder, mesh()), {}, vantage=[hub]) as it:
+        report(it, "up", {"node": hub})
+        report(it, "down", {"node": weakest})
+        page.open(it.url + "/?theme=dark").click_on("node", max(behind(weakest) - {weakest}))
+        page.sees("#details", "Cause")
+        take(page, "mesh")
 
 
 def main():
     with TemporaryDirectory() as temporary, start_chromium() as driver:
-        folder, page = Path(temporary), Page(driver)
+        page = Page(driver)
         page.resize(1366, 820, density=1.5)
-        down = [{"node": "Copenhagen"}, {"link": "Helsinki--Warsaw"}, {"link": "Lisbon--London"}]
-        address = "/?theme=dark#node=Bordeaux&link=Barcelona--Marseille"
-        path = backbone.write(folder)
-        take(page, folder, "backbone", path, [backbone.VANTAGE], backbone.SERVICES, down, address)
-
-        path = write(folder, leaf_spine(4, 10, hosts=5))
-        services = {"storage": ["host1-1", "host5-3"], "database": ["host2-2", "host4-1"]}
-        address = "/?theme=light#node=leaf8"
-        down = [{"node": "leaf7"}, {"link": "leaf2--spine1"}]
-        take(page, folder, "fabric", path, ["spine1", "spine2"], services, down, address)
-
-        path = write(folder, mesh())
-        graph = nx.Graph(mesh())
-        hub = nx.center(graph)[0]
-
-        def behind(node):
-            return len(graph) - len(
-                nx.node_connected_component(nx.restricted_view(graph, [node], []), hub)
-            )
-
-        weakest = max(sorted(set(nx.articulation_points(graph)) - {hub}), key=behind)
-        take(page, folder, "mesh", path, [hub], {}, [{"node": weakest}], "/?theme=dark")
+        for pictures in (of_a_fabric, of_a_backbone, of_a_mesh):
+            pictures(page, Path(temporary))
 
 
 if __name__ == "__main__":

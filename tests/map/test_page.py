@@ -126,7 +126,8 @@ def test_safe_never_outlives_what_it_was_true_of(page, daemon, broker):
     page.sees("#alarms", "no broker")
     page.sees("#verdict", "not ready")
     broker.start()  # It has forgotten the daemon's session.
-    assert "may be missing" in page.sees("#verdict", "Safe, as far as is known")
+    assert "may be missing" in page.sees("#verdict", "Unsure, so not safe")
+    assert "cutwatch confirm" in page.sees("#doubts", "Events may be missing")
 
     daemon.stop()
     page.sees("#verdict", "lost the daemon")

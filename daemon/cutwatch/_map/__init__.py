@@ -9,6 +9,7 @@ from aiohttp import web
 from .._analysis.background import Background
 from .._live.live import Live
 from . import page
+from .about import About
 from .scenes import Scenes
 from .search import Search
 from .shading import Shading
@@ -25,5 +26,6 @@ def routes(live: Live, *, is_live: bool = True) -> list[web.RouteDef]:
         *page.routes(),
         web.get("/_map/events", Streams(live, scenes, states).serve),
         web.get("/_map/search", Search(live, background).serve),
+        web.get("/_map/about", About(live).serve),
         web.post("/_map/shade", Shading(live, scenes).serve),
     ]

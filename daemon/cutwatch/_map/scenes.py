@@ -15,6 +15,8 @@ from cutwatch_core._internal import Effort, Inventory
 from .._analysis.background import Background
 from .._base.errors import Refusal
 from .._live.live import Live
+from .._monitor.monitor import Monitor
+from .bounds import MOST_LISTED
 from .extent import Focus, extent_of, fits
 from .layout import lay_out
 
@@ -61,17 +63,17 @@ class Scenes:
                 raise Refusal("busy", f"the limit of {_MOST_WAITING} waiting layouts is reached.")
             if len(self._kept) == _MOST_KEPT:
                 del self._kept[next(iter(self._kept))]
-            self._kept[focus] = asyncio.create_task(
-                self._in_turn(monitor.inventory, monitor.vantage, focus)
-            )
+            self._kept[focus] = asyncio.create_task(self._in_turn(monitor, focus))
         return self._kept[focus]
 
-    async def _in_turn(self, inventory: Inventory, vantage: frozenset[int], focus: Focus) -> Scene:
+    async def _in_turn(self, monitor: Monitor, focus: Focus) -> Scene:
         async with self._turn:
-            return await self._background.run(partial(_compose, inventory, vantage, focus))
+            return await self._background.run(partial(_compose, monitor, focus))
 
 
-def _compose(inventory: Inventory, vantage: frozenset[int], focus: Focus, effort: Effort) -> Scene:
+def _compose(monitor: Monitor, focus: Focus, effort: Effort) -> Scene:
+    """It reads only what no event changes, so it needs no lock."""
+    inventory, vantage, unwatched = monitor.inventory, monitor.vantage, monitor.assessor.unwatched()
     graph = inventory.graph
     nodes, links = extent_of(inventory, focus, effort)
     nodes.sort()
@@ -80,7 +82,8 @@ def _compose(inventory: Inventory, vantage: frozenset[int], focus: Focus, effort
     known = {
         place: at for place, node in enumerate(nodes) if (at := inventory.coordinates.get(node))
     }
-    drawing = lay_out(names, ends, known, inventory.geographic, effort)
+    endpoints = [place for place, node in enumerate(nodes) if node in inventory.endpoints]
+    drawing = lay_out(names, ends, known, inventory.geographic, effort, endpoints)
     drawn = np.bincount(ends.ravel(), minlength=len(nodes))
     scene_id = secrets.token_hex(8)
     document = {
@@ -94,6 +97,10 @@ def _compose(inventory: Inventory, vantage: frozenset[int], focus: Focus, effort
         "y": drawing.points.imag.round(6).tolist(),
         "guessed": drawing.guessed,
         "vantage": [place for place, node in enumerate(nodes) if node in vantage],
+        "endpoints": endpoints,
+        "unwatched": np.flatnonzero(np.isin(nodes, unwatched)).tolist(),
+        "unwatched_names": list(map(inventory.name, unwatched[:MOST_LISTED].tolist())),
+        "unwatched_count": len(unwatched),
         "beyond": (np.diff(graph.offsets)[nodes] - drawn).tolist(),
         "link_ids": effort.each("Links", inventory.link_id, links),
         "ends": ends.ravel().tolist(),

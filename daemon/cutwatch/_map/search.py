@@ -1,4 +1,4 @@
-"""Finding nodes, groups and links by any part of a name, whatever its case and accents."""
+"""Finding nodes, groups, links and ports by any part of a name, whatever its case and accents."""
 
 import asyncio
 import unicodedata
@@ -22,7 +22,7 @@ _MOST_FOUND = 12
 _MOST_RANKED = 500
 _MOST_WAITING = 16
 _ON_A_SHEET = 1000
-_ORDER = {"node": 0, "alias": 0, "group": 0, "link": 1}
+_ORDER = {"node": 0, "alias": 0, "group": 0, "port": 1, "link": 2}
 
 
 class _Sheet(NamedTuple):
@@ -31,6 +31,12 @@ class _Sheet(NamedTuple):
     kind: str
     names: Sequence[str]
     text: str
+    links: Sequence[int] = ()
+    """For ports: the link of each."""
+
+
+_Found = tuple[str, str, int]
+"""A kind, a name, and a port's link."""
 
 
 class Search:
@@ -59,12 +65,16 @@ class Search:
             self._index = generation, asyncio.create_task(work)
         # The next keystroke cancels this request, and needs the index too.
         sheets = await asyncio.shield(self._index[1])
-        return [
-            {"kind": "node", "name": inventory.name(inventory.aliases[name]), "alias": name}
-            if kind == "alias"
-            else {"kind": kind, "name": name}
-            for kind, name in await self._background.run(partial(_best, sheets, wanted))
-        ]
+        found = await self._background.run(partial(_best, sheets, wanted))
+        return [_describe(inventory, *it) for it in found]
+
+
+def _describe(inventory: Inventory, kind: str, name: str, link: int) -> dict[str, str]:
+    if kind == "alias":
+        return {"kind": "node", "name": inventory.name(inventory.aliases[name]), "alias": name}
+    if kind == "port":
+        return {"kind": "link", "name": inventory.link_id(link), "port": name}
+    return {"kind": kind, "name": name}
 
 
 def _plain(name: str) -> str:
@@ -72,11 +82,13 @@ def _plain(name: str) -> str:
 
     >>> _plain("Zürich\\nWest")
     'zurich west'
+    >>> _plain("core1:Et1") == _plain("core1 et1")
+    True
     """
     if not name.isascii():
         letters = unicodedata.normalize("NFKD", name)
         name = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return fold(name).replace("\n", " ")
+    return fold(name).replace("\n", " ").replace(":", " ")
 
 
 def _index(inventory: Inventory, effort: Effort) -> list[_Sheet]:
@@ -92,26 +104,40 @@ def _index(inventory: Inventory, effort: Effort) -> list[_Sheet]:
     ):
         while names := tuple(islice(listed, _ON_A_SHEET)):
             effort.tick()
-            sheets.append(_Sheet(kind, names, "\n".join(["", *map(_plain, names), ""])))
+            sheets.append(_Sheet(kind, names, _text(names)))
+    ports = (
+        (f"{inventory.name(node)} {port}", link)
+        for link, pair in inventory.ports.items()
+        for node, port in zip(graph.ends_of(link), pair, strict=True)
+        if port
+    )
+    while some := tuple(islice(ports, _ON_A_SHEET)):
+        effort.tick()
+        names, numbers = zip(*some, strict=True)
+        sheets.append(_Sheet("port", names, _text(names), numbers))
     return sheets
 
 
-def _best(sheets: list[_Sheet], wanted: str, effort: Effort) -> list[tuple[str, str]]:
+def _text(names: Sequence[str]) -> str:
+    return "\n".join(["", *map(_plain, names), ""])
+
+
+def _best(sheets: list[_Sheet], wanted: str, effort: Effort) -> list[_Found]:
     """Rank whole names first, then those that start so, then the rest; and the short first."""
-    ranks: dict[tuple[str, str], tuple[bool, int, int, int]] = {}
+    ranks: dict[_Found, tuple[bool, int, int, int]] = {}
     for fit, pattern in enumerate((f"\n{wanted}\n", f"\n{wanted}", wanted)):
-        for kind, name in islice(_matches(sheets, pattern, effort), _MOST_RANKED):
-            ranks.setdefault((kind, name), (fit > 0, _ORDER[kind], fit, len(name)))
+        for found in islice(_matches(sheets, pattern, effort), _MOST_RANKED):
+            ranks.setdefault(found, (fit > 0, _ORDER[found[0]], fit, len(found[1])))
     return nsmallest(_MOST_FOUND, ranks, key=lambda found: (ranks[found], found))
 
 
-def _matches(sheets: list[_Sheet], pattern: str, effort: Effort) -> Iterator[tuple[str, str]]:
-    for kind, names, text in sheets:
+def _matches(sheets: list[_Sheet], pattern: str, effort: Effort) -> Iterator[_Found]:
+    for kind, names, text, links in sheets:
         effort.tick()
         if pattern in text:
             lines = text[1:-1].split("\n")
             yield from (
-                (kind, name)
-                for name, line in zip(names, lines, strict=True)
+                (kind, names[at], links[at] if links else -1)
+                for at, line in enumerate(lines)
                 if pattern in f"\n{line}\n"
             )

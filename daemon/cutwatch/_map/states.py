@@ -14,15 +14,15 @@ from cutwatch_core._internal import Effort
 
 from .._analysis.background import Background
 from .._live.live import Live
-from .._monitor import views
-from .._monitor.incident_records import describe_incident
+from .._monitor import doubt_views, views
 from .._monitor.incidents import Incident
 from .._monitor.monitor import Monitor
+from .bounds import MOST_LISTED, MOST_NAMED
+from .cautions import Cautions
 from .extent import Focus
+from .recent import brief_incident, recent
 from .scenes import Scene
 
-_MOST_LISTED = 30
-_MOST_NAMED = 8
 _RESTS = 9  # After a round that took t, rest for this many t.
 _LEAST_REST_SECONDS = 0.1
 _MOST_REST_SECONDS = 2
@@ -44,6 +44,7 @@ class States:
         self._ranking_turn = asyncio.Lock()
         self._reading = asyncio.Lock()
         self._rested = 0.0
+        self._cautions = Cautions()
         self._ranked = _Ranking(None, [], 0)
         self._kept: WeakKeyDictionary[Scene, tuple[Hashable, bytes]] = WeakKeyDictionary()
 
@@ -51,22 +52,26 @@ class States:
         """Give something cheap that differs whenever a state may."""
         live, monitor = self._live, self._live.monitor
         counts = live.generation, monitor.sequence, len(monitor.incidents.open)
-        return *counts, live.connected, live.reload_error, *live.warnings()
+        unsure = monitor.revision, monitor.claims.version, monitor.uncertainty.confirmed
+        behind = len(monitor.outages.heard_from_behind)
+        return *counts, *unsure, behind, live.connected, live.reload_error, *live.warnings()
 
     async def of(self, scene: Scene) -> tuple[Hashable, bytes] | None:
         """Give a state and its version, or None if a reload has outdated the scene."""
         version, worst, _ = await self._ranking()
         async with self._reading:
             if scene not in self._kept or self._kept[scene][0] != version:
+                began = time.monotonic()
                 if (state := await self._read(scene, worst)) is None:
                     return None
+                self._rest_after(began)
                 self._kept[scene] = version, to_json(state)
             return self._kept[scene]
 
     async def where_to_look(self) -> Focus:
         """Choose the focus of a page that names none: the worst incident, or a vantage node."""
         for incident in (await self._ranking()).worst[:1]:
-            causes = incident.facts["causes"][:_MOST_NAMED]
+            causes = incident.facts["causes"][:MOST_NAMED]
             return tuple((cause["kind"], cause["name"]) for cause in causes)
         monitor = self._live.monitor
         return (("node", monitor.inventory.name(min(monitor.vantage, default=0))),)
@@ -81,10 +86,13 @@ class States:
                 incidents = await self._live.read(lambda it: list(it.incidents.open.values()))
                 worst = await self._background.run(partial(_rank, incidents))
                 self._ranked = _Ranking(version, worst, began)
-                ended = time.monotonic()
-                rest = max(_LEAST_REST_SECONDS, min(_RESTS * (ended - began), _MOST_REST_SECONDS))
-                self._rested = ended + rest
+                self._rest_after(began)
             return self._ranked
+
+    def _rest_after(self, began: float) -> None:
+        ended = time.monotonic()
+        rest = max(_LEAST_REST_SECONDS, min(_RESTS * (ended - began), _MOST_REST_SECONDS))
+        self._rested = max(self._rested, ended + rest)
 
     async def _read(self, scene: Scene, worst: list[Incident]) -> dict[str, Any] | None:
         live = self._live
@@ -92,18 +100,22 @@ class States:
         def view(monitor: Monitor) -> dict[str, Any] | None:
             if monitor.inventory is not scene.inventory:
                 return None
+            cautions, marks = self._cautions.read(monitor, scene, time.time())
+            still_open = [it for it in worst if it.id in monitor.incidents.open]
             return {
+                **cautions,
+                **recent(monitor),
                 **views.totals(monitor),
-                **views.failures(monitor, 0, _MOST_LISTED),
+                **views.failures(monitor, 0, MOST_LISTED),
                 "is_live": self._is_live,
                 "not_ready": live.not_ready,
-                "broker_connected": live.connected,
+                "broker_lost": live.config.mqtt.enabled and not live.connected,
                 "warnings": live.status_warnings()[bool(live.not_ready) :],
-                "incidents": [_brief(it) for it in worst if it.id in monitor.incidents.open],
-                "marks": _marks(monitor, scene),
+                "incidents": list(map(brief_incident, still_open)),
+                "marks": _marks(monitor, scene) | marks,
             }
 
-        return await live.read(view)
+        return await live.read(view, doubt_views.weight(live.monitor) + len(scene.links) // 2)
 
 
 def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
@@ -112,12 +124,7 @@ def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
             effort.tick()
             yield from incidents[start : start + 500]
 
-    return nlargest(_MOST_LISTED, ticking(), key=Incident.lost_count)
-
-
-def _brief(incident: Incident) -> dict[str, Any]:
-    told = describe_incident(incident)
-    return told | {key: told[key][:_MOST_NAMED] for key in ("causes", "lost", "services_lost")}
+    return nlargest(MOST_LISTED, ticking(), key=Incident.lost_count)
 
 
 def _marks(monitor: Monitor, scene: Scene) -> dict[str, Any]:

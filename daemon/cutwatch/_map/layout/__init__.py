@@ -29,6 +29,7 @@ def lay_out(
     known: Mapping[int, tuple[float, float]],
     geographic: bool,
     effort: Effort,
+    endpoints: Sequence[int] = (),
 ) -> Drawing:
     keys = effort.each("Names", _natural, names)
     order = sorted(range(len(names)), key=keys.__getitem__)
@@ -42,8 +43,10 @@ def lay_out(
 
     points = np.zeros(len(names), dtype=complex)
     parts, tiered = islands.split(neighbours, effort), 0
+    ranked_endpoints = set(rank[list(endpoints)].tolist())
     for nodes, inner in parts:
-        fabric = tiers.place(inner, [names[order[node]] for node in nodes], effort)
+        outer = {place for place, node in enumerate(nodes) if node in ranked_endpoints}
+        fabric = tiers.place(inner, [names[order[node]] for node in nodes], outer, effort)
         points[nodes] = stress.place(inner, effort) if fabric is None else fabric
         tiered += 0 if fabric is None else len(nodes)
     islands.pack(points, [nodes for nodes, _ in parts], effort)

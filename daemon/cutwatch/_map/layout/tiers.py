@@ -2,7 +2,8 @@
 
 Nobody tells us the roles. Each set of nodes that are named alike, or have as many neighbours, is
 tried as an outer row. The rows that follow from it make a fabric if they are few, links mostly
-run between them, and in one of them nearly every node has two uplinks.
+run between them, and in one of them nearly every node has two uplinks. Endpoints can hide the
+rows, as a management switch does, so the transit nodes are also tried by themselves.
 """
 
 import re
@@ -25,8 +26,33 @@ _MOST_WITHIN_ROWS = 0.2
 _LEAST_WITH_TWO_UPLINKS = 0.8
 
 
-def place(neighbours: Neighbours, names: Sequence[str], effort: Effort) -> Points | None:
+def place(
+    neighbours: Neighbours, names: Sequence[str], endpoints: set[int], effort: Effort
+) -> Points | None:
     """Give the points of a connected network, or None if it is no fabric."""
+    rows = _rows_over_endpoints(neighbours, names, endpoints, effort) if endpoints else None
+    rows = rows or _rows(neighbours, names, effort)
+    return _spaced(neighbours, rows, effort) if rows else None
+
+
+def _rows_over_endpoints(
+    neighbours: Neighbours, names: Sequence[str], endpoints: set[int], effort: Effort
+) -> Rows | None:
+    """Put endpoints below the transit nodes, but those that reach the top row above them."""
+    transit = [node for node in range(len(names)) if node not in endpoints]
+    places = {node: at for at, node in enumerate(transit)}
+    inner = [[places[other] for other in neighbours[node] if other in places] for node in transit]
+    if not transit or sum(map(len, layers(inner, [0]))) < len(transit):
+        return None
+    if not (found := _rows(inner, [names[node] for node in transit], effort)):
+        return None
+    rows = [[transit[at] for at in row] for row in found]
+    above = endpoints.intersection(other for node in rows[0] for other in neighbours[node])
+    above |= {node for node in endpoints if above.issuperset(neighbours[node])}
+    return [row for row in (sorted(above), *rows, sorted(endpoints - above)) if row]
+
+
+def _rows(neighbours: Neighbours, names: Sequence[str], effort: Effort) -> Rows | None:
     stems = [re.sub(r"\d+", "", name) for name in names]
     degrees = [len(others) for others in neighbours]
     fabrics = []
@@ -43,7 +69,7 @@ def place(neighbours: Neighbours, names: Sequence[str], effort: Effort) -> Point
         sorts = sum(len({(stems[node], degrees[node]) for node in row}) - 1 for row in rows)
         return sorts, len(rows[0])
 
-    return _spaced(neighbours, min(fabrics, key=untidiness), effort)
+    return min(fabrics, key=untidiness)
 
 
 def _alike(traits: Sequence[Hashable]) -> Rows:

@@ -1,4 +1,5 @@
 // The scenario, as the address holds it: #node=Paris&link=c1-d1&group=duct-7.
+// With #incident=7 the page shows the past.
 // Here and elsewhere, a *thing* is {kind, name}.
 
 const KINDS = ["node", "link", "group"];
@@ -8,8 +9,12 @@ export const keyOf = ({ kind, name }) => `${kind} ${name}`;
 
 /** Give what is failed on paper, what a partial map is drawn round, and what makes no sense. */
 export function readAddress() {
-  const address = { fail: [], near: [], strange: [] };
+  const address = { fail: [], near: [], strange: [], incident: null };
   for (const [key, name] of new URLSearchParams(location.hash.slice(1))) {
+    if (key === "incident") {
+      address.incident = name || null;
+      continue;
+    }
     const near = key.startsWith(NEAR);
     const kind = near ? key.slice(NEAR.length) : key;
     const list = !KINDS.includes(kind) ? address.strange : near ? address.near : address.fail;
@@ -20,9 +25,10 @@ export function readAddress() {
 }
 
 /** With `step`, the browser's Back button returns to the address before. */
-export function writeAddress({ fail, near, strange }, step) {
+export function writeAddress({ fail, near, strange, incident }, step) {
   const prefixed = near.map(({ kind, name }) => ({ kind: NEAR + kind, name }));
-  const hash = query([...fail, ...strange, ...prefixed]);
+  const past = incident ? [{ kind: "incident", name: incident }] : [];
+  const hash = query([...past, ...fail, ...strange, ...prefixed]);
   const url = location.pathname + location.search + (hash && `#${hash}`);
   history[step ? "pushState" : "replaceState"](null, "", url);
 }

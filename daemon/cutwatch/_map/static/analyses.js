@@ -21,7 +21,7 @@ export class Analyses {
   follow(state, scene) {
     [this.#state, this.#scene] = [state, scene];
     this.#fetch("services", "api/v1/services?");
-    this.#fetch("risks", `api/v1/risks?limit=${MOST_RISKS}&`);
+    this.#fetch("risks", `api/v1/risks?fold=true&limit=${MOST_RISKS}&`);
   }
 
   async #fetch(name, route) {

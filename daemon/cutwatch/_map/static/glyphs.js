@@ -37,6 +37,33 @@ const saltire = (r) => (context, x, y) => {
   }
 };
 
+const slab = (r) => (context, x, y) =>
+  context.roundRect(x - r, y - 0.62 * r, 2 * r, 1.24 * r, r / 4);
+
+/** An outline of strokes, each a list of x and y in units of the radius. */
+const strokes =
+  (r, ...lines) =>
+  (context, x, y) => {
+    for (const line of lines) {
+      context.moveTo(x + r * line[0], y + r * line[1]);
+      for (let at = 2; at < line.length; at += 2)
+        context.lineTo(x + r * line[at], y + r * line[at + 1]);
+    }
+  };
+
+const question = (r) => (context, x, y) => {
+  context.moveTo(x - 0.45 * r, y - 0.38 * r);
+  context.arc(x, y - 0.38 * r, 0.45 * r, Math.PI, 2.3 * Math.PI);
+  context.lineTo(x, y + 0.22 * r);
+  strokes(r, [0, 0.8, 0, 0.82])(context, x, y);
+};
+
+const shackle = (r) => (context, x, y) => {
+  context.moveTo(x - 0.38 * r, y);
+  context.arc(x, y - 0.4 * r, 0.38 * r, Math.PI, 0);
+  context.lineTo(x + 0.38 * r, y);
+};
+
 export const glyphs = {
   up(context, points, r, { up, ground }) {
     if (r > 3) paint(context, points, circle(r * 1.35), { fill: ground });
@@ -45,6 +72,36 @@ export const glyphs = {
     if (r < 1.6)
       for (const [x, y] of points) context.fillRect(x - 0.85 * r, y - 0.85 * r, 1.7 * r, 1.7 * r);
     else paint(context, points, circle(r), { fill: up });
+  },
+  endpoint(context, points, r, { up, ground }) {
+    if (r < 2.4) paint(context, points, slab(r * 0.9), { fill: up });
+    else paint(context, points, slab(r * 1.05), { fill: ground, stroke: up, width: r * 0.3 });
+  },
+  unwatched(context, points, r, { quiet, ground }) {
+    paint(context, points, circle(r * 0.9), { fill: ground, stroke: quiet, width: r * 0.3 });
+  },
+  doubt(context, points, r, { doubt, ground }) {
+    paint(context, points, circle(r * 1.5), { fill: doubt });
+    paint(context, points, question(r), { stroke: ground, width: r * 0.34 });
+  },
+  matters(context, points, r, { doubt, doubtTint }) {
+    paint(context, points, circle(r * 2.6), { fill: doubtTint, stroke: doubt, width: r * 0.3 });
+  },
+  claim(context, points, r, { claim, ground }) {
+    paint(context, points, circle(r * 1.55), { fill: claim, stroke: ground, width: r * 0.2 });
+    paint(context, points, shackle(r), { stroke: ground, width: r * 0.24 });
+    const body = points.map(([x, y]) => [x, y + 0.3 * r]);
+    paint(context, body, slab(r * 0.7), { fill: ground });
+  },
+  odd(context, points, r, { doubt, ground }) {
+    const unequal = strokes(
+      r,
+      [-0.7, -0.28, 0.7, -0.28],
+      [-0.7, 0.28, 0.7, 0.28],
+      [0.35, -0.75, -0.35, 0.75],
+    );
+    paint(context, points, square(r * 1.35), { fill: doubt, stroke: ground, width: r * 0.2 });
+    paint(context, points, unequal, { stroke: ground, width: r * 0.26 });
   },
   down(context, points, r, { down, ground }) {
     paint(context, points, square(r * 1.45), { fill: down });
@@ -83,16 +140,4 @@ export function discs(context, points, r, fill) {
 
 export function rings(context, points, r, stroke, width) {
   paint(context, points, circle(r), { stroke, width });
-}
-
-/** Draw each `<canvas data-glyph>` of the page. */
-export function paintLegend(colours) {
-  for (const canvas of document.querySelectorAll("canvas[data-glyph]")) {
-    canvas.width = canvas.height = 96;
-    const context = Object.assign(canvas.getContext("2d"), { lineCap: "round", lineJoin: "round" });
-    const name = canvas.dataset.glyph;
-    for (const part of name === "vantage" || name === "beyond" ? ["up", name] : [name]) {
-      glyphs[part](context, [[48, 48]], 18, { ...colours, ground: colours.surface });
-    }
-  }
 }

@@ -5,23 +5,31 @@ import { counted, number, sentence } from "./words.js";
 
 const TONES = { down: "bad", unreachable: "warn", lost: "bad" };
 
-export function showHeader(feed, state) {
+export function showHeader(feed, state, inThePast) {
   const [tone, word, ...alarm] = condition(feed, state);
+  const past = inThePast && !alarm.length;
   document.body.classList.toggle("stale", feed.status === "lost");
-  byId("pulse").className = tone;
-  fill(byId("pulse"), word);
+  byId("pulse").className = past ? "then" : tone;
+  fill(byId("pulse"), past ? "Past" : word);
   fill(
     byId("alarms"),
     alarm.length && make(`p.${tone}`, make("strong", alarm[0]), ` ${alarm[1]}`),
+    state?.is_live === false &&
+      make(
+        "p.calm",
+        make("strong", "This is a topology file, not the live network."),
+        " Everything in it is taken to be up.",
+      ),
     feed.status !== "lost" && state?.warnings.map((warning) => make("p.warn", sentence(warning))),
   );
   const lost = state && state.nodes.down + state.nodes.unreachable;
-  const news = alarm.length ? word : lost && `${counted(lost, "node")} lost`;
+  const news = alarm.length ? word : past ? "Past" : lost && `${counted(lost, "node")} lost`;
   document.title = news && !document.hidden ? `${news} · cutwatch` : "cutwatch";
   if (state)
     fill(
       byId("totals"),
-      ["nodes", "links", "services"].map((kind) => totals(kind, state[kind])),
+      inThePast && make("div", make("strong.caption", "Now")),
+      ["nodes", "links", "services"].map((kind) => totals(kind, state[kind], state.is_live)),
     );
 }
 
@@ -40,19 +48,18 @@ function condition(feed, state) {
   if (!state.is_live) return ["calm", "Not live"];
   if (!state.not_ready) return ["good", "Live"];
   const why = `${sentence(state.not_ready)} The map may be out of date.`;
-  if (state.broker_connected) return ["warn", "Not ready", "The daemon is not ready.", why];
+  if (!state.broker_lost) return ["warn", "Not ready", "The daemon is not ready.", why];
   return ["bad", "No broker", "The daemon has no broker, and hears no events.", why];
 }
 
-function totals(kind, counts) {
+function totals(kind, counts, isLive) {
+  const all = Object.values(counts).reduce((sum, count) => sum + count);
   const figure = ([word, count]) =>
     make(
       `span.${word in TONES ? (count ? TONES[word] : "calm") : ""}`,
       make("b", number(count)),
       ` ${word === "connected" ? "up" : word}`,
     );
-  return (
-    Object.values(counts).some(Boolean) &&
-    make("div", make("span.caption", kind), Object.entries(counts).map(figure))
-  );
+  const figures = isLive ? Object.entries(counts).map(figure) : make("b", number(all));
+  return all && make("div", make("span.caption", kind), figures);
 }

@@ -1,17 +1,21 @@
 // The page: what it knows, what its user can do, and the wiring between them.
 
-import { keyOf, readAddress, writeAddress } from "./address.js";
+import { keyOf, query, readAddress, writeAddress } from "./address.js";
 import { Analyses } from "./analyses.js";
+import { ask } from "./api.js";
 import { byId, fill, make } from "./dom.js";
 import { Feed } from "./feed.js";
 import { listenToKeys, listenToPointer } from "./gestures.js";
 import { showHeader } from "./header.js";
+import { showLegend } from "./legend.js";
 import { showPanel } from "./panel.js";
+import { Replay } from "./replay.js";
 import { Scene, nodesOf } from "./scene.js";
 import { listenToSearch } from "./search.js";
 import { Simulation } from "./simulation.js";
 import { spotlightOf } from "./spotlight.js";
 import { followTheme } from "./theme.js";
+import { showFlag } from "./timeline.js";
 import { showTip } from "./tip.js";
 import { listenToCopy, offerGroups, showVerdict } from "./verdict.js";
 import { View } from "./view.js";
@@ -26,6 +30,10 @@ let address = readAddress();
 let state = null;
 /** What is pointed out on the map. */
 let chosen = null;
+/** What the daemon knows of it, if it is a node or a link. */
+let about = null;
+/** The incident that is shown in place of the present. */
+let past = null;
 /** What the camera should go to once it is known where that is: "chosen", "paper" or null. */
 let bound = null;
 /** The calls of `point` that are yet to be served. */
@@ -35,7 +43,7 @@ const onPaper = (thing) => address.fail.some((other) => keyOf(other) === keyOf(t
 
 function onChange() {
   simulation.recheck();
-  showVerdict(address, feed, simulation.reply, drop);
+  showVerdict(address, feed, state, simulation.reply, drop);
 }
 
 function onState(next, scene) {
@@ -44,7 +52,8 @@ function onState(next, scene) {
     view.present(new Scene(scene));
     offerGroups(view.scene, (group) => rewrite({ fail: [...without(address.fail, group), group] }));
   }
-  view.ripple(view.scene.mark(state.marks));
+  if (!past) view.ripple(view.scene.mark(state.marks));
+  else if (scene) enterPast();
   if (scene) pose();
   else simulation.recheck();
   analyses.follow(state, view.scene);
@@ -59,7 +68,7 @@ function onStatus() {
 }
 
 function pose() {
-  const answerable = feed.status === "live" && !address.strange.length;
+  const answerable = feed.status === "live" && !address.strange.length && !past;
   simulation.pose(address.fail, answerable ? view.scene : null);
 }
 
@@ -68,6 +77,7 @@ const without = (things, thing) => things.filter((other) => keyOf(other) !== key
 function rewrite(changes, step = false) {
   address = { ...address, ...changes };
   writeAddress(address, step);
+  followIncident();
   pose();
   render();
 }
@@ -94,10 +104,50 @@ function simulate({ kind, name }) {
   goNear(address.fail);
 }
 
-function choose(thing) {
+/** Go to the past that the address names, or come back from it. */
+async function followIncident() {
+  if (address.incident === (past?.id ?? null)) return;
+  const wanted = (past = address.incident && new Replay(address.incident));
+  [chosen, about, view.overlay.spot] = [null, null, new Set()];
+  view.scene?.mark(past ? past.marks(view.scene) : state.marks);
+  await wanted?.load();
+  if (past && past === wanted) enterPast();
+}
+
+async function enterPast() {
+  const [wanted, scene] = [past, view.scene];
+  if (!scene) return;
+  scene.mark(past.marks(scene));
+  if (past.incident && !scene.whole && !past.approached) {
+    past.approached = true;
+    goNear(past.incident.causes.slice(0, 8).map(({ kind, name }) => ({ kind, name })));
+  }
+  await past.meet(scene);
+  if (past !== wanted || scene !== view.scene) return;
+  goToStep(past.at);
+  view.camera.show(scene.nodes.filter((node) => node.incident !== null));
+}
+
+function goToStep(at) {
+  const step = past?.steps[at];
+  if (step && view.scene) {
+    past.at = at;
+    view.scene.mark(past.marks(view.scene));
+    view.overlay.spot = new Set(past.drawn(step, view.scene));
+  }
+  render();
+  byId("timeline").querySelector("[aria-pressed=true]")?.scrollIntoView({ block: "nearest" });
+}
+
+const replay = (id) => rewrite({ incident: id && String(id) }, true);
+
+/** Point something out. With `travel`, the map goes to it. */
+function choose(thing, travel = true) {
+  if (past) replay(null);
+  about = null;
   chosen = thing && { kind: thing.kind, name: thing.name, near: thing.near };
-  bound = chosen && "chosen";
-  if (chosen) goNear(chosen.near ?? [chosen]);
+  bound = chosen && travel ? "chosen" : null;
+  if (bound) goNear(chosen.near ?? [chosen]);
   point();
   render();
 }
@@ -114,9 +164,17 @@ async function point() {
   if (spotlights++) return;
   while (spotlights) {
     const [wanted, thing, scene] = [spotlights, chosen, view.scene];
-    const things = thing && feed.status === "live" ? await spotlightOf(thing, scene, state) : [];
+    const askable = thing && feed.status === "live";
+    const [things, facts] = await Promise.all([
+      askable ? spotlightOf(thing, scene, state) : [],
+      askable && ["node", "link"].includes(thing.kind) && ask(`_map/about?${query([thing])}`),
+    ]);
     spotlights -= wanted;
-    if (thing !== chosen || scene !== view.scene) continue;
+    if (thing !== chosen || scene !== view.scene || past) continue;
+    const opening = !about;
+    about = facts && !facts.error ? facts : null;
+    showLists();
+    if (about && opening) byId("details").parentElement.scrollTo(0, 0);
     view.overlay.spot = new Set(things);
     if (things.length) arrive("chosen", things);
     view.redraw();
@@ -130,26 +188,25 @@ function arrive(what, things) {
 }
 
 function render() {
-  showHeader(feed, state);
-  showVerdict(address, feed, simulation.reply, drop);
+  showHeader(feed, state, Boolean(past));
+  showVerdict(address, feed, state, simulation.reply, drop);
   const { scene, overlay } = view;
   byId("waiting").hidden = Boolean(scene) || feed.status === "lost";
   if (!scene) return;
-  const { nodes = [], links = [], cut_off: cutOff = [] } = simulation.shade ?? {};
-  const members = [...nodes.map((at) => scene.nodes[at]), ...links.map((at) => scene.links[at])];
-  overlay.paper = new Set([
-    ...members,
-    ...address.fail.map((thing) => scene.find(thing)).filter(Boolean),
-  ]);
-  overlay.cutOff = new Set(cutOff.map((at) => scene.nodes[at]));
+  const drawn = (things) => things.map((thing) => scene.find(thing)).filter(Boolean);
+  const shade = simulation.shade ?? {};
+  overlay.paper = new Set(past ? [] : [...scene.at(shade), ...drawn(address.fail)]);
+  overlay.matters = new Set(drawn(simulation.reply?.doubts ?? []));
+  overlay.cutOff = new Set(scene.at({ nodes: shade.cut_off }));
   if (simulation.shade) arrive("paper", [...overlay.paper, ...overlay.cutOff]);
+  view.inThePast = Boolean(past);
   showExtent(scene);
+  showLegend(scene, overlay);
   showLists();
   view.redraw();
 }
 
 function showExtent({ whole, nodes, nodeCount, focus }) {
-  document.body.classList.toggle("partial", !whole);
   byId("extent").hidden = whole;
   const near = listing(
     focus.map(({ name }) => name),
@@ -164,13 +221,23 @@ function showExtent({ whole, nodes, nodeCount, focus }) {
 }
 
 function showLists() {
-  const page = { state, scene: view.scene, analyses, now: feed.now, chosen, onPaper };
-  if (state) showPanel(page, { choose, simulate, toggle, refresh: showLists });
+  const page = { state, scene: view.scene, analyses, now: feed.now, chosen, about, past, onPaper };
+  const actions = { choose, simulate, toggle, replay, goToStep, refresh: showLists };
+  showFlag(past, feed.now);
+  if (state) showPanel({ ...page, ...actions });
+}
+
+/** Give what a click on a node or link does, and that in words. */
+function clickOn(thing) {
+  if (past) return [() => {}];
+  if (onPaper(thing)) return [toggle, "Click to take it out of the simulation"];
+  if (thing.status === "up") return [toggle, "Click to fail it on paper"];
+  return [() => choose(thing, false), "Click to see why"];
 }
 
 function hover(thing, x, y) {
-  showTip(thing, x, y, thing && onPaper(thing));
-  view.canvas.classList.toggle("pointing", Boolean(thing));
+  showTip(thing, x, y, thing && clickOn(thing)[1], state?.is_live);
+  view.canvas.classList.toggle("pointing", Boolean(thing) && !past);
   if (view.overlay.hovered === thing) return;
   view.overlay.hovered = thing;
   view.redraw();
@@ -179,6 +246,7 @@ function hover(thing, x, y) {
 function followAddress() {
   address = readAddress();
   bound = address.fail.length ? "paper" : null;
+  followIncident();
   feed.open(address.near.length ? address.near : address.fail);
   render();
 }
@@ -186,23 +254,28 @@ function followAddress() {
 const switchTheme = followTheme(() => view.recolour());
 byId("theme").onclick = switchTheme;
 byId("clear").onclick = clear;
+byId("present").onclick = () => replay(null);
+const stepBy = (steps) => () => past && goToStep(past.at + steps);
+[byId("earlier").onclick, byId("later").onclick] = [stepBy(-1), stepBy(1)];
 listenToCopy();
 listenToPointer(view, {
   hover,
   inspect: choose,
   click(thing) {
-    toggle(thing);
+    clickOn(thing)[0](thing);
     hover(null);
   },
 });
 listenToKeys(view, {
   "/": () => byId("search").focus(),
   t: switchTheme,
-  escape: () => (chosen ? choose(null) : clear()),
+  "[": stepBy(-1),
+  "]": stepBy(1),
+  escape: () => (past ? replay(null) : chosen ? choose(null) : clear()),
 });
 listenToSearch((thing, fail) => {
-  if ((fail || thing.kind === "group") && !onPaper(thing)) toggle(thing);
   choose(thing);
+  if ((fail || thing.kind === "group") && !onPaper(thing)) toggle(thing);
 });
 addEventListener("hashchange", followAddress);
 setInterval(() => feed.status === "live" && showLists(), 1000); // The ages move on.

@@ -1,9 +1,12 @@
 // One frame of the map, from the back to the front.
 
+import { paintBadges } from "./badges.js";
 import { middleOf, trace } from "./curves.js";
 import { crosses, discs, glyphs, rings } from "./glyphs.js";
 import { paintGraticule } from "./graticule.js";
 import { paintLabels } from "./labels.js";
+
+const MOST_GLOWING = 200;
 
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 const pointsOf = (nodes) => nodes.map(({ sx, sy }) => [sx, sy]);
@@ -14,8 +17,9 @@ export function radiusOf(scene, camera) {
 }
 
 /**
- * `overlay` has three sets of nodes and links: `paper` has failed on paper, `cutOff` would be
- * lost, and `spot` is pointed out. It also has what is `hovered`, and `ripples` round changes.
+ * `overlay` has four sets of nodes and links: `paper` has failed on paper, `cutOff` would be lost,
+ * `matters` makes the answer unsure, and `spot` is pointed out. It also has what is `hovered`, and
+ * `ripples` round changes.
  */
 export function paint(context, scene, camera, colours, overlay) {
   const { width, height, unit } = camera;
@@ -33,6 +37,7 @@ export function paint(context, scene, camera, colours, overlay) {
   const bold = Math.max(radius, 3.2 * unit);
   const frame = { context, scene, camera, colours, overlay, visible, radius, bold };
 
+  shade(frame, (node) => node.unwatched, colours.unwatchedTint);
   shade(frame, (node) => node.incident !== null, colours.downTint);
   shade(
     frame,
@@ -42,6 +47,7 @@ export function paint(context, scene, camera, colours, overlay) {
   );
   const marks = paintLinks(frame);
   const notable = paintNodes(frame);
+  marks.push(...paintBadges(frame));
   const labelled = paintLabels(context, camera, colours, {
     scene,
     visible,
@@ -111,6 +117,8 @@ function paintLinks(frame) {
   const { paper, cutOff, spot, hovered } = overlay;
   const {
     up = [],
+    twig = [],
+    doubted = [],
     idle = [],
     doomed = [],
     down = [],
@@ -120,7 +128,9 @@ function paintLinks(frame) {
     if (paper.has(link)) return "paper";
     if (link.status === "down") return "down";
     if (a.incident !== null || b.incident !== null) return "idle";
-    return paper.has(a) || paper.has(b) || cutOff.has(a) || cutOff.has(b) ? "doomed" : "up";
+    if (paper.has(a) || paper.has(b) || cutOff.has(a) || cutOff.has(b)) return "doomed";
+    if (link.doubt !== null) return "doubted";
+    return a.endpoint || b.endpoint || a.unwatched ? "twig" : "up";
   });
   const density = scene.links.length / scene.nodes.length;
   const busy = density > 4;
@@ -131,15 +141,23 @@ function paintLinks(frame) {
     clamp(2.6 / density, 0.8, 1.6) * camera.unit,
   );
   const strong = Math.max(1.3 * width, 1.6 * camera.unit);
+  const beneath = (test, colour) => stroke(frame, scene.links.filter(test), colour, 5 * strong);
+  beneath((link) => link.claim !== null, colours.claimTint);
+  if (overlay.matters.size <= MOST_GLOWING)
+    beneath((link) => overlay.matters.has(link), colours.doubtTint);
+  context.globalAlpha = busy ? 0.35 : 0.5;
+  stroke(frame, twig, colours.link, 0.8 * width);
   context.globalAlpha = busy ? 0.7 : 1;
   stroke(frame, up, colours.link, width);
+  // Thousands of dashed lines are slow to draw, and too fine to be seen as dashes.
+  stroke(frame, doubted, colours.doubt, width, doubted.length > 1000 ? [] : [7, 4]);
   context.globalAlpha = busy ? 0.5 : 0.75;
   stroke(frame, idle, colours.lost, width, [1, 4]);
   stroke(frame, doomed, colours.paper, width, [1, 4]);
   context.globalAlpha = 1;
   stroke(
     frame,
-    up.filter((link) => spot.has(link)),
+    [...spot].filter((it) => it.kind === "link" && it.status === "up" && !paper.has(it)),
     colours.spot,
     1.5 * strong,
   );
@@ -173,25 +191,37 @@ function paintLinks(frame) {
 /** Draw the nodes, and give those whose names matter most. */
 function paintNodes({ context, camera, colours, overlay, visible, radius, bold }) {
   const { paper, cutOff, spot, hovered } = overlay;
-  const looks = Object.groupBy(visible, (node) =>
-    paper.has(node) ? "paper" : cutOff.has(node) ? "cutOff" : node.status,
-  );
+  const looks = Object.groupBy(visible, (node) => {
+    if (paper.has(node)) return "paper";
+    if (cutOff.has(node)) return "cutOff";
+    if (node.status !== "up") return node.status;
+    if (node.doubt !== null) return "doubt";
+    return node.unwatched ? "unwatched" : node.endpoint ? "endpoint" : "up";
+  });
   const vantage = visible.filter((node) => node.vantage);
   const spotted = visible.filter((node) => spot.has(node) || node === hovered);
-  glyphs.up(context, pointsOf(looks.up ?? []), radius, colours);
+  glyphs.matters(context, pointsOf(visible.filter((it) => overlay.matters.has(it))), bold, colours);
+  for (const look of ["unwatched", "endpoint", "up"])
+    glyphs[look](context, pointsOf(looks[look] ?? []), radius, colours);
   glyphs.beyond(context, pointsOf(visible.filter((node) => node.beyond)), radius, colours);
   glyphs.vantage(context, pointsOf(vantage), bold, colours);
   const notable = new Map();
   const note = (nodes, colour, reach) =>
     nodes.forEach((node) => notable.set(node, { colour, reach }));
   note(spotted, colours.text, bold * 2.5);
+  note(
+    visible.filter((node) => overlay.matters.has(node)),
+    colours.doubt,
+    bold * 2.7,
+  );
   const inks = {
     down: colours.down,
     paper: colours.paper,
     unreachable: colours.lost,
     cutOff: colours.paper,
+    doubt: colours.doubt,
   };
-  for (const look of ["unreachable", "cutOff", "down", "paper"]) {
+  for (const look of ["doubt", "unreachable", "cutOff", "down", "paper"]) {
     // A whole region of them would be a blot at that size.
     const size = looks[look]?.length > 100 ? Math.max(radius, 1.6 * camera.unit) : bold;
     glyphs[look](context, pointsOf(looks[look] ?? []), size, colours);
@@ -203,6 +233,11 @@ function paintNodes({ context, camera, colours, overlay, visible, radius, bold }
       bold * 1.5,
     );
   }
+  note(
+    visible.filter((node) => node.claim !== null && !notable.has(node)),
+    colours.claim,
+    bold * 1.5,
+  );
   note(
     vantage.filter((node) => !notable.has(node)),
     colours.text,

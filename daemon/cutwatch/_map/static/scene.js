@@ -2,12 +2,17 @@
 
 import { keyOf } from "./address.js";
 
+/** Each is null, or the row of the panel's list that tells of it. */
+const UNMARKED = { doubt: null, claim: null, odd: null };
+
 export class Scene {
   constructor(document) {
     const { id, whole, focus, style, groups, ends } = document;
     Object.assign(this, { id, whole, focus, style, groups });
     this.nodeCount = document.node_count;
     this.groupCount = document.group_count;
+    this.unwatchedNames = document.unwatched_names;
+    this.unwatchedCount = document.unwatched_count;
     this.nodes = document.names.map((name, at) => ({
       kind: "node",
       name,
@@ -19,10 +24,15 @@ export class Scene {
       incident: null,
       vantage: false,
       guessed: false,
+      endpoint: false,
+      unwatched: false,
+      ...UNMARKED,
       sx: 0,
       sy: 0, // on the screen
     }));
     for (const at of document.vantage) this.nodes[at].vantage = true;
+    for (const at of document.endpoints) this.nodes[at].endpoint = true;
+    for (const at of document.unwatched) this.nodes[at].unwatched = true;
     for (const at of document.guessed) this.nodes[at].guessed = true;
     this.links = document.link_ids.map((name, at) => ({
       kind: "link",
@@ -31,6 +41,7 @@ export class Scene {
       b: this.nodes[ends[2 * at + 1]],
       ports: document.ports[at],
       status: "up",
+      ...UNMARKED,
       lane: 0,
       lanes: 1,
       arch: 0,
@@ -51,11 +62,18 @@ export class Scene {
     return this.#byKey.get(keyOf(thing));
   }
 
+  /** Give the nodes and links at some places in the scene. */
+  at({ nodes = [], links = [] }) {
+    return [...nodes.map((at) => this.nodes[at]), ...links.map((at) => this.links[at])];
+  }
+
   /** Take on a state, and give the nodes and links whose status it changed. */
-  mark({ lost, failed_links }) {
+  mark({ lost, failed_links, doubted = [], claimed = [], odd = [] }) {
     const things = [...this.nodes, ...this.links];
     const before = things.map((thing) => thing.status);
-    for (const thing of things) thing.status = "up";
+    for (const thing of things) Object.assign(thing, UNMARKED).status = "up";
+    for (const [mark, rows] of Object.entries({ doubt: doubted, claim: claimed, odd }))
+      for (const places of rows) for (const thing of this.at(places)) thing[mark] = places.row;
     for (const node of this.nodes) node.incident = null;
     for (const [at, status, incident] of lost) Object.assign(this.nodes[at], { status, incident });
     for (const at of failed_links) this.links[at].status = "down";

@@ -2,6 +2,7 @@
 
 import { ask } from "./api.js";
 import { byId, fill, make } from "./dom.js";
+import { nameOf } from "./rows.js";
 import { sentence } from "./words.js";
 
 /** `choose(thing, onPaper)` is called with what was picked, and whether Shift was held. */
@@ -24,8 +25,8 @@ export function listenToSearch(choose) {
           "aria-selected": at === current,
           onclick: (event) => pick(thing, event),
         },
-        make("span", thing.name),
-        make("small", thing.alias ? `alias ${thing.alias}` : thing.kind),
+        make("span", nameOf(thing.port ?? thing.name)),
+        make("small", thing.alias ? `alias ${thing.alias}` : thing.port ? "port" : thing.kind),
       ),
     );
     fill(list, options, make("li", { role: "presentation" }, make("small", note)));

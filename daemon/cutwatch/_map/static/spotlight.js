@@ -1,7 +1,8 @@
-// What to point out on the map for the chosen node, link, group, incident or service.
+// What to point out on the map for the chosen node, link, group, incident, service, doubt or claim.
 
 import { query } from "./address.js";
 import { ask } from "./api.js";
+import { doubtKey } from "./cautions.js";
 
 /** Give the nodes and links of a scene that stand for something. */
 export async function spotlightOf(chosen, scene, state) {
@@ -23,11 +24,16 @@ export async function spotlightOf(chosen, scene, state) {
       ...paths.flatMap(({ links }) => links.map((name) => ({ kind: "link", name }))),
     ]);
   }
-  if (chosen.kind === "group") {
-    const { nodes = [], links = [] } = await ask(`_map/shade?${query(scene.focus)}`, {
-      fail: { groups: [chosen.name] },
-    });
-    return [...nodes.map((at) => scene.nodes[at]), ...links.map((at) => scene.links[at])];
+  if (chosen.kind === "doubt" || chosen.kind === "claim") {
+    const keys =
+      chosen.kind === "doubt" ? state.doubts.map(doubtKey) : state.claims.map(({ key }) => key);
+    const row = keys.indexOf(chosen.name);
+    const marked = [...scene.nodes, ...scene.links].filter((thing) => thing[chosen.kind] === row);
+    return row < 0 ? [] : [...marked, ...drawn(chosen.near)];
   }
-  return drawn([chosen]);
+  return chosen.kind === "group" ? membersOf(chosen.name, scene) : drawn([chosen]);
+}
+
+export async function membersOf(group, scene) {
+  return scene.at(await ask(`_map/shade?${query(scene.focus)}`, { fail: { groups: [group] } }));
 }

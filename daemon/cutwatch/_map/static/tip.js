@@ -1,21 +1,24 @@
 // What the pointer is on.
 
+import { roleOf } from "./details.js";
 import { byId, fill, make } from "./dom.js";
-import { counted } from "./words.js";
+import { nameOf } from "./rows.js";
+import { counted, sentence } from "./words.js";
 
 const GAP = 14;
 
-export function showTip(thing, x, y, onPaper) {
+/** `hint` says what a click would do. Without `isLive` there is no status to tell. */
+export function showTip(thing, x, y, hint, isLive) {
   const tip = byId("tip");
   tip.hidden = !thing;
   if (!thing) return;
   fill(
     tip,
-    make("strong", thing.name),
-    facts(thing)
+    make("strong", nameOf(thing.name)),
+    [...facts(thing, isLive ? `, ${thing.status}` : ""), ...cautions(thing)]
       .filter(Boolean)
       .map((fact) => make("small", fact)),
-    make("em", onPaper ? "Click to take it out of the simulation" : "Click to fail it on paper"),
+    hint && make("em", hint),
   );
   const { clientWidth, clientHeight } = tip.parentElement;
   tip.style.left = "0"; // Measure it where it has room.
@@ -24,19 +27,27 @@ export function showTip(thing, x, y, onPaper) {
   tip.style.top = `${y + GAP + height > clientHeight ? y - GAP - height : y + GAP}px`;
 }
 
-function facts(thing) {
+const cautions = ({ doubt, claim, odd }) => [
+  doubt !== null && "In doubt. Shift-click to see why.",
+  claim !== null && "Claimed. Shift-click to see by whom.",
+  odd !== null && "The topology may be out of date here.",
+];
+
+function facts(thing, status) {
   if (thing.kind === "link") {
     const ends = [thing.a, thing.b].map((node, end) =>
       [node.name, thing.ports?.[end]].filter(Boolean).join(" "),
     );
     return [
-      `Link, ${thing.status}`,
-      ends.join(" – "),
+      `Link${status}`,
+      ...ends,
       thing.lanes > 1 && `One of ${thing.lanes} between these nodes`,
     ];
   }
   return [
-    `${thing.vantage ? "Vantage node" : "Node"}, ${thing.status}, with ${counted(thing.links.length + thing.beyond, "link")}`,
+    sentence(
+      `${roleOf(thing)}${status}, with ${counted(thing.links.length + thing.beyond, "link")}`,
+    ),
     thing.beyond && `${counted(thing.beyond, "link")} not drawn. Shift-click to go there.`,
     thing.guessed && "It has no coordinates, so its place is a guess.",
   ];

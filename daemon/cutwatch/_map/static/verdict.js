@@ -2,11 +2,13 @@
 
 import { keyOf } from "./address.js";
 import { byId, fill, make } from "./dom.js";
+import { nameOf, withCommands } from "./rows.js";
 import { sentence } from "./words.js";
 
 /** `drop(thing)` takes something out of the scenario. */
-export function showVerdict({ fail, strange }, feed, reply, drop) {
-  const chosen = [...fail, ...strange];
+export function showVerdict({ fail, strange, incident }, feed, state, reply, drop) {
+  const chosen = incident ? [] : [...fail, ...strange];
+  byId("unconfirmed").hidden = !state?.is_live || state.confirmed;
   document.body.classList.toggle("simulating", chosen.length > 0);
   byId("simulating").hidden = !chosen.length;
   fill(
@@ -18,25 +20,25 @@ export function showVerdict({ fail, strange }, feed, reply, drop) {
         title: `Take out ${keyOf(thing)}`,
         onclick: () => drop(thing),
       };
-      return make("li", make("button", attributes, text || keyOf(thing)));
+      return make("li", make("button", attributes, nameOf(text || keyOf(thing))));
     }),
   );
   if (!chosen.length)
     return fill(byId("verdict"), make("p", "Click nodes and links to fail them on paper."));
-  const [tone, heading, ...lines] = verdict(strange, feed, reply);
-  const caveats = feed.status === "live" ? (reply?.warnings ?? []) : [];
+  const [tone, heading, ...lines] = verdict(strange, feed, state, reply);
+  const caveats = feed.status === "live" && tone !== "doubt" ? (reply?.warnings ?? []) : [];
   fill(
     byId("verdict"),
     make(
       `div.${tone}`,
       make("strong", heading),
-      lines.map((line) => make("p", sentence(line))),
+      lines.map((line) => make("p", withCommands(sentence(line)))),
       caveats.map((caveat) => make("p.caveat", sentence(caveat))),
     ),
   );
 }
 
-function verdict(strange, feed, reply) {
+function verdict(strange, feed, state, reply) {
   if (strange.length) {
     return [
       "warn",
@@ -47,8 +49,10 @@ function verdict(strange, feed, reply) {
   if (feed.status === "lost") return ["warn", "No answer", "this page has lost the daemon"];
   if (feed.status !== "live" || !reply) return ["calm", "Checking…"];
   if (reply.error) return ["warn", "No answer", reply.error.message];
+  if (reply.verdict === "unsure") return ["doubt", "Unsure, so not safe", ...reply.reasons];
   if (reply.safe !== true) return ["bad", "Not safe", ...reply.reasons];
   const harmless = "nothing would be cut off, and no service would be lost";
+  if (!state.is_live) return ["good", "Safe, if all else is up", harmless];
   return reply.warnings.length
     ? ["warn", "Safe, as far as is known", harmless]
     : ["good", "Safe", harmless];

@@ -2,8 +2,8 @@
 
 import { Camera } from "./camera.js";
 import { middleOf, thingAt } from "./curves.js";
-import { paintLegend } from "./glyphs.js";
 import { prepareLabels } from "./labels.js";
+import { paintLegend } from "./legend.js";
 import { paint, radiusOf } from "./painter.js";
 
 const RIPPLE_MS = 1100;
@@ -24,12 +24,26 @@ const COLOURS = [
   "paper",
   "paper-tint",
   "spot",
+  "doubt",
+  "doubt-tint",
+  "claim",
+  "claim-tint",
+  "unwatched-tint",
+  "past-ground",
 ];
 
 export class View {
   camera = new Camera();
   scene = null;
-  overlay = { paper: new Set(), cutOff: new Set(), spot: new Set(), hovered: null, ripples: [] };
+  inThePast = false;
+  overlay = {
+    paper: new Set(),
+    cutOff: new Set(),
+    matters: new Set(),
+    spot: new Set(),
+    hovered: null,
+    ripples: [],
+  };
   #context;
   #colours = {};
   #frame = null;
@@ -44,7 +58,8 @@ export class View {
     const style = getComputedStyle(this.canvas);
     this.#colours = { font: style.fontFamily };
     for (const name of COLOURS) {
-      this.#colours[name.replace("-tint", "Tint")] = style.getPropertyValue(`--${name}`);
+      this.#colours[name.replace(/-(.)/, (_, letter) => letter.toUpperCase())] =
+        style.getPropertyValue(`--${name}`);
     }
     paintLegend(this.#colours);
     this.redraw();
@@ -95,7 +110,8 @@ export class View {
       0,
       0,
     );
-    paint(this.#context, this.scene, camera, this.#colours, overlay);
+    const ground = this.inThePast ? this.#colours.pastGround : this.#colours.ground;
+    paint(this.#context, this.scene, camera, { ...this.#colours, ground }, overlay);
   }
 
   #resize() {

@@ -14,14 +14,37 @@ export function listing(names, total = names.length, most = 4) {
 export const sentence = (text) =>
   text[0].toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
 
-/** Say how long it is from a timestamp to `now`, which is in milliseconds. */
-export function age(timestamp, now) {
-  const seconds = Math.max(0, (now - Date.parse(timestamp)) / 1000);
+/** Say how long some seconds are. */
+function length(seconds) {
   const units = [
     [86400, "d"],
     [3600, "h"],
     [60, "min"],
   ];
   const [size, unit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "s"];
-  return `${Math.floor(seconds / size)} ${unit}`;
+  return `${Math.floor(Math.max(0, seconds) / size)} ${unit}`;
+}
+
+/** Say how long it is from a timestamp to `now`, which is in milliseconds. */
+export const age = (timestamp, now) => length((now - Date.parse(timestamp)) / 1000);
+
+const clockOf = (options) => new Intl.DateTimeFormat("en-GB", { hourCycle: "h23", ...options });
+const DAY = clockOf({ day: "numeric", month: "short" });
+const MINUTE = clockOf({ hour: "2-digit", minute: "2-digit" });
+const SECOND = clockOf({ timeStyle: "medium" });
+const WHOLE = clockOf({ dateStyle: "medium", timeStyle: "long" });
+
+/** Give the time by the browser's clock, with the day unless it is that of `now`. */
+export function when(timestamp, now, seconds = false) {
+  const time = new Date(timestamp);
+  const day = time.toDateString() === new Date(now).toDateString() ? "" : `${DAY.format(time)} `;
+  return day + (seconds ? SECOND : MINUTE).format(time);
+}
+
+export const dateAndTime = (timestamp) => WHOLE.format(new Date(timestamp));
+
+/** Say who made a report. */
+export function reporterOf({ reporter, source }) {
+  if (!reporter) return `an unnamed reporter (${source})`;
+  return reporter === source ? reporter : `${reporter} (${source})`;
 }

@@ -1,0 +1,116 @@
+// The lists of what has gone wrong: now, and lately.
+
+import { keyOf } from "./address.js";
+import { action, choosing } from "./rows.js";
+import { age, listing, number, when } from "./words.js";
+
+export function incidents(page) {
+  const total = page.state.incidents_open;
+  return {
+    title: "Incidents",
+    note: total && `${number(total)} open`,
+    empty: "None is open.",
+    items: page.state.incidents,
+    total,
+    row: (it) => incident(it, page),
+  };
+}
+
+/** Name an incident by its cause. */
+export function headingOf({ causes, cause_count: count, common_cause: common }) {
+  const main = common ?? (count === 1 && causes[0]);
+  const names = causes.map(({ name }) => name);
+  const reported = listing(names, count, 3);
+  return {
+    title: main ? main.name : reported,
+    tag: main && `${main.kind}${common?.inferred ? ", inferred" : ""}`,
+    reported: common && (count > 1 || keyOf(common) !== keyOf(causes[0])) && reported,
+  };
+}
+
+const servicesOf = (it) =>
+  it.service_count && `Services: ${listing(it.services_lost, it.service_count, 8)}`;
+
+function incident(it, page) {
+  const { reported, ...heading } = headingOf(it);
+  const thing = { kind: "incident", name: it.id, near: it.causes };
+  const fields = { ...choosing(thing, page), ...heading, card: true };
+  const replay = () => page.replay(it.id);
+  if (it.recovered) {
+    const figure = `recovered ${age(it.recovered, page.now)} ago`;
+    return { ...fields, tone: "calm", figure, onclick: replay };
+  }
+  return {
+    ...fields,
+    tone: it.planned ? "claim" : "bad",
+    figure: `${it.planned ? "planned · " : ""}${number(it.lost_count)} lost · ${age(it.opened, page.now)}`,
+    lines: [
+      reported && `Reported: ${reported}`,
+      !(it.lost_count === 1 && it.lost[0] === heading.title) &&
+        `Lost: ${listing(it.lost, it.lost_count)}`,
+      servicesOf(it),
+    ],
+    after: fields.pressed && action("Step through it", replay),
+  };
+}
+
+/** Say how long an incident lasted, what it lost, and how it ended. */
+export function summaryOf(it, now) {
+  const ended = it.recovered ?? it.closed;
+  return [
+    `${number(it.lost_count)} lost for ${age(it.opened, ended ? Date.parse(ended) : now)}`,
+    !ended && "still open",
+    it.planned && "planned",
+    it.dropped && "taken out of the topology, not recovered",
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+export function recent({ state, now, replay }) {
+  return {
+    title: "Recent incidents",
+    note: "choose one to see it as it was",
+    items: state.recent,
+    total: state.recent_count,
+    few: 3,
+    row: (it) => ({
+      ...headingOf(it),
+      key: `past ${it.id}`,
+      figure: when(it.opened, now),
+      lines: [[summaryOf(it, now), servicesOf(it)].filter(Boolean).join(" · ")],
+      onclick: () => replay(it.id),
+    }),
+  };
+}
+
+export function blind({ state, now }) {
+  return {
+    title: "When cutwatch could not see",
+    items: state.blind,
+    total: state.blind_count,
+    few: 2,
+    row: (it) => blindRow(it, now),
+  };
+}
+
+export const blindRow = ({ from, to, cause }, now) => ({
+  title: `${when(from, now, true)} to ${to ? when(to, now, true) : "now"}`,
+  figure: age(from, to ? Date.parse(to) : now),
+  advice: [cause],
+});
+
+export function failures(page) {
+  return {
+    title: "Reported down",
+    note: number(page.state.total),
+    items: page.state.failures,
+    total: page.state.total,
+    row: ({ kind, name, since }) => ({
+      ...choosing({ kind, name }, page),
+      title: name,
+      tag: kind,
+      figure: age(since, page.now),
+    }),
+  };
+}

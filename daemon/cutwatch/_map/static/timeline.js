@@ -1,0 +1,84 @@
+// The past: the flag over the map, and the timeline in the panel.
+
+import { byId, fill, make } from "./dom.js";
+import { blindRow, headingOf, summaryOf } from "./incidents.js";
+import { nameOf } from "./rows.js";
+import { age, counted, dateAndTime, listing, number, reporterOf, sentence, when } from "./words.js";
+
+export function showFlag(past, now) {
+  document.body.classList.toggle("past", Boolean(past));
+  byId("past").hidden = !past;
+  const time = past?.steps[past.at]?.time;
+  fill(byId("then"), time && `${dateAndTime(time)} · ${age(time, now)} ago`);
+  byId("earlier").disabled = !time || past.at === 0;
+  byId("later").disabled = !time || past.at === past.steps.length - 1;
+}
+
+export function timeline({ past, now, goToStep }) {
+  const title = `Incident ${past.id}`;
+  const { incident, steps } = past;
+  if (!incident) return { title, empty: past.error ? sentence(past.error) : "Fetching it…" };
+  const services = incident.services_lost;
+  const items = [
+    ...incident.blind.map((it) => [it.from, unseen(it, incident)]),
+    ...steps.map((it, at) => [
+      it.time,
+      {
+        ...step(it, incident),
+        key: `step ${at}`,
+        pressed: at === past.at,
+        onclick: () => goToStep(at),
+      },
+    ]),
+  ].sort(([one], [other]) => Date.parse(one) - Date.parse(other));
+  const left = incident.steps_left_out;
+  return {
+    title,
+    note: `step ${past.at + 1} of ${steps.length}`,
+    lead: [
+      make(
+        "div.heading",
+        make("strong", nameOf(headingOf(incident).title)),
+        make("p", summaryOf(incident, now)),
+        services.length && make("p", `Services lost: ${listing(services, services.length, 8)}`),
+      ),
+      past.partial &&
+        make(
+          "p.caveat",
+          left > 0 && `${counted(left, "step")} in the middle were not kept. `,
+          "It was too large to keep whole, so the picture may be wrong for some nodes.",
+        ),
+    ],
+    items: items.map(([, row]) => row),
+    few: Infinity,
+    row: (row) => row,
+    foot: "Only this incident is drawn, on today's topology.",
+  };
+}
+
+function unseen(period, { opened }) {
+  const { title, figure } = blindRow(period, opened);
+  return {
+    card: true,
+    tone: "doubt",
+    title: "Could not see",
+    figure,
+    advice: [title, period.cause],
+  };
+}
+
+function step(it, { opened }) {
+  const effect = (verb, names, count) =>
+    count && `${verb} ${number(count)}: ${listing(names, count)}`;
+  return {
+    tone: it.state === "up" || it.brought_back_count > it.cut_off_count ? "good" : "bad",
+    title: it.name ?? "No single report",
+    tag: it.kind,
+    figure: [it.state, when(it.time, opened, true)].filter(Boolean).join(" · "),
+    lines: [
+      it.kind && `By ${reporterOf(it)}`,
+      effect("Cut off", it.cut_off, it.cut_off_count),
+      effect("Brought back", it.brought_back, it.brought_back_count),
+    ],
+  };
+}
