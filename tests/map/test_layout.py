@@ -97,3 +97,15 @@ def test_a_network_across_the_date_line_stays_in_one_piece():
 def test_a_fabric_at_one_site_is_not_drawn_as_a_dot():
     links = leaf_spine(2, 8)
     assert draw(links, dict.fromkeys(nx.Graph(links), (8.7, 50.1)))[0] == "tiers"
+
+
+def test_a_management_switch_that_is_an_endpoint_goes_above_the_rows():
+    fabric = leaf_spine(2, 4, hosts=2)
+    names = list(dict.fromkeys(end for link in fabric for end in link))
+    links = [*fabric, *(("oob", name) for name in names)]
+    names.append("oob")
+    ends = np.array([[names.index(end) for end in link] for link in links])
+    endpoints = [at for at, name in enumerate(names) if name.startswith(("host", "oob"))]
+    drawing = lay_out(names, ends, {}, True, Effort(), endpoints)
+    found = rows(dict(zip(names, drawing.points, strict=True)))
+    assert [{name[:3] for name in row} for row in found] == [{"oob"}, {"spi"}, {"lea"}, {"hos"}]

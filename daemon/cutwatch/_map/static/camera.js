@@ -101,12 +101,12 @@ export class Camera {
     // The margins leave room for labels, the simulation's flag above and the legend below.
     const across = Math.max(this.width - 150 * this.unit, this.width * 0.8);
     const hang = hangOf(this.#scene, across / (right - left), this.unit);
-    const down = Math.max(this.height - 170 * this.unit - hang, this.height * 0.45);
+    const down = Math.max(this.height - 195 * this.unit - hang, this.height * 0.45);
     const largest = (240 * this.unit) / this.#scene.spacing;
     const scale = Math.min(across / (right - left), down / (bottom - top), largest);
     return {
       x: (left + right) / 2,
-      y: (top + bottom) / 2 + (12 * this.unit + hang / 2) / scale,
+      y: (top + bottom) / 2 + (22 * this.unit + hang / 2) / scale,
       scale,
     };
   }

@@ -1,7 +1,7 @@
 // The lists of what cannot be relied on: gaps, doubts, claims, an old topology, unwatched nodes.
 
-import { choosing } from "./rows.js";
-import { age, counted, listing, number, when } from "./words.js";
+import { choosing, titleOf } from "./rows.js";
+import { age, counted, number, when } from "./words.js";
 
 export const doubtKey = ({ why, detail }) => `${why} ${detail}`;
 
@@ -31,7 +31,7 @@ function doubt(it, page) {
   return {
     ...choosing({ kind: "doubt", name: doubtKey(it), near: it.things }, page),
     ...doubtRow(it),
-    title: listing(names, it.count, names[0].length > 14 ? 1 : 2),
+    ...titleOf(names, it.count),
   };
 }
 
@@ -52,7 +52,7 @@ export function claims(page) {
     row: (it) => ({
       ...choosing({ kind: "claim", name: it.key, near: it.things }, page),
       ...claimRow(it, page.now),
-      title: listing(it.names, it.count, 2),
+      ...titleOf(it.names, it.count),
     }),
   };
 }

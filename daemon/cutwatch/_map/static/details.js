@@ -68,7 +68,8 @@ function notes(about, { now, choose }) {
   });
   return [
     ...[...reports, ...(about.status === "down" ? [] : others)].map(report),
-    count > causes.length && { title: `and ${number(count - causes.length)} more causes` },
+    about.status === "unreachable" &&
+      count > causes.length && { title: `and ${number(count - causes.length)} more causes` },
     doubt && { ...doubtRow(doubt), card: true, title: "In doubt" },
     ...claims.map((it) => ({ ...claimRow(it, now), card: true, title: "Claimed" })),
     drift && odd(driftText(drift)),

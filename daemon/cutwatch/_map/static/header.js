@@ -28,7 +28,7 @@ export function showHeader(feed, state, inThePast) {
   if (state)
     fill(
       byId("totals"),
-      inThePast && make("div", make("strong.caption", "Now")),
+      inThePast && make("div", make("b", "Now")),
       ["nodes", "links", "services"].map((kind) => totals(kind, state[kind], state.is_live)),
     );
 }

@@ -1,7 +1,7 @@
 // The lists of what has gone wrong: now, and lately.
 
 import { keyOf } from "./address.js";
-import { action, choosing } from "./rows.js";
+import { action, choosing, titleOf } from "./rows.js";
 import { age, listing, number, when } from "./words.js";
 
 export function incidents(page) {
@@ -20,11 +20,12 @@ export function incidents(page) {
 export function headingOf({ causes, cause_count: count, common_cause: common }) {
   const main = common ?? (count === 1 && causes[0]);
   const names = causes.map(({ name }) => name);
-  const reported = listing(names, count, 3);
+  const title = main ? { title: main.name } : titleOf(names, count);
+  const untold = title.more || (common && (count > 1 || keyOf(common) !== keyOf(causes[0])));
   return {
-    title: main ? main.name : reported,
+    ...title,
     tag: main && `${main.kind}${common?.inferred ? ", inferred" : ""}`,
-    reported: common && (count > 1 || keyOf(common) !== keyOf(causes[0])) && reported,
+    reported: untold && listing(names, count, 3),
   };
 }
 
@@ -50,7 +51,7 @@ function incident(it, page) {
         `Lost: ${listing(it.lost, it.lost_count)}`,
       servicesOf(it),
     ],
-    after: fields.pressed && action("Step through it", replay),
+    below: fields.pressed && action("Step through it", replay),
   };
 }
 
@@ -70,7 +71,7 @@ export function summaryOf(it, now) {
 export function recent({ state, now, replay }) {
   return {
     title: "Recent incidents",
-    note: "choose one to see it as it was",
+    note: number(state.recent_count),
     items: state.recent,
     total: state.recent_count,
     few: 3,

@@ -19,10 +19,10 @@ const ENTRIES = [
   [["unreachable"], "unreachable", status("unreachable")],
   [["doubt"], "in doubt", anywhere("doubt")],
   [["claim"], "claimed", anywhere("claim")],
-  [["odd"], "not as in the topology", anywhere("odd")],
+  [["odd"], "topology differs", anywhere("odd")],
   [["paper"], "failed on paper", (_, { paper }) => paper.size],
   [["cutOff"], "would be cut off", (_, { cutOff }) => cutOff.size],
-  [["matters", "doubt"], "the answer relies on it", (_, { matters }) => matters.size],
+  [["matters", "doubt"], "relied on", (_, { matters }) => matters.size],
 ];
 
 const items = ENTRIES.map(([, words]) => make("li", { hidden: "" }, make("canvas"), words));

@@ -47,16 +47,28 @@ export const rowList = (rows) => make("ul", rows.map(rowOf));
 /** `lines` may be cut short, and `advice` never is. A row with no `onclick` is only to be read. */
 function rowOf(fields) {
   const { key, tone = "", card, title, tag, figure, lines = [], advice = [] } = fields;
-  const long = title.length > LONG_NAME;
+  const after = fields.more || (title.length <= LONG_NAME && tag);
   const row = make(
     `${fields.onclick ? "button" : "div"}.row.${tone}.${card ? "card" : ""}`,
     { "data-key": key, "aria-pressed": fields.pressed, onclick: fields.onclick },
-    make("span.title", nameOf(title), tag && !long && make("small", tag)),
+    make("span.title", nameOf(title), after && make("small", after)),
     make("span.figure", figure),
     lines.filter(Boolean).map((line) => make("small.brief", { title: line }, line)),
     advice.filter(Boolean).map((line) => make("small", withCommands(line))),
   );
-  return make("li", row, fields.after);
+  return make("li", row, fields.below);
+}
+
+/** Give a row's `title` for some names: as many as fit a line, and how many `more` there are. */
+export function titleOf(names, total) {
+  const fitting = names.findLastIndex(
+    (_, at) => names.slice(0, at + 1).join(", ").length <= LONG_NAME,
+  );
+  const shown = names.slice(0, Math.max(fitting, 0) + 1);
+  return {
+    title: shown.join(", "),
+    more: total > shown.length && `and ${number(total - shown.length)} more`,
+  };
 }
 
 /** A long name takes two lines at most, and a link's id then gives one to each end. */

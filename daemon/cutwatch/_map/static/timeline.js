@@ -18,6 +18,7 @@ export function timeline({ past, now, goToStep }) {
   const title = `Incident ${past.id}`;
   const { incident, steps } = past;
   if (!incident) return { title, empty: past.error ? sentence(past.error) : "Fetching it…" };
+  const heading = headingOf(incident);
   const services = incident.services_lost;
   const items = [
     ...incident.blind.map((it) => [it.from, unseen(it, incident)]),
@@ -38,7 +39,8 @@ export function timeline({ past, now, goToStep }) {
     lead: [
       make(
         "div.heading",
-        make("strong", nameOf(headingOf(incident).title)),
+        make("strong", nameOf(heading.title)),
+        heading.more && ` ${heading.more}`,
         make("p", summaryOf(incident, now)),
         services.length && make("p", `Services lost: ${listing(services, services.length, 8)}`),
       ),

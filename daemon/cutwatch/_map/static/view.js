@@ -30,6 +30,8 @@ const COLOURS = [
   "claim-tint",
   "unwatched-tint",
   "past-ground",
+  "past-grid",
+  "past-tint",
 ];
 
 export class View {
@@ -110,8 +112,13 @@ export class View {
       0,
       0,
     );
-    const ground = this.inThePast ? this.#colours.pastGround : this.#colours.ground;
-    paint(this.#context, this.scene, camera, { ...this.#colours, ground }, overlay);
+    const colours = this.#colours;
+    const aged = this.inThePast && {
+      ground: colours.pastGround,
+      grid: colours.pastGrid,
+      downTint: colours.pastTint,
+    };
+    paint(this.#context, this.scene, camera, { ...colours, ...aged }, overlay);
   }
 
   #resize() {

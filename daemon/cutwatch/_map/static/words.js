@@ -45,6 +45,7 @@ export const dateAndTime = (timestamp) => WHOLE.format(new Date(timestamp));
 
 /** Say who made a report. */
 export function reporterOf({ reporter, source }) {
-  if (!reporter) return `an unnamed reporter (${source})`;
-  return reporter === source ? reporter : `${reporter} (${source})`;
+  const native = source === "event";
+  if (!reporter) return native ? "a publisher with no name" : source;
+  return native || reporter === source ? reporter : `${reporter} (${source})`;
 }
