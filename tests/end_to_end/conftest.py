@@ -7,6 +7,7 @@ import pytest
 from tests.support.servers import Aedes, Nats
 
 _OTHERS = {"nats": Nats, "aedes": Aedes}
+_CHOSEN = os.environ.get("CUTWATCH_BROKER")
 
 
 @pytest.fixture
@@ -23,7 +24,13 @@ def start_other(tmp_path):
         broker.kill()
 
 
-if _CHOSEN := os.environ.get("CUTWATCH_BROKER"):
+@pytest.fixture
+def prompt_redelivery():
+    if _CHOSEN == "nats":
+        pytest.skip("on NATS a broken connection, or a rush, is a gap")
+
+
+if _CHOSEN:
 
     @pytest.fixture
     def broker(start_other):

@@ -173,6 +173,7 @@ def test_drops_for_another_client_do_not_keep_an_idle_daemon_busy(
     assert daemon.log.count('"event": "ready"') <= 2
 
 
+@pytest.mark.usefixtures("prompt_redelivery")
 def test_an_http_probe_does_not_overtake_a_backlog(campus, broker, start_daemon, connect):
     daemon = start_daemon(campus, broker, mqtt={"keepalive_seconds": 60})
     client = connect(broker)

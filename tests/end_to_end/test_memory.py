@@ -25,6 +25,7 @@ def hosts(tmp_path):
 
 
 @both_protocols
+@pytest.mark.usefixtures("prompt_redelivery")
 def test_a_restart_has_what_came_before_and_during_it(
     campus, broker, start_daemon, connect, protocol
 ):
@@ -159,6 +160,7 @@ def test_a_lost_session_is_admitted(campus, start_broker, start_daemon):
     assert "lost the daemon's session" in daemon.wait_until_ready().probe()["warnings"][0]
 
 
+@pytest.mark.usefixtures("prompt_redelivery")
 def test_a_connection_that_goes_silent(campus, broker, start_daemon, connect):
     with Relay(broker.port) as relay:
         daemon = start_daemon(campus, relay.port, mqtt={"keepalive_seconds": 1})
@@ -170,6 +172,7 @@ def test_a_connection_that_goes_silent(campus, broker, start_daemon, connect):
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+@pytest.mark.usefixtures("prompt_redelivery")
 def test_a_disk_that_takes_no_more_loses_nothing(campus, broker, start_daemon, connect):
     daemon = start_daemon(campus, broker)
     client = connect(broker)

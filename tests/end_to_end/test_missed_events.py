@@ -1,6 +1,7 @@
 """Ways to miss that core2 is down. None may leave "safe" on core1, its twin."""
 
 import json
+import signal
 import time
 
 import pytest
@@ -109,6 +110,29 @@ def test_a_queue_that_overflows_before_a_clean_restart_of_the_broker(
     broker.start()
     assert (verdict(daemon.start()), daemon.failures()) == ("unsure", set())
     assert "dropped" in daemon.gaps()[0]
+
+
+@both_protocols
+def test_the_first_count_of_drops_that_the_daemon_ever_sees(
+    tmp_path, campus, start_broker, start_daemon, connect, protocol
+):
+    """Mosquitto retains its count for only a minute. Here an ACL hides it at first instead."""
+    acl = tmp_path / "acl"
+    acl.write_text("topic cutwatch/#\ntopic $SYS/broker/uptime\n")
+    broker = start_broker(f"acl_file {acl}\nmax_queued_messages 20")
+    mqtt = {"protocol": protocol, "keepalive_seconds": 60}
+    daemon = start_daemon(campus, broker, topology=NOC, mqtt=mqtt)
+    assert "test-trial" not in broker.log
+    acl.write_text("topic cutwatch/#\ntopic $SYS/#\n")
+    broker.process.send_signal(signal.SIGHUP)
+    client = connect(broker)
+    daemon.process.send_signal(signal.SIGSTOP)
+    for _ in range(400):
+        client.publish("cutwatch/node/dc1", "up", wait=False)
+    client.publish("cutwatch/event", CORE2_DOWN)
+    daemon.process.send_signal(signal.SIGCONT)
+    assert "dropped" in eventually(daemon.gaps)[0]
+    assert (verdict(daemon), daemon.failures()) == ("unsure", set())
 
 
 def test_an_acl_that_silently_denies_a_polled_source(

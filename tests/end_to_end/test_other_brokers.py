@@ -1,6 +1,7 @@
 """Brokers that behave differently from Mosquitto, or that lack something."""
 
 import json
+import signal
 
 import pytest
 
@@ -66,6 +67,19 @@ def test_an_event_that_was_on_its_way_when_the_connection_broke(
         eventually(lambda: daemon.status_of("/readyz") == 503)
         relay.passes_to_client = True
         assert verdict(daemon.wait_until_ready()) == expected
+
+
+def test_a_rush_of_which_nats_puts_off_the_end(campus, start_other, start_daemon, connect):
+    broker = start_other("nats")
+    daemon = start_daemon(campus, broker, topology=NOC, mqtt={"keepalive_seconds": 60})
+    client = connect(broker)
+    daemon.process.send_signal(signal.SIGSTOP)
+    for _ in range(1500):
+        client.publish("cutwatch/node/noc", "up", wait=False)
+    client.event("down", node="core2")
+    daemon.process.send_signal(signal.SIGCONT)
+    assert verdict(daemon) != "safe"
+    assert "rush" in daemon.gaps()[0]
 
 
 def test_retained_messages_that_come_long_after_the_marker(

@@ -8,6 +8,7 @@ import threading
 import time
 
 import networkx as nx
+import pytest
 
 from tests.support.servers import TOKEN, eventually
 
@@ -122,6 +123,7 @@ class Race:
         self.at_work, self.together, self.statuses, self.over = {}, set(), [], False
 
 
+@pytest.mark.usefixtures("prompt_redelivery")
 def test_racing_claims_are_never_harmful_together_and_none_is_forgotten(
     tmp_path, broker, start_daemon
 ):

@@ -9,7 +9,7 @@ from .._base.log import log
 from .._base.messages import MOST_BYTES
 from .._base.wording import listing
 from .._config.settings import Config
-from .connection import BrokerError, Connection
+from .connection import BrokerError, Connection, Message
 from .dialer import Dialer
 from .topics import AWKWARD, Topics
 
@@ -22,6 +22,8 @@ class Quirks(NamedTuple):
     """MQTT promises no order across topics. Only Mosquitto is known to keep it."""
     redelivers_late: bool = False
     """What was not acknowledged comes again after a time, not as the session resumes."""
+    hides_redeliveries: bool = False
+    """It sends a message again without the flag that says so."""
     refused_characters: str = ""
 
 
@@ -57,7 +59,7 @@ async def _echoes(connection: Connection, topic: str, prefix: str = "") -> bool:
     if await connection.subscribe([prefix + topic], qos=1, replay=False):
         return False
     connection.send(topic, b"", qos=1)
-    return await _comes(connection, topic, _ECHO_SECONDS)
+    return bool(await _comes(connection, topic, _ECHO_SECONDS))
 
 
 async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
@@ -66,7 +68,7 @@ async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
     async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
         await _echoes(connection, topic)
     async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
-        prompt = await _comes(connection, topic, 1)
+        again = await _comes(connection, topic, 1)
     refused = ""
     for character in AWKWARD:
         async with dialer.dial(name, mqtt5=mqtt5) as connection:
@@ -74,10 +76,10 @@ async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
                 await connection.deliver(f"{topic}{character}x", b"")
             except BrokerError:
                 refused += character
-    return Quirks(True, not prompt, refused)
+    return Quirks(True, not again, bool(again and not again.duplicate), refused)
 
 
-async def _comes(connection: Connection, topic: str, seconds: float) -> bool:
+async def _comes(connection: Connection, topic: str, seconds: float) -> Message | None:
     """Wait for a message, and leave it unacknowledged."""
     with suppress(TimeoutError):
         async with asyncio.timeout(seconds):
@@ -85,5 +87,5 @@ async def _comes(connection: Connection, topic: str, seconds: float) -> bool:
                 await connection.receive()
                 while message := connection.take():
                     if message.topic == topic:
-                        return True
-    return False
+                        return message
+    return None

@@ -20,6 +20,9 @@ from .topics import DROPPED, Topics
 _BATCH_SECONDS = 0.02
 _MOST_UNACKNOWLEDGED = 4096
 _LULL_SECONDS = 0.1
+_MOST_IN_A_LULL = 50
+_MOST_IN_A_RUSH = 500
+_MOST_WAITS_FOR_A_LULL = 300
 
 
 class Intake:
@@ -38,7 +41,7 @@ class Intake:
         self._connection = connection
         self._losses = losses
         self._quirks = quirks
-        self.replies = Replies(live, topics, connection)
+        self.replies = Replies(live, topics, connection, self.drain if quirks.reorders else None)
         self.claims = SharedClaims(live, topics, connection)
         self.markers = Markers(connection, topics.sync)
         self.backlog: Backlog | None = None
@@ -66,7 +69,20 @@ class Intake:
     async def take_backlog(self) -> None:
         """Drain, if there is any sign of messages that are not yet applied."""
         if self.busy or time.monotonic() < self._busy_until:
-            await self.markers.drain()
+            await self.drain()
+
+    async def drain(self) -> None:
+        """Wait until all that the broker has queued for us is applied."""
+        taken = self.taken
+        await self.markers.drain()
+        # A marker may overtake other topics. If they have a backlog, it comes in a rush.
+        if self._quirks.reorders and (self.backlog or self.taken - taken > _MOST_IN_A_LULL):
+            for _ in range(_MOST_WAITS_FOR_A_LULL):
+                taken = self.taken
+                await asyncio.sleep(2 * _LULL_SECONDS)
+                if self.taken - taken <= _MOST_IN_A_LULL and not self.busy:
+                    return
+            self._live.note_gap("the end of the broker's backlog could not be told")
 
     def overtaken(self) -> None:
         self.markers.overtaken()
@@ -94,7 +110,7 @@ class Intake:
 
     async def _acknowledge(self) -> None:
         """Commit behind the batches, so that a probe does not wait for the disk."""
-        last_marker = 0
+        last_marker = rush = 0
         while await self._batch_ended.wait():
             self._batch_ended.clear()
             packets, self._packets = self._packets, []
@@ -105,6 +121,10 @@ class Intake:
             self._connection.acknowledge(filter(None, packets))
             self._acknowledged += len(packets)
             self._committing = False
+            if (rush := rush + len(packets)) > _MOST_IN_A_RUSH and self._quirks.redelivers_late:
+                # Past about 1,000 unacknowledged messages, NATS puts others off for 30 seconds.
+                self._live.note_gap("events came in a rush, and this broker may hold some back")
+            rush = rush if self.busy else 0
             if commits and marker == last_marker:
                 # The broker may have held more back for these acknowledgements.
                 self._busy_until = time.monotonic() + _LULL_SECONDS
@@ -120,7 +140,9 @@ class Intake:
         elif topic == topics.bookmark:
             losses.bookmark_came_back(message.payload)
         elif topic == DROPPED:
-            losses.read_counter(message.payload)
+            losses.read_counter(
+                message.payload, changed=self._connection.mqtt5 or not message.retain
+            )
         elif topic == topics.confirm:
             await self.replies.confirm(message)
         elif message.retain and not self._connection.mqtt5:
@@ -149,7 +171,8 @@ class Intake:
         if not (message.qos and self._redeliveries.possible):
             return [message]
         mark = digest(message.topic, message.payload)
-        return self._redeliveries.sift(message, message.packet, mark, message.duplicate)
+        duplicate = message.duplicate or self._quirks.hides_redeliveries
+        return self._redeliveries.sift(message, message.packet, mark, duplicate)
 
     def _note_progress(self, now: float) -> float:
         """Give the earliest time at which the next message was sent, as far as that is known."""

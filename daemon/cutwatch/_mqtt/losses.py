@@ -127,11 +127,14 @@ class Losses:
     def saw_traffic(self) -> None:
         self._traffic = True
 
-    def read_counter(self, payload: bytes) -> None:
-        """Take a reading of the broker's count of dropped messages."""
+    def read_counter(self, payload: bytes, *, changed: bool = False) -> None:
+        """Take a reading of the broker's count of dropped messages.
+
+        The first is only a baseline, unless it comes because the count has just `changed`.
+        """
         if not payload.isdigit() or len(payload) > 20:
             return
-        count, last = int(payload), self._memory.facts.get("dropped")
+        count, last = int(payload), self._memory.facts.get("dropped", 0 if changed else None)
         if count == last:
             return
         self._memory.note(dropped=count)

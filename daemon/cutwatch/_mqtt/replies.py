@@ -8,6 +8,7 @@ cannot starve the events.
 import asyncio
 import time
 from collections import deque
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any
 
@@ -32,7 +33,15 @@ _MOST_UNSENT = 10_000
 
 
 class Replies:
-    def __init__(self, live: Live, topics: Topics, connection: Connection) -> None:
+    def __init__(
+        self,
+        live: Live,
+        topics: Topics,
+        connection: Connection,
+        drain: Callable[[], Awaitable[None]] | None = None,
+    ) -> None:
+        """Where a probe may have overtaken events, give `drain`, which waits for them."""
+        self._drain = drain
         self._live = live
         self._topics = topics
         self._connection = connection
@@ -48,7 +57,7 @@ class Replies:
         if message.duplicate and self._live.readiness.behind:
             # Its reply may be what ended the last connection, and would then end every one.
             await self._answer(message, Refusal("not_ready", "the daemon has just reconnected."))
-        elif self._waiting or not in_credit or not await self._answer(message):
+        elif self._drain or self._waiting or not in_credit or not await self._answer(message):
             await self._postpone(message)
 
     async def confirm(self, message: Message) -> None:
@@ -91,12 +100,16 @@ class Replies:
 
     async def answer_waiting(self) -> None:
         while await self._any_waiting.wait():
-            while self._waiting:
+            self._any_waiting.clear()
+            count = len(self._waiting)
+            if self._drain:
+                await self._drain()
+            while count:
                 await asyncio.sleep(self._paid_until - time.monotonic() - _BURST_SECONDS / 2)
                 await self._live.readiness.reread.wait()
                 if await self._answer(self._waiting[0]):
                     self._waiting_bytes -= len(self._waiting.popleft().payload)
-            self._any_waiting.clear()
+                    count -= 1
 
     async def _answer(self, message: Message, refusal: Refusal | None = None) -> bool:
         """Reply or refuse, or say that the probe has to wait."""

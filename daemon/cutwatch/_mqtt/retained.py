@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from .connection import BrokerError, Connection
-from .topics import DROPPED, Topics
+from .topics import DROPPED, UPTIME, Topics
 
 _PATIENCE_SECONDS = 15
 _STRAGGLER_SECONDS = 3
@@ -21,7 +21,8 @@ class Retained(NamedTuple):
 
     @property
     def from_mosquitto(self) -> bool:
-        return DROPPED in self.messages
+        # The count of drops would not do: Mosquitto retains it for only a minute after it changes.
+        return self.messages.get(UPTIME, b"").endswith(b" seconds")
 
 
 async def read_retained(connection: Connection, topics: Topics, filters: Iterable[str]) -> Retained:
@@ -39,7 +40,7 @@ async def read_retained(connection: Connection, topics: Topics, filters: Iterabl
             f"it did not take a retained message at QoS 1 under {topics.sync}/ ({error})"
         ) from None
     # QoS 0: at QoS 1 Mosquitto drops retained messages beyond its queue limit.
-    wanted = [DROPPED, *filters, live_topic, f"{topics.sync}/end/+"]
+    wanted = [DROPPED, UPTIME, *filters, live_topic, f"{topics.sync}/end/+"]
     await connection.subscribe(wanted, qos=0, replay=True)
     found: dict[str, bytes] = {}
     marked, asked, quiet_since = False, 0.0, time.monotonic()
@@ -55,16 +56,18 @@ async def read_retained(connection: Connection, topics: Topics, filters: Iterabl
             quiet_since = time.monotonic()  # A long message is coming. One read is only a ping.
         while message := connection.take():
             if message.retain:
+                if message.topic not in found:
+                    quiet_since = time.monotonic()
                 found[message.topic] = message.payload
-                quiet_since = time.monotonic()
             marked |= message.topic == live_topic and message.payload == marker
             if message.qos:
                 connection.acknowledge([message.packet])
-        quiet, whole = time.monotonic() - quiet_since, last_topic in found
-        if marked and whole and (DROPPED in found or quiet > _LULL_SECONDS):
-            return Retained(found, whole=True)
-        if marked and quiet > _STRAGGLER_SECONDS:
-            return Retained(found, whole=False)
+        quiet, result = time.monotonic() - quiet_since, Retained(found, last_topic in found)
+        wait = (
+            (0 if result.from_mosquitto else _LULL_SECONDS) if result.whole else _STRAGGLER_SECONDS
+        )
+        if marked and quiet >= wait:
+            return result
         if quiet > _PATIENCE_SECONDS:
             raise BrokerError(
                 f"its retained messages did not end. The daemon must be allowed {topics.sync}/#"

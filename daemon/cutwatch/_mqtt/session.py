@@ -25,9 +25,6 @@ from .topics import DROPPED, Topics
 _PACE_SECONDS = 0.1
 _CHECK_SECONDS = 2
 _MOST_TOPICS_BY_NAME = 200
-_LULL_SECONDS = 0.25
-_MOST_IN_A_LULL = 50
-_MOST_WAITS_FOR_A_LULL = 120
 
 
 class Session:
@@ -107,24 +104,13 @@ class Session:
 
     async def _catch_up(self) -> None:
         if self._intake.backlog:
-            await self._take_backlog()
+            await self._drain()
+            self._intake.backlog = None
+            self._losses.check_sentinels()
         await self._replay(first=True)
         if self._share_group:
             await self._share_probes()
         await together(self._intake.claims.keep_published(), self._stay_caught_up())
-
-    async def _take_backlog(self) -> None:
-        await self._drain()
-        # The marker may have overtaken other topics. Their backlog comes in a rush.
-        for waits in range(_MOST_WAITS_FOR_A_LULL * self._quirks.reorders, 0, -1):
-            taken = self._intake.taken
-            await asyncio.sleep(_LULL_SECONDS)
-            if self._intake.taken - taken < _MOST_IN_A_LULL and not self._intake.busy:
-                break
-            if waits == 1:
-                self._live.note_gap("the end of the broker's backlog could not be told")
-        self._intake.backlog = None
-        self._losses.check_sentinels()
 
     async def _stay_caught_up(self) -> NoReturn:
         live, losses, memory = self._live, self._losses, self._memory
@@ -155,7 +141,7 @@ class Session:
         hint = f"If this goes on, check that it may publish and subscribe to {self._topics.sync}/#."
         slow = asyncio.get_running_loop().call_later(10, log.warning, f"still catching up. {hint}")
         try:
-            await self._intake.markers.drain()
+            await self._intake.drain()
         finally:
             slow.cancel()
 

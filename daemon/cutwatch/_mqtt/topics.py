@@ -7,6 +7,7 @@ from urllib.parse import quote, unquote
 from .._config.settings import Config
 
 DROPPED = "$SYS/broker/publish/messages/dropped"
+UPTIME = "$SYS/broker/uptime"
 
 # A broker ends the connection of a client that publishes to a topic it dislikes.
 AWKWARD = " ."
