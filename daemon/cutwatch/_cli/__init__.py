@@ -10,9 +10,11 @@ import typer
 from .._base.errors import InputError
 from .commands import labels
 from .encoding import allow_any_name
-from .options import Command, with_flag_sets
+from .help import Command, Group
+from .options import with_flag_sets
 
 app = typer.Typer(
+    cls=Group,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

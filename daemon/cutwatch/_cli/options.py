@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperOption
 
 from .._base.errors import InputError
 
@@ -30,17 +29,24 @@ Url = Annotated[
 Live = Annotated[bool, typer.Option("--live", help="Ask the daemon that --config names.")]
 DaemonUrl = Annotated[
     str | None,
-    typer.Option("--url", metavar="URL", help="The daemon. The default is its http.listen."),
+    typer.Option("--url", metavar="URL", help="The daemon's address. Default: http.listen."),
 ]
 OneDaemon = Annotated[
     str | None,
-    typer.Option("--url", metavar="URL", help="One daemon. The default is all on the broker."),
+    typer.Option("--url", metavar="URL", help="Tell only this daemon, over HTTP."),
 ]
 TokenFile = Annotated[
     Path | None,
-    typer.Option("--token-file", metavar="FILE", help="The token. The default is http.token_file."),
+    typer.Option(
+        "--token-file", metavar="FILE", help="Holds the daemon's token. Default: http.token_file."
+    ),
 ]
-Trust = Annotated[bool, typer.Option("--trust", help="Set aside gaps, and every doubt but claims.")]
+Trust = Annotated[
+    bool,
+    typer.Option(
+        "--trust", help="Take the reports as they stand: ignore gaps and doubts, but not claims."
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -67,7 +73,7 @@ def listen_option(usual_port: int) -> Any:
         except ValueError:
             raise typer.BadParameter("give a port, or a host and port: 127.0.0.1:8080.") from None
 
-    text = f"Where to serve the map. The default is 127.0.0.1:{usual_port}, or a free port."
+    text = f"Where to serve the map. Default: 127.0.0.1:{usual_port}, or a free port."
     return typer.Option("--listen", metavar="HOST:PORT", help=text, callback=check)
 
 
@@ -97,7 +103,8 @@ class TopologyFlags:
         _topology_option("--format", "NAME", "The topology's format, if it is not detected."),
     ] = None
     vantage: Annotated[
-        list[str] | None, _topology_option("--vantage", "NODE", "A node that you look from.")
+        list[str] | None,
+        _topology_option("--vantage", "NODE", "A node that you look from. It repeats."),
     ] = None
     exclude_nodes: Annotated[
         list[str] | None, _topology_option("--exclude-node", "GLOB", "Nodes to leave out.")
@@ -112,7 +119,9 @@ class TopologyFlags:
     ] = None
     transit: Annotated[
         list[str] | None,
-        _topology_option("--transit", "GLOB", "Nodes that do, whatever else says otherwise."),
+        _topology_option(
+            "--transit", "GLOB", "Nodes that do carry it, even if marked as endpoints."
+        ),
     ] = None
 
     def arguments(self, topology: Path | None) -> "Arguments":
@@ -231,13 +240,3 @@ def with_flag_sets(command: Callable[..., None]) -> Callable[..., None]:
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     vars(run)["__signature__"] = inspect.Signature(keywords)
     return run
-
-
-class Command(TyperCommand):
-    """A command in which a flag with two words for a metavar, such as "A B", takes two values."""
-
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        for parameter in self.params:
-            if isinstance(parameter, TyperOption) and " " in (parameter.metavar or ""):
-                parameter.nargs = 2

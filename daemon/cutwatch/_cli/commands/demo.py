@@ -23,7 +23,7 @@ def command(
             min=0,
             max=65535,
             metavar="PORT",
-            help="The port of the demo's broker, on loopback. The default is 1883, or a free port.",
+            help="The port of the demo's broker, on loopback. Default: 1883, or a free port.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, an object a line.")] = False,

@@ -11,6 +11,7 @@ import typer
 
 from ..._base.errors import InputError
 from .. import options
+from ..help import Command, Group
 
 if TYPE_CHECKING:
     from cutwatch_core import Network
@@ -21,11 +22,13 @@ _LONGEST_STEM = 40  # characters, of up to 4 bytes each
 _LARGEST_FILE = 64 << 20
 
 command = typer.Typer(
-    no_args_is_help=True, help="Decide cuts from a small file a node, without the topology."
+    cls=Group,
+    no_args_is_help=True,
+    help="Decide cuts without the topology, from one small file for each node.",
 )
 
 
-@command.command()
+@command.command(cls=Command)
 @options.with_flag_sets
 def mark(
     *,
@@ -76,13 +79,13 @@ def mark(
         )
 
 
-@command.command()
+@command.command(cls=Command)
 def decode(
     u: Annotated[Path, typer.Argument(metavar="U", help="The label file of one node.")],
     v: Annotated[Path, typer.Argument(metavar="V", help="The label file of the other.")],
     failed: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="S", help="The label files of the failed nodes."),
+        typer.Argument(metavar="S...", help="The label files of the failed nodes."),
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:

@@ -12,7 +12,8 @@ def command(
     *,
     topology: TopologyPath = None,
     log_level: Annotated[
-        Literal["debug", "info", "warning", "error"], typer.Option(help="The least that is logged.")
+        Literal["debug", "info", "warning", "error"],
+        typer.Option(help="debug, info, warning or error."),
     ] = "info",
     flags: options.TopologyFlags,
 ) -> None:

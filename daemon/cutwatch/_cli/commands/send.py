@@ -19,7 +19,9 @@ def command(
     ] = None,
     link_id: Annotated[list[str] | None, typer.Option(metavar="ID", help="A link.")] = None,
     node: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A node.")] = None,
-    port: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A port of it.")] = None,
+    port: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this port of --node.")
+    ] = None,
     group: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A group.")] = None,
     reporter: Annotated[
         str | None, typer.Option(metavar="NAME", help="Who says so, such as a script's name.")
