@@ -50,7 +50,7 @@ Trust = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-_THINGS = "What to take out: each flag repeats, and takes a name, a glob or @FILE"
+_THINGS = "What to take out (each flag repeats, and takes a name, a glob or @FILE)"
 
 
 def keep_option(text: str) -> Any:
