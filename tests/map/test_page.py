@@ -1,10 +1,12 @@
 """The page, in Chromium, against a real daemon and a real broker."""
 
+import json
 import signal
 
 import pytest
 from selenium.webdriver import Keys
 
+from tests.end_to_end.test_view import view
 from tests.map.networks import write
 from tests.support.servers import eventually
 
@@ -174,3 +176,17 @@ def test_a_reload_to_a_large_network_gives_a_neighbourhood(page, tmp_path, broke
     page.open(page.driver.current_url).sees("#verdict", "Not safe")
     assert "n5000" in statuses(page)
     assert page.shown_as("cutOff") == set(statuses(page))
+
+
+def test_the_map_of_a_file_says_calmly_that_it_is_not_live(page, campus):
+    with view(campus, "--vantage", "noc", "--listen", 0, "--json") as process:
+        page.open(json.loads(process.stdout.readline())["url"]).sees("#risks", "dist2")
+        assert "not the live network" in page.text("#alarms .calm")
+        assert (page.text("#pulse"), page.text("#alarms .bad")) == ("Not live", "")
+        assert not page.driver.find_element("id", "incidents").is_displayed()
+        page.click_on("link", "c1-d1")
+        page.sees("#verdict", "Safe, if all else is up")
+        page.click_on("link", "c2-d3")
+        page.sees("#verdict", "7 nodes would be cut off")
+        assert page.complaints() == []
+        page.driver.get("about:blank")

@@ -56,7 +56,7 @@ class Cautions:
             failed.update(("node", node) for node in monitor.failed_nodes)
             failed.update(("link", link) for link in monitor.failed_links)
         counts = Counter({doubt: len(things) for doubt, things in self._by_cause.items()})
-        counts.subtract(doubt for thing in failed if (doubt := doubt_on(doubts, thing)))
+        counts.subtract(filter(None, (doubt_on(doubts, thing) for thing in failed)))
         counts = +counts
         rows = {doubt: row for row, (doubt, _) in enumerate(counts.most_common(MOST_LISTED))}
 

@@ -69,7 +69,8 @@ function onStatus() {
 
 function pose() {
   const answerable = feed.status === "live" && !address.strange.length && !past;
-  simulation.pose(address.fail, answerable ? view.scene : null);
+  const base = state?.is_live === false ? "intact" : "live";
+  simulation.pose(address.fail, answerable ? view.scene : null, base);
 }
 
 const without = (things, thing) => things.filter((other) => keyOf(other) !== keyOf(thing));

@@ -21,11 +21,11 @@ export class Simulation {
   }
 
   /** Ask about these things. With none, or with no scene that is live, there is no answer. */
-  pose(things, scene) {
+  pose(things, scene, base) {
     const named = (kind) => things.filter((thing) => thing.kind === kind).map(({ name }) => name);
     const fail = { nodes: named("node"), links: named("link"), groups: named("group") };
     if (scene !== this.#question?.scene || !things.length) this.shade = null;
-    this.#question = scene && things.length ? { fail, scene } : null;
+    this.#question = scene && things.length ? { fail, scene, base } : null;
     this.reply = null;
     this.#asking?.abort();
     this.#asking = null;
@@ -41,12 +41,12 @@ export class Simulation {
 
   async #ask() {
     if (this.#asking || !this.#question) return;
-    const { fail, scene } = this.#question;
+    const { fail, scene, base } = this.#question;
     const { signal } = (this.#asking = new AbortController());
     for (let settled = false; !settled;) {
       const round = this.#round;
       const [reply, shade] = await Promise.all([
-        ask("api/v1/probe", { fail, limit: 0 }, signal),
+        ask("api/v1/probe", { fail, base, limit: 0 }, signal),
         ask(`_map/shade?${query(scene.focus)}`, { fail }, signal),
       ]);
       const error = reply.error ?? shade.error;
