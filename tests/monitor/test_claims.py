@@ -279,3 +279,18 @@ def test_keep_counts_all_the_claims_together():
     assert [granted(watch.claim(f"s{n}", keep=0.5)) for n in range(3)] == [True, True, False]
     watch.down(node="s0")
     assert [granted(watch.claim("s2", keep=keep)) for keep in (0.5, 0)] == [False, True]
+
+
+def test_a_failure_can_make_two_granted_claims_harmful_together():
+    watch = Watch([(end, f"s{n}") for end in ("noc", "leaf") for n in range(3)], ["noc"])
+    assert [granted(watch.claim(f"s{n}", id=str(n))) for n in range(2)] == [True, True]
+    assert not watch.claims()["1"]["at_risk"]
+    watch.down(node="s2")
+    assert "clashes with the claim 0" in watch.claims()["1"]["risk"]
+
+
+def test_claiming_a_dead_node_does_not_promise_that_it_comes_back(watch):
+    watch.down(node="s1")
+    watch.wait(86_400)
+    assert granted(watch.claim("s1"))
+    assert not granted(watch.claim("s2", start=watch.now + 3600))

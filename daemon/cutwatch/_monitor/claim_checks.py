@@ -12,7 +12,7 @@ from cutwatch_core._internal import Doubts, Selection
 
 from .._base.wording import listing
 from . import probes
-from .claims import Claim
+from .claims import NOTICE_SECONDS, Claim
 from .doubts import merged
 from .monitor import Monitor
 from .probes import Probe, Question
@@ -67,15 +67,16 @@ def risks(monitor: Monitor, now: float) -> dict[Claim, str]:
         risk = _harm(monitor, claim, back)
         if risk is None:
             if (key := (claim.start, claim.end, claim.force)) not in beside:
-                # Those that were granted beside a granted one were checked against it.
-                unchecked = [
+                # Granted claims that start later may never meet each other. Each has its own turn.
+                begins = max(claim.start, now)
+                met = [
                     it
                     for it in monitor.claims.overlapping(claim.start, max(claim.end, now + 1), now)
-                    if claim.force or it.force or it.end <= now
+                    if claim.force or it.force or it.start <= begins
                 ]
-                beside[key] = unchecked, merged([it.doubts for it in unchecked])
-            unchecked, claimed = beside[key]
-            others = (it for it in unchecked if it is not claim)
+                beside[key] = met, merged([it.doubts for it in met])
+            met, claimed = beside[key]
+            others = (it for it in met if it is not claim)
             if clashing := _clashes(monitor, claim.things, back, claim.keep, others, claimed):
                 risk = f"it clashes with the claim {listing([it.id for it in clashing], most=5)}"
         if risk:
@@ -137,13 +138,23 @@ def _at_work(monitor: Monitor) -> dict[Claim, Selection]:
 
 
 def _down_since(monitor: Monitor, things: Selection, start: float) -> Selection:
-    """Give those of some things that have failed, and their nodes' links that fell after a time."""
-    links, reported = monitor.failed_links & things.links, monitor.reports.links.down
+    """Give the things, and their nodes' links, that fell for work which began at a time.
+
+    What was down long before may stay down.
+    """
+
+    def fell_for_it(kind: str, number: int) -> bool:
+        origin = monitor.reports.origin((kind, number))
+        return origin is None or origin.since >= start - NOTICE_SECONDS
+
+    links = {link for link in monitor.failed_links & things.links if fell_for_it("link", link)}
+    nodes = [node for node in things.nodes & monitor.failed_nodes if fell_for_it("node", node)]
+    reported = monitor.reports.links.down
     for node in things.nodes if reported else ():
         for _, link in monitor.inventory.graph.arcs_of(node):
             if link in reported and reported[link].since >= start:
                 links.add(link)
-    return Selection(frozenset(links), things.nodes & monitor.failed_nodes)
+    return Selection(frozenset(links), frozenset(nodes))
 
 
 def _union(parts: Iterable[Selection]) -> Selection:
