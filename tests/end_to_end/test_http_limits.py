@@ -40,6 +40,7 @@ def crowd():
         yield join
 
 
+@pytest.mark.usefixtures("mosquitto")
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit and /proc")
 def test_stalled_clients_block_nothing_and_take_little_memory(campus, broker, start_daemon, crowd):
     daemon = start_daemon(campus, broker)

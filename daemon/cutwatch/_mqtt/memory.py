@@ -60,7 +60,8 @@ class BrokerMemory:
 
     def issue_bookmark(self, entries: Entries) -> int:
         """Add the next number to a commit, but no other fact that is newer than that commit."""
-        self.note(issued=(number := self.facts["issued"] + 1))
+        number: int = self.facts["issued"] + 1
+        self.note(issued=number)
         entries[FACTS] = self._saved_facts = self._saved_facts | {"issued": number}
         return number
 
