@@ -106,6 +106,7 @@ def of_a_mesh(page, folder):
         report(it, "down", {"node": weakest})
         page.open(it.url + "/?theme=dark").click_on("node", max(behind(weakest) - {weakest}))
         page.sees("#details", "Cause")
+        page.driver.execute_script("document.activeElement.blur()")
         take(page, "mesh")
 
 

@@ -100,7 +100,7 @@ def test_a_fabric_at_one_site_is_not_drawn_as_a_dot():
 
 
 def test_a_management_switch_that_is_an_endpoint_goes_above_the_rows():
-    fabric = leaf_spine(2, 4, hosts=2)
+    fabric = [*leaf_spine(2, 4, hosts=2), ("spine1", "spine2")]
     names = list(dict.fromkeys(end for link in fabric for end in link))
     links = [*fabric, *(("oob", name) for name in names)]
     names.append("oob")

@@ -26,7 +26,7 @@ def test_each_step_shows_what_the_live_map_showed(page, campus, start_daemon):
     assert list(map(len, pictures)) == [3, 9, 3, 0]
 
     page.click("#recent .row")
-    assert "By night shift" in page.sees("#timeline", "step 2 of 4")
+    assert "Reported down by night shift" in page.sees("#timeline", "step 2 of 4")
     assert page.text("#pulse") == "Past"
     assert page.driver.find_element("id", "past").is_displayed()
     assert not page.driver.find_element("id", "what-if").is_displayed()

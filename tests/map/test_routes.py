@@ -67,6 +67,19 @@ def test_a_burst_makes_few_states_and_open_pages_are_limited(campus, broker, sta
     eventually(admitted)
 
 
+def test_a_state_stays_small_however_much_is_in_doubt(tmp_path, start_daemon):
+    path = write(tmp_path, [(f"n{k}", f"n{k + 1}") for k in range(MOST_NODES + 1)])
+    daemon = start_daemon(path, 1883, mqtt={"enabled": False}, doubt={"require_reports": True})
+    unknown = [{"node": f"n{k}", "state": "unknown", "reporter": f"p{k}"} for k in range(1000)]
+    daemon.post_events([*unknown, {"link": ["n0", "n1"], "state": "down"}])
+    with closing(Stream(daemon, node="n0")) as stream:
+        scene, state = stream.next("scene"), stream.next("state")
+    assert state["doubted_count"] == daemon.get("/api/v1/doubts")["total"] == MOST_NODES + 1000
+    assert (state["doubt_causes"], state["doubts"][0]["count"]) == (1001, MOST_NODES)
+    assert sum(len(row["nodes"]) for row in state["marks"]["doubted"]) == len(scene["names"])
+    assert len(json.dumps(state)) < 20_000
+
+
 def test_a_large_network_is_sent_a_neighbourhood_at_a_time(tmp_path, broker, start_daemon):
     tree = nx.relabel_nodes(nx.balanced_tree(3, 8), "n{}".format)
     assert len(tree) > MOST_NODES

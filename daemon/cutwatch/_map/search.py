@@ -66,7 +66,9 @@ class Search:
         # The next keystroke cancels this request, and needs the index too.
         sheets = await asyncio.shield(self._index[1])
         found = await self._background.run(partial(_best, sheets, wanted))
-        return [_describe(inventory, *it) for it in found]
+        described = [_describe(inventory, *it) for it in found]
+        by_port = [{"kind": "link", "name": it["name"]} for it in described if "port" in it]
+        return [it for it in described if it not in by_port]
 
 
 def _describe(inventory: Inventory, kind: str, name: str, link: int) -> dict[str, str]:

@@ -23,6 +23,7 @@ Rows = list[list[int]]
 _MOST_ROWS = 6
 _MOST_TRIED = 24
 _MOST_WITHIN_ROWS = 0.2
+_MOST_WITHIN_TRANSIT_ROWS = 0.3  # The links to endpoints are not there to dilute peer links.
 _LEAST_WITH_TWO_UPLINKS = 0.8
 
 
@@ -31,20 +32,21 @@ def place(
 ) -> Points | None:
     """Give the points of a connected network, or None if it is no fabric."""
     rows = _rows_over_endpoints(neighbours, names, endpoints, effort) if endpoints else None
-    rows = rows or _rows(neighbours, names, effort)
+    rows = rows or _rows(neighbours, names, _MOST_WITHIN_ROWS, effort)
     return _spaced(neighbours, rows, effort) if rows else None
 
 
 def _rows_over_endpoints(
     neighbours: Neighbours, names: Sequence[str], endpoints: set[int], effort: Effort
 ) -> Rows | None:
-    """Put endpoints below the transit nodes, but those that reach the top row above them."""
+    """Put endpoints below the transit nodes, but above them those that reach the top row."""
     transit = [node for node in range(len(names)) if node not in endpoints]
     places = {node: at for at, node in enumerate(transit)}
     inner = [[places[other] for other in neighbours[node] if other in places] for node in transit]
     if not transit or sum(map(len, layers(inner, [0]))) < len(transit):
         return None
-    if not (found := _rows(inner, [names[node] for node in transit], effort)):
+    found = _rows(inner, [names[node] for node in transit], _MOST_WITHIN_TRANSIT_ROWS, effort)
+    if not found:
         return None
     rows = [[transit[at] for at in row] for row in found]
     above = endpoints.intersection(other for node in rows[0] for other in neighbours[node])
@@ -52,7 +54,9 @@ def _rows_over_endpoints(
     return [row for row in (sorted(above), *rows, sorted(endpoints - above)) if row]
 
 
-def _rows(neighbours: Neighbours, names: Sequence[str], effort: Effort) -> Rows | None:
+def _rows(
+    neighbours: Neighbours, names: Sequence[str], most_within: float, effort: Effort
+) -> Rows | None:
     stems = [re.sub(r"\d+", "", name) for name in names]
     degrees = [len(others) for others in neighbours]
     fabrics = []
@@ -60,7 +64,7 @@ def _rows(neighbours: Neighbours, names: Sequence[str], effort: Effort) -> Rows 
         effort.tick()
         rows = layers(neighbours, outer)
         rows = rows[::-1] if len(rows[-1]) < len(rows[0]) else rows
-        if _is_fabric(neighbours, rows):
+        if _is_fabric(neighbours, rows, most_within):
             fabrics.append(rows)
     if not fabrics:
         return None
@@ -80,12 +84,12 @@ def _alike(traits: Sequence[Hashable]) -> Rows:
     return sorted((group for group in groups.values() if len(group) > 1), key=len)
 
 
-def _is_fabric(neighbours: Neighbours, rows: Rows) -> bool:
+def _is_fabric(neighbours: Neighbours, rows: Rows, most_within: float) -> bool:
     if not 2 <= len(rows) <= _MOST_ROWS:
         return False
     level = {node: depth for depth, row in enumerate(rows) for node in row}
     within = sum(level[node] == level[other] for node in level for other in neighbours[node])
-    if within > _MOST_WITHIN_ROWS * sum(map(len, neighbours)):
+    if within > most_within * sum(map(len, neighbours)):
         return False
 
     def uplinks(node: int) -> int:

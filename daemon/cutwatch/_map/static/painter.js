@@ -6,6 +6,7 @@ import { crosses, discs, glyphs, rings } from "./glyphs.js";
 import { paintGraticule } from "./graticule.js";
 import { paintLabels } from "./labels.js";
 
+const MOST_DASHED = 1000;
 const MOST_GLOWING = 200;
 
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
@@ -145,12 +146,13 @@ function paintLinks(frame) {
   beneath((link) => link.claim !== null, colours.claimTint);
   if (overlay.matters.size <= MOST_GLOWING)
     beneath((link) => overlay.matters.has(link), colours.doubtTint);
-  context.globalAlpha = busy ? 0.35 : 0.5;
+  context.globalAlpha = busy ? 0.45 : 0.65;
   stroke(frame, twig, colours.link, 0.8 * width);
   context.globalAlpha = busy ? 0.7 : 1;
   stroke(frame, up, colours.link, width);
-  // Thousands of dashed lines are slow to draw, and too fine to be seen as dashes.
-  stroke(frame, doubted, colours.doubt, width, doubted.length > 1000 ? [] : [7, 4]);
+  // Thousands of dashed lines are slow to draw, and so bright that they would hide the failures.
+  if (doubted.length > MOST_DASHED) stroke(frame, doubted, colours.doubtMuted, width);
+  else stroke(frame, doubted, colours.doubt, width, [7, 4]);
   context.globalAlpha = busy ? 0.5 : 0.75;
   stroke(frame, idle, colours.lost, width, [1, 4]);
   stroke(frame, doomed, colours.paper, width, [1, 4]);

@@ -68,7 +68,7 @@ export class Replay {
     const status = (node) => (failed.has(node) ? "down" : "unreachable");
     return {
       lost: scene.nodes.flatMap((node, at) =>
-        lost.has(node.name) ? [[at, status(node), this.incident.id]] : [],
+        lost.has(node.name) || failed.has(node) ? [[at, status(node), this.incident.id]] : [],
       ),
       failed_links: scene.links.flatMap((link, at) => (failed.has(link) ? [at] : [])),
     };

@@ -51,7 +51,7 @@ function rowOf(fields) {
   const row = make(
     `${fields.onclick ? "button" : "div"}.row.${tone}.${card ? "card" : ""}`,
     { "data-key": key, "aria-pressed": fields.pressed, onclick: fields.onclick },
-    make("span.title", nameOf(title), after && make("small", after)),
+    make("span.title", nameOf(title), after && make(fields.more ? "small.rest" : "small", after)),
     make("span.figure", figure),
     lines.filter(Boolean).map((line) => make("small.brief", { title: line }, line)),
     advice.filter(Boolean).map((line) => make("small", withCommands(line))),

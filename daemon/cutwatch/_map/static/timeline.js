@@ -40,7 +40,7 @@ export function timeline({ past, now, goToStep }) {
       make(
         "div.heading",
         make("strong", nameOf(heading.title)),
-        heading.more && ` ${heading.more}`,
+        heading.more && make("small.rest", heading.more),
         make("p", summaryOf(incident, now)),
         services.length && make("p", `Services lost: ${listing(services, services.length, 8)}`),
       ),
@@ -76,9 +76,9 @@ function step(it, { opened }) {
     tone: it.state === "up" || it.brought_back_count > it.cut_off_count ? "good" : "bad",
     title: it.name ?? "No single report",
     tag: it.kind,
-    figure: [it.state, when(it.time, opened, true)].filter(Boolean).join(" · "),
+    figure: when(it.time, opened, true),
     lines: [
-      it.kind && `By ${reporterOf(it)}`,
+      it.kind && `Reported ${it.state} by ${reporterOf(it)}`,
       effect("Cut off", it.cut_off, it.cut_off_count),
       effect("Brought back", it.brought_back, it.brought_back_count),
     ],

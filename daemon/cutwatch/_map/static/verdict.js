@@ -26,7 +26,8 @@ export function showVerdict({ fail, strange, incident }, feed, state, reply, dro
   if (!chosen.length)
     return fill(byId("verdict"), make("p", "Click nodes and links to fail them on paper."));
   const [tone, heading, ...lines] = verdict(strange, feed, state, reply);
-  const caveats = feed.status === "live" && state.is_live && tone !== "doubt" ? (reply?.warnings ?? []) : [];
+  const caveats =
+    feed.status === "live" && state.is_live && tone !== "doubt" ? (reply?.warnings ?? []) : [];
   fill(
     byId("verdict"),
     make(

@@ -26,6 +26,7 @@ const COLOURS = [
   "spot",
   "doubt",
   "doubt-tint",
+  "doubt-muted",
   "claim",
   "claim-tint",
   "unwatched-tint",
