@@ -69,6 +69,22 @@ def test_a_journal_from_a_backup_takes_its_claims_back(campus, broker, start_dae
     daemon.confirm()
     client.publish("cutwatch/claim/other/x", {"fail": 5}, retain=True)
     assert "unreadable" in eventually(daemon.gaps)[0]
+    daemon.confirm()
+    assert "unreadable" in eventually(daemon.gaps)[0]
+
+
+def test_a_daemon_with_a_new_client_id_keeps_its_claims(campus, broker, start_daemon, connect):
+    daemon = start_daemon(campus, broker, topology=NOC)
+    client = connect(broker)
+    client.subscribe("cutwatch/claim/#")
+    assert claim(daemon, "work", "core1") == 201
+    client.wait_for("cutwatch/claim/test/work")
+    daemon.stop()
+    daemon.configure(mqtt={"client_id": "renamed"})
+    daemon.start()
+    client.wait_for("cutwatch/claim/test/work", lambda message: not message.payload)
+    client.wait_for("cutwatch/claim/renamed/work")
+    assert (release(daemon, "work"), held(daemon)) == (200, set())
 
 
 def test_a_replica_that_may_not_read_claims_is_not_ready(

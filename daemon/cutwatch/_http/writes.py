@@ -78,6 +78,8 @@ class Writes:
             body = await read_body(request)
         except Refusal as error:
             if error.code != "too_large":
+                live.note_gap("a batch of events over HTTP could not be decoded")
+                await commit_or_refuse(live)
                 raise
             body = bytes(MOST_BYTES + 1)  # for its source to refuse, and to count as missed
         async with live.lock:

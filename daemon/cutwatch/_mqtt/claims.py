@@ -12,25 +12,34 @@ from .._live.live import Live
 from .._monitor.claims import Claim
 from .._monitor.monitor import Monitor
 from .connection import Connection, Refused
+from .memory import BrokerMemory
 from .topics import Topics
 
 _TOO_LARGE = b'"too large for this broker"'  # A replica cannot read it, and so has a gap.
 
 
 class SharedClaims:
-    def __init__(self, live: Live, topics: Topics, connection: Connection) -> None:
+    def __init__(
+        self, live: Live, memory: BrokerMemory, topics: Topics, connection: Connection
+    ) -> None:
         self._live = live
+        self._memory = memory
         self._topics = topics
         self._connection = connection
         self._published: dict[str, bytes] = {}
         self._left_over: list[str] = []  # ours on the broker, which may have ended meanwhile
         self._seen: set[Claim] = set()
-        self.heard: set[tuple[str, str]] = set()
-        """Those with live messages, which are newer than those of a replay that is under way."""
+        self._unreadable: set[tuple[str, str]] = set()
+        self._newer: set[tuple[str, str]] | None = None
+
+    def begin_replay(self) -> None:
+        """What is heard from now on is newer than the retained messages."""
+        self._newer = set()
 
     async def hear(self, topic: str, payload: bytes) -> None:
         if (key := self._topics.claim_at(topic)) and key[0] != self._topics.client_id:
-            self.heard.add(key)
+            if self._newer is not None:
+                self._newer.add(key)
             await self._mirror(*key, payload)
 
     async def read(self, retained: dict[str, bytes], first: bool, take_back: bool) -> bool:
@@ -38,32 +47,47 @@ class SharedClaims:
 
         With `take_back` the journal may lack claims that this daemon granted, so those count too.
         """
-        live, topics = self._live, self._topics
-        found = {key: topic for topic in retained if (key := topics.claim_at(topic))}
+        live, me, newer = self._live, self._topics.client_id, self._newer
+        assert newer is not None
+        found = {key: topic for topic in retained if (key := self._topics.claim_at(topic))}
         held = await live.read(lambda monitor: set(monitor.claims.by_key))
-        ended = [key for key in held - found.keys() if key[0] and key not in self.heard]
-        for key in ended:
-            await live.mirror_claim(*key, None)
-        for (granter, claim_id), topic in found.items():
-            if granter != topics.client_id:
-                if (granter, claim_id) not in self.heard:
-                    await self._mirror(granter, claim_id, retained[topic])
-            elif take_back and ("", claim_id) not in held:
-                await self._mirror("", claim_id, retained[topic])
+        # A daemon whose client id has changed moves its claims to the new one.
+        former = self._memory.facts.get("granted_as") if live.config.grants_claims else None
+        own = [key for key in found if key[0] == me or (key[0] == former and ("", key[1]) in held)]
+        others = found.keys() - own
+        ended = [key for key in (held | self._unreadable) - others - newer if key[0]]
+        for key in [*ended, *others]:
+            if key not in newer:
+                await self._mirror(*key, retained[found[key]] if key in others else b"")
+        for key in own:
+            if take_back and ("", key[1]) not in held:
+                await self._mirror("", key[1], retained[found[key]])
         if first:
-            own = [topic for key, topic in found.items() if key[0] == topics.client_id]
-            self._published = {topic: retained[topic] for topic in own}
-            self._left_over = own
+            self._published = {found[key]: retained[found[key]] for key in own}
+            self._left_over = list(self._published)
+        self._newer = None
         return bool(ended)
 
     async def _mirror(self, granter: str, claim_id: str, payload: bytes) -> None:
         try:
             record: Any = parse_json(payload) if payload else None
             await self._live.mirror_claim(granter, claim_id, record)
+            self._unreadable.discard((granter, claim_id))
         except (InputError, ValueError):
-            self._live.note_gap(
-                f"the claim {printable(claim_id[:100])} on the broker is unreadable"
-            )
+            if granter:
+                self._unreadable.add((granter, claim_id))
+            self._doubt(granter, claim_id)
+
+    def _doubt(self, granter: str, claim_id: str) -> None:
+        name = printable(f"{granter}/{claim_id}"[:200])
+        cause = f"the claim {name} is unreadable. Clear it under {self._topics.claims}"
+        if all(gap.cause != cause for gap in self._live.monitor.uncertainty.gaps.standing):
+            self._live.note_gap(cause)
+
+    def doubt_the_unreadable(self) -> None:
+        """Their gap must not end while they stand."""
+        if self._unreadable:
+            self._doubt(*min(self._unreadable))
 
     async def keep_published(self) -> NoReturn:
         """Keep the broker's copy of our claims up to date."""
@@ -74,16 +98,17 @@ class SharedClaims:
                 await change.wait()
             else:
                 await self._publish(await live.read(self._changes))
+                self._memory.note(granted_as=self._topics.client_id)
 
     def _changes(self, monitor: Monitor) -> dict[str, bytes]:
         """A claim that is moved, or reloaded, is a new object. So the rest need no second look."""
         old, self._seen = self._seen, set(monitor.claims.by_key.values())
         topic = self._topics.claim
-        changes, self._left_over = dict.fromkeys(self._left_over, b""), []
-        changes |= {topic(it.id): b"" for it in old - self._seen if not it.granter}
-        return changes | {
-            topic(it.id): to_json(it.record()) for it in self._seen - old if not it.granter
-        }
+        changes = {topic(it.id): to_json(it.record()) for it in self._seen - old if not it.granter}
+        gone = [*self._left_over, *(topic(it.id) for it in old - self._seen if not it.granter)]
+        self._left_over = []
+        # Cleared last, so that a replica never counts too few.
+        return changes | {it: b"" for it in gone if it not in changes}
 
     async def _publish(self, changes: dict[str, bytes]) -> None:
         for topic, payload in changes.items():

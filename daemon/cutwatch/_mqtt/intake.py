@@ -42,7 +42,7 @@ class Intake:
         self._losses = losses
         self._quirks = quirks
         self.replies = Replies(live, topics, connection, self.drain if quirks.reorders else None)
-        self.claims = SharedClaims(live, topics, connection)
+        self.claims = SharedClaims(live, memory, topics, connection)
         self.markers = Markers(connection, topics.sync)
         self.backlog: Backlog | None = None
         """Set while what was queued for an earlier connection is taken."""

@@ -116,6 +116,7 @@ class Session:
         live, losses, memory = self._live, self._losses, self._memory
         checked = time.monotonic()
         while True:
+            self._intake.claims.doubt_the_unreadable()
             change = live.next_change()
             if losses.replay_due or self._generation != live.generation:
                 await self._replay()
@@ -158,7 +159,7 @@ class Session:
         own += [f"{topics.incident}+", topics.all_bookmarks] if first else []
         counted = self._memory.facts.get("dropped")
         since = self._left_off if first else self._memory.heard_until
-        intake.claims.heard.clear()
+        intake.claims.begin_replay()
         with Replay(live, self._memory, since, intake.repeated if first else set()) as replay:
             if reloaded:
                 await self._subscribe()
