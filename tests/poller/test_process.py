@@ -53,6 +53,7 @@ def verdict(daemon):
 
 def test_over_a_broker_that_goes_away(start, triangle, broker):
     daemon, poller = start(broker)
+    assert '"nodes": 3, "by": "SNMP v2c with a community from a file' in poller.log
     triangle.unplug("b:e1", 1)
     eventually(lambda: daemon.failures() == {AB})
     assert verdict(daemon) == "unsafe"
@@ -92,8 +93,18 @@ def test_over_http_with_no_broker(start, triangle, tmp_path):
 
 def test_a_topology_with_no_addresses_is_refused(tmp_path):
     (tmp_path / "net.txt").write_text("r1 r2\n")
+    (tmp_path / "config.toml").write_text("[poll]\n")
     with pytest.raises(InputError, match="no node to poll"):
-        Poller(Arguments(tmp_path / "net.txt").load(), Memory())
+        Poller(Arguments(tmp_path / "net.txt", tmp_path / "config.toml").load(), Memory())
+
+
+@pytest.mark.parametrize("config", [None, "[mqtt]\nport = 1\n"])
+def test_polling_is_refused_without_a_poll_section(tmp_path, triangle, config):
+    (tmp_path / "net.toml").write_text(triangle.topology())
+    (tmp_path / "config.toml").write_text(config or "")
+    arguments = Arguments(tmp_path / "net.toml", config and tmp_path / "config.toml")
+    with pytest.raises(InputError, match=r"needs a \[poll\] section"):
+        Poller(arguments.load(), Memory())
 
 
 def test_the_unit_is_as_hardened_as_the_daemons(pytestconfig):

@@ -28,6 +28,11 @@ class Poller:
     """Making one checks the settings and reads the secrets."""
 
     def __init__(self, setup: Setup, memory: Memory) -> None:
+        if "poll" not in setup.config.model_fields_set:
+            raise InputError(
+                "poll asks every address in the topology, so it needs a [poll] section in its "
+                "--config. Set poll.community_file there, or poll.user for SNMP v3."
+            )
         settings = setup.config.poll
         self._interval = settings.interval_seconds
         self._patience = max(self._interval, _SHORTEST_VISIT_SECONDS)
@@ -48,7 +53,14 @@ class Poller:
 
     async def run(self) -> None:
         addresses = self._judge.addresses
-        log.info("polling", nodes=len(addresses), reporter=self._reporter, to=self._destination)
+        log.info(
+            "polling",
+            nodes=len(addresses),
+            by=self._credentials.description,
+            interval_seconds=self._interval,
+            reporter=self._reporter,
+            to=self._destination,
+        )
         if unaddressed := self._judge.unaddressed:
             log.warning("some nodes have no IP address to poll", nodes=listing(unaddressed))
         stagger = min(self._interval / len(addresses), _LONGEST_STAGGER_SECONDS)

@@ -70,8 +70,22 @@ class Credentials:
                 key_expansion=snmp.KeyExpansion["Cisco" if is_cisco else "Blumenthal"],
             )
 
+        self.description = f"SNMP {_security(settings)}, on port {settings.port}"
+        """How devices are asked, with no secret in it."""
+
     def session(self, address: str, timeout: float) -> SnmpSession:
         return SnmpSession(address, self._port, self._community, user=self._user, timeout=timeout)
+
+
+def _security(settings: PollConfig) -> str:
+    if not settings.user:
+        community = (
+            "a community from a file" if settings.community_file else "the default community"
+        )
+        return f"v2c with {community}"
+    auth = settings.auth_protocol if settings.auth_password_file else "no authentication"
+    privacy = settings.privacy_protocol if settings.privacy_password_file else "no privacy"
+    return f"v3 with {auth} and {privacy}"
 
 
 class Agent:
