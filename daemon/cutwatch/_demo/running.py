@@ -21,7 +21,7 @@ from .setup import DemoSetup, Ports, busiest_nodes, leave_environment
 from .tour import Tour
 
 _STEP_SECONDS = 3.0
-_STEPS_IN_A_SHORT_RUN = 24
+_STEPS_IN_A_SHORT_RUN = 32
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 

@@ -53,6 +53,7 @@ class Tour:
             await self._endpoint(first, *first.bypass)
         await self._doubt(last)
         await self._claims(first)
+        await asyncio.sleep(4 * self.step)  # Time to see the refusal, before outages change it.
         self.tell({"remark": "The doubt and the claim stay on the map. Now for more outages."})
         return first.nodes | last.nodes
 
