@@ -5,7 +5,7 @@ from typing import Any
 from rich.text import Text
 
 from .._base.wording import counted, listing, printable
-from .output import console, print_warnings
+from .output import console, print_warnings, print_wrapped
 
 _IN_A_REASON = 10
 UNCONFIRMED = (
@@ -43,7 +43,7 @@ def show_reply(
     else:
         out.print(Text.assemble(("NOT SAFE", "bold red"), f" on {base}:"))
     for reason in reply["reasons"]:
-        out.print(f"  - {printable(reason)}")
+        print_wrapped(out, "  - ", printable(reason))
     if taken_out:
         out.print(f"Taken out: {things_in_words(taken_out)}", style="dim")
     for pair in reply["pairs"]:
@@ -53,8 +53,8 @@ def show_reply(
     if len(reply["cut_off"]) > _IN_A_REASON:
         names = listing(reply["cut_off"], reply["cut_off_count"], most=len(reply["cut_off"]))
         out.print(f"\nThe {counted(reply['cut_off_count'], 'node')} cut off:", style="bold")
-        out.print(names)
+        print_wrapped(out, "", names)
     said = "\n".join(reply["reasons"])
     print_warnings(warning for warning in reply.get("warnings", ()) if warning not in said)
     if live and reply.get("confirmed") is False:
-        console(stderr=True).print(f"note: {UNCONFIRMED}", style="dim")
+        print_wrapped(console(stderr=True), "note: ", UNCONFIRMED, "dim")
