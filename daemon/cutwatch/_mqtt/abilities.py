@@ -59,7 +59,7 @@ async def _echoes(connection: Connection, topic: str, prefix: str = "") -> bool:
     if await connection.subscribe([prefix + topic], qos=1, replay=False):
         return False
     connection.send(topic, b"", qos=1)
-    return bool(await _comes(connection, topic, _ECHO_SECONDS))
+    return bool(await _comes(connection, topic))
 
 
 async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
@@ -68,7 +68,9 @@ async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
     async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
         await _echoes(connection, topic)
     async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
-        again = await _comes(connection, topic, 1)
+        connection.send(topic, b"later", qos=1)
+        first = await _comes(connection, topic)
+    again = first if first and not first.payload else None
     refused = ""
     for character in AWKWARD:
         async with dialer.dial(name, mqtt5=mqtt5) as connection:
@@ -79,10 +81,10 @@ async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
     return Quirks(True, not again, bool(again and not again.duplicate), refused)
 
 
-async def _comes(connection: Connection, topic: str, seconds: float) -> Message | None:
+async def _comes(connection: Connection, topic: str) -> Message | None:
     """Wait for a message, and leave it unacknowledged."""
     with suppress(TimeoutError):
-        async with asyncio.timeout(seconds):
+        async with asyncio.timeout(_ECHO_SECONDS):
             while True:
                 await connection.receive()
                 while message := connection.take():
