@@ -46,7 +46,8 @@ def test_only_a_command_that_succeeds_releases_on_exit(daemon):
 
 @pytest.mark.parametrize("flags", [[], ["--release-on-exit"]])
 def test_ctrl_c_reaches_the_command_and_leaves_the_claim(daemon, flags):
-    work = "import time\ntry: print(flush=True); time.sleep(60)\nexcept KeyboardInterrupt: print('hit')"
+    work = "import time\ntry: print(flush=True); time.sleep(60)\n"
+    work += "except KeyboardInterrupt: print('hit')"
     claim = [*CUTWATCH, "claim", "-c", daemon.config, "--node", "spine1", *flags]
     with subprocess.Popen(
         [*claim, "--", sys.executable, "-c", work],
