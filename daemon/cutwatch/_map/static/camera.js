@@ -100,8 +100,10 @@ export class Camera {
     ];
     // The margins leave room for labels, the simulation's flag above and the legend below.
     const across = Math.max(this.width - 150 * this.unit, this.width * 0.8);
-    const hang = hangOf(this.#scene, across / (right - left), this.unit);
-    const down = Math.max(this.height - 195 * this.unit - hang, this.height * 0.45);
+    const room = this.height - 195 * this.unit;
+    const roomy = Math.min(across / (right - left), room / (bottom - top));
+    const hang = hangOf(this.#scene, roomy, this.unit);
+    const down = Math.max(room - hang, this.height * 0.45);
     const largest = (240 * this.unit) / this.#scene.spacing;
     const scale = Math.min(across / (right - left), down / (bottom - top), largest);
     return {
