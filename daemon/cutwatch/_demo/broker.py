@@ -4,9 +4,10 @@ import asyncio
 import logging
 import os
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from functools import partial
+from typing import Any
 
 from amqtt.broker import Broker
 
@@ -19,6 +20,13 @@ _SETTINGS = {
     "listeners": {"default": {"type": "external"}},
     "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}},
 }
+
+
+class _Subscriptions(dict[str, Any]):
+    """amqtt awaits while it goes through these, and its sweep of old sessions deletes some."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(list(self.keys()))
 
 
 @asynccontextmanager
@@ -37,6 +45,7 @@ async def running(port: int | None, usual_port: int) -> AsyncIterator[int]:
             ) from None
         listener = socket.create_server((HOST, 0))
     broker = Broker(_SETTINGS)
+    broker._subscriptions = _Subscriptions()
     await broker.start()
     accept = partial(broker.stream_connected, listener_name="default")
     server = await asyncio.start_server(accept, sock=listener)
