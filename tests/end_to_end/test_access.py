@@ -21,7 +21,8 @@ def guarded(tmp_path, pytestconfig, start_broker):
     """A broker with the shipped settings, but for its port and its paths."""
     shipped = pytestconfig.rootpath / "deploy/mosquitto"
     passwords = tmp_path / "cutwatch.passwords"
-    passwords.write_text("".join(f"{u}:{PASSWORD}\n" for u in ("cutwatch", "publisher", "prober")))
+    users = "cutwatch", "publisher", "prober", "operator"
+    passwords.write_text("".join(f"{user}:{PASSWORD}\n" for user in users))
     subprocess.run([program("mosquitto_passwd"), "-U", passwords], check=True)
     (tmp_path / "cutwatch.acl").write_text((shipped / "cutwatch.acl").read_text())
     (tmp_path / "password").write_text(PASSWORD + "\n")
@@ -59,6 +60,19 @@ def test_the_shipped_acl_separates_the_roles(
         in cutwatch("send", "up", "--node", "dc1", "-c", daemon.config, status=2).stderr
     )
     assert PASSWORD not in daemon.log
+
+
+def test_only_an_operator_can_confirm(tmp_path, campus, guarded, start_daemon, connect):
+    login = {"username": "cutwatch", "password_file": tmp_path / "password"}
+    daemon = start_daemon(campus, guarded, mqtt=login)
+    daemon.request("/api/v1/events", [{}] * 10_001, TOKEN)
+    prober = connect(guarded, prepare=as_user("prober"))
+    for client in (connect(guarded, prepare=as_user("publisher")), prober):
+        client.publish("cutwatch/confirm", {})
+    assert prober.probe()["verdict"] == "unsure"
+    daemon.configure(mqtt={"username": "operator"})
+    cutwatch("confirm", "-c", daemon.config)
+    assert prober.probe()["verdict"] == "safe"
 
 
 @pytest.mark.parametrize("protocol", ["auto", "3.1.1"])
