@@ -1,12 +1,13 @@
 """Starting the command line by a fork of a process that has done its imports.
 
-They are most of a daemon's start, and the tests start hundreds.
+They are most of a command's time, and the tests run hundreds.
 """
 
 import multiprocessing
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(["pytest", "cutwatch._cli", "cutwatch._service.service"])
@@ -15,8 +16,9 @@ _CONTEXT.set_forkserver_preload(["pytest", "cutwatch._cli", "cutwatch._service.s
 class Forked:
     """It has those parts of `subprocess.Popen` that the tests use."""
 
-    def __init__(self, arguments, log_path, env):
-        self._process = _CONTEXT.Process(target=_run, args=(arguments, log_path, env), daemon=True)
+    def __init__(self, arguments, log_path, env, output_path=None, cwd=None):
+        settings = arguments, output_path or log_path, log_path, env, cwd or Path.cwd()
+        self._process = _CONTEXT.Process(target=_run, args=settings, daemon=True)
         log_path.touch()
         self._process.start()
         self.pid = self._process.pid
@@ -38,12 +40,13 @@ class Forked:
         return self.poll()
 
 
-def _run(arguments, log_path, env):
+def _run(arguments, output_path, log_path, env, cwd):
     from cutwatch._cli import main
 
-    with log_path.open("ab") as log:
-        for stream in (1, 2):
-            os.dup2(log.fileno(), stream)
+    for stream, path in ((1, output_path), (2, log_path)):
+        with path.open("ab") as file:
+            os.dup2(file.fileno(), stream)
+    os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)
     sys.argv = ["cutwatch", *map(str, arguments)]
