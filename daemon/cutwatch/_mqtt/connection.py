@@ -174,9 +174,11 @@ class Connection:
     def has_waiting(self) -> bool:
         return bool(self._inbox)
 
-    def take(self) -> Message | None:
+    def take(self, only: Callable[[Message], bool] | None = None) -> Message | None:
         if not self._inbox:
             self._start_reading()
+            return None
+        if only and not only(self._inbox[0]):
             return None
         message = self._inbox.popleft()
         self._inbox_bytes -= len(message.payload)

@@ -48,6 +48,7 @@ class Intake:
         """Set while what was queued for an earlier connection is taken."""
         self.repeated: set[str] = set()
         """The topics on which the backlog had a message that MQTT 3.1.1 marks as a replay."""
+        self._own = {topics.probe, topics.sync, topics.bookmark, topics.confirm, DROPPED}
         self._redeliveries = Redeliveries[Message](memory.recent())
         self.taken = self._acknowledged = 0
         self._packets: list[int] = []
@@ -101,8 +102,11 @@ class Intake:
             deadline = time.monotonic() + _BATCH_SECONDS
             while time.monotonic() < deadline and (message := self._connection.take()):
                 self.taken += 1
-                await self._route(message)
-                self._packets.append(message.packet if message.qos else 0)
+                if self._is_event(message):
+                    await self._hear_run(message)
+                else:
+                    await self._route(message)
+                    self._packets.append(message.packet if message.qos else 0)
             self._batch_ended.set()
             await asyncio.sleep(0)
             while self.taken - self._acknowledged > _MOST_UNACKNOWLEDGED:
@@ -130,6 +134,33 @@ class Intake:
                 self._busy_until = time.monotonic() + _LULL_SECONDS
             self.markers.committed(last_marker := marker)
 
+    def _is_event(self, message: Message) -> bool:
+        topic = message.topic
+        replayed = message.retain and not self._connection.mqtt5
+        return not (replayed or topic in self._own or topic.startswith(self._topics.claims))
+
+    async def _hear_run(self, message: Message | None) -> None:
+        """Apply this message, and the events that wait right behind it.
+
+        In a storm, each of the others' turns with the lock settles the monitor, which is slow. So
+        the run may last as long as it had to wait, and many messages share the next settling.
+        """
+        self._losses.saw_traffic()
+        asked = time.monotonic()
+        async with self._live.lock:
+            rested = time.monotonic()
+            deadline = rested + max(_BATCH_SECONDS, rested - asked)
+            while message:
+                self._hear_all(self._unless_redelivered(message), newest=message)
+                self._packets.append(message.packet if message.qos else 0)
+                if (now := time.monotonic()) > deadline:
+                    break
+                if now > rested + _BATCH_SECONDS:
+                    await asyncio.sleep(0)
+                    rested = time.monotonic()
+                message = self._connection.take(self._is_event)
+                self.taken += bool(message)
+
     async def _route(self, message: Message) -> None:
         topic, topics, losses = message.topic, self._topics, self._losses
         if topic == topics.probe:
@@ -149,12 +180,9 @@ class Intake:
             # There the flag marks a replay, which is read on a connection of its own.
             if self.backlog and self._quirks.reorders:
                 self.repeated.add(topic)
-        elif topic.startswith(topics.claims):
-            losses.saw_traffic()
-            await self.claims.hear(topic, message.payload)
         else:
             losses.saw_traffic()
-            await self._hear_all(self._unless_redelivered(message), newest=message)
+            await self.claims.hear(topic, message.payload)
 
     async def _hear_marker(self, payload: bytes) -> None:
         missing = self.markers.came_back(payload)
@@ -162,7 +190,8 @@ class Intake:
             self._losses.found_sentinel(payload)
             self._needs_commit = True
         else:
-            await self._hear_all(self._redeliveries.finish())
+            async with self._live.lock:
+                self._hear_all(self._redeliveries.finish())
             self._note_progress(time.time())
         if missing and not self._quirks.reorders:
             self._losses.missed("the broker dropped messages, as its queue for the daemon was full")
@@ -181,31 +210,30 @@ class Intake:
         self._memory.heard_until = self.markers.overtaken_at or now
         return self._memory.heard_until
 
-    async def _hear_all(self, messages: list[Message], newest: Message | None = None) -> None:
-        """Any but the `newest` were held back, as they looked like redeliveries, and may be."""
+    def _hear_all(self, messages: list[Message], newest: Message | None = None) -> None:
+        """Hold the lock. Any but the `newest` looked like redeliveries at first, and may be."""
         live, memory, mqtt5 = self._live, self._memory, self._connection.mqtt5
-        async with live.lock:
-            for message in messages:
-                topic, now = message.topic, time.time()
-                mark, events, source = digest(topic, message.payload), 0, ""
-                if reading := live.sources.read(topic, message.payload, now):
-                    events, source = len(reading.events), reading.source
-                    sent, backlog = self._note_progress(now), self.backlog
-                    late = message.duplicate and self._quirks.redelivers_late
-                    if late or message is not newest:
-                        sent, backlog = 0, Backlog(live, 0, reordered=False, repeated=True)
-                    if backlog:
-                        backlog.sift(reading, topic)
-                    heard: Heard = "retained" if message.retain or not mqtt5 else "live"
-                    live.apply(reading, topic, now, heard, sent)
-                if message.qos:
-                    memory.delivered(message.packet, mark)
-                elif events and not mqtt5:
-                    memory.note(qos0=True)
-                if message.retain and message.payload:
-                    memory.retained(topic, mark, events)
-                elif message.retain:
-                    memory.forget(topic)
-                elif events and not mqtt5:
-                    memory.perhaps_retained(topic, mark, events, source)
-                self._needs_commit = True
+        for message in messages:
+            topic, now = message.topic, time.time()
+            mark, events, source = digest(topic, message.payload), 0, ""
+            if reading := live.sources.read(topic, message.payload, now):
+                events, source = len(reading.events), reading.source
+                sent, backlog = self._note_progress(now), self.backlog
+                late = message.duplicate and self._quirks.redelivers_late
+                if late or message is not newest:
+                    sent, backlog = 0, Backlog(live, 0, reordered=False, repeated=True)
+                if backlog:
+                    backlog.sift(reading, topic)
+                heard: Heard = "retained" if message.retain or not mqtt5 else "live"
+                live.apply(reading, topic, now, heard, sent)
+            if message.qos:
+                memory.delivered(message.packet, mark)
+            elif events and not mqtt5:
+                memory.note(qos0=True)
+            if message.retain and message.payload:
+                memory.retained(topic, mark, events)
+            elif message.retain:
+                memory.forget(topic)
+            elif events and not mqtt5:
+                memory.perhaps_retained(topic, mark, events, source)
+            self._needs_commit = True
