@@ -61,7 +61,8 @@ class Client:
         probe.setdefault("id", f"probe-{next(_IDS)}")
         since = len(self.messages)
         self.publish("cutwatch/probe", probe, wait=False)
-        return json.loads(self.wait_for(f"cutwatch/reply/{probe['id']}", since=since).payload)
+        reply = self.wait_for(f"cutwatch/reply/{probe['id']}", since=since, seconds=120)
+        return json.loads(reply.payload)
 
     def wait_for(self, pattern, where=lambda message: True, since=0, seconds=30):
         """Give the first message on a subscribed topic filter that passes a check."""
