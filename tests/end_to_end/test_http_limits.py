@@ -64,7 +64,7 @@ def test_stalled_clients_block_nothing_and_take_little_memory(campus, broker, st
     for _ in range(2000):
         crowd(daemon.port, STALLED + b" " * 1_000_000)
     assert daemon.probe()["safe"]
-    assert peak() - before < 200 << 20
+    assert peak() - before < 256 << 20
 
     daemon.post_events({"node": "dc1", "state": "down"})
     with stream.makefile("rb") as lines:

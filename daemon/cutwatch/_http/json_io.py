@@ -10,7 +10,7 @@ from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import suggest
 
 from .._base.errors import InputError, Refusal, code_of
-from .._base.messages import MOST_BYTES, check_size
+from .._base.messages import check_size
 
 _STATUS = {
     "unauthorized": 401,
@@ -41,13 +41,18 @@ def error_response(code: str, message: str, status: int | None = None) -> web.Re
 
 async def read_body(request: web.Request) -> bytes:
     check_size(request.content_length or 0)
+    body = bytearray()
     try:
-        return await request.read()
-    except web.HTTPRequestEntityTooLarge:
-        check_size(MOST_BYTES + 1)
-        raise
+        while chunk := await request.content.readany():
+            body += chunk
+            check_size(len(body))
+        return bytes(body)
     except web.RequestPayloadError:
         raise Refusal("bad_request", "the request's body cannot be decoded.") from None
+    finally:
+        # After a client is cut off, a traceback keeps this frame until the collector next runs.
+        body.clear()
+        chunk = b""
 
 
 def number(request: web.Request, name: str, default: int, most: int = 10**9) -> int:
