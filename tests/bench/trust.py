@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -56,7 +57,18 @@ class Intake:
         return spent / (size * messages * commits)
 
 
+def storm(links, folder, history):
+    """Give the time for a tenth of the links to fail and recover."""
+    failed = random.Random(1).sample(links, len(links) // 10)
+    intake = Intake(links, folder, history)
+    intake.events = ({"link": link, "state": state} for state in ("down", "up") for link in failed)
+    with closing(intake.journal):
+        return intake.time(len(failed) // 5, 1, 10)
+
+
 def history(links, folder):
+    ours, theirs = in_turns(*(partial(storm, links, folder / "storm", it) for it in (True, False)))
+    yield Row("intake with history, a storm", ours, "without", theirs, at_most=1.1)
     both = [Intake(links, folder / str(kept), kept) for kept in (True, False)]
     for work, shape in (("single events", (1, 20, 100)), ("lists of 1,000", (1000, 1, 40))):
         ours, theirs = in_turns(*(lambda it=it, shape=shape: it.time(*shape) for it in both))

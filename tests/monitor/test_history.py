@@ -79,6 +79,15 @@ def test_a_timeline_is_bounded():
     assert (len(incident["timeline"]), incident["steps_left_out"]) == (200, 100)
 
 
+def test_in_a_storm_the_largest_incidents_keep_their_timelines():
+    watch = Watch([*FABRIC, *(("noc", f"spur{n}") for n in range(150))], ["noc"])
+    for node in ["leaf", *(f"spur{n}" for n in range(150))]:
+        watch.hear("down", node=node)
+    told = [history.incident(watch.monitor, NOW, it["id"]) for it in listed(watch)["incidents"]]
+    assert [it["timeline"][0]["name"] for it in told if it["lost_count"] == 2] == ["leaf"]
+    assert sorted(it["steps_left_out"] for it in told) == [0] * 100 + [1] * 51
+
+
 def test_incidents_are_picked_by_time_and_by_node():
     watch = Watch(FABRIC, ["noc"])
     for node in ("till", "s1"):

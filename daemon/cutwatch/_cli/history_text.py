@@ -53,7 +53,7 @@ def timeline_as_text(incident: Json) -> None:
                 names = Names(step[effect], count).parts(20)
                 say_parts([f"{effect.replace('_', ' ')}:", *names], style, indent=6)
     if left_out := incident["steps_left_out"]:
-        say(f"  {counted(left_out, 'step')} in the middle are left out.", "dim")
+        say(f"  Left out, for the history's limits: {counted(left_out, 'step')}.", "dim")
     _show_blind(incident)
 
 

@@ -5,6 +5,7 @@ Reports that arrive together are judged together, so the last of them is given t
 
 from collections import deque
 from collections.abc import Iterator
+from heapq import nlargest
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ MOST_NAMES = 100
 """In one step."""
 MOST_REPORTS_AT_ONCE = 200
 """Of a burst, only the last are looked at. The causes are always listed."""
+MOST_INCIDENTS_AT_ONCE = 100
+"""In a storm, only the largest gain steps."""
 
 Nodes = NDArray[np.int32]
 
@@ -76,8 +79,12 @@ class Timeline:
                     reported.setdefault(incident, {})[thing, down] = step
         self.heard.clear()
         cut_off, brought_back = self._effects(changes)
-        extended = {*reported, *cut_off, *brought_back}
-        for incident in extended:
+        extended = detailed = {*reported, *cut_off, *brought_back}
+        if len(extended) > MOST_INCIDENTS_AT_ONCE:
+            detailed = set(nlargest(MOST_INCIDENTS_AT_ONCE, extended, key=_size))
+            for incident in extended - detailed:
+                incident.steps_left_out += not resuming
+        for incident in detailed:
             if not (resuming and incident.steps):
                 steps = reported.get(incident, {})
                 new = self._causes(incident, steps) if incident in cut_off else []
@@ -174,3 +181,7 @@ class Timeline:
         if (excess := len(timeline) - MOST_STEPS) > 0:
             del timeline[MOST_STEPS // 2 : MOST_STEPS // 2 + excess]
             incident.steps_left_out += excess
+
+
+def _size(incident: Incident) -> int:
+    return max(sum([len(it.nodes) for it in incident.regions]), incident.facts.get("lost_count", 0))
