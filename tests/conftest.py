@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.client import Client
-from tests.support.needs import missing
+from tests.support.needs import in_ci, missing
 from tests.support.servers import Daemon, Mosquitto
 
 settings.register_profile(
@@ -15,6 +15,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="run the slow tests too, as CI does")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not (in_ci() or item.config.getoption("--slow")):
+        pytest.skip("slow: run it with --slow, or CI=true")
 
 
 @pytest.fixture(scope="session")

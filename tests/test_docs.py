@@ -5,7 +5,6 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
 import tomllib
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from cutwatch._config.settings import Config, ServiceConfig
 from cutwatch._service.service import Service
 from cutwatch._sources.config import SourceConfig
 from cutwatch_core import labels
-from tests.support.command import CUTWATCH
+from tests.support.command import CUTWATCH, run_forked
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,7 +60,7 @@ def test_command_examples(page, checkout):
         line, _, expected = example.replace("\\\n", "").partition("\n")
         program, *arguments = shlex.split(line)
         assert program == "cutwatch"
-        done = subprocess.run([*CUTWATCH, *arguments], capture_output=True, text=True)
+        done = run_forked([*CUTWATCH, *arguments])
         shown = done.stdout or done.stderr
         pattern = (
             re.escape(expected)

@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 import yaml
 
 from tests.alerting.stack import DEPLOY, SHIPPED
@@ -9,6 +10,7 @@ from tests.support.servers import TOKEN, eventually
 DASHBOARD = json.loads((DEPLOY / "grafana/cutwatch.json").read_text())
 
 
+@pytest.mark.slow
 def test_every_query_of_the_dashboard_and_metric_of_the_rules_has_data(
     campus, broker, start_daemon, stack
 ):

@@ -44,6 +44,7 @@ def write_files(folder, ports, hosts):
     (folder / "ping/hosts.yml").write_text(json.dumps(targets))
 
 
+@pytest.mark.slow
 def test_a_dead_router_stays_down_until_it_answers(tmp_path, broker, start_daemon, services, hosts):
     prometheus, alertmanager, exporter = services
     topology = tmp_path / "links.csv"

@@ -1,5 +1,7 @@
 """One outage, one alert: with a real Mosquitto, Prometheus and Alertmanager."""
 
+import pytest
+
 from tests.alerting.stack import SPEED
 from tests.support.servers import eventually
 
@@ -8,6 +10,7 @@ LOST = RING[5:35]
 CUTS = ["r04--r05", "r34--r35"]
 
 
+@pytest.mark.slow
 def test_a_ring_cut_in_two_places_notifies_once_and_once_more_on_recovery(
     tmp_path, broker, start_daemon, connect, stack
 ):

@@ -71,6 +71,7 @@ def test_any_run_of_failures_recoveries_probes_and_rebuilds_agrees_with_networkx
         assert live.count == len(truth.components())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("nodes", "links"), [(60, 70), (60, 400), (400, 500), (300, 2500)])
 def test_larger_networks_agree_with_networkx(nodes, links):
     """These have enough points in an interval for the wavelet matrix to be used."""

@@ -75,6 +75,7 @@ def test_a_port_that_is_named_and_taken_is_an_error(campus, flag, other):
     assert f"in use. Set {flag} to another." in done.stderr
 
 
+@pytest.mark.slow
 def test_what_it_says_is_cut_off_agrees_with_networkx(tmp_path):
     graph = nx.node_link_graph(topohub.get("sndlib/germany50", use_names=True), edges="edges")
     path = tmp_path / "germany.txt"
@@ -93,6 +94,7 @@ def test_what_it_says_is_cut_off_agrees_with_networkx(tmp_path):
     assert cuts
 
 
+@pytest.mark.slow
 def test_the_commands_work_as_pasted_with_ports_taken_and_a_real_broker_configured(tmp_path):
     with ExitStack() as stack:
         for port in (1883, 9743):
@@ -116,6 +118,7 @@ def test_the_commands_work_as_pasted_with_ports_taken_and_a_real_broker_configur
             real.accept()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_it_cleanly(campus, tmp_path, how):
     with demo(campus, env={**os.environ, "TMPDIR": str(tmp_path)}) as (process, opening):

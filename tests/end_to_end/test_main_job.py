@@ -18,6 +18,7 @@ from tests.support.servers import Mosquitto, eventually
 NOC = {"vantage": ["noc"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", ["5", "3.1.1"])
 def test_a_thousand_events_and_probes_on_kdl_agree_with_networkx(
     corpus, broker, start_daemon, connect, protocol

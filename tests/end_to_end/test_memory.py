@@ -104,6 +104,7 @@ def test_on_mqtt_3_a_return_to_an_earlier_retained_state_is_heard(
     assert daemon.start().failures() == {"dc1"}
 
 
+@pytest.mark.slow
 @both_protocols
 def test_twenty_thousand_retained_reports_on_a_stock_broker(
     hosts, start_broker, start_daemon, connect, protocol

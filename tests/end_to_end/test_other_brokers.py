@@ -8,6 +8,7 @@ import pytest
 from tests.support.relay import Relay
 from tests.support.servers import eventually
 
+pytestmark = pytest.mark.slow
 NOC = {"vantage": ["noc"]}
 
 on_both = pytest.mark.parametrize("name", ["nats", "aedes"])

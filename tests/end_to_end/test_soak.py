@@ -192,6 +192,7 @@ def test_the_docs_list_the_faults_that_go_unnoticed(pytestconfig):
     assert [words for words in UNNOTICED.values() if words not in section] == []
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(120 + 20 * FAULTS)
 @pytest.mark.parametrize("protocol", ["5", "3.1.1"])
 def test_no_fault_leaves_a_wrong_safe(tmp_path, start_broker, start_daemon, protocol):

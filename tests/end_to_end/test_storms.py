@@ -22,6 +22,7 @@ def write(path, links):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="needs /proc")
 def test_a_hundred_thousand_failures_on_a_million_nodes(tmp_path, broker, start_daemon, connect):
     links = access_rings(1_000_000)

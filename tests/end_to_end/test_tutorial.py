@@ -8,6 +8,8 @@ import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
+import pytest
+
 from tests.support.needs import program
 from tests.support.servers import eventually, free_port, listens
 
@@ -36,6 +38,7 @@ def running(script, **options):
             os.killpg(shell.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_the_tutorial(pytestconfig, tmp_path):
     tools = tmp_path / "bin"
     tools.mkdir()

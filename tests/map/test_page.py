@@ -103,6 +103,7 @@ def test_the_keyboard_does_it_all(page, daemon):
     assert page.view("document.documentElement.dataset.theme") == "dark"
 
 
+@pytest.mark.slow
 def test_safe_never_outlives_what_it_was_true_of(page, daemon, broker):
     page.open(daemon.url + "/#link=c1-d1").sees("#verdict", "Safe")
     # Hold every answer back, as a slow network would.

@@ -51,6 +51,7 @@ def verdict(daemon):
     return daemon.probe(fail={"nodes": ["c"]}).get("verdict")
 
 
+@pytest.mark.slow
 def test_over_a_broker_that_goes_away(start, triangle, broker):
     daemon, poller = start(broker)
     assert '"nodes": 3, "by": "SNMP v2c with a community from a file' in poller.log

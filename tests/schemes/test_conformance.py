@@ -30,6 +30,7 @@ def delete(live, links=(), nodes=()):
         live.delete_node(node)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", range(PARTS))
 def test_all_graphs_of_up_to_6_nodes_with_all_sets_of_up_to_2_failures(part):
     for simple in atlas(6)[part::PARTS]:

@@ -20,6 +20,7 @@ def largest(labels):
     return max(map(len, labels.values()))
 
 
+@pytest.mark.slow
 def test_all_graphs_of_up_to_6_nodes_with_all_sets_of_up_to_2_failed_nodes():
     for simple in atlas(6):
         network = Network.from_networkx(simple)

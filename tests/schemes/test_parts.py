@@ -129,6 +129,7 @@ def checked_degree(graph, forest):
     return max(degree for _, degree in trees.degree)
 
 
+@pytest.mark.slow
 def test_the_tree_is_within_one_of_the_least_degree_that_brute_force_finds():
     graphs = [graph for graph in atlas(6) if len(graph) > 1 and nx.is_connected(graph)]
     for seed in range(300):
@@ -152,6 +153,7 @@ def test_the_tree_is_within_one_of_the_least_degree_that_brute_force_finds():
     assert lowered > 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planted", [2, 3, 4])
 def test_the_tree_is_within_one_of_a_tree_that_was_planted(planted):
     for seed in range(60):

@@ -17,7 +17,7 @@ def cutwatch(*arguments, status=0, **options):
     """Run a command, check its exit status and that it shows no traceback, and return it."""
     command = [*CUTWATCH, *map(str, arguments)]
     if options.keys() <= {"cwd"}:
-        done = _run_forked(command, **options)
+        done = run_forked(command, **options)
     else:
         done = subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
     assert "Traceback" not in done.stderr, done.stderr
@@ -25,7 +25,7 @@ def cutwatch(*arguments, status=0, **options):
     return done
 
 
-def _run_forked(command, cwd=None):
+def run_forked(command, cwd=None):
     with TemporaryDirectory() as folder:
         output, log = Path(folder, "output"), Path(folder, "log")
         process = Forked(command[len(CUTWATCH) :], log, dict(os.environ), output, cwd)

@@ -6,8 +6,12 @@ import shutil
 import pytest
 
 
+def in_ci():
+    return os.environ.get("CI", "").lower() == "true"
+
+
 def missing(what):
-    if os.environ.get("CI", "").lower() == "true":
+    if in_ci():
         pytest.fail(f"CI needs {what}", pytrace=False)
     pytest.skip(f"needs {what}")
 

@@ -90,6 +90,8 @@ class Writes:
             results = live.apply(reading, request.path, now)
             sequence = live.monitor.sequence
         await commit_or_refuse(live)
+        if any(down for _, _, down, _, _ in reading.events):
+            await live.readiness.settle_order()
         errors = [
             {"code": code_of(error), "message": str(error)}
             for error in reading.rejected[:_MOST_ERRORS]

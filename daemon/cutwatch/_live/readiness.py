@@ -6,12 +6,14 @@ transport notes a gap instead, which the monitor keeps.
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Protocol
 
 from .._base.errors import Refusal
 from .._monitor.entries import Entries
 
 _PATIENCE_SECONDS = 30
+_ORDER_SECONDS = 2
 
 
 class Queue(Protocol):
@@ -22,6 +24,9 @@ class Queue(Protocol):
 
     def overtaken(self) -> None:
         """Note that a report is about to come by another way."""
+
+    async def pass_overtaken(self) -> None:
+        """Wait until no message that is still to come can be older than such a report."""
 
     def bookmark(self, entries: Entries) -> Callable[[], object]:
         """Add a bookmark to a commit. Give a function that tells the broker, once it is on disk."""
@@ -65,6 +70,13 @@ class Readiness:
         if not self.reread.is_set():
             warnings.append("retained messages are still being read after a reload")
         return warnings
+
+    async def settle_order(self) -> None:
+        """Wait a moment, so that an `up` sent after this is known to follow a `down` over HTTP."""
+        if self.queue and not self.not_ready:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_ORDER_SECONDS):
+                    await self.queue.pass_overtaken()
 
     async def hear_all(self) -> None:
         """Wait for the events that came over MQTT before now, so that HTTP cannot overtake them."""

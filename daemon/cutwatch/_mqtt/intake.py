@@ -88,6 +88,10 @@ class Intake:
     def overtaken(self) -> None:
         self.markers.overtaken()
 
+    async def pass_overtaken(self) -> None:
+        if self.markers.overtaken_at:
+            await self.markers.drain()
+
     def bookmark(self, entries: Entries) -> Callable[[], object]:
         """It leaves before any acknowledgement or answer, so no backup can lack those unnoticed."""
         if self._bookmarked and entries.keys() == {FACTS}:
