@@ -94,9 +94,12 @@ def swapped_cables(lab):
     lab.network.unplug(UPLINKS[1], "leaf1:eth1--spine1:eth1")
     lab.network.plug("leaf3:eth2--spine1:eth1", "leaf1:eth1--spine2:eth3")
 
-    is_down = within(DETECTION_SECONDS, lambda: UPLINKS[1] in lab.daemon.failures())
-    drift = json.dumps(lab.daemon.get("/api/v1/doubts")["drift"])
-    lab.check(is_down and UPLINKS[1] in drift, "the link is not down with drift")
+    def is_down_with_drift():
+        # The old neighbour may be missed a round before the new one is seen.
+        drift = json.dumps(lab.daemon.get("/api/v1/doubts")["drift"])
+        return UPLINKS[1] in lab.daemon.failures() and UPLINKS[1] in drift
+
+    lab.check(within(DETECTION_SECONDS, is_down_with_drift), "the link is not down with drift")
     lab.expect_refusal("spine1")
 
     print("  Then the topology is discovered again.")
