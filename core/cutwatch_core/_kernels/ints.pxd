@@ -9,6 +9,7 @@ from libc.string cimport memcpy
 
 cdef extern from *:
     int lowest_bit "__builtin_ctzll"(uint64_t word) noexcept nogil
+    bint unlikely(bint condition) noexcept nogil  # Cython's own macro
 
 cdef enum:
     FEW_ITEMS = 160
@@ -45,7 +46,7 @@ cdef inline int reserve(Ints* ints, int capacity) except -1 nogil:
 
 
 cdef inline int push(Ints* ints, int64_t item) except -1 nogil:
-    if ints.size == ints.capacity:
+    if unlikely(ints.size == ints.capacity):  # Without the hint, GCC does not inline this.
         reserve(ints, ints.size + 1)
     ints.items[ints.size] = item
     ints.size += 1

@@ -95,8 +95,22 @@ cdef inline int touch_tree(Forest forest, Work* work, int position) except -1 no
     return 0
 
 
+cdef inline int add_children(Forest forest, Ints* roots, int position, int node) except -1 nogil:
+    """Room is made once, since a hub may have any number of them."""
+    cdef int end = forest.place[position].end
+    cdef int child = position + 1
+    cdef int size = roots.size
+    reserve(roots, size + forest.graph.first[node + 1] - forest.graph.first[node])
+    while child < end:
+        roots.items[size] = 2 * <int64_t>child + 1
+        size += 1
+        child = forest.place[child].end
+    roots.size = size
+    return 0
+
+
 cdef int collect_failures(Forest forest, Changes* changes, Work* work) except -1 nogil:
-    cdef int index, position, child
+    cdef int index, position
     cdef Role role
     sort_unique(&changes.failed_links)
     for index in range(changes.failed_links.size):
@@ -114,10 +128,7 @@ cdef int collect_failures(Forest forest, Changes* changes, Work* work) except -1
             continue
         add_root(forest, work, position, False)
         touch_tree(forest, work, position)
-        child = position + 1
-        while child < forest.place[position].end:
-            add_root(forest, work, child, True)
-            child = forest.place[child].end
+        add_children(forest, &work.roots, position, changes.failed_nodes.items[index])
     return 0
 
 
