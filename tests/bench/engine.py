@@ -1,6 +1,5 @@
 """The default engine, through the public interface. Every timed call gets fresh failures."""
 
-import gc
 import itertools
 import random
 import threading
@@ -12,7 +11,7 @@ import numpy as np
 
 from cutwatch_core import Decremental, Network, Oracle
 from tests.bench import networks
-from tests.bench.peers import fastest, recount, seconds
+from tests.bench.peers import fastest, in_turns, recount, seconds
 from tests.bench.report import Row
 
 CALLS = 4000
@@ -41,13 +40,11 @@ def race(links):
     network = Network.from_links(links)
     oracle = Oracle(network)
     peer, timer = fastest(links)
-    gc.collect()
-    # In turns, since a shared machine's speed drifts.
-    turns = [
-        (split_time(oracle, "links", links), split_time(oracle, "nodes", network.nodes), timer())
-        for _ in range(5)
-    ]
-    by_links, by_nodes, theirs = np.median(turns, axis=0)
+    by_links, by_nodes, theirs = in_turns(
+        lambda: split_time(oracle, "links", links),
+        lambda: split_time(oracle, "nodes", network.nodes),
+        timer,
+    )
     return {"links": by_links, "nodes": by_nodes}, peer, theirs
 
 
@@ -141,8 +138,10 @@ def bad_cases():
         )
     star = [("hub", f"n{leaf}") for leaf in range(100_000)]
     oracle = Oracle(Network.from_links(star))
-    ours = np.median([seconds(oracle.split, nodes=["hub", rng.choice(star)[1]]) for _ in range(15)])
-    peer, theirs = recount(star)
+    peer, timer = fastest(star)
+    ours, theirs = in_turns(
+        lambda: seconds(oracle.split, nodes=["hub", rng.choice(star)[1]]), timer, turns=15
+    )
     yield Row(
         "bad case: the centre of a star of 100,000", ours, f"{peer} recount", theirs, at_most=2
     )

@@ -1,5 +1,6 @@
 """The recount: the component pass alone, in the fastest of three libraries."""
 
+import gc
 import random
 import time
 
@@ -29,6 +30,12 @@ def fastest(links):
 def recount(links):
     name, timer = fastest(links)
     return name, timer()
+
+
+def in_turns(*timers, turns=5):
+    """A shared machine's speed drifts, so each is timed several times, between the others."""
+    gc.collect()
+    return np.median([[timer() for timer in timers] for _ in range(turns)], axis=0)
 
 
 def seconds(call, *arguments, **keywords):

@@ -1,6 +1,5 @@
 """A whole probe in the monitor, from parsed JSON to the reply. Each has fresh failures."""
 
-import gc
 import json
 import random
 import time
@@ -18,7 +17,7 @@ from cutwatch_core._internal import Snapshot
 from cutwatch_core._network import inventory_of
 from tests.bench import networks
 from tests.bench.engine import split_time
-from tests.bench.peers import fastest
+from tests.bench.peers import fastest, in_turns
 from tests.bench.report import Row
 
 NOW = 1_800_000_000
@@ -78,12 +77,6 @@ class Subject:
             self.monitor.settle(NOW)
             times.append(clock() - began)
         return np.mean(times)
-
-
-def in_turns(*timers):
-    """A shared machine's speed drifts, so each is timed five times, between the others."""
-    gc.collect()
-    return np.median([[timer() for timer in timers] for _ in range(5)], axis=0)
 
 
 def run():

@@ -16,7 +16,8 @@ import numpy as np
 from cutwatch._live.journal import Journal
 from tests.bench import networks
 from tests.bench.daemon import churn, write
-from tests.bench.probes import NOW, Subject, in_turns
+from tests.bench.peers import in_turns
+from tests.bench.probes import NOW, Subject
 from tests.bench.report import Row
 from tests.support.command import CUTWATCH
 from tests.support.servers import TOKEN, Daemon
@@ -67,11 +68,12 @@ def storm(links, folder, history):
 
 
 def history(links, folder):
-    ours, theirs = in_turns(*(partial(storm, links, folder / "storm", it) for it in (True, False)))
+    storms = [partial(storm, links, folder / "storm", kept) for kept in (True, False)]
+    ours, theirs = in_turns(*storms, turns=9)
     yield Row("intake with history, a storm", ours, "without", theirs, at_most=1.1)
     both = [Intake(links, folder / str(kept), kept) for kept in (True, False)]
-    for work, shape in (("single events", (1, 20, 100)), ("lists of 1,000", (1000, 1, 40))):
-        ours, theirs = in_turns(*(lambda it=it, shape=shape: it.time(*shape) for it in both))
+    for work, shape in (("single events", (1, 20, 20)), ("lists of 1,000", (1000, 1, 10))):
+        ours, theirs = in_turns(*(partial(it.time, *shape) for it in both), turns=100)
         yield Row(f"intake with history, {work}", ours, "without", theirs, at_most=1.1)
     for intake in both:
         intake.journal.close()
