@@ -81,8 +81,11 @@ def pairs_option(flag: str, metavar: str, text: str, panel: str | None = None) -
     """Declare a flag that takes two names and may repeat. Annotate it `list[str] | None`.
 
     Its value is really a list of pairs, which typer cannot express: read it with `pairs`.
+    Typer hands the parser each name or the whole pair, by its version, so that changes nothing.
     """
-    return typer.Option(flag, metavar=metavar, help=text, parser=tuple, rich_help_panel=panel)
+    return typer.Option(
+        flag, metavar=metavar, help=text, parser=lambda value: value, rich_help_panel=panel
+    )
 
 
 def pairs(values: list[str] | None) -> list[tuple[str, str]]:
