@@ -1,6 +1,5 @@
 """A run of deletions on the default `Decremental`, by name, with a query after each."""
 
-import gc
 import itertools
 import random
 import time
@@ -10,7 +9,7 @@ import numpy as np
 from cutwatch_core import Decremental, Network, Oracle
 from tests.bench import networks
 from tests.bench.engine import split_time
-from tests.bench.peers import fastest
+from tests.bench.peers import fastest, in_turns
 from tests.bench.report import Row
 
 SIZE = 100_000
@@ -47,14 +46,11 @@ def race(links, order, work=delete_all):
     network = Network.from_links(links)
     oracle = Oracle(network)
     peer, timer = fastest(links)
-    gc.collect()
-    # In turns, since a shared machine's speed drifts.
-    turns = [
-        (work(network, order), split_time(oracle, "links", links), timer()) for _ in range(RUNS)
-    ]
-    steps, splits, recounts = zip(*turns, strict=True)
     # A step does the same work in each run, so its median leaves out only the machine's stalls.
-    return np.median(steps, axis=0), np.median(splits), f"{peer} recount", np.median(recounts)
+    steps, split, recount = in_turns(
+        lambda: work(network, order), lambda: split_time(oracle, "links", links), timer, turns=RUNS
+    )
+    return steps, split, f"{peer} recount", recount
 
 
 def shuffled(links):

@@ -35,7 +35,8 @@ def recount(links):
 def in_turns(*timers, turns=5):
     """A shared machine's speed drifts, so each is timed several times, between the others."""
     gc.collect()
-    return np.median([[timer() for timer in timers] for _ in range(turns)], axis=0)
+    rounds = [[timer() for timer in timers] for _ in range(turns)]
+    return [np.median(times, axis=0) for times in zip(*rounds, strict=True)]
 
 
 def seconds(call, *arguments, **keywords):
