@@ -16,7 +16,7 @@ from ._kernels.regions import Regions
 from ._link_ids import Ports
 from ._matching import fold
 from ._reach import Reach
-from ._risk.effort import Effort
+from ._risk.base.effort import Effort
 from ._snapshot import Snapshot
 from .labels._format import LabelError
 

@@ -13,10 +13,10 @@ from cutwatch._analysis.risks import Risks
 from cutwatch_core import Network
 from cutwatch_core._network import inventory_of
 from cutwatch_core._risk.availability import Defaults, Model
-from cutwatch_core._risk.baseline import Baseline
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.link_pairs import find_rings
-from cutwatch_core._risk.single import single_risks
+from cutwatch_core._risk.base.baseline import Baseline
+from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.failures.link_pairs import find_rings
+from cutwatch_core._risk.failures.single import single_risks
 from cutwatch_core._snapshot import Snapshot
 from tests.bench.networks import access_rings, backbone
 from tests.bench.report import Row

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from cutwatch._base.errors import InputError
-from cutwatch._cli.notices import read_notices
+from cutwatch._cli.claiming.notices import read_notices
 
 START = int(time.time()) + 5 * 86_400
 

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from cutwatch._mqtt.memory import digest
+from cutwatch._mqtt.recovery.memory import digest
 from tests.support.command import cutwatch
 from tests.support.relay import Relay
 from tests.support.servers import TOKEN, eventually

@@ -6,8 +6,8 @@ import zlib
 from contextlib import closing
 
 from cutwatch._live.journal import Journal
-from cutwatch._monitor import views
-from cutwatch._mqtt.memory import BrokerMemory
+from cutwatch._monitor.views import network as views
+from cutwatch._mqtt.recovery.memory import BrokerMemory
 from cutwatch.topology import load
 from tests.support.memory import NOW, Watch
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cutwatch._map.layout import lay_out
-from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.base.effort import Effort
 from tests.map.networks import fat_tree, leaf_spine
 
 

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from cutwatch._base.errors import Refusal
-from cutwatch._monitor.granting import mirror
+from cutwatch._monitor.granting.decision import mirror
 from tests.support.memory import NOW, Watch
 
 FABRIC = [("noc", "s1"), ("noc", "s2"), ("s1", "leaf"), ("s2", "leaf"), ("leaf", "till")]
@@ -199,7 +199,7 @@ def test_a_bad_request_is_granted_nothing(watch, fields, words):
 
 
 def test_there_is_a_limit(watch, monkeypatch):
-    monkeypatch.setattr("cutwatch._monitor.granting.MOST_CLAIMS", 2)
+    monkeypatch.setattr("cutwatch._monitor.granting.decision.MOST_CLAIMS", 2)
     for day in (1, 2):
         watch.claim("s1", id=str(day), start=NOW + day * 86_400)
     assert granted(watch.claim("s1", id="2", start=NOW + 2 * 86_400))

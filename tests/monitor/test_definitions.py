@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cutwatch._monitor import views
+from cutwatch._monitor.views import network as views
 from tests.support.graphs import link_ids, multigraphs, random_multigraph, with_endpoints
 from tests.support.memory import Watch
 from tests.support.reference import Reference

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cutwatch._monitor import doubt_views
+from cutwatch._monitor.views import doubts as doubt_views
 from tests.support.memory import NOW, Watch
 
 # Two spines between the noc and a leaf, and a ring of its own behind the noc.

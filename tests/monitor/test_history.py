@@ -6,7 +6,7 @@ from math import inf
 import networkx as nx
 import pytest
 
-from cutwatch._monitor import history
+from cutwatch._monitor.views import history
 from cutwatch_core import UnknownNameError
 from tests.support.memory import NOW, Watch
 

@@ -5,7 +5,7 @@ import random
 import networkx as nx
 import pytest
 
-from cutwatch._monitor import views
+from cutwatch._monitor.views import network as views
 from tests.support.memory import Watch
 
 CHAIN = ["ab", "bc", "cd", "de", "ef"]

@@ -1,4 +1,4 @@
-from cutwatch._mqtt.memory import BrokerMemory, Redeliveries
+from cutwatch._mqtt.recovery.memory import BrokerMemory, Redeliveries
 
 DOWN, UP = 0xD0, 0x0B
 

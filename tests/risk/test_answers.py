@@ -14,9 +14,9 @@ from cutwatch._base.errors import Refusal
 from cutwatch._cli.commands import risks as view
 from cutwatch_core._assessor import Assessor
 from cutwatch_core._inventory import Doubts, Group
-from cutwatch_core._risk import mixed_pairs as sweep
-from cutwatch_core._risk.effort import Effort, StoppedError
-from cutwatch_core._risk.mixed_pairs import mixed_pairs
+from cutwatch_core._risk.base.effort import Effort, StoppedError
+from cutwatch_core._risk.failures import mixed_pairs as sweep
+from cutwatch_core._risk.failures.mixed_pairs import mixed_pairs
 from tests.risk.brute import random_snapshot, snapshot_of
 from tests.risk.truth import DOUBT, endpoint_snapshot, with_inventory
 

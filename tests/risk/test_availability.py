@@ -9,7 +9,7 @@ import pytest
 from cutwatch_core._inventory import Group, Selection
 from cutwatch_core._risk import availability
 from cutwatch_core._risk.availability import Defaults, Model
-from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.base.effort import Effort
 from cutwatch_core._risk.interval import clopper_pearson
 from tests.risk.brute import Recount, random_snapshot, real_snapshot, snapshot_of
 from tests.risk.truth import recount_of, with_inventory

@@ -3,12 +3,12 @@ from itertools import combinations
 
 import pytest
 
-from cutwatch_core._risk import link_pairs
-from cutwatch_core._risk.baseline import Baseline
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.link_pairs import find_rings
-from cutwatch_core._risk.mixed_pairs import mixed_pairs
-from cutwatch_core._risk.single import single_risks
+from cutwatch_core._risk.base.baseline import Baseline
+from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.failures import link_pairs
+from cutwatch_core._risk.failures.link_pairs import find_rings
+from cutwatch_core._risk.failures.mixed_pairs import mixed_pairs
+from cutwatch_core._risk.failures.single import single_risks
 from tests.risk.brute import (
     Recount,
     halved_snapshot,

@@ -6,7 +6,7 @@ import pytest
 
 from cutwatch_core._inventory import Group
 from cutwatch_core._risk import paths
-from cutwatch_core._risk.effort import Effort
+from cutwatch_core._risk.base.effort import Effort
 from cutwatch_core._risk.paths import redundancies
 from tests.risk.brute import random_snapshot, real_snapshot, snapshot_of
 from tests.risk.truth import endpoint_snapshot, recount_of

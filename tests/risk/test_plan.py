@@ -4,9 +4,9 @@ from functools import cache
 from itertools import combinations, islice
 
 from cutwatch_core._inventory import Doubts, Selection
-from cutwatch_core._risk import plan as planning
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.plan import plan
+from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.plan import waves as planning
+from cutwatch_core._risk.plan.waves import plan
 from tests.risk.brute import random_snapshot, real_snapshot, snapshot_of
 from tests.risk.truth import DOUBT, Truth, endpoint_snapshot, with_doubts
 

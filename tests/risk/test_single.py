@@ -6,11 +6,11 @@ import pytest
 
 from cutwatch_core._assessor import Assessor
 from cutwatch_core._kernels.graph import Graph
-from cutwatch_core._risk.baseline import Baseline
-from cutwatch_core._risk.counts import weak_points
-from cutwatch_core._risk.effort import Effort
-from cutwatch_core._risk.folding import folded
-from cutwatch_core._risk.single import single_risks
+from cutwatch_core._risk.base.baseline import Baseline
+from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.failures.counts import weak_points
+from cutwatch_core._risk.failures.folding import folded
+from cutwatch_core._risk.failures.single import single_risks
 from tests.risk.brute import (
     Recount,
     halved_snapshot,

@@ -1,7 +1,7 @@
 import pytest
 from netutils.constants import BASE_INTERFACES
 
-from cutwatch._base.ports import other_port_key, port_key
+from cutwatch._names.ports import other_port_key, port_key
 
 # The names in a row are one port. No two rows are the same port.
 PORTS = [

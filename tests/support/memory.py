@@ -5,10 +5,11 @@ import json
 import networkx as nx
 
 from cutwatch._config.settings import Config
-from cutwatch._monitor import doubt_views, views
-from cutwatch._monitor.granting import decide, read_claim
+from cutwatch._monitor.granting.decision import decide, read_claim
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
+from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._monitor.views import network as views
 from cutwatch._sources import Sources
 from cutwatch_core import Network
 from cutwatch_core._network import inventory_of

@@ -7,7 +7,7 @@ import pytest
 
 from cutwatch._cli.commands.check import _source_warnings
 from cutwatch._config.loading import NO_VANTAGE, Arguments
-from cutwatch.topology._lints import lint
+from cutwatch.topology._check.lints import lint
 from tests.support.command import cutwatch, cutwatch_json
 from tests.topology import writers
 

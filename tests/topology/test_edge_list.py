@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cutwatch.topology import InputError
-from cutwatch.topology._readers import edge_list
+from cutwatch.topology._readers.table import reader as edge_list
 from cutwatch.topology._syntax import table
 
 

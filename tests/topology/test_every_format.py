@@ -11,8 +11,9 @@ import unicodedata
 import networkx as nx
 import pytest
 
-from cutwatch.topology import InputError, _draft
-from cutwatch.topology._formats import FORMATS
+from cutwatch.topology import InputError
+from cutwatch.topology._detect.formats import FORMATS
+from cutwatch.topology._draft import draft as _draft
 from cutwatch.topology._load import read
 from tests.topology import writers
 

@@ -7,7 +7,8 @@ import pytest
 
 from cutwatch.topology import InputError
 from cutwatch.topology._load import read
-from cutwatch.topology._readers import native, native_shapes
+from cutwatch.topology._readers.native import reader as native
+from cutwatch.topology._readers.native import shapes as native_shapes
 from cutwatch.topology._syntax.toml_shapes import Irregular
 from tests.topology import writers
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from cutwatch._base.ports import port_key
+from cutwatch._names.ports import port_key
 from cutwatch.topology import InputError
 from cutwatch.topology._load import read
 

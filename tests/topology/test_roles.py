@@ -9,11 +9,11 @@ from collections import Counter
 
 import pytest
 
-from cutwatch._base.ports import port_key
 from cutwatch._config.loading import Arguments
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
-from cutwatch.topology._advice import advise
+from cutwatch._names.ports import port_key
+from cutwatch.topology._check.advice import advise
 from tests.support.command import cutwatch, cutwatch_json
 
 FABRIC = "a,a_port,b,b_port\n" + "".join(

@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inventory import Doubts, Selection
-from .._kernels.forest import Forest
-from .._kernels.pieces import split
-from .._reach import EpochReach, Reach
+from cutwatch_core._inventory import Doubts, Selection
+from cutwatch_core._kernels.forest import Forest
+from cutwatch_core._kernels.pieces import split
+from cutwatch_core._reach import EpochReach, Reach
+
 from .search import DoubtSearch
 from .world import World
 

@@ -14,8 +14,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._inventory import Selection
-from .._kernels.forest import Forest
+from cutwatch_core._inventory import Selection
+from cutwatch_core._kernels.forest import Forest
+
 from .world import World
 
 # With more doubts than this, only the nearest are followed: they may span the whole network.

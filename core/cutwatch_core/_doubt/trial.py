@@ -15,9 +15,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 
-from .._inventory import Doubts, Selection
-from .._kernels.hanging import footing, unlike_arcs
-from .._reach import Reach
+from cutwatch_core._inventory import Doubts, Selection
+from cutwatch_core._kernels.hanging import footing, unlike_arcs
+from cutwatch_core._reach import Reach
+
 from .certainty import Certainty
 from .search import Found
 from .world import World

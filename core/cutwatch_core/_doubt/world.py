@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._inventory import Doubts, Selection
-from .._kernels.forest import Forest
-from .._kernels.hanging import footing
-from .._reach import Reach
+from cutwatch_core._inventory import Doubts, Selection
+from cutwatch_core._kernels.forest import Forest
+from cutwatch_core._kernels.hanging import footing
+from cutwatch_core._reach import Reach
 
 
 class World:

@@ -4,19 +4,10 @@ Each starts from a `Snapshot`, and answers in numbers, not names. Whatever grows
 network runs in a kernel or in numpy, without the GIL, so a daemon can ask while it serves.
 """
 
-from . import (
-    availability,
-    baseline,
-    counts,
-    doubting,
-    folding,
-    link_pairs,
-    mixed_pairs,
-    numbering,
-    paths,
-    plan,
-    single,
-)
+from . import availability, doubting, paths
+from .base import baseline, numbering
+from .failures import counts, folding, link_pairs, mixed_pairs, single
+from .plan import waves as plan
 
 __all__ = [
     "availability",

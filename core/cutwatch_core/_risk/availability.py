@@ -20,16 +20,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inventory import Selection
-from .._kernels.forest import Forest
-from .._snapshot import Snapshot
-from .effort import Effort
+from cutwatch_core._inventory import Selection
+from cutwatch_core._kernels.forest import Forest
+from cutwatch_core._snapshot import Snapshot
+
+from .base.effort import Effort
+from .base.numbering import (
+    Numbers,
+    as_array,
+    as_mask,
+    batches,
+    elements_of,
+    failed_elements,
+    members,
+)
 from .interval import clopper_pearson
 from .kernels.flow import Flow
 from .kernels.impact import Impact
 from .kernels.reach import Reach
 from .kernels.trials import Trials
-from .numbering import Numbers, as_array, as_mask, batches, elements_of, failed_elements, members
 from .paths import ANY_PATHS, NO_PATH, ONE_PATH, fill
 
 MOST_FAILURES = 100_000_000

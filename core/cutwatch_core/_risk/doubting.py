@@ -3,9 +3,10 @@
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from .._inventory import Doubts, Selection
-from .._snapshot import Snapshot
-from .effort import Effort
+from cutwatch_core._inventory import Doubts, Selection
+from cutwatch_core._snapshot import Snapshot
+
+from .base.effort import Effort
 from .paths import Redundancy, redundancies
 
 

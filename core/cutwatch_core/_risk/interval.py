@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .effort import Effort
+from .base.effort import Effort
 
 _TAIL = 0.025
 _HALVINGS = 50

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._snapshot import Snapshot
-from .effort import Effort
+from cutwatch_core._snapshot import Snapshot
+
+from .base.effort import Effort
+from .base.numbering import Numbers, as_array, elements_of, failed_elements
 from .kernels.flow import Flow
-from .numbering import Numbers, as_array, elements_of, failed_elements
 
 MOST_PATHS = 10_000
 MOST_GROUPS = 1_000

@@ -6,10 +6,11 @@ import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .._errors import quote
+from cutwatch_core._errors import quote
 
 if TYPE_CHECKING:
-    from .._inventory import Inventory
+    from cutwatch_core._inventory import Inventory
+
     from .scheme import Scheme
 
 # By engine: its module, its class, and the options it takes. It is imported when it is used.

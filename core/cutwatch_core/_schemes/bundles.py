@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.graph import Graph
+from cutwatch_core._kernels.graph import Graph
 
 Mask = NDArray[np.bool_]
 """A choice of bundles."""

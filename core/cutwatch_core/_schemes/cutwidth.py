@@ -10,7 +10,8 @@ in O((k + j) min(k + j, w)), and a query takes O(log(k + j)). If not, a query se
 
 import numpy as np
 
-from .._inventory import Inventory
+from cutwatch_core._inventory import Inventory
+
 from .boxes import Boxes
 from .layout import lay_out
 from .line import Line

@@ -7,7 +7,8 @@ The k-th deletion asks O(k) boxes, in O(k log n) time. If H's components are kep
 search H, in O(k²), and a query takes O(log k). If not, a query searches H. The space is O(Σ d²).
 """
 
-from .._inventory import Inventory
+from cutwatch_core._inventory import Inventory
+
 from .certificate import forests
 from .line import Line
 from .scheme import LineScheme

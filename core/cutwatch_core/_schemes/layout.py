@@ -12,7 +12,8 @@ from itertools import chain
 
 import numpy as np
 
-from .._kernels.graph import Graph
+from cutwatch_core._kernels.graph import Graph
+
 from .path_cover import Neighbours, Path, covers
 
 

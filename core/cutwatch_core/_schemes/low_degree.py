@@ -8,7 +8,8 @@ If H's components are kept, each edge that H loses may cost a search of H, in O(
 takes O(log k). If not, a query searches H.
 """
 
-from .._inventory import Inventory
+from cutwatch_core._inventory import Inventory
+
 from .line import Line
 from .scheme import LineScheme
 from .space import MAX_BYTES

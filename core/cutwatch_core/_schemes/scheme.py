@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from copy import copy
 from typing import Self
 
-from .._inventory import Inventory, Selection
+from cutwatch_core._inventory import Inventory, Selection
+
 from .bundles import NO_BUNDLE, Bundles
 from .line import Line
 

@@ -16,7 +16,8 @@ from heapq import heappop, heappush
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.graph import Graph
+from cutwatch_core._kernels.graph import Graph
+
 from .bundles import Mask
 
 Exchange = tuple[int, int]

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import quote
-from .._inventory import Inventory
-from .._kernels.graph import Graph
+from cutwatch_core._errors import quote
+from cutwatch_core._inventory import Inventory
+from cutwatch_core._kernels.graph import Graph
+
 from .boxes import Boxes, pair_up
 from .bundles import Mask
 from .space import require_space

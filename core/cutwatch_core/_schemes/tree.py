@@ -8,8 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from .._errors import quote
-from .._inventory import Inventory
+from cutwatch_core._errors import quote
+from cutwatch_core._inventory import Inventory
+
 from .scheme import Scheme
 from .tour import Tour
 

@@ -17,12 +17,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._inventory import Node
-from .._network import Network, inventory_of
-from .._schemes import warn_of_endpoints
-from .._schemes.bundles import Bundles
-from .._schemes.layout import Layout, lay_out
-from .._schemes.space import MAX_BYTES, require_space
+from cutwatch_core._inventory import Node
+from cutwatch_core._network import Network, inventory_of
+from cutwatch_core._schemes import warn_of_endpoints
+from cutwatch_core._schemes.bundles import Bundles
+from cutwatch_core._schemes.layout import Layout, lay_out
+from cutwatch_core._schemes.space import MAX_BYTES, require_space
+
 from ._format import OVERHEAD, Kind, Reader, header, pack, pack_rising, sealed
 
 Span = tuple[int, int]

@@ -23,7 +23,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inventory import Inventory
+from cutwatch_core._inventory import Inventory
 
 _MAGIC = b"CW"
 _VERSION = 1

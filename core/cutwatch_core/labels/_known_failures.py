@@ -12,11 +12,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from .._inventory import LinkRef, Node, Selection
-from .._network import Network, inventory_of
-from .._schemes import warn_of_endpoints
-from .._schemes.low_degree import LowDegree
-from .._schemes.space import MAX_BYTES
+from cutwatch_core._inventory import LinkRef, Node, Selection
+from cutwatch_core._network import Network, inventory_of
+from cutwatch_core._schemes import warn_of_endpoints
+from cutwatch_core._schemes.low_degree import LowDegree
+from cutwatch_core._schemes.space import MAX_BYTES
+
 from ._format import Kind, Reader, header, pack, pack_rising, sealed
 
 

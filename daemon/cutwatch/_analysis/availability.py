@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import check_count
 from cutwatch_core._internal import Effort, Snapshot, risk
 
-from .._base.errors import Refusal
-from .._base.messages import check_count
 from . import doubts
 from .question import Count, Json, Pair, Question, two_nodes
 

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import Field, StrictBool
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import check_count
+from cutwatch._monitor.probes import Probe, Things, reply
 from cutwatch_core._internal import Effort, Snapshot, risk
 
-from .._base.errors import Refusal
-from .._base.messages import check_count
-from .._monitor.probes import Probe, Things, reply
 from .naming import Namer
 from .question import Count, Json, Pair, Question, two_nodes
 

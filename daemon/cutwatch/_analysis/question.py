@@ -4,11 +4,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, ValidationError
 
+from cutwatch._base.errors import Refusal, code_of
+from cutwatch._base.validation import Strict, explain
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Effort, Snapshot, quote
-
-from .._base.errors import Refusal, code_of
-from .._base.validation import Strict, explain
 
 Json = dict[str, Any]
 Pair = tuple[str, str]

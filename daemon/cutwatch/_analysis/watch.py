@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.log import log
+from cutwatch._live.live import Live
 from cutwatch_core._internal import Effort, Snapshot
 
-from .._base.errors import Refusal
-from .._base.log import log
-from .._live.live import Live
 from .background import Background
 from .paths import Services
 from .question import Json

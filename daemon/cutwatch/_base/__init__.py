@@ -1,1 +1,1 @@
-"""What every part uses: errors, logs, text, validation and port names."""
+"""What every part uses: errors, logs, text, times and validation."""

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from .._base.errors import InputError
+from cutwatch._base.errors import InputError
+
 from .commands import labels
 from .encoding import allow_any_name
 from .help import Command, Group

@@ -12,14 +12,14 @@ from urllib.parse import urlencode
 
 from rich import progress
 
+from cutwatch._analysis.question import Json, Question
+from cutwatch._config.loading import Arguments
+from cutwatch._monitor.naming import plain_names
 from cutwatch_core._internal import Doubts, Effort
 
-from .._analysis.question import Json, Question
-from .._config.loading import Arguments
-from .._monitor.naming import plain_names
 from . import remote
 from .options import AnswerFlags, TopologyFlags
-from .output import console, print_warnings
+from .text.output import console, print_warnings
 
 _QUIET_SECONDS = 0.5
 

@@ -2,7 +2,7 @@
 
 import re
 
-from .._base.errors import InputError
+from cutwatch._base.errors import InputError
 
 _UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86_400}
 _NUMBER = r"\d{1,9}(?:\.\d{1,9})?"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from .._base.errors import InputError
-from .._base.text import read_text
+from cutwatch._base.errors import InputError
+from cutwatch._base.text import read_text
 
 
 def read_lists(names: Iterable[str]) -> dict[str, list[str]]:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._base.errors import InputError
+from cutwatch._base.errors import InputError
 
 if TYPE_CHECKING:
-    from .._config.loading import Arguments
+    from cutwatch._config.loading import Arguments
 
 TopologyPath = Annotated[
     Path | None,
@@ -66,7 +66,7 @@ def listen_option(usual_port: int) -> Any:
     def check(address: str | None) -> str | None:
         if address is None:
             return None
-        from .._config.settings import HttpConfig
+        from cutwatch._config.settings import HttpConfig
 
         try:
             return HttpConfig(listen="127.0.0.1:" * address.isdecimal() + address).listen
@@ -128,7 +128,7 @@ class TopologyFlags:
     ] = None
 
     def arguments(self, topology: Path | None) -> "Arguments":
-        from .._config.loading import Arguments
+        from cutwatch._config.loading import Arguments
 
         return Arguments(topology, **vars(self))
 
@@ -168,7 +168,7 @@ class AnswerFlags:
             raise InputError("choose one of --json and --csv.")
 
     def show(self, answer: Any, text: Callable[[Any], None], csv: Callable[[Any], None]) -> None:
-        from .output import print_json
+        from .text.output import print_json
 
         (print_json if self.as_json else csv if self.as_csv else text)(answer)
 

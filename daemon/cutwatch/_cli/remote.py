@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlsplit
 
-from .._base.errors import InputError, Refusal
+from cutwatch._base.errors import InputError, Refusal
 
 
 def ask(
@@ -87,11 +87,11 @@ def release(url: str, claim_id: str, token: str) -> Any:
 
 def write_token(token_file: Path | None, config: Path | None) -> str:
     """Give the token that changes need."""
-    from .._base.secrets import read_secret
+    from cutwatch._base.secrets import read_secret
 
     setting = "--token-file"
     if token_file is None:
-        from .._config.settings import load_config
+        from cutwatch._config.settings import load_config
 
         token_file, setting = load_config(config).http.token_file, "http.token_file"
     token = (read_secret(token_file, setting) or "").strip()
@@ -104,7 +104,7 @@ def write_token(token_file: Path | None, config: Path | None) -> str:
 
 def local_url(config: Path | None) -> str:
     """Give the address of the daemon that runs on this host with this configuration."""
-    from .._config.settings import http_url, load_config
+    from cutwatch._config.settings import http_url, load_config
 
     listen = load_config(config).http
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listen.host, listen.host)

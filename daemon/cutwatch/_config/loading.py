@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from cutwatch._base.errors import InputError
+from cutwatch.topology._load import Topology, read
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Snapshot, quote
 
-from .._base.errors import InputError
-from ..topology._load import Topology, read
 from .settings import Config, load_config
 
 NO_VANTAGE = (

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from .._base.validation import Strict
+from cutwatch._base.validation import Strict
+
 from .values import Seconds, SecretFile, Text, Texts
 
 AuthProtocol = Literal["md5", "sha", "sha224", "sha256", "sha384", "sha512"]

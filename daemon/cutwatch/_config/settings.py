@@ -15,12 +15,12 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
+from cutwatch._base.errors import InputError
+from cutwatch._base.text import read_text
+from cutwatch._base.validation import Strict, explain
+from cutwatch._sources.config import SourceConfig
 from cutwatch_core._internal import quote
 
-from .._base.errors import InputError
-from .._base.text import read_text
-from .._base.validation import Strict, explain
-from .._sources.config import SourceConfig
 from .poll import PollConfig
 from .values import (
     File,

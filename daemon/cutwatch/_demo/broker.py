@@ -11,7 +11,7 @@ from typing import Any
 
 from amqtt.broker import Broker
 
-from .._base.errors import InputError
+from cutwatch._base.errors import InputError
 
 HOST = "127.0.0.1"
 

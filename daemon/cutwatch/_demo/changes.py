@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._live.live import Live
-from .._monitor.monitor import Monitor
-from .._monitor.reports import Thing, name_of
+from cutwatch._live.live import Live
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.reports.state import Thing, name_of
 
 NONE: dict[str, Any] = {"cut_off_count": 0, "back_count": 0} | {
     key: [] for key in ("events", "cut_off", "back", "services_lost", "services_back")

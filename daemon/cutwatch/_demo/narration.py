@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from .._base.wording import counted, listing, printable
+from cutwatch._base.wording import counted, listing, printable
 
 _MOST_NAMED = 6
 _SUBJECT_WIDTH = 30

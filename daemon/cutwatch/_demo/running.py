@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 from aiohttp import ClientSession
 from rich.console import Console
 
-from .._config.loading import Arguments
-from .._live.live import Live
-from .._mqtt.dialer import Dialer
+from cutwatch._config.loading import Arguments
+from cutwatch._live.live import Live
+from cutwatch._mqtt.client.dialer import Dialer
+
 from . import broker, changes, narration, outages
 from .setup import DemoSetup, Ports, busiest_nodes, leave_environment
 from .tour import Tour

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutwatch._base.errors import InputError
+from cutwatch._config.loading import Arguments
+from cutwatch._config.settings import Config, load_config
+from cutwatch._service.service import Service
 from cutwatch_core._internal import Snapshot
 
-from .._base.errors import InputError
-from .._config.loading import Arguments
-from .._config.settings import Config, load_config
-from .._service.service import Service
 from . import backbone
 from .broker import HOST
 

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 from aiohttp import web
 from pydantic_core import to_json
 
+from cutwatch._analysis import POSTED
+from cutwatch._analysis.paths import Services
+from cutwatch._analysis.question import Json, Question
+from cutwatch._analysis.risks import DEFAULT_LIMIT, Risks, shortened
+from cutwatch._analysis.watch import MOST_RUNNING, Kept, KeptAnswer, RiskWatch
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import parse_question
+from cutwatch._live.live import Live
 from cutwatch_core._internal import Effort
 
-from .._analysis import POSTED
-from .._analysis.paths import Services
-from .._analysis.question import Json, Question
-from .._analysis.risks import DEFAULT_LIMIT, Risks, shortened
-from .._analysis.watch import MOST_RUNNING, Kept, KeptAnswer, RiskWatch
-from .._base.errors import Refusal
-from .._base.messages import parse_question
-from .._live.live import Live
 from .json_io import json_response, read_body
 
 T = TypeVar("T")

@@ -5,16 +5,16 @@ from collections.abc import Callable
 
 from aiohttp import web
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.log import log
+from cutwatch._base.messages import parse_question
+from cutwatch._live.live import Live
+from cutwatch._monitor.doubt.claims import Claim
+from cutwatch._monitor.granting.decision import ClaimRequest, Decision, decide, read_claim
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch_core._internal import quote, suggest
 
-from .._base.errors import Refusal
-from .._base.log import log
-from .._base.messages import parse_question
-from .._live.live import Live
-from .._monitor import doubt_views
-from .._monitor.claims import Claim
-from .._monitor.granting import ClaimRequest, Decision, decide, read_claim
-from .._monitor.monitor import Monitor
 from .json_io import error_response, json_response, read_body
 from .writes import commit_or_refuse
 

@@ -13,10 +13,9 @@ from ipaddress import ip_address
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from cutwatch._base.errors import Refusal
+from cutwatch._config.settings import HttpConfig
 from cutwatch_core._internal import quote
-
-from .._base.errors import Refusal
-from .._config.settings import HttpConfig
 
 
 def check_hosts(listener: socket.socket, settings: Callable[[], HttpConfig]) -> Middleware:

@@ -6,11 +6,10 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from pydantic_core import to_json
 
+from cutwatch._base.errors import InputError, Refusal, code_of
+from cutwatch._base.messages import check_size
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import suggest
-
-from .._base.errors import InputError, Refusal, code_of
-from .._base.messages import check_size
 
 _STATUS = {
     "unauthorized": 401,

@@ -7,13 +7,16 @@ from typing import Any
 
 from aiohttp import web
 
-from .._base.errors import Refusal
-from .._base.messages import parse_question
-from .._base.times import read_time
-from .._live.live import Live
-from .._metrics.scrape import Scraper
-from .._monitor import doubt_views, history, views
-from .._monitor.naming import plain_names
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import parse_question
+from cutwatch._base.times import read_time
+from cutwatch._live.live import Live
+from cutwatch._metrics.scrape import Scraper
+from cutwatch._monitor.naming import plain_names
+from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._monitor.views import history
+from cutwatch._monitor.views import network as views
+
 from .json_io import json_response, number, read_body, status_of
 
 _MOST_ON_A_PAGE = 10_000

@@ -11,9 +11,10 @@ from contextlib import asynccontextmanager
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from .._base.errors import InputError
-from .._base.messages import MOST_BYTES
-from .._config.settings import HttpConfig
+from cutwatch._base.errors import InputError
+from cutwatch._base.messages import MOST_BYTES
+from cutwatch._config.settings import HttpConfig
+
 from .connections import Connections, note_requests
 from .hosts import check_hosts
 from .json_io import errors_as_json

@@ -7,14 +7,14 @@ from typing import Any
 
 from aiohttp import web
 
+from cutwatch._base.errors import Refusal, code_of
+from cutwatch._base.messages import MOST_BYTES
+from cutwatch._live.journal import JournalError
+from cutwatch._live.live import Live
+from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._sources.events import Reading
 from cutwatch_core._internal import quote, suggest
 
-from .._base.errors import Refusal, code_of
-from .._base.messages import MOST_BYTES
-from .._live.journal import JournalError
-from .._live.live import Live
-from .._monitor import doubt_views
-from .._sources.events import Reading
 from .json_io import json_response, read_body, status_of
 
 _MOST_ERRORS = 10

@@ -4,7 +4,7 @@ from collections import Counter
 
 from prometheus_client import Histogram
 
-from .._sources.events import Reading
+from cutwatch._sources.events import Reading
 
 _MOST_UNKNOWN_NAMES = 2000
 _LONGEST_NAME = 200

@@ -17,8 +17,9 @@ from typing import NoReturn
 
 from pydantic_core import to_json
 
-from .._base.errors import InputError
-from .._monitor.entries import Entries
+from cutwatch._base.errors import InputError
+from cutwatch._monitor.entries import Entries
+
 from .migrations import migrated
 
 VERSION = 2

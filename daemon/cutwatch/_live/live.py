@@ -11,19 +11,19 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, Literal, Protocol, TypeVar
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.log import Throttle, log
+from cutwatch._config.settings import Config
+from cutwatch._monitor.doubt.gaps import Gaps
+from cutwatch._monitor.entries import Entries
+from cutwatch._monitor.granting.decision import mirror
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.probes import id_of, read_probe, refusal
+from cutwatch._monitor.views import network as views
+from cutwatch._sources import Sources
+from cutwatch._sources.events import Reading
 from cutwatch_core._internal import Snapshot
 
-from .._base.errors import Refusal
-from .._base.log import Throttle, log
-from .._config.settings import Config
-from .._monitor import views
-from .._monitor.entries import Entries
-from .._monitor.gaps import Gaps
-from .._monitor.granting import mirror
-from .._monitor.monitor import Monitor
-from .._monitor.probes import id_of, read_probe, refusal
-from .._sources import Sources
-from .._sources.events import Reading
 from .counters import Counters
 from .journal import Journal, JournalError
 from .readiness import Readiness

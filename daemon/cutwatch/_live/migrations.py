@@ -1,6 +1,6 @@
 """Bringing the entries of an older journal up to today's version."""
 
-from .._monitor.entries import Entries
+from cutwatch._monitor.entries import Entries
 
 
 def migrated(entries: Entries, version: int) -> Entries:

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-from .._base.errors import Refusal
-from .._monitor.entries import Entries
+from cutwatch._base.errors import Refusal
+from cutwatch._monitor.entries import Entries
 
 _PATIENCE_SECONDS = 30
 _ORDER_SECONDS = 2

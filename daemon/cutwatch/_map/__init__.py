@@ -6,8 +6,9 @@ the state of that scene whenever it changes. Verdicts come from the public probe
 
 from aiohttp import web
 
-from .._analysis.background import Background
-from .._live.live import Live
+from cutwatch._analysis.background import Background
+from cutwatch._live.live import Live
+
 from . import page
 from .about import About
 from .scenes import Scenes

@@ -8,17 +8,17 @@ from typing import Any
 
 from aiohttp import web
 
+from cutwatch._base.errors import Refusal, code_of
+from cutwatch._http.json_io import json_response
+from cutwatch._live.live import Live
+from cutwatch._monitor.entries import timestamp
+from cutwatch._monitor.incidents.timeline import Step
+from cutwatch._monitor.incidents.tracking import Incident
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.reports.state import Thing, name_of
+from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch_core import UnknownNameError
 
-from .._base.errors import Refusal, code_of
-from .._http.json_io import json_response
-from .._live.live import Live
-from .._monitor import doubt_views
-from .._monitor.entries import timestamp
-from .._monitor.incidents import Incident
-from .._monitor.monitor import Monitor
-from .._monitor.reports import Thing, name_of
-from .._monitor.timeline import Step
 from .bounds import MOST_NAMED
 from .cautions import Json, brief_claim, doubt_on
 

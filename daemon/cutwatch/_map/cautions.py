@@ -6,13 +6,13 @@ from heapq import nsmallest
 from itertools import islice
 from typing import Any
 
+from cutwatch._monitor.doubt.claims import Claim
+from cutwatch._monitor.doubt.reported import each_doubt
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.reports.state import Thing, name_of
+from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch_core._internal import Doubt, Doubts, Inventory
 
-from .._monitor import doubt_views
-from .._monitor.claims import Claim
-from .._monitor.doubts import each_doubt
-from .._monitor.monitor import Monitor
-from .._monitor.reports import Thing, name_of
 from .bounds import MOST_LISTED, MOST_NAMED
 from .scenes import Scene
 

@@ -4,10 +4,11 @@ from heapq import nlargest
 from itertools import islice
 from typing import Any
 
-from .._monitor.entries import timestamp
-from .._monitor.incident_records import describe_incident
-from .._monitor.incidents import Incident
-from .._monitor.monitor import Monitor
+from cutwatch._monitor.entries import timestamp
+from cutwatch._monitor.incidents.records import describe_incident
+from cutwatch._monitor.incidents.tracking import Incident
+from cutwatch._monitor.monitor import Monitor
+
 from .bounds import MOST_LISTED, MOST_NAMED
 
 

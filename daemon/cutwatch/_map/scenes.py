@@ -10,12 +10,12 @@ import numpy as np
 from aiohttp import web
 from pydantic_core import to_json
 
+from cutwatch._analysis.background import Background
+from cutwatch._base.errors import Refusal
+from cutwatch._live.live import Live
+from cutwatch._monitor.monitor import Monitor
 from cutwatch_core._internal import Effort, Inventory
 
-from .._analysis.background import Background
-from .._base.errors import Refusal
-from .._live.live import Live
-from .._monitor.monitor import Monitor
 from .bounds import MOST_LISTED
 from .extent import Focus, extent_of, fits
 from .layout import lay_out

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from aiohttp import web
 
+from cutwatch._analysis.background import Background
+from cutwatch._base.errors import Refusal
+from cutwatch._http.json_io import json_response
+from cutwatch._live.live import Live
 from cutwatch_core._internal import Effort, Inventory, fold
 
-from .._analysis.background import Background
-from .._base.errors import Refusal
-from .._http.json_io import json_response
-from .._live.live import Live
 from .extent import fits
 
 _MOST_FOUND = 12

@@ -8,14 +8,14 @@ from typing import Any
 
 from aiohttp import web
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import parse_json
+from cutwatch._http.json_io import json_response, read_body
+from cutwatch._live.live import Live
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.probes import read_probe
 from cutwatch_core._internal import Reach
 
-from .._base.errors import Refusal
-from .._base.messages import parse_json
-from .._http.json_io import json_response, read_body
-from .._live.live import Live
-from .._monitor.monitor import Monitor
-from .._monitor.probes import read_probe
 from .scenes import Scenes, focus_of
 
 _MOST_IN_HAND = 16

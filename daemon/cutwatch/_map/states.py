@@ -10,13 +10,14 @@ from weakref import WeakKeyDictionary
 
 from pydantic_core import to_json
 
+from cutwatch._analysis.background import Background
+from cutwatch._live.live import Live
+from cutwatch._monitor.incidents.tracking import Incident
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._monitor.views import network as views
 from cutwatch_core._internal import Effort
 
-from .._analysis.background import Background
-from .._live.live import Live
-from .._monitor import doubt_views, views
-from .._monitor.incidents import Incident
-from .._monitor.monitor import Monitor
 from .bounds import MOST_LISTED, MOST_NAMED
 from .cautions import Cautions
 from .extent import Focus

@@ -8,8 +8,9 @@ from contextlib import aclosing, suppress
 from aiohttp import web
 from pydantic_core import to_json
 
-from .._base.errors import Refusal
-from .._live.live import Live
+from cutwatch._base.errors import Refusal
+from cutwatch._live.live import Live
+
 from .extent import Focus, fits
 from .scenes import Scene, Scenes, focus_of
 from .states import States

@@ -7,7 +7,8 @@ from importlib.metadata import version
 from prometheus_client.core import CounterMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from .._live.live import Live
+from cutwatch._live.live import Live
+
 from .network import gauge, labelled
 
 

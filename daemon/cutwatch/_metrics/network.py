@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from .._monitor.doubt_views import Planned
-from .._monitor.views import Gauges
+from cutwatch._monitor.views.doubts import Planned
+from cutwatch._monitor.views.network import Gauges
 
 
 def gauge(name: str, text: str, value: float) -> Metric:

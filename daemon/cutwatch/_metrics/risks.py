@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from .._analysis.watch import RiskWatch
+from cutwatch._analysis.watch import RiskWatch
+
 from .network import labelled
 
 

@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.registry import Collector
 
-from .._live.live import Live
-from .._monitor import doubt_views, views
+from cutwatch._live.live import Live
+from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._monitor.views import network as views
+
 from .daemon import DaemonCollector
 from .network import NetworkCollector
 

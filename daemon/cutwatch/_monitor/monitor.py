@@ -5,20 +5,21 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
+from cutwatch._base.wording import counted, printable
+from cutwatch._config.settings import Config
+from cutwatch._sources.events import Reading
 from cutwatch_core._internal import Assessor, Doubts, Rebuilt, Selection, Snapshot
 
-from .._base.wording import counted, printable
-from .._config.settings import Config
-from .._sources.events import Reading
-from . import probes, report_records
-from .blind_periods import BlindPeriods
-from .claims import Claim
+from . import probes
+from .doubt.blind_periods import BlindPeriods
+from .doubt.claims import Claim
+from .doubt.uncertainty import Uncertainty
 from .entries import Entries
-from .event_intake import EventIntake
-from .outages import Outages
+from .incidents.outages import Outages
 from .probes import Probe, Question
-from .reports import Origin, Reports, Thing
-from .uncertainty import Uncertainty
+from .reports import records as report_records
+from .reports.intake import EventIntake
+from .reports.state import Origin, Reports, Thing
 
 _CLOCK_STEP_SECONDS = 60
 _HEARTBEAT_SECONDS = 60

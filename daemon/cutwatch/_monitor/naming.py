@@ -10,15 +10,15 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
+from cutwatch._base.errors import Refusal, code_of
+from cutwatch._base.messages import check_count
+from cutwatch._base.validation import explain
+from cutwatch._sources.targets import Targets
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, quote, suggest
 
-from .._base.errors import Refusal, code_of
-from .._base.messages import check_count
-from .._base.validation import explain
-from .._sources.targets import Targets
 from .probes import Things
-from .reports import find
+from .reports.state import find
 
 _MOST_GLOBS = 100
 _LONGEST_GLOB = 200

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import ConfigDict, Field, GetPydanticSchema, StrictBool, StrictInt, ValidationError
 from pydantic_core.core_schema import custom_error_schema
 
+from cutwatch._base.errors import Refusal, code_of
+from cutwatch._base.messages import MOST_ITEMS, check_count
+from cutwatch._base.validation import Strict, explain
+from cutwatch._base.wording import counted, listing, printable
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection, Verdict
 
-from .._base.errors import Refusal, code_of
-from .._base.messages import MOST_ITEMS, check_count
-from .._base.validation import Strict, explain
-from .._base.wording import counted, listing, printable
-from .doubts import each_doubt
-from .reports import Reports, Thing, name_of
+from .doubt.reported import each_doubt
+from .reports.state import Reports, Thing, name_of
 
 MOST_LISTED = 100_000
 LONGEST_ID = 128

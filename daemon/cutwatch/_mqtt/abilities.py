@@ -5,12 +5,13 @@ import secrets
 from contextlib import suppress
 from typing import NamedTuple
 
-from .._base.log import log
-from .._base.messages import MOST_BYTES
-from .._base.wording import listing
-from .._config.settings import Config
-from .connection import BrokerError, Connection, Message
-from .dialer import Dialer
+from cutwatch._base.log import log
+from cutwatch._base.messages import MOST_BYTES
+from cutwatch._base.wording import listing
+from cutwatch._config.settings import Config
+
+from .client.connection import BrokerError, Connection, Message
+from .client.dialer import Dialer
 from .topics import AWKWARD, Topics
 
 _LEAST_BYTES = 1024

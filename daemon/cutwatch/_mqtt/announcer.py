@@ -8,12 +8,13 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from .._base.log import Throttle, log
-from .._base.wording import listing
-from .._live.live import Live
-from .._monitor.incident_records import describe_incident
-from .._monitor.monitor import Monitor
-from .connection import Connection
+from cutwatch._base.log import Throttle, log
+from cutwatch._base.wording import listing
+from cutwatch._live.live import Live
+from cutwatch._monitor.incidents.records import describe_incident
+from cutwatch._monitor.monitor import Monitor
+
+from .client.connection import Connection
 from .topics import Topics
 
 OFFLINE = b'{"online": false}'

@@ -4,9 +4,9 @@ Where two reports on one thing disagree and either may be the later, `down` is k
 gap. So it is with any `up` that the broker may have delivered before.
 """
 
-from .._live.live import Live
-from .._monitor.reports import Thing, subjects
-from .._sources.events import Event, Reading
+from cutwatch._live.live import Live
+from cutwatch._monitor.reports.state import Thing, subjects
+from cutwatch._sources.events import Event, Reading
 
 
 class Backlog:

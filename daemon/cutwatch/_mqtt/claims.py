@@ -4,15 +4,16 @@ from typing import Any, NoReturn
 
 from pydantic_core import to_json
 
-from .._base.errors import InputError
-from .._base.log import log
-from .._base.messages import parse_json
-from .._base.wording import printable
-from .._live.live import Live
-from .._monitor.claims import Claim
-from .._monitor.monitor import Monitor
-from .connection import Connection, Refused
-from .memory import BrokerMemory
+from cutwatch._base.errors import InputError
+from cutwatch._base.log import log
+from cutwatch._base.messages import parse_json
+from cutwatch._base.wording import printable
+from cutwatch._live.live import Live
+from cutwatch._monitor.doubt.claims import Claim
+from cutwatch._monitor.monitor import Monitor
+
+from .client.connection import Connection, Refused
+from .recovery.memory import BrokerMemory
 from .topics import Topics
 
 _TOO_LARGE = b'"too large for this broker"'  # A replica cannot read it, and so has a gap.

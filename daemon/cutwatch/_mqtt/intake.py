@@ -4,15 +4,16 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from .._live.live import Heard, Live
-from .._monitor.entries import Entries
+from cutwatch._live.live import Heard, Live
+from cutwatch._monitor.entries import Entries
+
 from .abilities import Quirks
 from .backlog import Backlog
 from .claims import SharedClaims
-from .connection import Connection, Message
+from .client.connection import Connection, Message
 from .losses import Losses
 from .markers import Markers
-from .memory import FACTS, BrokerMemory, Redeliveries, digest
+from .recovery.memory import FACTS, BrokerMemory, Redeliveries, digest
 from .replies import Replies
 from .together import together
 from .topics import DROPPED, Topics

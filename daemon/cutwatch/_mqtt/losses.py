@@ -10,12 +10,13 @@
 import secrets
 from typing import NamedTuple
 
-from .._base.log import Throttle, log
-from .._base.wording import counted
-from .._live.live import Live
-from .._monitor.entries import Entries
-from .connection import Connection
-from .memory import BrokerMemory
+from cutwatch._base.log import Throttle, log
+from cutwatch._base.wording import counted
+from cutwatch._live.live import Live
+from cutwatch._monitor.entries import Entries
+
+from .client.connection import Connection
+from .recovery.memory import BrokerMemory
 from .topics import Topics
 
 _MOST_SENTINELS = 16

@@ -9,7 +9,7 @@ import time
 from collections import deque
 from contextlib import suppress
 
-from .connection import Connection
+from .client.connection import Connection
 
 
 class Markers:

@@ -4,14 +4,15 @@ import asyncio
 import random
 import time
 
-from .._base.log import Throttle, log
-from .._live.live import Live
+from cutwatch._base.log import Throttle, log
+from cutwatch._live.live import Live
+
 from .abilities import Quirks, check_rights, check_stated, find_quirks
 from .announcer import OFFLINE, Announcer
-from .connection import BrokerError
-from .dialer import Dialer
+from .client.connection import BrokerError
+from .client.dialer import Dialer
 from .losses import Losses
-from .memory import BrokerMemory
+from .recovery.memory import BrokerMemory
 from .retained import read_retained
 from .session import Session
 from .together import together

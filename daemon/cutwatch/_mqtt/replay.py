@@ -11,10 +11,11 @@ from typing import Self
 
 from paho.mqtt.client import topic_matches_sub
 
-from .._live.live import Live
-from .._monitor.reports import subjects
-from .._sources.events import Event, Reading
-from .memory import BrokerMemory, digest, understood
+from cutwatch._live.live import Live
+from cutwatch._monitor.reports.state import subjects
+from cutwatch._sources.events import Event, Reading
+
+from .recovery.memory import BrokerMemory, digest, understood
 
 _BATCH_SECONDS = 0.02
 _DISAGREED = "a retained message and another report disagreed, and either may be the later"

@@ -16,13 +16,14 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from pydantic_core import to_json
 
-from .._base.errors import Refusal
-from .._base.messages import parse_question
-from .._live.live import Live
-from .._monitor import doubt_views
-from .._monitor.probes import id_of
-from .._monitor.probes import refusal as refused
-from .connection import Connection, Message
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import parse_question
+from cutwatch._live.live import Live
+from cutwatch._monitor.probes import id_of
+from cutwatch._monitor.probes import refusal as refused
+from cutwatch._monitor.views import doubts as doubt_views
+
+from .client.connection import Connection, Message
 from .topics import Topics
 
 _SHARE_OF_TIME = 0.7

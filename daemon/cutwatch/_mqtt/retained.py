@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from .connection import BrokerError, Connection
+from .client.connection import BrokerError, Connection
 from .topics import DROPPED, UPTIME, Topics
 
 _PATIENCE_SECONDS = 15

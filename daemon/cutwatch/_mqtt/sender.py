@@ -7,10 +7,11 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
-from .._base.errors import InputError
-from .._config.settings import MqttConfig
-from .connection import BrokerError, Connection
-from .dialer import Dialer
+from cutwatch._base.errors import InputError
+from cutwatch._config.settings import MqttConfig
+
+from .client.connection import BrokerError, Connection
+from .client.dialer import Dialer
 
 _REJECTION_SECONDS = 0.3
 _REPLY_SECONDS = 5

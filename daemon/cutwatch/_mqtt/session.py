@@ -5,17 +5,18 @@ import time
 from contextlib import AbstractAsyncContextManager, suppress
 from typing import NoReturn
 
-from .._base.log import log
-from .._live.live import Live
-from .._sources.topics import fewest
+from cutwatch._base.log import log
+from cutwatch._live.live import Live
+from cutwatch._sources.topics import fewest
+
 from .abilities import Quirks
 from .announcer import OFFLINE, Announcer
 from .backlog import Backlog
-from .connection import BrokerError, Connection
-from .dialer import Dialer
+from .client.connection import BrokerError, Connection
+from .client.dialer import Dialer
 from .intake import Intake
 from .losses import Losses
-from .memory import BrokerMemory
+from .recovery.memory import BrokerMemory
 from .replay import Replay
 from .replies import Replies
 from .retained import read_retained

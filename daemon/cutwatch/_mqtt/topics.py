@@ -4,7 +4,7 @@ import hashlib
 import socket
 from urllib.parse import quote, unquote
 
-from .._config.settings import Config
+from cutwatch._config.settings import Config
 
 DROPPED = "$SYS/broker/publish/messages/dropped"
 UPTIME = "$SYS/broker/uptime"

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
+from cutwatch._names.ports import port_key
 from cutwatch_core._internal import Inventory
 
-from .._base.ports import port_key
 from .recognition import Recognition
 from .snmp.device import Device
 from .snmp.neighbours import Neighbour

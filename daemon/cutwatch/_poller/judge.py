@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
-from .._config.poll import PollConfig
-from ..topology._load import Topology
+from cutwatch._config.poll import PollConfig
+from cutwatch.topology._load import Topology
+
 from .ends import UNSEEN, UP, End, Ends, Finding, Memory, matches
 from .recognition import Recognition
 from .snmp.device import Device

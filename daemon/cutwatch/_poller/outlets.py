@@ -9,13 +9,13 @@ from typing import Any
 
 import aiohttp
 
-from .._base.errors import InputError
-from .._base.log import Throttle, log
-from .._base.messages import MOST_BYTES, MOST_ITEMS
-from .._base.secrets import read_secret
-from .._config.settings import Config, MqttConfig, http_url
-from .._mqtt.dialer import Dialer
-from .._mqtt.sender import publishing
+from cutwatch._base.errors import InputError
+from cutwatch._base.log import Throttle, log
+from cutwatch._base.messages import MOST_BYTES, MOST_ITEMS
+from cutwatch._base.secrets import read_secret
+from cutwatch._config.settings import Config, MqttConfig, http_url
+from cutwatch._mqtt.client.dialer import Dialer
+from cutwatch._mqtt.sender import publishing
 
 Deliver = Callable[[bytes], Awaitable[None]]
 Outlet = Callable[[], AbstractAsyncContextManager[Deliver]]

@@ -6,11 +6,12 @@ import time
 import zlib
 from itertools import cycle
 
-from .._base.errors import InputError
-from .._base.log import Throttle, log
-from .._base.wording import listing
-from .._config.loading import Setup
-from .._config.poll import PollConfig
+from cutwatch._base.errors import InputError
+from cutwatch._base.log import Throttle, log
+from cutwatch._base.wording import listing
+from cutwatch._config.loading import Setup
+from cutwatch._config.poll import PollConfig
+
 from .ends import UP, Memory
 from .judge import Judge, Report
 from .outlets import Deliver, choose_outlet, messages

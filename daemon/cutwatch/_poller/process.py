@@ -6,10 +6,11 @@ import signal
 from contextlib import suppress
 from pathlib import Path
 
-from .._base.errors import InputError
-from .._base.log import log
-from .._config.loading import Arguments, Setup
-from .._service import systemd
+from cutwatch._base.errors import InputError
+from cutwatch._base.log import log
+from cutwatch._config.loading import Arguments, Setup
+from cutwatch._service import systemd
+
 from .ends import Memory
 from .poller import Poller
 

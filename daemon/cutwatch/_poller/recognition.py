@@ -1,9 +1,9 @@
 """Telling which node of the topology a device or a neighbour is."""
 
+from cutwatch._sources.targets import Targets
+from cutwatch.topology._load import Topology
 from cutwatch_core._internal import fold
 
-from .._sources.targets import Targets
-from ..topology._load import Topology
 from .snmp.device import Device
 from .snmp.interfaces import unique
 from .snmp.neighbours import Neighbour

@@ -10,27 +10,28 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 
 from aiohttp.web import RouteDef
 
-from .. import _map as live_map
-from .._analysis.watch import RiskWatch
-from .._base.errors import InputError
-from .._base.log import log
-from .._base.secrets import read_secret
-from .._config.loading import NO_VANTAGE, Arguments, Setup
-from .._config.settings import Config, http_url, load_config
-from .._http import analyses
-from .._http.claims import ClaimRoutes
-from .._http.reads import Reads
-from .._http.server import listen, serving
-from .._http.writes import Writes
-from .._live.journal import Journal, JournalError
-from .._live.live import Live
-from .._metrics.risks import RiskCollector
-from .._metrics.scrape import Scraper
-from .._monitor.monitor import Monitor
-from .._mqtt.dialer import Dialer
-from .._mqtt.memory import BrokerMemory
-from .._mqtt.reconnecting import Reconnecting
-from .._sources import Sources
+from cutwatch import _map as live_map
+from cutwatch._analysis.watch import RiskWatch
+from cutwatch._base.errors import InputError
+from cutwatch._base.log import log
+from cutwatch._base.secrets import read_secret
+from cutwatch._config.loading import NO_VANTAGE, Arguments, Setup
+from cutwatch._config.settings import Config, http_url, load_config
+from cutwatch._http import analyses
+from cutwatch._http.claims import ClaimRoutes
+from cutwatch._http.reads import Reads
+from cutwatch._http.server import listen, serving
+from cutwatch._http.writes import Writes
+from cutwatch._live.journal import Journal, JournalError
+from cutwatch._live.live import Live
+from cutwatch._metrics.risks import RiskCollector
+from cutwatch._metrics.scrape import Scraper
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._mqtt.client.dialer import Dialer
+from cutwatch._mqtt.reconnecting import Reconnecting
+from cutwatch._mqtt.recovery.memory import BrokerMemory
+from cutwatch._sources import Sources
+
 from .interpreter import settle_in, share_one_heap
 from .systemd import notify, notify_reloading
 from .upkeep import feed_watchdog, keep_time, rebuild_epochs, report_to_systemd

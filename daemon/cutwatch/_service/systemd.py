@@ -5,7 +5,7 @@ import socket
 import time
 from contextlib import suppress
 
-from .._base.wording import printable
+from cutwatch._base.wording import printable
 
 
 def notify(**fields: object) -> None:

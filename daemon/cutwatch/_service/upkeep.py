@@ -4,10 +4,11 @@ import asyncio
 import time
 from contextlib import suppress
 
-from .._base.log import log
-from .._base.wording import counted
-from .._live.journal import JournalError
-from .._live.live import Live
+from cutwatch._base.log import log
+from cutwatch._base.wording import counted
+from cutwatch._live.journal import JournalError
+from cutwatch._live.live import Live
+
 from .systemd import notify, watchdog_seconds
 
 _TICK_SECONDS = 0.25

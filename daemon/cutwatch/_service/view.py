@@ -14,21 +14,22 @@ from typing import Any
 
 from aiohttp import web
 
-from .. import _map as live_map
-from .._analysis.watch import RiskWatch
-from .._base.errors import InputError
-from .._config.loading import Arguments, Setup
-from .._config.settings import Config, HttpConfig, MqttConfig, http_url, load_config
-from .._http import analyses
-from .._http.json_io import error_response
-from .._http.reads import Reads
-from .._http.server import listen, serving
-from .._live.journal import Journal
-from .._live.live import Live
-from .._metrics.scrape import Scraper
-from .._monitor.monitor import Monitor
-from .._mqtt.memory import BrokerMemory
-from .._sources import Sources
+from cutwatch import _map as live_map
+from cutwatch._analysis.watch import RiskWatch
+from cutwatch._base.errors import InputError
+from cutwatch._config.loading import Arguments, Setup
+from cutwatch._config.settings import Config, HttpConfig, MqttConfig, http_url, load_config
+from cutwatch._http import analyses
+from cutwatch._http.json_io import error_response
+from cutwatch._http.reads import Reads
+from cutwatch._http.server import listen, serving
+from cutwatch._live.journal import Journal
+from cutwatch._live.live import Live
+from cutwatch._metrics.scrape import Scraper
+from cutwatch._monitor.monitor import Monitor
+from cutwatch._mqtt.recovery.memory import BrokerMemory
+from cutwatch._sources import Sources
+
 from .interpreter import settle_in
 
 NOT_LIVE = "this is `cutwatch view`, which is not live: it shows a file, with everything up"

@@ -5,9 +5,9 @@ from functools import partial
 from itertools import count, dropwhile
 from urllib.parse import unquote
 
+from cutwatch._base.errors import InputError
 from cutwatch_core._internal import Inventory, quote
 
-from .._base.errors import InputError
 from . import native
 from .config import SourceConfig
 from .events import Reading

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from cutwatch._base.validation import Strict
 from cutwatch_core._internal import quote, suggest
 
-from .._base.validation import Strict
 from .fields import Template, as_text
 from .patterns import TextPattern
 from .payloads import Format

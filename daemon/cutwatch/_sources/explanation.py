@@ -3,9 +3,9 @@
 from datetime import UTC, datetime
 from typing import Any
 
+from cutwatch._base.wording import printable
 from cutwatch_core._internal import Inventory, quote
 
-from .._base.wording import printable
 from . import Sources, native
 from .events import Event, Reading
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from .._base.errors import Refusal
+from cutwatch._base.errors import Refusal
 
 # The quantifiers are possessive, so that a bad line fails in one pass.
 _NAME = r"(?:[^\\,= \n]++|\\.)++"

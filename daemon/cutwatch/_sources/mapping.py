@@ -5,8 +5,9 @@ items. Each item goes to the first rule that is for it, which reads a state and 
 its fields, and looks the names up in the topology.
 """
 
-from .._base.errors import Refusal
-from .._base.messages import PAST_A_LIMIT, refused_batch
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import PAST_A_LIMIT, refused_batch
+
 from .config import SourceKeys
 from .events import Event, Reading
 from .fields import Choices, Scopes

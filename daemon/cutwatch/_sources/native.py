@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import PAST_A_LIMIT, check_count, check_size, parse_json, refused_batch
 from cutwatch_core import UnknownNameError
 
-from .._base.errors import Refusal
-from .._base.messages import PAST_A_LIMIT, check_count, check_size, parse_json, refused_batch
 from .events import NO_TERMS, Reading, Terms
 from .targets import Target, Targets
 from .terms import MOST_SECONDS, bounded, shared_terms

@@ -4,8 +4,9 @@ import re
 from itertools import islice
 from typing import Any, Literal
 
-from .._base.errors import Refusal
-from .._base.messages import MOST_ITEMS, PAST_A_LIMIT, check_count, check_size, parse_json
+from cutwatch._base.errors import Refusal
+from cutwatch._base.messages import MOST_ITEMS, PAST_A_LIMIT, check_count, check_size, parse_json
+
 from .line_protocol import read_lines
 
 Format = Literal["auto", "json", "text", "influx", "lines", "none"]

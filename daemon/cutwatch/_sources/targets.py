@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import chain, count
 from typing import Any
 
+from cutwatch._names.ports import other_port_key, port_key
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, quote
 
-from .._base.ports import other_port_key, port_key
 from .events import Kind
 
 Target = tuple[Kind, Any]

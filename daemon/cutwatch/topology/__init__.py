@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from cutwatch._base.errors import InputError
 from cutwatch_core import Network
 
-from .._base.errors import InputError
 from . import _load
 
 __all__ = ["InputError", "load"]

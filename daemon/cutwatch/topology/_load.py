@@ -7,23 +7,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from cutwatch._base.errors import InputError
+from cutwatch._base.wording import listing
 from cutwatch_core._internal import Inventory
 
-from .._base.errors import InputError
-from .._base.wording import listing
-from ._doubts import find_doubts
-from ._draft import Draft
-from ._exclusions import exclude
-from ._file import File
-from ._finish import enrol_members, finish, warn_of_empty_groups
-from ._folder import find
-from ._formats import Format
-from ._merge import merge
-from ._panels import trace_panels
-from ._repeats import settle
-from ._roles import set_roles
-from ._sheets import link_sheets
-from ._suspects import find_suspects
+from ._detect.folder import find
+from ._detect.formats import Format
+from ._detect.sheets import link_sheets
+from ._draft.draft import Draft
+from ._passes.doubts import find_doubts
+from ._passes.exclusions import exclude
+from ._passes.finish import enrol_members, finish, warn_of_empty_groups
+from ._passes.merge import merge
+from ._passes.panels import trace_panels
+from ._passes.repeats import settle
+from ._passes.roles import set_roles
+from ._passes.suspects import find_suspects
+from ._syntax.file import File
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels.graph import Graph
+from cutwatch_core._kernels.graph import Graph
 
 def dominated(
     graph: Graph, lanes: NDArray[np.bool_], roots: NDArray[np.bool_], counted: NDArray[np.bool_]

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._kernels.graph import Graph
+from cutwatch_core._kernels.graph import Graph
 
 class Elements:
     """Immutable. Each group takes the next `size` of `members`, which are links and nodes."""

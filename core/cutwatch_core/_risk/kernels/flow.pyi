@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._kernels.graph import Graph
+from cutwatch_core._kernels.graph import Graph
 
 class Flow:
     """For one thread at a time. Links and nodes are numbered as in `Elements`."""

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from ..._kernels.forest import Forest
+from cutwatch_core._kernels.forest import Forest
 
 class Reach:
     """Immutable. With `before`, which has fewer failures, only what it reaches can be cut off."""

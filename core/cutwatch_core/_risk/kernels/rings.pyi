@@ -1,7 +1,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._kernels.forest import Forest
+from cutwatch_core._kernels.forest import Forest
+
 from .reach import Reach
 
 def cycle_labels(

@@ -3,7 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._kernels.forest import Forest
+from cutwatch_core._kernels.forest import Forest
+
 from .elements import Elements
 
 class Trials:

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import options
-from ..output import Json
-from ..tables import (
+from cutwatch._cli import options
+from cutwatch._cli.text.output import Json
+from cutwatch._cli.text.tables import (
     Cell,
     Names,
     print_csv,
@@ -55,8 +55,8 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """Estimate the chance that two nodes, or each service's ends, are connected."""
-    from ..._analysis.availability import Availability
-    from ..asking import ask
+    from cutwatch._analysis.availability import Availability
+    from cutwatch._cli.asking import ask
 
     question = Availability.read(
         {

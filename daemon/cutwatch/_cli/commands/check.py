@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .. import options
+from cutwatch._cli import options
 
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from ..._config.loading import Setup
-    from ..._config.settings import Config
+    from cutwatch._config.loading import Setup
+    from cutwatch._config.settings import Config
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Validate a topology and its configuration, and warn of likely mistakes."""
-    from .. import output
+    from cutwatch._cli.text import output
 
     setup = flags.arguments(topology).load()
     result = _summary(setup, _source_warnings(setup, flags.config))
@@ -31,8 +31,8 @@ def command(
 
 
 def _source_warnings(setup: Setup, path: Path | None) -> list[str]:
-    from ..._base.errors import InputError
-    from ..._sources import Sources
+    from cutwatch._base.errors import InputError
+    from cutwatch._sources import Sources
 
     if path is None:
         return []
@@ -50,11 +50,10 @@ def _source_warnings(setup: Setup, path: Path | None) -> list[str]:
 
 
 def _summary(setup: Setup, source_warnings: list[str]) -> dict[str, Any]:
+    from cutwatch._config.loading import NO_VANTAGE
+    from cutwatch.topology._check.advice import advise
+    from cutwatch.topology._check.lints import lint
     from cutwatch_core._internal import Forest, risk
-
-    from ..._config.loading import NO_VANTAGE
-    from ...topology._advice import advise
-    from ...topology._lints import lint
 
     topology, snapshot = setup.topology, setup.snapshot
     inventory = topology.inventory
@@ -113,7 +112,7 @@ def _missing_files(config: Config) -> list[str]:
     import os
     from pathlib import Path
 
-    from ..._base.wording import printable
+    from cutwatch._base.wording import printable
 
     return [
         f"{section}.{key}: cannot read {printable(str(path))}."
@@ -126,8 +125,8 @@ def _missing_files(config: Config) -> list[str]:
 def _show(result: dict[str, Any]) -> None:
     from rich.text import Text
 
-    from ..._base.wording import listing, printable
-    from .. import output
+    from cutwatch._base.wording import listing, printable
+    from cutwatch._cli.text import output
 
     console = output.console()
     width = len(f"{max(result['nodes'], result['links']):,}")

@@ -13,10 +13,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..._base.errors import InputError, Refusal
-from ..._base.times import read_time
-from .. import options
-from ..durations import read_duration
+from cutwatch._base.errors import InputError, Refusal
+from cutwatch._base.times import read_time
+from cutwatch._cli import options
+from cutwatch._cli.durations import read_duration
 
 _WORTH_WAITING_FOR = ("not_ready", "no_daemon", "busy")
 
@@ -58,7 +58,8 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Reserve things for maintenance, if that is safe. The exit status is 1 if it is not."""
-    from .. import claimed_work, remote
+    from cutwatch._cli import remote
+    from cutwatch._cli.claiming import work as claimed_work
 
     if notice and (things or work or at or claim_id):
         raise InputError("a notice says what and when, so it takes no things, time, id or command.")
@@ -83,7 +84,7 @@ def command(
     url = remote.local_url(config) if url is None else url
     token = remote.write_token(token_file, config)
     if notice:
-        from ..notice_claims import record_notices
+        from cutwatch._cli.claiming.notice_claims import record_notices
 
         record_notices(notice, url, token, as_json)
         return
@@ -126,7 +127,7 @@ def _may_go_ahead(reply: dict[str, Any]) -> bool:
 
 
 def _keep_asking(ask: Callable[[], Any], deadline: float) -> Any:
-    from ..output import console
+    from cutwatch._cli.text.output import console
 
     said = None
     while True:
@@ -146,9 +147,9 @@ def _keep_asking(ask: Callable[[], Any], deadline: float) -> Any:
 
 def _show(reply: dict[str, Any], as_json: bool, *, beside_a_command: bool) -> None:
     """A command that runs has standard output to itself."""
-    from ..claim_text import show_claim
-    from ..output import console, print_json
-    from ..reply_text import show_reply
+    from cutwatch._cli.text.claims import show_claim
+    from cutwatch._cli.text.output import console, print_json
+    from cutwatch._cli.text.replies import show_reply
 
     if as_json:
         print_json(reply)

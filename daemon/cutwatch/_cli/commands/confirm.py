@@ -1,6 +1,6 @@
 """`cutwatch confirm`."""
 
-from ..options import AsJson, ConfigPath, OneDaemon, TokenFile
+from cutwatch._cli.options import AsJson, ConfigPath, OneDaemon, TokenFile
 
 
 def command(
@@ -12,13 +12,13 @@ def command(
     """Say that you have checked `status` against the network. It ends gaps and disputes."""
     import asyncio
 
-    from ..._base.wording import counted, printable
-    from ..._config.settings import load_config
-    from .. import remote
-    from ..output import print_json
+    from cutwatch._base.wording import counted, printable
+    from cutwatch._cli import remote
+    from cutwatch._cli.text.output import print_json
+    from cutwatch._config.settings import load_config
 
     if url is None and token_file is None and (mqtt := load_config(config).mqtt).enabled:
-        from ..._mqtt.sender import confirm
+        from cutwatch._mqtt.sender import confirm
 
         reply = asyncio.run(confirm(mqtt))
     else:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..._base.errors import InputError
-from .. import options
-from ..options import TopologyPath
+from cutwatch._base.errors import InputError
+from cutwatch._cli import options
+from cutwatch._cli.options import TopologyPath
 
 
 def command(
@@ -36,10 +36,10 @@ def command(
             '`make demo`, or `pip install ".[demo]"`.'
         )
 
-    from ..._base.log import start_logging
-    from ..._demo.running import run
-    from ..._demo.setup import Ports
-    from ..output import console
+    from cutwatch._base.log import start_logging
+    from cutwatch._cli.text.output import console
+    from cutwatch._demo.running import run
+    from cutwatch._demo.setup import Ports
 
     start_logging("error")
     arguments = flags.arguments(topology)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..._base.errors import InputError
-from ..options import AsJson, ConfigPath
+from cutwatch._base.errors import InputError
+from cutwatch._cli.options import AsJson, ConfigPath
 
 if TYPE_CHECKING:
-    from ..._config.poll import PollConfig
+    from cutwatch._config.poll import PollConfig
 
 _MOST_LISTED = 50
 
@@ -49,7 +49,7 @@ class SnmpFlags:
     def on_top_of(self, settings: "PollConfig") -> "PollConfig":
         from pydantic import ValidationError
 
-        from ..._base.validation import explain
+        from cutwatch._base.validation import explain
 
         given = {key: value for key, value in vars(self).items() if value is not None}
         try:
@@ -89,11 +89,11 @@ def command(
 
     from rich import progress
 
-    from ..._config.settings import load_config
-    from ..._poller.discovery.crawl import Scope, crawl
-    from ..._poller.discovery.outcome import TopologyFile
-    from ..._poller.snmp.agent import Credentials
-    from .. import output
+    from cutwatch._cli.text import output
+    from cutwatch._config.settings import load_config
+    from cutwatch._poller.discovery.crawl import Scope, crawl
+    from cutwatch._poller.discovery.outcome import TopologyFile
+    from cutwatch._poller.snmp.agent import Credentials
 
     settings = load_config(config)
     credentials = Credentials(snmp.on_top_of(settings.poll), snmp.label)
@@ -120,8 +120,8 @@ def command(
 
 
 def _show(result: dict[str, Any], dry_run: bool) -> None:
-    from ..._base.wording import counted, printable
-    from .. import output
+    from cutwatch._base.wording import counted, printable
+    from cutwatch._cli.text import output
 
     console = output.console()
 

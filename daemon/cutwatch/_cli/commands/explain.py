@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from .. import options
+from cutwatch._cli import options
 
 
 def command(
@@ -30,10 +30,10 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Show which source matches a message, and the events that it gives or why it gives none."""
-    from ..._base.errors import InputError
-    from ..._sources import Sources
-    from ..._sources.explanation import as_text, explain
-    from ..output import console, print_json
+    from cutwatch._base.errors import InputError
+    from cutwatch._cli.text.output import console, print_json
+    from cutwatch._sources import Sources
+    from cutwatch._sources.explanation import as_text, explain
 
     if not (flags.config or topology or os.environ.get("CUTWATCH_TOPOLOGY__PATH")):
         raise InputError("no topology. Give the daemon's --config FILE, or --topology PATH.")

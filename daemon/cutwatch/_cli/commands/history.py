@@ -6,10 +6,10 @@ from urllib.parse import urlencode
 
 import typer
 
-from ..._base.errors import InputError
-from ..._base.times import read_time
-from .. import options
-from ..durations import read_duration
+from cutwatch._base.errors import InputError
+from cutwatch._base.times import read_time
+from cutwatch._cli import options
+from cutwatch._cli.durations import read_duration
 
 
 def _when(flag: str, text: str) -> Any:
@@ -36,8 +36,8 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """List past and open incidents, or tell how one of them went."""
-    from .. import history_text
-    from ..remote import ask, local_url
+    from cutwatch._cli.remote import ask, local_url
+    from cutwatch._cli.text import history as history_text
 
     url = local_url(config) if output.url is None else output.url
     if incident is not None:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..._base.errors import InputError
-from .. import options
-from ..help import Command, Group
+from cutwatch._base.errors import InputError
+from cutwatch._cli import options
+from cutwatch._cli.help import Command, Group
 
 if TYPE_CHECKING:
     from cutwatch_core import Network
@@ -49,10 +49,9 @@ def mark(
     as_json: options.AsJson = False,
 ) -> None:
     """Write a label file for each node."""
+    from cutwatch._base.wording import counted, listing, printable
+    from cutwatch._cli.text import output
     from cutwatch_core import Network
-
-    from ..._base.wording import counted, listing, printable
-    from .. import output
 
     setup = flags.arguments(topology).load()
     with warnings.catch_warnings(record=True) as caught:
@@ -90,11 +89,10 @@ def decode(
     as_json: options.AsJson = False,
 ) -> None:
     """Tell whether the failed nodes separate U from V."""
+    from cutwatch._base.wording import printable
+    from cutwatch._cli.text import output
     from cutwatch_core._internal import LabelError
     from cutwatch_core.labels import is_cut
-
-    from ..._base.wording import printable
-    from .. import output
 
     paths = [u, v, *(failed or ())]
     first, second, *lost = map(_read, paths)
@@ -112,9 +110,8 @@ def decode(
 
 
 def _mark(network: "Network", known: Path | None) -> "dict[Node, bytes]":
+    from cutwatch._base.wording import printable
     from cutwatch_core import UnknownNameError, labels
-
-    from ..._base.wording import printable
 
     links, nodes = _read_known(known) if known else ({}, {})
     try:
@@ -134,10 +131,9 @@ def _read_known(
 ) -> "tuple[dict[Node, list[str | tuple[str, str]]], dict[Node, list[str]]]":
     from pydantic import ValidationError
 
+    from cutwatch._base.validation import Strict, explain
+    from cutwatch._base.wording import printable
     from cutwatch_core._internal import quote
-
-    from ..._base.validation import Strict, explain
-    from ..._base.wording import printable
 
     class Failures(Strict):
         links: list[str | tuple[str, str]] = []  # noqa: RUF012
@@ -195,7 +191,7 @@ def _file_names(names: Sequence[str]) -> list[str]:
 
 def _write(folder: Path, files: dict[str, bytes]) -> list[str]:
     """Write the files, and list the other labels that the folder holds."""
-    from ..._base.wording import printable
+    from cutwatch._base.wording import printable
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -212,7 +208,7 @@ def _write(folder: Path, files: dict[str, bytes]) -> list[str]:
 
 
 def _read(path: Path) -> bytes:
-    from ..._base.wording import printable
+    from cutwatch._base.wording import printable
 
     try:
         with path.open("rb") as file:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ..._base.errors import InputError
-from ..._base.wording import counted
-from .. import options
-from ..output import Json
-from ..tables import (
+from cutwatch._base.errors import InputError
+from cutwatch._base.wording import counted
+from cutwatch._cli import options
+from cutwatch._cli.text.output import Json
+from cutwatch._cli.text.tables import (
     Names,
     print_csv,
     print_table,
@@ -41,8 +41,8 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """Count the paths that share no link, or no node, and show a smallest cut."""
-    from ..._analysis.paths import Paths, Services
-    from ..asking import ask
+    from cutwatch._analysis.paths import Paths, Services
+    from cutwatch._cli.asking import ask
 
     names = list(words or ())
     topology = Path(names.pop(0)) if len(names) % 2 else None

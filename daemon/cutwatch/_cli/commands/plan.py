@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from ..._base.errors import InputError
-from ..._base.wording import counted
-from .. import options
-from ..output import Json
-from ..tables import Names, print_csv, say, say_parts, say_prose, say_sequence
+from cutwatch._base.errors import InputError
+from cutwatch._base.wording import counted
+from cutwatch._cli import options
+from cutwatch._cli.text.output import Json
+from cutwatch._cli.text.tables import Names, print_csv, say, say_parts, say_prose, say_sequence
 
 _KINDS = ("node", "link", "group")
 _REFUSALS = {
@@ -35,8 +35,8 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """Order maintenance into few waves, each of them safe in any order."""
-    from ..._analysis.plan import Plan
-    from ..asking import ask
+    from cutwatch._analysis.plan import Plan
+    from cutwatch._cli.asking import ask
 
     if not things:
         raise InputError(

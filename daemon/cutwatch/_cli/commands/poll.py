@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from .. import options
-from ..options import TopologyPath
+from cutwatch._cli import options
+from cutwatch._cli.options import TopologyPath
 
 
 def command(
@@ -19,8 +19,8 @@ def command(
     """Ask the devices for their ports and neighbours over SNMP, and report to the daemon."""
     import asyncio
 
-    from ..._base.log import start_logging
-    from ..._poller.process import poll
+    from cutwatch._base.log import start_logging
+    from cutwatch._poller.process import poll
 
     start_logging(log_level)
     asyncio.run(poll(flags.arguments(topology)))

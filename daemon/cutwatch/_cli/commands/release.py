@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ..._base.errors import InputError
-from ..options import AsJson, ConfigPath, DaemonUrl, TokenFile
+from cutwatch._base.errors import InputError
+from cutwatch._cli.options import AsJson, ConfigPath, DaemonUrl, TokenFile
 
 
 def command(
@@ -16,10 +16,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """End a claim, so that others can rely on its things again."""
-    from ..._base.wording import printable
-    from .. import remote
-    from ..output import print_json
-    from ..reply_text import things_in_words
+    from cutwatch._base.wording import printable
+    from cutwatch._cli import remote
+    from cutwatch._cli.text.output import print_json
+    from cutwatch._cli.text.replies import things_in_words
 
     if not claim_id.strip(". "):
         raise InputError("name the claim by its id. `cutwatch status` lists them.")

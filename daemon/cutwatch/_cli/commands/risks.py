@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..._base.wording import counted
-from .. import options
-from ..output import Json
-from ..tables import (
+from cutwatch._base.wording import counted
+from cutwatch._cli import options
+from cutwatch._cli.text.output import Json
+from cutwatch._cli.text.tables import (
     Cell,
     Names,
     counts_by_kind,
@@ -44,8 +44,8 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """List the links, nodes and groups whose loss would cut something off, worst first."""
-    from ..._analysis.risks import Risks
-    from ..asking import ask
+    from cutwatch._analysis.risks import Risks
+    from cutwatch._cli.asking import ask
 
     usual = 10_000 if output.as_json else sys.maxsize if output.as_csv else 20
     fold = not (unfold or output.as_json or output.as_csv)

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from .. import options
-from ..options import TopologyPath
+from cutwatch._cli import options
+from cutwatch._cli.options import TopologyPath
 
 
 def command(
@@ -18,8 +18,8 @@ def command(
     flags: options.TopologyFlags,
 ) -> None:
     """Run the daemon. SIGHUP reloads it, and SIGTERM stops it."""
-    from ..._base.log import start_logging
-    from ..._service.service import run
+    from cutwatch._base.log import start_logging
+    from cutwatch._service.service import run
 
     start_logging(log_level)
     run(flags.arguments(topology))

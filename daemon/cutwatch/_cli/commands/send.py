@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..._base.errors import InputError
-from ..durations import read_duration
-from ..options import AsJson, ConfigPath, OneDaemon, TokenFile, pairs, pairs_option
+from cutwatch._base.errors import InputError
+from cutwatch._cli.durations import read_duration
+from cutwatch._cli.options import AsJson, ConfigPath, OneDaemon, TokenFile, pairs, pairs_option
 
 
 def command(
@@ -37,10 +37,10 @@ def command(
     """Report a failure or a recovery, and say so if a daemon rejects the report."""
     import asyncio
 
-    from ..._base.wording import printable
-    from ..._config.settings import load_config
-    from .. import remote
-    from ..output import print_json
+    from cutwatch._base.wording import printable
+    from cutwatch._cli import remote
+    from cutwatch._cli.text.output import print_json
+    from cutwatch._config.settings import load_config
 
     # The flags are lists only so that a second is refused, and does not replace the first.
     flags = [("link", pairs(link)), ("link", link_id), ("node", node), ("group", group)]
@@ -58,7 +58,7 @@ def command(
     if valid_for is not None:
         whole["valid_seconds"] = read_duration(valid_for, "--valid-for")
     if url is None and token_file is None and (mqtt := load_config(config).mqtt).enabled:
-        from ..._mqtt.sender import send
+        from cutwatch._mqtt.sender import send
 
         asyncio.run(send(mqtt, whole))
         receiver = mqtt.address

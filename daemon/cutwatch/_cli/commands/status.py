@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..options import AsJson, ConfigPath, DaemonUrl
+from cutwatch._cli.options import AsJson, ConfigPath, DaemonUrl
 
 _WITH_THE_DOUBTS = ("doubts", "gaps", "drift", "heard_from_behind")
 
@@ -18,9 +18,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show the totals, the open incidents, what has failed, and what is doubted or claimed."""
-    from ..output import print_json
-    from ..remote import ask, local_url
-    from ..status_text import show_status
+    from cutwatch._cli.remote import ask, local_url
+    from cutwatch._cli.text.output import print_json
+    from cutwatch._cli.text.status import show_status
 
     url = local_url(config) if url is None else url
     status = ask(url, "/api/v1/status", expect="ready")

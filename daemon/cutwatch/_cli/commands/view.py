@@ -4,11 +4,11 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from .. import options
-from ..options import AsJson, TopologyPath
+from cutwatch._cli import options
+from cutwatch._cli.options import AsJson, TopologyPath
 
 if TYPE_CHECKING:
-    from ..._config.loading import Setup
+    from cutwatch._config.loading import Setup
 
 
 def command(
@@ -19,8 +19,8 @@ def command(
     flags: options.TopologyFlags,
 ) -> None:
     """Show a topology as a map in your browser, with what-if and risks. It is not live."""
-    from ..._base.log import start_logging
-    from ..._service.view import run
+    from cutwatch._base.log import start_logging
+    from cutwatch._service.view import run
 
     start_logging("error")
     run(flags.arguments(topology), listen, partial(_show_opening, as_json))
@@ -29,9 +29,9 @@ def command(
 def _show_opening(as_json: bool, setup: "Setup", url: str) -> None:
     from rich.text import Text
 
-    from ..._base.wording import counted
-    from ..._config.loading import NO_VANTAGE
-    from ..output import console, print_warnings
+    from cutwatch._base.wording import counted
+    from cutwatch._cli.text.output import console, print_warnings
+    from cutwatch._config.loading import NO_VANTAGE
 
     graph = setup.snapshot.inventory.graph
     warnings = setup.topology.warnings + [NO_VANTAGE] * (not setup.snapshot.vantage)

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..._base.errors import InputError
-from .. import options
-from ..options import AsJson, TopologyPath, Url, pairs, pairs_option
+from cutwatch._base.errors import InputError
+from cutwatch._cli import options
+from cutwatch._cli.options import AsJson, TopologyPath, Url, pairs, pairs_option
 
 
 def command(
@@ -30,9 +30,9 @@ def command(
     flags: options.TopologyFlags,
 ) -> None:
     """Say what some failures would cut off. The exit status is 0 if safe, and 1 if not."""
-    from ..output import print_json
-    from ..remote import ask, plain_names
-    from ..reply_text import show_reply
+    from cutwatch._cli.remote import ask, plain_names
+    from cutwatch._cli.text.output import print_json
+    from cutwatch._cli.text.replies import show_reply
 
     if not (things or between):
         raise InputError("name what fails, with --node, --port, --link, --link-id or --group.")
@@ -58,9 +58,9 @@ def _offline(
     flags: options.TopologyFlags,
 ) -> dict[str, Any]:
     """Ask a monitor that has heard no events."""
-    from ..._monitor.monitor import Monitor
-    from ..._monitor.naming import plain_names
-    from ..._monitor.probes import read_probe
+    from cutwatch._monitor.monitor import Monitor
+    from cutwatch._monitor.naming import plain_names
+    from cutwatch._monitor.probes import read_probe
 
     setup = flags.arguments(topology).load()
     probe["fail"] = things.document(partial(plain_names, setup.snapshot.inventory))

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from ..snmp.interfaces import unique
-from ..snmp.neighbours import Neighbour
+from cutwatch._poller.snmp.interfaces import unique
+from cutwatch._poller.snmp.neighbours import Neighbour
+
 from .hosts import Host, Hosts
 
 

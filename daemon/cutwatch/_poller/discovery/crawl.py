@@ -7,13 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cutwatch._base.errors import InputError
+from cutwatch._poller.snmp.agent import Agent, Credentials, NoAnswer
+from cutwatch._poller.snmp.device import Device, read_device
+from cutwatch._poller.snmp.local_ports import interfaces_by_mac
+from cutwatch._poller.snmp.values import address
 from cutwatch_core._internal import quote
-
-from ..._base.errors import InputError
-from ..snmp.agent import Agent, Credentials, NoAnswer
-from ..snmp.device import Device, read_device
-from ..snmp.local_ports import interfaces_by_mac
-from ..snmp.values import address
 
 _AT_ONCE = 64
 _MOST_ADDRESSES_OF_A_NEIGHBOUR = 8

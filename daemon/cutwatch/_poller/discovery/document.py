@@ -11,7 +11,7 @@ from typing import Any
 
 import tomlkit
 
-from ..._base.errors import InputError
+from cutwatch._base.errors import InputError
 
 _HEADING = re.compile(r"""(?m)^(?=[ \t]*\[\[[ \t]*["']?\w+["']?[ \t]*\]\][ \t]*(?:#|$))""")
 _REMARKS_AT_THE_END = re.compile(r"(?m)(?:^[ \t]*(?:#.*)?\n)*\Z")

@@ -3,11 +3,11 @@
 import ipaddress
 from dataclasses import dataclass, field
 
+from cutwatch._names.hosts import host_part
+from cutwatch._poller.snmp.interfaces import unique
+from cutwatch._poller.snmp.neighbours import Neighbour
 from cutwatch_core._internal import fold
 
-from ...topology._hostnames import host_part
-from ..snmp.interfaces import unique
-from ..snmp.neighbours import Neighbour
 from .crawl import Crawl, Visit
 
 

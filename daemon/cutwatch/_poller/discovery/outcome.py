@@ -7,12 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from cutwatch._analysis.risks import Risks
+from cutwatch._base.errors import InputError
+from cutwatch._base.text import read_text
+from cutwatch.topology._load import Topology, read
 from cutwatch_core._internal import Effort, Snapshot
 
-from ..._analysis.risks import Risks
-from ..._base.errors import InputError
-from ..._base.text import read_text
-from ...topology._load import Topology, read
 from .cables import Cable, find_cables
 from .crawl import Crawl, Scope
 from .document import Document

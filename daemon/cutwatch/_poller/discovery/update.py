@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from cutwatch._names.hosts import Hostnames
+from cutwatch._names.ports import port_key
+from cutwatch._poller.snmp.interfaces import unique
+from cutwatch._poller.snmp.values import address, identifier
 from cutwatch_core._internal import fold
 
-from ..._base.ports import port_key
-from ...topology._hostnames import Hostnames
-from ..snmp.interfaces import unique
-from ..snmp.values import address, identifier
 from .cables import Cable
 from .crawl import Scope
 from .document import Document, Table

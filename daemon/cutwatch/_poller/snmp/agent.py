@@ -8,9 +8,9 @@ from typing import TypeVar
 from gufo import snmp
 from gufo.snmp.aio import SnmpSession
 
-from ..._base.errors import InputError
-from ..._base.secrets import read_secret
-from ..._config.poll import PollConfig
+from cutwatch._base.errors import InputError
+from cutwatch._base.secrets import read_secret
+from cutwatch._config.poll import PollConfig
 
 Column = dict[str, object]
 """The values of a column, by the part of the OID that follows the column's own."""

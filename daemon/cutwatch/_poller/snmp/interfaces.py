@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TypeVar
 
-from ..._base.ports import port_key
+from cutwatch._names.ports import port_key
+
 from .agent import Column
 from .values import text
 

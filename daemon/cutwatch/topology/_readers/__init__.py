@@ -1,1 +1,1 @@
-"""One module a format. `_formats` lists them, and says what each must define."""
+"""One module or folder a format. `_detect.formats` lists them, and says what each must define."""

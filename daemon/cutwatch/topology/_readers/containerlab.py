@@ -3,11 +3,10 @@
 import re
 from typing import Any
 
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
+from cutwatch.topology._syntax.file import File
+from cutwatch.topology._syntax.values import as_list, dig, first, point, text, texts
 from cutwatch_core._internal import quote, suggest
-
-from .._draft import Draft, LinkFacts, NodeFacts
-from .._file import File
-from .._values import as_list, dig, first, point, text, texts
 
 _START = re.compile(r"""(?m)^["']?topology["']?[ \t]*:(\s|$)""")
 _NOT_NODES = ("host", "macvlan", "mgmt-net")
@@ -22,7 +21,7 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File, draft: Draft) -> None:
-    from .._syntax.yaml import parse
+    from cutwatch.topology._syntax.yaml import parse
 
     if template := re.search(r"(?m)^[ \t]*\{[{%]", file.text):
         message = "this is a template. Render it first, and read the result."

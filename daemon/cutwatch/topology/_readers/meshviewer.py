@@ -1,9 +1,10 @@
 """Freifunk's meshviewer.json."""
 
-from .._draft import Draft, LinkFacts, NodeFacts
-from .._file import File
-from .._labels import LabelledLink, add_labelled, once_each
-from .._values import dig, first_record, on_globe, records, text, texts
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
+from cutwatch.topology._syntax.file import File
+from cutwatch.topology._syntax.values import dig, first_record, on_globe, records, text, texts
+
+from .labels import LabelledLink, add_labelled, once_each
 
 
 def recognises(file: File) -> bool:

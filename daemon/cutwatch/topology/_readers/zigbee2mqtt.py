@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts, doubt
+from cutwatch.topology._syntax.file import File
+from cutwatch.topology._syntax.values import dig, first, first_record, records, text
 from cutwatch_core._internal import quote
 
-from .._draft import Draft, LinkFacts, NodeFacts, doubt
-from .._file import File
-from .._labels import LabelledLink, add_labelled, once_each
-from .._values import dig, first, first_record, records, text
+from .labels import LabelledLink, add_labelled, once_each
 
 # A router gives one of these for a neighbour whose address it does not know. It is no device.
 _NO_ADDRESS = ("0x0000000000000000", "0xffffffffffffffff")

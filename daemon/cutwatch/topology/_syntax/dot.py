@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from cutwatch.topology._draft.draft import MOST_LINKS
 from cutwatch_core._internal import quote
 
-from .._draft import MOST_LINKS
-from .._file import File
+from .file import File
 from .limits import DEEPEST, TOO_DEEP
 
 Attributes = dict[str, str]

@@ -9,7 +9,7 @@ from typing import Any
 
 from cutwatch_core._internal import quote
 
-from .._file import File
+from .file import File
 from .limits import DEEPEST, TOO_DEEP
 
 _GAP = r"(?:\s++|\#.*+)*+"

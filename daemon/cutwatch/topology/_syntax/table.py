@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .._file import File
+from .file import File
 
 SPACES = " "
 SEPARATORS = {"\t": "a tab", "|": "a bar", ";": "a semicolon", ",": "a comma", SPACES: "a space"}

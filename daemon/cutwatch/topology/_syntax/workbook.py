@@ -14,8 +14,9 @@ from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ..._base import text
-from ..._base.errors import InputError
+from cutwatch._base import text
+from cutwatch._base.errors import InputError
+
 from .limits import DEEPEST, TOO_DEEP
 
 MOST_CELLS = 20_000_000

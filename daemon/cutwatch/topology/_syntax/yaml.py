@@ -11,7 +11,7 @@ import yaml
 
 from cutwatch_core._internal import quote
 
-from .._file import File
+from .file import File
 from .limits import DEEPEST, TOO_DEEP
 
 MOST_ALIASED = 1_000_000

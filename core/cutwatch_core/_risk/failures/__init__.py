@@ -1,0 +1,1 @@
+"""Which failures do harm, alone or in pairs."""

@@ -1,0 +1,1 @@
+"""In which waves things can be taken out."""

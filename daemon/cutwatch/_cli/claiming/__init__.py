@@ -1,0 +1,1 @@
+"""What `cutwatch claim` does beyond asking: running the work, and reading carriers' notices."""

@@ -1,0 +1,116 @@
+"""The history, for a person or a spreadsheet."""
+
+from typing import Any
+
+from cutwatch._base.wording import counted, duration
+
+from .output import Json, print_warnings
+from .tables import Names, print_csv, print_table, say, say_parts, say_prose
+from .times import moment, when
+
+
+def as_text(answer: Json) -> None:
+    incidents = answer["incidents"]
+    if not incidents:
+        say("No incident is on record for that.")
+    print_table(
+        ["id", "opened (UTC)", "lasted", "state", "lost", "cause", "nodes", "services"],
+        [
+            [
+                it["id"],
+                moment(it["opened"])[:-4],
+                duration(it["seconds"]),
+                _state(it) + ", planned" * it["planned"],
+                it["lost_count"],
+                _causes(it),
+                Names(it["lost"], it["lost_count"]),
+                Names(it["services_lost"]),
+            ]
+            for it in incidents
+        ],
+    )
+    if rest := answer["total"] - len(incidents):
+        say(f"… and {rest:,} older; raise --limit to see them")
+    if incidents:
+        say(f"`cutwatch history {incidents[0]['id']}` tells how one went.", "dim")
+    _show_blind(answer)
+
+
+def timeline_as_text(incident: Json) -> None:
+    planned = "planned" if incident["planned"] else "not planned"
+    worst = counted(incident["lost_count"], "node")
+    say(f"Incident {incident['id']}: {_state(incident)}, {planned}, {worst} lost at worst", "bold")
+    say(f"  Opened     {when(incident['opened'])}")
+    say(f"  Lasted     {duration(incident['seconds'])}")
+    say_parts(["Cause     ", *_causes(incident).parts(10)], indent=2)
+    if incident["services_lost"]:
+        say_parts(["Services  ", *Names(incident["services_lost"]).parts(10)], indent=2)
+    say()
+    say("Timeline (UTC)", "bold")
+    for step in incident["timeline"]:
+        say_parts([moment(step["time"])[:-4], *_report(step)], indent=2)
+        for effect, style in (("cut_off", "red"), ("brought_back", "green")):
+            if count := step[f"{effect}_count"]:
+                names = Names(step[effect], count).parts(20)
+                say_parts([f"{effect.replace('_', ' ')}:", *names], style, indent=6)
+    if left_out := incident["steps_left_out"]:
+        say(f"  Left out, for the history's limits: {counted(left_out, 'step')}.", "dim")
+    _show_blind(incident)
+
+
+def _report(step: Json) -> list[str]:
+    if step["kind"] is None:
+        return ["after a reload, or a change elsewhere"]
+    who = step["reporter"] or step["source"]
+    return [f"{step['kind']} {step['name']}", f"{step['state']},", f"from {who}"]
+
+
+def _show_blind(answer: Json) -> None:
+    if answer["blind"]:
+        say()
+        say("cutwatch could not see (UTC)", "bold yellow")
+    for period in answer["blind"]:
+        length = f"for {duration(period['seconds'])}" + " so far" * (period["to"] is None)
+        say_prose(f"{moment(period['from'])[:-4]}, {length}: {period['cause']}", indent=2)
+    print_warnings(answer["warnings"])
+
+
+def as_csv(answer: Json) -> None:
+    header = "id opened ended seconds state planned cause lost_count lost services_lost"
+    rows: list[list[Any]] = [
+        [
+            *(it["id"], it["opened"], it["recovered"] or it["closed"] or "", it["seconds"]),
+            *(_state(it), "yes" if it["planned"] else "no", list(_causes(it).names)),
+            *(it["lost_count"], it["lost"], it["services_lost"]),
+        ]
+        for it in answer["incidents"]
+    ]
+    rows += [
+        ["", it["from"], it["to"] or "", it["seconds"], "blind", "", it["cause"], "", "", ""]
+        for it in answer["blind"]
+    ]
+    rest = answer["total"] - len(answer["incidents"])
+    print_csv(header.split(), rows, f"{rest:,} older incidents are left out" if rest else "")
+
+
+def timeline_as_csv(incident: Json) -> None:
+    header = "time kind name state source reporter"
+    header += " cut_off_count cut_off brought_back_count brought_back"
+    rows = [
+        ["" if step[key] is None else step[key] for key in header.split()]
+        for step in incident["timeline"]
+    ]
+    left_out = incident["steps_left_out"]
+    print_csv(header.split(), rows, f"{left_out:,} steps are left out" if left_out else "")
+
+
+def _state(incident: Json) -> str:
+    """A dropped incident ended because what it had lost was taken out of the topology."""
+    return "dropped" if incident["dropped"] else "recovered" if incident["recovered"] else "open"
+
+
+def _causes(incident: Json) -> Names:
+    common = incident["common_cause"]
+    causes = [common] if common and incident["cause_count"] > 1 else incident["causes"]
+    names = [f"{cause['kind']} {cause['name']}" for cause in causes]
+    return Names(names, 1 if causes == [common] else incident["cause_count"])

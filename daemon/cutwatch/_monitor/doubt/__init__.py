@@ -1,0 +1,1 @@
+"""What an answer cannot rely on: doubts, gaps and claims."""

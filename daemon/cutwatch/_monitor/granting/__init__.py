@@ -1,0 +1,1 @@
+"""Deciding whether claimed work is safe."""

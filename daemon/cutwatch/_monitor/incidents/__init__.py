@@ -1,0 +1,1 @@
+"""What follows from lost nodes: regions, their causes, incidents and timelines."""

@@ -1,0 +1,187 @@
+"""Each incident's timeline: the reports about it, and what they cut off or brought back.
+
+Reports that arrive together are judged together, so the last of them is given their effect.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from heapq import nlargest
+from itertools import islice
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, subjects
+from cutwatch._sources.events import Event
+from cutwatch_core._internal import Inventory
+
+from .lost_regions import LostRegions, RegionChanges
+from .tracking import Incident, Incidents
+
+MOST_STEPS = 200
+"""Of one incident: the first half and the last half are kept."""
+MOST_NAMES = 100
+"""In one step."""
+MOST_REPORTS_AT_ONCE = 200
+"""Of a burst, only the last are looked at. The causes are always listed."""
+MOST_INCIDENTS_AT_ONCE = 100
+"""In a storm, only the largest gain steps."""
+
+Nodes = NDArray[np.int32]
+
+
+class Step(NamedTuple):
+    time: float
+    kind: str | None = None
+    """None where no one report accounts for the change."""
+    name: str | None = None
+    down: bool | None = None
+    source: str | None = None
+    reporter: str | None = None
+    cut_off_count: int = 0
+    cut_off: tuple[str, ...] = ()
+    brought_back_count: int = 0
+    brought_back: tuple[str, ...] = ()
+
+
+class Timeline:
+    def __init__(
+        self, inventory: Inventory, reports: Reports, lost: LostRegions, incidents: Incidents
+    ) -> None:
+        self._inventory = inventory
+        self._reports = reports
+        self._lost = lost
+        self._incidents = incidents
+        self._marked = np.zeros(inventory.graph.node_count, dtype=np.bool_)
+        self.heard: deque[tuple[list[Event], list[str], Origin]] = deque(
+            maxlen=MOST_REPORTS_AT_ONCE
+        )
+        """The messages that changed something since the last `extend`."""
+
+    def extend(self, changes: RegionChanges, now: float, *, resuming: bool) -> set[Incident]:
+        """Add steps, once the incidents have taken in these changes. Give those that gained any."""
+        incidents = self._incidents
+        if not incidents.open:
+            self.heard.clear()
+            return set()
+        for incident in [it for it in incidents.changed if it.merged_into and it.steps]:
+            if heir := incidents.open.get(incident.merged_into or 0):
+                heir.steps = sorted([*heir.steps, *incident.steps], key=itemgetter(0))
+        reported: dict[Incident, dict[tuple[Thing, bool], Step]] = {}
+        for event, origin in reversed(list(islice(self._latest(), MOST_REPORTS_AT_ONCE))):
+            down, reporter = bool(event[2]), event[4].reporter
+            for thing in subjects(event):
+                for incident in self._incidents_at(thing):
+                    name = name_of(self._inventory, thing)
+                    step = Step(origin.since, thing[0], name, down, origin.source, reporter)
+                    reported.setdefault(incident, {})[thing, down] = step
+        self.heard.clear()
+        cut_off, brought_back = self._effects(changes)
+        extended = detailed = {*reported, *cut_off, *brought_back}
+        if len(extended) > MOST_INCIDENTS_AT_ONCE:
+            detailed = set(nlargest(MOST_INCIDENTS_AT_ONCE, extended, key=_size))
+            for incident in extended - detailed:
+                incident.steps_left_out += not resuming
+        for incident in detailed:
+            if not (resuming and incident.steps):
+                steps = reported.get(incident, {})
+                new = self._causes(incident, steps) if incident in cut_off else []
+                new += steps.values()
+                self._add(incident, new, cut_off.get(incident), brought_back.get(incident), now)
+        return extended
+
+    def _latest(self) -> Iterator[tuple[Event, Origin]]:
+        for events, results, origin in reversed(self.heard):
+            for event, result in zip(reversed(events), reversed(results), strict=True):
+                if result == "applied" and event[2] is not None:
+                    yield event, origin
+
+    def _incidents_at(self, thing: Thing) -> set[Incident]:
+        kind, key = thing
+        graph, incidents = self._inventory.graph, self._incidents
+        if isinstance(key, str):
+            group = self._inventory.groups[key]
+            nodes = [*group.nodes, *(end for link in group.links for end in graph.ends_of(link))]
+        else:
+            nodes = [key] if kind == "node" else list(graph.ends_of(key))
+        found = set()
+        for node in nodes:
+            if region := self._lost.region_of(node):
+                found.add(incidents.open[region.incident])
+            elif (last := incidents.last_at(node)) in incidents.changed and last:
+                found.add(last)
+        return found
+
+    def _effects(
+        self, changes: RegionChanges
+    ) -> tuple[dict[Incident, list[Nodes]], dict[Incident, list[Nodes]]]:
+        """Give the nodes that each incident has newly lost, and those that it has got back."""
+        marked, incidents = self._marked, self._incidents
+        absorbed = {old for olds in changes.formed.values() for old in olds}
+        for region in absorbed:
+            marked[region.nodes] = True
+        cut_off: dict[Incident, list[Nodes]] = {}
+        for region, olds in changes.formed.items():
+            nodes = region.nodes
+            if olds:
+                nodes = nodes[~marked[nodes]]
+                marked[region.nodes] = False
+            cut_off.setdefault(incidents.open[region.incident], []).append(nodes)
+        brought_back: dict[Incident, list[Nodes]] = {}
+        for region in changes.dissolved:
+            nodes = region.nodes
+            if region in absorbed:
+                nodes = nodes[marked[nodes]]
+                marked[nodes] = False
+            if len(nodes) and (incident := incidents.last_at(nodes.item(0))):
+                brought_back.setdefault(incident, []).append(nodes)
+        return cut_off, brought_back
+
+    def _causes(self, incident: Incident, reported: dict[tuple[Thing, bool], Step]) -> list[Step]:
+        """Give the causes that were reported before they did any harm."""
+        causes = (cause for region in incident.regions for cause in region.causes)
+        steps = []
+        for cause in {it for it in islice(causes, MOST_STEPS) if (it, True) not in reported}:
+            if origin := self._reports.origin(cause):
+                since, source, reporter, _ = origin
+                name = name_of(self._inventory, cause)
+                steps.append(Step(since, cause[0], name, True, source, reporter or None))
+        if steps and incident.steps:
+            known = {tuple(step[:3]) for step in incident.steps}
+            steps = [step for step in steps if step[:3] not in known]
+        return steps
+
+    def _add(
+        self,
+        incident: Incident,
+        steps: list[Step],
+        cut_off: list[Nodes] | None,
+        brought_back: list[Nodes] | None,
+        now: float,
+    ) -> None:
+        if len(steps) > 1:
+            steps.sort(key=itemgetter(0))
+        for down, parts in ((False, brought_back), (True, cut_off)):
+            if parts and (count := sum(map(len, parts))):
+                place = next((k for k in reversed(range(len(steps))) if steps[k].down is down), -1)
+                if place < 0:
+                    steps.append(Step(now))
+                nodes = [n for part in parts[:MOST_NAMES] for n in part[:MOST_NAMES].tolist()]
+                names = tuple(sorted(map(self._inventory.name, nodes[:MOST_NAMES])))
+                fields: list[Any] = list(steps[place])
+                fields[6 if down else 8 : 8 if down else 10] = count, names
+                steps[place] = Step(*fields)
+        timeline = incident.steps
+        in_order = not (timeline and steps) or timeline[-1][0] <= steps[0].time
+        timeline += steps
+        if not in_order:
+            timeline.sort(key=itemgetter(0))
+        if (excess := len(timeline) - MOST_STEPS) > 0:
+            del timeline[MOST_STEPS // 2 : MOST_STEPS // 2 + excess]
+            incident.steps_left_out += excess
+
+
+def _size(incident: Incident) -> int:
+    return max(sum([len(it.nodes) for it in incident.regions]), incident.facts.get("lost_count", 0))

@@ -1,0 +1,1 @@
+"""What has been reported of each thing, and by whom."""

@@ -1,0 +1,247 @@
+"""What has been reported: the state of each node, port and group, and when it was said."""
+
+from collections.abc import Iterable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from cutwatch._sources.events import Event
+from cutwatch_core import UnknownNameError
+from cutwatch_core._internal import Inventory, Selection
+
+from .statements import NOBODY, Statements
+
+# A link's state is four bits: for each port, "reported down" and "down by a report on the pair".
+PORT = (0b0001, 0b0010)
+PAIR = (0b0100, 0b1000)
+BOTH_PORTS = PORT[0] | PORT[1]
+
+Thing = tuple[str, int | str]
+"""("node", number), ("link", number) or ("group", name)."""
+
+Key = TypeVar("Key", int, str)
+Times = TypeVar("Times")
+
+LinkTimes = list[float]
+"""The latest device time for each port, then for the pair. Zero is no time."""
+
+
+class Origin(NamedTuple):
+    """When we heard that something went down, and from whom."""
+
+    since: float
+    source: str
+    reporter: str = NOBODY
+    sent: float = 0
+    """The latest `down` was sent no earlier than this."""
+
+
+class _Part(Generic[Key, Times]):
+    """The reports on one kind of thing."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.down: dict[Key, Origin] = {}
+        self.times: dict[Key, Times] = {}
+        self.said: dict[Key, Statements] = {}
+        """Absent where it would hold only `up` for ever, or the `down` that `down` holds."""
+        self.touched: set[Key] = set()
+        self.restated: set[Key] = set()
+        self.unsaved: set[Key] = set()
+        self.fell: list[Key] = []
+        self._known: set[Key] = set()
+
+    def things(self) -> list[Thing]:
+        """List the things of which anything is known."""
+        return [(self.kind, key) for key in {*self.down, *self.times, *self.said}]
+
+    def take_unsaved(self) -> list[Thing]:
+        """Empty `unsaved`. What fell and rose again, with no time, needs no record."""
+        if not self.unsaved:
+            return []
+        keys, self.unsaved = self.unsaved, set()
+        known = (self.down.keys() & keys) | (self.times.keys() & keys) | (self.said.keys() & keys)
+        forgotten = (keys & self._known) - known
+        self._known -= forgotten
+        self._known |= known
+        return [(self.kind, key) for key in known | forgotten]
+
+
+class Switches(_Part[Key, float]):
+    """Reports on things that are simply up or down: nodes, or groups."""
+
+    def ports_down(self, thing: Key) -> int:
+        return int(thing in self.down)
+
+    def forget_times_after(self, latest: float) -> None:
+        for thing in [thing for thing, time in self.times.items() if time > latest]:
+            del self.times[thing]
+            self.unsaved.add(thing)
+
+    def report(self, thing: Key, down: bool, time: float | None, origin: Origin) -> str:
+        if time is not None:
+            if time < self.times.get(thing, 0):
+                return "stale"
+            self.times[thing] = time
+            self.touched.add(thing)
+        if down == (thing in self.down):
+            return "unchanged"
+        if down:
+            self.down[thing] = origin
+            self.fell.append(thing)
+        else:
+            del self.down[thing]
+        self.touched.add(thing)
+        return "applied"
+
+
+class Links(_Part[int, LinkTimes]):
+    """Reports on ports, links and pairs."""
+
+    def __init__(self) -> None:
+        super().__init__("link")
+        self.bits: dict[int, int] = {}
+
+    def ports_down(self, link: int) -> int:
+        bits = self.bits.get(link, 0)
+        return (bits | bits >> 2) & BOTH_PORTS
+
+    def forget_times_after(self, latest: float) -> None:
+        for link, times in self.times.items():
+            if max(times) > latest:
+                times[:] = [time if time <= latest else 0 for time in times]
+                self.unsaved.add(link)
+
+    def report(self, link: int, ports: int, down: bool, time: float | None, origin: Origin) -> str:
+        """Set one port or both. This overrides what was said of the pair, unless that was later."""
+        if time is not None and not (ports := self._not_stale(link, ports, time)):
+            return "stale"
+        old = self.bits.get(link, 0)
+        older_than_pair = time is not None and not down and time < self.times[link][2]
+        new = old & ~(ports if older_than_pair else ports | ports << 2) | (ports if down else 0)
+        return "unchanged" if new == old else self._set(link, old, new, origin)
+
+    def report_pair(
+        self, links: Iterable[int], down: bool, time: float | None, origin: Origin
+    ) -> str:
+        """Set the parallel links between two nodes. `up` undoes only a `down` for the pair."""
+        results = {self._report_in_pair(link, down, time, origin) for link in links}
+        return next(result for result in ("applied", "unchanged", "stale") if result in results)
+
+    def _report_in_pair(self, link: int, down: bool, time: float | None, origin: Origin) -> str:
+        if time is not None:
+            times = self.times.setdefault(link, [0, 0, 0])
+            if time < times[2]:
+                return "stale"
+            times[2] = time
+            self.touched.add(link)
+        old = self.bits.get(link, 0)
+        own = old & BOTH_PORTS
+        new = own | (BOTH_PORTS & ~own) << 2 if down else own
+        return "unchanged" if new == old else self._set(link, old, new, origin)
+
+    def _not_stale(self, link: int, ports: int, time: float) -> int:
+        times = self.times.setdefault(link, [0, 0, 0])
+        for end in (0, 1):
+            if time < times[end]:
+                ports &= ~PORT[end]
+            elif ports & PORT[end]:
+                times[end] = time
+                self.touched.add(link)
+        return ports
+
+    def _set(self, link: int, old: int, new: int, origin: Origin) -> str:
+        self.touched.add(link)
+        if not new:
+            del self.bits[link], self.down[link]
+            return "applied"
+        self.bits[link] = new
+        if not old:
+            self.down[link] = origin
+            self.fell.append(link)
+        return "applied"
+
+
+class Reports:
+    """All the reports. Each part notes what was `touched`, `restated` or `fell`, for its reader."""
+
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
+        self.nodes = Switches[int]("node")
+        self.groups = Switches[str]("group")
+        self.links = Links()
+        self.parts = self.nodes, self.links, self.groups
+        self.part: dict[str, Switches[Any] | Links] = {part.kind: part for part in self.parts}
+
+    def report(self, kind: str, target: Any, down: bool, time: float | None, origin: Origin) -> str:
+        """Set the state of an event's subject. Give "applied", "unchanged" or "stale"."""
+        if kind == "link":
+            return self.links.report(target, BOTH_PORTS, down, time, origin)
+        if kind == "port":
+            return self.links.report(target >> 1, PORT[target & 1], down, time, origin)
+        if kind == "pair":
+            return self.links.report_pair(target, down, time, origin)
+        return (self.nodes if kind == "node" else self.groups).report(target, down, time, origin)
+
+    def origin(self, thing: Thing) -> Origin | None:
+        """Tell when and by whom a thing was reported down, if it is."""
+        key: Any = thing[1]
+        return self.part[thing[0]].down.get(key)
+
+    def of(self, thing: Thing) -> tuple[bool, bool]:
+        """Say whether a thing is reported down, and whether any report of it had a time."""
+        part = self.part[thing[0]]
+        return thing[1] in part.down, thing[1] in part.times
+
+    def failed_among(self, links: set[int], nodes: set[int]) -> tuple[set[int], set[int]]:
+        """Pick those that are reported down, themselves or through a group."""
+        failed_links = self.links.down.keys() & links
+        failed_nodes = self.nodes.down.keys() & nodes
+        if self.groups.down:
+            failed_links.update(link for link in links if self.down_groups("link", link))
+            failed_nodes.update(node for node in nodes if self.down_groups("node", node))
+        return failed_links, failed_nodes
+
+    def down_groups(self, kind: str, number: int) -> list[str]:
+        """List the groups of a node or link that are reported down."""
+        groups = self._inventory.node_groups if kind == "node" else self._inventory.link_groups
+        return [name for name in groups.get(number, ()) if name in self.groups.down]
+
+    def restored_by(self, groups: Iterable[str]) -> Selection:
+        """Give the members of these groups that nothing else holds down."""
+        names = set(groups)
+        members = self._inventory.select(groups=names)
+        return Selection(
+            frozenset(
+                link
+                for link in members.links
+                if link not in self.links.down and names.issuperset(self.down_groups("link", link))
+            ),
+            frozenset(
+                node
+                for node in members.nodes
+                if node not in self.nodes.down and names.issuperset(self.down_groups("node", node))
+            ),
+        )
+
+
+def name_of(inventory: Inventory, thing: Thing) -> str:
+    kind, key = thing
+    if isinstance(key, str):
+        return key
+    return str(inventory.name(key)) if kind == "node" else inventory.link_id(key)
+
+
+def find(inventory: Inventory, kind: str, name: str) -> Any:
+    """Undo `name_of`, or give None if there is no such thing."""
+    if kind != "group":
+        return inventory.find_node(name) if kind == "node" else inventory.find_link(name)
+    try:
+        return inventory.group_name(name)
+    except UnknownNameError:
+        return None
+
+
+def subjects(event: Event) -> list[Thing]:
+    kind, target = event[:2]
+    if kind == "pair":
+        return [("link", link) for link in target]
+    return [("link", target >> 1) if kind == "port" else (kind, target)]

@@ -1,0 +1,1 @@
+"""Talking to a broker. No other package imports an MQTT library."""

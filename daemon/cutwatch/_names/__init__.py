@@ -1,0 +1,1 @@
+"""Which host, port or cable a name means. Each question has one answer, here."""

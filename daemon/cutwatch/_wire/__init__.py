@@ -1,0 +1,1 @@
+"""The type of every message and reply. They are plain dicts at run time."""

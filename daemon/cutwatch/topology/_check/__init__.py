@@ -1,0 +1,1 @@
+"""What only `cutwatch check` looks for."""

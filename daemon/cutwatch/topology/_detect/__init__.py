@@ -1,0 +1,1 @@
+"""Finding the topology files, and telling the format of each."""

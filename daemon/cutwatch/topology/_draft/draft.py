@@ -1,0 +1,290 @@
+"""A network while it is being read: numbered like an Inventory, but open to change."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch._base.errors import InputError
+from cutwatch._base.wording import counted, listing, printable
+from cutwatch_core._internal import Doubt, LinkRef, Names, Ports
+
+from .name_search import NameText
+from .port_table import PortTable
+
+MOST_NODES = 10_000_000
+MOST_LINKS = 50_000_000
+NO_PORTS: Ports = (None, None)
+EXAMPLES = 3
+
+
+def doubt(detail: str, remedy: str) -> Doubt:
+    """Say what a file leaves open, and what would settle it, each as a clause."""
+    return Doubt("topology", printable(detail), printable(remedy))
+
+
+@dataclass(slots=True)
+class NodeFacts:
+    aliases: tuple[str, ...] = ()
+    file_id: str | None = None
+    """An alias that means nothing in another file, such as GML's `id 0`."""
+    groups: tuple[str, ...] = ()
+    globe: tuple[float, float] | None = None
+    """(longitude, latitude)"""
+    drawing: tuple[float, float] | None = None
+    """(x, y), with y growing upwards."""
+    availability: float | None = None
+    transit: bool | None = None
+    """False for an endpoint, True for a node that forwards, and None if the file does not say."""
+    why: str = ""
+    """What in the file says so, such as "Zigbee end device". Alone, it is a hint of an endpoint."""
+    by_hand: bool = False
+    """Whether a person set `transit` for cutwatch, which overrules what a tool has found."""
+    doubt: Doubt | None = None
+    """Why the node cannot be relied on."""
+    path_doubt: Doubt | None = None
+    """Why it cannot be relied on as a path. A role that is set by hand settles that."""
+    vantage: bool = False
+    """Whether to look from here, where the user names no vantage node."""
+    chassis_id: str | None = None
+    panel: bool = False
+    """Whether a table calls it a patch panel."""
+
+    def absorb(self, other: "NodeFacts") -> None:
+        """Take in more facts about the same node. Where they differ, the newer stand."""
+        self.aliases = _union(self.aliases, other.aliases)
+        self.groups = _union(self.groups, other.groups)
+        self.file_id = self.file_id or other.file_id
+        # Where two tools disagree, the node is not taken for a path.
+        weight, others = ((each.by_hand, each.transit is False) for each in (self, other))
+        if other.transit is not None and (other.by_hand or others >= weight):
+            self.transit, self.why, self.by_hand = other.transit, other.why, other.by_hand
+        elif self.transit is None:
+            self.why = self.why or other.why
+        self.doubt = self.doubt or other.doubt
+        self.path_doubt = self.path_doubt or other.path_doubt
+        self.panel |= other.panel
+        self.vantage |= other.vantage
+        self.chassis_id = other.chassis_id or self.chassis_id
+        self.globe = other.globe or self.globe
+        self.drawing = other.drawing or self.drawing
+        if other.availability is not None:
+            self.availability = other.availability
+
+
+@dataclass(slots=True)
+class LinkFacts:
+    """What a reader says of a link."""
+
+    id: str | None = None
+    ports: Ports = NO_PORTS
+    groups: tuple[str, ...] = ()
+    availability: float | None = None
+    doubt: Doubt | None = None
+    """Why the link cannot be relied on. Listing it in cutwatch's own format settles that."""
+
+
+@dataclass(slots=True)
+class LinkDetails:
+    """The facts that few links have. Ports, which most have, are kept in a table."""
+
+    id: str | None = None
+    groups: tuple[str, ...] = ()
+    availability: float | None = None
+    doubt: Doubt | None = None
+
+    def absorb(self, other: "LinkDetails | LinkFacts") -> None:
+        """Take in more facts about the same link, which keeps the id that it has."""
+        self.id = self.id or other.id
+        self.doubt = self.doubt or other.doubt
+        self.groups = _union(self.groups, other.groups)
+        if other.availability is not None:
+            self.availability = other.availability
+
+
+@dataclass(frozen=True)
+class GroupEntry:
+    """A group that lists its members, which may be in another file."""
+
+    place: str
+    name: str
+    nodes: Sequence[str]
+    links: Sequence[LinkRef]
+    availability: float | None
+
+
+@dataclass
+class _Tally:
+    count: int = 0
+    examples: list[str] = field(default_factory=list)
+
+
+class Draft:
+    """The facts are sparse, so that a plain link costs eight bytes, and its ports eight more."""
+
+    def __init__(self, origin: str) -> None:
+        self.origin = origin
+        """The file, or nothing if several are merged."""
+        self.names = Names()
+        self.node_facts: dict[int, NodeFacts] = {}
+        self.link_facts: dict[int, LinkDetails] = {}
+        self.port_names = Names([""])
+        self.group_entries: list[GroupEntry] = []
+        self.warnings: list[str] = []
+        self.shares_ports = False
+        """Whether a port is a radio, which may have many links."""
+        self._notes: list[str] = []
+        self._tallies: dict[tuple[str, str, str], _Tally] = {}
+        self._name_text = self._port_text = NameText([])
+        self._ends = array("i")
+        self._ports = array("i")
+        """Numbers in `port_names`, in step with the ends as far as the last link that has any."""
+
+    @property
+    def has_ports(self) -> bool:
+        return bool(self._ports)
+
+    @property
+    def link_count(self) -> int:
+        return len(self._ends) // 2
+
+    def ends(self) -> NDArray[np.int32]:
+        """Copy out the two nodes of each link, a row a link."""
+        return np.array(self._ends, dtype=np.int32).reshape(-1, 2)
+
+    def ends_of(self, link: int) -> tuple[int, int]:
+        return self._ends[2 * link], self._ends[2 * link + 1]
+
+    def ports_of(self, link: int) -> Ports:
+        if 2 * link >= len(self._ports):
+            return NO_PORTS
+        names = self.port_names.items
+        return names[self._ports[2 * link]] or None, names[self._ports[2 * link + 1]] or None
+
+    def port_numbers(self) -> NDArray[np.int32]:
+        """Copy out the ports of each link as numbers in `port_names`, where 0 is none."""
+        numbers = np.zeros(len(self._ends), dtype=np.int32)
+        numbers[: len(self._ports)] = np.frombuffer(self._ports, dtype=np.int32)
+        return numbers.reshape(-1, 2)
+
+    def name_text(self) -> NameText:
+        if self._name_text.count != len(self.names):
+            self._name_text = NameText(self.names.items)
+        return self._name_text
+
+    def port_text(self) -> NameText:
+        if self._port_text.count != len(self.port_names):
+            self._port_text = NameText(self.port_names.items)
+        return self._port_text
+
+    def port_table(self) -> PortTable:
+        return PortTable(self.port_names.items, self._ports)
+
+    def set_ports(self, link: int, ports: Ports) -> None:
+        self._pad_ports(link + 1)
+        self._ports[2 * link] = self.port_names.add(ports[0] or "")
+        self._ports[2 * link + 1] = self.port_names.add(ports[1] or "")
+
+    def describe(self, link: int) -> str:
+        ends = zip(self.ends_of(link), self.ports_of(link), strict=True)
+        return "--".join(self.names.items[n] + (f":{port}" if port else "") for n, port in ends)
+
+    def add_node(self, name: str, facts: NodeFacts | None = None) -> int:
+        """Give the number of a node, which is added if it is new."""
+        node = self.names.add(name)
+        if node >= MOST_NODES:
+            self._check_limits()
+        if facts and self.node_facts.setdefault(node, facts) is not facts:
+            self.node_facts[node].absorb(facts)
+        return node
+
+    def add_link(self, one: int, other: int, facts: LinkFacts | None = None) -> int:
+        link = len(self._ends) // 2
+        self._ends.extend((one, other))
+        if link >= MOST_LINKS:
+            self._check_limits()
+        if facts and any(facts.ports):
+            self.set_ports(link, facts.ports)
+        if facts and (facts.id or facts.groups or facts.doubt or facts.availability is not None):
+            details = LinkDetails(facts.id, facts.groups, facts.availability, facts.doubt)
+            self.link_facts[link] = details
+        return link
+
+    def add_plain_links(self, ends: NDArray[np.int32], ports: list[str] | None = None) -> None:
+        """Add links in bulk. The ports are in step with the ends, and "" is none."""
+        if ports:
+            self._pad_ports(self.link_count)
+            self._ports.frombytes(self.port_names.add_all(ports).tobytes())
+        self._ends.frombytes(ends.tobytes())
+        self._check_limits()
+
+    def facts_of_link(self, link: int) -> LinkDetails:
+        return self.link_facts.setdefault(link, LinkDetails())
+
+    def keep_links(self, kept: NDArray[np.bool_]) -> None:
+        numbers = np.cumsum(kept) - 1
+        self.link_facts = {int(numbers[k]): f for k, f in self.link_facts.items() if kept[k]}
+        if self._ports:
+            self._ports = array("i", self.port_numbers()[kept].tobytes())
+        self._ends = array("i", self.ends()[kept].tobytes())
+
+    def keep_nodes(self, kept: NDArray[np.bool_]) -> None:
+        """Drop the other nodes, and their links."""
+        self.keep_links(kept[self.ends()].all(axis=1))  # type: ignore[arg-type]
+        numbers = (np.cumsum(kept) - 1).astype(np.int32)
+        self.node_facts = {int(numbers[n]): f for n, f in self.node_facts.items() if kept[n]}
+        self._ends = array("i", numbers[self.ends()].tobytes())
+        self.names = Names(compress(self.names.items, kept.tolist()))
+        self._name_text = NameText([])
+
+    def note(self, text: str) -> None:
+        self._notes.append(self._placed(text))
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(self._placed(text))
+
+    def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
+        """Count towards one note, such as "skipped 3 cables of power: …"."""
+        tally = self._tallies.setdefault((verb, noun, why), _Tally())
+        tally.count += 1
+        if example and len(tally.examples) < EXAMPLES:
+            tally.examples.append(example)
+
+    def skip(self, noun: str, why: str, example: str = "") -> None:
+        self.tally("skipped", noun, why, example)
+
+    def take_remarks(self, other: "Draft") -> None:
+        """Put another draft's notes and warnings before these."""
+        self._notes[:0] = other.notes()
+        self.warnings[:0] = other.warnings
+
+    def notes(self) -> list[str]:
+        notes = list(self._notes)
+        for (verb, noun, why), tally in self._tallies.items():
+            examples = f": {listing(tally.examples, tally.count)}" if tally.examples else ""
+            what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
+            notes.append(self._placed(f"{what}{examples}."))
+        return notes
+
+    def _pad_ports(self, links: int) -> None:
+        self._ports.frombytes(bytes(4 * max(0, 2 * links - len(self._ports))))
+
+    def _placed(self, text: str) -> str:
+        return f"{self.origin}: {text}" if self.origin else text
+
+    def _check_limits(self) -> None:
+        for count, most, noun in (
+            (len(self.names), MOST_NODES, "node"),
+            (self.link_count, MOST_LINKS, "link"),
+        ):
+            if count > most:
+                raise InputError(
+                    self._placed(f"the topology is over the limit of {counted(most, noun)}.")
+                )
+
+
+def _union(one: Iterable[str], other: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((*one, *other)))

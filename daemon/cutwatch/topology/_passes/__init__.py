@@ -1,0 +1,1 @@
+"""What is done to a draft after reading, whatever its format."""

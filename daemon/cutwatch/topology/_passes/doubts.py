@@ -1,0 +1,114 @@
+"""What a topology leaves open. An answer that depends on any of it is "unsure"."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwatch._names.hosts import host_part
+from cutwatch.topology._draft.draft import Draft, doubt
+from cutwatch.topology._draft.name_search import NamePattern, NameText
+from cutwatch.topology._draft.pairs import plug_keys, repeated, taken_twice
+from cutwatch_core._internal import Doubt, Doubts, fold, quote
+
+_SAY_WHICH = (
+    "list it in topology.endpoints (--endpoint), or in topology.transit (--transit) if traffic "
+    "passes through it"
+)
+# A bundle may lead to both switches of a pair, and a blank is no port.
+_MAY_BE_SHARED = NamePattern(
+    r"^((po|port-?channel|bond|team|ae|lag|bundle-ether|be|trk|eth-trunk)[ -]?\d+(\.0)?"
+    r"|\W*|n/?a|none|null|tbd|unknown)$",
+    [""],
+)
+_WITHOUT_DOMAIN = re.compile(r"\n[^.\n]*+(?!\.)")
+_DOMAIN = re.compile(r"\.[a-z].*")
+
+
+def find_doubts(draft: Draft, suspects: dict[int, str], management_links: dict[int, str]) -> Doubts:
+    nodes = draft.node_facts
+    as_endpoint = cache(lambda why: doubt(f"it may be an endpoint: {why}", _SAY_WHICH))
+    paths = dict(_spelt_twice(draft))
+    paths |= {node: as_endpoint(why) for node, why in suspects.items()}
+    paths |= {node: facts.path_doubt for node, facts in nodes.items() if facts.path_doubt}
+    for node, facts in nodes.items():
+        if facts.by_hand or facts.transit is False:
+            paths.pop(node, None)
+    links = {link: _on_management(port) for link, port in management_links.items()}
+    links.update(_on_shared_ports(draft))
+    links |= {link: facts.doubt for link, facts in draft.link_facts.items() if facts.doubt}
+    return Doubts(links, {node: facts.doubt for node, facts in nodes.items() if facts.doubt}, paths)
+
+
+def _on_management(port: str) -> Doubt:
+    return doubt(
+        f"it ends on the management port {quote(port)}",
+        "list that port in topology.exclude_ports (--exclude-port), or the node that it leads to "
+        "in topology.transit (--transit) if traffic passes that way",
+    )
+
+
+def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:
+    """Links on one port are one cable at that end, unless a group says that they fail together."""
+    if draft.shares_ports or not draft.has_ports:
+        return
+    links = taken_twice(draft)
+    keys = plug_keys(draft, links)
+    rows, sides = np.nonzero(repeated(keys))
+    by_plug: dict[int, dict[int, int]] = defaultdict(dict)
+    for key, link, side in zip(
+        *(a.tolist() for a in (keys[rows, sides], links[rows], sides)), strict=True
+    ):
+        by_plug[key][link] = side
+    for ends in by_plug.values():
+        link, side = next(iter(ends.items()))
+        port = draft.ports_of(link)[side] or ""
+        groups = [set(facts.groups) if (facts := draft.link_facts.get(k)) else set() for k in ends]
+        if (
+            len(ends) > 1
+            and not set.intersection(*groups)
+            and not _MAY_BE_SHARED.search(port.lower())
+        ):
+            node = draft.names.items[draft.ends_of(link)[side]]
+            shared = doubt(
+                f"several links end on one port, {node}:{port}",
+                "correct the ports, add the switch that lies between as a node, or put the links "
+                "in one group if they share a cable",
+            )
+            yield from dict.fromkeys(ends, shared).items()
+
+
+def _spelt_twice(draft: Draft) -> Iterator[tuple[int, Doubt]]:
+    """One device under two names would pass for its own spare."""
+    names, spellings = draft.names.items, defaultdict(list)
+    for node in _alike(draft.name_text()):
+        spellings[fold(names[node])].append(node)
+    for key, nodes in spellings.items():
+        others = spellings.get(host_part(key) or "", [])
+        if len(same := [*others[:2], *nodes]) > 1:
+            one, other = (quote(names[node]) for node in same[:2])
+            twice = doubt(
+                f"{one} and {other} count as two nodes, and may be one device",
+                "spell them alike, or list them in topology.transit (--transit) if they are two",
+            )
+            yield from dict.fromkeys(same, twice).items()
+
+
+def _alike(names: NameText) -> list[int]:
+    """Narrow down the names that may equal another but for case, or but for a domain."""
+    mixed = all(any(map(kind.search, names.blocks)) for kind in (_DOMAIN, _WITHOUT_DOMAIN))
+    if names.cases and not mixed:
+        return []
+    keys = np.concatenate([*map(_hashes, names.blocks)])
+    found = repeated(np.abs(keys))
+    if mixed:
+        hosts = np.concatenate([_hashes(_DOMAIN.sub("", text)) for text in names.blocks])
+        found |= np.isin(hosts, np.intersect1d(keys[keys == hosts], hosts[keys != hosts]))
+    return [*np.flatnonzero(found).tolist()]
+
+
+def _hashes(text: str) -> NDArray[np.int64]:
+    return np.fromiter(map(hash, text.split("\n")[1:]), dtype=np.int64)

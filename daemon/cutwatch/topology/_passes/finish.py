@@ -1,0 +1,100 @@
+"""From a draft to an inventory."""
+
+from collections import defaultdict
+
+from cutwatch._base.errors import InputError
+from cutwatch._base.wording import counted, listing
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, NodeFacts
+from cutwatch_core import UnknownNameError
+from cutwatch_core._internal import Doubts, Graph, Group, Inventory, quote, suggest
+
+
+def finish(draft: Draft, doubts: Doubts) -> Inventory:
+    nodes, links = draft.node_facts, draft.link_facts
+    globe = {node: facts.globe for node, facts in nodes.items() if facts.globe}
+    drawing = {node: facts.drawing for node, facts in nodes.items() if facts.drawing}
+    geographic = len(globe) >= len(drawing)
+    return Inventory(
+        draft.names,
+        Graph(len(draft.names), draft.ends()),
+        given_ids={link: facts.id for link, facts in links.items() if facts.id},
+        ports=draft.port_table() if draft.has_ports else {},
+        groups=_groups(draft),
+        aliases=_aliases(draft),
+        coordinates=globe if geographic else drawing,
+        geographic=geographic,
+        node_availability=_availability(nodes),
+        link_availability=_availability(links),
+        endpoints=frozenset(node for node, facts in nodes.items() if facts.transit is False),
+        doubts=doubts,
+    )
+
+
+def enrol_members(draft: Draft) -> None:
+    """Put the members that groups list into them, now that every file is in."""
+    entries = [entry for entry in draft.group_entries if entry.nodes or entry.links]
+    if not entries:
+        return
+    inventory = finish(draft, Doubts())
+    for entry in entries:
+        try:
+            members = inventory.select(entry.links, entry.nodes)
+        except UnknownNameError as error:
+            raise InputError(f"{entry.place}: group {quote(entry.name)}: {error}") from None
+        for node in members.nodes:
+            draft.add_node(inventory.name(node), NodeFacts(groups=(entry.name,)))
+        for link in members.links:
+            draft.facts_of_link(link).absorb(LinkDetails(groups=(entry.name,)))
+
+
+def warn_of_empty_groups(draft: Draft) -> None:
+    """An empty group is left out, so that failing it cannot look safe."""
+    groups = _groups(draft) if draft.group_entries else {}
+    empty = [entry for entry in draft.group_entries if entry.name not in groups]
+    for count, entry in enumerate(empty):
+        hint = suggest(entry.name, groups) if count < EXAMPLES else ""
+        draft.warnings.append(
+            f"{entry.place}: group {quote(entry.name)} has no members, so it is left out.{hint}"
+        )
+
+
+def _availability(facts: dict[int, NodeFacts] | dict[int, LinkDetails]) -> dict[int, float]:
+    return {n: each.availability for n, each in facts.items() if each.availability is not None}
+
+
+def _groups(draft: Draft) -> dict[str, Group]:
+    members: dict[str, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
+    for node, node_facts in draft.node_facts.items():
+        for name in node_facts.groups:
+            members[name][0].add(node)
+    for link, link_facts in draft.link_facts.items():
+        for name in link_facts.groups:
+            members[name][1].add(link)
+    chances = {e.name: e.availability for e in draft.group_entries if e.availability is not None}
+    return {
+        name: Group(tuple(sorted(nodes)), tuple(sorted(links)), chances.get(name))
+        for name, (nodes, links) in members.items()
+    }
+
+
+def _aliases(draft: Draft) -> dict[str, int]:
+    """Give the aliases that stand for one node, and warn of those that several claim."""
+    aliases: dict[str, int] = {}
+    file_ids: dict[str, int] = {}
+    shared: set[str] = set()
+    shared_ids: set[str] = set()
+    for node, facts in draft.node_facts.items():
+        for alias in facts.aliases:
+            named = draft.names.find(alias)
+            if named != node and (named >= 0 or aliases.setdefault(alias, node) != node):
+                shared.add(alias)
+        file_id = facts.file_id
+        if file_id and draft.names.find(file_id) < 0 and file_ids.setdefault(file_id, node) != node:
+            shared_ids.add(file_id)
+    if shared:
+        names = listing(sorted(shared), most=EXAMPLES)
+        draft.warn(
+            f"ignored {counted(len(shared), 'other name')} that several nodes have: {names}."
+        )
+    usable = {alias: node for alias, node in file_ids.items() if alias not in shared_ids} | aliases
+    return {alias: node for alias, node in usable.items() if alias not in shared}

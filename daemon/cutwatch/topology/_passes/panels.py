@@ -1,0 +1,136 @@
+"""Patch panels in a cabling sheet. A panel passes port to port, and does not join its cables."""
+
+import math
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from cutwatch._base.wording import counted, listing
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts, doubt
+from cutwatch.topology._draft.name_search import NamePattern
+from cutwatch.topology._draft.pairs import links_at
+
+_PANEL_NAME = NamePattern(
+    r"panel|(?<![a-z])((patch(bay|feld)?|odf)(?![a-z])|pp[-_ \d])", ["panel", "patch", "odf", "pp"]
+)
+_FACE = re.compile(r"(?<![a-z])(?:(front|fp|f)|rear|back|rp|r)(?:port)?(?![a-z])")
+_REAR_PORT = NamePattern(r"(?<![a-z])(rear|back)(port)?(?![a-z])", ["rear", "back"])
+_MAY_BE_A_PANEL = doubt(
+    "it may be a patch panel, and its ports do not say which cable leads to which",
+    'name its ports as "front 1" and "rear 1", or list it in topology.transit (--transit) if it '
+    "joins all its cables",
+)
+
+Plug = tuple[int, int]
+"""A link, and which of its two ends."""
+
+
+def trace_panels(draft: Draft) -> None:
+    """Replace the cables that meet in panels by links from device to device."""
+    named = {*np.flatnonzero(_PANEL_NAME.among(draft.name_text())).tolist()}
+    stated = {node for node, facts in draft.node_facts.items() if facts.panel}
+    with_rear = set()
+    if (rear := _REAR_PORT.among(draft.port_text())).any():
+        with_rear = {*draft.ends()[rear[draft.port_numbers()]].tolist()}
+    likely = named | stated | with_rear
+    likely -= {node for node, facts in draft.node_facts.items() if facts.transit is not None}
+    if not likely:
+        return
+    plugs: dict[int, list[Plug]] = defaultdict(list)
+    for link in links_at(draft, likely):
+        for side, node in enumerate(draft.ends_of(link)):
+            if node in likely:
+                plugs[node].append((link, side))
+    panels: set[int] = set()
+    through: dict[Plug, Plug] = {}
+    for node, its_plugs in plugs.items():
+        slots = [_slot(draft.ports_of(link)[side] or "") for link, side in its_plugs]
+        pairs = _pairs(its_plugs, slots)
+        faces = {face for _, face in slots}
+        if faces == {"front", "rear"} or (pairs and (node in named or node in stated)):
+            panels.add(node)
+            through |= pairs
+        elif len(its_plugs) > 1:
+            draft.add_node(draft.names.items[node], NodeFacts(path_doubt=_MAY_BE_A_PANEL))
+    if panels:
+        _join_cables(draft, panels, through, [p for node in sorted(panels) for p in plugs[node]])
+
+
+def _slot(port: str) -> tuple[str, str]:
+    """Give a port's place in a panel, and its face.
+
+    >>> _slot("Front Port 01"), _slot("1R"), _slot("7")
+    (('1', 'front'), ('1', 'rear'), ('7', ''))
+    """
+    face = _FACE.search(port := port.lower())
+    parts = re.findall(r"\d+|[^\W\d_]+", _FACE.sub(" ", port, count=1))
+    place = " ".join(part.lstrip("0") or "0" for part in parts if part != "port")
+    return place, "" if not face else "front" if face[1] else "rear"
+
+
+def _pairs(plugs: list[Plug], slots: list[tuple[str, str]]) -> dict[Plug, Plug]:
+    """Pair the two plugs at one place, unless both are on one face."""
+    by_place = defaultdict(list)
+    for plug, (place, face) in zip(plugs, slots, strict=True):
+        if place:
+            by_place[place].append((plug, face))
+    pairs = {}
+    for both in by_place.values():
+        if len(both) == 2:
+            (one, its_face), (other, others_face) = both
+            if not its_face or its_face != others_face:
+                pairs[one], pairs[other] = other, one
+    return pairs
+
+
+def _join_cables(
+    draft: Draft, panels: set[int], through: dict[Plug, Plug], plugs: list[Plug]
+) -> None:
+    names = draft.names.items
+    stranded = []
+    for link, side in sorted(plugs):
+        start = link, 1 - side
+        if (one := draft.ends_of(link)[1 - side]) in panels:
+            continue
+        cables, crossed, end = [link], [], (link, side)
+        # Each plug has one partner, so a path from a device cannot run in a circle.
+        while end in through:
+            crossed.append(names[draft.ends_of(end[0])[end[1]]])
+            cable, entry = through[end]
+            cables.append(cable)
+            end = cable, 1 - entry
+        other, far_port = draft.ends_of(end[0])[end[1]], draft.ports_of(end[0])[end[1]]
+        if other in panels:
+            stranded.append(f"{names[other]}:{far_port or '?'}")
+        elif start < end:
+            facts = _in_series(draft, cables, crossed)
+            facts.ports = draft.ports_of(link)[1 - side], far_port
+            draft.tally(
+                "traced",
+                "link",
+                "through patch panels",
+                draft.describe(draft.add_link(one, other, facts)),
+            )
+    if stranded:
+        draft.warn(
+            f"left out {counted(len(stranded), 'cable')} with no way through a patch panel, at "
+            f"{listing(stranded, most=EXAMPLES)}. Give front and rear ports the same number."
+        )
+    kept = np.ones(len(names), dtype=bool)
+    kept[list(panels)] = False
+    draft.keep_nodes(kept)
+
+
+def _in_series(draft: Draft, cables: list[int], panels: list[str]) -> LinkFacts:
+    known = [draft.link_facts[cable] for cable in cables if cable in draft.link_facts]
+    whole = LinkDetails()
+    groups = [*panels]
+    for facts in known:
+        whole.id, whole.doubt = whole.id or facts.id, whole.doubt or facts.doubt
+        groups += facts.groups
+    chances = [facts.availability for facts in known if facts.availability is not None]
+    chance = math.prod(chances) if chances else None
+    return LinkFacts(
+        whole.id, groups=(*dict.fromkeys(groups),), availability=chance, doubt=whole.doubt
+    )

@@ -1,0 +1,88 @@
+"""What the attributes of nodes and links mean in the general graph formats.
+
+Keys are in lower case. The names are those of `Network.to_networkx`, and other common ones.
+"""
+
+import re
+
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
+from cutwatch.topology._readers.labels import LabelledLink
+from cutwatch.topology._syntax.values import Record, chance, first, listed, on_globe, point, text
+from cutwatch_core._internal import quote
+
+_EDITORS_ID = re.compile(r"(n\d+::)*e\d+")
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "1", "1.0"), True),
+    **dict.fromkeys(("false", "no", "0", "0.0"), False),
+}
+_PORT_KEYS = [
+    ("source_port", "target_port"),
+    ("sourceport", "targetport"),
+    ("source_interface", "target_interface"),
+    ("src_port", "dst_port"),
+    ("a_port", "b_port"),
+]
+
+
+def label(attributes: Record) -> str | None:
+    return text(first(attributes, "label", "name", "hostname"))
+
+
+def node_facts(draft: Draft, attributes: Record) -> NodeFacts:
+    transit = _transit(draft, attributes.get("transit"))
+    return NodeFacts(
+        transit=transit,
+        why="transit = false" if transit is False else "",
+        by_hand=transit is not None,
+        aliases=listed(attributes.get("aliases")),
+        groups=listed(attributes.get("groups")),
+        globe=on_globe(attributes),
+        drawing=point(attributes.get("x"), attributes.get("y")),
+        availability=_availability(draft, attributes),
+    )
+
+
+def link_facts(draft: Draft, attributes: Record) -> LinkFacts:
+    facts = LinkFacts(
+        id=text(attributes.get("id")),
+        groups=listed(attributes.get("groups")),
+        availability=_availability(draft, attributes),
+    )
+    for near, far in _PORT_KEYS:
+        if near in attributes or far in attributes:
+            facts.ports = text(attributes.get(near)), text(attributes.get(far))
+            break
+    return facts
+
+
+def drop_editors_ids(links: list[LabelledLink]) -> None:
+    """Drop ids such as `e0` and `17` that only count the links.
+
+    An editor hands them out afresh when it saves, so a stored report could move to another link.
+    """
+    for _, _, facts in links:
+        if facts and facts.id:
+            counts = facts.id.isdecimal() and len(facts.id) < 9 and int(facts.id) <= len(links)
+            if counts or _EDITORS_ID.fullmatch(facts.id):
+                facts.id = None
+
+
+def _transit(draft: Draft, value: object) -> bool | None:
+    if isinstance(value, bool):
+        return value
+    written = (text(value) or "").lower()
+    if written in ("", "nan", "none"):
+        return None
+    if written not in _TRUTHS:
+        draft.tally("took", "node", "for an endpoint, as its transit is not true", quote(written))
+    return _TRUTHS.get(written, False)
+
+
+def _availability(draft: Draft, attributes: Record) -> float | None:
+    written = text(attributes.get("availability"))
+    # igraph writes NaN for an attribute that is not set.
+    if not written or written.lower() == "nan":
+        return None
+    if (found := chance(written)) is None:
+        draft.skip("availability value", "outside 0 to 1", quote(written))
+    return found

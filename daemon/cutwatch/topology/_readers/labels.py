@@ -1,0 +1,52 @@
+"""Naming nodes in formats where a node has an id, which links use, and a label, which people do."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
+from cutwatch_core._internal import quote
+
+LabelledLink = tuple[str, str, LinkFacts | None]
+
+
+def add_labelled(
+    draft: Draft, nodes: dict[str, tuple[str | None, NodeFacts]], links: Iterable[LabelledLink]
+) -> None:
+    """Add nodes, given as (label, facts) by id, and the links between those ids.
+
+    A node is named by its label, or else its id. Nodes that share a label become `label~id`.
+    """
+    links = list(links)
+    labels = {key: " ".join(label.split()) if label else None for key, (label, _) in nodes.items()}
+    for one, other, _ in links:
+        for key in (one, other):
+            if key not in labels:
+                labels[key] = None
+                if nodes:
+                    draft.tally("added", "node", "that only links mention", quote(key))
+    uses = Counter(label or key for key, label in labels.items())
+    numbers = {}
+    for key, label in labels.items():
+        name = label or key
+        if name != key and uses[name] > 1:
+            name = f"{name}~{key}"
+            while name in uses or draft.names.find(name) >= 0:
+                name += "~"
+            draft.tally("renamed", "node", "whose label another has too", name)
+        facts = nodes[key][1] if key in nodes else NodeFacts()
+        if name != key and key not in facts.aliases:
+            facts.file_id = key
+        numbers[key] = draft.add_node(name, facts)
+    for one, other, link_facts in links:
+        draft.add_link(numbers[one], numbers[other], link_facts)
+
+
+def once_each(draft: Draft, links: Iterable[LabelledLink]) -> list[LabelledLink]:
+    """Keep one report of each link, in formats where both of its ends may report it."""
+    kept: dict[frozenset[tuple[str, str | None]], LabelledLink] = {}
+    for link in links:
+        one, other, facts = link
+        near, far = facts.ports if facts else (None, None)
+        if kept.setdefault(frozenset([(one, near), (other, far)]), link) is not link:
+            draft.tally("merged", "second report", "of a link")
+    return list(kept.values())

@@ -1,0 +1,1 @@
+"""cutwatch's own TOML."""

@@ -1,0 +1,1 @@
+"""CSV, edge lists and cabling sheets."""

@@ -1,0 +1,119 @@
+"""Which column of a table holds what, by its heading."""
+
+import re
+from functools import cache
+
+from cutwatch.topology._syntax.table import column_key
+
+_SIDES = [
+    ("a", "b"),
+    ("a", "z"),
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("origin", "destination"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("from", "to"),
+    ("near", "far"),
+    *(
+        (near, far)
+        for near in ("local", "")
+        for far in ("remote", "peer", "neighbor", "neighbour", "connected", "connectedto")
+    ),
+    ("start", "end"),
+    ("left", "right"),
+    ("parent", "child"),
+    ("1", "2"),
+]
+_DEVICE_WORDS = ("device", "node", "switch", "host", "router")
+_NODE_WORDS = (
+    *("device", "devicename", "hostname", "host", "node", "nodename", "nodeid", "switch"),
+    *("switchname", "router", "system", "systemname", "sysname", "equipment"),
+    *("name", "", "end", "side", "endpoint", "site", "id", "ip"),
+)
+_PORT_WORDS = (
+    *("port", "portname", "portid", "interface", "interfacename", "intf", "iface", "if", "ifname"),
+    *("int", "portnumber", "portno"),
+)
+_NODES_PORT_WORDS = (*_PORT_WORDS, *(node + port for node in _DEVICE_WORDS for port in _PORT_WORDS))
+_ROLE_WORDS = tuple(node + word for word in ("role", "type") for node in (*_DEVICE_WORDS, ""))
+_OTHER_COLUMNS = {
+    "id": ("id", "linkid", "cableid"),
+    "groups": ("groups", "group", "srlg", "srlgs"),
+    "availability": ("availability",),
+}
+_STATUS = re.compile(
+    r"(link|cable|connection|circuit|admin|oper|operational|(node|peer)?(port|interface))?"
+    r"(status|state|enabled)[abz]?|active|connected|installed|inuse|inservice"
+)
+HEADER_WORDS = {
+    *filter(None, _NODE_WORDS),
+    *_PORT_WORDS,
+    *("source", "target", "from", "to", "weight", "label"),
+}
+
+
+def find_columns(headings: list[str]) -> dict[str, int] | None:
+    """Find the columns that a header names.
+
+    >>> find_columns(["Node", "Node Interface", "Peer", "Peer Type"])
+    {'a': 0, 'b': 2, 'a_port': 1, 'b_role': 3}
+    """
+    keys = [column_key(heading) for heading in headings]
+    places = {key: place for place, key in reversed([*enumerate(keys)]) if key}
+
+    def find(side: str, words: tuple[str, ...]) -> int | None:
+        ranks = _spellings(side, words)
+        known = ranks.keys() & places.keys()
+        return places[min(known, key=ranks.__getitem__)] if known else None
+
+    def port(side: str, end: int) -> int | None:
+        if (place := find(side or "local", _NODES_PORT_WORDS)) is not None:
+            return place
+        # A plain "port" belongs to the node before it.
+        if set(keys[end + 1 : end + 2]) & set(_NODES_PORT_WORDS):
+            return end + 1
+        return find(keys[end], _PORT_WORDS)
+
+    def with_ends(a: int, b: int, near: str, far: str) -> dict[str, int]:
+        found = {"a": a, "b": b, "a_port": port(near, a), "b_port": port(far, b)}
+        plain = [place for place, key in enumerate(keys) if key in _PORT_WORDS]
+        if len(plain) == 2 and not (near and find(near, _PORT_WORDS)):
+            found["a_port"], found["b_port"] = plain if a < b else plain[::-1]
+        elif len(plain) == 1 and not near and plain[0] not in found.values():
+            found["a_port"] = plain[0] if found["a_port"] is None else found["a_port"]
+        # A plain "type" is that of the cable.
+        found["a_role"] = find(near, _ROLE_WORDS if near else _ROLE_WORDS[:-1])
+        found["b_role"] = find(far, _ROLE_WORDS)
+        for column, words in _OTHER_COLUMNS.items():
+            found[column] = next((places[word] for word in words if word in places), None)
+        return {column: place for column, place in found.items() if place is not None}
+
+    for near, far in _SIDES:
+        a, b = find(near, _NODE_WORDS), find(far, _NODE_WORDS)
+        if a is None or b is None or a == b or keys[a].isdigit() or keys[a] == "id":
+            continue
+        if keys[b] != "connected":
+            return with_ends(a, b, near, far)
+    # A sheet may say "Device, Port" twice, under a row that names the two sides.
+    twice = [place for place, key in enumerate(keys) if key in (*_DEVICE_WORDS, "hostname")]
+    if len(twice) == 2 and sum(key in _PORT_WORDS for key in keys) == 2 and twice[0] + 1 < twice[1]:
+        return with_ends(twice[0], twice[1], "local", "remote")
+    return None
+
+
+@cache
+def _spellings(side: str, words: tuple[str, ...]) -> dict[str, int]:
+    """Rank the headings that put a side before or after one of some words."""
+    spellings = (
+        spelling
+        for word in words
+        for affix in (side, f"side{side}", f"{side}side", f"{side}end", f"end{side}")
+        for spelling in (affix + word, word + affix)
+    )
+    return {spelling: rank for rank, spelling in enumerate(dict.fromkeys(spellings))}
+
+
+def status_columns(headings: list[str]) -> list[int]:
+    return [place for place, each in enumerate(headings) if _STATUS.fullmatch(column_key(each))]
