@@ -14,14 +14,19 @@ from typing import Any, Literal, Protocol, TypeVar
 from cutwatch._base.errors import Refusal
 from cutwatch._base.log import Throttle, log
 from cutwatch._config.settings import Config
+from cutwatch._monitor.doubt.claims import Claim
 from cutwatch._monitor.doubt.gaps import Gaps
 from cutwatch._monitor.entries import Entries
 from cutwatch._monitor.granting.decision import mirror
+from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import id_of, read_probe, refusal
+from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._monitor.views import network as views
 from cutwatch._sources import Sources
 from cutwatch._sources.events import Reading
+from cutwatch._wire.doubts import DoubtsPage
+from cutwatch._wire.incidents import IncidentReply
 from cutwatch_core._internal import Snapshot
 
 from .counters import Counters
@@ -163,6 +168,29 @@ class Live:
         async with self.lock:
             self._tell_monitor()
             return await _run(settled, weight + self.monitor.weight(time.time()))
+
+    async def claims(self) -> list[Claim]:
+        return await self.read(lambda monitor: list(monitor.claims.by_key.values()))
+
+    async def doubts(self, offset: int, limit: int) -> DoubtsPage:
+        return await self.read(lambda monitor: doubt_views.doubts(monitor, offset, limit))
+
+    async def take_news(self, most: int) -> list[IncidentReply]:
+        """Give incidents that have changed since they were last taken."""
+
+        def take(monitor: Monitor) -> list[IncidentReply]:
+            return [describe_incident(monitor.news.pop(it)) for it in list(monitor.news)[:most]]
+
+        return await self.read(take)
+
+    async def renew_news(self) -> list[int]:
+        """Make every open incident news again, and give their ids."""
+
+        def renew(monitor: Monitor) -> list[int]:
+            monitor.news.update(monitor.incidents.open)
+            return list(monitor.incidents.open)
+
+        return await self.read(renew)
 
     async def snapshot(self, trust: bool = False) -> tuple[Snapshot, int]:
         """Give the network as it is now, and its `sequence`."""

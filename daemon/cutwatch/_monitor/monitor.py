@@ -13,6 +13,7 @@ from cutwatch_core._internal import Assessor, Doubts, Rebuilt, Selection, Snapsh
 from . import probes
 from .doubt.blind_periods import BlindPeriods
 from .doubt.claims import Claim
+from .doubt.gaps import Gap
 from .doubt.uncertainty import Uncertainty
 from .entries import Entries
 from .incidents.outages import Outages
@@ -92,6 +93,23 @@ class Monitor:
     def revision(self) -> int:
         """It changes whenever a doubt, a claim or a gap does."""
         return self.uncertainty.revision
+
+    @property
+    def claims_version(self) -> int:
+        """It changes whenever a claim comes, goes, or moves to another state."""
+        return self.claims.version
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        return self.uncertainty.gaps.standing
+
+    @property
+    def has_news(self) -> bool:
+        return bool(self.news)
+
+    def reported(self, thing: Thing) -> tuple[bool, bool]:
+        """Say whether a thing is reported down, and whether any report of it had a time."""
+        return self.reports.of(thing)
 
     def weight(self, now: float) -> int:
         """Bound the work of the next `settle`, in roughly microseconds."""

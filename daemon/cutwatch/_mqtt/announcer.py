@@ -3,16 +3,13 @@
 import asyncio
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice
-from typing import Any
 
 from pydantic_core import to_json
 
 from cutwatch._base.log import Throttle, log
 from cutwatch._base.wording import listing
 from cutwatch._live.live import Live
-from cutwatch._monitor.incidents.records import describe_incident
-from cutwatch._monitor.monitor import Monitor
+from cutwatch._wire.incidents import IncidentReply
 
 from .client.connection import Connection
 from .topics import Topics
@@ -42,12 +39,8 @@ class Announcer:
 
     async def begin(self, connection: Connection, retained_topics: Iterable[str]) -> None:
         """Put right what the broker holds of ours, which a crash may have left behind."""
-
-        def renew(monitor: Monitor) -> set[str]:
-            monitor.news.update(monitor.incidents.open)
-            return {f"{self._topics.incident}{number}" for number in monitor.incidents.open}
-
-        still_open = await self._live.read(renew)
+        open_ids = await self._live.renew_news()
+        still_open = {f"{self._topics.incident}{number}" for number in open_ids}
         for topic in retained_topics:
             if topic.startswith(self._topics.incident) and topic not in still_open:
                 connection.send(topic, b"", qos=1, retain=True)
@@ -67,15 +60,15 @@ class Announcer:
                 live.readiness.behind or self.connection.unsent > _INCIDENTS_AT_ONCE
             )
             if not held_up:
-                for incident in await live.read(_take_news):
+                for incident in await live.take_news(_INCIDENTS_AT_ONCE):
                     self._announce(incident)
             await asyncio.sleep(_PACE_SECONDS)
-            if not live.monitor.news:
+            if not live.monitor.has_news:
                 with suppress(TimeoutError):
                     async with asyncio.timeout(1):
                         await change.wait()
 
-    def _announce(self, incident: dict[str, Any]) -> None:
+    def _announce(self, incident: IncidentReply) -> None:
         number = incident["id"]
         if incident["merged_into"] and number not in self._announced:
             return
@@ -87,10 +80,9 @@ class Announcer:
         if incident["closed"]:
             self.connection.send(topic, b"", qos=1, retain=True)
 
-    def _log(self, incident: dict[str, Any]) -> None:
+    def _log(self, incident: IncidentReply) -> None:
         number = incident["id"]
-        states = ("merged_into", "merged"), ("closed", "closed"), ("recovered", "recovered")
-        state = next((word for key, word in states if incident[key]), "open")
+        state = _state_of(incident)
         if self._announced.pop(number, None) != state and self._log_lines.allows():
             causes = [cause["name"] for cause in incident["causes"]]
             (log.warning if state == "open" else log.info)(
@@ -104,6 +96,9 @@ class Announcer:
             self._announced[number] = state
 
 
-def _take_news(monitor: Monitor) -> list[dict[str, Any]]:
-    numbers = list(islice(monitor.news, _INCIDENTS_AT_ONCE))
-    return [describe_incident(monitor.news.pop(number)) for number in numbers]
+def _state_of(incident: IncidentReply) -> str:
+    if incident["merged_into"]:
+        return "merged"
+    if incident["closed"]:
+        return "closed"
+    return "recovered" if incident["recovered"] else "open"

@@ -30,7 +30,7 @@ class Backlog:
             words = self._last_words.setdefault(thing, {})
             words[topic] = down
             opposed |= self._reordered and (not down) in words.values()
-            opposed |= self._repeated and down != self._live.monitor.reports.of(thing)[0]
+            opposed |= self._repeated and down != self._live.monitor.reported(thing)[0]
         if opposed:
             self._live.note_gap("the broker delivered reports in an unknown order; down is kept")
         return down or not opposed

@@ -10,7 +10,6 @@ from cutwatch._base.messages import parse_json
 from cutwatch._base.wording import printable
 from cutwatch._live.live import Live
 from cutwatch._monitor.doubt.claims import Claim
-from cutwatch._monitor.monitor import Monitor
 
 from .client.connection import Connection, Refused
 from .recovery.memory import BrokerMemory
@@ -51,7 +50,7 @@ class SharedClaims:
         live, me, newer = self._live, self._topics.client_id, self._newer
         assert newer is not None
         found = {key: topic for topic in retained if (key := self._topics.claim_at(topic))}
-        held = await live.read(lambda monitor: set(monitor.claims.by_key))
+        held = {claim.key for claim in await live.claims()}
         # A daemon whose client id has changed moves its claims to the new one.
         former = self._memory.facts.get("granted_as") if live.config.grants_claims else None
         own = [key for key in found if key[0] == me or (key[0] == former and ("", key[1]) in held)]
@@ -82,7 +81,7 @@ class SharedClaims:
     def _doubt(self, granter: str, claim_id: str) -> None:
         name = printable(f"{granter}/{claim_id}"[:200])
         cause = f"the claim {name} is unreadable. Clear it under {self._topics.claims}"
-        if all(gap.cause != cause for gap in self._live.monitor.uncertainty.gaps.standing):
+        if all(gap.cause != cause for gap in self._live.monitor.gaps):
             self._live.note_gap(cause)
 
     def doubt_the_unreadable(self) -> None:
@@ -95,15 +94,15 @@ class SharedClaims:
         live, published = self._live, None
         while True:
             change = live.next_change()
-            if published == (published := (live.generation, live.monitor.claims.version)):
+            if published == (published := (live.generation, live.monitor.claims_version)):
                 await change.wait()
             else:
-                await self._publish(await live.read(self._changes))
+                await self._publish(self._changes(await live.claims()))
                 self._memory.note(granted_as=self._topics.client_id)
 
-    def _changes(self, monitor: Monitor) -> dict[str, bytes]:
+    def _changes(self, claims: list[Claim]) -> dict[str, bytes]:
         """A claim that is moved, or reloaded, is a new object. So the rest need no second look."""
-        old, self._seen = self._seen, set(monitor.claims.by_key.values())
+        old, self._seen = self._seen, set(claims)
         topic = self._topics.claim
         changes = {topic(it.id): to_json(it.record()) for it in self._seen - old if not it.granter}
         gone = [*self._left_over, *(topic(it.id) for it in old - self._seen if not it.granter)]

@@ -117,7 +117,7 @@ class Replay:
             )
 
     def _in_force(self, event: Event) -> bool:
-        of = self._live.monitor.reports.of
+        of = self._live.monitor.reported
         return all(it in self._newer or of(it)[0] == event[2] for it in subjects(event))
 
     def _stands(self, event: Event, topic: str, recent: bool, events_before: int | None) -> bool:
@@ -126,7 +126,7 @@ class Replay:
         for thing in subjects(event):
             if thing in self._newer:
                 return False
-            is_down, has_time = self._live.monitor.reports.of(thing)
+            is_down, has_time = self._live.monitor.reported(thing)
             if down in (is_down, None) or (has_time and device_time):
                 continue
             if recent:

@@ -21,7 +21,6 @@ from cutwatch._base.messages import parse_question
 from cutwatch._live.live import Live
 from cutwatch._monitor.probes import id_of
 from cutwatch._monitor.probes import refusal as refused
-from cutwatch._monitor.views import doubts as doubt_views
 
 from .client.connection import Connection, Message
 from .topics import Topics
@@ -74,7 +73,7 @@ class Replies:
             self._live.require_ready()
             await self._live.confirm()
             await self._live.commit_patiently()
-            reply |= await self._live.read(lambda monitor: doubt_views.doubts(monitor, 0, 20))
+            reply |= await self._live.doubts(0, 20)
         except Refusal as error:
             self._live.reject(message.topic, error)
             reply = refused(id_of(document), error)

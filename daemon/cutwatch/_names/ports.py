@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, lru_cache
+from typing import NewType
 
 # The spellings of a kind of port come from netutils. These rows go first: they hold what it lacks
 # or reads otherwise, and the commonest, which spare most commands its slow import.
@@ -88,3 +89,20 @@ def _vendors() -> dict[str, str]:
         for short, long in [*shortened, *BASE_INTERFACES.items()]
         for spelling in (short, long)
     }
+
+
+Port = NewType("Port", int)
+"""One end of a link, as one number. An end is 0 or 1, in the order of `Graph.ends`."""
+
+
+def port_at(link: int, end: int) -> Port:
+    return Port(2 * link + end)
+
+
+def link_and_end(port: int) -> tuple[int, int]:
+    """Undo `port_at`.
+
+    >>> link_and_end(port_at(7, 1))
+    (7, 1)
+    """
+    return divmod(port, 2)

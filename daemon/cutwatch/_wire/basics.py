@@ -1,0 +1,48 @@
+"""What many replies are made of."""
+
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+ThingKind = Literal["node", "link", "group"]
+ProbeId = str | int | None
+
+
+class Named(TypedDict):
+    kind: ThingKind
+    name: str
+
+
+class Names(TypedDict, total=False):
+    """Things by name. A link is an id, or two nodes, which stand for every link between them."""
+
+    links: list[str | list[str]]
+    nodes: list[str]
+    groups: list[str]
+
+
+class Naming(Names, total=False):
+    """Things by names that may be globs, ports or lists."""
+
+    ports: list[str]
+    lists: dict[str, list[str]]
+
+
+class Warned(TypedDict):
+    warnings: list[str]
+    """Why the answer may differ from that of a daemon that heard every event."""
+
+
+class Paged(TypedDict):
+    total: int
+    next_offset: int | None
+
+
+class Error(TypedDict):
+    code: str
+    message: str
+
+
+class Refused(TypedDict):
+    id: NotRequired[ProbeId]
+    error: Error

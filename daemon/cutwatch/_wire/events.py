@@ -1,0 +1,39 @@
+"""Native events, and what the daemon says of them."""
+
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from .basics import Error
+
+
+class NativeEvent(TypedDict, total=False):
+    node: str
+    port: str
+    link: str | list[str]
+    group: str
+    state: Literal["up", "down", "unknown"]
+    time: float | str
+    reporter: str
+    valid_seconds: float
+    drift: str
+
+
+class EventsReply(TypedDict):
+    applied: int
+    unchanged: int
+    stale: int
+    ignored: int
+    rejected: int
+    errors: list[Error]
+    sequence: int
+    error: NotRequired[Error]
+    """The first of `errors`, if nothing else was in the message."""
+
+
+class Rejection(TypedDict):
+    """The notice that a message over MQTT was turned down."""
+
+    topic: str
+    error: str
+    suppressed: NotRequired[int]

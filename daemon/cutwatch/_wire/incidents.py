@@ -1,0 +1,86 @@
+"""Incidents, and the history."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from .basics import Named, Paged, ThingKind, Warned
+
+
+class CommonCause(Named):
+    inferred: bool
+    """Whether nobody reported it."""
+
+
+class IncidentFacts(TypedDict):
+    causes: list[Named]
+    cause_count: int
+    common_cause: CommonCause | None
+    lost_count: int
+    lost: list[str]
+    truncated: bool
+    services_lost: list[str]
+
+
+class IncidentReply(IncidentFacts):
+    id: int
+    opened: str
+    recovered: str | None
+    closed: str | None
+    merged_into: int | None
+    planned: bool
+    dropped: bool
+    """Whether it ended because what it had lost was taken out of the topology."""
+
+
+class IncidentsPage(Paged):
+    incidents: list[IncidentReply]
+
+
+class IncidentsReply(IncidentsPage, Warned):
+    pass
+
+
+class PastIncident(IncidentReply):
+    """An incident at its worst, whether or not it is over."""
+
+    seconds: float
+
+
+class TimelineStep(TypedDict):
+    time: str
+    kind: ThingKind | None
+    """None where no one report accounts for the change."""
+    name: str | None
+    source: str | None
+    reporter: str | None
+    cut_off_count: int
+    cut_off: list[str]
+    brought_back_count: int
+    brought_back: list[str]
+    state: Literal["up", "down"] | None
+
+
+BlindPeriod = TypedDict(
+    "BlindPeriod", {"from": str, "to": str | None, "seconds": float, "cause": str}
+)
+
+
+class History(TypedDict):
+    incidents: list[PastIncident]
+    total: int
+    blind: list[BlindPeriod]
+
+
+class HistoryReply(History, Warned):
+    pass
+
+
+class Timeline(PastIncident):
+    timeline: list[TimelineStep]
+    steps_left_out: int
+    blind: list[BlindPeriod]
+
+
+class TimelineReply(Timeline, Warned):
+    pass

@@ -1,0 +1,55 @@
+"""Probes, and their replies."""
+
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from .basics import Named, Names, ProbeId, Warned
+
+
+class ProbeMessage(TypedDict, total=False):
+    id: ProbeId
+    base: Literal["live", "intact"]
+    limit: int
+    fail: Names
+    restore: Names
+    pairs: list[list[str]]
+    allow_stale: bool
+    trust: bool
+    keep: float
+
+
+class DoubtReliedOn(Named):
+    why: str
+
+
+class PairAnswer(TypedDict):
+    between: list[str]
+    connected: bool
+
+
+class Harm(TypedDict):
+    cut_off_count: int
+    cut_off: list[str]
+    truncated: bool
+    services_lost: list[str]
+
+
+class Judgement(Harm):
+    id: ProbeId
+    safe: bool
+    verdict: Literal["safe", "unsure", "unsafe"]
+    reasons: list[str]
+    doubts: list[DoubtReliedOn]
+    cut: bool
+    pairs: list[PairAnswer]
+    components: int
+
+
+class ProbeReply(Judgement, Warned):
+    sequence: int
+    epoch: int
+    confirmed: NotRequired[bool]
+    """Whether anything would notice if the publishers fell silent. Only a daemon says."""
+    live: NotRequired[bool]
+    """`cutwatch view` says false."""
