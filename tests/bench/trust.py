@@ -42,7 +42,7 @@ class Intake:
         self.subject, self.events, self.now = Subject(links, "n0"), churn(links), NOW
         self.journal = Journal(folder)
         if not history:
-            self.subject.monitor.outages._timeline.extend = lambda *_, **__: ()
+            self.subject.monitor._outages._timeline.extend = lambda *_, **__: ()
 
     def time(self, size, messages, commits):
         monitor, read = self.subject.monitor, self.subject.sources.read_events

@@ -60,7 +60,7 @@ def test_version_1(tmp_path, campus):
         entries = journal.take_found()
 
     watch = Watch(load(campus).to_networkx(), ["noc"], saved=entries)
-    failures = views.failures(watch.monitor, 0, 10)["failures"]
+    failures = views.failures(watch.picture, 0, 10)["failures"]
     assert [failure["name"] for failure in failures] == ["power-b", "branch7", "c2-d3"]
     assert (failures[2]["down_at"], watch.monitor.sequence) == (["dist3"], 41)
     assert [(i["id"], i["lost_count"]) for i in watch.incidents()] == [(7, 3), (8, 1)]

@@ -7,7 +7,6 @@ import networkx as nx
 import pytest
 
 from cutwatch._base.errors import Refusal
-from cutwatch._monitor.granting.decision import mirror
 from tests.support.memory import NOW, Watch
 
 FABRIC = [("noc", "s1"), ("noc", "s2"), ("s1", "leaf"), ("s2", "leaf"), ("leaf", "till")]
@@ -163,12 +162,12 @@ def test_a_forced_claim_accounts_for_the_harm_that_it_reported(watch):
 def test_another_daemons_claim_counts_until_it_is_withdrawn(watch):
     watch.claim("s1", id="c")
     replica = Watch(FABRIC, ["noc"])
-    mirror(replica.monitor, "first", "c", watch.saved["claim", "\nc"], NOW)
+    replica.monitor.mirror("first", "c", watch.saved["claim", "\nc"], NOW)
     assert replica.verdict("s2") == "unsure s1 claimed"
-    mirror(replica.monitor, "first", "c", None, NOW)
+    replica.monitor.mirror("first", "c", None, NOW)
     assert replica.verdict("s2") == "safe"
     with pytest.raises(Refusal, match="start"):
-        mirror(replica.monitor, "first", "c", {"fail": {}, "end": 1}, NOW)
+        replica.monitor.mirror("first", "c", {"fail": {}, "end": 1}, NOW)
 
 
 def test_a_claim_on_what_a_reload_takes_away_is_a_gap(watch):
@@ -240,7 +239,7 @@ def test_a_claim_follows_a_link_that_gains_an_id(watch):
 def test_a_claim_on_what_is_gone_is_at_risk_and_opens_its_gap_once(watch):
     watch.claim("till", id="c")
     watch = watch.restarted(graph=FABRIC[:-1])
-    watch.monitor.uncertainty.confirm(watch.now)
+    watch.monitor.confirm(watch.now)
     watch = watch.restarted()
     assert (watch.verdict("s1"), watch.claims()["c"]["at_risk"]) == ("safe", True)
 
@@ -248,11 +247,11 @@ def test_a_claim_on_what_is_gone_is_at_risk_and_opens_its_gap_once(watch):
 def test_no_claim_ends_or_falls_overdue_before_the_backlog_is_read(watch):
     watch.claim("s1", force=True)
     watch.down(node="s1")
-    watch.monitor.not_ready = "it is catching up"
+    watch.monitor.set_not_ready("it is catching up")
     watch.wait(700)
     watch.up(node="s1")
     assert len(watch.claims()) == 1
-    watch.monitor.not_ready = None
+    watch.monitor.set_not_ready(None)
     assert watch.claims() == {}
 
 

@@ -14,11 +14,11 @@ from tests.support.reference import Reference
 
 def check_state(watch, truth):
     incidents = [incident for incident in watch.incidents() if incident["lost_count"]]
-    statuses = {node: views.node(watch.monitor, node)["status"] for node in truth.graph}
+    statuses = {node: views.node(watch.picture, node)["status"] for node in truth.graph}
     assert statuses == truth.statuses()
-    totals = views.totals(watch.monitor)
+    totals = views.totals(watch.picture)
     assert (totals["nodes"], totals["links"]["down"]) == (truth.totals(), len(truth.failed()[0]))
-    gauges = views.gauges(watch.monitor, watch.now, 1000)
+    gauges = views.gauges(watch.picture, watch.now, 1000)
     assert sorted(gauges.lost_nodes) == sorted((n, s) for n, s in statuses.items() if s != "up")
     remains, count = truth.remains(), len(truth.graph)
     sizes = [len(remains.hanging_on(part)) for part in remains.parts] + [1] * len(remains.loose)
@@ -71,7 +71,7 @@ def play(graph, rng, steps):
     watch, truth = Watch(graph, vantage, services), Reference(graph, vantage, services)
     things = [("node", node) for node in nodes] + [("link", link) for link in link_ids(graph)]
     things += [("group", group) for group in watch.inventory.groups]
-    unwatched = watch.monitor.assessor.unwatched()
+    unwatched = watch.monitor.unwatched
     assert set(map(watch.inventory.name, unwatched)) == truth.unwatched()
     down, building = [], None
     for _ in range(steps):

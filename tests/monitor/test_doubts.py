@@ -58,7 +58,7 @@ def test_unknown_is_a_doubt_and_never_undoes_a_down(watch):
     watch.down(node="s2")
     watch.hear("unknown", node="s2", reporter="poller")
     assert watch.verdict("s1") == "unsafe"
-    assert doubt_views.doubts(watch.monitor, 0, 10)["doubts"] == []
+    assert doubt_views.doubts(watch.picture, 0, 10)["doubts"] == []
     watch.up(node="s2")
     assert watch.verdict("s1") == "safe"
 
@@ -80,7 +80,7 @@ def test_reports_can_be_required():
         lambda watch: watch.up(**SPARE, reporter="lldp"),
         lambda watch: watch.up(**SPARE),
         lambda watch: watch.wait(901),
-        lambda watch: watch.monitor.uncertainty.confirm(watch.now),
+        lambda watch: watch.monitor.confirm(watch.now),
     ],
 )
 def test_a_dispute_stands_until_something_ends_it(watch, end):
@@ -118,7 +118,7 @@ def test_a_host_that_ran_a_day_fast_forgets_the_times_that_it_took(watch, restar
     watch = watch.restarted(-86_400) if restart else watch
     watch.now = NOW - 86_400
     assert watch.down(**SPARE, time=watch.now) == "applied"
-    assert doubt_views.doubt_counts(watch.monitor)["expired"] == 1
+    assert doubt_views.doubt_counts(watch.picture)["expired"] == 1
 
 
 def test_an_up_that_waited_does_not_settle_a_down_that_did_not(watch):
@@ -150,12 +150,12 @@ def test_confirming_forgets_a_retired_poller(watch):
     watch.up(**SPARE, reporter="old", valid_seconds=30)
     watch = watch.restarted(60)
     assert watch.verdict("s1") == "unsure leaf--s2 expired"
-    watch.monitor.uncertainty.confirm(watch.now)
+    watch.monitor.confirm(watch.now)
     assert watch.verdict("s1") == watch.restarted().verdict("s1") == "safe"
 
 
 def test_a_gap_blocks_every_live_answer_until_it_is_old(watch):
-    watch.monitor.uncertainty.gaps.open("the broker dropped 5 messages", watch.now)
+    watch.monitor.open_gap("the broker dropped 5 messages", watch.now)
     watch = watch.restarted(60)
     assert watch.verdict("x") == "unsure"
     assert "dropped 5 messages" in watch.probe()["reasons"][0]
@@ -175,7 +175,7 @@ def test_a_gap_ends_once_every_publisher_has_told_all_again(watch, speaks_on_cha
     if speaks_on_change:
         watch.up(node="y", reporter="traps")
     poll()
-    watch.monitor.uncertainty.gaps.open("a batch was refused", watch.now)
+    watch.monitor.open_gap("a batch was refused", watch.now)
     assert [poll() for _ in range(3)] == ["unsure", "unsure", after]
 
 
@@ -183,18 +183,16 @@ def test_a_gap_ends_once_every_publisher_has_told_all_again(watch, speaks_on_cha
 def test_retained_messages_end_the_gaps_that_they_can_mend(mendable, after):
     watch = Watch(FABRIC, ["noc"], ages={"homie": None})
     watch.up(node="y", source="homie", reporter="homie")
-    uncertainty = watch.monitor.uncertainty
-    uncertainty.gaps.open("the session was lost", watch.now, mendable=mendable)
-    uncertainty.gaps.retold(["homie"])
-    uncertainty.due = 0
+    watch.monitor.open_gap("the session was lost", watch.now, mendable=mendable)
+    watch.monitor.retained_were_read(["homie"])
     assert watch.verdict("x") == after
 
 
 def test_a_source_that_is_silent_for_too_long_is_a_gap_while_that_lasts():
     watch = Watch(FABRIC, ["noc"], ages={"telegraf": 60})
-    assert (watch.verdict("x"), watch.monitor.uncertainty.confirmed) == ("safe", True)
+    assert (watch.verdict("x"), watch.monitor.confirmed) == ("safe", True)
     watch = watch.restarted(61)
-    watch.monitor.uncertainty.confirm(watch.now)
+    watch.monitor.confirm(watch.now)
     assert watch.verdict("x") == "unsure"
     watch.up(node="y", source="telegraf")
     assert watch.verdict("x") == "safe"
@@ -210,7 +208,7 @@ def test_a_reload_that_drops_what_is_down_is_a_gap_and_no_recovery(watch):
 
 def test_drift_and_a_voice_from_behind_a_failure_are_noted(watch):
     def noted():
-        view = doubt_views.doubts(watch.monitor, 0, 10)
+        view = doubt_views.doubts(watch.picture, 0, 10)
         return [it["seen"] for it in view["drift"]], [
             it["name"] for it in view["heard_from_behind"]
         ]

@@ -15,11 +15,11 @@ FABRIC = [("noc", "s1"), ("noc", "s2"), ("s1", "leaf"), ("s2", "leaf"), ("leaf",
 
 def listed(watch, start=-inf, end=inf, node=None):
     watch.wait(0)
-    return history.history(watch.monitor, watch.now, start, end, node, 1000)
+    return history.history(watch.picture, watch.now, start, end, node, 1000)
 
 
 def timeline(watch, number):
-    return history.incident(watch.monitor, watch.now, number)["timeline"]
+    return history.incident(watch.picture, watch.now, number)["timeline"]
 
 
 def test_a_timeline_tells_who_said_what_and_what_came_of_it():
@@ -75,7 +75,7 @@ def test_a_timeline_is_bounded():
     for _ in range(150):
         watch.down(node="till")
         watch.up(node="till")
-    incident = history.incident(watch.monitor, watch.now, 1)
+    incident = history.incident(watch.picture, watch.now, 1)
     assert (len(incident["timeline"]), incident["steps_left_out"]) == (200, 100)
 
 
@@ -83,7 +83,7 @@ def test_in_a_storm_the_largest_incidents_keep_their_timelines():
     watch = Watch([*FABRIC, *(("noc", f"spur{n}") for n in range(150))], ["noc"])
     for node in ["leaf", *(f"spur{n}" for n in range(150))]:
         watch.hear("down", node=node)
-    told = [history.incident(watch.monitor, NOW, it["id"]) for it in listed(watch)["incidents"]]
+    told = [history.incident(watch.picture, NOW, it["id"]) for it in listed(watch)["incidents"]]
     assert [it["timeline"][0]["name"] for it in told if it["lost_count"] == 2] == ["leaf"]
     assert sorted(it["steps_left_out"] for it in told) == [0] * 100 + [1] * 51
 
@@ -107,12 +107,11 @@ def test_incidents_are_picked_by_time_and_by_node():
 
 def test_it_knows_when_it_could_not_see():
     watch = Watch(FABRIC, ["noc"]).restarted(500)
-    watch.monitor.not_ready = "it has lost its broker"
+    watch.monitor.set_not_ready("it has lost its broker")
     watch.wait(0)
-    watch.monitor.not_ready = None
+    watch.monitor.set_not_ready(None)
     watch.wait(20)
-    watch.monitor.uncertainty.gaps.open("the broker dropped 5 messages", watch.now)
-    watch.monitor.uncertainty.due = 0
+    watch.monitor.open_gap("the broker dropped 5 messages", watch.now)
     watch.wait(7)
     blind = [
         (it["cause"], it["seconds"], bool(it["to"])) for it in listed(watch.restarted())["blind"]

@@ -94,14 +94,14 @@ def test_a_link_that_flaps_fifty_times_is_one_incident_and_is_flagged():
         watch.wait(9)
     [held] = watch.incidents("all")
     assert (held["id"], held["lost_count"], held["closed"]) == (1, 0, None)
-    assert [f["name"] for f in views.flapping(watch.monitor, watch.now, 10)["flapping"]] == ["b--c"]
+    assert [f["name"] for f in views.flapping(watch.picture, watch.now, 10)["flapping"]] == ["b--c"]
 
     watch.wait(1)
     assert (ids(watch), ids(watch, "closed")) == ([], [1])
     watch.wait(1500)
     watch.down(link="b--c")
     assert ids(watch) == [2]
-    assert views.flapping(watch.monitor, watch.now, 10)["total"] == 0
+    assert views.flapping(watch.picture, watch.now, 10)["total"] == 0
 
 
 def test_the_history_is_bounded_in_memory_and_on_record():
@@ -116,8 +116,8 @@ def test_the_history_is_bounded_in_memory_and_on_record():
 def test_a_distant_failure_does_not_touch_an_incident():
     watch = Watch(["ab", "bc", "ax", "xy"], "a")
     watch.down(node="b")
-    [region] = watch.monitor.lost.regions.values()
-    watch.monitor.news.clear()
+    [region] = watch.picture.lost.regions.values()
+    watch.picture.outages.news.clear()
     watch.down(node="x")
-    assert region in watch.monitor.lost.regions.values()
-    assert list(watch.monitor.news) == [2]
+    assert region in watch.picture.lost.regions.values()
+    assert list(watch.picture.outages.news) == [2]

@@ -5,7 +5,7 @@ import json
 import networkx as nx
 
 from cutwatch._config.settings import Config
-from cutwatch._monitor.granting.decision import decide, read_claim
+from cutwatch._monitor.granting.decision import read_claim
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
 from cutwatch._monitor.views import doubts as doubt_views
@@ -82,11 +82,11 @@ class Watch:
     def claim(self, *nodes, seconds=600, **document):
         self.wait(0)
         request = read_claim({"fail": {"nodes": list(nodes)}, "seconds": seconds, **document})
-        return decide(self.monitor, request, self.now).reply
+        return self.monitor.grant(request, self.now).reply
 
     def claims(self):
         self.wait(0)
-        return {it["id"]: it for it in doubt_views.claims(self.monitor, self.now)["claims"]}
+        return {it["id"]: it for it in doubt_views.claims(self.picture, self.now)["claims"]}
 
     def restarted(self, after=0, graph=None):
         """Give a monitor that has only what this one had saved."""
@@ -95,10 +95,14 @@ class Watch:
 
     def incidents(self, state="open"):
         self.wait(0)
-        return views.incidents(self.monitor, state, 0, 1000)["incidents"]
+        return views.incidents(self.picture, state, 0, 1000)["incidents"]
 
     def failed_links(self):
-        return sorted(map(self.inventory.link_id, self.monitor.snapshot().failed.links))
+        return sorted(map(self.inventory.link_id, self.picture.snapshot().failed.links))
+
+    @property
+    def picture(self):
+        return self.monitor.settle(self.now)
 
     @property
     def saved(self):

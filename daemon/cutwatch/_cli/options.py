@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cutwatch._base.errors import InputError
+from cutwatch._wire.basics import Names, Naming
 
 if TYPE_CHECKING:
     from cutwatch._config.loading import Arguments
@@ -69,7 +70,9 @@ def listen_option(usual_port: int) -> Any:
         from cutwatch._config.settings import HttpConfig
 
         try:
-            return HttpConfig(listen="127.0.0.1:" * address.isdecimal() + address).listen
+            return HttpConfig(
+                listen=f"127.0.0.1:{address}" if address.isdecimal() else address
+            ).listen
         except ValueError:
             raise typer.BadParameter("give a port, or a host and port: 127.0.0.1:8080.") from None
 
@@ -196,10 +199,10 @@ class ThingFlags:
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
-    def document(self, make_plain: Callable[[dict[str, Any]], Any]) -> dict[str, list[Any]]:
+    def document(self, make_plain: Callable[[Naming], Names]) -> Names:
         """Give them as a probe's `fail` has them. Only a topology can tell a glob from a name."""
-        links = [*pairs(self.link), *(self.link_id or ())]
-        things: dict[str, Any] = {
+        links: list[str | list[str]] = [*map(list, pairs(self.link)), *(self.link_id or ())]
+        things: Names = {
             "links": links,
             "nodes": self.node or [],
             "groups": self.group or [],
@@ -209,9 +212,9 @@ class ThingFlags:
         from .name_files import read_lists
 
         lists = read_lists(self._names())
-        return dict(make_plain(things | {"ports": self.port or [], "lists": lists}))
+        return make_plain({**things, "ports": self.port or [], "lists": lists})
 
-    def expanded(self, fail: dict[str, list[Any]]) -> dict[str, list[Any]] | None:
+    def expanded(self, fail: Names) -> Names | None:
         """Give what they came to, if that is worth telling."""
         return None if self._are_plain() else fail
 

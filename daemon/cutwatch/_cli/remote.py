@@ -5,10 +5,12 @@ import json
 import urllib.error
 import urllib.request
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from urllib.parse import quote, urlsplit
 
 from cutwatch._base.errors import InputError, Refusal
+from cutwatch._wire.basics import Names, Naming
+from cutwatch._wire.claims import ReleasedClaim
 
 
 def ask(
@@ -69,20 +71,20 @@ def _answer_in(base: str, error: urllib.error.HTTPError) -> Any:
     raise Refusal(code, message) from None
 
 
-def plain_names(url: str, naming: dict[str, Any]) -> Any:
+def plain_names(url: str, naming: Naming) -> Names:
     """Have the daemon turn ports, globs and lists into names."""
     try:
-        return ask(url, "/api/v1/names", naming, expect="nodes")
+        return cast(Names, ask(url, "/api/v1/names", naming, expect="nodes"))
     except Refusal as error:
         if error.code != "not_found" or naming["ports"] or naming["lists"]:
             raise
     # A daemon without that route knows no globs, so these can only be names.
-    return {kind: naming[kind] for kind in ("links", "nodes", "groups")}
+    return {"links": naming["links"], "nodes": naming["nodes"], "groups": naming["groups"]}
 
 
-def release(url: str, claim_id: str, token: str) -> Any:
+def release(url: str, claim_id: str, token: str) -> ReleasedClaim:
     route = f"/api/v1/claims/{quote(claim_id, safe='', errors='replace')}"
-    return ask(url, route, expect="released", token=token, method="DELETE")
+    return cast(ReleasedClaim, ask(url, route, expect="released", token=token, method="DELETE"))
 
 
 def write_token(token_file: Path | None, config: Path | None) -> str:

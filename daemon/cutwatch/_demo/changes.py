@@ -1,17 +1,25 @@
 """What the daemon made of each event, whether the demo sent it or somebody else did."""
 
 from collections.abc import AsyncIterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._live.live import Live
-from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, name_of
+from cutwatch._wire.demo import Change
+from cutwatch_core._internal import Inventory
 
-NONE: dict[str, Any] = {"cut_off_count": 0, "back_count": 0} | {
-    key: [] for key in ("events", "cut_off", "back", "services_lost", "services_back")
+NONE: Change = {
+    "events": [],
+    "cut_off_count": 0,
+    "cut_off": [],
+    "back_count": 0,
+    "back": [],
+    "services_lost": [],
+    "services_back": [],
 }
 """No change. Every line of JSON after the first has these fields."""
 
@@ -25,27 +33,26 @@ class _Moment(NamedTuple):
     broken: set[str]
 
     @classmethod
-    def of(cls, monitor: Monitor) -> "_Moment":
-        down = {(part.kind, key) for part in monitor.reports.parts for key in part.down}
-        regions = [region.nodes for region in monitor.lost.regions.values()]
+    def of(cls, picture: Picture) -> "_Moment":
+        down = {(part.kind, key) for part in picture.reports.parts for key in part.down}
+        regions = [region.nodes for region in picture.lost.regions.values()]
         lost = np.concatenate([np.empty(0, np.int32), *regions])
-        return cls(down, lost, set(monitor.failed_nodes), set(monitor.outages.broken_services))
+        return cls(down, lost, set(picture.failed_nodes), set(picture.broken_services))
 
 
-async def follow(live: Live) -> AsyncIterator[dict[str, Any]]:
+async def follow(live: Live) -> AsyncIterator[Change]:
     """Describe each change since the start, when all was up."""
     before = _Moment(set(), np.empty(0, np.int32), set(), set())
     while True:
         change = live.next_change()
         after = await live.read(_Moment.of)
         if after.down != before.down:
-            yield _difference(live.monitor, before, after)
+            yield _difference(live.monitor.inventory, before, after)
         before = after
         await change.wait()
 
 
-def _difference(monitor: Monitor, before: _Moment, after: _Moment) -> dict[str, Any]:
-    inventory = monitor.inventory
+def _difference(inventory: Inventory, before: _Moment, after: _Moment) -> Change:
     cut_off = np.setdiff1d(after.lost, np.append(before.lost, list(after.failed)))
     back = np.setdiff1d(before.lost, np.append(after.lost, list(before.failed - after.failed)))
     reports = [("down", after.down - before.down), ("up", before.down - after.down)]

@@ -2,12 +2,12 @@
 
 import textwrap
 import time
-from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._wire.demo import Change, Opening, Remark
 
 _MOST_NAMED = 6
 _SUBJECT_WIDTH = 30
@@ -19,7 +19,7 @@ _VERDICTS = {
 }
 
 
-def show_opening(out: Console, opening: dict[str, Any]) -> None:
+def show_opening(out: Console, opening: Opening) -> None:
     size = f"{counted(opening['nodes'], 'node')} and {counted(opening['links'], 'link')}"
     out.print(f"cutwatch is watching {printable(opening['title'])}.", style="bold")
     out.print(f"It has {size}, seen from {listing(opening['vantage'])}.")
@@ -34,7 +34,7 @@ def show_opening(out: Console, opening: dict[str, Any]) -> None:
     out.print("\nFailures now come and go. Ctrl-C stops the demo.")
 
 
-def show_change(out: Console, change: dict[str, Any]) -> None:
+def show_change(out: Console, change: Change) -> None:
     lines = []
     for event in change["events"]:
         (kind, name), (_, state) = event.items()
@@ -51,7 +51,7 @@ def show_change(out: Console, change: dict[str, Any]) -> None:
         out.print(line)
 
 
-def show_remark(out: Console, remark: dict[str, Any]) -> None:
+def show_remark(out: Console, remark: Remark) -> None:
     """Show a step of the tour: what it is about, or a question and the daemon's answer."""
     if "remark" in remark:
         out.print()
@@ -77,7 +77,7 @@ def _paragraph(out: Console, text: str, indent: str, style: str) -> None:
         out.print(indent + line, style=style)
 
 
-def _effects(change: dict[str, Any]) -> list[Text]:
+def _effects(change: Change) -> list[Text]:
     effects = []
     if count := change["cut_off_count"]:
         names = listing(change["cut_off"], count, _MOST_NAMED)
@@ -86,7 +86,11 @@ def _effects(change: dict[str, Any]) -> list[Text]:
         effects.append(Text("cuts nothing off", "dim"))
     if count := change["back_count"]:
         effects.append(Text(f"brings back {listing(change['back'], count, _MOST_NAMED)}", "green"))
-    for key, word, style in (("services_lost", "lost", "red"), ("services_back", "back", "green")):
-        if names := change[key]:
-            effects.append(Text(f"service{'s' * (len(names) > 1)} {word}: {listing(names)}", style))
+    for changed, word, style in (
+        (change["services_lost"], "lost", "red"),
+        (change["services_back"], "back", "green"),
+    ):
+        if changed:
+            services = "services" if len(changed) > 1 else "service"
+            effects.append(Text(f"{services} {word}: {listing(changed)}", style))
     return effects

@@ -9,11 +9,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from aiohttp import ClientSession
 
+from cutwatch._wire.basics import Names
+from cutwatch._wire.claims import ClaimMessage
+from cutwatch._wire.demo import Remark
+from cutwatch._wire.probes import ProbeMessage, ProbeReply
 from cutwatch_core._internal import Inventory, Snapshot
 
 from . import outages
@@ -40,7 +44,7 @@ class Tour:
     url: str
     http: ClientSession
     publish: Publish
-    tell: Callable[[dict[str, Any]], None]
+    tell: Callable[[Remark], None]
     step: float
 
     async def give(self, snapshot: Snapshot, spared: int) -> set[int]:
@@ -90,17 +94,19 @@ class Tour:
             }
         )
         for owner, subject in (("optics-team", site.one), ("router-team", site.other)):
-            claim = {"fail": _fail(subject), "seconds": _CLAIM_SECONDS, "owner": owner}
-            status, reply = await self._post("claims", claim | {"why": "upgrade"})
+            claim = ClaimMessage(
+                fail=_fail(subject), seconds=_CLAIM_SECONDS, owner=owner, why="upgrade"
+            )
+            status, reply = await self._post("claims", claim)
             answer = self._answer(f"{owner} claims {_words(subject)}", subject, reply)
             self.tell(answer | {"granted": status == 201})
             await asyncio.sleep(self.step)
 
     async def _what_if(self, subject: Subject) -> None:
-        _, reply = await self._post("probe", {"fail": _fail(subject)})
+        _, reply = await self._post("probe", ProbeMessage(fail=_fail(subject)))
         self.tell(self._answer(f"what if {_words(subject)} goes down", subject, reply))
 
-    def _answer(self, asked: str, subject: Subject, reply: dict[str, Any]) -> dict[str, Any]:
+    def _answer(self, asked: str, subject: Subject, reply: ProbeReply) -> Remark:
         return {"asked": asked, "reply": reply, "url": f"{self.url}/#{urlencode(subject)}"}
 
     async def _sites(self, snapshot: Snapshot, spared: int) -> list[_Site]:
@@ -133,11 +139,11 @@ class Tour:
     async def _needs_either(self, one: Subject, other: Subject) -> bool:
         verdicts = []
         for fail in (_fail(one), _fail(other), _fail(one, other)):
-            _, reply = await self._post("probe", {"base": "intact", "fail": fail, "limit": 0})
+            _, reply = await self._post("probe", ProbeMessage(base="intact", fail=fail, limit=0))
             verdicts.append(reply["verdict"])
         return verdicts == ["safe", "safe", "unsafe"]
 
-    async def _post(self, route: str, body: dict[str, Any]) -> tuple[int, dict[str, Any]]:
+    async def _post(self, route: str, body: ProbeMessage | ClaimMessage) -> tuple[int, ProbeReply]:
         while True:
             async with self.http.post(f"/api/v1/{route}", json=body) as response:
                 if response.status != 503:  # Not ready, or busy.
@@ -154,8 +160,11 @@ def _bypass(inventory: Inventory, node: int, site: set[int]) -> tuple[str, str] 
     return None
 
 
-def _fail(*subjects: Subject) -> dict[str, list[str]]:
-    return {f"{kind}s": [it[kind] for it in subjects if kind in it] for kind in ("node", "link")}
+def _fail(*subjects: Subject) -> Names:
+    return {
+        "nodes": [it["node"] for it in subjects if "node" in it],
+        "links": [it["link"] for it in subjects if "link" in it],
+    }
 
 
 def _words(subject: Subject) -> str:

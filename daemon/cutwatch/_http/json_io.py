@@ -1,6 +1,6 @@
 """Requests and responses in JSON, and refusals as HTTP statuses."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -8,6 +8,7 @@ from pydantic_core import to_json
 
 from cutwatch._base.errors import InputError, Refusal, code_of
 from cutwatch._base.messages import check_size
+from cutwatch._wire.basics import Refused
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import suggest
 
@@ -15,13 +16,14 @@ _STATUS = {
     "unauthorized": 401,
     "forbidden": 403,
     "not_found": 404,
+    "conflict": 409,
     "too_large": 413,
     "not_ready": 503,
     "busy": 503,
 }
 
 
-def json_response(document: Any, status: int = 200) -> web.Response:
+def json_response(document: Mapping[str, object], status: int = 200) -> web.Response:
     return web.Response(body=to_json(document), status=status, content_type="application/json")
 
 
@@ -31,7 +33,7 @@ def status_of(code: str) -> int:
 
 def error_response(code: str, message: str, status: int | None = None) -> web.Response:
     response = json_response(
-        {"error": {"code": code, "message": message}}, status or status_of(code)
+        Refused(error={"code": code, "message": message}), status or status_of(code)
     )
     if code == "unauthorized":
         response.headers["WWW-Authenticate"] = "Bearer"

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from math import inf
-from typing import Any
 
 from aiohttp import web
 
@@ -13,9 +12,13 @@ from cutwatch._base.times import read_time
 from cutwatch._live.live import Live
 from cutwatch._metrics.scrape import Scraper
 from cutwatch._monitor.naming import plain_names
-from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._monitor.views import history
 from cutwatch._monitor.views import network as views
+from cutwatch._wire.basics import Refused, is_refused
+from cutwatch._wire.doubts import DoubtsReply
+from cutwatch._wire.incidents import HistoryReply, IncidentsReply, TimelineReply
+from cutwatch._wire.probes import ProbeReply
+from cutwatch._wire.status import Alive, FailuresReply, NodeReply, Ready, UnknownName, UnknownReply
 
 from .json_io import json_response, number, read_body, status_of
 
@@ -53,23 +56,26 @@ class Reads:
         return web.Response(body=await self._scraper.scrape(), headers=headers)
 
     async def health(self, request: web.Request) -> web.Response:
-        return json_response({"alive": True})
+        return json_response(Alive(alive=True))
 
     async def readiness(self, request: web.Request) -> web.Response:
         self._live.require_ready()
-        return json_response({"ready": True})
+        return json_response(Ready(ready=True))
 
     async def status(self, request: web.Request) -> web.Response:
         return json_response(await self._live.status())
 
     async def node(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
-        return self._with_warnings(await self._live.read(lambda monitor: views.node(monitor, name)))
+        state = await self._live.read(lambda picture: views.node(picture, name))
+        return json_response(NodeReply(**state, warnings=self._live.warnings()))
 
     async def failures(self, request: web.Request) -> web.Response:
         offset, limit = _page(request, 1000)
-        page = await self._live.read(lambda m: views.failures(m, offset, limit), weight=5 * limit)
-        return self._with_warnings(page)
+        page = await self._live.read(
+            lambda picture: views.failures(picture, offset, limit), 5 * limit
+        )
+        return json_response(FailuresReply(**page, warnings=self._live.warnings()))
 
     async def incidents(self, request: web.Request) -> web.Response:
         offset, limit = _page(request, 1000)
@@ -77,49 +83,44 @@ class Reads:
         if state not in ("open", "closed", "all"):
             raise Refusal("bad_request", 'state should be "open", "closed" or "all".')
         page = await self._live.read(
-            lambda monitor: views.incidents(monitor, state, offset, limit),
-            weight=len(self._live.monitor.incidents.open),
+            lambda picture: views.incidents(picture, state, offset, limit),
+            self._live.monitor.sizes.open_incidents,
         )
-        return self._with_warnings(page)
+        return json_response(IncidentsReply(**page, warnings=self._live.warnings()))
 
     async def history(self, request: web.Request) -> web.Response:
         start, end = _time(request, "from", -inf), _time(request, "to", inf)
         if start > end:
             raise Refusal("bad_request", '"from" should not be later than "to".')
         node, limit = request.query.get("node"), number(request, "limit", 1000, _MOST_ON_A_PAGE)
-        incidents = self._live.monitor.incidents
+        sizes = self._live.monitor.sizes
         page = await self._live.read(
-            lambda monitor: history.history(monitor, time.time(), start, end, node, limit),
-            weight=20 * (len(incidents.open) + len(incidents.closed)),
+            lambda picture: history.history(picture, time.time(), start, end, node, limit),
+            20 * (sizes.open_incidents + sizes.closed_incidents),
         )
-        return self._with_warnings(page)
+        return json_response(HistoryReply(**page, warnings=self._live.warnings()))
 
     async def timeline(self, request: web.Request) -> web.Response:
         text = request.match_info["id"]
         if not (text.isdecimal() and len(text) < 19):
             raise Refusal("not_found", "an incident's id is a whole number.")
         found = await self._live.read(lambda it: history.incident(it, time.time(), int(text)))
-        return self._with_warnings(found)
+        return json_response(TimelineReply(**found, warnings=self._live.warnings()))
 
     async def doubts(self, request: web.Request) -> web.Response:
-        offset, limit = _page(request, 1000)
-        page = await self._live.read(
-            lambda monitor: doubt_views.doubts(monitor, offset, limit),
-            weight=self._live.monitor.uncertainty.last_count,
-        )
-        return self._with_warnings(page)
-
-    def _with_warnings(self, view: dict[str, Any]) -> web.Response:
-        return json_response({**view, "warnings": self._live.warnings()})
+        page = await self._live.doubts(*_page(request, 1000))
+        return json_response(DoubtsReply(**page, warnings=self._live.warnings()))
 
     async def flapping(self, request: web.Request) -> web.Response:
         limit = number(request, "limit", 1000, _MOST_ON_A_PAGE)
-        return json_response(await self._live.read(lambda m: views.flapping(m, time.time(), limit)))
+        return json_response(
+            await self._live.read(lambda it: views.flapping(it, time.time(), limit))
+        )
 
     async def unknown(self, request: web.Request) -> web.Response:
         frequent = self._live.counters.unknown.most_common(number(request, "limit", 100))
-        names = [{"source": source, "name": name, "count": n} for (source, name), n in frequent]
-        return json_response({"unknown": names})
+        names = [UnknownName(source=source, name=name, count=n) for (source, name), n in frequent]
+        return json_response(UnknownReply(unknown=names))
 
     async def names(self, request: web.Request) -> web.Response:
         document = parse_question(await read_body(request))
@@ -129,7 +130,7 @@ class Reads:
 
     async def probe(self, request: web.Request) -> web.Response:
         document = None
-        reply: dict[str, Any] | None
+        reply: ProbeReply | Refused | None
         try:
             document = parse_question(await read_body(request))
             if self._probes_in_hand >= _MOST_WAITING_PROBES:
@@ -145,7 +146,7 @@ class Reads:
                     reply = await self._live.probe(document, out_of_band=True)
             finally:
                 self._probes_in_hand -= 1
-        return json_response(reply, status_of(reply["error"]["code"]) if "error" in reply else 200)
+        return json_response(reply, status_of(reply["error"]["code"]) if is_refused(reply) else 200)
 
 
 def _page(request: web.Request, default: int) -> tuple[int, int]:

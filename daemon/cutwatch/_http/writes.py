@@ -3,16 +3,16 @@
 import hmac
 import time
 from collections.abc import Callable
-from typing import Any
 
 from aiohttp import web
 
 from cutwatch._base.errors import Refusal, code_of
 from cutwatch._base.messages import MOST_BYTES
-from cutwatch._live.journal import JournalError
 from cutwatch._live.live import Live
-from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._sources.events import Reading
+from cutwatch._wire.basics import Error
+from cutwatch._wire.doubts import ConfirmReply
+from cutwatch._wire.events import EventsReply
 from cutwatch_core._internal import quote, suggest
 
 from .json_io import json_response, read_body, status_of
@@ -37,9 +37,8 @@ class Writes:
         live = self._live
         await live.hear_all()
         await live.confirm()
-        await commit_or_refuse(live)
-        standing = await live.read(lambda monitor: doubt_views.doubts(monitor, 0, 20))
-        return json_response({"confirmed": True, **standing})
+        await live.commit_or_refuse()
+        return json_response(ConfirmReply(id=None, confirmed=True, **await live.doubts(0, 20)))
 
     async def events(self, request: web.Request) -> web.Response:
         return await self._take(
@@ -79,7 +78,7 @@ class Writes:
         except Refusal as error:
             if error.code != "too_large":
                 live.note_gap("a batch of events over HTTP could not be decoded")
-                await commit_or_refuse(live)
+                await live.commit_or_refuse()
                 raise
             body = bytes(MOST_BYTES + 1)  # for its source to refuse, and to count as missed
         async with live.lock:
@@ -89,25 +88,23 @@ class Writes:
             reading = read(body, now)
             results = live.apply(reading, request.path, now)
             sequence = live.monitor.sequence
-        await commit_or_refuse(live)
+        await live.commit_or_refuse()
         if any(down for _, _, down, _, _ in reading.events):
             await live.readiness.settle_order()
-        errors = [
+        errors: list[Error] = [
             {"code": code_of(error), "message": str(error)}
             for error in reading.rejected[:_MOST_ERRORS]
         ]
-        outcome: dict[str, Any] = {
-            key: results.count(key) for key in ("applied", "unchanged", "stale")
+        outcome: EventsReply = {
+            "applied": results.count("applied"),
+            "unchanged": results.count("unchanged"),
+            "stale": results.count("stale"),
+            "ignored": reading.ignored,
+            "rejected": len(reading.rejected),
+            "errors": errors,
+            "sequence": sequence,
         }
-        outcome.update(ignored=reading.ignored, rejected=len(reading.rejected))
-        outcome.update(errors=errors, sequence=sequence)
         if errors and not results and not reading.ignored:
-            return json_response({**outcome, "error": errors[0]}, status_of(errors[0]["code"]))
+            outcome["error"] = errors[0]
+            return json_response(outcome, status_of(errors[0]["code"]))
         return json_response(outcome)
-
-
-async def commit_or_refuse(live: Live) -> None:
-    try:
-        await live.commit()
-    except JournalError as error:
-        raise Refusal("not_ready", str(error)) from None

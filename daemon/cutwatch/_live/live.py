@@ -15,18 +15,19 @@ from cutwatch._base.errors import Refusal
 from cutwatch._base.log import Throttle, log
 from cutwatch._config.settings import Config
 from cutwatch._monitor.doubt.claims import Claim
-from cutwatch._monitor.doubt.gaps import Gaps
 from cutwatch._monitor.entries import Entries
-from cutwatch._monitor.granting.decision import mirror
-from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import id_of, read_probe, refusal
 from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._monitor.views import network as views
 from cutwatch._sources import Sources
 from cutwatch._sources.events import Reading
+from cutwatch._wire.basics import Refused
 from cutwatch._wire.doubts import DoubtsPage
 from cutwatch._wire.incidents import IncidentReply
+from cutwatch._wire.probes import ProbeReply
+from cutwatch._wire.status import Status
 from cutwatch_core._internal import Snapshot
 
 from .counters import Counters
@@ -38,7 +39,7 @@ Heard = Literal["live", "retained", "replayed"]
 """How a message came. "retained" is live too, but the broker has kept it, or may have."""
 
 _RETRY_SECONDS = 1
-_HEAVY = 10_000  # in the monitor's rough microseconds
+_HEAVY_MICROSECONDS = 10_000
 
 
 class TransportMemory(Protocol):
@@ -61,7 +62,7 @@ class Live:
     ) -> None:
         self.config = config
         self.monitor = monitor
-        """Use it through `read`, or with `lock` held. A reload replaces it."""
+        """Call its methods only with `lock` held. A reload replaces it."""
         self.sources = sources
         self._memory = memory
         self.lock = asyncio.Lock()
@@ -75,10 +76,10 @@ class Live:
         self._committing = asyncio.Lock()
         self._uncommitted: Entries = {}
         self._rewrite = True
-        self._change = asyncio.Event()
+        self._changed = asyncio.Event()
         self._complaints = Throttle(burst=20, per_second=0.5)
         self._gap_complaints = Throttle(burst=5, per_second=1 / 60)
-        self._for_the_gaps: deque[Callable[[Gaps], None]] = deque()
+        self._for_the_monitor: deque[Callable[[Monitor], None]] = deque()
         self._stopping = False
 
     @property
@@ -104,7 +105,7 @@ class Live:
 
     def warnings(self) -> list[str]:
         """Say why the answers may differ from those of a daemon that heard every event."""
-        return [*self.readiness.warnings(), *map(str, self.monitor.uncertainty.gaps.standing)]
+        return [*self.readiness.warnings(), *map(str, self.monitor.gaps)]
 
     def status_warnings(self) -> list[str]:
         """Give those, and what else an operator should know."""
@@ -117,7 +118,7 @@ class Live:
         Only a gap that is `mendable` can be ended by retained messages.
         """
         now = time.time()
-        self._for_the_gaps.append(lambda gaps: gaps.open(cause, now, mendable=mendable))
+        self._for_the_monitor.append(lambda monitor: monitor.open_gap(cause, now, mendable))
         if self._gap_complaints.allows():
             log.error(f"events may be missing: {cause}", **self._gap_complaints.held_back())
         self.announce()
@@ -125,79 +126,85 @@ class Live:
     def retold(self, sources: Iterable[str]) -> None:
         """Record that the retained messages of these sources, which say all, were just read."""
         names = list(sources)
-        self._for_the_gaps.append(lambda gaps: gaps.retold(names))
+        self._for_the_monitor.append(lambda monitor: monitor.retained_were_read(names))
         self.announce()
 
     async def confirm(self) -> None:
         """Take an operator's word that the picture is right. Commit it afterwards."""
-        await self.read(
-            lambda monitor: monitor.uncertainty.confirm(time.time()),
-            weight=len(self.monitor.reports.links.said),
-        )
+        statements = self.monitor.sizes.statements
+        await self.change(lambda monitor: monitor.confirm(time.time()), statements)
         log.info("an operator has confirmed the picture")
 
     async def mirror_claim(self, granter: str, claim_id: str, record: Any) -> None:
         """Count another daemon's claim, or with None stop. A bad record raises InputError."""
-        await self.read(lambda monitor: mirror(monitor, granter, claim_id, record, time.time()))
+        await self.change(lambda it: it.mirror(granter, claim_id, record, time.time()))
         self.announce()
 
     def _tell_monitor(self) -> None:
         """Pass on what was noted without the lock. Call it with the lock held."""
         monitor = self.monitor
-        monitor.not_ready = self.not_ready
-        while self._for_the_gaps:
-            self._for_the_gaps.popleft()(monitor.uncertainty.gaps)
-            monitor.uncertainty.due = 0
+        monitor.set_not_ready(self.not_ready)
+        while self._for_the_monitor:
+            self._for_the_monitor.popleft()(monitor)
 
     def announce(self) -> None:
         """Say that the state or the readiness may have changed."""
-        self._change.set()
-        self._change = asyncio.Event()
+        self._changed.set()
+        self._changed = asyncio.Event()
 
     def next_change(self) -> asyncio.Event:
         """Give an event that the next change sets. Take it before reading, so none is missed."""
-        return self._change
+        return self._changed
 
-    async def read(self, view: Callable[[Monitor], T], weight: int = 0) -> T:
-        """Call a function on the settled monitor. `weight` is about its time in microseconds."""
+    async def read(self, view: Callable[[Picture], T], microseconds: int = 0) -> T:
+        """Call a function on the settled picture. If it is slow, say roughly how slow."""
+        return await self._holding_the_lock(lambda it: view(it.settle(time.time())), microseconds)
 
-        def settled() -> T:
-            self.monitor.settle(time.time())
-            return view(self.monitor)
+    async def change(self, change: Callable[[Monitor], T], microseconds: int = 0) -> T:
+        """Call a method of the settled monitor. This is for `_live` alone: others `read`."""
 
+        def on_the_settled(monitor: Monitor) -> T:
+            monitor.settle(time.time())
+            return change(monitor)
+
+        return await self._holding_the_lock(on_the_settled, microseconds)
+
+    async def _holding_the_lock(self, work: Callable[[Monitor], T], microseconds: int) -> T:
         async with self.lock:
             self._tell_monitor()
-            return await _run(settled, weight + self.monitor.weight(time.time()))
+            microseconds += self.monitor.settling_microseconds(time.time())
+            return await _run(lambda: work(self.monitor), microseconds)
 
     async def claims(self) -> list[Claim]:
-        return await self.read(lambda monitor: list(monitor.claims.by_key.values()))
+        return await self.read(lambda picture: list(picture.claims.by_key.values()))
 
     async def doubts(self, offset: int, limit: int) -> DoubtsPage:
-        return await self.read(lambda monitor: doubt_views.doubts(monitor, offset, limit))
+        count = self.monitor.sizes.doubts
+        return await self.read(lambda picture: doubt_views.doubts(picture, offset, limit), count)
 
     async def take_news(self, most: int) -> list[IncidentReply]:
-        """Give incidents that have changed since they were last taken."""
-
-        def take(monitor: Monitor) -> list[IncidentReply]:
-            return [describe_incident(monitor.news.pop(it)) for it in list(monitor.news)[:most]]
-
-        return await self.read(take)
+        return await self.change(lambda monitor: monitor.take_news(most))
 
     async def renew_news(self) -> list[int]:
-        """Make every open incident news again, and give their ids."""
+        return await self.change(Monitor.renew_news)
 
-        def renew(monitor: Monitor) -> list[int]:
-            monitor.news.update(monitor.incidents.open)
-            return list(monitor.incidents.open)
+    async def rebuild_epoch(self) -> None:
+        """Build the next epoch in a thread, while events go on being applied."""
+        owner, build = await self.change(lambda monitor: (monitor, monitor.start_rebuild()))
+        rebuilt = await asyncio.to_thread(build)
 
-        return await self.read(renew)
+        def adopt(monitor: Monitor) -> None:
+            if monitor is owner:  # After a reload, this epoch is of no use.
+                monitor.adopt(rebuilt, time.time())
+
+        await self.change(adopt, owner.sizes.epoch_changes)
 
     async def snapshot(self, trust: bool = False) -> tuple[Snapshot, int]:
         """Give the network as it is now, and its `sequence`."""
-        return await self.read(lambda monitor: (monitor.snapshot(trust), monitor.sequence))
+        return await self.read(lambda picture: (picture.snapshot(trust), picture.sequence))
 
-    async def status(self) -> dict[str, Any]:
-        totals = await self.read(views.totals, self.monitor.uncertainty.last_count // 2)
+    async def status(self) -> Status:
+        totals = await self.read(views.totals, self.monitor.sizes.doubts // 2)
         return {
             "online": True,
             "ready": not self.not_ready,
@@ -232,7 +239,9 @@ class Live:
             log.warning("rejected", topic=topic[:200], error=str(error), **held_back)
         self.on_rejected(topic, error)
 
-    async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any] | None:
+    async def probe(
+        self, document: Any, *, out_of_band: bool = False
+    ) -> ProbeReply | Refused | None:
         """Give the reply or the refusal, or None if it must be asked again after a reload.
 
         `out_of_band` means that it did not queue with the events.
@@ -247,11 +256,11 @@ class Live:
             self.counters.probe_seconds.observe(time.perf_counter() - began)
         return reply
 
-    def refuse(self, document: Any, error: Refusal) -> dict[str, Any]:
+    def refuse(self, document: Any, error: Refusal) -> Refused:
         self.counters.probes["refused"] += 1
         return refusal(id_of(document), error)
 
-    async def _answer(self, document: Any, out_of_band: bool) -> dict[str, Any] | None:
+    async def _answer(self, document: Any, out_of_band: bool) -> ProbeReply | None:
         probe = read_probe(document)
         must_be_fresh = probe.base == "live" and not probe.allow_stale
         if must_be_fresh and out_of_band:
@@ -264,9 +273,9 @@ class Live:
             self._tell_monitor()
             monitor, now = self.monitor, time.time()
             question = monitor.question(probe)
-            weight = monitor.weight_of(probe, question, now)
-            reply = await _run(lambda: monitor.probe(probe, question, now), weight)
-            reply["confirmed"] = monitor.uncertainty.confirmed
+            microseconds = monitor.probe_microseconds(probe, question, now)
+            reply = await _run(lambda: monitor.probe(probe, question, now), microseconds)
+            reply["confirmed"] = monitor.confirmed
             reply["warnings"] = self.warnings() if probe.base == "live" else []
         return reply
 
@@ -292,6 +301,12 @@ class Live:
         """Put all that has been applied on disk, or raise JournalError."""
         self._stopping |= stopping
         await asyncio.shield(self._commit())
+
+    async def commit_or_refuse(self) -> None:
+        try:
+            await self.commit()
+        except JournalError as error:
+            raise Refusal("not_ready", str(error)) from None
 
     async def commit_patiently(self) -> None:
         """Commit, however long the disk takes to have room."""
@@ -336,16 +351,18 @@ class Live:
             if self._rewrite:
                 self._uncommitted = self._memory.entries()
             now = time.time()
-            weight = _HEAVY * self._rewrite + self.monitor.weight(now)
-            self._uncommitted |= await _run(of_the_monitor, weight)
+            microseconds = (
+                _HEAVY_MICROSECONDS if self._rewrite else self.monitor.settling_microseconds(now)
+            )
+            self._uncommitted |= await _run(of_the_monitor, microseconds)
 
     async def close(self) -> None:
         async with self._committing:
             self._journal.close()
 
 
-async def _run(work: Callable[[], T], weight: int) -> T:
-    if weight < _HEAVY:
+async def _run(work: Callable[[], T], microseconds: int) -> T:
+    if microseconds < _HEAVY_MICROSECONDS:
         return work()
     running = asyncio.get_running_loop().run_in_executor(None, work)
     try:

@@ -4,23 +4,25 @@ import time
 from collections.abc import Iterable
 from heapq import nsmallest
 from itertools import islice
-from typing import Any
+from typing import Literal
 
 from aiohttp import web
 
 from cutwatch._base.errors import Refusal, code_of
 from cutwatch._http.json_io import json_response
 from cutwatch._live.live import Live
-from cutwatch._monitor.entries import timestamp
+from cutwatch._monitor.doubt.reported import doubt_on, in_words
+from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.timeline import Step
 from cutwatch._monitor.incidents.tracking import Incident
-from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, name_of
 from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._wire.map import AboutLink, AboutNode, AboutThing, DownReport
 from cutwatch_core import UnknownNameError
 
 from .bounds import MOST_NAMED
-from .cautions import Json, brief_claim, doubt_on
+from .cautions import brief_claim
 
 _MOST_LINKS = 200
 
@@ -34,38 +36,38 @@ class About:
         view, name = (_link, query["link"]) if "link" in query else (_node, query.get("node", ""))
         node = monitor.inventory.find_node(name) if view is _node else None
         degree = 0 if node is None else monitor.inventory.graph.degree(node)
-        weight = degree + doubt_views.weight(monitor)
+        microseconds = degree + doubt_views.estimated_microseconds(monitor.sizes)
         try:
-            return json_response(await self._live.read(lambda it: view(it, name), weight))
+            return json_response(await self._live.read(lambda it: view(it, name), microseconds))
         except UnknownNameError as error:
             raise Refusal(code_of(error), str(error)) from None
 
 
-def _node(monitor: Monitor, name: str) -> Json:
-    inventory, failed = monitor.inventory, monitor.failed_links
+def _node(picture: Picture, name: str) -> AboutNode:
+    inventory, failed = picture.inventory, picture.failed_links
     node = inventory.node(name)
     arcs = dict.fromkeys(inventory.graph.arcs_of(node))
-    region = monitor.lost.region_of(node)
-    incident = region and monitor.incidents.open[region.incident]
+    region = picture.lost.region_of(node)
+    incident = picture.incidents.open[region.incident] if region else None
     causes = [cause for cause in region.causes if cause != ("node", node)] if region else []
-    heard = monitor.outages.heard_from_behind.get(node)
+    heard = picture.heard_from_behind.get(node)
     return {
-        **_common(monitor, "node", node),
+        **_common(picture, "node", node),
         "name": inventory.name(node),
-        "status": monitor.lost.reach.status(node),
+        "status": picture.reach.status(node),
         "groups": inventory.node_groups.get(node, [])[:MOST_NAMED],
-        "incident": incident and {"id": incident.id, "planned": incident.planned},
-        "lost_since": incident and _lost_since(incident, inventory.name(node)),
-        "causes": _reports(monitor, causes),
+        "incident": {"id": incident.id, "planned": incident.planned} if incident else None,
+        "lost_since": _lost_since(incident, inventory.name(node)) if incident else None,
+        "causes": _reports(picture, causes),
         "cause_count": len(causes),
-        "heard_from_behind": heard and timestamp(heard),
+        "heard_from_behind": timestamp_if_any(heard),
         "link_count": len(arcs),
         "links": [
             {
                 "name": inventory.link_id(link),
                 "neighbour": inventory.name(neighbour),
-                "port": _ports(monitor, link)[inventory.graph.ends_of(link)[0] != node],
-                "status": "down" if link in failed else monitor.lost.reach.status(neighbour),
+                "port": _ports(picture, link)[inventory.graph.ends_of(link)[0] != node],
+                "status": "down" if link in failed else picture.reach.status(neighbour),
                 "failed": link in failed,
             }
             for neighbour, link in nsmallest(_MOST_LINKS, arcs, lambda arc: arc[1] not in failed)
@@ -73,20 +75,20 @@ def _node(monitor: Monitor, name: str) -> Json:
     }
 
 
-def _link(monitor: Monitor, name: str) -> Json:
-    inventory = monitor.inventory
+def _link(picture: Picture, name: str) -> AboutLink:
+    inventory = picture.inventory
     (link,) = inventory.links(name)
-    ports_down = monitor.reports.links.ports_down(link) if link in monitor.failed_links else 0
+    ports_down = picture.reports.links.ports_down(link) if link in picture.failed_links else 0
     return {
-        **_common(monitor, "link", link),
+        **_common(picture, "link", link),
         "name": inventory.link_id(link),
-        "status": "down" if link in monitor.failed_links else "up",
+        "status": "down" if link in picture.failed_links else "up",
         "groups": inventory.link_groups.get(link, [])[:MOST_NAMED],
         "ends": [
             {
                 "name": inventory.name(node),
-                "status": monitor.lost.reach.status(node),
-                "port": _ports(monitor, link)[end],
+                "status": picture.reach.status(node),
+                "port": _ports(picture, link)[end],
                 "port_down": bool(ports_down >> end & 1),
             }
             for end, node in enumerate(inventory.graph.ends_of(link))
@@ -94,38 +96,37 @@ def _link(monitor: Monitor, name: str) -> Json:
     }
 
 
-def _ports(monitor: Monitor, link: int) -> tuple[str | None, str | None]:
-    return monitor.inventory.ports.get(link) or (None, None)
+def _ports(picture: Picture, link: int) -> tuple[str | None, str | None]:
+    return picture.inventory.ports.get(link) or (None, None)
 
 
-def _common(monitor: Monitor, kind: Any, number: int) -> Json:
-    thing, reported = (kind, number), monitor.uncertainty.reported
-    groups = monitor.reports.down_groups(kind, number)
-    reports = _reports(monitor, [thing, *(("group", name) for name in groups)])
-    doubt = None if reports else doubt_on(reported.gathered(), thing)
-    drift = reported.drift.get(thing)
+def _common(picture: Picture, kind: Literal["node", "link"], number: int) -> AboutThing:
+    thing: Thing = kind, number
+    groups = picture.reports.down_groups(kind, number)
+    reports = _reports(picture, [thing, *(("group", name) for name in groups)])
+    doubt = None if reports else doubt_on(picture.doubts_but_claims(), thing)
+    drift = picture.drift.get(thing)
     claims = (
         claim
-        for claim in monitor.claims.by_key.values()
+        for claim in picture.claims.by_key.values()
         if number in (claim.things.nodes if kind == "node" else claim.things.links)
     )
     return {
         "kind": kind,
         "reports": reports,
-        "doubt": doubt and doubt._asdict(),
-        "drift": drift and {"seen": drift[0], "reporter": drift[1]},
-        "claims": [brief_claim(monitor, it, time.time()) for it in islice(claims, MOST_NAMED)],
+        "doubt": in_words(doubt) if doubt else None,
+        "drift": {"seen": drift[0], "reporter": drift[1]} if drift else None,
+        "claims": [brief_claim(picture, it, time.time()) for it in islice(claims, MOST_NAMED)],
     }
 
 
-def _reports(monitor: Monitor, things: Iterable[Thing]) -> list[Json]:
+def _reports(picture: Picture, things: Iterable[Thing]) -> list[DownReport]:
     """Give the standing `down` reports on some things, the oldest first."""
-    parts: Any = monitor.reports.part
-    found = [(origin, it) for it in things if (origin := parts[it[0]].down.get(it[1]))]
+    found = [(origin, it) for it in things if (origin := picture.reports.origin(it))]
     return [
         {
             "kind": thing[0],
-            "name": name_of(monitor.inventory, thing),
+            "name": name_of(picture.inventory, thing),
             "time": timestamp(origin.since),
             "source": origin.source,
             "reporter": origin.reporter,

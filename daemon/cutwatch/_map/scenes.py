@@ -14,6 +14,7 @@ from cutwatch._analysis.background import Background
 from cutwatch._base.errors import Refusal
 from cutwatch._live.live import Live
 from cutwatch._monitor.monitor import Monitor
+from cutwatch._wire.map import SceneDocument
 from cutwatch_core._internal import Effort, Inventory
 
 from .bounds import MOST_LISTED
@@ -73,7 +74,7 @@ class Scenes:
 
 def _compose(monitor: Monitor, focus: Focus, effort: Effort) -> Scene:
     """It reads only what no event changes, so it needs no lock."""
-    inventory, vantage, unwatched = monitor.inventory, monitor.vantage, monitor.assessor.unwatched()
+    inventory, vantage, unwatched = monitor.inventory, monitor.vantage, monitor.unwatched
     graph = inventory.graph
     nodes, links = extent_of(inventory, focus, effort)
     nodes.sort()
@@ -86,7 +87,7 @@ def _compose(monitor: Monitor, focus: Focus, effort: Effort) -> Scene:
     drawing = lay_out(names, ends, known, inventory.geographic, effort, endpoints)
     drawn = np.bincount(ends.ravel(), minlength=len(nodes))
     scene_id = secrets.token_hex(8)
-    document = {
+    document: SceneDocument = {
         "id": scene_id,
         "whole": fits(graph),
         "focus": [{"kind": kind, "name": name} for kind, name in focus],

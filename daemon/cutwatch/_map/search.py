@@ -14,6 +14,7 @@ from cutwatch._analysis.background import Background
 from cutwatch._base.errors import Refusal
 from cutwatch._http.json_io import json_response
 from cutwatch._live.live import Live
+from cutwatch._wire.map import Match, Matches
 from cutwatch_core._internal import Effort, Inventory, fold
 
 from .extent import fits
@@ -54,11 +55,11 @@ class Search:
         self._waiting += 1
         try:
             async with self._turn:
-                return json_response({"found": await self._find(wanted) if wanted else []})
+                return json_response(Matches(found=await self._find(wanted) if wanted else []))
         finally:
             self._waiting -= 1
 
-    async def _find(self, wanted: str) -> list[dict[str, str]]:
+    async def _find(self, wanted: str) -> list[Match]:
         inventory, generation = self._live.monitor.inventory, self._live.generation
         if self._index is None or self._index[0] != generation:
             work = self._background.run(partial(_index, inventory))
@@ -71,7 +72,7 @@ class Search:
         return [it for it in described if it not in by_port]
 
 
-def _describe(inventory: Inventory, kind: str, name: str, link: int) -> dict[str, str]:
+def _describe(inventory: Inventory, kind: str, name: str, link: int) -> Match:
     if kind == "alias":
         return {"kind": "node", "name": inventory.name(inventory.aliases[name]), "alias": name}
     if kind == "port":

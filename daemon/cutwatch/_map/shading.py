@@ -4,7 +4,6 @@ A probe's reply cannot say: it lists only so many names, and not the members of 
 """
 
 import asyncio
-from typing import Any
 
 from aiohttp import web
 
@@ -12,8 +11,9 @@ from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import parse_json
 from cutwatch._http.json_io import json_response, read_body
 from cutwatch._live.live import Live
-from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import read_probe
+from cutwatch._wire.map import Shade
 from cutwatch_core._internal import Reach
 
 from .scenes import Scenes, focus_of
@@ -36,20 +36,20 @@ class Shading:
         finally:
             self._in_hand -= 1
 
-    async def _shade(self, request: web.Request) -> dict[str, Any]:
+    async def _shade(self, request: web.Request) -> Shade:
         probe = read_probe(parse_json(await read_body(request)))
         scene = await asyncio.shield(self._scenes.wanted(focus_of(request)))
         fail = scene.inventory.select(probe.fail.links, probe.fail.nodes, probe.fail.groups)
 
-        def outcome(monitor: Monitor) -> tuple[Reach, Reach]:
-            if monitor.inventory is not scene.inventory:
+        def outcome(picture: Picture) -> tuple[Reach, Reach]:
+            if picture.inventory is not scene.inventory:
                 raise Refusal("busy", "the topology has just been reloaded.")
-            before = monitor.assessor.current()
-            return before, Reach(before.epoch_reach, monitor.assessor.engine.what_if(fail))
+            before = picture.assessor.current()
+            return before, Reach(before.epoch_reach, picture.assessor.engine.what_if(fail))
 
         size = len(fail.links) + sum(map(scene.inventory.graph.degree, fail.nodes))
-        changes = self._live.monitor.assessor.engine.changes
-        before, after = await self._live.read(outcome, weight=2 * (size + changes))
+        changes = self._live.monitor.sizes.epoch_changes
+        before, after = await self._live.read(outcome, 2 * (size + changes))
         nodes = list(enumerate(scene.nodes))
         return {
             "nodes": [place for place, node in nodes if node in fail.nodes],

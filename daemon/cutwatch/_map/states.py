@@ -5,7 +5,7 @@ import time
 from collections.abc import Hashable, Iterator
 from functools import partial
 from heapq import nlargest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from pydantic_core import to_json
@@ -13,9 +13,10 @@ from pydantic_core import to_json
 from cutwatch._analysis.background import Background
 from cutwatch._live.live import Live
 from cutwatch._monitor.incidents.tracking import Incident
-from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._monitor.views import network as views
+from cutwatch._wire.map import FailureMarks, SceneState
 from cutwatch_core._internal import Effort
 
 from .bounds import MOST_LISTED, MOST_NAMED
@@ -51,11 +52,9 @@ class States:
 
     def version(self) -> Hashable:
         """Give something cheap that differs whenever a state may."""
-        live, monitor = self._live, self._live.monitor
-        counts = live.generation, monitor.sequence, len(monitor.incidents.open)
-        unsure = monitor.revision, monitor.claims.version, monitor.uncertainty.confirmed
-        behind = len(monitor.outages.heard_from_behind)
-        return *counts, *unsure, behind, live.connected, live.reload_error, *live.warnings()
+        live = self._live
+        daemon = live.generation, live.connected, live.reload_error, *live.warnings()
+        return live.monitor.version, daemon
 
     async def of(self, scene: Scene) -> tuple[Hashable, bytes] | None:
         """Give a state and its version, or None if a reload has outdated the scene."""
@@ -95,28 +94,29 @@ class States:
         rest = max(_LEAST_REST_SECONDS, min(_RESTS * (ended - began), _MOST_REST_SECONDS))
         self._rested = max(self._rested, ended + rest)
 
-    async def _read(self, scene: Scene, worst: list[Incident]) -> dict[str, Any] | None:
+    async def _read(self, scene: Scene, worst: list[Incident]) -> SceneState | None:
         live = self._live
 
-        def view(monitor: Monitor) -> dict[str, Any] | None:
-            if monitor.inventory is not scene.inventory:
+        def view(picture: Picture) -> SceneState | None:
+            if picture.inventory is not scene.inventory:
                 return None
-            cautions, marks = self._cautions.read(monitor, scene, time.time())
-            still_open = [it for it in worst if it.id in monitor.incidents.open]
+            cautions, marks = self._cautions.read(picture, scene, time.time())
+            still_open = [it for it in worst if it.id in picture.incidents.open]
             return {
                 **cautions,
-                **recent(monitor),
-                **views.totals(monitor),
-                **views.failures(monitor, 0, MOST_LISTED),
+                **recent(picture),
+                **views.totals(picture),
+                **views.failures(picture, 0, MOST_LISTED),
                 "is_live": self._is_live,
                 "not_ready": live.not_ready,
                 "broker_lost": live.config.mqtt.enabled and not live.connected,
                 "warnings": live.status_warnings()[bool(live.not_ready) :],
                 "incidents": list(map(brief_incident, still_open)),
-                "marks": _marks(monitor, scene) | marks,
+                "marks": {**_marks(picture, scene), **marks},
             }
 
-        return await live.read(view, doubt_views.weight(live.monitor) + len(scene.links) // 2)
+        microseconds = doubt_views.estimated_microseconds(live.monitor.sizes)
+        return await live.read(view, microseconds + len(scene.links) // 2)
 
 
 def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
@@ -128,11 +128,11 @@ def _rank(incidents: list[Incident], effort: Effort) -> list[Incident]:
     return nlargest(MOST_LISTED, ticking(), key=Incident.lost_count)
 
 
-def _marks(monitor: Monitor, scene: Scene) -> dict[str, Any]:
+def _marks(picture: Picture, scene: Scene) -> FailureMarks:
     """List the links that have failed, and each lost node with its status and its incident."""
-    failed, lost = monitor.failed_links, []
-    if monitor.lost.regions:
-        for place, region in enumerate(map(monitor.lost.region_of, scene.nodes)):
+    failed, lost = picture.failed_links, []
+    if picture.lost.regions:
+        for place, region in enumerate(map(picture.lost.region_of, scene.nodes)):
             if region:
                 status = "down" if scene.nodes[place] in region.down else "unreachable"
                 lost.append((place, status, region.incident))

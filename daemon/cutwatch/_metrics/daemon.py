@@ -29,7 +29,7 @@ class DaemonCollector(Collector):
         yield gauge(
             "events_may_be_missing",
             "1 while a gap stands: a sign that events were missed.",
-            bool(live.monitor.uncertainty.gaps.standing),
+            bool(live.monitor.gaps),
         )
         yield CounterMetricFamily(
             "cutwatch_broker_dropped_messages",

@@ -39,8 +39,8 @@ class NetworkCollector(Collector):
 
 def _totals(gauges: Gauges) -> Iterator[Metric]:
     totals = gauges.totals
-    for kind in ("nodes", "links"):
-        series = [([status], count) for status, count in totals[kind].items()]
+    for kind, counts in (("nodes", totals["nodes"]), ("links", totals["links"])):
+        series = [([status], count) for status, count in counts.items()]
         yield labelled(kind, f"How many {kind} have each status.", ["status"], series)
     yield gauge("components", "Components of the nodes that have not failed.", totals["components"])
     yield gauge(

@@ -36,8 +36,8 @@ class Scraper:
 
     async def refresh(self) -> None:
         most = self._network.most_series = self._live.config.metrics.max_series
+        sizes = self._live.monitor.sizes
         self._network.gauges, self._network.planned = await self._live.read(
             lambda it: (views.gauges(it, time.time(), most), doubt_views.planned(it, time.time())),
-            weight=len(self._live.monitor.incidents.open) // 2
-            + doubt_views.weight(self._live.monitor),
+            sizes.open_incidents // 2 + doubt_views.estimated_microseconds(sizes),
         )

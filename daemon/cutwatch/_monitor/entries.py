@@ -14,3 +14,7 @@ def timestamp(time: float) -> str:
     '2026-03-01T10:00:00.250Z'
     """
     return datetime.fromtimestamp(time, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+
+
+def timestamp_if_any(time: float | None) -> str | None:
+    return timestamp(time) if time else None

@@ -10,6 +10,8 @@ from cutwatch._base.errors import Refusal, code_of
 from cutwatch._base.messages import MOST_ITEMS, check_count
 from cutwatch._base.validation import Strict, explain
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._wire.basics import Names, Refused
+from cutwatch._wire.probes import DoubtReliedOn, Judgement, PairAnswer
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection, Verdict
 
@@ -45,6 +47,10 @@ class Things(Message):
     links: Links = ()
     nodes: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
+
+    def as_names(self) -> Names:
+        links = [link if isinstance(link, str) else list(link) for link in self.links]
+        return {"links": links, "nodes": list(self.nodes), "groups": list(self.groups)}
 
     def count(self) -> int:
         return len(self.links) + len(self.nodes) + len(self.groups)
@@ -100,7 +106,7 @@ def id_of(document: Any) -> str | int | None:
     return found if type(found) in (str, int) and len(str(found)) <= LONGEST_ID else None
 
 
-def refusal(probe_id: str | int | None, error: Refusal) -> dict[str, Any]:
+def refusal(probe_id: str | int | None, error: Refusal) -> Refused:
     return {"id": probe_id, "error": {"code": error.code, "message": str(error)}}
 
 
@@ -127,14 +133,15 @@ def reply(
     verdict: Verdict,
     doubts: Doubts = _NO_DOUBTS,
     gaps: Sequence[str] = (),
-) -> dict[str, Any]:
+) -> Judgement:
     """`doubts` are those that matter to this probe. They and `gaps` count if it does no harm."""
     count, connected = verdict.cut_off_count, verdict.connected
     limit, cut_off = 0, []
     if count:
         limit = min(probe.limit, MOST_LISTED)
         cut_off = sorted(map(inventory.name, verdict.cut_off(max(limit, _IN_A_REASON))))
-    listed: list[dict[str, str]] = []
+    listed: list[DoubtReliedOn] = []
+    word: Literal["safe", "unsure", "unsafe"]
     if not verdict.safe:
         word, reasons = "unsafe", _reasons(inventory, probe, verdict, cut_off)
     elif doubts is not _NO_DOUBTS and doubts:
@@ -162,7 +169,7 @@ def reply(
     }
 
 
-def _pairs(probe: Probe, connected: list[bool]) -> list[dict[str, Any]]:
+def _pairs(probe: Probe, connected: list[bool]) -> list[PairAnswer]:
     return [
         {"between": list(pair), "connected": joined}
         for pair, joined in zip(probe.pairs, connected, strict=True)

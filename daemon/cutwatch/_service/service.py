@@ -156,7 +156,8 @@ class Service:
         monitor, sources = await asyncio.to_thread(_prepare, setup)
         fixed = {section: getattr(live.config, section) for section in _NEED_A_RESTART}
         changed = [name for name, old in fixed.items() if getattr(setup.config, name) != old]
-        changed += ["http.listen"] * (setup.config.http.listen != live.config.http.listen)
+        if setup.config.http.listen != live.config.http.listen:
+            changed.append("http.listen")
         if changed:
             log.warning("these settings change only at a restart", settings=", ".join(changed))
 
@@ -177,8 +178,10 @@ def _prepare(setup: Setup) -> tuple[Monitor, Sources]:
     log.info(
         "topology", format=setup.topology.format, nodes=graph.node_count, links=graph.link_count
     )
-    for warning in setup.topology.warnings + [NO_VANTAGE] * (not setup.snapshot.vantage):
+    for warning in setup.topology.warnings:
         log.warning(warning)
+    if not setup.snapshot.vantage:
+        log.warning(NO_VANTAGE)
     ages = {name: sources.ages.get(name) for name in sources.names[1:]}
     return Monitor(setup.snapshot, config, time.time(), ages), sources
 

@@ -17,7 +17,7 @@ _TICK_SECONDS = 0.25
 async def rebuild_epochs(live: Live) -> None:
     while True:
         change = live.next_change()
-        due = await live.read(lambda monitor: _seconds_until_rebuild(live))
+        due = await live.read(lambda _: _seconds_until_rebuild(live))
         if due is not None and due <= 0:
             await _rebuild(live)
             continue
@@ -28,7 +28,7 @@ async def rebuild_epochs(live: Live) -> None:
 
 def _seconds_until_rebuild(live: Live) -> float | None:
     monitor, settings = live.monitor, live.config.epoch
-    changes = monitor.assessor.engine.changes
+    changes = monitor.sizes.epoch_changes
     if changes > settings.max_changes:
         return 0
     return monitor.epoch_began + settings.max_age_seconds - time.time() if changes else None
@@ -36,13 +36,7 @@ def _seconds_until_rebuild(live: Live) -> float | None:
 
 async def _rebuild(live: Live) -> None:
     began = time.perf_counter()
-    owner, build = await live.read(lambda monitor: (monitor, monitor.start_rebuild()))
-    rebuilt = await asyncio.to_thread(build)
-    # A reload may have replaced the monitor meanwhile, and then this epoch is of no use.
-    await live.read(
-        lambda monitor: monitor.adopt(rebuilt, time.time()) if monitor is owner else None,
-        weight=owner.assessor.engine.changes,
-    )
+    await live.rebuild_epoch()
     live.counters.rebuild_seconds.observe(time.perf_counter() - began)
     log.debug("new epoch", epoch=live.monitor.epoch)
 

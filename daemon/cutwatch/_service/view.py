@@ -29,6 +29,8 @@ from cutwatch._metrics.scrape import Scraper
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._mqtt.recovery.memory import BrokerMemory
 from cutwatch._sources import Sources
+from cutwatch._wire.basics import Refused, is_refused
+from cutwatch._wire.probes import ProbeReply
 
 from .interpreter import settle_in
 
@@ -114,12 +116,15 @@ class _FileOnly(Live):
     def status_warnings(self) -> list[str]:
         return []  # The page has its own words for it.
 
-    async def probe(self, document: Any, *, out_of_band: bool = False) -> dict[str, Any] | None:
+    async def probe(
+        self, document: Any, *, out_of_band: bool = False
+    ) -> ProbeReply | Refused | None:
         reply = await super().probe(document)
-        if reply is None or "error" in reply:
+        if reply is None or is_refused(reply):
             return reply
         if reply["safe"] and document.get("base") != "intact":
             # Not a gap, which `trust` and `allow_stale` would set aside.
             reason = f"{NOT_LIVE}; ask a daemon, or name the file in place of --url"
-            reply |= {"safe": False, "verdict": "unsure", "reasons": [reason]}
-        return reply | {"live": False}
+            reply.update({"safe": False, "verdict": "unsure", "reasons": [reason]})
+        reply["live"] = False
+        return reply

@@ -1,8 +1,9 @@
 """What many replies are made of."""
 
+from collections.abc import Mapping, Sequence
 from typing import Literal, NotRequired
 
-from typing_extensions import TypedDict
+from typing_extensions import TypedDict, TypeIs
 
 ThingKind = Literal["node", "link", "group"]
 ProbeId = str | int | None
@@ -19,6 +20,14 @@ class Names(TypedDict, total=False):
     links: list[str | list[str]]
     nodes: list[str]
     groups: list[str]
+
+
+def by_kind(names: Names) -> list[tuple[str, Sequence[str | list[str]]]]:
+    return [
+        ("nodes", names.get("nodes", [])),
+        ("links", names.get("links", [])),
+        ("groups", names.get("groups", [])),
+    ]
 
 
 class Naming(Names, total=False):
@@ -38,6 +47,10 @@ class Paged(TypedDict):
     next_offset: int | None
 
 
+def paging(total: int, offset: int, limit: int) -> Paged:
+    return {"total": total, "next_offset": offset + limit if offset + limit < total else None}
+
+
 class Error(TypedDict):
     code: str
     message: str
@@ -46,3 +59,7 @@ class Error(TypedDict):
 class Refused(TypedDict):
     id: NotRequired[ProbeId]
     error: Error
+
+
+def is_refused(reply: Mapping[str, object]) -> TypeIs[Refused]:
+    return "error" in reply

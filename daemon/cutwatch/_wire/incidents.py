@@ -76,11 +76,11 @@ class HistoryReply(History, Warned):
     pass
 
 
-class Timeline(PastIncident):
+class IncidentTimeline(PastIncident):
     timeline: list[TimelineStep]
     steps_left_out: int
     blind: list[BlindPeriod]
 
 
-class TimelineReply(Timeline, Warned):
+class TimelineReply(IncidentTimeline, Warned):
     pass

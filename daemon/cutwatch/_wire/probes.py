@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from .basics import Named, Names, ProbeId, Warned
+from .basics import Named, Names, ProbeId
 
 
 class ProbeMessage(TypedDict, total=False):
@@ -46,9 +46,10 @@ class Judgement(Harm):
     components: int
 
 
-class ProbeReply(Judgement, Warned):
+class ProbeReply(Judgement):
     sequence: int
     epoch: int
+    warnings: NotRequired[list[str]]
     confirmed: NotRequired[bool]
     """Whether anything would notice if the publishers fell silent. Only a daemon says."""
     live: NotRequired[bool]

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterable
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
 import typer
 
@@ -14,10 +13,10 @@ from cutwatch._base.wording import printable
 from cutwatch._cli import remote
 from cutwatch._cli.text.claims import show_claim
 from cutwatch._cli.text.output import console, print_json, print_warnings
+from cutwatch._wire.basics import Names
+from cutwatch._wire.claims import ClaimMessage, GrantedClaim, NoticeResult, ShownClaim
 
 from .notices import Notice, is_older, read_notices
-
-Json = dict[str, Any]
 
 _LONGEST_ID = 120
 
@@ -60,12 +59,14 @@ class _Recorder:
         self._url = url
         self._token = token
         claims = remote.ask(url, "/api/v1/claims", expect="claims")["claims"]
-        self._held: dict[str, Json] = {claim["id"]: claim for claim in claims if claim["revision"]}
+        self._held: dict[str, ShownClaim] = {
+            claim["id"]: claim for claim in claims if claim["revision"]
+        }
 
-    def record(self, name: str, windows: list[Notice]) -> list[Json]:
+    def record(self, name: str, windows: list[Notice]) -> list[NoticeResult]:
         held = {key: claim for key, claim in self._held.items() if _work_of(key) == name}
         first = next(iter(held.values()), None)
-        if first and is_older(windows[0].revision, first["revision"]):
+        if first and first["revision"] and is_older(windows[0].revision, first["revision"]):
             return [_result(name, "ignored", "a later notice is recorded already")]
         ids = [name, *(f"{name}~{number}" for number in range(2, len(windows) + 1))]
         results = []
@@ -81,7 +82,7 @@ class _Recorder:
                 results.append(self._withdraw(claim_id, "the latest notice leaves this window out"))
         return results
 
-    def _record(self, claim_id: str, notice: Notice, old: Json | None) -> Json:
+    def _record(self, claim_id: str, notice: Notice, old: ShownClaim | None) -> NoticeResult:
         if notice.is_called_off:
             return self._withdraw(claim_id, f"it is {(notice.status or '').lower()}")
         affected = [it.circuit_id for it in notice.circuits or () if it.is_affected]
@@ -105,7 +106,9 @@ class _Recorder:
                 return _result(claim_id, "failed", why, unknown)
             fail = old["fail"]
         sequence, stamp = notice.revision
-        request = {
+        if sequence is None and old and old["revision"]:
+            sequence = old["revision"][0]
+        request: ClaimMessage = {
             "id": claim_id,
             "fail": fail,
             "start": start,
@@ -113,29 +116,28 @@ class _Recorder:
             "owner": (notice.provider or "a carrier")[:200],
             "why": (notice.summary or (old["why"] if old else notice.maintenance_id))[:1000],
             "force": True,
-            "revision": [old["revision"][0] if old and sequence is None else sequence, stamp],
+            "revision": [sequence, stamp],
         }
-        claim = remote.ask(self._url, "/api/v1/claims", request, expect="state", token=self._token)
+        claim: GrantedClaim = remote.ask(
+            self._url, "/api/v1/claims", request, expect="state", token=self._token
+        )
         return _result(
             claim_id, "updated" if claim_id in self._held else "claimed", "", unknown
         ) | {"claim": claim}
 
-    def _withdraw(self, claim_id: str, why: str) -> Json:
+    def _withdraw(self, claim_id: str, why: str) -> NoticeResult:
         if claim_id not in self._held:
             return _result(claim_id, "ignored", why)
         remote.release(self._url, claim_id, self._token)
         return _result(claim_id, "released", why)
 
-    def _find(self, circuits: list[str]) -> tuple[dict[str, list[str]], list[str]]:
+    def _find(self, circuits: list[str]) -> tuple[Names, list[str]]:
         """Sort circuit ids into links, groups and those that are neither."""
-        fail: dict[str, list[str]] = {"links": [], "groups": []}
-        unknown = []
-        for circuit in dict.fromkeys(circuits):
-            kinds = [kind for kind in fail if self._exists(kind, circuit)]
-            for kind in kinds:
-                fail[kind].append(circuit)
-            unknown += [circuit] * (not kinds)
-        return fail, unknown
+        circuits = list(dict.fromkeys(circuits))
+        links = [it for it in circuits if self._exists("links", it)]
+        groups = [it for it in circuits if self._exists("groups", it)]
+        unknown = [it for it in circuits if it not in links and it not in groups]
+        return {"links": [*links], "groups": groups}, unknown
 
     def _exists(self, kind: str, name: str) -> bool:
         probe = {"base": "intact", "fail": {kind: [name]}, "limit": 0}
@@ -152,17 +154,22 @@ def _work_of(claim_id: str) -> str:
     return name if mark and window.isdecimal() else claim_id
 
 
-def _result(claim_id: str, result: str, why: str, unknown: Iterable[str] = ()) -> Json:
+def _result(claim_id: str, result: str, why: str, unknown: Iterable[str] = ()) -> NoticeResult:
     return {"id": claim_id, "result": result, "why": why, "unknown_circuits": list(unknown)}
 
 
-def _show(row: Json) -> None:
+def _show(row: NoticeResult) -> None:
     out = console(stderr=row["result"] == "failed")
     if not (claim := row.get("claim")):
         word = "error: cannot record" if row["result"] == "failed" else row["result"].title()
         out.print(f"{word} {row['id']}: {printable(row['why']).rstrip('.')}.")
         return
-    show_claim(out, claim, "Recorded claim" if row["result"] == "claimed" else "Updated claim")
+    show_claim(
+        out,
+        claim,
+        "Recorded claim" if row["result"] == "claimed" else "Updated claim",
+        clashes=claim["clashes"],
+    )
     if claim["verdict"] == "unsafe":
         for reason in claim["reasons"]:
             out.print(f"  {'Harm':<10} {printable(reason)}", style="bold red")

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -17,6 +17,7 @@ from cutwatch._base.errors import InputError, Refusal
 from cutwatch._base.times import read_time
 from cutwatch._cli import options
 from cutwatch._cli.durations import read_duration
+from cutwatch._wire.claims import CheckedClaim, ClaimMessage, is_held
 
 _WORTH_WAITING_FOR = ("not_ready", "no_daemon", "busy")
 
@@ -69,7 +70,7 @@ def command(
         raise InputError("--release-on-exit needs a command, after --.")
     if work and not shutil.which(work[0]):
         raise InputError(f"cannot run {work[0]!r}: there is no such command. Nothing is claimed.")
-    request: dict[str, Any] = {
+    request: ClaimMessage = {
         "id": secrets.token_hex(4) if claim_id is None else claim_id,
         "seconds": read_duration(length, "--for"),
         "start": None if at is None else _start(at, bool(work)),
@@ -89,17 +90,19 @@ def command(
         record_notices(notice, url, token, as_json)
         return
 
-    def ask() -> Any:
+    def ask() -> CheckedClaim:
         fail = things.document(partial(remote.plain_names, url))
         body = request | {"fail": fail}
-        return remote.ask(url, "/api/v1/claims", body, expect="verdict", token=token)
+        return cast(
+            CheckedClaim, remote.ask(url, "/api/v1/claims", body, expect="verdict", token=token)
+        )
 
     reply = _keep_asking(ask, time.monotonic() + patience)
     _show(reply, as_json, beside_a_command=bool(work))
     if not _may_go_ahead(reply):
         raise typer.Exit(1)
     if work and release_on_exit:
-        release = partial(remote.release, url, reply["id"], token)
+        release = partial(remote.release, url, request["id"], token)
         raise typer.Exit(claimed_work.run_and_release(work, release))
     if work:
         claimed_work.become(work)
@@ -121,12 +124,12 @@ def _user() -> str:
     return ""
 
 
-def _may_go_ahead(reply: dict[str, Any]) -> bool:
+def _may_go_ahead(reply: CheckedClaim) -> bool:
     """A claim that is asked for again still stands, but the network may have changed since."""
-    return "state" in reply and (reply["safe"] is True or reply["force"] is True)
+    return is_held(reply) and (reply["safe"] is True or reply["force"] is True)
 
 
-def _keep_asking(ask: Callable[[], Any], deadline: float) -> Any:
+def _keep_asking(ask: Callable[[], CheckedClaim], deadline: float) -> CheckedClaim:
     from cutwatch._cli.text.output import console
 
     said = None
@@ -141,11 +144,12 @@ def _keep_asking(ask: Callable[[], Any], deadline: float) -> Any:
                 raise
             obstacle = str(error)
         if obstacle != said:
-            console(stderr=True).print(f"waiting: {(said := obstacle)}", style="dim")
+            console(stderr=True).print(f"waiting: {obstacle}", style="dim")
+            said = obstacle
         time.sleep(max(0, min(random.uniform(0.5, 1), deadline - time.monotonic())))
 
 
-def _show(reply: dict[str, Any], as_json: bool, *, beside_a_command: bool) -> None:
+def _show(reply: CheckedClaim, as_json: bool, *, beside_a_command: bool) -> None:
     """A command that runs has standard output to itself."""
     from cutwatch._cli.text.claims import show_claim
     from cutwatch._cli.text.output import console, print_json
@@ -157,8 +161,9 @@ def _show(reply: dict[str, Any], as_json: bool, *, beside_a_command: bool) -> No
     stderr = beside_a_command and _may_go_ahead(reply)
     out = console(stderr=stderr)
     show_reply(reply, live=True, stderr=stderr)
-    if "state" in reply:
-        show_claim(out, reply, "Granted claim" if _may_go_ahead(reply) else "Still holding claim")
+    if is_held(reply):
+        heading = "Granted claim" if _may_go_ahead(reply) else "Still holding claim"
+        show_claim(out, reply, heading, clashes=reply["clashes"])
         return
     for other in reply["clashes"][:5]:
         show_claim(out, other, "In the way is claim")

@@ -1,13 +1,14 @@
 """`cutwatch what-if`."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from cutwatch._base.errors import InputError
 from cutwatch._cli import options
 from cutwatch._cli.options import AsJson, TopologyPath, Url, pairs, pairs_option
+from cutwatch._wire.probes import ProbeMessage, ProbeReply
 
 
 def command(
@@ -36,8 +37,13 @@ def command(
 
     if not (things or between):
         raise InputError("name what fails, with --node, --port, --link, --link-id or --group.")
-    probe: dict[str, Any] = {"pairs": pairs(between), "limit": limit}
-    probe |= {name: value for name, value in (("keep", keep), ("trust", trust)) if value}
+    probe: ProbeMessage = {"pairs": [list(pair) for pair in pairs(between)], "limit": limit}
+    # An older daemon refuses these fields, so they are sent only if they are set.
+    if keep:
+        probe["keep"] = keep
+    if trust:
+        probe["trust"] = trust
+    reply: ProbeReply
     if (url := flags.daemon_url(topology, url, live)) is not None:
         probe["fail"] = things.document(partial(plain_names, url))
         reply = ask(url, "/api/v1/probe", probe, expect="safe")
@@ -52,11 +58,11 @@ def command(
 
 
 def _offline(
-    probe: dict[str, Any],
+    probe: ProbeMessage,
     things: options.ThingFlags,
     topology: TopologyPath,
     flags: options.TopologyFlags,
-) -> dict[str, Any]:
+) -> ProbeReply:
     """Ask a monitor that has heard no events."""
     from cutwatch._monitor.monitor import Monitor
     from cutwatch._monitor.naming import plain_names
@@ -68,4 +74,5 @@ def _offline(
     checked = read_probe(probe | {"base": "intact"})
     reply = monitor.probe(checked, monitor.question(checked), 0)
     flags.say_if_offline()
-    return reply | {"warnings": setup.topology.warnings}
+    reply["warnings"] = setup.topology.warnings
+    return reply

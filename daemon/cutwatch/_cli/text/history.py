@@ -3,13 +3,15 @@
 from typing import Any
 
 from cutwatch._base.wording import counted, duration
+from cutwatch._wire.basics import Named
+from cutwatch._wire.incidents import HistoryReply, PastIncident, TimelineReply, TimelineStep
 
-from .output import Json, print_warnings
+from .output import print_warnings
 from .tables import Names, print_csv, print_table, say, say_parts, say_prose
 from .times import moment, when
 
 
-def as_text(answer: Json) -> None:
+def as_text(answer: HistoryReply) -> None:
     incidents = answer["incidents"]
     if not incidents:
         say("No incident is on record for that.")
@@ -20,7 +22,7 @@ def as_text(answer: Json) -> None:
                 it["id"],
                 moment(it["opened"])[:-4],
                 duration(it["seconds"]),
-                _state(it) + ", planned" * it["planned"],
+                f"{_state(it)}, planned" if it["planned"] else _state(it),
                 it["lost_count"],
                 _causes(it),
                 Names(it["lost"], it["lost_count"]),
@@ -36,7 +38,7 @@ def as_text(answer: Json) -> None:
     _show_blind(answer)
 
 
-def timeline_as_text(incident: Json) -> None:
+def timeline_as_text(incident: TimelineReply) -> None:
     planned = "planned" if incident["planned"] else "not planned"
     worst = counted(incident["lost_count"], "node")
     say(f"Incident {incident['id']}: {_state(incident)}, {planned}, {worst} lost at worst", "bold")
@@ -49,33 +51,37 @@ def timeline_as_text(incident: Json) -> None:
     say("Timeline (UTC)", "bold")
     for step in incident["timeline"]:
         say_parts([moment(step["time"])[:-4], *_report(step)], indent=2)
-        for effect, style in (("cut_off", "red"), ("brought_back", "green")):
-            if count := step[f"{effect}_count"]:
-                names = Names(step[effect], count).parts(20)
-                say_parts([f"{effect.replace('_', ' ')}:", *names], style, indent=6)
+        for effect, names, count, style in (
+            ("cut off:", step["cut_off"], step["cut_off_count"], "red"),
+            ("brought back:", step["brought_back"], step["brought_back_count"], "green"),
+        ):
+            if count:
+                say_parts([effect, *Names(names, count).parts(20)], style, indent=6)
     if left_out := incident["steps_left_out"]:
         say(f"  Left out, for the history's limits: {counted(left_out, 'step')}.", "dim")
     _show_blind(incident)
 
 
-def _report(step: Json) -> list[str]:
+def _report(step: TimelineStep) -> list[str]:
     if step["kind"] is None:
         return ["after a reload, or a change elsewhere"]
     who = step["reporter"] or step["source"]
     return [f"{step['kind']} {step['name']}", f"{step['state']},", f"from {who}"]
 
 
-def _show_blind(answer: Json) -> None:
+def _show_blind(answer: HistoryReply | TimelineReply) -> None:
     if answer["blind"]:
         say()
         say("cutwatch could not see (UTC)", "bold yellow")
     for period in answer["blind"]:
-        length = f"for {duration(period['seconds'])}" + " so far" * (period["to"] is None)
+        length = f"for {duration(period['seconds'])}"
+        if period["to"] is None:
+            length += " so far"
         say_prose(f"{moment(period['from'])[:-4]}, {length}: {period['cause']}", indent=2)
     print_warnings(answer["warnings"])
 
 
-def as_csv(answer: Json) -> None:
+def as_csv(answer: HistoryReply) -> None:
     header = "id opened ended seconds state planned cause lost_count lost services_lost"
     rows: list[list[Any]] = [
         [
@@ -93,24 +99,24 @@ def as_csv(answer: Json) -> None:
     print_csv(header.split(), rows, f"{rest:,} older incidents are left out" if rest else "")
 
 
-def timeline_as_csv(incident: Json) -> None:
+def timeline_as_csv(incident: TimelineReply) -> None:
     header = "time kind name state source reporter"
     header += " cut_off_count cut_off brought_back_count brought_back"
     rows = [
-        ["" if step[key] is None else step[key] for key in header.split()]
+        ["" if step.get(key) is None else step.get(key) for key in header.split()]
         for step in incident["timeline"]
     ]
     left_out = incident["steps_left_out"]
     print_csv(header.split(), rows, f"{left_out:,} steps are left out" if left_out else "")
 
 
-def _state(incident: Json) -> str:
+def _state(incident: PastIncident) -> str:
     """A dropped incident ended because what it had lost was taken out of the topology."""
     return "dropped" if incident["dropped"] else "recovered" if incident["recovered"] else "open"
 
 
-def _causes(incident: Json) -> Names:
+def _causes(incident: PastIncident) -> Names:
     common = incident["common_cause"]
-    causes = [common] if common and incident["cause_count"] > 1 else incident["causes"]
+    causes: list[Named] = [common] if common and incident["cause_count"] > 1 else incident["causes"]
     names = [f"{cause['kind']} {cause['name']}" for cause in causes]
     return Names(names, 1 if causes == [common] else incident["cause_count"])

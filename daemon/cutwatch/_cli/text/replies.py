@@ -1,10 +1,10 @@
 """A probe's reply, for a person."""
 
-from typing import Any
-
 from rich.text import Text
 
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._wire.basics import Names, by_kind
+from cutwatch._wire.probes import ProbeReply
 
 from .output import console, print_warnings, print_wrapped
 
@@ -15,22 +15,22 @@ UNCONFIRMED = (
 )
 
 
-def things_in_words(fail: dict[str, list[Any]]) -> str:
+def things_in_words(fail: Names) -> str:
     """Name what a probe or a claim takes out.
 
     >>> things_in_words({"nodes": ["a", "b"], "links": [["c", "d"]], "groups": []})
     'nodes a, b; link c - d'
     """
     parts = []
-    for kind in ("nodes", "links", "groups"):
-        if names := [it if isinstance(it, str) else " - ".join(it) for it in fail.get(kind, ())]:
+    for kind, given in by_kind(fail):
+        if names := [it if isinstance(it, str) else " - ".join(it) for it in given]:
             parts.append(f"{kind if len(names) > 1 else kind[:-1]} {listing(names)}")
     return "; ".join(parts)
 
 
 def show_reply(
-    reply: dict[str, Any],
-    taken_out: dict[str, list[Any]] | None = None,
+    reply: ProbeReply,
+    taken_out: Names | None = None,
     *,
     live: bool,
     stderr: bool = False,

@@ -1,11 +1,14 @@
 """The status, for a person. It is plain lines, so that it can be pasted in a ticket."""
 
-from typing import Any
+from collections.abc import Sized
 
 from rich.console import Console
 from rich.text import Text
 
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._wire.basics import Named
+from cutwatch._wire.incidents import IncidentReply
+from cutwatch._wire.status import Failure, Overview
 
 from .claims import show_claim
 from .output import console
@@ -15,7 +18,7 @@ from .times import when
 _UNKNOWN_NAMES = 5
 
 
-def show_status(status: dict[str, Any]) -> None:
+def show_status(status: Overview) -> None:
     out = console()
     for warning in status["warnings"]:
         out.print(f"WARNING: {printable(warning)}", style="bold yellow")
@@ -23,10 +26,11 @@ def show_status(status: dict[str, Any]) -> None:
         out.print(
             f'No answer is "safe" meanwhile. To end that, {printable(remedy)}.', style="yellow"
         )
-    for kind in ("nodes", "links", "services"):
-        if any(status[kind].values()):
-            counts = [_count(count, word) for word, count in status[kind].items()]
-            out.print(Text(f"{kind.title():<10}") + Text(", ").join(counts))
+    totals = {"Nodes": status["nodes"], "Links": status["links"], "Services": status["services"]}
+    for kind, by_status in totals.items():
+        if any(by_status.values()):
+            counts = [_count(count, word) for word, count in by_status.items()]
+            out.print(Text(f"{kind:<10}") + Text(", ").join(counts))
     parts = counted(status["components"], "component")
     out.print(f"{'Network':<10}{parts}, at sequence {status['sequence']:,}")
     if status.get("confirmed") is False:
@@ -34,19 +38,19 @@ def show_status(status: dict[str, Any]) -> None:
 
     for incident in status["incidents"]:
         _show_incident(out, incident)
-    _show_rest(out, status, "incidents")
+    _show_rest(out, status["incidents"], status["incidents_count"])
     if not status["incidents"]:
         out.print("\nNo incident is open.", style="green")
     _show_list(out, "Reported down", [_failure(failure) for failure in status["failures"]])
-    _show_rest(out, status, "failures")
+    _show_rest(out, status["failures"], status["failures_count"])
     _show_doubts(out, status)
     for claim in status["claims"]:
         out.print()
-        show_claim(out, claim)
-    _show_rest(out, status, "claims")
+        show_claim(out, claim, risk=claim["risk"])
+    _show_rest(out, status["claims"], status["claims_count"])
     _show_list(out, "The topology may be out of date", _surprises(status))
     _show_list(out, "Flapping", [[_thing(f), f"score {f['score']}"] for f in status["flapping"]])
-    _show_rest(out, status, "flapping")
+    _show_rest(out, status["flapping"], status["flapping_count"])
     unknown = [
         [printable(name["name"]), f"{counted(name['count'], 'time')} from {name['source']}"]
         for name in status["unknown"][:_UNKNOWN_NAMES]
@@ -54,7 +58,7 @@ def show_status(status: dict[str, Any]) -> None:
     _show_list(out, "Heard, but not in the topology", unknown)
 
 
-def _show_doubts(out: Console, status: dict[str, Any]) -> None:
+def _show_doubts(out: Console, status: Overview) -> None:
     alike: dict[tuple[str, str, str], list[str]] = {}
     for doubt in status["doubts"]:
         if doubt["why"] != "claimed":
@@ -66,10 +70,10 @@ def _show_doubts(out: Console, status: dict[str, Any]) -> None:
         out.print(f"  {why.title()}: {listing(things)}")
         out.print(f"    {printable(detail)}; {printable(remedy)}.")
     if alike:
-        _show_rest(out, status, "doubts")
+        _show_rest(out, status["doubts"], status["doubts_count"])
 
 
-def _surprises(status: dict[str, Any]) -> list[list[str]]:
+def _surprises(status: Overview) -> list[list[str]]:
     rows = [
         [_thing(it), printable(f"drift: {it['reporter'] or 'a publisher'} sees {it['seen']} there")]
         for it in status["drift"]
@@ -85,7 +89,7 @@ def _count(count: int, word: str) -> Text:
     return Text(f"{count:,} {word}", "green" if good else "bold red" if count else "dim")
 
 
-def _show_incident(out: Console, incident: dict[str, Any]) -> None:
+def _show_incident(out: Console, incident: IncidentReply) -> None:
     if incident["recovered"]:
         state, style = (
             f"recovered {when(incident['recovered'])}; it closes if that lasts",
@@ -101,7 +105,9 @@ def _show_incident(out: Console, incident: dict[str, Any]) -> None:
     common = incident["common_cause"]
     if common and _thing(common) != causes:
         lines["Reported"] = causes
-        lines["Points to"] = _thing(common) + " (inferred: nobody reported it)" * common["inferred"]
+        lines["Points to"] = _thing(common)
+        if common["inferred"]:
+            lines["Points to"] += " (inferred: nobody reported it)"
     else:
         lines["Cause"] = causes
     lines["Services"] = listing(incident["services_lost"])
@@ -111,7 +117,7 @@ def _show_incident(out: Console, incident: dict[str, Any]) -> None:
             out.print(f"  {label:<10} {text}")
 
 
-def _failure(failure: dict[str, Any]) -> list[str]:
+def _failure(failure: Failure) -> list[str]:
     origin = f"from {printable(failure.get('reporter') or failure['source'])}"
     if len(failure.get("down_at", ())) == 1:
         origin += f", at the {printable(failure['down_at'][0])} end"
@@ -126,10 +132,10 @@ def _show_list(out: Console, title: str, rows: list[list[str]]) -> None:
         out.print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def _show_rest(out: Console, status: dict[str, Any], name: str) -> None:
-    if rest := status[f"{name}_count"] - len(status[name]):
+def _show_rest(out: Console, listed: Sized, count: int) -> None:
+    if rest := count - len(listed):
         out.print(f"  … and {rest:,} more; raise --limit to see them")
 
 
-def _thing(thing: dict[str, Any]) -> str:
+def _thing(thing: Named) -> str:
     return f"{thing['kind']} {printable(thing['name'])}"

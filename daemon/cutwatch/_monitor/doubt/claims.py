@@ -8,15 +8,18 @@ A claim makes its things doubtful from shortly before its start. It ends only on
 """
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from math import inf
 from operator import attrgetter
-from typing import Any, Literal
+from typing import Any
 
 from cutwatch._base.wording import printable
 from cutwatch._monitor.entries import Entries, timestamp
-from cutwatch._monitor.reports.state import Thing, name_of
+from cutwatch._monitor.reports.state import Thing, each_thing, name_of
+from cutwatch._wire.basics import Names, by_kind
+from cutwatch._wire.claims import ClaimDetails, ClaimState, ShownClaim
+from cutwatch._wire.probes import Harm
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection, quote
 
@@ -37,7 +40,7 @@ _RECORDED = (
 @dataclass(eq=False)
 class Claim:
     id: str
-    fail: dict[str, list[Any]]
+    fail: Names
     """Its links, nodes and groups, as they were named."""
     start: float
     end: float
@@ -48,7 +51,7 @@ class Claim:
     until_back: bool = False
     """Whether it is for a command, and so ends when its things are back."""
     revision: list[int | None] | None = None
-    harm: dict[str, Any] | None = None
+    harm: Harm | None = None
     """What a forced claim was known to cost, as in a probe's reply."""
     granter: str = ""
     """The daemon that granted it, if that is another."""
@@ -69,15 +72,17 @@ class Claim:
     def key(self) -> tuple[str, str]:
         return self.granter, self.id
 
-    def state(self, now: float) -> Literal["scheduled", "active", "overdue"]:
+    def state(self, now: float) -> ClaimState:
         return "scheduled" if now < self.start else "active" if now < self.end else "overdue"
 
     def record(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in _RECORDED}
 
-    def describe(self, now: float) -> dict[str, Any]:
+    def describe(self, now: float) -> ShownClaim:
+        return {"id": self.id, **self.details(now)}
+
+    def details(self, now: float) -> ClaimDetails:
         return {
-            "id": self.id,
             "state": self.state(now),
             "fail": self.fail,
             "start": timestamp(self.start),
@@ -97,7 +102,7 @@ class Claim:
         links: set[int] = set()
         nodes: set[int] = set()
         self.missing = []
-        for kind, names in self.fail.items():
+        for kind, names in by_kind(self.fail):
             for name in names:
                 ends = self.link_ends.get(name) if kind == "links" and type(name) is str else None
                 by_name, by_ends = _found(inventory, kind, name), _found(inventory, kind, ends)
@@ -117,7 +122,9 @@ class Claim:
                     self.link_ends[name] = [*map(inventory.name, inventory.graph.ends_of(link))]
         seen = set(map(tuple, self.seen_down))
         self.awaited = {
-            it for it in _each(things) if not (seen and (it[0], name_of(inventory, it)) in seen)
+            it
+            for it in each_thing(things)
+            if not (seen and (it[0], name_of(inventory, it)) in seen)
         }
         why = f" ({printable(self.why)})" if self.why else ""
         holder = printable(self.owner) or "somebody"
@@ -137,11 +144,6 @@ def _found(inventory: Inventory, kind: str, name: Any) -> Selection | None:
         return None
 
 
-def _each(things: Selection) -> Iterator[Thing]:
-    yield from (("node", node) for node in things.nodes)
-    yield from (("link", link) for link in things.links)
-
-
 class Claims:
     def __init__(self, inventory: Inventory, settle_seconds: float) -> None:
         self._inventory = inventory
@@ -151,7 +153,7 @@ class Claims:
         self._longest = 0.0
         self.in_force: dict[Claim, None] = {}
         self._in_force_at: dict[int, set[Claim]] = {}  # by node: on it, or on one of its links
-        self._stirred: set[Claim] = set()
+        self._to_follow: set[Claim] = set()
         self.counted: dict[Claim, None] = {}
         """Those that a plain probe counts: in force, or about to be."""
         self.deadlines = Deadlines[Claim]()
@@ -176,7 +178,7 @@ class Claims:
                 del self.in_force[claim]
                 for node in self._places(claim):
                     self._in_force_at[node].remove(claim)
-                self._stirred.discard(claim)
+                self._to_follow.discard(claim)
                 self.turned.append(claim)
             else:
                 self._scheduled.remove(claim)
@@ -217,10 +219,10 @@ class Claims:
             *map(self._inventory.graph.ends_of, claim.things.links)
         )
 
-    def stir(self, nodes: Iterable[int]) -> None:
+    def note_changes_at(self, nodes: Iterable[int]) -> None:
         """Note that something has changed at these nodes, for `follow` to look at."""
         for node in self._in_force_at.keys() & nodes:
-            self._stirred |= self._in_force_at[node]
+            self._to_follow |= self._in_force_at[node]
 
     def review(self, now: float) -> None:
         for claim in self.deadlines.take_due(now):
@@ -235,7 +237,7 @@ class Claims:
             for node in self._places(claim):
                 self._in_force_at.setdefault(node, set()).add(claim)
         if claim in self.in_force:
-            self._stirred.add(claim)
+            self._to_follow.add(claim)
             self.turned.append(claim)
         self._schedule(claim, now)
         self.version += 1
@@ -259,13 +261,13 @@ class Claims:
         """
         fell = set(fell)
         members = self._inventory.select(groups=[key for _, key in fell if isinstance(key, str)])
-        fell.update(_each(members))
-        stirred = [claim for claim in self._stirred if not claim.granter]
-        self._stirred = set(stirred) if blind else set()
-        for claim in stirred:
+        fell.update(each_thing(members))
+        ours = [claim for claim in self._to_follow if not claim.granter]
+        self._to_follow = set(ours) if blind else set()
+        for claim in ours:
             before = len(claim.awaited), claim.back_since, claim.overdue
-            down = {thing for thing in _each(claim.things) if is_down(thing, claim)}
-            dipped = fell.intersection(_each(claim.things)) if fell else fell
+            down = {thing for thing in each_thing(claim.things) if is_down(thing, claim)}
+            dipped = fell.intersection(each_thing(claim.things)) if fell else fell
             for thing in claim.awaited & (down | dipped):
                 claim.awaited.remove(thing)
                 claim.seen_down = [*claim.seen_down, [thing[0], name_of(self._inventory, thing)]]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import inf, log2
 
 from cutwatch._monitor.reports.state import Thing
+from cutwatch._wire.basics import ThingKind
 
 _FORGOTTEN_BELOW = 0.05
 _LEAST_SECONDS_BETWEEN_REVIEWS = 0.25
@@ -25,7 +26,7 @@ class Flapping:
         """Those whose flag has changed, for the reader to empty."""
         self.due = inf
 
-    def fell(self, kind: str, keys: Iterable[int | str], now: float) -> None:
+    def count_falls(self, kind: ThingKind, keys: Iterable[int | str], now: float) -> None:
         one = self._one(now)
         scores = self._scores[kind]
         # Falls a moment apart have decayed a little, but should still reach a whole number.

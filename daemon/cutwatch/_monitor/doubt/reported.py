@@ -7,6 +7,7 @@ from typing import Any
 from cutwatch._base.wording import printable
 from cutwatch._monitor.reports.state import Reports, Thing
 from cutwatch._monitor.reports.statements import Statement, end_disputes, weigh
+from cutwatch._wire.doubts import DoubtInWords
 from cutwatch_core._internal import Doubt, Doubts, Inventory
 
 from .deadlines import Deadlines
@@ -23,7 +24,7 @@ class ReportDoubts:
         self._inventory = inventory
         self._reports = reports
         self._unreported = _UNCONFIRMED if require_reports else None
-        links = range(inventory.graph.link_count * require_reports)
+        links = range(inventory.graph.link_count if require_reports else 0)
         self._by_kind: dict[str, dict[Any, Doubt]] = {
             "link": dict.fromkeys(links, _UNCONFIRMED),
             "node": {},
@@ -55,7 +56,7 @@ class ReportDoubts:
         kind = thing[0]
         key: Any = thing[1]
         part, doubts = self._reports.part[kind], self._by_kind[kind]
-        said = part.said.get(key, {})
+        said = part.statements.get(key, {})
         count = len(said)
         doubt, again = weigh(said, now)
         self.deadlines.set(thing, again)
@@ -66,7 +67,7 @@ class ReportDoubts:
         elif again == inf and not doubt and all(it == _UP for it in said.values()):
             said = {}
         if not said:
-            part.said.pop(key, None)
+            part.statements.pop(key, None)
         before = doubts.get(key), self.drift.pop(thing, None)
         if doubt:
             doubts[key] = doubt
@@ -80,7 +81,7 @@ class ReportDoubts:
 
     def confirm(self, now: float) -> None:
         for part in self._reports.part.values():
-            for key, said in part.said.items():
+            for key, said in part.statements.items():
                 count = len(said)
                 end_disputes(said, now)
                 if len(said) < count:
@@ -89,7 +90,7 @@ class ReportDoubts:
     def clock_stepped_back(self, now: float, dispute_seconds: float) -> None:
         """Times that were reckoned by the old clock would hold for too long."""
         for part in self._reports.part.values():
-            for key, said in part.said.items():
+            for key, said in part.statements.items():
                 for place, word in said.items():
                     if word.until < inf:
                         latest = now if word.state == "up" else now + dispute_seconds
@@ -110,6 +111,17 @@ class ReportDoubts:
             parts += [Doubts(it["link"], it["node"]) for it in (found, self._by_kind)]
             self._gathered = merged(parts)
         return self._gathered
+
+
+def doubt_on(doubts: Doubts, thing: Thing) -> Doubt | None:
+    number: Any = thing[1]
+    if thing[0] == "link":
+        return doubts.links.get(number)
+    return doubts.nodes.get(number) or doubts.paths.get(number)
+
+
+def in_words(doubt: Doubt) -> DoubtInWords:
+    return {"why": doubt.why, "detail": doubt.detail, "remedy": doubt.remedy}
 
 
 def doubting(links: Iterable[int], nodes: Iterable[int], doubt: Doubt) -> Doubts:

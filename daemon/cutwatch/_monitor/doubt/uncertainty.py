@@ -5,7 +5,8 @@ from typing import Any
 
 from cutwatch._config.settings import Config
 from cutwatch._monitor.entries import Entries
-from cutwatch._monitor.reports.state import Reports, Thing, find, name_of
+from cutwatch._monitor.reports.state import Origin, Reports, Thing, find, name_of
+from cutwatch._sources.events import Reading
 from cutwatch_core._internal import Doubts, Inventory
 
 from .claims import Claim, Claims
@@ -17,7 +18,7 @@ _NO_DOUBTS = Doubts()
 
 
 class Uncertainty:
-    """Call `review` before reading it, if `due` has passed."""
+    """Change it only through its methods. Call `review` before reading it, if `due` has passed."""
 
     def __init__(
         self,
@@ -35,10 +36,9 @@ class Uncertainty:
         self.reported = ReportDoubts(inventory, reports, self._require_reports)
         self.gaps = Gaps(source_ages, config.mqtt.gap_warning_seconds, now)
         self.claims = Claims(inventory, config.claims.settle_seconds)
-        self.fell: list[Thing] = []
+        self.went_down: list[Thing] = []
         """What went down while a claim was in force, for the reader to empty."""
-        self.due = 0.0
-        """Whoever changes a part sets it to 0."""
+        self._due = 0.0
         self.revision = 0
         """It changes whenever a doubt, a claim or a gap does."""
         self.gap_advice: tuple[str, ...] = ()
@@ -53,15 +53,42 @@ class Uncertainty:
         """Whether anything would notice if the network's publishers fell silent."""
         return self._require_reports or self.gaps.any_polled
 
+    @property
+    def due(self) -> float:
+        return self._due
+
+    def heard(self, reading: Reading, ages: Mapping[str, float], origin: Origin) -> None:
+        """Note a message whose events have been applied to the reports."""
+        self.gaps.heard(reading.source, ages, origin.sent)
+        if reading.missed:
+            self.gaps.open(reading.missed, origin.since, reading.source)
+        self._due = 0
+
+    def open_gap(self, cause: str, now: float, mendable: bool = False) -> None:
+        self.gaps.open(cause, now, mendable=mendable)
+        self._due = 0
+
+    def retained_were_read(self, sources: Iterable[str]) -> None:
+        self.gaps.retold(sources)
+        self._due = 0
+
+    def add_claim(self, claim: Claim, now: float) -> None:
+        self.claims.add(claim, now)
+        self._due = 0
+
+    def remove_claim(self, key: tuple[str, str]) -> Claim | None:
+        self._due = 0
+        return self.claims.remove(key)
+
     def review(self, now: float) -> None:
         flapping, gaps, claims = self.flapping, self.gaps, self.claims
         claims.review(now)
         for part in self._reports.parts:
-            if part.fell:
-                flapping.fell(part.kind, part.fell, now)
+            if part.went_down:
+                flapping.count_falls(part.kind, part.went_down, now)
                 if claims.in_force:
-                    self.fell += [(part.kind, key) for key in part.fell]
-                part.fell.clear()
+                    self.went_down += [(part.kind, key) for key in part.went_down]
+                part.went_down.clear()
         flapping.review(now)
         if self.reported.review(flapping.flagged, now) or claims.version != self._claims_version:
             self._claims_version = claims.version
@@ -73,10 +100,10 @@ class Uncertainty:
             if gaps.standing != before:
                 self.gap_advice = tuple([gap.advice() for gap in gaps.standing])
                 self.revision += 1
-        self.due = min(flapping.due, gaps.due, claims.deadlines.next, self.reported.deadlines.next)
+        self._due = min(flapping.due, gaps.due, claims.deadlines.next, self.reported.deadlines.next)
 
-    def weight(self, now: float) -> int:
-        """Bound the work of the next `review`, in roughly microseconds."""
+    def estimated_microseconds(self, now: float) -> int:
+        """Bound the work of the next `review`."""
         restated = sum([len(part.restated) for part in self._reports.parts])
         return 3 * (restated + self.reported.deadlines.count_due(now)) + self.last_count // 8
 
@@ -96,13 +123,13 @@ class Uncertainty:
     def clock_stepped_back(self, now: float, dispute_seconds: float) -> None:
         self.reported.clock_stepped_back(now, dispute_seconds)
         self.gaps.clock_stepped_back(now)
-        self.due = 0
+        self._due = 0
 
     def confirm(self, now: float) -> None:
         """Take an operator's word that the picture is right."""
         self.gaps.confirm(now)
         self.reported.confirm(now)
-        self.due = 0
+        self._due = 0
 
     def unsaved(self, now: float) -> Entries:
         flags, self.flapping.unsaved = self.flapping.unsaved, set()
@@ -121,6 +148,7 @@ class Uncertainty:
         }
 
     def restore(self, entries: Entries, now: float) -> None:
+        kind: Any
         self.gaps.restore(entries)
         for (entry, name), value in entries.items():
             if entry == "claim":
@@ -129,7 +157,7 @@ class Uncertainty:
                 kind, _, name = name.partition(" ")
                 if (key := find(self._inventory, kind, name)) is not None:
                     self.flapping.flag((kind, key), value[0], value[1], now)
-        self.due = 0
+        self._due = 0
 
     def adopt_claim(self, record: Mapping[str, Any], now: float) -> None:
         """Take over a claim from the journal or from another daemon."""
@@ -139,4 +167,4 @@ class Uncertainty:
         if claim in self.claims.counted and set(claim.missing).difference(told):
             cause = f"a claim named {claim.missing[0]}, which is not in the topology"
             self.gaps.open(cause, now)
-        self.due = 0
+        self._due = 0

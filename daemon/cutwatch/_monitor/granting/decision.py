@@ -1,6 +1,7 @@
 """Asking for a claim: the check and the reservation, in one step."""
 
 import secrets
+from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import (
@@ -17,10 +18,12 @@ from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
 from cutwatch._base.times import read_time
 from cutwatch._base.validation import explain
-from cutwatch._monitor.doubt.claims import MOST_CLAIMS, Claim
+from cutwatch._monitor.doubt.claims import MOST_CLAIMS, Claim, Claims
 from cutwatch._monitor.entries import timestamp
-from cutwatch._monitor.monitor import Monitor
-from cutwatch._monitor.probes import LONGEST_ID, Message, Probe, Share, Things
+from cutwatch._monitor.picture import Picture
+from cutwatch._monitor.probes import LONGEST_ID, Message, Probe, Share, Things, resolve
+from cutwatch._wire.claims import CheckedClaim, GrantedClaim
+from cutwatch._wire.probes import Harm
 from cutwatch_core._internal import Selection, quote
 
 from .checks import judge
@@ -60,7 +63,7 @@ class ClaimRequest(Message):
 
 
 class Decision(NamedTuple):
-    reply: dict[str, Any]
+    reply: CheckedClaim | GrantedClaim
     """The probe's, and with it the claim if that is granted."""
     claim: Claim | None = None
     replaced: Claim | None = None
@@ -78,34 +81,32 @@ def read_claim(document: Any) -> ClaimRequest:
     return request
 
 
-def decide(monitor: Monitor, request: ClaimRequest, now: float) -> Decision:
-    """Grant a claim on a settled monitor, if it is safe or forced."""
-    claims = monitor.claims
+def decide(picture: Picture, request: ClaimRequest, now: float) -> Decision:
+    """Give the claim that is to stand, if the work is safe or forced. It changes nothing."""
+    claims = picture.claims
     held = claims.by_key.get(("", request.id or ""))
     if held is None and len(claims.by_key) >= MOST_CLAIMS:
         raise Refusal("too_large", f"the limit of {MOST_CLAIMS:,} claims is reached. Release some.")
     if not (fail := request.fail).count():
         raise Refusal("bad_claim", "fail: name at least one link, node or group.")
     probe = Probe.model_construct(fail=fail, keep=request.keep, trust=request.trust)
-    question = monitor.question(probe)
+    question = resolve(picture.inventory, picture.reports, probe)
     start, end = _window(request, now)
     claim = held if held and _is_repeat(held, request, question.fail, now) else None
     if claim:
         about_to_work = request.until_back or claim.end <= now
         start, end = claim.start, max(claim.end, now + request.seconds * about_to_work)
-    reply = judge(monitor, probe, question.fail, (start, end), held, request.force, now)
+    reply = judge(picture, probe, question.fail, (start, end), held, request.force, now)
     if claim and request.until_back and (reply["safe"] or claim.force):
         # A command is about to run, so what was seen of earlier work must not end the claim.
-        claim.until_back, claim.seen_down, claim.back_since = True, [], None
-        claim.hold(claim.things, monitor.inventory)
-        claims.add(claim, now)
-        monitor.uncertainty.due = 0
+        claim = replace(claim, until_back=True, seen_down=[], back_since=None)
+        claim.hold(claim.things, picture.inventory)
     if not (claim or reply["safe"] or request.force):
         return Decision(reply)
     if claim is None:
         claim = Claim(
             request.id or secrets.token_hex(4),
-            {"links": list(fail.links), "nodes": list(fail.nodes), "groups": list(fail.groups)},
+            fail.as_names(),
             start,
             end,
             request.owner,
@@ -114,14 +115,22 @@ def decide(monitor: Monitor, request: ClaimRequest, now: float) -> Decision:
             request.force,
             request.until_back,
             request.revision,
-            {key: reply[key] for key in _Harm.model_fields}
-            if reply["verdict"] == "unsafe"
-            else None,
+            _harm_in(reply),
         )
-        claim.hold(question.fail, monitor.inventory)
-        claims.add(claim, now)
-        monitor.uncertainty.due = 0
-    return Decision(reply | claim.describe(now), claim, held)
+        claim.hold(question.fail, picture.inventory)
+    granted: GrantedClaim = {**reply, **claim.details(now), "id": claim.id}
+    return Decision(granted, claim, held)
+
+
+def _harm_in(reply: CheckedClaim) -> Harm | None:
+    if reply["verdict"] != "unsafe":
+        return None
+    return {
+        "cut_off": reply["cut_off"],
+        "cut_off_count": reply["cut_off_count"],
+        "truncated": reply["truncated"],
+        "services_lost": reply["services_lost"],
+    }
 
 
 def _window(request: ClaimRequest, now: float) -> tuple[float, float]:
@@ -149,13 +158,6 @@ def _is_repeat(held: Claim, request: ClaimRequest, things: Selection, now: float
     return True
 
 
-class _Harm(Message):
-    cut_off: list[str]
-    cut_off_count: int
-    truncated: bool
-    services_lost: list[str]
-
-
 class _Record(Message):
     model_config = ConfigDict(extra="ignore")
 
@@ -169,20 +171,15 @@ class _Record(Message):
     until_back: bool = False
     revision: Revision | None = None
     link_ends: dict[str, tuple[str, str]] = Field(default_factory=dict)
-    harm: _Harm | None = None
+    harm: Harm | None = None
 
 
-def mirror(monitor: Monitor, granter: str, claim_id: str, record: Any, now: float) -> None:
-    """Count a claim from the broker, or with None stop. With no `granter`, it was granted here."""
-    claims, key = monitor.claims, (granter, claim_id)
-    monitor.uncertainty.due = 0
-    if record is None:
-        claims.remove(key)
-        return
+def read_shared(claims: Claims, granter: str, claim_id: str, record: Any) -> dict[str, Any]:
+    """Check a claim that came from the broker, and give it as the journal would hold it."""
     try:
         fields = _Record.model_validate(record).model_dump(mode="json")
     except ValidationError as error:
         raise Refusal("bad_claim", explain(error, _Record, "field")) from None
-    if key not in claims.by_key and len(claims.by_key) >= 2 * MOST_CLAIMS:
+    if (granter, claim_id) not in claims.by_key and len(claims.by_key) >= 2 * MOST_CLAIMS:
         raise Refusal("too_large", f"the limit of {2 * MOST_CLAIMS:,} claims is reached.")
-    monitor.uncertainty.adopt_claim(fields | {"id": claim_id, "granter": granter}, now)
+    return fields | {"id": claim_id, "granter": granter}

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._monitor.reports.state import Reports, Thing
+from cutwatch._wire.basics import ThingKind
 from cutwatch_core._internal import Inventory, Reach
 
 
@@ -53,7 +54,7 @@ def find_causes(region: Region, reach: Reach, reports: Reports, failed_links: se
         suspects = region.nodes.tolist()
     down.update(node for node in suspects if component(node) < 0 and reach.island_has_failed(node))
     region.down = down
-    direct = [("node", node, node) for node in region.down]
+    direct: list[tuple[ThingKind, int, int]] = [("node", node, node) for node in region.down]
     direct += [("link", link, node) for node, link in region.border if link in failed_links]
     region.causes = {}
     for kind, number, node in direct:

@@ -35,7 +35,6 @@ class Outages:
             inventory.graph.node_count, settings.hold_seconds, settings.history
         )
         self._timeline = Timeline(inventory, reports, self.lost, self.incidents)
-        self.broken_services = self.lost.broken_services
         self.news: dict[int, Incident] = {}
         """The incidents that have changed, for whoever announces them to empty."""
         self.heard_from_behind: dict[int, float] = {}
@@ -71,7 +70,7 @@ class Outages:
                 for region in (
                     (*changes.dissolved, *changes.formed) if self._claims.in_force else ()
                 ):
-                    self._claims.stir(region.nodes.tolist())
+                    self._claims.note_changes_at(region.nodes.tolist())
                 for name in self.lost.changed_services:
                     incidents.changed.update(self._incidents_at(name))
                 self._forget_found_nodes(near if not changes.dissolved else None)

@@ -4,7 +4,7 @@ from cutwatch._monitor.doubt.claims import NOTICE_SECONDS, Claim, Claims
 from cutwatch._monitor.reports.state import Reports, Thing
 from cutwatch_core._internal import Inventory
 
-from .tracking import Incident
+from .tracking import NO_FACTS, Incident
 
 
 def is_planned(
@@ -14,7 +14,7 @@ def is_planned(
 
     An overdue claim accounts for nothing, and no claim accounts for what failed long before it.
     """
-    if not incident.facts:
+    if incident.facts is NO_FACTS:
         return False
     involved: set[Claim] = set()
     for region in incident.regions:

@@ -4,8 +4,9 @@ from collections.abc import Container, Mapping
 from math import inf
 from typing import Any
 
-from cutwatch._monitor.entries import Entries, timestamp
-from cutwatch._monitor.reports.state import Reports, name_of
+from cutwatch._monitor.entries import Entries, timestamp, timestamp_if_any
+from cutwatch._monitor.reports.state import Reports, name_of, named
+from cutwatch._wire.incidents import IncidentFacts, IncidentReply
 from cutwatch_core._internal import Inventory
 
 from .causes import common_cause
@@ -16,41 +17,40 @@ MOST_LISTED = 1000
 
 def gather_facts(
     inventory: Inventory, reports: Reports, incident: Incident, services: Mapping[int, list[str]]
-) -> dict[str, Any]:
+) -> IncidentFacts:
     """Name the causes and losses of an incident that has lost nodes."""
     causes = {cause: node for region in incident.regions for cause, node in region.causes.items()}
-    named = sorted([(cause[0], name_of(inventory, cause)) for cause in causes])
+    names = sorted([(cause[0], name_of(inventory, cause)) for cause in causes])
     common = common_cause(inventory, reports, causes)
     lost: list[int] = []
     for region in incident.regions[:MOST_LISTED]:
         lost += region.nodes[: MOST_LISTED - len(lost)].tolist()
     lost_count = sum([len(region.nodes) for region in incident.regions])
     return {
-        "causes": [{"kind": kind, "name": name} for kind, name in named[:MOST_LISTED]],
-        "cause_count": len(named),
-        "common_cause": common
-        and {"kind": common[0][0], "name": name_of(inventory, common[0]), "inferred": common[1]},
+        "causes": [{"kind": kind, "name": name} for kind, name in names[:MOST_LISTED]],
+        "cause_count": len(names),
+        "common_cause": {**named(inventory, common[0]), "inferred": common[1]} if common else None,
         "lost_count": lost_count,
         "lost": sorted(map(inventory.name, lost)),
-        "truncated": max(lost_count, len(named)) > MOST_LISTED,
+        "truncated": max(lost_count, len(names)) > MOST_LISTED,
         "services_lost": services.get(incident.id, []),
     }
 
 
-def describe_incident(incident: Incident) -> dict[str, Any]:
+def describe_incident(incident: Incident) -> IncidentReply:
     """Give the public form. A held incident has lost nothing; a closed one tells its worst."""
-    document = {
+    document: IncidentReply = {
         "id": incident.id,
         "opened": timestamp(incident.opened),
-        "recovered": incident.recovered and timestamp(incident.recovered),
-        "closed": incident.closed and timestamp(incident.closed),
+        "recovered": timestamp_if_any(incident.recovered),
+        "closed": timestamp_if_any(incident.closed),
         "merged_into": incident.merged_into,
         "planned": incident.planned and not (incident.outgrew_plan and not incident.regions),
         "dropped": incident.dropped,
         **(incident.worst if incident.closed and incident.worst else incident.facts),
     }
     if incident.recovered and not incident.closed:
-        document.update(lost_count=0, lost=[], services_lost=[])
+        document.update({"lost_count": 0, "lost": [], "services_lost": []})
     return document
 
 

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from heapq import nlargest
 from itertools import islice
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, subjects
 from cutwatch._sources.events import Event
+from cutwatch._wire.basics import ThingKind
 from cutwatch_core._internal import Inventory
 
 from .lost_regions import LostRegions, RegionChanges
@@ -34,7 +35,7 @@ Nodes = NDArray[np.int32]
 
 class Step(NamedTuple):
     time: float
-    kind: str | None = None
+    kind: ThingKind | None = None
     """None where no one report accounts for the change."""
     name: str | None = None
     down: bool | None = None
@@ -170,9 +171,11 @@ class Timeline:
                     steps.append(Step(now))
                 nodes = [n for part in parts[:MOST_NAMES] for n in part[:MOST_NAMES].tolist()]
                 names = tuple(sorted(map(self._inventory.name, nodes[:MOST_NAMES])))
-                fields: list[Any] = list(steps[place])
-                fields[6 if down else 8 : 8 if down else 10] = count, names
-                steps[place] = Step(*fields)
+                step = steps[place]
+                if down:
+                    steps[place] = step._replace(cut_off_count=count, cut_off=names)
+                else:
+                    steps[place] = step._replace(brought_back_count=count, brought_back=names)
         timeline = incident.steps
         in_order = not (timeline and steps) or timeline[-1][0] <= steps[0].time
         timeline += steps
@@ -184,4 +187,4 @@ class Timeline:
 
 
 def _size(incident: Incident) -> int:
-    return max(sum([len(it.nodes) for it in incident.regions]), incident.facts.get("lost_count", 0))
+    return max(sum([len(it.nodes) for it in incident.regions]), incident.facts["lost_count"])

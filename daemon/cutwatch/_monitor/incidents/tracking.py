@@ -16,9 +16,21 @@ from typing import Any
 import numpy as np
 
 from cutwatch._monitor.reports.state import Thing
+from cutwatch._wire.incidents import IncidentFacts
 
 from .causes import Region
 from .lost_regions import RegionChanges
+
+NO_FACTS: IncidentFacts = {
+    "causes": [],
+    "cause_count": 0,
+    "common_cause": None,
+    "lost_count": 0,
+    "lost": [],
+    "truncated": False,
+    "services_lost": [],
+}
+"""Those of an incident that has not been put into words yet."""
 
 
 @dataclass(slots=True, eq=False)
@@ -33,9 +45,9 @@ class Incident:
     recovered: float | None = None
     closed: float | None = None
     merged_into: int | None = None
-    facts: dict[str, Any] = field(default_factory=dict)
+    facts: IncidentFacts = field(default_factory=lambda: NO_FACTS)
     """Its causes and losses by name, as they were when it last had any."""
-    worst: dict[str, Any] | None = None
+    worst: IncidentFacts | None = None
     """Its facts when it had lost the most, if it has shrunk since."""
     planned: bool = False
     """Whether claims account for it."""
@@ -48,11 +60,11 @@ class Incident:
 
     def lost_count(self) -> int:
         """Count what an open incident has lost now. It needs no lock."""
-        return 0 if self.recovered else int(self.facts.get("lost_count", 0))
+        return 0 if self.recovered else self.facts["lost_count"]
 
-    def learn(self, facts: dict[str, Any]) -> None:
+    def learn(self, facts: IncidentFacts) -> None:
         worst = self.worst or self.facts
-        self.worst = worst if worst and worst["lost_count"] > facts["lost_count"] else None
+        self.worst = worst if worst["lost_count"] > facts["lost_count"] else None
         self.facts = facts
 
 

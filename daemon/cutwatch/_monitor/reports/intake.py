@@ -5,11 +5,12 @@ from math import floor, inf
 from typing import Any
 
 from cutwatch._config.settings import DoubtConfig
+from cutwatch._names.ports import link_and_end
 from cutwatch._sources.events import NO_TERMS, Event, Terms
 from cutwatch._sources.native import NAME as NATIVE
 
 from . import statements
-from .state import BOTH_PORTS, PORT, Links, Origin, Reports, Switches
+from .state import BOTH_PORTS, PORT, LinkReports, OnOffReports, Origin, Reports
 from .statements import DOWN, NOBODY, Statement
 
 _PORTS_IN = ((), (0,), (1,), (0, 1))
@@ -29,7 +30,7 @@ class EventIntake:
         report_link, report_node = reports.links.report, reports.nodes.report
         # Most events name no reporter, and are about things of which no reporter has spoken.
         plain = origin.sent >= origin.since and not self._require_reports
-        links_said, nodes_said = reports.links.said, reports.nodes.said
+        links_said, nodes_said = reports.links.statements, reports.nodes.statements
         links_down, nodes_down = reports.links.down, reports.nodes.down
         self.ages = {}
         ages = self.ages
@@ -42,10 +43,9 @@ class EventIntake:
                     if target not in links_said and not (down and target in links_down):
                         result = report_link(target, BOTH_PORTS, down, time, origin)
                 elif kind == "port":
-                    if (link := target >> 1) not in links_said and not (
-                        down and link in links_down
-                    ):
-                        result = report_link(link, PORT[target & 1], down, time, origin)
+                    link, end = link_and_end(target)
+                    if link not in links_said and not (down and link in links_down):
+                        result = report_link(link, PORT[end], down, time, origin)
                 elif kind == "node":  # noqa: SIM102
                     if target not in nodes_said and not (down and target in nodes_down):
                         result = report_node(target, down, time, origin)
@@ -66,14 +66,16 @@ class EventIntake:
         reporter = terms.reporter or NOBODY
         part, keys, ports = self._places(kind, target)
         for key in keys:
-            if key not in part.said:
+            if key not in part.statements:
                 earlier = part.down.get(key)
                 who = earlier.reporter if earlier else NOBODY
-                part.said[key] = {(who, port): DOWN for port in _PORTS_IN[part.ports_down(key)]}
+                part.statements[key] = {
+                    (who, port): DOWN for port in _PORTS_IN[part.ports_down(key)]
+                }
             part.restated.add(key)
         if down is None:
             news = [
-                statements.hear_unknown(part.said[key], reporter, port)
+                statements.hear_unknown(part.statements[key], reporter, port)
                 for key in keys
                 for port in ports
             ]
@@ -95,7 +97,7 @@ class EventIntake:
         word = _word(down, terms, min(time, origin.since) if time and dated else origin.sent)
         now, seconds = origin.since, self._dispute_seconds
         for key in keys:
-            said, ports_down = part.said[key], part.ports_down(key)
+            said, ports_down = part.statements[key], part.ports_down(key)
             for port in ports:
                 if bool(ports_down >> port & 1) == down and (down or result != "stale"):
                     statements.hear(said, reporter, port, word, now, origin.sent, seconds)
@@ -115,9 +117,10 @@ class EventIntake:
 
     def _places(
         self, kind: str, target: Any
-    ) -> tuple[Switches[Any] | Links, Iterable[Any], tuple[int, ...]]:
+    ) -> tuple[OnOffReports[Any] | LinkReports, Iterable[Any], tuple[int, ...]]:
         if kind == "port":
-            return self._reports.links, (target >> 1,), (target & 1,)
+            link, end = link_and_end(target)
+            return self._reports.links, (link,), (end,)
         if kind in ("link", "pair"):
             return self._reports.links, (target,) if kind == "link" else target, (0, 1)
         return self._reports.part[kind], (target,), (0,)

@@ -8,7 +8,7 @@ from cutwatch._monitor.entries import Entries
 from cutwatch._names.ports import port_key
 from cutwatch_core._internal import Inventory
 
-from .state import PAIR, PORT, Key, Origin, Reports, Switches, Thing, find, name_of
+from .state import PAIR, PORT, Key, OnOffReports, Origin, Reports, Thing, find, name_of
 from .statements import ASIDE, Statement, Statements
 
 
@@ -16,8 +16,8 @@ def record(inventory: Inventory, reports: Reports, thing: Thing) -> dict[str, An
     """Write what is known of a thing, or give None if that is nothing."""
     kind, key = thing
     if isinstance(key, str):
-        return _record_switch(reports.groups, key)
-    return _record_switch(reports.nodes, key) if kind == "node" else _link(inventory, reports, key)
+        return _record_on_off(reports.groups, key)
+    return _record_on_off(reports.nodes, key) if kind == "node" else _link(inventory, reports, key)
 
 
 def records(inventory: Inventory, reports: Reports, things: Iterable[Thing]) -> Entries:
@@ -29,9 +29,9 @@ def restore(inventory: Inventory, reports: Reports, entries: Entries) -> list[tu
     dropped = []
     for (kind, name), value in entries.items():
         if kind == "node":
-            kept = _restore_switch(reports.nodes, inventory.find_node(name), value)
+            kept = _restore_on_off(reports.nodes, inventory.find_node(name), value)
         elif kind == "group":
-            kept = _restore_switch(reports.groups, find(inventory, kind, name), value)
+            kept = _restore_on_off(reports.groups, find(inventory, kind, name), value)
         elif kind == "link":
             kept = _restore_link(inventory, reports, name, value)
         else:
@@ -41,8 +41,8 @@ def restore(inventory: Inventory, reports: Reports, entries: Entries) -> list[tu
     return dropped
 
 
-def _record_switch(switches: Switches[Key], key: Key) -> dict[str, Any] | None:
-    origin, time, said = switches.down.get(key), switches.times.get(key), switches.said.get(key)
+def _record_on_off(part: OnOffReports[Key], key: Key) -> dict[str, Any] | None:
+    origin, time, said = part.down.get(key), part.times.get(key), part.statements.get(key)
     if not (origin or time or said):
         return None
     return {"down": origin and list(origin), "time": time, "said": _rows(said or {})}
@@ -66,23 +66,23 @@ def _statements(value: dict[str, Any], old_port: int, port: int) -> Statements:
     }
 
 
-def _restore_switch(switches: Switches[Key], key: Key | None, value: dict[str, Any]) -> bool:
+def _restore_on_off(part: OnOffReports[Key], key: Key | None, value: dict[str, Any]) -> bool:
     if key is None:
         return False
     if value["down"]:
-        switches.down[key] = Origin(*value["down"])
+        part.down[key] = Origin(*value["down"])
     if value["time"]:
-        switches.times[key] = value["time"]
+        part.times[key] = value["time"]
     if said := _statements(value, 0, 0):
-        switches.said[key] = said
-        switches.restated.add(key)
-    switches.touched.add(key)
+        part.statements[key] = said
+        part.restated.add(key)
+    part.touched.add(key)
     return True
 
 
 def _link(inventory: Inventory, reports: Reports, link: int) -> dict[str, Any] | None:
     origin, times = reports.links.down.get(link), reports.links.times.get(link)
-    said = reports.links.said.get(link)
+    said = reports.links.statements.get(link)
     if not (origin or times or said):
         return None
     bits = reports.links.bits.get(link, 0)
@@ -141,7 +141,7 @@ def _restore_link(inventory: Inventory, reports: Reports, link_id: str, value: A
                 if word != Statement("up")
             }
         if said:
-            links.said.setdefault(link, {}).update(said)
+            links.statements.setdefault(link, {}).update(said)
         if said or kept:
             links.restated.add(link)
         links.touched.add(link)

@@ -1,9 +1,11 @@
 """What has been reported: the state of each node, port and group, and when it was said."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from cutwatch._names.ports import link_and_end
 from cutwatch._sources.events import Event
+from cutwatch._wire.basics import Named, ThingKind
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, Selection
 
@@ -13,8 +15,9 @@ from .statements import NOBODY, Statements
 PORT = (0b0001, 0b0010)
 PAIR = (0b0100, 0b1000)
 BOTH_PORTS = PORT[0] | PORT[1]
+_TO_PAIR = 2  # the shift from a port's own bit to its bit for the pair
 
-Thing = tuple[str, int | str]
+Thing = tuple[ThingKind, int | str]
 """("node", number), ("link", number) or ("group", name)."""
 
 Key = TypeVar("Key", int, str)
@@ -34,38 +37,40 @@ class Origin(NamedTuple):
     """The latest `down` was sent no earlier than this."""
 
 
-class _Part(Generic[Key, Times]):
+class _ReportsOfOneKind(Generic[Key, Times]):
     """The reports on one kind of thing."""
 
-    def __init__(self, kind: str) -> None:
+    def __init__(self, kind: ThingKind) -> None:
         self.kind = kind
         self.down: dict[Key, Origin] = {}
         self.times: dict[Key, Times] = {}
-        self.said: dict[Key, Statements] = {}
+        self.statements: dict[Key, Statements] = {}
         """Absent where it would hold only `up` for ever, or the `down` that `down` holds."""
         self.touched: set[Key] = set()
         self.restated: set[Key] = set()
         self.unsaved: set[Key] = set()
-        self.fell: list[Key] = []
+        self.went_down: list[Key] = []
         self._known: set[Key] = set()
 
     def things(self) -> list[Thing]:
         """List the things of which anything is known."""
-        return [(self.kind, key) for key in {*self.down, *self.times, *self.said}]
+        return [(self.kind, key) for key in {*self.down, *self.times, *self.statements}]
 
     def take_unsaved(self) -> list[Thing]:
         """Empty `unsaved`. What fell and rose again, with no time, needs no record."""
         if not self.unsaved:
             return []
         keys, self.unsaved = self.unsaved, set()
-        known = (self.down.keys() & keys) | (self.times.keys() & keys) | (self.said.keys() & keys)
+        known = (
+            (self.down.keys() & keys) | (self.times.keys() & keys) | (self.statements.keys() & keys)
+        )
         forgotten = (keys & self._known) - known
         self._known -= forgotten
         self._known |= known
         return [(self.kind, key) for key in known | forgotten]
 
 
-class Switches(_Part[Key, float]):
+class OnOffReports(_ReportsOfOneKind[Key, float]):
     """Reports on things that are simply up or down: nodes, or groups."""
 
     def ports_down(self, thing: Key) -> int:
@@ -86,14 +91,14 @@ class Switches(_Part[Key, float]):
             return "unchanged"
         if down:
             self.down[thing] = origin
-            self.fell.append(thing)
+            self.went_down.append(thing)
         else:
             del self.down[thing]
         self.touched.add(thing)
         return "applied"
 
 
-class Links(_Part[int, LinkTimes]):
+class LinkReports(_ReportsOfOneKind[int, LinkTimes]):
     """Reports on ports, links and pairs."""
 
     def __init__(self) -> None:
@@ -102,7 +107,7 @@ class Links(_Part[int, LinkTimes]):
 
     def ports_down(self, link: int) -> int:
         bits = self.bits.get(link, 0)
-        return (bits | bits >> 2) & BOTH_PORTS
+        return (bits | bits >> _TO_PAIR) & BOTH_PORTS
 
     def forget_times_after(self, latest: float) -> None:
         for link, times in self.times.items():
@@ -115,8 +120,12 @@ class Links(_Part[int, LinkTimes]):
         if time is not None and not (ports := self._not_stale(link, ports, time)):
             return "stale"
         old = self.bits.get(link, 0)
+        new = old & ~ports
         older_than_pair = time is not None and not down and time < self.times[link][2]
-        new = old & ~(ports if older_than_pair else ports | ports << 2) | (ports if down else 0)
+        if not older_than_pair:
+            new &= ~(ports << _TO_PAIR)
+        if down:
+            new |= ports
         return "unchanged" if new == old else self._set(link, old, new, origin)
 
     def report_pair(
@@ -134,8 +143,10 @@ class Links(_Part[int, LinkTimes]):
             times[2] = time
             self.touched.add(link)
         old = self.bits.get(link, 0)
-        own = old & BOTH_PORTS
-        new = own | (BOTH_PORTS & ~own) << 2 if down else own
+        new = old & BOTH_PORTS
+        if down:
+            still_up = BOTH_PORTS & ~old
+            new |= still_up << _TO_PAIR
         return "unchanged" if new == old else self._set(link, old, new, origin)
 
     def _not_stale(self, link: int, ports: int, time: float) -> int:
@@ -156,27 +167,30 @@ class Links(_Part[int, LinkTimes]):
         self.bits[link] = new
         if not old:
             self.down[link] = origin
-            self.fell.append(link)
+            self.went_down.append(link)
         return "applied"
 
 
 class Reports:
-    """All the reports. Each part notes what was `touched`, `restated` or `fell`, for its reader."""
+    """All the reports. Each part notes what was touched, restated or went down, for its reader."""
 
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
-        self.nodes = Switches[int]("node")
-        self.groups = Switches[str]("group")
-        self.links = Links()
+        self.nodes = OnOffReports[int]("node")
+        self.groups = OnOffReports[str]("group")
+        self.links = LinkReports()
         self.parts = self.nodes, self.links, self.groups
-        self.part: dict[str, Switches[Any] | Links] = {part.kind: part for part in self.parts}
+        self.part: dict[str, OnOffReports[Any] | LinkReports] = {
+            part.kind: part for part in self.parts
+        }
 
     def report(self, kind: str, target: Any, down: bool, time: float | None, origin: Origin) -> str:
         """Set the state of an event's subject. Give "applied", "unchanged" or "stale"."""
         if kind == "link":
             return self.links.report(target, BOTH_PORTS, down, time, origin)
         if kind == "port":
-            return self.links.report(target >> 1, PORT[target & 1], down, time, origin)
+            link, end = link_and_end(target)
+            return self.links.report(link, PORT[end], down, time, origin)
         if kind == "pair":
             return self.links.report_pair(target, down, time, origin)
         return (self.nodes if kind == "node" else self.groups).report(target, down, time, origin)
@@ -223,11 +237,20 @@ class Reports:
         )
 
 
+def each_thing(things: Selection) -> Iterator[Thing]:
+    yield from (("node", node) for node in things.nodes)
+    yield from (("link", link) for link in things.links)
+
+
 def name_of(inventory: Inventory, thing: Thing) -> str:
     kind, key = thing
     if isinstance(key, str):
         return key
     return str(inventory.name(key)) if kind == "node" else inventory.link_id(key)
+
+
+def named(inventory: Inventory, thing: Thing) -> Named:
+    return {"kind": thing[0], "name": name_of(inventory, thing)}
 
 
 def find(inventory: Inventory, kind: str, name: str) -> Any:
@@ -241,7 +264,9 @@ def find(inventory: Inventory, kind: str, name: str) -> Any:
 
 
 def subjects(event: Event) -> list[Thing]:
-    kind, target = event[:2]
+    kind, target = event[0], event[1]
     if kind == "pair":
         return [("link", link) for link in target]
-    return [("link", target >> 1) if kind == "port" else (kind, target)]
+    if kind == "port":
+        return [("link", link_and_end(target)[0])]
+    return [(kind, target)]

@@ -3,65 +3,68 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from cutwatch._monitor.doubt.claims import Claim
-from cutwatch._monitor.doubt.reported import each_doubt
+from cutwatch._monitor.doubt.reported import each_doubt, in_words
 from cutwatch._monitor.entries import timestamp
 from cutwatch._monitor.granting.checks import risks
 from cutwatch._monitor.incidents.planned import holders
-from cutwatch._monitor.monitor import Monitor
-from cutwatch._monitor.reports.state import Thing, name_of
+from cutwatch._monitor.monitor import Sizes
+from cutwatch._monitor.picture import Picture
+from cutwatch._monitor.reports.state import Thing, named
+from cutwatch._wire.basics import paging
+from cutwatch._wire.claims import ClaimList
+from cutwatch._wire.doubts import DoubtsPage
 from cutwatch_core._internal import Doubt, Doubts
 
 WHYS = ("claimed", "expired", "unknown", "unconfirmed", "disputed", "flapping", "topology")
 
 _Version = tuple[int, int]
 _counts: WeakKeyDictionary[Doubts, Counter[str]] = WeakKeyDictionary()
-_risks: WeakKeyDictionary[Monitor, tuple[_Version, dict[Claim, str]]] = WeakKeyDictionary()
+_risks: WeakKeyDictionary[Picture, tuple[_Version, dict[Claim, str]]] = WeakKeyDictionary()
 
 
-def standing_doubts(monitor: Monitor) -> Iterator[tuple[Thing, Doubt]]:
+def standing_doubts(picture: Picture) -> Iterator[tuple[Thing, Doubt]]:
     """Go through the doubts on what has not failed."""
-    failed = {"node": monitor.failed_nodes, "link": monitor.failed_links}
-    doubts = each_doubt(monitor.uncertainty.doubts())
+    failed = {"node": picture.failed_nodes, "link": picture.failed_links}
+    doubts = each_doubt(picture.doubts())
     return ((thing, doubt) for thing, doubt in doubts if thing[1] not in failed[thing[0]])
 
 
-def doubt_counts(monitor: Monitor) -> dict[str, int]:
+def doubt_counts(picture: Picture) -> dict[str, int]:
     """Count the doubts by their `why`."""
-    doubts = monitor.uncertainty.doubts()
+    doubts = picture.doubts()
     if doubts not in _counts:
         _counts[doubts] = Counter(doubt.why for _, doubt in each_doubt(doubts))
     counts = {why: _counts[doubts][why] for why in WHYS}
-    for link in doubts.links.keys() & monitor.failed_links:
+    for link in doubts.links.keys() & picture.failed_links:
         counts[doubts.links[link].why] -= 1
-    for node in (doubts.nodes.keys() & monitor.failed_nodes) | (
-        doubts.paths.keys() & monitor.failed_nodes
+    for node in (doubts.nodes.keys() & picture.failed_nodes) | (
+        doubts.paths.keys() & picture.failed_nodes
     ):
         counts[(doubts.nodes.get(node) or doubts.paths[node]).why] -= 1
     return counts
 
 
-def doubts(monitor: Monitor, offset: int, limit: int) -> dict[str, Any]:
+def doubts(picture: Picture, offset: int, limit: int) -> DoubtsPage:
     """Give a page of the doubts, with the gaps and the signs that the topology is out of date."""
-    inventory, total = monitor.inventory, sum(doubt_counts(monitor).values())
-    drift = monitor.uncertainty.reported.drift
-    behind = monitor.outages.heard_from_behind
+    inventory, total = picture.inventory, sum(doubt_counts(picture).values())
+    drift = picture.drift
+    behind = picture.heard_from_behind
     return {
         "doubts": [
-            {"kind": thing[0], "name": name_of(inventory, thing), **doubt._asdict()}
-            for thing, doubt in islice(standing_doubts(monitor), offset, offset + limit)
+            {**named(inventory, thing), **in_words(doubt)}
+            for thing, doubt in islice(standing_doubts(picture), offset, offset + limit)
         ],
-        "total": total,
-        "next_offset": offset + limit if offset + limit < total else None,
+        **paging(total, offset, limit),
         "gaps": [
             {"since": timestamp(gap.since), "cause": gap.cause, "remedy": gap.remedy}
-            for gap in monitor.uncertainty.gaps.standing
+            for gap in picture.gaps
         ],
         "drift": [
-            {"kind": it[0], "name": name_of(inventory, it), "seen": seen, "reporter": who or None}
+            {**named(inventory, it), "seen": seen, "reporter": who or None}
             for it, (seen, who) in islice(drift.items(), limit)
         ],
         "heard_from_behind": [
@@ -71,20 +74,20 @@ def doubts(monitor: Monitor, offset: int, limit: int) -> dict[str, Any]:
     }
 
 
-def claims_at_risk(monitor: Monitor, now: float) -> dict[Claim, str]:
+def claims_at_risk(picture: Picture, now: float) -> dict[Claim, str]:
     """Give the claims that have become harmful, and how."""
-    version = monitor.sequence, monitor.claims.version
-    if (kept := _risks.get(monitor)) is None or kept[0] != version:
-        _risks[monitor] = kept = version, risks(monitor, now)
+    version = picture.sequence, picture.claims.version
+    if (kept := _risks.get(picture)) is None or kept[0] != version:
+        _risks[picture] = kept = version, risks(picture, now)
     return kept[1]
 
 
-def claims(monitor: Monitor, now: float) -> dict[str, Any]:
-    at_risk = claims_at_risk(monitor, now)
-    ordered = sorted(monitor.claims.by_key.values(), key=lambda claim: claim.start)
+def claims(picture: Picture, now: float) -> ClaimList:
+    at_risk = claims_at_risk(picture, now)
+    ordered = sorted(picture.claims.by_key.values(), key=lambda claim: claim.start)
     return {
         "claims": [
-            claim.describe(now) | {"at_risk": claim in at_risk, "risk": at_risk.get(claim)}
+            {**claim.describe(now), "at_risk": claim in at_risk, "risk": at_risk.get(claim)}
             for claim in ordered
         ],
         "at_risk": [claim.id for claim in ordered if claim in at_risk],
@@ -97,22 +100,20 @@ class Planned(NamedTuple):
     unclaimed_failures: int
 
 
-def planned(monitor: Monitor, now: float) -> Planned:
-    parts = monitor.reports.parts
-    if not monitor.claims.in_force:
+def planned(picture: Picture, now: float) -> Planned:
+    parts = picture.reports.parts
+    if not picture.claims.in_force:
         return Planned(set(), sum([len(part.down) for part in parts]))
     cut: dict[bool, set[str]] = {True: set(), False: set()}
-    for incident in monitor.incidents.open.values():
+    for incident in picture.incidents.open.values():
         if incident.regions:
             cut[incident.planned].update(incident.facts["services_lost"])
     down = ((part.kind, key) for part in parts for key in part.down)
-    unclaimed = sum(not holders(monitor.inventory, it, monitor.claims, now) for it in down)
+    unclaimed = sum(not holders(picture.inventory, it, picture.claims, now) for it in down)
     return Planned(cut[True] - cut[False], unclaimed)
 
 
-def weight(monitor: Monitor) -> int:
-    """Bound the work of these views, in roughly microseconds."""
-    failures = (
-        len(monitor.failed_links) + len(monitor.failed_nodes) if monitor.claims.in_force else 0
-    )
-    return monitor.uncertainty.last_count // 2 + 100 * len(monitor.claims.by_key) + 3 * failures
+def estimated_microseconds(sizes: Sizes) -> int:
+    """Bound the work of these views."""
+    failures = sizes.failures if sizes.claims else 0
+    return sizes.doubts // 2 + 100 * sizes.claims + 3 * failures

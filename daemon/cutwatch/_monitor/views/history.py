@@ -1,53 +1,60 @@
 """What happened: past and open incidents, their timelines, and when cutwatch could not see."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from math import inf
-from typing import Any
 
 from cutwatch._base.errors import Refusal
-from cutwatch._monitor.entries import timestamp
+from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.timeline import Step
 from cutwatch._monitor.incidents.tracking import Incident
-from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
+from cutwatch._wire.incidents import (
+    BlindPeriod,
+    History,
+    IncidentTimeline,
+    PastIncident,
+    TimelineStep,
+)
 
 
 def history(
-    monitor: Monitor, now: float, start: float, end: float, node: str | None, limit: int
-) -> dict[str, Any]:
+    picture: Picture, now: float, start: float, end: float, node: str | None, limit: int
+) -> History:
     """Give the incidents that overlap a time, latest first, and the blind periods in it."""
-    found = [it for it in _all(monitor) if it.opened <= end and (_ended(it) or inf) >= start]
+    found = [it for it in _all(picture) if it.opened <= end and (_ended(it) or inf) >= start]
     if node is not None:
-        number = monitor.inventory.find_node(node)
+        number = picture.inventory.find_node(node)
         if number is not None:
-            node = monitor.inventory.name(number)
-        region = None if number is None else monitor.lost.region_of(number)
+            node = picture.inventory.name(number)
+        region = None if number is None else picture.lost.region_of(number)
         found = [it for it in found if (region and region.incident == it.id) or _names(it, node)]
-        if number is None and not any(_names(it, node) for it in _all(monitor)):
-            monitor.inventory.node(node)  # It raises, with a suggestion.
+        if number is None and not any(_names(it, node) for it in _all(picture)):
+            picture.inventory.node(node)  # It raises, with a suggestion.
     found.sort(key=lambda incident: (incident.opened, incident.id), reverse=True)
     return {
         "incidents": [_summary(incident, now) for incident in found[:limit]],
         "total": len(found),
-        "blind": _blind(monitor, now, start, end),
+        "blind": _blind(picture, now, start, end),
     }
 
 
-def incident(monitor: Monitor, now: float, number: int) -> dict[str, Any]:
+def incident(picture: Picture, now: float, number: int) -> IncidentTimeline:
     """Give one incident with its timeline."""
-    found = next((it for it in _all(monitor) if it.id == number), None)
+    found = next((it for it in _all(picture) if it.id == number), None)
     if found is None:
         raise Refusal("not_found", f"no incident {number}. It may have merged, or be too old.")
-    return _summary(found, now) | {
+    return {
+        **_summary(found, now),
         "timeline": [_step(Step(*step)) for step in found.steps],
         "steps_left_out": found.steps_left_out,
-        "blind": _blind(monitor, now, found.opened, _ended(found) or now),
+        "blind": _blind(picture, now, found.opened, _ended(found) or now),
     }
 
 
-def _all(monitor: Monitor) -> Iterator[Incident]:
-    return chain(monitor.incidents.closed, monitor.incidents.open.values())
+def _all(picture: Picture) -> Iterator[Incident]:
+    return chain(picture.incidents.closed, picture.incidents.open.values())
 
 
 def _ended(incident: Incident) -> float | None:
@@ -55,33 +62,48 @@ def _ended(incident: Incident) -> float | None:
 
 
 def _names(incident: Incident, node: str) -> bool:
-    lists = [incident.facts["lost"], incident.worst["lost"] if incident.worst else ()]
+    lists: list[Sequence[str]] = [
+        incident.facts["lost"],
+        incident.worst["lost"] if incident.worst else (),
+    ]
     lists += [Step(*step).cut_off for step in incident.steps]
     return any(node in names for names in lists)
 
 
-def _summary(incident: Incident, now: float) -> dict[str, Any]:
+def _summary(incident: Incident, now: float) -> PastIncident:
     """Tell an incident at its worst, whether or not it is over."""
     seconds = round((_ended(incident) or now) - incident.opened, 3)
-    more = {"seconds": seconds, "planned": incident.planned and not incident.outgrew_plan}
-    return describe_incident(incident) | (incident.worst or incident.facts) | more
+    return {
+        **describe_incident(incident),
+        **(incident.worst or incident.facts),
+        "seconds": seconds,
+        "planned": incident.planned and not incident.outgrew_plan,
+    }
 
 
-def _step(step: Step) -> dict[str, Any]:
-    fields = step._asdict()
-    down = fields.pop("down")
-    state = None if down is None else "down" if down else "up"
-    return fields | {"time": timestamp(step.time), "state": state}
+def _step(step: Step) -> TimelineStep:
+    return {
+        "time": timestamp(step.time),
+        "kind": step.kind,
+        "name": step.name,
+        "source": step.source,
+        "reporter": step.reporter,
+        "cut_off_count": step.cut_off_count,
+        "cut_off": list(step.cut_off),
+        "brought_back_count": step.brought_back_count,
+        "brought_back": list(step.brought_back),
+        "state": None if step.down is None else "down" if step.down else "up",
+    }
 
 
-def _blind(monitor: Monitor, now: float, start: float, end: float) -> list[dict[str, Any]]:
+def _blind(picture: Picture, now: float, start: float, end: float) -> list[BlindPeriod]:
     return [
         {
             "from": timestamp(began),
-            "to": ended and timestamp(ended),
+            "to": timestamp_if_any(ended),
             "seconds": round((ended or now) - began, 3),
             "cause": cause,
         }
-        for began, ended, cause in sorted(monitor.blind.periods.values(), key=lambda it: -it[0])
+        for began, ended, cause in sorted(picture.blind.periods.values(), key=lambda it: -it[0])
         if began <= end and (ended or inf) >= start
     ]

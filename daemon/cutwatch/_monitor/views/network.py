@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import nlargest
 from itertools import chain, islice
-from typing import Any
 
-from cutwatch._monitor.entries import timestamp
+from cutwatch._monitor.doubt.reported import doubt_on, in_words
+from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.tracking import Incident
-from cutwatch._monitor.monitor import Monitor
-from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of
+from cutwatch._monitor.picture import Picture
+from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, named
+from cutwatch._wire.basics import paging
+from cutwatch._wire.claims import ListedClaim
+from cutwatch._wire.incidents import IncidentFacts, IncidentsPage
+from cutwatch._wire.status import Failure, FailuresPage, FlappingReply, NodeState, Totals
 from cutwatch_core._internal import Inventory
 
 from . import doubts as doubt_views
@@ -18,11 +22,11 @@ from . import doubts as doubt_views
 _CAUSES_IN_A_LABEL = 5
 
 
-def totals(monitor: Monitor) -> dict[str, Any]:
-    graph, lost = monitor.inventory.graph, monitor.lost
+def totals(picture: Picture) -> Totals:
+    graph, lost = picture.inventory.graph, picture.lost
     return {
-        "sequence": monitor.sequence,
-        "epoch": monitor.epoch,
+        "sequence": picture.sequence,
+        "epoch": picture.epoch,
         "components": lost.reach.pieces.count,
         "nodes": {
             "up": graph.node_count - lost.lost_count,
@@ -30,74 +34,70 @@ def totals(monitor: Monitor) -> dict[str, Any]:
             "unreachable": lost.lost_count - lost.down_count,
         },
         "links": {
-            "up": graph.link_count - len(monitor.failed_links),
-            "down": len(monitor.failed_links),
+            "up": graph.link_count - len(picture.failed_links),
+            "down": len(picture.failed_links),
         },
         "services": {
-            "connected": len(monitor.services) - len(monitor.outages.broken_services),
-            "lost": len(monitor.outages.broken_services),
+            "connected": len(picture.services) - len(picture.broken_services),
+            "lost": len(picture.broken_services),
         },
-        "incidents_open": len(monitor.incidents.open),
-        "doubts_count": sum(doubt_views.doubt_counts(monitor).values()),
-        "gaps_count": len(monitor.uncertainty.gaps.standing),
-        "claims_count": len(monitor.claims.by_key),
-        "confirmed": monitor.uncertainty.confirmed,
+        "incidents_open": len(picture.incidents.open),
+        "doubts_count": sum(doubt_views.doubt_counts(picture).values()),
+        "gaps_count": len(picture.gaps),
+        "claims_count": len(picture.claims.by_key),
+        "confirmed": picture.uncertainty.confirmed,
     }
 
 
-def node(monitor: Monitor, name: str, most_links: int = 1000) -> dict[str, Any]:
-    inventory = monitor.inventory
+def node(picture: Picture, name: str, most_links: int = 1000) -> NodeState:
+    inventory = picture.inventory
     number = inventory.node(name)
-    region = monitor.lost.region_of(number)
-    origin = monitor.reports.nodes.down.get(number)
+    region = picture.lost.region_of(number)
+    origin = picture.reports.nodes.down.get(number)
     arcs = list(dict.fromkeys(inventory.graph.arcs_of(number)))
-    arcs.sort(key=lambda arc: arc[1] not in monitor.failed_links)
-    doubts = monitor.uncertainty.doubts()
-    doubt = doubts.nodes.get(number) or doubts.paths.get(number)
-    heard_up = monitor.outages.heard_from_behind.get(number)
+    arcs.sort(key=lambda arc: arc[1] not in picture.failed_links)
+    doubt = doubt_on(picture.doubts(), ("node", number))
     return {
         "name": inventory.name(number),
-        "status": monitor.lost.reach.status(number),
-        "failed": number in monitor.failed_nodes,
-        "since": origin and timestamp(origin.since),
-        "source": origin and origin.source,
-        "reporter": (origin and origin.reporter) or None,
-        "doubt": doubt._asdict() if doubt and number not in monitor.failed_nodes else None,
-        "heard_from_behind": heard_up and timestamp(heard_up),
-        "vantage": number in monitor.vantage,
+        "status": picture.reach.status(number),
+        "failed": number in picture.failed_nodes,
+        "since": timestamp(origin.since) if origin else None,
+        "source": origin.source if origin else None,
+        "reporter": origin.reporter if origin and origin.reporter else None,
+        "doubt": in_words(doubt) if doubt and number not in picture.failed_nodes else None,
+        "heard_from_behind": timestamp_if_any(picture.heard_from_behind.get(number)),
+        "vantage": number in picture.vantage,
         "endpoint": number in inventory.endpoints,
         "groups": inventory.node_groups.get(number, []),
-        "incident": region and region.incident,
+        "incident": region.incident if region else None,
         "link_count": len(arcs),
         "links": [
             {
                 "id": inventory.link_id(link),
                 "neighbour": inventory.name(neighbour),
-                "status": "down" if link in monitor.failed_links else "up",
+                "status": "down" if link in picture.failed_links else "up",
             }
             for neighbour, link in arcs[:most_links]
         ],
     }
 
 
-def failures(monitor: Monitor, offset: int, limit: int) -> dict[str, Any]:
+def failures(picture: Picture, offset: int, limit: int) -> FailuresPage:
     """Give a page of all that is reported down: groups, nodes, then links, each oldest first."""
-    reports = monitor.reports
+    reports = picture.reports
     parts = reports.groups, reports.nodes, reports.links
     total = sum(len(part.down) for part in parts)
     listed = (((part.kind, key), origin) for part in parts for key, origin in part.down.items())
     page = islice(listed, min(offset, total), min(offset + limit, total))
     return {
-        "failures": [_failure(monitor.inventory, reports, *item) for item in page],
-        **_paging(total, offset, limit),
+        "failures": [_failure(picture.inventory, reports, *item) for item in page],
+        **paging(total, offset, limit),
     }
 
 
-def _failure(
-    inventory: Inventory, reports: Reports, thing: Thing, origin: Origin
-) -> dict[str, Any]:
+def _failure(inventory: Inventory, reports: Reports, thing: Thing, origin: Origin) -> Failure:
     kind, key = thing
-    failure: dict[str, Any] = {
+    failure: Failure = {
         "kind": kind,
         "name": name_of(inventory, thing),
         "since": timestamp(origin.since),
@@ -112,37 +112,30 @@ def _failure(
     return failure
 
 
-def incidents(monitor: Monitor, state: str, offset: int, limit: int) -> dict[str, Any]:
+def incidents(picture: Picture, state: str, offset: int, limit: int) -> IncidentsPage:
     """Give a page of incidents: the open ones, worst first, then the closed, latest first."""
-    found = [] if state == "closed" else _worst(monitor, offset + limit)
-    total = 0 if state == "closed" else len(monitor.incidents.open)
+    found = [] if state == "closed" else _worst(picture, offset + limit)
+    total = 0 if state == "closed" else len(picture.incidents.open)
     if state != "open":
-        found += reversed(monitor.incidents.closed)
-        total += len(monitor.incidents.closed)
+        found += reversed(picture.incidents.closed)
+        total += len(picture.incidents.closed)
     page = found[offset : offset + limit]
     return {
         "incidents": [describe_incident(incident) for incident in page],
-        **_paging(total, offset, limit),
+        **paging(total, offset, limit),
     }
 
 
-def _paging(total: int, offset: int, limit: int) -> dict[str, int | None]:
-    return {"total": total, "next_offset": offset + limit if offset + limit < total else None}
+def _worst(picture: Picture, most: int) -> list[Incident]:
+    return nlargest(most, picture.incidents.open.values(), key=Incident.lost_count)
 
 
-def _worst(monitor: Monitor, most: int) -> list[Incident]:
-    return nlargest(most, monitor.incidents.open.values(), key=Incident.lost_count)
-
-
-def flapping(monitor: Monitor, now: float, most: int) -> dict[str, Any]:
-    flags = monitor.uncertainty.flapping
+def flapping(picture: Picture, now: float, most: int) -> FlappingReply:
+    flags = picture.uncertainty.flapping
     scores = {thing: flags.score(thing, now) for thing in flags.flagged}
     worst = nlargest(most, scores, key=scores.__getitem__)
     return {
-        "flapping": [
-            {"kind": t[0], "name": name_of(monitor.inventory, t), "score": round(scores[t], 2)}
-            for t in worst
-        ],
+        "flapping": [{**named(picture.inventory, t), "score": round(scores[t], 2)} for t in worst],
         "total": len(scores),
     }
 
@@ -151,7 +144,7 @@ def flapping(monitor: Monitor, now: float, most: int) -> dict[str, Any]:
 class Gauges:
     """All that a scrape shows of the monitor. The lists are capped."""
 
-    totals: dict[str, Any]
+    totals: Totals
     epoch_changes: int
     largest_component: int
     connected_pairs_ratio: float
@@ -160,31 +153,31 @@ class Gauges:
     failed_links: list[str]
     incidents: list[tuple[int, str, int, bool]]
     """Each one's id, cause, lost nodes, and whether it is planned."""
-    flapping: dict[str, Any]
+    flapping: FlappingReply
     doubts: dict[str, int]
     drift: int
-    claims: list[dict[str, Any]]
+    claims: list[ListedClaim]
 
 
-def gauges(monitor: Monitor, now: float, most: int) -> Gauges:
-    inventory = monitor.inventory
-    reach = monitor.lost.reach
+def gauges(picture: Picture, now: float, most: int) -> Gauges:
+    inventory = picture.inventory
+    reach = picture.reach
     pairs = inventory.graph.node_count * (inventory.graph.node_count - 1)
-    broken = monitor.outages.broken_services
-    worst = _worst(monitor, most)
+    broken = picture.broken_services
+    worst = _worst(picture, most)
     return Gauges(
-        totals=totals(monitor),
-        epoch_changes=monitor.assessor.engine.changes,
+        totals=totals(picture),
+        epoch_changes=picture.assessor.engine.changes,
         largest_component=reach.largest(),
         connected_pairs_ratio=reach.connected_pairs() / pairs if pairs else 1,
-        services={name: name not in broken for name in monitor.services},
+        services={name: name not in broken for name in picture.services},
         lost_nodes=[(inventory.name(n), s) for n, s in islice(_lost_nodes(worst, most), most)],
-        failed_links=[inventory.link_id(link) for link in islice(monitor.failed_links, most)],
+        failed_links=[inventory.link_id(link) for link in islice(picture.failed_links, most)],
         incidents=[(i.id, _cause_label(i.facts), i.lost_count(), i.planned) for i in worst],
-        flapping=flapping(monitor, now, most),
-        doubts=doubt_views.doubt_counts(monitor),
-        drift=len(monitor.uncertainty.reported.drift),
-        claims=doubt_views.claims(monitor, now)["claims"],
+        flapping=flapping(picture, now, most),
+        doubts=doubt_views.doubt_counts(picture),
+        drift=len(picture.drift),
+        claims=doubt_views.claims(picture, now)["claims"],
     )
 
 
@@ -198,8 +191,8 @@ def _lost_nodes(worst: list[Incident], most: int) -> Iterator[tuple[int, str]]:
         yield from ((node, "unreachable") for node in nodes if node not in region.down)
 
 
-def _cause_label(facts: dict[str, Any]) -> str:
+def _cause_label(facts: IncidentFacts) -> str:
     if facts["common_cause"]:
-        return str(facts["common_cause"]["name"])
+        return facts["common_cause"]["name"]
     names = sorted(cause["name"] for cause in facts["causes"])[:_CAUSES_IN_A_LABEL]
     return ", ".join(names) + (", …" if facts["cause_count"] > len(names) else "")

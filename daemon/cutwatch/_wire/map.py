@@ -1,0 +1,193 @@
+"""What the map's private routes send to its page."""
+
+from typing import Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from .basics import Named
+from .claims import ClaimState
+from .doubts import DoubtInWords, Drift, HeardFromBehind, StandingGap
+from .incidents import IncidentReply
+from .status import FailuresPage, Totals
+
+
+class SceneDocument(TypedDict):
+    """The part of the network to draw. A node or link is known by its place in these lists."""
+
+    id: str
+    whole: bool
+    focus: list[dict[str, str]]
+    node_count: int
+    style: str
+    names: list[str]
+    x: list[float]
+    y: list[float]
+    guessed: list[int]
+    vantage: list[int]
+    endpoints: list[int]
+    unwatched: list[int]
+    unwatched_names: list[str]
+    unwatched_count: int
+    beyond: list[int]
+    link_ids: list[str]
+    ends: list[int]
+    ports: list[tuple[str | None, str | None] | None]
+    groups: list[str]
+    group_count: int
+
+
+class BriefIncident(IncidentReply):
+    service_count: int
+
+
+BriefBlindPeriod = TypedDict("BriefBlindPeriod", {"from": str, "to": str | None, "cause": str})
+
+
+class Recent(TypedDict):
+    recent: list[BriefIncident]
+    recent_count: int
+    blind: list[BriefBlindPeriod]
+    blind_count: int
+
+
+class BriefClaim(TypedDict):
+    id: str
+    state: ClaimState
+    start: str
+    end: str
+    owner: str
+    why: str
+    force: bool
+    key: str
+    risk: str | None
+    names: list[str]
+    count: int
+    things: list[Named]
+
+
+class SharedDoubt(DoubtInWords):
+    count: int
+    things: list[Named]
+
+
+class DoubtList(TypedDict):
+    doubts: list[SharedDoubt]
+    doubt_causes: int
+    doubted_count: int
+
+
+class CautionLists(DoubtList):
+    claims: list[BriefClaim]
+    gaps: list[StandingGap]
+    drift: list[Drift]
+    heard_from_behind: list[HeardFromBehind]
+    odd_count: int
+
+
+class RowMarks(TypedDict):
+    """The places in a scene that belong to one row of a list."""
+
+    row: int
+    nodes: list[int]
+    links: list[int]
+
+
+class CautionMarks(TypedDict):
+    doubted: list[RowMarks]
+    claimed: list[RowMarks]
+    odd: list[RowMarks]
+
+
+class FailureMarks(TypedDict):
+    lost: list[tuple[int, str, int]]
+    """Each lost node's place, status and incident."""
+    failed_links: list[int]
+
+
+class Marks(FailureMarks, CautionMarks):
+    pass
+
+
+class SceneState(CautionLists, Recent, Totals, FailuresPage):
+    is_live: bool
+    not_ready: str | None
+    broker_lost: bool
+    warnings: list[str]
+    incidents: list[BriefIncident]
+    marks: Marks
+
+
+class Shade(TypedDict):
+    nodes: list[int]
+    links: list[int]
+    cut_off: list[int]
+
+
+class Match(TypedDict):
+    kind: str
+    name: str
+    alias: NotRequired[str]
+    port: NotRequired[str]
+
+
+class Matches(TypedDict):
+    found: list[Match]
+
+
+class DownReport(Named):
+    time: str
+    source: str
+    reporter: str
+
+
+class SeenInstead(TypedDict):
+    seen: str
+    reporter: str
+
+
+class AboutThing(TypedDict):
+    kind: Literal["node", "link"]
+    reports: list[DownReport]
+    doubt: DoubtInWords | None
+    drift: SeenInstead | None
+    claims: list[BriefClaim]
+
+
+class IncidentAtNode(TypedDict):
+    id: int
+    planned: bool
+
+
+class LinkAtNode(TypedDict):
+    name: str
+    neighbour: str
+    port: str | None
+    status: str
+    failed: bool
+
+
+class AboutNode(AboutThing):
+    name: str
+    status: str
+    groups: list[str]
+    incident: IncidentAtNode | None
+    lost_since: str | None
+    causes: list[DownReport]
+    cause_count: int
+    heard_from_behind: str | None
+    link_count: int
+    links: list[LinkAtNode]
+
+
+class EndOfLink(TypedDict):
+    name: str
+    status: str
+    port: str | None
+    port_down: bool
+
+
+class AboutLink(AboutThing):
+    name: str
+    status: str
+    groups: list[str]
+    ends: list[EndOfLink]

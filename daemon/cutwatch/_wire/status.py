@@ -1,0 +1,122 @@
+"""The state of the network and of the daemon."""
+
+from typing import NotRequired
+
+from typing_extensions import TypedDict
+
+from .basics import Named, Paged, Warned
+from .claims import ListedClaim
+from .doubts import DoubtInWords, Drift, HeardFromBehind, StandingDoubt, StandingGap
+from .incidents import IncidentReply
+
+
+class Totals(TypedDict):
+    sequence: int
+    epoch: int
+    components: int
+    nodes: dict[str, int]
+    """How many are `up`, `down` and `unreachable`."""
+    links: dict[str, int]
+    """How many are `up` and `down`."""
+    services: dict[str, int]
+    """How many are `connected` and `lost`."""
+    incidents_open: int
+    doubts_count: int
+    gaps_count: int
+    claims_count: int
+    confirmed: bool
+
+
+class Status(Totals, Warned):
+    online: bool
+    ready: bool
+    broker_connected: bool
+
+
+class Alive(TypedDict):
+    alive: bool
+
+
+class Ready(TypedDict):
+    ready: bool
+
+
+class NodeLink(TypedDict):
+    id: str
+    neighbour: str
+    status: str
+
+
+class NodeState(TypedDict):
+    name: str
+    status: str
+    failed: bool
+    since: str | None
+    source: str | None
+    reporter: str | None
+    doubt: DoubtInWords | None
+    heard_from_behind: str | None
+    vantage: bool
+    endpoint: bool
+    groups: list[str]
+    incident: int | None
+    link_count: int
+    links: list[NodeLink]
+
+
+class NodeReply(NodeState, Warned):
+    pass
+
+
+class Failure(Named):
+    since: str
+    source: str
+    reporter: str | None
+    ends: NotRequired[list[str]]
+    down_at: NotRequired[list[str]]
+    """The ends of a link whose ports are reported down."""
+
+
+class FailuresPage(Paged):
+    failures: list[Failure]
+
+
+class FailuresReply(FailuresPage, Warned):
+    pass
+
+
+class FlappingThing(Named):
+    score: float
+
+
+class FlappingReply(TypedDict):
+    flapping: list[FlappingThing]
+    total: int
+
+
+class UnknownName(TypedDict):
+    source: str
+    name: str
+    count: int
+
+
+class UnknownReply(TypedDict):
+    unknown: list[UnknownName]
+
+
+class Overview(Status):
+    """What `cutwatch status` gathers from several routes."""
+
+    incidents: list[IncidentReply]
+    incidents_count: int
+    failures: list[Failure]
+    failures_count: int
+    flapping: list[FlappingThing]
+    flapping_count: int
+    unknown: list[UnknownName]
+    unknown_count: int
+    doubts: list[StandingDoubt]
+    gaps: list[StandingGap]
+    drift: list[Drift]
+    heard_from_behind: list[HeardFromBehind]
+    claims: list[ListedClaim]
