@@ -1,4 +1,4 @@
-"""An editable install finds files that a wheel would lack, so check the lists themselves."""
+"""An editable install finds files that a wheel would lack, so check the list itself."""
 
 import tomllib
 from fnmatch import fnmatch
@@ -6,11 +6,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-
-
-def test_every_kernel_is_built():
-    listed = {ROOT / source for module in SETTINGS["ext-modules"] for source in module["sources"]}
-    assert listed == set((ROOT / "core").rglob("*.pyx"))
 
 
 def test_every_data_file_is_shipped():

@@ -59,6 +59,47 @@ COMMANDS = [
     "status",
     "send down --node branch7",
 ]
+CLAIM = {
+    "id": "c1",
+    "fail": {"links": ["c1-d1"], "nodes": ["dc1"], "groups": ["cabinet"]},
+    "seconds": 600,
+    "owner": "ops",
+    "why": "CHG-1",
+    "keep": 0.5,
+    "trust": True,
+    "force": True,
+    "until_back": False,
+}
+EVENTS_THAT_RAISE_DOUBTS = [
+    {"node": "dc1", "state": "unknown", "reporter": "one"},
+    {"node": "library", "state": "down", "reporter": "one"},
+    {"node": "library", "state": "up", "reporter": "two", "valid_seconds": 600},
+    {"node": "till2", "state": "up"},
+]
+# These run in order, with failures, doubts and a gap standing.
+REQUESTS_IN_DOUBT = [
+    ("POST", "/api/v1/claims", CLAIM),
+    ("POST", "/api/v1/claims", {"fail": {"nodes": ["core1"]}, "seconds": 600}),
+    ("POST", "/api/v1/claims", {**CLAIM, "fail": {"nodes": ["core1"]}, "force": False}),
+    ("GET", "/api/v1/claims", None),
+    ("GET", "/api/v1/doubts?offset=0&limit=9", None),
+    ("GET", "/api/v1/nodes/library", None),
+    ("GET", "/api/v1/history?from=2020-01-01T00:00:00Z&node=branch7&limit=9", None),
+    ("GET", "/api/v1/history?to=2100-01-01T00:00:00Z", None),
+    ("GET", "/api/v1/history/1", None),
+    ("GET", "/api/v1/risks?fold=true", None),
+    ("POST", "/api/v1/names", {"nodes": ["core*"], "links": ["c1-*"], "groups": ["power-?"]}),
+    ("POST", "/api/v1/names", {"ports": ["core1:Ethernet1"], "lists": {"@a": ["noc"]}}),
+    ("POST", "/api/v1/probe", {"pairs": [PAIR], "keep": 0.5, "trust": True}),
+    ("POST", "/api/v1/plan", {"nodes": ["core1"], "pairs": [PAIR], "keep": 0, "trust": True}),
+]
+COMMANDS_IN_DOUBT = [
+    "claim --id c2 --node till2 --for 10m --why CHG-2 --owner ops --force",
+    "status",
+    "history",
+    "history 1",
+    "release c2",
+]
 
 
 def python_names():
@@ -127,18 +168,34 @@ class Running:
         yield from self._commands()
         yield from self._topics()
         yield from self._routes()
+        yield from self._metrics()
+        yield from self._doubts_and_claims()
+        yield from self._metrics()
+        yield from self._release_and_confirm()
+
+    def _metrics(self):
         scrape = self.daemon.get("/metrics")
         yield from re.findall(r"^# (TYPE cutwatch_.*)", scrape, re.MULTILINE)
         for name, labels in re.findall(r"^(cutwatch_\w+)\{(.*)\}", scrape, re.MULTILINE):
             for label, value in re.findall(r'(\w+)="([^"]*)"', labels):
-                fixed = label in ("result", "status", "kind", "metric")
+                fixed = label in ("result", "status", "kind", "metric", "state", "why")
                 yield f"metric {name} {label}" + f"={value}" * fixed
 
     def _commands(self):
         for line in COMMANDS:
-            status = int(line.startswith("what-if"))
-            result = cutwatch_json(*line.split(), "--config", self.daemon.config, status=status)
-            yield from fields(result, f"json cutwatch {line}")
+            yield from self._command(line, status=int(line.startswith("what-if")))
+
+    def _command(self, line, status=0):
+        result = cutwatch_json(*line.split(), "--config", self.daemon.config, status=status)
+        return fields(result, f"json cutwatch {line}")
+
+    def _request(self, method, route, body=None):
+        status, answer = self.daemon.request(route, body, TOKEN, method)
+        return fields(answer, f"route {method} {route} {status}")
+
+    def _topic(self, topic):
+        message = self.client.wait_for(topic)
+        return fields(json.loads(message.payload), f"topic {message.topic}")
 
     def _topics(self):
         """Each topic that is heard shows in the failures, and so in the routes."""
@@ -164,5 +221,22 @@ class Running:
     def _routes(self):
         assert "<html" in self.daemon.get("/")
         for route, body in REQUESTS.items():
-            status, answer = self.daemon.request(route, body, TOKEN)
-            yield from fields(answer, f"route {'GET' if body is None else 'POST'} {route} {status}")
+            yield from self._request("GET" if body is None else "POST", route, body)
+
+    def _doubts_and_claims(self):
+        self.daemon.post_events(EVENTS_THAT_RAISE_DOUBTS)
+        yield from self._request("POST", "/api/v1/probe", {"fail": {"links": [["core2", "dc1"]]}})
+        batch_too_large_to_read = [{"node": "noc", "state": "up"}] * 10_001
+        yield from self._request("POST", "/api/v1/events", batch_too_large_to_read)
+        for request in REQUESTS_IN_DOUBT:
+            yield from self._request(*request)
+        for line in COMMANDS_IN_DOUBT:
+            yield from self._command(line)
+        yield from self._topic("cutwatch/claim/test/c1")
+
+    def _release_and_confirm(self):
+        yield from self._request("POST", "/api/v1/confirm", b"")
+        yield from self._request("DELETE", "/api/v1/claims/c1")
+        yield from self._command("confirm")
+        self.client.publish("cutwatch/confirm", {"id": "confirmed"})
+        yield from self._topic("cutwatch/reply/confirmed")

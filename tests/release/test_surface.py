@@ -1,4 +1,7 @@
-"""Nothing that was released goes away. `released.txt` is commit f7cff1c's: only ever add to it."""
+"""Nothing that was released goes away. Only ever add to `released.txt`.
+
+It holds what `surface.py` found in the commits f7cff1c and f149e15, which were both version 0.1.0.
+"""
 
 from pathlib import Path
 
