@@ -11,7 +11,7 @@ from ._epochs import Epoch, Epochs
 from ._inventory import Doubts, Selection
 from ._islands import Islands
 from ._kernels.verdict import Verdict
-from ._reach import EpochReach, Reach
+from ._reachability import EpochReachability, Reachability
 from ._snapshot import Snapshot
 from ._thinning import thinned, thinning_doubts
 
@@ -23,7 +23,7 @@ _KEPT_DOUBTS = 6
 
 class Rebuilt(NamedTuple):
     epoch: Epoch
-    epoch_reach: EpochReach
+    epoch_reach: EpochReachability
 
 
 class Assessor:
@@ -35,9 +35,9 @@ class Assessor:
         self._services = np.array([*snapshot.services.values()], dtype=np.int64).reshape(-1, 2)
         self.islands = islands = Islands(snapshot)
         first = Epoch(islands.forest, _NOTHING, islands.kinds)
-        self._epoch_reach = EpochReach(first.forest, islands, self._services)
+        self._epoch_reach = EpochReachability(first.forest, islands, self._services)
         self.engine = Epochs(self._graph, first)
-        self.intact = self._current = Reach(self._epoch_reach, self.engine.current())
+        self.intact = self._current = Reachability(self._epoch_reach, self.engine.current())
         self._certainties: dict[tuple[Doubts, bool], Certainty] = {}  # the bool is `intact`
         for link in snapshot.failed.links:
             self.engine.set_link(link, True)
@@ -46,10 +46,10 @@ class Assessor:
         if self.engine.changes:
             self.adopt(self.start_rebuild()())
 
-    def current(self) -> Reach:
+    def current(self) -> Reachability:
         pieces = self.engine.current()
         if self._current.pieces is not pieces:
-            self._current = Reach(self._epoch_reach, pieces)
+            self._current = Reachability(self._epoch_reach, pieces)
         return self._current
 
     def start_rebuild(self) -> Callable[[], Rebuilt]:
@@ -58,7 +58,7 @@ class Assessor:
 
         def build() -> Rebuilt:
             epoch = Epoch.build(self._graph, failed, self.islands.kinds)
-            return Rebuilt(epoch, EpochReach(epoch.forest, self.islands, self._services))
+            return Rebuilt(epoch, EpochReachability(epoch.forest, self.islands, self._services))
 
         return build
 
@@ -111,16 +111,18 @@ class Assessor:
             return Doubts({**found.links, **links}, {**found.nodes, **nodes}, found.paths)
         return found
 
-    def doubt_weight(self, doubts: Doubts, *, intact: bool = False) -> int:
-        """Bound what these doubts add to the next probe, in roughly microseconds."""
+    def estimated_microseconds_for(self, doubts: Doubts, *, intact: bool = False) -> int:
+        """Bound what these doubts add to the next probe."""
         known = self._certainties.get((doubts, intact))
-        return known.weight() if known else 10 * len(doubts)
+        return known.estimated_microseconds() if known else 10 * len(doubts)
 
-    def _before(self, restore: Selection, intact: bool) -> Reach:
+    doubt_weight = estimated_microseconds_for
+
+    def _before(self, restore: Selection, intact: bool) -> Reachability:
         if intact:
             return self.intact
         if restore.links or restore.nodes:
-            return Reach(self._epoch_reach, self.engine.what_if(restore=restore))
+            return Reachability(self._epoch_reach, self.engine.what_if(restore=restore))
         return self.current()
 
     def _certainty(self, doubts: Doubts, intact: bool) -> Certainty:

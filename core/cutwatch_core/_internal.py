@@ -15,17 +15,19 @@ from ._kernels.names import Names
 from ._kernels.regions import Regions
 from ._link_ids import Ports
 from ._matching import fold
-from ._reach import Reach
+from ._reachability import Reachability
 from ._risk.base.effort import Effort
 from ._snapshot import Snapshot
 from .labels._format import LabelError
+
+Reach = Reachability
 
 __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
     # What is reachable, and what a failure would do
-    "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reach", "Regions", "Forest",
-    "Difference",
+    "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
+    "Difference", "Reach",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

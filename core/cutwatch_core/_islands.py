@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ._kernels.forest import Forest
 from ._snapshot import Snapshot
 
-# What is fixed about a node; sight.pxd has the same.
+# What is fixed about a node; reachability.pxd has the same.
 _WATCHED = 1  # it is on an island that a vantage node is on
 _VANTAGE = 2
 _ALONE = 4  # an endpoint beside no transit node and no vantage: it is an island of its own

@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 
 from ._inventory import Doubts, Selection
-from ._reach import Reach
+from ._reachability import Reachability
 
 _ROUNDING = 1e-9
 
 
-def thinned(before: Reach, fail: Selection, keep: float) -> list[int]:
+def thinned(before: Reachability, fail: Selection, keep: float) -> list[int]:
     """List the remaining nodes that keep less than a share of their live links."""
     losses = _losses(before, fail)
     return sorted(node for node, lost in losses.items() if _is_thin(before, node, lost, keep))
 
 
-def thinning_doubts(before: Reach, fail: Selection, keep: float, doubts: Doubts) -> Selection:
+def thinning_doubts(
+    before: Reachability, fail: Selection, keep: float, doubts: Doubts
+) -> Selection:
     """Give the doubtful links and neighbours without which some node would keep too little."""
     links: set[int] = set()
     nodes: set[int] = set()
@@ -36,7 +38,7 @@ def thinning_doubts(before: Reach, fail: Selection, keep: float, doubts: Doubts)
     return Selection(frozenset(links), frozenset(nodes))
 
 
-def _losses(before: Reach, fail: Selection) -> dict[int, set[int]]:
+def _losses(before: Reachability, fail: Selection) -> dict[int, set[int]]:
     """Give the live links that each remaining node loses."""
     graph, component = before.pieces.forest.graph, before.pieces.component
     losses: dict[int, set[int]] = {}
@@ -48,7 +50,7 @@ def _losses(before: Reach, fail: Selection) -> dict[int, set[int]]:
     return losses
 
 
-def _live_arcs(reach: Reach, node: int) -> Iterator[tuple[int, int]]:
+def _live_arcs(reach: Reachability, node: int) -> Iterator[tuple[int, int]]:
     for neighbour, link in reach.pieces.forest.graph.arcs_of(node):
         if (
             neighbour != node
@@ -58,7 +60,7 @@ def _live_arcs(reach: Reach, node: int) -> Iterator[tuple[int, int]]:
             yield neighbour, link
 
 
-def _is_thin(before: Reach, node: int, lost: set[int], keep: float) -> bool:
+def _is_thin(before: Reachability, node: int, lost: set[int], keep: float) -> bool:
     for live, _ in enumerate(_live_arcs(before, node), start=1):
         if live - len(lost) >= keep * live - _ROUNDING:
             return False

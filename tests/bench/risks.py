@@ -13,8 +13,8 @@ from cutwatch._analysis.risks import Risks
 from cutwatch_core import Network
 from cutwatch_core._network import inventory_of
 from cutwatch_core._risk.availability import Defaults, Model
-from cutwatch_core._risk.base.baseline import Baseline
 from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.base.shortcuts import baseline_of
 from cutwatch_core._risk.failures.link_pairs import find_rings
 from cutwatch_core._risk.failures.single import single_risks
 from cutwatch_core._snapshot import Snapshot
@@ -88,7 +88,7 @@ def _ring_plan():
     snapshot, rng = _snapshot(links), random.Random(1)
     ours, answer = _best_of_three(lambda: Plan(links=links).answer(snapshot, Effort()))
     assert len(answer["waves"]) == RING
-    impact = Baseline(snapshot, Effort()).impact()
+    impact = baseline_of(snapshot, Effort()).impact()
     pairs = [rng.sample(range(RING), 2) for _ in range(SAMPLE)]
     sample, _ = _best_of_three(lambda: [impact.of(pair) for pair in pairs])
     theirs = sample / SAMPLE * math.comb(RING, 2)
@@ -111,7 +111,7 @@ def _recount(snapshot, failures, question):
 def _cutting_pairs(snapshot):
     def find():
         effort = Effort()
-        baseline = Baseline(snapshot, effort)
+        baseline = baseline_of(snapshot, effort)
         harms = single_risks(baseline, effort).harms
         return harms, find_rings(baseline, harms, effort)
 

@@ -3,8 +3,8 @@ from itertools import combinations
 
 import pytest
 
-from cutwatch_core._risk.base.baseline import Baseline
 from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.base.shortcuts import baseline_of
 from cutwatch_core._risk.failures import link_pairs
 from cutwatch_core._risk.failures.link_pairs import find_rings
 from cutwatch_core._risk.failures.mixed_pairs import mixed_pairs
@@ -20,7 +20,7 @@ from tests.risk.truth import endpoint_snapshot, recount_of
 
 
 def start(snapshot, threads=1):
-    baseline, effort = Baseline(snapshot, Effort()), Effort(threads)
+    baseline, effort = baseline_of(snapshot, Effort()), Effort(threads)
     return baseline, single_risks(baseline, effort).harms, effort
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from cutwatch_core._assessor import Assessor
 from cutwatch_core._kernels.graph import Graph
-from cutwatch_core._risk.base.baseline import Baseline
 from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.base.shortcuts import baseline_of
 from cutwatch_core._risk.failures.counts import weak_points
 from cutwatch_core._risk.failures.folding import folded
 from cutwatch_core._risk.failures.single import single_risks
@@ -23,7 +23,7 @@ from tests.risk.truth import endpoint_snapshot, recount_of, with_inventory
 
 def check(snapshot):
     recount, assessor = recount_of(snapshot), Assessor(snapshot)
-    risks = single_risks(Baseline(snapshot, Effort()), Effort())
+    risks = single_risks(baseline_of(snapshot, Effort()), Effort())
     outcomes = [recount.outcome([element]) for element in recount.elements]
     assert risks.harms.tolist() == [outcome.harm for outcome in outcomes]
     for element, harm in enumerate(risks.harms.tolist()):
@@ -64,7 +64,7 @@ def test_a_folded_row_says_nothing_that_a_worse_one_does_not():
     folds = 0
     for seed in range(120):
         snapshot = endpoint_snapshot(seed) if seed % 3 else spurred_snapshot(seed)
-        recount, baseline = recount_of(snapshot), Baseline(snapshot, Effort())
+        recount, baseline = recount_of(snapshot), baseline_of(snapshot, Effort())
         risks = single_risks(baseline, Effort())
         marked = folded(baseline, risks.harms, Effort())
         outcomes = {element: recount.outcome([element]) for element in risks.ranked.tolist()}
@@ -104,7 +104,7 @@ def test_the_judge_of_several_failures_names_what_a_recount_does():
     for seed in range(400):
         snapshot = random_snapshot(seed) if seed % 2 else halved_snapshot(seed)
         recount, rng = Recount(snapshot), random.Random(seed)
-        impact = Baseline(snapshot, Effort()).impact()
+        impact = baseline_of(snapshot, Effort()).impact()
         for _ in range(5):
             together = rng.choices(recount.elements, k=rng.randint(0, 4))
             harm, nodes, services = impact.of(together, 100)
@@ -126,12 +126,12 @@ def test_weak_points_are_the_bridges_and_cut_nodes():
 def test_a_long_chain_needs_no_recursion():
     n = 200_001
     chain = snapshot_of(n, [(node, node + 1) for node in range(n - 1)])
-    risks = single_risks(Baseline(chain, Effort()), Effort())
+    risks = single_risks(baseline_of(chain, Effort()), Effort())
     assert len(risks.ranked) == (n - 1) + (n - 2)
     assert risks.harms[risks.ranked[0]] == n // 2
 
 
 def test_a_number_out_of_range_is_refused():
-    impact = Baseline(snapshot_of(2, [(0, 1)]), Effort()).impact()
+    impact = baseline_of(snapshot_of(2, [(0, 1)]), Effort()).impact()
     with pytest.raises(IndexError):
         impact.of([3])

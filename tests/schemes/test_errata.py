@@ -14,8 +14,8 @@ from cutwatch_core._network import inventory_of
 from cutwatch_core._schemes.boxes import Boxes
 from cutwatch_core._schemes.bundles import Bundles
 from cutwatch_core._schemes.certificate import forests
-from cutwatch_core._schemes.layout import Layout
-from cutwatch_core._schemes.tour import Tour
+from cutwatch_core._schemes.layout import NodeLayout
+from cutwatch_core._schemes.tour import EulerTour
 from cutwatch_core.labels import _any_failures, is_cut, mark, mark_known
 from cutwatch_core.labels._format import OVERHEAD
 
@@ -99,7 +99,7 @@ def test_3_a_box_is_the_product_of_two_intervals():
 
 
 def test_4_the_tour_comes_back_to_the_parent_after_each_child():
-    tour = Tour(Graph(4, [(0, 1), (1, 2), (0, 3)]), np.ones(3, dtype=bool))
+    tour = EulerTour(Graph(4, [(0, 1), (1, 2), (0, 3)]), np.ones(3, dtype=bool))
     assert tour.nodes.tolist() == [0, 1, 2, 1, 0, 3, 0]
 
 
@@ -148,7 +148,7 @@ def test_5_2_labels_carry_all_holes_and_the_decoder_skips_links_of_failed_nodes(
     assert not printed_decoder(links, 1, 2, [0], skip_failed=True)
     assert printed_decoder(links, 1, 2, [0], all_holes=True, skip_failed=True)
 
-    monkeypatch.setattr(_any_failures, "lay_out", lambda graph: Layout(graph, list(range(6))))
+    monkeypatch.setattr(_any_failures, "lay_out", lambda graph: NodeLayout(graph, list(range(6))))
     labels = mark(Network.from_links(links, nodes=range(6)))
     assert is_cut(labels[1], labels[2], [labels[0]])
 

@@ -15,7 +15,7 @@ from cutwatch_core._schemes.bundles import Bundles
 from cutwatch_core._schemes.certificate import forests
 from cutwatch_core._schemes.layout import lay_out
 from cutwatch_core._schemes.spanning import _Pass, degrees, low_degree_forest, lower
-from cutwatch_core._schemes.tour import Tour
+from cutwatch_core._schemes.tour import EulerTour
 from cutwatch_core._schemes.tree import Ancestors
 from tests.schemes.graphs import atlas, multigraph, simple_graph
 
@@ -61,7 +61,7 @@ def test_boxes_refuse_what_is_off_the_grid():
 def test_a_tour_walks_each_link_once_in_each_direction():
     for seed in range(50):
         bundles = bundles_of(multigraph(seed))
-        tour = Tour(bundles.graph, bundles.all())
+        tour = EulerTour(bundles.graph, bundles.all())
         nodes, links = tour.nodes.tolist(), bundles.graph.ends.tolist()
         walked = [nodes[at - 1 : at + 1] for at in range(len(nodes)) if at not in tour.starts]
         assert sorted(walked) == sorted(links + [link[::-1] for link in links])
@@ -73,7 +73,7 @@ def test_a_tour_walks_each_link_once_in_each_direction():
 def test_lowest_common_ancestors(size):
     tree = nx.random_labeled_tree(size, seed=size)
     graph = simple_graph(tree)
-    tour = Tour(graph, np.ones(graph.link_count, dtype=bool))
+    tour = EulerTour(graph, np.ones(graph.link_count, dtype=bool))
     ancestors = Ancestors(tour)
     for (u, v), expected in nx.tree_all_pairs_lowest_common_ancestor(nx.bfs_tree(tree, 0), 0):
         assert tour.nodes[ancestors.lowest(int(tour.first[u]), int(tour.first[v]))] == expected

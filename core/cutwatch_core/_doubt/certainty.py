@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._kernels.forest import Forest
 from cutwatch_core._kernels.pieces import split
-from cutwatch_core._reach import EpochReach, Reach
+from cutwatch_core._reachability import EpochReachability, Reachability
 
 from .search import DoubtSearch
 from .world import World
@@ -29,7 +29,7 @@ class Certainty:
         self,
         doubts: Doubts,
         left_out: Selection,
-        epoch_reach: EpochReach,
+        epoch_reach: EpochReachability,
         services: NDArray[np.int64],
     ) -> None:
         self.doubts = doubts
@@ -48,13 +48,13 @@ class Certainty:
         self._search: DoubtSearch | None = None
         self._before: World | None = None
 
-    def weight(self) -> int:
-        """Bound what the doubts add to the next probe, in roughly microseconds."""
+    def estimated_microseconds(self) -> int:
+        """Bound what the doubts add to the next probe."""
         if self._indexed:
             return 0 if self._search else len(self.doubts)
         return len(self.doubts) + self._index_cost * self._index_is_due()
 
-    def world(self, reported: Reach) -> World:
+    def world(self, reported: Reachability) -> World:
         """Give the certain part of a split, for one probe."""
         if not self._indexed:
             if self._index_is_due():
@@ -64,7 +64,7 @@ class Certainty:
             self._before = self._split(reported)
         return self._before
 
-    def failed(self, reported: Reach) -> Selection:
+    def failed(self, reported: Reachability) -> Selection:
         """Give all that has failed in a split of this epoch."""
         links, nodes, restored_links, restored_nodes = reported.pieces.list_changes()
         return Selection(
@@ -99,10 +99,12 @@ class Certainty:
             self._doubtful,
         )
         links, nodes = left_out.links | doubtful.links, left_out.nodes | doubtful.nodes
-        self._epoch_reach = EpochReach(Forest(islands.graph, links, nodes, islands.kinds), islands)
+        self._epoch_reach = EpochReachability(
+            Forest(islands.graph, links, nodes, islands.kinds), islands
+        )
         self._indexed, self._search, self._before = True, None, None
 
-    def _split(self, reported: Reach) -> World:
+    def _split(self, reported: Reachability) -> World:
         doubtful = self._doubtful
         links, nodes, restored_links, restored_nodes = reported.pieces.list_changes()
         if not self._indexed:
@@ -112,4 +114,6 @@ class Certainty:
             restored_links = [link for link in restored_links if link not in doubtful.links]
             restored_nodes = [node for node in restored_nodes if node not in doubtful.nodes]
         pieces = split(self._epoch_reach.forest, links, nodes, restored_links, restored_nodes)
-        return World(Reach(self._epoch_reach, pieces), reported, _NOTHING, doubtful, self.doubts)
+        return World(
+            Reachability(self._epoch_reach, pieces), reported, _NOTHING, doubtful, self.doubts
+        )

@@ -17,7 +17,7 @@ from itertools import islice
 
 from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._kernels.hanging import footing, unlike_arcs
-from cutwatch_core._reach import Reach
+from cutwatch_core._reachability import Reachability
 
 from .certainty import Certainty
 from .search import Found
@@ -31,7 +31,7 @@ _MOST_GUESSED = 100
 class Trial:
     """One probe's conditions, and the doubts behind each that fails."""
 
-    def __init__(self, certainty: Certainty, reported: Reach, fail: Selection) -> None:
+    def __init__(self, certainty: Certainty, reported: Reachability, fail: Selection) -> None:
         self._certainty = certainty
         self._before = before = certainty.world(reported)
         self._after = before.without(fail)
@@ -161,13 +161,13 @@ class Trial:
         rival, lowest = self._before.rival(node, self._certainty.failed)
         return size > rival or (size == rival and min(world.nodes_of(anchor)) < -lowest)
 
-    def _reported(self, world: World) -> Reach:
+    def _reported(self, world: World) -> Reachability:
         return world.reported if world is self._before else self._reported_after
 
     @cached_property
-    def _reported_after(self) -> Reach:
+    def _reported_after(self) -> Reachability:
         before = self._before.reported
-        return Reach(before.epoch_reach, before.pieces.without(*self._after.fail))
+        return Reachability(before.epoch_reach, before.pieces.without(*self._after.fail))
 
     def _fail(self) -> Found:
         self._found = self._found or Found()

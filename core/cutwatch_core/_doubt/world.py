@@ -7,7 +7,7 @@ import numpy as np
 from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._kernels.forest import Forest
 from cutwatch_core._kernels.hanging import footing
-from cutwatch_core._reach import Reach
+from cutwatch_core._reachability import Reachability
 
 
 class World:
@@ -18,7 +18,12 @@ class World:
     """
 
     def __init__(
-        self, sure: Reach, reported: Reach, fail: Selection, doubtful: Selection, doubts: Doubts
+        self,
+        sure: Reachability,
+        reported: Reachability,
+        fail: Selection,
+        doubtful: Selection,
+        doubts: Doubts,
     ) -> None:
         self.sure = sure
         self.reported = reported
@@ -37,7 +42,7 @@ class World:
                     self._seen.update(footing(sure.pieces, node))
 
     def without(self, fail: Selection) -> "World":
-        sure = Reach(self.sure.epoch_reach, self.sure.pieces.without(*fail))
+        sure = Reachability(self.sure.epoch_reach, self.sure.pieces.without(*fail))
         return World(sure, self.reported, fail, self.doubtful, self._doubts)
 
     def is_up(self, node: int) -> bool:
@@ -94,7 +99,7 @@ class World:
         line = pieces.forest.line
         return [node for start, end in pieces.spans(component) for node in line[start:end].tolist()]
 
-    def rival(self, node: int, failed: Callable[[Reach], Selection]) -> tuple[int, int]:
+    def rival(self, node: int, failed: Callable[[Reachability], Selection]) -> tuple[int, int]:
         """Give the size and negated lowest node of the largest component that may lack a node.
 
         It takes a pass over the network, so it is for when no component has a majority.

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .sight import Sight
+from .reachability import ReachabilityKernel
 
 class Difference:
     """How two splits of one epoch differ."""
@@ -10,7 +10,7 @@ class Difference:
     """The nodes that were reachable, and are now live but lost."""
     divided: int
     """If the second split only adds failures: how many components fall into two or more."""
-    def __init__(self, before: Sight, after: Sight) -> None: ...
+    def __init__(self, before: ReachabilityKernel, after: ReachabilityKernel) -> None: ...
     def cut_off(self, limit: int) -> list[int]: ...
     def flipped(self) -> NDArray[np.int32]:
         """Give the nodes that are reachable either before or after, but not both."""

@@ -14,7 +14,7 @@ from .forest cimport Forest
 from .graph cimport address
 from .ints cimport Ints, contains, fill, last_at_most, push, release, reserve, sort_unique
 from .pieces cimport FAILED, UNTOUCHED, Pieces
-from .sight cimport VANTAGE, Numbers, Sight, reaches, size_of
+from .reachability cimport VANTAGE, Numbers, ReachabilityKernel, reaches, size_of
 
 import numpy as np
 
@@ -44,14 +44,14 @@ cdef struct Work:
 cdef class Difference:
     cdef readonly int cut_off_count
     cdef readonly int divided
-    cdef Sight before
-    cdef Sight after
+    cdef ReachabilityKernel before
+    cdef ReachabilityKernel after
     # Slices of the line, as start << 32 | end.
     cdef Ints moved
     cdef Ints lost
     cdef Ints flips
 
-    def __cinit__(self, Sight before not None, Sight after not None):
+    def __cinit__(self, ReachabilityKernel before not None, ReachabilityKernel after not None):
         cdef Work work
         cdef Ints* lists = <Ints*>&work
         cdef size_t index

@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Sequence
 
-from .sight import Sight
+from .reachability import ReachabilityKernel
 
 class Verdict:
     """What a set of failures would do."""
@@ -24,12 +24,12 @@ class Verdict:
     """Whether it does none of this harm."""
     def __init__(
         self,
-        before: Sight,
+        before: ReachabilityKernel,
         fail: tuple[Iterable[int], Iterable[int]],
         pairs: Iterable[tuple[int, int]],
         service_names: Sequence[str],
         thinned: list[int],
     ) -> None:
-        """Fail some links and nodes. `before` must have a `status`, as a `Reach` does."""
+        """Fail some links and nodes. `before` must have a `status`, as a `Reachability` does."""
     def cut_off(self, limit: int) -> list[int]:
         """List up to `limit` of the nodes that are cut off."""

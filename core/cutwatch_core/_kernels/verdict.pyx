@@ -1,9 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""The one definition of harm. Put together in Python, it would cost more than the split."""
+"""The one definition of harm. Put together in Python, it would cost more than the split.
+
+`_risk/` has shortcuts to it, which `tests/risk/test_shortcuts.py` holds to it.
+"""
 
 cimport cython
 
-from .sight cimport Sight
+from .reachability cimport ReachabilityKernel
 
 from .compare import Difference
 
@@ -22,10 +25,12 @@ cdef class Verdict:
     cdef readonly bint safe
     cdef object difference
 
-    def __cinit__(self, Sight before not None, fail, pairs, service_names, list thinned not None):
+    def __cinit__(
+        self, ReachabilityKernel before not None, fail, pairs, service_names, list thinned not None
+    ):
         links, nodes = fail
         pieces = before.pieces.without(links, nodes)
-        after = Sight.__new__(Sight, before.epoch_reach, pieces)
+        after = ReachabilityKernel.__new__(ReachabilityKernel, before.epoch_reach, pieces)
         self.difference = difference = Difference(before, after)
         self.components = pieces.count
         self.connected = [pieces.connected(u, v) for u, v in pairs]

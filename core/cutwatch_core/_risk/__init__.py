@@ -5,13 +5,14 @@ network runs in a kernel or in numpy, without the GIL, so a daemon can ask while
 """
 
 from . import availability, doubting, paths
-from .base import baseline, numbering
+from .base import numbering
+from .base.shortcuts import baseline_of
 from .failures import counts, folding, link_pairs, mixed_pairs, single
 from .plan import waves as plan
 
 __all__ = [
     "availability",
-    "baseline",
+    "baseline_of",
     "counts",
     "doubting",
     "folding",

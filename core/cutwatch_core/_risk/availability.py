@@ -36,8 +36,8 @@ from .base.numbering import (
 )
 from .interval import clopper_pearson
 from .kernels.flow import Flow
+from .kernels.forest_reachability import ForestReachability
 from .kernels.impact import Impact
-from .kernels.reach import Reach
 from .kernels.trials import Trials
 from .paths import ANY_PATHS, NO_PATH, ONE_PATH, fill
 
@@ -84,7 +84,8 @@ class Model:
         elements = elements_of(snapshot.inventory, effort)
         chances = _availabilities(snapshot, defaults, effort)
         self.anything_can_fail = bool((chances < 1).any())
-        if len(never_up := np.flatnonzero(chances == 0)):
+        never_up = np.flatnonzero(chances == 0)
+        if len(never_up):
             dead, failed = members(elements, never_up.tolist()), snapshot.failed
             failed = Selection(failed.links | dead.links, failed.nodes | dead.nodes)
             snapshot = replace(snapshot, failed=failed)
@@ -105,7 +106,8 @@ class Model:
         graph, failed = snapshot.inventory.graph, snapshot.failed
         if others := snapshot.inventory.endpoints - ends:
             left_out = as_mask(others, graph.node_count, self._effort)
-            chances[: graph.link_count][left_out[graph.ends].any(axis=1)] = 1
+            their_links = np.flatnonzero(left_out[graph.ends].any(axis=1))
+            chances[their_links] = 1
             snapshot = replace(snapshot, failed=Selection(failed.links, failed.nodes | others))
         return _Estimator(snapshot, chances, self._effort)
 
@@ -119,7 +121,7 @@ class _Estimator:
         self._failed = failed_elements(snapshot, effort)
         chances[self._failed] = 1
         self._hazards: Hazards = -np.log(chances)
-        self._reach = Reach(Forest(snapshot.inventory.graph, *snapshot.failed))
+        self._reach = ForestReachability(Forest(snapshot.inventory.graph, *snapshot.failed))
         self._flow = Flow(snapshot.inventory.graph)
 
     def estimate(self, pair: tuple[int, int], trials: int, seed: int) -> Estimate:
@@ -137,7 +139,8 @@ class _Estimator:
 
         if all_broken:
             hits, done = self._sample(pair, hazards, paths, trials, seed)
-            share, (least, most) = hits / done, clopper_pearson(hits, done, self._effort)
+            share = hits / done
+            least, most = clopper_pearson(hits, done, self._effort)
         else:
             done, share, least, most = 0, 0.0, 0.0, 0.0
         low = max(0.0, 1 - down(most) - _ROUNDING) if down(most) else 1.0

@@ -71,9 +71,8 @@ class _Finder:
         self._flow = Flow(elements.graph)
         self._nodes_once = np.full(elements.first_group, ONE_PATH, dtype=np.uint8)
         self._nodes_once[failed_elements(snapshot, effort)] = NO_PATH
-        self._nodes_once[as_array(snapshot.inventory.endpoints, effort) + elements.first_node] = (
-            NO_PATH
-        )
+        endpoints = as_array(snapshot.inventory.endpoints, effort)
+        self._nodes_once[endpoints + elements.first_node] = NO_PATH
         self._nodes_shared = self._nodes_once.copy()
         self._nodes_shared[elements.first_node :] *= ANY_PATHS
 

@@ -91,7 +91,7 @@ class Searched:
         return near
 
 
-class Kept(Searched):
+class KeptLabels(Searched):
     """H with a label for each component: O(|H|) time at worst to delete an edge, O(1) to answer.
 
     It stands in for the structure of Eppstein et al., which deletes in O(√|H|).
@@ -126,4 +126,4 @@ class Kept(Searched):
         return twin
 
 
-WAYS = {"kept": Kept, "searched": Searched}
+WAYS = {"kept": KeptLabels, "searched": Searched}

@@ -14,7 +14,7 @@ from cutwatch_core._inventory import Inventory
 
 from .boxes import Boxes
 from .layout import lay_out
-from .line import Line
+from .line import IntervalLine
 from .scheme import LineScheme
 
 
@@ -27,7 +27,7 @@ class Cutwidth(LineScheme):
         # The paper asks a box for each pair of paths. Reading the links gives the same edges.
         paths = starts[np.searchsorted(starts, spans, side="right") - 1]
         edges = paths[paths[:, 0] != paths[:, 1]].tolist()
-        self.line = Line(boxes, starts.tolist(), components, edges)
+        self.line = IntervalLine(boxes, starts.tolist(), components, edges)
         self.position = layout.position.data
         self.details = {"holes": layout.holes, "cutwidth": layout.width}
 

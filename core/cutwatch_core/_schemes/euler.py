@@ -10,10 +10,10 @@ search H, in O(k²), and a query takes O(log k). If not, a query searches H. The
 from cutwatch_core._inventory import Inventory
 
 from .certificate import forests
-from .line import Line
+from .line import IntervalLine
 from .scheme import LineScheme
 from .space import MAX_BYTES
-from .tour import Tour
+from .tour import EulerTour
 
 
 class Euler(LineScheme):
@@ -33,9 +33,9 @@ class Euler(LineScheme):
         toured = bundles.all() if max_failures is None else forests(bundles, max_failures + 1)
         self._max_failures = max_failures
         self._links = inventory.graph
-        self._tour = Tour(bundles.graph, toured)
+        self._tour = EulerTour(bundles.graph, toured)
         boxes = self._tour.index(bundles.graph.ends[:0], inventory, "euler", max_bytes)
-        self.line = Line(boxes, self._tour.starts, components)
+        self.line = IntervalLine(boxes, self._tour.starts, components)
         self.position = self._tour.first.data
         self.details = {"toured_links": int(toured.sum()), "points": boxes.point_count}
 

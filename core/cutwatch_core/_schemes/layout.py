@@ -17,7 +17,7 @@ from cutwatch_core._kernels.graph import Graph
 from .path_cover import Neighbours, Path, covers
 
 
-class Layout:
+class NodeLayout:
     """The nodes of a simple graph on a line, island after island."""
 
     def __init__(self, graph: Graph, order: list[int]) -> None:
@@ -40,7 +40,7 @@ class Layout:
         """The most links that pass over one gap."""
 
 
-def lay_out(graph: Graph) -> Layout:
+def lay_out(graph: Graph) -> NodeLayout:
     """Find a layout of a simple graph.
 
     >>> layout = lay_out(Graph(5, [(0, 2), (2, 4), (4, 1), (1, 3), (3, 0)]))
@@ -50,7 +50,7 @@ def lay_out(graph: Graph) -> Layout:
     offsets, ends = graph.offsets.tolist(), graph.arcs[:, 0].tolist()
     neighbours = [ends[offsets[node] : offsets[node + 1]] for node in range(graph.node_count)]
     layouts = (
-        Layout(graph, list(chain.from_iterable(_line_up(paths, neighbours))))
+        NodeLayout(graph, list(chain.from_iterable(_line_up(paths, neighbours))))
         for paths in covers(neighbours)
     )
     return min(layouts, key=lambda layout: (layout.holes + 1) * layout.width)

@@ -14,7 +14,7 @@ from .auxiliary import WAYS
 from .boxes import Boxes
 
 
-class Line:
+class IntervalLine:
     def __init__(
         self,
         boxes: Boxes,

@@ -10,11 +10,11 @@ takes O(log k). If not, a query searches H.
 
 from cutwatch_core._inventory import Inventory
 
-from .line import Line
+from .line import IntervalLine
 from .scheme import LineScheme
 from .space import MAX_BYTES
 from .spanning import degrees, low_degree_forest
-from .tour import Tour
+from .tour import EulerTour
 
 
 class LowDegree(LineScheme):
@@ -24,9 +24,9 @@ class LowDegree(LineScheme):
         super().__init__(inventory)
         graph = self._bundles.graph
         forest = low_degree_forest(graph)
-        self._tour = Tour(graph, forest)
+        self._tour = EulerTour(graph, forest)
         boxes = self._tour.index(graph.ends[~forest], inventory, "low-degree", max_bytes)
-        self.line = Line(boxes, self._tour.starts, components)
+        self.line = IntervalLine(boxes, self._tour.starts, components)
         self.position = self._tour.first.data
         self.details = {
             "tree_degree": int(degrees(graph, forest).max(initial=0)),

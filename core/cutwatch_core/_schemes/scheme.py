@@ -9,7 +9,7 @@ from typing import Self
 from cutwatch_core._inventory import Inventory, Selection
 
 from .bundles import NO_BUNDLE, Bundles
-from .line import Line
+from .line import IntervalLine
 
 
 class Scheme(ABC):
@@ -79,7 +79,7 @@ class Scheme(ABC):
 class LineScheme(Scheme):
     """An engine that lays the network on a line and answers from H."""
 
-    line: Line
+    line: IntervalLine
     position: memoryview
     """By node: one of its positions on the line."""
 

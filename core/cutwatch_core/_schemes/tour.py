@@ -15,12 +15,12 @@ _MOST_POINTS = 2**31 - 64
 _BYTES_A_POINT = 28  # while the index is built: 20 in four arrays, and the index itself
 
 
-class Tour:
+class EulerTour:
     """Walks each of the chosen bundles once in each direction, island after island.
 
     On a tree it is section 4's ET, which comes back to a node after each child.
 
-    >>> tour = Tour(Graph(4, [(0, 1), (0, 2)]), np.array([True, True]))
+    >>> tour = EulerTour(Graph(4, [(0, 1), (0, 2)]), np.array([True, True]))
     >>> tour.nodes.tolist(), tour.starts, tour.steps(1), tour.occurrences(0)
     ([0, 1, 0, 2, 0, 3], [0, 5], [3, 4], [0, 2, 4])
     """

@@ -12,7 +12,7 @@ from cutwatch_core._errors import quote
 from cutwatch_core._inventory import Inventory
 
 from .scheme import Scheme
-from .tour import Tour
+from .tour import EulerTour
 
 _MOST_NAMED = 8
 
@@ -20,7 +20,7 @@ _MOST_NAMED = 8
 class Ancestors:
     """Lowest common ancestors in a toured forest. A node is given as its first position."""
 
-    def __init__(self, tour: Tour) -> None:
+    def __init__(self, tour: EulerTour) -> None:
         # Between two nodes, the tour climbs to their lowest common ancestor and no higher.
         rows = [tour.first[tour.nodes]]
         while (half := 1 << (len(rows) - 1)) < len(rows[-1]):
@@ -40,7 +40,7 @@ class Tree(Scheme):
     def __init__(self, inventory: Inventory) -> None:
         super().__init__(inventory)
         graph = self._bundles.graph
-        tour = Tour(graph, self._bundles.all())
+        tour = EulerTour(graph, self._bundles.all())
         starts = np.array(tour.starts, dtype=np.intp)
         parent = tour.nodes[tour.first - 1]
         parent[tour.nodes[starts]] = -1

@@ -21,7 +21,7 @@ from cutwatch_core._inventory import Node
 from cutwatch_core._network import Network, inventory_of
 from cutwatch_core._schemes import warn_of_endpoints
 from cutwatch_core._schemes.bundles import Bundles
-from cutwatch_core._schemes.layout import Layout, lay_out
+from cutwatch_core._schemes.layout import NodeLayout, lay_out
 from cutwatch_core._schemes.space import MAX_BYTES, require_space
 
 from ._format import OVERHEAD, Kind, Reader, header, pack, pack_rising, sealed
@@ -113,7 +113,7 @@ class _Island:
             yield pack([self._number, position]) + _pack_links(overhead) + self._shared
 
 
-def _islands(layout: Layout) -> Iterator[_Island]:
+def _islands(layout: NodeLayout) -> Iterator[_Island]:
     off_line = layout.spans[layout.spans[:, 1] - layout.spans[:, 0] > 1]
     links = off_line[np.lexsort(off_line.T[::-1])]
     bounds = [*layout.island_starts.tolist(), len(layout.position)]

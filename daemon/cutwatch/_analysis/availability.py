@@ -6,15 +6,16 @@ from pydantic import Field
 
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
+from cutwatch._wire.analyses import AvailabilityReply, PairAvailability
 from cutwatch_core._internal import Effort, Snapshot, risk
 
 from . import doubts
-from .question import Count, Json, Pair, Question, two_nodes
+from .question import Count, Pair, Question, two_nodes
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 
 
-class Availability(Question):
+class Availability(Question[AvailabilityReply]):
     route = "/api/v1/availability"
 
     pairs: tuple[Pair, ...] = ()
@@ -24,7 +25,7 @@ class Availability(Question):
     trials: Count = 100_000
     seed: Annotated[int, Field(ge=0, lt=1 << 63)] = 0
 
-    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> AvailabilityReply:
         subjects = self._subjects(snapshot, effort)
         given = self.link_availability, self.node_availability, self.group_availability
         model = risk.availability.Model(
@@ -36,7 +37,7 @@ class Availability(Question):
                 "the topology gives no availability below 1, so nothing would ever fail. "
                 "Give one for its links, such as --link-availability 0.999.",
             )
-        rows: list[Json] = []
+        rows: list[PairAvailability] = []
         for service, ends in subjects:
             found = model.estimate(ends, self.trials, self.seed)
             rows.append(
@@ -54,7 +55,13 @@ class Availability(Question):
         worst = max(rows, key=lambda row: row["unavailability"])
         truncated = any(row["truncated"] for row in rows)
         doubted = doubts.merged(doubts.of_pairs(snapshot, [ends for _, ends in subjects], effort))
-        return worst | {"truncated": truncated, "seed": self.seed, "pairs": rows, "doubts": doubted}
+        return {
+            **worst,
+            "truncated": truncated,
+            "seed": self.seed,
+            "pairs": rows,
+            "doubts": doubted,
+        }
 
     def _subjects(
         self, snapshot: Snapshot, effort: Effort

@@ -1,27 +1,25 @@
 """Saying that an answer rests on something that the topology leaves open."""
 
 from collections.abc import Sequence
-from itertools import chain, islice
+from itertools import islice
 
-from cutwatch_core._internal import Doubts, Effort, Inventory, Snapshot, risk
-
-from .question import Json
+from cutwatch._wire.basics import ThingKind
+from cutwatch._wire.doubts import StandingDoubt
+from cutwatch_core._internal import Doubt, Doubts, Effort, Inventory, Snapshot, risk
 
 _MOST_LISTED = 100
 
 
-def listed(inventory: Inventory, doubts: Doubts) -> list[Json]:
-    rows = chain(
-        (
-            ("node", inventory.name(node), it)
-            for node, it in {**doubts.paths, **doubts.nodes}.items()
-        ),
-        (("link", inventory.link_id(link), it) for link, it in doubts.links.items()),
-    )
-    return [
-        {"kind": kind, "name": name, **doubt._asdict()}
-        for kind, name, doubt in islice(rows, _MOST_LISTED)
-    ]
+def listed(inventory: Inventory, doubts: Doubts) -> list[StandingDoubt]:
+    nodes = islice({**doubts.paths, **doubts.nodes}.items(), _MOST_LISTED)
+    rows = [_row("node", inventory.name(node), doubt) for node, doubt in nodes]
+    links = islice(doubts.links.items(), _MOST_LISTED - len(rows))
+    return rows + [_row("link", inventory.link_id(link), doubt) for link, doubt in links]
+
+
+def _row(kind: ThingKind, name: str, doubt: Doubt) -> StandingDoubt:
+    why, detail, remedy = doubt
+    return {"kind": kind, "name": name, "why": why, "detail": detail, "remedy": remedy}
 
 
 def of_pairs(
@@ -29,7 +27,7 @@ def of_pairs(
     pairs: Sequence[tuple[int, int]],
     effort: Effort,
     found: Sequence[risk.paths.Redundancy] | None = None,
-) -> list[list[Json]]:
+) -> list[list[StandingDoubt]]:
     """For each pair, list the doubts without which it would have fewer separate paths."""
     return [
         listed(snapshot.inventory, doubts)
@@ -37,6 +35,6 @@ def of_pairs(
     ]
 
 
-def merged(lists: Sequence[list[Json]]) -> list[Json]:
+def merged(lists: Sequence[list[StandingDoubt]]) -> list[StandingDoubt]:
     rows = {(row["kind"], row["name"]): row for rows in lists for row in rows}
     return list(rows.values())[:_MOST_LISTED]

@@ -1,13 +1,12 @@
 """From the numbers of elements to their names."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
+from cutwatch._wire.analyses import CountsByKind, Element, NamesByKind
+from cutwatch._wire.basics import ThingKind
 from cutwatch_core._internal import Effort, Inventory, risk
-
-from .question import Json
 
 
 class Namer:
@@ -17,32 +16,32 @@ class Namer:
         self.elements = risk.numbering.elements_of(inventory, effort)
         self.groups = list(inventory.groups)
 
-    def name(self, element: int) -> Any:
+    def name(self, element: int) -> str:
         self._effort.tick()
         kind, number = risk.numbering.kind_of(self.elements, element)
         if kind == "link":
             return self._inventory.link_id(number)
-        return self._inventory.name(number) if kind == "node" else self.groups[number]
+        name: str = self._inventory.name(number) if kind == "node" else self.groups[number]
+        return name
 
-    def nodes(self, nodes: Iterable[int]) -> list[Any]:
+    def nodes(self, nodes: Iterable[int]) -> list[str]:
         return [self.name(node + self.elements.first_node) for node in nodes]
 
-    def describe(self, element: int) -> Json:
+    def describe(self, element: int) -> Element:
         kind, number = risk.numbering.kind_of(self.elements, element)
-        described: Json = {"kind": kind, "name": self.name(element)}
+        described: Element = {"kind": kind, "name": self.name(element)}
         if kind == "link":
             described["ends"] = self.nodes(self._inventory.graph.ends_of(number))
         return described
 
-    def by_kind(self, chosen: Iterable[int]) -> dict[str, list[Any]]:
-        names: dict[str, list[Any]] = {"links": [], "nodes": [], "groups": []}
+    def by_kind(self, chosen: Iterable[int]) -> NamesByKind:
+        names: dict[ThingKind, list[str]] = {"link": [], "node": [], "group": []}
         for element in chosen:
-            names[risk.numbering.kind_of(self.elements, element)[0] + "s"].append(
-                self.name(element)
-            )
-        return names
+            kind, _ = risk.numbering.kind_of(self.elements, element)
+            names[kind].append(self.name(element))
+        return {"links": names["link"], "nodes": names["node"], "groups": names["group"]}
 
-    def count_by_kind(self, chosen: risk.numbering.Numbers) -> dict[str, int]:
+    def count_by_kind(self, chosen: risk.numbering.Numbers) -> CountsByKind:
         links = int(np.count_nonzero(chosen < self.elements.first_node))
         groups = int(np.count_nonzero(chosen >= self.elements.first_group))
         return {"links": links, "nodes": len(chosen) - links - groups, "groups": groups}

@@ -1,21 +1,23 @@
 """The redundancy between two nodes, or of each service."""
 
+from cutwatch._wire.analyses import ListedPath, PathCounts, PathsReply, ServicesReply
+from cutwatch._wire.doubts import StandingDoubt
 from cutwatch_core._internal import Effort, Snapshot, risk
 
 from . import doubts
 from .naming import Namer
-from .question import Json, Pair, Question, two_nodes
+from .question import Pair, Question, two_nodes
 
 MOST_HOPS = 100_000
 """How many links the listed paths have in all."""
 
 
-class Paths(Question):
+class Paths(Question[PathsReply]):
     route = "/api/v1/paths"
 
     between: Pair
 
-    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> PathsReply:
         ends, namer = two_nodes(snapshot, self.between), Namer(snapshot.inventory, effort)
         [found] = risk.paths.redundancies(snapshot, [ends], effort)
         paths, hops = [], 0
@@ -25,21 +27,21 @@ class Paths(Question):
                 paths.append(_path(namer, ends, path))
         truncated = found.truncated or hops > MOST_HOPS
         [doubted] = doubts.of_pairs(snapshot, [ends], effort, [found])
-        return _summary(namer, ends, found, doubted) | {"paths": paths, "truncated": truncated}
+        return {**_summary(namer, ends, found, doubted), "paths": paths, "truncated": truncated}
 
 
-class Services(Question):
+class Services(Question[ServicesReply]):
     route = "/api/v1/services"
     method = "GET"
 
-    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> ServicesReply:
         services, namer = snapshot.services, Namer(snapshot.inventory, effort)
         pairs = list(services.values())
         found = risk.paths.redundancies(snapshot, pairs, effort)
         doubted = doubts.of_pairs(snapshot, pairs, effort, found)
         return {
             "services": [
-                {"name": name} | _summary(namer, pairs[index], found[index], doubted[index])
+                {"name": name, **_summary(namer, pairs[index], found[index], doubted[index])}
                 for index, name in enumerate(services)
             ],
             "doubts": doubts.merged(doubted),
@@ -47,8 +49,8 @@ class Services(Question):
 
 
 def _summary(
-    namer: Namer, ends: tuple[int, int], found: risk.paths.Redundancy, doubted: list[Json]
-) -> Json:
+    namer: Namer, ends: tuple[int, int], found: risk.paths.Redundancy, doubted: list[StandingDoubt]
+) -> PathCounts:
     return {
         "between": namer.nodes(ends),
         "connected": found.link_disjoint > 0,
@@ -65,7 +67,7 @@ def _summary(
     }
 
 
-def _path(namer: Namer, ends: tuple[int, int], elements: risk.numbering.Numbers) -> Json:
+def _path(namer: Namer, ends: tuple[int, int], elements: risk.numbering.Numbers) -> ListedPath:
     first, last = namer.nodes(ends)
     steps = namer.by_kind(map(int, elements))
     return {"nodes": [first, *steps["nodes"], last], "links": steps["links"]}

@@ -7,24 +7,16 @@ from pydantic import Field, StrictBool
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
 from cutwatch._monitor.probes import Probe, Things, reply
+from cutwatch._wire.analyses import PlanReply, Unplanned
 from cutwatch_core._internal import Effort, Snapshot, risk
 
 from .naming import Namer
-from .question import Count, Json, Pair, Question, two_nodes
+from .question import Count, Pair, Question, two_nodes
 
 _NAMES_CUT_OFF = 100
-_FROM_A_REPLY = (
-    "verdict",
-    "reasons",
-    "doubts",
-    "cut_off_count",
-    "cut_off",
-    "truncated",
-    "services_lost",
-)
 
 
-class Plan(Question, Things):
+class Plan(Question[PlanReply], Things):
     route = "/api/v1/plan"
 
     pairs: tuple[Pair, ...] = ()
@@ -36,7 +28,7 @@ class Plan(Question, Things):
     def trusting(self) -> bool:
         return self.trust
 
-    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> PlanReply:
         if not self.count():
             raise Refusal("bad_request", "nothing to plan. Name some nodes, links or groups.")
         check_count(self.count(), "elements")
@@ -47,10 +39,22 @@ class Plan(Question, Things):
         pairs = effort.each("Pairs", lambda pair: two_nodes(snapshot, pair), self.pairs)
         found = risk.plan.plan(snapshot, chosen, effort, pairs, self.most_per_wave, self.keep)
 
-        probe, unsafe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF), []
+        probe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF)
+        unsafe: list[Unplanned] = []
         for element, (verdict, doubts) in found.refused.items():
-            said = reply(inventory, probe, verdict, doubts, snapshot.gaps)
-            unsafe.append(namer.describe(element) | {key: said[key] for key in _FROM_A_REPLY})
+            judgement = reply(inventory, probe, verdict, doubts, snapshot.gaps)
+            unsafe.append(
+                {
+                    **namer.describe(element),
+                    "verdict": judgement["verdict"],
+                    "reasons": judgement["reasons"],
+                    "doubts": judgement["doubts"],
+                    "cut_off_count": judgement["cut_off_count"],
+                    "cut_off": judgement["cut_off"],
+                    "truncated": judgement["truncated"],
+                    "services_lost": judgement["services_lost"],
+                }
+            )
         waves = [namer.by_kind(wave) for wave in found.waves]
         return {"waves": waves, "unsafe": unsafe, "fewest": found.fewest}
 

@@ -1,6 +1,7 @@
 """What all questions have in common."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, Field, ValidationError
 
@@ -9,12 +10,12 @@ from cutwatch._base.validation import Strict, explain
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Effort, Snapshot, quote
 
-Json = dict[str, Any]
+Reply = TypeVar("Reply", bound=Mapping[str, object], covariant=True)
 Pair = tuple[str, str]
 Count = Annotated[int, Field(ge=1)]
 
 
-class Question(Strict):
+class Question(Strict, Generic[Reply]):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     route: ClassVar[str]
@@ -35,14 +36,14 @@ class Question(Strict):
         """Whether to set aside gaps, and every doubt but claims."""
         return False
 
-    def answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def answer(self, snapshot: Snapshot, effort: Effort) -> Reply:
         """Do the work, in the caller's thread. A question that cannot be answered is refused."""
         try:
             return self._answer(snapshot, effort)
         except UnknownNameError as error:
             raise Refusal(code_of(error), str(error)) from None
 
-    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> Reply:
         raise NotImplementedError
 
 

@@ -7,11 +7,23 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from cutwatch._wire.analyses import (
+    DoubleFailures,
+    DoubleRisk,
+    DoubleRisksReply,
+    Effects,
+    PairEffects,
+    RisksReply,
+    SingleFailures,
+    SingleRisk,
+    SingleRisksReply,
+)
+from cutwatch._wire.doubts import StandingDoubt
 from cutwatch_core._internal import Effort, Snapshot, risk
 
 from . import doubts
 from .naming import Namer
-from .question import Json, Question
+from .question import Question
 
 DEFAULT_LIMIT = 1000
 MOST_MEMBERS = 1000
@@ -20,10 +32,9 @@ MOST_PARTNERS = 200_000
 """How many the rows of nodes and groups name in all."""
 
 _NAMES_CUT_OFF = 10
-_PAIR_COUNTS = "link_pairs_count", "mixed_pairs_count"
 
 
-class Risks(Question):
+class Risks(Question[RisksReply]):
     route = "/api/v1/risks"
     method = "GET"
 
@@ -32,20 +43,26 @@ class Risks(Question):
     fold: bool = False
     """Whether to leave the folded rows out. They are still counted."""
 
-    def _answer(self, snapshot: Snapshot, effort: Effort) -> Json:
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> RisksReply:
         report = Report(snapshot, effort)
-        answer = report.single(self.limit, self.fold)
-        if self.depth == 2:
-            double = report.double(self.limit, self.fold)
-            answer |= double | {"truncated": answer["truncated"] or double["truncated"]}
-        return answer | {"doubts": report.doubts(answer if self.depth == 2 else None)}
+        single = report.single(self.limit, self.fold)
+        if self.depth == 1:
+            return SingleRisksReply(**single, doubts=report.doubts())
+        double = report.double(self.limit, self.fold)
+        double["truncated"] |= single["truncated"]
+        both: DoubleRisksReply = {**single, **double, "doubts": report.doubts(double)}
+        return both
 
 
-def shortened(single: Json, limit: int) -> Json:
-    """Cut an answer at depth 1 down to a lower limit."""
-    lists = {key: single[key][:limit] for key in ("single", "split_only")}
-    cut = any(len(single[key]) > limit for key in lists)
-    return single | lists | {"truncated": single["truncated"] or cut}
+def shortened(answer: SingleRisksReply, limit: int) -> SingleRisksReply:
+    """Cut an answer down to a lower limit."""
+    single, split_only = answer["single"], answer["split_only"]
+    return {
+        **answer,
+        "single": single[:limit],
+        "split_only": split_only[:limit],
+        "truncated": answer["truncated"] or max(len(single), len(split_only)) > limit,
+    }
 
 
 class Report:
@@ -53,18 +70,18 @@ class Report:
 
     def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
         self._effort = effort
-        self._baseline = risk.baseline.Baseline(snapshot, effort)
+        self._baseline = risk.baseline_of(snapshot, effort)
         self._impact = self._baseline.impact()
         self._namer = Namer(snapshot.inventory, effort)
         self._services = list(snapshot.services)
         self.risks: risk.single.SingleRisks = risk.single.single_risks(self._baseline, effort)
-        self._rows: dict[int, Json] = {}
+        self._rows: dict[int, SingleRisk] = {}
 
     @cached_property
     def _folded(self) -> risk.numbering.Mask:
         return risk.folding.folded(self._baseline, self.risks.harms, self._effort)
 
-    def single(self, limit: int, fold: bool = False) -> Json:
+    def single(self, limit: int, fold: bool = False) -> SingleFailures:
         ranked, split_only = self.risks.ranked, self.risks.split_only
         folded = self._folded[ranked]
         listed = ranked[~folded] if fold else ranked
@@ -93,7 +110,7 @@ class Report:
             "group": int(harms[elements.first_group :].max(initial=0)),
         }
 
-    def doubts(self, double: Json | None = None) -> list[Json]:
+    def doubts(self, double: DoubleFailures | None = None) -> list[StandingDoubt]:
         """List the topology's doubts, if the single risks, or these pairs, depend on them."""
         snapshot = self._baseline.snapshot
         if not (doubted := risk.doubting.open_doubts(snapshot)):
@@ -101,11 +118,10 @@ class Report:
         worst = Report(risk.doubting.at_worst(snapshot, doubted), self._effort)
         differs = not np.array_equal(worst.risks.harms, self.risks.harms)
         if double and not differs:
-            pairs = worst.double(0)
-            differs = any(pairs[key] != double[key] for key in _PAIR_COUNTS)
+            differs = _pair_counts(worst.double(0)) != _pair_counts(double)
         return doubts.listed(snapshot.inventory, doubted) if differs else []
 
-    def double(self, limit: int, fold: bool = False) -> Json:
+    def double(self, limit: int, fold: bool = False) -> DoubleFailures:
         rings = risk.link_pairs.find_rings(self._baseline, self.risks.harms, self._effort)
         mixed = risk.mixed_pairs.mixed_pairs(
             self._baseline, self.risks.harms, rings.relays, self._effort, MOST_MEMBERS
@@ -137,18 +153,19 @@ class Report:
             "truncated": cut or mixed.unswept > 0,
         }
 
-    def _single_rows(self, elements: risk.numbering.Numbers) -> list[Json]:
-        def row(element: int) -> Json:
+    def _single_rows(self, elements: risk.numbering.Numbers) -> list[SingleRisk]:
+        def row(element: int) -> SingleRisk:
             if element not in self._rows:
-                folded = {"folded": bool(self._folded[element])}
-                self._rows[element] = (
-                    self._namer.describe(element) | self._effects([element]) | folded
-                )
+                self._rows[element] = {
+                    **self._namer.describe(element),
+                    **self._effects([element]),
+                    "folded": bool(self._folded[element]),
+                }
             return self._rows[element]
 
         return self._effort.each("Names", row, elements.tolist())
 
-    def _ring_row(self, rings: risk.link_pairs.Rings, ring: int, folded: bool) -> Json:
+    def _ring_row(self, rings: risk.link_pairs.Rings, ring: int, folded: bool) -> DoubleRisk:
         links, relays = rings.links_of(ring), rings.relays_of(ring)
         return {
             "kind": "ring",
@@ -161,11 +178,13 @@ class Report:
             **self._pair_effects(rings.worst_pairs[ring].tolist(), [links]),
         }
 
-    def _mixed_row(self, partners: risk.mixed_pairs.Partners, most: int) -> Json:
+    def _mixed_row(self, partners: risk.mixed_pairs.Partners, most: int) -> DoubleRisk:
         others = partners.worst[:most].tolist()
         pairs = [[partners.element, other] for other in others]
+        element = self._namer.describe(partners.element)
         return {
-            **self._namer.describe(partners.element),
+            "kind": element["kind"],
+            "name": element["name"],
             "pairs_count": partners.pair_count,
             **self._namer.by_kind(others),
             "folded": False,
@@ -175,7 +194,7 @@ class Report:
 
     def _pair_effects(
         self, worst: list[int], failures: Iterable[Sequence[int] | risk.numbering.Numbers]
-    ) -> Json:
+    ) -> PairEffects:
         lost: set[int] = set()
         for failure in failures if self._services else ():
             self._effort.tick()
@@ -186,13 +205,17 @@ class Report:
             "services_lost": [self._services[service] for service in sorted(lost)],
         }
 
-    def _effects(self, together: list[int]) -> Json:
+    def _effects(self, together: list[int]) -> Effects:
         harm, nodes, services = self._impact.of(together, _NAMES_CUT_OFF)
         return {
             "cut_off_count": harm,
             "cut_off": self._namer.nodes(nodes),
             "services_lost": [self._services[service] for service in services],
         }
+
+
+def _pair_counts(double: DoubleFailures) -> tuple[int, int]:
+    return double["link_pairs_count"], double["mixed_pairs_count"]
 
 
 def _share(total: int, wanted: list[int]) -> int:

@@ -10,11 +10,11 @@ from typing import Generic, NamedTuple, TypeVar
 from cutwatch._base.errors import Refusal
 from cutwatch._base.log import log
 from cutwatch._live.live import Live
+from cutwatch._wire.analyses import ServicesReply, SingleRisksReply
 from cutwatch_core._internal import Effort, Snapshot
 
 from .background import Background
 from .paths import Services
-from .question import Json
 from .risks import DEFAULT_LIMIT, Report
 
 T = TypeVar("T")
@@ -35,14 +35,14 @@ class Version(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kept(Generic[T]):
+class Versioned(Generic[T]):
     version: Version
     value: T
 
 
 class Singles(NamedTuple):
-    answer: Json
-    folded: Json
+    answer: SingleRisksReply
+    folded: SingleRisksReply
     """The same without its folded rows."""
     worst_by_kind: dict[str, int]
 
@@ -50,8 +50,8 @@ class Singles(NamedTuple):
 class Latest(NamedTuple):
     """Each is None until its first round has ended."""
 
-    singles: Kept[Singles] | None
-    services: Kept[Json] | None
+    singles: Versioned[Singles] | None
+    services: Versioned[ServicesReply] | None
 
 
 class KeptAnswer(Generic[T]):
@@ -60,7 +60,7 @@ class KeptAnswer(Generic[T]):
     def __init__(
         self, live: Live, background: Background, work: Callable[[Snapshot, Effort], T]
     ) -> None:
-        self.latest: Kept[T] | None = None
+        self.latest: Versioned[T] | None = None
         self._live = live
         self._background = background
         self._work = work
@@ -68,7 +68,7 @@ class KeptAnswer(Generic[T]):
         self._awaited = asyncio.Event()
         self._round_ended = asyncio.Event()
 
-    async def current(self) -> Kept[T]:
+    async def current(self) -> Versioned[T]:
         """Wait for an answer that has seen every event so far."""
         async with self._live.lock:
             wanted = self._version()
@@ -102,9 +102,9 @@ class KeptAnswer(Generic[T]):
         """Work the answer out, and say how much of a core's time that took."""
         snapshot, version = await self._live.read(lambda it: (it.snapshot(), self._version()))
 
-        def timed(effort: Effort) -> tuple[Kept[T], float]:
+        def timed(effort: Effort) -> tuple[Versioned[T], float]:
             began = time.thread_time()
-            return Kept(version, self._work(snapshot, effort)), time.thread_time() - began
+            return Versioned(version, self._work(snapshot, effort)), time.thread_time() - began
 
         try:
             self.latest, cost = await self._background.run(timed)
@@ -139,6 +139,7 @@ class RiskWatch:
 
 def _singles(snapshot: Snapshot, effort: Effort) -> Singles:
     report = Report(snapshot, effort)
-    doubts = {"doubts": report.doubts()}
-    whole, folded = (report.single(DEFAULT_LIMIT, fold) | doubts for fold in (False, True))
+    doubts = report.doubts()
+    whole = SingleRisksReply(**report.single(DEFAULT_LIMIT), doubts=doubts)
+    folded = SingleRisksReply(**report.single(DEFAULT_LIMIT, fold=True), doubts=doubts)
     return Singles(whole, folded, report.worst_by_kind())

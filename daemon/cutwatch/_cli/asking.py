@@ -4,22 +4,24 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 from urllib.parse import urlencode
 
 from rich import progress
 
-from cutwatch._analysis.question import Json, Question
+from cutwatch._analysis.question import Question, Reply
 from cutwatch._config.loading import Arguments
 from cutwatch._monitor.naming import plain_names
+from cutwatch._wire.analyses import Heading
 from cutwatch_core._internal import Doubts, Effort
 
 from . import remote
 from .options import AnswerFlags, TopologyFlags
-from .text.output import console, print_warnings
+from .text.output import console, print_json, print_warnings
+from .text.tables import say_sequence
 
 _QUIET_SECONDS = 0.5
 
@@ -27,18 +29,35 @@ MakePlain = Callable[[dict[str, Any]], Any]
 """Turns ports, globs and lists of names into plain names."""
 
 
+@dataclass(frozen=True)
+class Answered(Generic[Reply]):
+    reply: Reply
+    heading: Heading
+
+    def show(
+        self, output: AnswerFlags, as_text: Callable[[Reply], None], as_csv: Callable[[Reply], None]
+    ) -> None:
+        if output.as_json:
+            print_json({**self.reply, **self.heading})
+        elif output.as_csv:
+            as_csv(self.reply)
+        else:
+            say_sequence(self.heading)
+            as_text(self.reply)
+
+
 def ask(
-    question: Question | Callable[[MakePlain], Question],
+    question: Question[Reply] | Callable[[MakePlain], Question[Reply]],
     topology: Path | None,
     flags: TopologyFlags,
     output: AnswerFlags,
-) -> Json:
-    """Get the answer, and print its warnings. A daemon's also has `sequence`.
+) -> Answered[Reply]:
+    """Get the answer, and print its warnings.
 
     A question that may hold globs is given as a function, since they depend on who is asked.
     """
 
-    def worded(make_plain: MakePlain) -> Question:
+    def worded(make_plain: MakePlain) -> Question[Reply]:
         return question if isinstance(question, Question) else question(make_plain)
 
     url = flags.daemon_url(topology, output.url, output.live)
@@ -48,29 +67,31 @@ def ask(
         else:
             effort.begin("Waiting for the daemon", 0)
             answer = _ask_daemon(worded(partial(remote.plain_names, url)), url)
-    print_warnings(answer["warnings"])
+    print_warnings(answer.heading["warnings"])
     if url is None:
         flags.say_if_offline()
     return answer
 
 
 def _ask_files(
-    worded: Callable[[MakePlain], Question], arguments: Arguments, effort: Effort
-) -> Json:
+    worded: Callable[[MakePlain], Question[Reply]], arguments: Arguments, effort: Effort
+) -> Answered[Reply]:
     effort.begin("Reading the topology", 0)
     setup = arguments.load()
     effort.begin("Indexing", 0)
     question = worded(partial(plain_names, setup.snapshot.inventory))
     snapshot = replace(setup.snapshot, doubts=Doubts()) if question.trusting else setup.snapshot
-    return question.answer(snapshot, effort) | {"warnings": setup.topology.warnings}
+    return Answered(question.answer(snapshot, effort), {"warnings": list(setup.topology.warnings)})
 
 
-def _ask_daemon(question: Question, url: str) -> Json:
+def _ask_daemon(question: Question[Reply], url: str) -> Answered[Reply]:
     fields = question.model_dump(mode="json", exclude_defaults=True)
     if question.method == "GET":
-        route = f"{question.route}?{urlencode(fields)}"
-        return dict(remote.ask(url, route, expect="warnings", timeout=None))
-    return dict(remote.ask(url, question.route, fields, expect="warnings", timeout=None))
+        route, body = f"{question.route}?{urlencode(fields)}", None
+    else:
+        route, body = question.route, fields
+    document = remote.ask(url, route, body, expect="warnings", timeout=None)
+    return Answered(reply=document, heading=document)
 
 
 class _ShownEffort(Effort):

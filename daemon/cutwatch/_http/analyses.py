@@ -1,20 +1,22 @@
 """The routes of the analyses."""
 
 import asyncio
+from collections.abc import Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from aiohttp import web
 from pydantic_core import to_json
 
 from cutwatch._analysis import POSTED
 from cutwatch._analysis.paths import Services
-from cutwatch._analysis.question import Json, Question
+from cutwatch._analysis.question import Question
 from cutwatch._analysis.risks import DEFAULT_LIMIT, Risks, shortened
-from cutwatch._analysis.watch import MOST_RUNNING, Kept, KeptAnswer, RiskWatch
+from cutwatch._analysis.watch import MOST_RUNNING, KeptAnswer, RiskWatch, Versioned
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import parse_question
 from cutwatch._live.live import Live
+from cutwatch._wire.analyses import Heading
 from cutwatch_core._internal import Effort
 
 from .json_io import json_response, read_body
@@ -52,25 +54,27 @@ class _Analyses:
             whole = kept.value.folded if question.fold else kept.value.answer
             if limit <= DEFAULT_LIMIT or not whole["truncated"]:
                 answer = shortened(whole, limit)
-                return json_response(self._heading(kept.version.sequence) | answer)
+                return json_response({**self._heading(kept.version.sequence), **answer})
         return await self._work_out(question.model_copy(update={"limit": limit}))
 
     async def services(self, request: web.Request) -> web.Response:
         fields, allow_stale = _query(request)
         Services.read(fields)
         kept = await self._kept(self._watch.services, allow_stale)
-        return json_response(self._heading(kept.version.sequence) | kept.value)
+        return json_response({**self._heading(kept.version.sequence), **kept.value})
 
-    async def posted(self, kind: type[Question], request: web.Request) -> web.Response:
+    async def posted(
+        self, kind: type[Question[Mapping[str, object]]], request: web.Request
+    ) -> web.Response:
         return await self._work_out(kind.read(parse_question(await read_body(request))))
 
-    async def _kept(self, upkeep: KeptAnswer[T], allow_stale: bool) -> Kept[T]:
+    async def _kept(self, upkeep: KeptAnswer[T], allow_stale: bool) -> Versioned[T]:
         if not allow_stale:
             await self._live.hear_all()
             self._live.require_ready()
         return upkeep.latest if allow_stale and upkeep.latest else await upkeep.current()
 
-    async def _work_out(self, question: Question) -> web.Response:
+    async def _work_out(self, question: Question[Mapping[str, object]]) -> web.Response:
         self._live.require_ready()
         if self._in_hand >= MOST_IN_HAND:
             limit = f"the limit of {MOST_IN_HAND} analyses at a time is reached."
@@ -83,13 +87,13 @@ class _Analyses:
                 snapshot, sequence = await self._live.snapshot(question.trusting)
                 heading = self._heading(sequence)
                 body = await self._watch.background.run(
-                    lambda effort: _encode(heading | question.answer(snapshot, effort), effort)
+                    lambda effort: _encode({**heading, **question.answer(snapshot, effort)}, effort)
                 )
         finally:
             self._in_hand -= 1
         return web.Response(body=body, content_type="application/json")
 
-    def _heading(self, sequence: int) -> Json:
+    def _heading(self, sequence: int) -> Heading:
         return {"sequence": sequence, "warnings": self._live.warnings()}
 
 
@@ -101,10 +105,10 @@ def _query(request: web.Request) -> tuple[dict[str, str], bool]:
     return fields, allow_stale == "true"
 
 
-def _encode(answer: Json, effort: Effort) -> bytes:
+def _encode(answer: Mapping[str, object], effort: Effort) -> bytes:
     """Write JSON a row at a time, since the encoder holds the GIL."""
 
-    def encoded(value: Any) -> bytes:
+    def encoded(value: object) -> bytes:
         if isinstance(value, list):
             return b"[%s]" % b",".join(effort.each("Rows", to_json, value))
         return to_json(value)

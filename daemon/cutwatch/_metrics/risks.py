@@ -16,13 +16,16 @@ class RiskCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         singles, services = self._watch.latest
-        counts = singles.value.answer["single_count"] if singles else {}
+        counts = {}
+        if singles:
+            found = singles.value.answer["single_count"]
+            counts = {"link": found["links"], "node": found["nodes"], "group": found["groups"]}
         worst = singles.value.worst_by_kind if singles else {}
         yield labelled(
             "single_points_of_failure",
             "Links, nodes or groups whose loss alone would cut off a node or a service.",
             ["kind"],
-            [([kind.removesuffix("s")], count) for kind, count in counts.items()],
+            [([kind], count) for kind, count in counts.items()],
         )
         yield labelled(
             "worst_single_failure_nodes",
@@ -30,13 +33,13 @@ class RiskCollector(Collector):
             ["kind"],
             [([kind], nodes) for kind, nodes in worst.items()],
         )
+        paths = []
+        for service in services.value["services"] if services else ():
+            paths.append(([service["name"], "link"], service["link_disjoint"]))
+            paths.append(([service["name"], "node"], service["node_disjoint"]))
         yield labelled(
             "service_disjoint_paths",
             "Paths between a service's ends that share no link, or no node.",
             ["service", "kind"],
-            [
-                ([service["name"], kind], service[f"{kind}_disjoint"])
-                for service in (services.value["services"] if services else ())
-                for kind in ("link", "node")
-            ],
+            paths,
         )

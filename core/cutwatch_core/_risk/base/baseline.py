@@ -1,72 +1,81 @@
-"""The network as it stands, in the form that the kernels take."""
+"""The network as it stands, and what any failure would do to it.
 
+Harm is what `Assessor.assess` says. The methods here are shortcuts to that, for many failures at
+once. Each kind of network has its own, and `shortcuts.baseline_of` chooses among them.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
-
-import numpy as np
 
 from cutwatch_core._assessor import Assessor
-from cutwatch_core._kernels.forest import Forest
+from cutwatch_core._risk.kernels.forest_reachability import ForestReachability
 from cutwatch_core._risk.kernels.impact import Impact
-from cutwatch_core._risk.kernels.lowpoints import lone_harms
-from cutwatch_core._risk.kernels.reach import Reach
 from cutwatch_core._snapshot import Snapshot
 
 from .effort import Effort
-from .endpoints import Endpoints
-from .numbering import Numbers, elements_of, members
+from .numbering import Mask, Numbers, elements_of
 from .probing import Probing
 
+Pairs = Sequence[tuple[int, int]]
 
-class Baseline:
+
+class Baseline(ABC):
     """An index of a snapshot, with its failures left out. Threads may share it.
 
     `forest` and `reach` are of the transit nodes and the links between them.
     """
 
-    def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
+    steps_in_a_question: int
+    """What a sweep pays for each service and group, where a link or node costs one step."""
+
+    def __init__(
+        self, snapshot: Snapshot, effort: Effort, reach: ForestReachability, carries: Mask
+    ) -> None:
         self.snapshot = snapshot
         self.elements = elements_of(snapshot.inventory, effort)
-        self.endpoints = Endpoints(snapshot, effort) if snapshot.inventory.endpoints else None
-        if self.endpoints:
-            self.forest = self.endpoints.now.forest
-            self.reach = Reach(self.forest, self.endpoints.now.seen())
-        else:
-            self.forest = Forest(snapshot.inventory.graph, *snapshot.failed)
-            self.reach = Reach(self.forest, snapshot.vantage)
+        self.reach = reach
+        self.forest = reach.forest
+        self.carries = carries
+        """The nodes by way of which others are reached."""
         self._effort = effort
-        self._services = np.array(list(snapshot.services.values()), dtype=np.int32).reshape(-1, 2)
 
     @cached_property
     def assessor(self) -> Assessor:
         return Assessor(self.snapshot)
 
-    def impact(self, pairs: Sequence[tuple[int, int]] = ()) -> Impact | Probing:
-        """Make one thread a judge of failures. Its pairs are the services, and then these."""
-        if self.endpoints:
-            return self._probing(pairs=pairs)
-        watched = np.concatenate([self._services, pairs]) if pairs else self._services
-        return Impact(self.reach, self.elements, watched)
+    def probing(self, pairs: Pairs = (), beside: Sequence[int] = ()) -> Probing:
+        """Measure failures with no shortcut. The elements of `beside` are in every failure."""
+        return Probing(self.snapshot, lambda: self.assessor, self._effort, pairs, beside)
 
+    def kernel(self, pairs: Pairs = ()) -> Impact | None:
+        """Give one thread a kernel that answers as `probing` does, if this network allows one."""
+        return None
+
+    def impact(self, pairs: Pairs = ()) -> Impact | Probing:
+        """Give one thread the quickest measure. Its pairs are the services, and then these."""
+        return self.kernel(pairs) or self.probing(pairs)
+
+    @abstractmethod
     def lone_harms(self) -> Numbers:
         """Give the harm of losing each link, and then of losing each node."""
-        if self.endpoints:
-            return self.endpoints.now.lone_harms(lambda some: self._probing().each(some)[0])
-        return lone_harms(self.reach)
 
+    @abstractmethod
     def harms_beside(self, harmless: Sequence[int], groups: Numbers) -> tuple[Numbers, Numbers]:
         """Give the harm of losing some elements with each link and node, and with some groups."""
-        more = members(self.elements, harmless)
-        if self.endpoints:
-            judge = self._probing(*harmless)
-            harms = self.endpoints.without(more).lone_harms(lambda some: judge.each(some)[0])
-            return harms, judge.each(groups)[0]
-        links, nodes = self.snapshot.failed
-        forest = Forest(self.forest.graph, chain(links, more.links), chain(nodes, more.nodes))
-        reach = Reach(forest, self.snapshot.vantage, before=self.reach)
-        of_groups = Impact(reach, self.elements).each(groups)[0] if len(groups) else groups
-        return lone_harms(reach), of_groups
 
-    def _probing(self, *beside: int, pairs: Sequence[tuple[int, int]] = ()) -> Probing:
-        return Probing(self.snapshot, lambda: self.assessor, self._effort, pairs, beside)
+    @abstractmethod
+    def worst_pairs(self, links: Numbers, starts: Numbers) -> tuple[Numbers, Numbers]:
+        """Give the two links of each ring of transit nodes that cut off most, and how many."""
+
+    @abstractmethod
+    def pairs_off_the_rings(self, harms: Numbers) -> tuple[Numbers, Numbers]:
+        """Give the other pairs of links that do harm although neither does alone, and the harm."""
+
+    @abstractmethod
+    def nodes_off_the_rings(self) -> Mask:
+        """Mark the nodes that have a link which is not between transit nodes."""
+
+    @abstractmethod
+    def is_reached_by(self, node: int, link: int, other: int) -> bool:
+        """Tell whether a live link from a live neighbour keeps a node as reachable as that is."""

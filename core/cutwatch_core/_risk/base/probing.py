@@ -1,4 +1,4 @@
-"""The `Impact` kernel's answers where there are endpoints. They come from real probes."""
+"""The harm of a failure as a number, from real probes. The `Impact` kernel is held to this."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -43,8 +43,8 @@ class Probing:
     def each(self, alone: Numbers) -> tuple[Numbers, Mask]:
         """Give the harm of each element alone, and whether it comes between a service's ends."""
         answers = [self._ask([element], 0) for element in alone.tolist()]
-        harms = np.array([answer[0] for answer in answers], dtype=np.int32)
-        return harms, np.array([answer[3] for answer in answers], dtype=bool)
+        harms = np.array([harm for harm, *_ in answers], dtype=np.int32)
+        return harms, np.array([between for *_, between in answers], dtype=bool)
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -58,7 +58,8 @@ class Probing:
         verdict = self._assessor().assess(fail, self._pairs)
         lost = verdict.services_lost
         between = any(fail.nodes.isdisjoint(self._services[name]) for name in lost)
-        harm = verdict.cut_off_count or (0 if verdict.divided or between else HARMLESS)
+        harmful = verdict.cut_off_count or verdict.divided or between
+        harm = verdict.cut_off_count if harmful else HARMLESS
         parted = sorted(self._places[name] for name in lost)
         pairs = enumerate(verdict.connected, len(self._services))
         parted += [place for place, connected in pairs if not connected]

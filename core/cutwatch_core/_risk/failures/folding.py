@@ -26,16 +26,15 @@ def folded(baseline: Baseline, harms: Numbers, effort: Effort) -> Mask:
     if baseline.snapshot.services:
         before = links[np.nonzero(behind)[0]]
         marked[_losing_more_services(baseline, ends[behind], before, effort)] = False
-    marked[links[(marked[ends] & (gaps == 0)).any(axis=1)]] = True
-    marked[links[only_their_endpoint(baseline, links[:, None], harms[links], effort)]] = True
+    repeats_a_folded_node = (marked[ends] & (gaps == 0)).any(axis=1)
+    endpoints_own = only_their_endpoint(baseline, links[:, None], harms[links], effort)
+    marked[links[repeats_a_folded_node | endpoints_own]] = True
     return marked
 
 
 def only_their_endpoint(baseline: Baseline, rows: Numbers, harms: Numbers, effort: Effort) -> Mask:
     """Mark the rows of links that cut off just the endpoint they lead to, and lose no service."""
-    if not baseline.endpoints:
-        return np.zeros(len(rows), dtype=bool)
-    idle = ~baseline.endpoints.carries & ~_service_ends(baseline, effort)
+    idle = ~baseline.carries & ~_service_ends(baseline, effort)
     at_one = np.any(idle[baseline.elements.graph.ends[rows]], axis=2)
     return np.asarray(np.all(at_one, axis=1) & (harms == 1))
 

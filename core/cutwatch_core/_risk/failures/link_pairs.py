@@ -17,9 +17,7 @@ import numpy as np
 from cutwatch_core._risk.base.baseline import Baseline
 from cutwatch_core._risk.base.effort import Effort
 from cutwatch_core._risk.base.numbering import HARMLESS, Numbers, batches
-from cutwatch_core._risk.kernels.rings import cycle_labels, is_ring, relay_links, worst_pairs
-
-from .endpoint_pairs import attachment_pairs, worst_with_endpoints
+from cutwatch_core._risk.kernels.rings import cycle_labels, is_ring, relay_links
 
 
 @dataclass(frozen=True)
@@ -52,16 +50,12 @@ class Rings:
 def find_rings(baseline: Baseline, harms: Numbers, effort: Effort, label_bits: int = 64) -> Rings:
     """Find every ring, given the harm of each link alone."""
     links, starts = transit_rings(baseline, harms, effort, label_bits)
-    pairs: Numbers
-    pair_harms: Numbers
-    if not baseline.endpoints:
-        pairs, pair_harms = worst_pairs(baseline.reach, links, starts)
-    else:
-        pairs, pair_harms = worst_with_endpoints(baseline, links, starts, effort)
-        more, more_harms = attachment_pairs(baseline, harms, effort)
-        starts = np.append(starts, len(links) + 2 * np.arange(1, len(more) + 1))
-        links, pairs = np.append(links, more), np.concatenate([pairs, more])
-        pair_harms = np.append(pair_harms, more_harms)
+    pairs, pair_harms = baseline.worst_pairs(links, starts)
+    more, more_harms = baseline.pairs_off_the_rings(harms)
+    starts = np.append(starts, len(links) + 2 * np.arange(1, len(more) + 1))
+    links = np.append(links, more)
+    pairs = np.concatenate([pairs, more])
+    pair_harms = np.append(pair_harms, more_harms)
     return Rings(links, starts, pairs, pair_harms, *_relays(baseline, links, starts))
 
 
@@ -87,15 +81,16 @@ def _alike(baseline: Baseline, harms: Numbers, seed: int, bits: int) -> tuple[Nu
     first = np.ones(len(links) + 1, dtype=bool)
     first[1:-1] = labels[links[1:]] != labels[links[:-1]]
     shared = ~(first[:-1] & first[1:])
-    return links[shared].astype(np.int32), np.flatnonzero(np.append(first[:-1][shared], True))
+    starts_a_ring = first[:-1][shared]
+    starts = np.flatnonzero(np.append(starts_a_ring, True))
+    return links[shared].astype(np.int32), starts
 
 
 def _all_rings(baseline: Baseline, links: Numbers, starts: Numbers, effort: Effort) -> bool:
     def confirm(rings: Numbers) -> bool:
         bounds = starts[rings[0] : rings[-1] + 2]
-        return bool(
-            is_ring(baseline.forest, links[bounds[0] : bounds[-1]], bounds - bounds[0]).all()
-        )
+        their_links = links[bounds[0] : bounds[-1]]
+        return bool(is_ring(baseline.forest, their_links, bounds - bounds[0]).all())
 
     rings = np.arange(len(starts) - 1)
     return not len(rings) or all(effort.map("Pairs of links", confirm, batches(rings)))
@@ -110,8 +105,7 @@ def _relays(
     ring_of_link = np.full(graph.link_count + 1, -1, dtype=np.int32)
     ring_of_link[links] = np.repeat(np.arange(len(sizes)), sizes)
     ring_of_node = ring_of_link[relay_links(baseline.reach)]
-    if baseline.endpoints:
-        ring_of_node[baseline.endpoints.now.attached()] = -1
+    ring_of_node[baseline.nodes_off_the_rings()] = -1
     relays = np.flatnonzero(ring_of_node >= 0)
     relays = relays[np.argsort(ring_of_node[relays], kind="stable")]
     relay_starts = np.searchsorted(ring_of_node[relays], np.arange(len(starts)))
@@ -121,4 +115,5 @@ def _relays(
     neighbours = np.diff(np.searchsorted(ring_of_link[between_relays], np.arange(len(starts))))
     # Two relays that are a whole ring are neighbours twice over.
     apart = np.maximum(counts * (counts - 1) // 2 - neighbours, 0)
-    return relays + baseline.elements.first_node, relay_starts, counts * (sizes - 2) + apart
+    with_a_link = counts * (sizes - 2)
+    return relays + baseline.elements.first_node, relay_starts, with_a_link + apart

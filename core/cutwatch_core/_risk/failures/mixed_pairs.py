@@ -18,8 +18,6 @@ from cutwatch_core._risk.base.numbering import HARMLESS, Numbers, failed_element
 MOST_STEPS = 500_000_000
 """A sweep takes a step for each link and node, and a group's also one for each group member."""
 
-_STEPS_IN_A_PROBE = 1000
-
 
 class Partners(NamedTuple):
     """The pairs that one element is the first of."""
@@ -56,8 +54,7 @@ def mixed_pairs(
     nodes = worst_first(np.diff(elements.graph.offsets)) + elements.first_node
     due = eligible.copy()
     due[relays] = False
-    if baseline.endpoints:
-        due[elements.first_node : elements.first_group] &= baseline.endpoints.carries
+    due[elements.first_node : elements.first_group] &= baseline.carries
     groups, nodes = groups[due[groups]], nodes[due[nodes]]
     order = np.concatenate([groups, nodes])
     turn = np.where(eligible, len(order), -1)
@@ -79,9 +76,8 @@ def mixed_pairs(
 
     steps = np.full(len(order), elements.first_group)
     steps[: len(groups)] += len(elements.members)
-    if baseline.endpoints:
-        steps += _STEPS_IN_A_PROBE * len(baseline.snapshot.services)
-        steps[: len(groups)] += _STEPS_IN_A_PROBE * len(groups)
+    steps += baseline.steps_in_a_question * len(baseline.snapshot.services)
+    steps[: len(groups)] += baseline.steps_in_a_question * len(groups)
     swept = int(np.searchsorted(np.cumsum(steps), most_steps, side="right"))
     found = effort.map("Pairs with a node or group", sweep, range(swept))
     return MixedPairs([partners for partners in found if partners], swept, len(order) - swept)

@@ -27,7 +27,7 @@ cdef struct Ranked:
 
 
 @cython.final
-cdef class Search:
+cdef class DominatorSearch:
     cdef Graph graph
     cdef const uint8_t* lane
     cdef const uint8_t* root
@@ -142,7 +142,7 @@ def dominated(Graph graph not None, lanes, roots, counted):
     ranked = np.zeros((n + 1, sizeof(Ranked)), dtype=np.uint8)
     counts = np.zeros(graph.link_count + n, dtype=np.int32)
 
-    cdef Search search = Search()
+    cdef DominatorSearch search = DominatorSearch()
     search.graph = graph
     search.lane = <uint8_t*>address(lanes)
     search.root = <uint8_t*>address(roots)

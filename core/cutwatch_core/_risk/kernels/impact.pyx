@@ -1,22 +1,22 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""What a probe would say of a failure, from the oracle and without the GIL, for sweeps."""
+"""A shortcut to the `Verdict` on a failure, without the GIL, where there are no endpoints."""
 
 cimport cython
 from libc.stdint cimport INT32_MAX, int64_t, uint8_t
 
 from ..._kernels.forest cimport Forest, tree_at
 from ..._kernels.graph cimport address
-from ..._kernels.ints cimport Ints, checked, fill, push, release
+from ..._kernels.ints cimport Ints, checked, fill, push, release, sort_unique
 from ..._kernels.pieces cimport Changes, Pieces, release_changes
 from .elements cimport Elements, in_range
-from .reach cimport HARMLESS, Reach, claim, claim_of_tree, vantages_in
+from .forest_reachability cimport HARMLESS, ForestReachability, claim, claim_of_tree, vantages_in
 
 import numpy as np
 
 
 @cython.final
 cdef class Impact:
-    cdef Reach reach
+    cdef ForestReachability reach
     cdef Forest forest
     cdef Elements elements
     cdef Pieces pieces
@@ -31,7 +31,7 @@ cdef class Impact:
     cdef Ints vantages
     cdef Ints lost
 
-    def __cinit__(self, Reach reach not None, Elements elements not None, pairs=()):
+    def __cinit__(self, ForestReachability reach not None, Elements elements not None, pairs=()):
         cdef int pair, one, other
         cdef Forest forest = reach.forest
         if elements.graph is not forest.graph:
@@ -84,6 +84,18 @@ cdef class Impact:
                 harm[index] = self._harm()
                 parts[index] = self._part(ends_count) > 0
         return harms, partings
+
+    def is_safe(self, together):
+        chosen = in_range(together, self.elements.count)
+        cdef const int* element = <int*>address(chosen)
+        cdef int count = chosen.size
+        cdef bint harmful
+        with nogil:
+            self._fail(element, count)
+            harmful = self._harm() != HARMLESS or self._part(True) or self._takes_everything()
+        if harmful:
+            return False
+        return True if self._touches_only_reachable() else None
 
     def lost_last(self, node):
         cdef int position = self.forest.position[checked(node, self.forest.graph.node_count)]
@@ -180,14 +192,50 @@ cdef class Impact:
                     lowest = min(lowest, self.forest.node_at[position])
         return claim(self.size.items[piece], lowest)
 
+    cdef bint _takes_everything(self) noexcept nogil:
+        """Something is reachable for just as long as an anchor is left."""
+        cdef Ints* failed = &self.changes.failed_nodes
+        cdef int anchors_lost = 0
+        cdef int index, position
+        sort_unique(failed)
+        for index in range(failed.size):
+            position = self.forest.position[failed.items[index]]
+            if position >= self.forest.present:
+                continue
+            if self.reach.watched[tree_at(self.forest, position)]:
+                anchors_lost += vantages_in(self.reach, position, position + 1)
+            else:
+                anchors_lost += 1
+        return 0 < anchors_lost == self.reach.anchors
+
+    cdef bint _touches_only_reachable(self) noexcept nogil:
+        cdef const int* ends
+        cdef int index
+        for index in range(self.changes.failed_nodes.size):
+            if not self._was_reachable(self.changes.failed_nodes.items[index]):
+                return False
+        for index in range(self.changes.failed_links.size):
+            ends = self.forest.graph.end + 2 * self.changes.failed_links.items[index]
+            if not (self._was_reachable(ends[0]) and self._was_reachable(ends[1])):
+                return False
+        return True
+
+    cdef bint _was_reachable(self, int node) noexcept nogil:
+        return self.reach.reachable[tree_at(self.forest, self.forest.position[node])]
+
     cdef int _part(self, bint ends_count) except -1 nogil:
         cdef int index, pair, one, other
+        cdef bint apart
         self.parted.size = 0
         for index in range(self.joined.size):
             pair = self.joined.items[index]
             one = self.pieces.component_at(self.forest.position[self.end[2 * pair]])
             other = self.pieces.component_at(self.forest.position[self.end[2 * pair + 1]])
-            if ends_count if one < 0 or other < 0 else one != other:
+            if one < 0 or other < 0:
+                apart = ends_count
+            else:
+                apart = one != other
+            if apart:
                 push(&self.parted, pair)
         return self.parted.size
 

@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t
 from ..._kernels.forest cimport TREE, Forest, Place
 from ..._kernels.machine cimport give_way
 from ..._kernels.graph cimport address
-from .reach cimport HARMLESS, Reach, claim, claim_of_tree, vantages_in
+from .forest_reachability cimport HARMLESS, ForestReachability, claim, claim_of_tree, vantages_in
 
 import numpy as np
 
@@ -60,7 +60,9 @@ cdef inline int harm_of(Tally* tally, const Tree* tree, int nodes, int vantages)
     return cut_off if cut_off or tally.pieces > 1 else HARMLESS
 
 
-cdef inline int visit(Reach reach, const Tree* tree, Subtree* below, int position) noexcept nogil:
+cdef inline int visit(
+    ForestReachability reach, const Tree* tree, Subtree* below, int position
+) noexcept nogil:
     """Sum up a subtree from its children's, and give the harm of losing the node at its top."""
     cdef const Place* place = reach.forest.place
     cdef int end = place[position].end
@@ -88,7 +90,9 @@ cdef inline int visit(Reach reach, const Tree* tree, Subtree* below, int positio
     return harm_of(&without_node, tree, tree.size - 1, vantages)
 
 
-cdef void sweep_tree(Reach reach, int number, Subtree* below, int* node_harm) noexcept nogil:
+cdef void sweep_tree(
+    ForestReachability reach, int number, Subtree* below, int* node_harm
+) noexcept nogil:
     cdef int root = reach.forest.tree_start[number]
     cdef int end = reach.forest.tree_start[number + 1]
     cdef int position
@@ -105,7 +109,7 @@ cdef void sweep_tree(Reach reach, int number, Subtree* below, int* node_harm) no
         node_harm[reach.forest.node_at[position]] = visit(reach, &tree, below, position)
 
 
-def lone_harms(Reach reach not None):
+def lone_harms(ForestReachability reach not None):
     cdef Forest forest = reach.forest
     cdef int link_count = forest.graph.link_count
     cdef int tree, link

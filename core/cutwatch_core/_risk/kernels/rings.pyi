@@ -3,7 +3,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cutwatch_core._kernels.forest import Forest
 
-from .reach import Reach
+from .forest_reachability import ForestReachability
 
 def cycle_labels(
     forest: Forest, noise: NDArray[np.uint64]
@@ -16,10 +16,10 @@ def cycle_labels(
 def is_ring(forest: Forest, links: ArrayLike, starts: ArrayLike) -> NDArray[np.bool_]:
     """Ask the oracle of each `links[starts[r]:starts[r + 1]]`, which has no bridge."""
 
-def relay_links(reach: Reach) -> NDArray[np.int32]:
+def relay_links(reach: ForestReachability) -> NDArray[np.int32]:
     """Give one of the two live links of each node that matters only for joining them, else -1."""
 
 def worst_pairs(
-    reach: Reach, links: ArrayLike, starts: ArrayLike
+    reach: ForestReachability, links: ArrayLike, starts: ArrayLike
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """Give the two links of each sorted ring that cut off most, and how many nodes that is."""

@@ -17,7 +17,7 @@ from ..._kernels.graph cimport address
 from ..._kernels.ints cimport push
 from ..._kernels.pieces cimport Changes, Pieces, release_changes, start_changes
 from .elements cimport in_range
-from .reach cimport NO_RIVAL, Reach, claim, claim_of_tree, vantages_in
+from .forest_reachability cimport NO_RIVAL, ForestReachability, claim, claim_of_tree, vantages_in
 
 import numpy as np
 
@@ -96,7 +96,7 @@ def is_ring(Forest forest not None, links, starts):
     return verdicts
 
 
-def relay_links(Reach reach not None):
+def relay_links(ForestReachability reach not None):
     links = np.empty(reach.forest.graph.node_count, dtype=np.int32)
     cdef int* link = <int*>address(links)
     cdef int node
@@ -106,7 +106,7 @@ def relay_links(Reach reach not None):
     return links
 
 
-cdef inline int relay_link(Reach reach, int node) noexcept nogil:
+cdef inline int relay_link(ForestReachability reach, int node) noexcept nogil:
     cdef int position = reach.forest.position[node]
     cdef int live = 0
     cdef int last = -1
@@ -122,7 +122,7 @@ cdef inline int relay_link(Reach reach, int node) noexcept nogil:
     return -1 if is_contested(reach, tree_at(reach.forest, position)) else last
 
 
-cdef inline bint is_contested(Reach reach, int tree) noexcept nogil:
+cdef inline bint is_contested(ForestReachability reach, int tree) noexcept nogil:
     """Tell whether a rival could take over from a tree that lost two nodes and fell in half."""
     cdef int rival = reach.rival[tree]
     if rival == NO_RIVAL or reach.watched[tree] or not reach.reachable[tree]:
@@ -131,7 +131,7 @@ cdef inline bint is_contested(Reach reach, int tree) noexcept nogil:
     return 2 * (claim_of_tree(reach.forest, rival) >> 32) >= size - 2
 
 
-def worst_pairs(Reach reach not None, links, starts):
+def worst_pairs(ForestReachability reach not None, links, starts):
     members = in_range(links, reach.forest.graph.link_count)
     bounds = in_range(starts, members.size + 1)
     pairs = np.empty((max(bounds.size - 1, 0), 3), dtype=np.int32)
@@ -146,7 +146,7 @@ def worst_pairs(Reach reach not None, links, starts):
     return pairs[:, :2], pairs[:, 2]
 
 
-cdef Pair worst_pair(Reach reach, const int* link, int length) noexcept nogil:
+cdef Pair worst_pair(ForestReachability reach, const int* link, int length) noexcept nogil:
     cdef int tree = tree_at(reach.forest, reach.forest.role[link[0]].descendant)
     cdef int root = reach.forest.tree_start[tree]
     cdef int end = reach.forest.tree_start[tree + 1]
@@ -177,7 +177,9 @@ cdef inline void keep_worst(Pair* worst, int upper, int lower, int cut_off) noex
         worst[0] = Pair(upper, lower, cut_off)
 
 
-cdef void find_unseen_stretch(Reach reach, const Ring* ring, Pair* worst) noexcept nogil:
+cdef void find_unseen_stretch(
+    ForestReachability reach, const Ring* ring, Pair* worst
+) noexcept nogil:
     """Find the most nodes that two links cut out with no vantage node among them."""
     cdef int above_all = -1  # the last link that has every vantage node below it
     cdef int upper = 0
@@ -199,7 +201,7 @@ cdef void find_unseen_stretch(Reach reach, const Ring* ring, Pair* worst) noexce
             keep_worst(worst, above_all, lower, ring.nodes - inside)
 
 
-cdef void find_even_halves(Reach reach, const Ring* ring, Pair* worst) noexcept nogil:
+cdef void find_even_halves(ForestReachability reach, const Ring* ring, Pair* worst) noexcept nogil:
     """Find the two links that leave the larger side smallest."""
     cdef int lower = 1
     cdef int upper, choice
@@ -216,7 +218,9 @@ cdef void find_even_halves(Reach reach, const Ring* ring, Pair* worst) noexcept 
             return
 
 
-cdef int lost_by_size(Reach reach, const Ring* ring, int upper, int lower) noexcept nogil:
+cdef int lost_by_size(
+    ForestReachability reach, const Ring* ring, int upper, int lower
+) noexcept nogil:
     cdef int inside = nodes_between(reach.forest, ring, upper, lower)
     cdef int outside = ring.nodes - inside
     cdef int64_t rival = claim_of_tree(reach.forest, reach.rival[ring.tree])

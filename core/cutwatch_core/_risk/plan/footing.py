@@ -16,13 +16,11 @@ class Footing:
     """A wave as it grows and shrinks. Links and nodes are numbered as elements here."""
 
     def __init__(self, baseline: Baseline, held: Mapping[int, Selection]) -> None:
-        self._snapshot, self._endpoints = baseline.snapshot, baseline.endpoints
+        self._baseline, self._snapshot = baseline, baseline.snapshot
         self._graph, self._first_node = baseline.elements.graph, baseline.elements.first_node
         self._held = held
         self._holders: dict[int, set[int]] = {}
         self._resting_on: dict[int, set[int]] = defaultdict(set)
-        self.adrift = False
-        """Whether some node was let in without a footing."""
 
     def add(self, element: int) -> bool:
         """Add an element, unless some node could then be cut off before its turn."""
@@ -31,12 +29,15 @@ class Footing:
             self._holders.setdefault(member, set()).add(element)
             nodes.update(self._resting_on.get(member, ()))
         for node in nodes - self._snapshot.failed.nodes:
-            if owners := self._holders.get(node + self._first_node):
-                if (needs := self._path(node, owners) or self._surroundings(owners)) is None:
-                    self.remove(element)
-                    return False
-                for member in needs:
-                    self._resting_on[member].add(node)
+            owners = self._holders.get(node + self._first_node)
+            if not owners:
+                continue
+            needs = self._path(node, owners) or self._surroundings(owners)
+            if needs is None:
+                self.remove(element)
+                return False
+            for member in needs:
+                self._resting_on[member].add(node)
         return True
 
     def remove(self, element: int) -> None:
@@ -71,15 +72,12 @@ class Footing:
 
     def _is_firm(self, node: int, link: int, other: int) -> bool:
         """Tell whether a node can rely on being reached from another, by a link."""
-        failed, doubts, endpoints = self._snapshot.failed, self._snapshot.doubts, self._endpoints
+        failed, doubts = self._snapshot.failed, self._snapshot.doubts
         if link in failed.links or link in doubts.links:
             return False
         if other in failed.nodes or other in doubts.nodes or other in doubts.paths:
             return False
-        if not endpoints:
-            return True
-        lane = endpoints.now.lanes[link, int(self._graph.ends_of(link)[0] == node)]
-        return bool(lane and endpoints.now.reached[other] and not endpoints.mask[other])
+        return self._baseline.is_reached_by(node, link, other)
 
     def _surroundings(self, owners: set[int]) -> list[int] | None:
         """List the nodes of some elements with their links and neighbours, if those all stay."""
@@ -90,5 +88,4 @@ class Footing:
                 found += link, other + self._first_node
         if not all(self._stays(member, owners) for member in found):
             return None
-        self.adrift = True
         return found

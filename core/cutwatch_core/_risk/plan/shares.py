@@ -25,7 +25,8 @@ class Shares:
         self._takes: dict[int, dict[int, list[tuple[int, bool]]]] = defaultdict(dict)
         self._firm_left: list[int] = []
         seen = set()
-        for node, takers in (self._takers(held, effort) if keep else {}).items():
+        takers_by_node = self._takers(held, effort) if keep else {}
+        for node, takers in takers_by_node.items():
             effort.tick()
             if len({element for some in takers.values() for element in some}) < 2:
                 continue
@@ -51,7 +52,8 @@ class Shares:
         for number, links in takes.items():
             self._taker_count[number] += 1
             for link, firm in links:
-                self._firm_left[number] -= firm and link not in self._taken[number]
+                if firm and link not in self._taken[number]:
+                    self._firm_left[number] -= 1
                 self._taken[number][link] += 1
         return True
 
@@ -63,7 +65,8 @@ class Shares:
                 taken[link] -= 1
                 if not taken[link]:
                     del taken[link]
-                    self._firm_left[number] += firm
+                    if firm:
+                        self._firm_left[number] += 1
 
     def _takers(
         self, held: Mapping[int, Selection], effort: Effort

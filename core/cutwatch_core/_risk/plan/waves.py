@@ -11,15 +11,14 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress, takewhile
-from typing import NamedTuple
 
 import numpy as np
 
-from cutwatch_core._assessor import Verdict
-from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._risk.base.baseline import Baseline
 from cutwatch_core._risk.base.effort import Effort
+from cutwatch_core._risk.base.judge import Finding, Judge
 from cutwatch_core._risk.base.numbering import HARMLESS, members
+from cutwatch_core._risk.base.shortcuts import baseline_of
 from cutwatch_core._risk.failures.link_pairs import transit_rings
 from cutwatch_core._snapshot import Snapshot
 
@@ -40,20 +39,10 @@ Queue = list[int]
 """Elements of which no two can be in one wave."""
 
 
-class Judgement(NamedTuple):
-    verdict: Verdict
-    doubts: Doubts
-    """Those that could make it harmful, if it is not as things are."""
-
-    @property
-    def safe(self) -> bool:
-        return self.verdict.safe and not self.doubts
-
-
 @dataclass(frozen=True)
-class Plan:
+class Schedule:
     waves: list[Wave]
-    refused: dict[int, Judgement]
+    refused: dict[int, Finding]
     """The elements that are unsafe or unsure even alone. They are in no wave."""
     fewest: bool
     """Whether it is certain that no plan has fewer waves."""
@@ -66,9 +55,9 @@ def plan(
     pairs: Sequence[tuple[int, int]] = (),
     most_per_wave: int | None = None,
     keep: float = 0.0,
-) -> Plan:
+) -> Schedule:
     """Order elements into waves. Each wave is back before the next, and separates no pair."""
-    search = _Search(Baseline(snapshot, effort), chosen, pairs, keep, effort)
+    search = _WaveSearch(baseline_of(snapshot, effort), chosen, pairs, keep, effort)
     judged = effort.each("Each alone", lambda element: search.probe([element]), chosen)
     alone = zip(chosen, judged, strict=True)
     refused = {element: it for element, it in alone if snapshot.gaps or not it.safe}
@@ -77,12 +66,13 @@ def plan(
     if not all(len(wave) == 1 or search.probe(wave).safe for wave in waves):
         raise AssertionError("the search took a wave for safe that a probe does not")
 
-    place = {element: index for index, element in enumerate(safe)}.__getitem__
-    waves = sorted((sorted(wave, key=place) for wave in waves), key=lambda wave: place(wave[0]))
-    return Plan(waves, refused, fewest)
+    place = {element: index for index, element in enumerate(safe)}
+    waves = [sorted(wave, key=lambda element: place[element]) for wave in waves]
+    waves.sort(key=lambda wave: place[wave[0]])
+    return Schedule(waves, refused, fewest)
 
 
-class _Search:
+class _WaveSearch:
     def __init__(
         self,
         baseline: Baseline,
@@ -91,25 +81,18 @@ class _Search:
         keep: float,
         effort: Effort,
     ) -> None:
-        self._baseline, self._pairs, self._effort = baseline, pairs, effort
+        self._baseline, self._effort = baseline, effort
         held = effort.each("Members", lambda one: members(baseline.elements, [one]), chosen)
         self._held = dict(zip(chosen, held, strict=True))
         self._shares = Shares(baseline.snapshot, self._held, keep, effort)
         self._footing = Footing(baseline, self._held)
-        plain = not (baseline.endpoints or baseline.snapshot.doubts)
-        self._kernel = baseline.impact(pairs) if plain else None
+        self._judge = Judge(baseline, self._held, pairs)
         self._work = 0
 
-    def probe(self, wave: Wave) -> Judgement:
+    def probe(self, wave: Wave) -> Finding:
         self._effort.tick()
         self._work += _COST_OF_A_PROBE * (len(wave) + _COST_OF_ASKING)
-        links, nodes = zip(*map(self._held.__getitem__, wave), strict=True)
-        fail = Selection(frozenset().union(*links), frozenset().union(*nodes))
-        assessor, doubts = self._baseline.assessor, self._baseline.snapshot.doubts
-        verdict = assessor.assess(fail, self._pairs)
-        if verdict.safe and doubts:
-            return Judgement(verdict, assessor.depends_on(fail, self._pairs, doubts))
-        return Judgement(verdict, Doubts())
+        return self._judge.probe(wave)
 
     def run(self, elements: Wave, most: int) -> tuple[list[Wave], bool]:
         if not elements:
@@ -118,7 +101,7 @@ class _Search:
         best = self._greedy(elements, queue_of, most)
         longest = int(np.unique(list(queue_of.values()), return_counts=True)[1].max())
         at_least = max(longest, math.ceil(len(elements) / most))
-        if at_least == 1 < len(best) and self._needs_two(elements, best[-1][0]):
+        if at_least == 1 and len(best) > 1 and self._needs_two(elements, best[-1][0]):
             at_least = 2
         if len(best) > at_least and len(elements) <= MOST_FOR_EXACT:
             return self._exact(elements, most), True
@@ -155,13 +138,13 @@ class _Search:
         return len(added) == len(wave)
 
     def _is_safe(self, wave: Wave) -> bool:
-        """Judge a wave with all of it down. The kernel would let it take all there is."""
-        if self._kernel is None or self._footing.adrift:
-            return self.probe(wave).safe
+        """Judge a wave with all of it down."""
         self._effort.tick()
+        safe = self._judge.shortcut(wave)
+        if safe is None:
+            return self.probe(wave).safe
         self._work += len(wave) + _COST_OF_ASKING
-        harm, _, separated = self._kernel.of(wave)
-        return harm == HARMLESS and not separated
+        return safe
 
     def _greedy(self, order: Wave, queue_of: dict[int, int], most: int) -> list[Wave]:
         self._effort.begin("Waves", len(order))
@@ -189,7 +172,8 @@ class _Search:
             while end < len(waiting) and len(batch) < min(stride, most - len(wave)):
                 batch += self._first_that_fits(waiting[end])
                 end += 1
-            if not (wave and batch) or self._is_safe(wave + batch):
+            # The first batch is one element, which is safe alone.
+            if not wave or not batch or self._is_safe(wave + batch):
                 wave += batch
                 self._effort.advance(len(batch))
                 start, stride = end, 2 * stride
@@ -197,7 +181,9 @@ class _Search:
             for element in batch:
                 self._shares.remove(element)
                 self._footing.remove(element)
-            start, stride = end if len(batch) == 1 else start, 1
+            if len(batch) == 1:
+                start = end
+            stride = 1
             # Refusals come in crowds. Once asking has cost as much as a sweep, one is worth it.
             if self._work - work_at_sweep > self._cost_of_a_sweep(waiting):
                 waiting, start = self._hopeful(wave, waiting[start:]), 0
@@ -230,14 +216,14 @@ class _Search:
         waves: dict[int, Wave] = {0: []}
         best: list[list[Wave]] = [[]]
         for subset in range(1, 1 << len(elements)):
-            bits = [bit for bit in range(len(elements)) if subset >> bit & 1]
+            bits = [bit for bit in range(len(elements)) if subset & (1 << bit)]
             wave = [elements[bit] for bit in bits]
-            parts_are_safe = all(subset ^ 1 << bit in waves for bit in bits)
+            parts_are_safe = all(subset ^ (1 << bit) in waves for bit in bits)
             if parts_are_safe and len(wave) <= most and self._keeps(wave) and self.probe(wave).safe:
                 waves[subset] = wave
             # The subset's last element is in some wave: try each part that holds it.
             part, options = subset, []
-            while part >> bits[-1]:
+            while part & (1 << bits[-1]):
                 if part in waves:
                     options.append((len(best[subset ^ part]), part))
                 part = (part - 1) & subset

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import typer
 
 from cutwatch._cli import options
-from cutwatch._cli.text.output import Json
 from cutwatch._cli.text.tables import (
     Cell,
     Names,
@@ -15,9 +14,9 @@ from cutwatch._cli.text.tables import (
     print_table,
     say,
     say_doubts,
-    say_sequence,
     warn_of_doubts,
 )
+from cutwatch._wire.analyses import AvailabilityReply, PairAvailability
 
 _YEAR = 365.25 * 86400
 _UNITS = [("days", 86400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 0.001)]
@@ -68,11 +67,10 @@ def command(
             "seed": seed,
         }
     )
-    output.show(ask(question, topology, flags, output), as_text, as_csv)
+    ask(question, topology, flags, output).show(output, as_text, as_csv)
 
 
-def as_text(answer: Json) -> None:
-    say_sequence(answer)
+def as_text(answer: AvailabilityReply) -> None:
     header = ["service", "between", "availability", "95% interval", "down a year"]
     print_table(header, [_row(found) for found in answer["pairs"]])
     if answer["truncated"]:
@@ -81,7 +79,7 @@ def as_text(answer: Json) -> None:
     say_doubts(answer)
 
 
-def _row(found: Json) -> list[Cell]:
+def _row(found: PairAvailability) -> list[Cell]:
     down, worst = found["unavailability"], 1 - found["low"]
     # Show three figures of the downtime, however many nines come before them.
     decimals = min(_MOST_DECIMALS, max(1, -math.floor(math.log10(worst)))) if worst else 0
@@ -109,10 +107,12 @@ def _duration(seconds: float) -> str:
     return f"{seconds / size:.3g} {unit}"
 
 
-def as_csv(answer: Json) -> None:
+def as_csv(answer: AvailabilityReply) -> None:
     warn_of_doubts(answer)
-    fields = ["availability", "low", "high", "unavailability", "trials"]
-    print_csv(
-        ["service", "from", "to", *fields],
-        ([row["service"], *row["between"], *map(row.get, fields)] for row in answer["pairs"]),
-    )
+    header = ["service", "from", "to", "availability", "low", "high", "unavailability", "trials"]
+    print_csv(header, map(_csv_row, answer["pairs"]))
+
+
+def _csv_row(found: PairAvailability) -> list[object]:
+    chances = found["availability"], found["low"], found["high"], found["unavailability"]
+    return [found["service"], *found["between"], *chances, found["trials"]]

@@ -12,6 +12,7 @@ import typer
 from cutwatch._base.errors import InputError
 from cutwatch._cli import options
 from cutwatch._cli.help import Command, Group
+from cutwatch._wire.analyses import LabelsDecoded, LabelsWritten
 
 if TYPE_CHECKING:
     from cutwatch_core import Network
@@ -68,9 +69,13 @@ def mark(
         )
     sizes = [len(label) for label in labels.values()]
     if as_json:
-        result = {"labels": len(sizes), "largest_bytes": max(sizes), "total_bytes": sum(sizes)}
-        paths = {name: str(out / file) for name, file in zip(names, files, strict=True)}
-        output.print_json({**result, "files": paths})
+        written: LabelsWritten = {
+            "labels": len(sizes),
+            "largest_bytes": max(sizes),
+            "total_bytes": sum(sizes),
+            "files": {name: str(out / file) for name, file in zip(names, files, strict=True)},
+        }
+        output.print_json(written)
     else:
         output.console().print(
             f"Wrote {counted(len(sizes), 'label')} to {printable(str(out))}: "
@@ -102,7 +107,7 @@ def decode(
         place = printable(str(paths[error.place]))
         raise InputError(f"{place}: this label {error.problem}") from None
     if as_json:
-        output.print_json({"cut": cut})
+        output.print_json(LabelsDecoded(cut=cut))
     else:
         one, other = printable(u.stem), printable(v.stem)
         verdict = "Cut: no path" if cut else "Not cut: a path"

@@ -8,7 +8,6 @@ import typer
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
-from cutwatch._cli.text.output import Json
 from cutwatch._cli.text.tables import (
     Names,
     print_csv,
@@ -17,9 +16,9 @@ from cutwatch._cli.text.tables import (
     say_doubts,
     say_parts,
     say_prose,
-    say_sequence,
     warn_of_doubts,
 )
+from cutwatch._wire.analyses import PathCounts, PathsReply, ServicePaths, ServicesReply
 
 _PATHS = 10
 _HOPS = 30
@@ -53,15 +52,17 @@ def command(
         and Path(names[0]).exists()
     ):
         raise InputError("name two nodes: cutwatch paths TOPOLOGY U V.")
-    question = Paths(between=(names[0], names[1])) if names else Services()
-    answer = ask(question, topology, flags, output)
-    if not names and not answer["services"]:
+    if names:
+        question = Paths(between=(names[0], names[1]))
+        ask(question, topology, flags, output).show(output, as_text, as_csv)
+        return
+    answer = ask(Services(), topology, flags, output)
+    if not answer.reply["services"]:
         raise InputError("no service is configured. Name two nodes: cutwatch paths TOPOLOGY U V.")
-    output.show(answer, as_text, as_csv)
+    answer.show(output, as_text, as_csv)
 
 
-def as_text(answer: Json) -> None:
-    say_sequence(answer)
+def as_text(answer: PathsReply | ServicesReply) -> None:
     if "services" in answer:
         _services(answer["services"])
     elif not answer["connected"]:
@@ -71,7 +72,7 @@ def as_text(answer: Json) -> None:
     say_doubts(answer)
 
 
-def _pair(found: Json) -> None:
+def _pair(found: PathsReply) -> None:
     u, v = found["between"]
     at_least = "at least " if found["link_cut"] is None else ""
     links = counted(found["link_disjoint"], "link-disjoint path")
@@ -96,7 +97,7 @@ def _pair(found: Json) -> None:
     _warn(found, "")
 
 
-def _services(services: list[Json]) -> None:
+def _services(services: list[ServicePaths]) -> None:
     print_table(
         ["service", "between", "link-disjoint", "node-disjoint", "link cut", "node cut"],
         [
@@ -115,7 +116,7 @@ def _services(services: list[Json]) -> None:
         _warn(found, f"{found['name']}: ")
 
 
-def _warn(found: Json, prefix: str) -> None:
+def _warn(found: PathCounts, prefix: str) -> None:
     for group in found["shared_groups"]:
         left = group["paths_left"] or "none"
         loss = f"its loss leaves {left} of the {found['link_disjoint']:,}"
@@ -124,20 +125,27 @@ def _warn(found: Json, prefix: str) -> None:
         say_prose(f"Incomplete: {prefix}{_CUT_SHORT}.", "yellow")
 
 
-def as_csv(answer: Json) -> None:
+def as_csv(answer: PathsReply | ServicesReply) -> None:
     warn_of_doubts(answer)
-    rows = answer.get("services", [answer])
-    fields = ["link_disjoint", "node_disjoint", "link_cut", "node_cut"]
+    rows: list[tuple[str | None, PathCounts]]
+    if "services" in answer:
+        rows = [(found["name"], found) for found in answer["services"]]
+    else:
+        rows = [(None, answer)]
+    figures = ["link_disjoint", "node_disjoint", "link_cut", "node_cut", "shared_groups"]
     print_csv(
-        ["service", "from", "to", *fields, "shared_groups"],
+        ["service", "from", "to", *figures],
         (
             [
-                found.get("name"),
+                service,
                 *found["between"],
-                *(found[field] for field in fields),
+                found["link_disjoint"],
+                found["node_disjoint"],
+                found["link_cut"],
+                found["node_cut"],
                 [group["name"] for group in found["shared_groups"]],
             ]
-            for found in rows
+            for service, found in rows
         ),
-        _CUT_SHORT if any(found["truncated"] for found in rows) else "",
+        _CUT_SHORT if any(found["truncated"] for _, found in rows) else "",
     )

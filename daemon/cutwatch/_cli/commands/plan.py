@@ -7,10 +7,9 @@ import typer
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
-from cutwatch._cli.text.output import Json
-from cutwatch._cli.text.tables import Names, print_csv, say, say_parts, say_prose, say_sequence
+from cutwatch._cli.text.tables import Names, print_csv, say, say_parts, say_prose
+from cutwatch._wire.analyses import NamesByKind, PlanReply
 
-_KINDS = ("node", "link", "group")
 _REFUSALS = {
     "unsafe": ("Not safe even alone, and in no wave", "bold red"),
     "unsure": ("Unsure even alone, and in no wave", "bold yellow"),
@@ -42,26 +41,27 @@ def command(
         raise InputError(
             "nothing to plan. Name it with --node, --port, --link, --link-id or --group."
         )
-    rules: Json = {
+    rules = {
         "pairs": options.pairs(between),
         "most_per_wave": most_per_wave,
         "keep": keep,
         "trust": trust,
     }
-    answer = ask(lambda plain: Plan.read(things.document(plain) | rules), topology, flags, output)
-    output.show(answer, as_text, as_csv)
+    answer = ask(
+        lambda plain: Plan.read({**things.document(plain), **rules}), topology, flags, output
+    )
+    answer.show(output, as_text, as_csv)
 
 
-def as_text(answer: Json) -> None:
-    say_sequence(answer)
+def as_text(answer: PlanReply) -> None:
     waves = answer["waves"]
     if len(waves) > 1:
         fewest = ", the fewest possible" if answer["fewest"] else ""
         say(f"{counted(len(waves), 'wave')}{fewest}. Bring each back before you start the next.")
     for number, wave in enumerate(waves, 1):
         say(f"Wave {number}", "bold")
-        for kind in _KINDS:
-            if names := wave[f"{kind}s"]:
+        for kind, names in _by_kind(wave).items():
+            if names:
                 say_parts([f"{kind}s:", *Names(names).parts()], indent=2)
     for verdict, heading in _REFUSALS.items():
         if rows := [row for row in answer["unsafe"] if row["verdict"] == verdict]:
@@ -70,12 +70,16 @@ def as_text(answer: Json) -> None:
             say_prose(f"{row['kind']} {row['name']}: {'; '.join(row['reasons'])}", indent=2)
 
 
-def as_csv(answer: Json) -> None:
+def _by_kind(wave: NamesByKind) -> dict[str, list[str]]:
+    return {"node": wave["nodes"], "link": wave["links"], "group": wave["groups"]}
+
+
+def as_csv(answer: PlanReply) -> None:
     rows = [
         [number, kind, name, 0, ""]
         for number, wave in enumerate(answer["waves"], 1)
-        for kind in _KINDS
-        for name in wave[f"{kind}s"]
+        for kind, names in _by_kind(wave).items()
+        for name in names
     ]
     rows += [
         [row["verdict"], row["kind"], row["name"], row["cut_off_count"], "; ".join(row["reasons"])]

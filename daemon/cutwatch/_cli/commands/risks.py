@@ -1,14 +1,13 @@
 """`cutwatch risks`: what would hurt most."""
 
 import sys
-from collections.abc import Iterator
-from typing import Annotated, Any
+from collections.abc import Iterator, Sequence
+from typing import Annotated
 
 import typer
 
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
-from cutwatch._cli.text.output import Json
 from cutwatch._cli.text.tables import (
     Cell,
     Names,
@@ -18,8 +17,16 @@ from cutwatch._cli.text.tables import (
     say,
     say_doubts,
     say_prose,
-    say_sequence,
     warn_of_doubts,
+)
+from cutwatch._wire.analyses import (
+    CountsByKind,
+    DoubleFailures,
+    DoubleRisk,
+    Effects,
+    Element,
+    RisksReply,
+    SingleRisk,
 )
 
 _MORE = "Raise --limit, or use --csv."
@@ -50,11 +57,10 @@ def command(
     usual = 10_000 if output.as_json else sys.maxsize if output.as_csv else 20
     fold = not (unfold or output.as_json or output.as_csv)
     question = Risks(depth=depth, limit=usual if limit is None else limit, fold=fold)
-    output.show(ask(question, topology, flags, output), as_text, as_csv)
+    ask(question, topology, flags, output).show(output, as_text, as_csv)
 
 
-def as_text(answer: Json) -> None:
-    say_sequence(answer)
+def as_text(answer: RisksReply) -> None:
     found = counts_by_kind(answer["single_count"])
     say_prose(f"Single points of failure: {found or 'none'}.")
     _single_table(answer["single"], answer["single_count"], answer["folded_count"])
@@ -68,15 +74,15 @@ def as_text(answer: Json) -> None:
     say_doubts(answer)
 
 
-def _single_table(rows: list[Json], counts: dict[str, int], folded: int = 0) -> None:
+def _single_table(rows: list[SingleRisk], counts: CountsByKind, folded: int = 0) -> None:
     print_table(
         ["kind", "name", "cuts off", "nodes", "services lost"],
         [[row["kind"], row["name"], *_effects(row)] for row in rows],
     )
-    _say_left_out(sum(counts.values()), rows, folded)
+    _say_left_out(_total(counts), rows, folded)
 
 
-def _rings(answer: Json) -> None:
+def _rings(answer: DoubleFailures) -> None:
     rows = [row for row in answer["double"] if row["kind"] == "ring"]
     pairs, rings = answer["link_pairs_count"], answer["double_count"]["rings"]
     found = f"{pairs:,}, in {counted(rings, 'ring')}" if pairs else "none"
@@ -98,7 +104,7 @@ def _rings(answer: Json) -> None:
     _say_left_out(rings, rows, answer["folded_rings_count"])
 
 
-def _mixed_pairs(answer: Json) -> None:
+def _mixed_pairs(answer: DoubleFailures) -> None:
     rows = [row for row in answer["double"] if row["kind"] != "ring"]
     pairs = answer["mixed_pairs_count"]
     found = f"at least {pairs:,}" if answer["unswept"] else f"{pairs:,}" if pairs else "none"
@@ -118,27 +124,27 @@ def _mixed_pairs(answer: Json) -> None:
         say(f"Incomplete: {_unswept(answer)}.", "yellow")
 
 
-def _some(links: list[str], row: Json) -> Cell:
+def _some(links: list[str], row: DoubleRisk) -> Cell:
     if row["truncated"]:
         return f"{links[0]} and over {len(links) - 1:,} more"
     return Names(links if len(links) == 2 else links[:1], len(links))
 
 
-def _worst_links(row: Json) -> Cell:
+def _worst_links(row: DoubleRisk) -> Cell:
     one, other = row["worst"]
     return [f"{one['name']} +", other["name"]]
 
 
-def _named(element: Json) -> str:
+def _named(element: Element | DoubleRisk) -> str:
     return f"{element['kind']} {element['name']}"
 
 
-def _effects(row: Json) -> list[Cell]:
+def _effects(row: Effects) -> list[Cell]:
     nodes = Names(row["cut_off"], row["cut_off_count"])
     return [row["cut_off_count"], nodes, Names(row["services_lost"])]
 
 
-def _say_left_out(total: int, rows: list[Json], folded: int = 0) -> None:
+def _say_left_out(total: int, rows: Sequence[SingleRisk | DoubleRisk], folded: int = 0) -> None:
     count = total - len(rows)
     if count > folded - sum(row["folded"] for row in rows):
         say(f"  and {count:,} more. {_MORE}", "yellow")
@@ -148,33 +154,46 @@ def _say_left_out(total: int, rows: list[Json], folded: int = 0) -> None:
         )
 
 
-def _unswept(answer: Json) -> str:
+def _unswept(answer: DoubleFailures) -> str:
     return f"the limit on work left {answer['unswept']:,} nodes and groups unswept"
 
 
-def as_csv(answer: Json) -> None:
+def _total(counts: CountsByKind) -> int:
+    return counts["links"] + counts["nodes"] + counts["groups"]
+
+
+def as_csv(answer: RisksReply) -> None:
     warn_of_doubts(answer)
     header = ["kind", "name", "cut_off_count", "cut_off_sample", "services_lost"]
-    rows = [*answer["single"], *answer["split_only"], *answer.get("double", ())]
+    singles = [*answer["single"], *answer["split_only"]]
+    rows = [[row["kind"], row["name"], *_csv_effects(row)] for row in singles]
     if "double" in answer:
-        header += ["pairs_count", "worst_pair", "links", "nodes", "groups"]
-    print_csv(header, (_csv_row(row, len(header)) for row in rows), ", ".join(_missing(answer)))
+        more = ["pairs_count", "worst_pair", "links", "nodes", "groups"]
+        header += more
+        rows = [row + [""] * len(more) for row in rows]
+        rows += map(_csv_pairs, answer["double"])
+    print_csv(header, rows, ", ".join(_missing(answer, len(rows))))
 
 
-def _csv_row(row: Json, width: int) -> list[Any]:
-    cells = [row[key] for key in ("kind", "name", "cut_off_count", "cut_off", "services_lost")]
-    if "worst" in row:
-        cells[0] = "ring" if row["kind"] == "ring" else f"{row['kind']} pair"
-        cells += [row["pairs_count"], [element["name"] for element in row["worst"]]]
-        cells += [row["links"], row["nodes"], row["groups"]]
-    return cells + [""] * (width - len(cells))
+def _csv_effects(row: Effects) -> list[object]:
+    return [row["cut_off_count"], row["cut_off"], row["services_lost"]]
 
 
-def _missing(answer: Json) -> Iterator[str]:
-    lists = [key for key in ("single", "split_only", "double") if key in answer]
-    if rows := sum(sum(answer[f"{key}_count"].values()) - len(answer[key]) for key in lists):
-        yield f"the limit on rows left out {rows:,}"
-    if long := sum(row["truncated"] for row in answer.get("double", ())):
-        yield f"the members of {counted(long, 'row')} are cut short"
-    if answer.get("unswept"):
-        yield _unswept(answer)
+def _csv_pairs(row: DoubleRisk) -> list[object]:
+    kind = "ring" if row["kind"] == "ring" else f"{row['kind']} pair"
+    worst = [element["name"] for element in row["worst"]]
+    members = row["links"], row["nodes"], row["groups"]
+    return [kind, row["name"], *_csv_effects(row), row["pairs_count"], worst, *members]
+
+
+def _missing(answer: RisksReply, listed: int) -> Iterator[str]:
+    total = _total(answer["single_count"]) + _total(answer["split_only_count"])
+    if "double" in answer:
+        total += answer["double_count"]["rings"] + answer["double_count"]["mixed"]
+    if total > listed:
+        yield f"the limit on rows left out {total - listed:,}"
+    if "double" in answer:
+        if long := sum(row["truncated"] for row in answer["double"]):
+            yield f"the members of {counted(long, 'row')} are cut short"
+        if answer["unswept"]:
+            yield _unswept(answer)

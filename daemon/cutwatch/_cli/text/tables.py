@@ -3,13 +3,14 @@
 import csv
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._wire.analyses import CountsByKind, Doubted, Heading
 
 from .output import console, print_warnings
 
@@ -46,18 +47,19 @@ def say(text: str = "", style: str | None = None) -> None:
     console().print(printable(text), style=style)
 
 
-def say_sequence(answer: Mapping[str, Any]) -> None:
-    if "sequence" in answer:
-        say(f"The live network, at sequence {answer['sequence']}.", "dim")
+def say_sequence(heading: Heading) -> None:
+    if "sequence" in heading:
+        say(f"The live network, at sequence {heading['sequence']}.", "dim")
 
 
-def counts_by_kind(counts: Mapping[str, int]) -> str:
+def counts_by_kind(counts: CountsByKind) -> str:
     """Join counts, leaving out the zeros.
 
     >>> counts_by_kind({"links": 2, "nodes": 1, "groups": 0})
     '2 links, 1 node'
     """
-    return ", ".join(counted(count, kind[:-1]) for kind, count in counts.items() if count)
+    kinds = {"link": counts["links"], "node": counts["nodes"], "group": counts["groups"]}
+    return ", ".join(counted(count, kind) for kind, count in kinds.items() if count)
 
 
 def say_parts(parts: Iterable[str], style: str | None = None, indent: int = 0) -> None:
@@ -79,17 +81,17 @@ def say_prose(text: str, style: str | None = None, indent: int = 0) -> None:
     say_parts(parts, style, indent)
 
 
-def say_doubts(answer: Mapping[str, Any]) -> None:
+def say_doubts(answer: Doubted) -> None:
     for sentence in _doubt_sentences(answer):
         say_prose(f"Unsure: {sentence}.", "yellow")
 
 
-def warn_of_doubts(answer: Mapping[str, Any]) -> None:
+def warn_of_doubts(answer: Doubted) -> None:
     """Say the same on standard error, beside CSV."""
     print_warnings(_doubt_sentences(answer))
 
 
-def _doubt_sentences(answer: Mapping[str, Any]) -> Iterator[str]:
+def _doubt_sentences(answer: Doubted) -> Iterator[str]:
     alike: dict[tuple[str, str], list[str]] = {}
     for doubt in answer.get("doubts", ()):
         names = alike.setdefault((doubt["detail"], doubt["remedy"]), [])

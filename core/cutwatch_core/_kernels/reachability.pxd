@@ -14,7 +14,7 @@ cdef struct Numbers:
     int size
 
 
-cdef class EpochSight:
+cdef class EpochReachabilityKernel:
     cdef readonly Forest forest
     cdef bint all_watched
     cdef const uint8_t* flags  # by node
@@ -32,8 +32,8 @@ cdef class EpochSight:
     cdef Numbers _hold(self, array) except *
 
 
-cdef class Sight:
-    cdef readonly EpochSight epoch_reach
+cdef class ReachabilityKernel:
+    cdef readonly EpochReachabilityKernel epoch_reach
     cdef readonly Pieces pieces
     cdef Ints size  # by piece
     cdef Ints reachable  # by piece
@@ -41,5 +41,5 @@ cdef class Sight:
     cdef Ints exceptions  # 2 * tree + reachable, in order, for untouched trees unlike the epoch's
 
 
-cdef bint reaches(Sight sight, int component) noexcept
-cdef int size_of(Sight sight, int component) noexcept
+cdef bint reaches(ReachabilityKernel reach, int component) noexcept
+cdef int size_of(ReachabilityKernel reach, int component) noexcept

@@ -2,7 +2,7 @@
 
 In each island of the intact network, they are the nodes connected to a live vantage node. An
 island with no vantage node uses the component with the most transit nodes; on a tie, the one with
-the lowest node. `_kernels/sight.pyx` works that out for a split.
+the lowest node. `_kernels/reachability.pyx` works that out for a split.
 """
 
 from collections import Counter
@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 from ._islands import Islands
 from ._kernels.forest import Forest
 from ._kernels.hanging import census
-from ._kernels.sight import EpochSight, Sight
+from ._kernels.reachability import EpochReachabilityKernel, ReachabilityKernel
 
 Status = Literal["up", "down", "unreachable"]
 
 _NO_SERVICES = np.empty((0, 2), dtype=np.int64)
 
 
-class EpochReach(EpochSight):
+class EpochReachability(EpochReachabilityKernel):
     """What is reachable in an epoch's forest, before any change to it."""
 
     def __init__(
@@ -69,10 +69,10 @@ class EpochReach(EpochSight):
         return self._island.item(tree)
 
 
-class Reach(Sight):
+class Reachability(ReachabilityKernel):
     """What is reachable in one split. It costs nothing for the trees that are untouched."""
 
-    epoch_reach: EpochReach
+    epoch_reach: EpochReachability
 
     def status(self, node: int) -> Status:
         component = self.pieces.component(node)

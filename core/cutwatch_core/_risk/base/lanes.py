@@ -19,8 +19,8 @@ from cutwatch_core._inventory import Selection
 from cutwatch_core._kernels.forest import Forest
 from cutwatch_core._kernels.graph import Graph
 from cutwatch_core._risk.kernels.dominators import dominated
+from cutwatch_core._risk.kernels.forest_reachability import ForestReachability
 from cutwatch_core._risk.kernels.lowpoints import lone_harms
-from cutwatch_core._risk.kernels.reach import Reach
 from cutwatch_core._snapshot import Snapshot
 
 from .effort import Effort
@@ -30,20 +30,20 @@ Way = list[tuple[int, int]]
 """The arcs, as (neighbour, link), by which one end of a service can take a route."""
 
 
-class Endpoints:
+class Lanes:
     """What does not depend on the failures, and in `now` what does."""
 
     def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
         self.snapshot, self.effort = snapshot, effort
         self.graph = graph = snapshot.inventory.graph
         ends, count = graph.ends, graph.node_count
-        self.mask = as_mask(snapshot.inventory.endpoints, count, effort)
+        self.is_endpoint = as_mask(snapshot.inventory.endpoints, count, effort)
         self.vantage = as_mask(snapshot.vantage, count, effort)
-        self.carries = ~self.mask | self.vantage
+        self.carries = ~self.is_endpoint | self.vantage
         """The nodes by way of which others are reached."""
 
         # A lane is a place in `ends`, where it starts.
-        starts, stops = self.mask[ends], self.mask[ends[:, ::-1]]
+        starts, stops = self.is_endpoint[ends], self.is_endpoint[ends[:, ::-1]]
         self.uplinks = starts & ~stops
         """The lanes from an endpoint to a transit node."""
         # Each link of an endpoint becomes a loop on it, so that all keep their numbers.
@@ -52,12 +52,13 @@ class Endpoints:
 
         self.island = island = tree_numbers(Forest(self.transit))
         seen = self.vantage | self.stops_of(self.vantage[ends])
-        self.watched = ~self.mask & np.isin(island, island[seen])
+        self.watched = ~self.is_endpoint & np.isin(island, island[seen])
         """The transit nodes of the islands that a vantage node sees."""
         # An endpoint that is on such an island is judged by no other.
         overruled = self.stops_of(self.watched[ends])[ends[:, ::-1]] & ~self.watched[ends]
-        self.lanes = self.carries[ends] & ~(overruled & stops & ~starts)
-        self.roots = self.vantage | self.mask & ~seen & ~self.stops_of(~starts)
+        self.open = self.carries[ends] & ~(overruled & stops & ~starts)
+        on_no_transit_node = self.is_endpoint & ~self.stops_of(~starts)
+        self.roots = self.vantage | (on_no_transit_node & ~seen)
         """The vantage nodes, and each endpoint that is an island by itself."""
         self.now = Standing(self, snapshot.failed)
 
@@ -75,22 +76,24 @@ class Endpoints:
 class Standing:
     """The network without some links and nodes. Only the nodes of `before` can be cut off."""
 
-    def __init__(self, endpoints: Endpoints, failed: Selection, before: Mask | None = None) -> None:
-        self._endpoints = endpoints
-        self._graph = graph = endpoints.graph
+    def __init__(self, network: Lanes, failed: Selection, before: Mask | None = None) -> None:
+        self._network = network
+        self._graph = graph = network.graph
         self._before = np.ones(graph.node_count, dtype=bool) if before is None else before
-        self._alive = ~as_mask(failed.nodes, graph.node_count, endpoints.effort)
-        live = ~as_mask(failed.links, graph.link_count, endpoints.effort)
+        self._alive = ~as_mask(failed.nodes, graph.node_count, network.effort)
+        live = ~as_mask(failed.links, graph.link_count, network.effort)
         self._live = live & self._alive[graph.ends[:, 0]] & self._alive[graph.ends[:, 1]]
-        self.lanes = endpoints.lanes & self._live[:, None]
-        self.uplinks = endpoints.uplinks & self._live[:, None]
-        self.forest = Forest(endpoints.transit, *failed)
+        self.lanes = network.open & self._live[:, None]
+        self.uplinks = network.uplinks & self._live[:, None]
+        self.forest = Forest(network.transit, *failed)
         self.component = tree_numbers(self.forest)
 
     @cached_property
     def _transit_harms(self) -> Numbers:
         """Count the transit nodes that are cut off in unwatched islands, and elsewhere give 0."""
-        return lone_harms(Reach(self.forest, np.flatnonzero(self._endpoints.watched).tolist()))
+        return lone_harms(
+            ForestReachability(self.forest, np.flatnonzero(self._network.watched).tolist())
+        )
 
     @cached_property
     def _sizes(self) -> Numbers:
@@ -100,16 +103,16 @@ class Standing:
     @cached_property
     def _centres(self) -> Numbers:
         """Of each unwatched island's largest component, the node whose loss would hurt most."""
-        endpoints = self._endpoints
-        nodes = np.flatnonzero(self._alive & ~endpoints.mask & ~endpoints.watched)
+        network = self._network
+        nodes = np.flatnonzero(self._alive & ~network.is_endpoint & ~network.watched)
         harms = self._transit_harms[self._graph.link_count + nodes]
         # Components are numbered by their lowest node, which breaks a tie.
         nodes = nodes[np.lexsort((-harms, self.component[nodes], -self._sizes[nodes]))]
-        return nodes[np.unique(endpoints.island[nodes], return_index=True)[1]]
+        return nodes[np.unique(network.island[nodes], return_index=True)[1]]
 
     @cached_property
     def _dominated(self) -> tuple[Numbers, Mask]:
-        roots = self._endpoints.roots & self._alive
+        roots = self._network.roots & self._alive
         roots[self._centres] = True
         return dominated(self._graph, self.lanes, roots, self._before)
 
@@ -119,13 +122,13 @@ class Standing:
 
     def seen(self) -> list[int]:
         """List the vantage nodes, and the nodes on which one that is an endpoint hangs."""
-        endpoints = self._endpoints
-        feeds = self.uplinks & endpoints.vantage[self._graph.ends]
-        return [int(node) for node in np.flatnonzero(endpoints.vantage | endpoints.stops_of(feeds))]
+        network = self._network
+        feeds = self.uplinks & network.vantage[self._graph.ends]
+        return [int(node) for node in np.flatnonzero(network.vantage | network.stops_of(feeds))]
 
     def attached(self) -> Mask:
         """Mark the endpoints, and the nodes on which a live one hangs."""
-        return self._endpoints.mask | self._endpoints.stops_of(self.uplinks)
+        return self._network.is_endpoint | self._network.stops_of(self.uplinks)
 
     def lone_harms(self, probe: Callable[[Numbers], Numbers]) -> Numbers:
         """Give the harm of each link and node. `probe` does so for those that it is given."""
@@ -153,14 +156,14 @@ class Standing:
         A route is a component that both are on, or a link between two endpoints. It has a way for
         each end that is an endpoint, and is broken if one of its ways is.
         """
-        mask = self._endpoints.mask
+        mask = self._network.is_endpoint
         if not (mask[u] or mask[v]) or not (self._alive[u] and self._alive[v]):
             return []
-        self._endpoints.effort.tick()
+        self._network.effort.tick()
         ways = [self._ways_of(end) for end in (u, v) if mask[end]]
-        shared = set(ways[0]).intersection(
-            *ways[1:], *([self.component.item(end)] for end in (u, v) if not mask[end])
-        )
+        components = [set(of_end) for of_end in ways]
+        components += [{self.component.item(end)} for end in (u, v) if not mask[end]]
+        shared = set.intersection(*components)
         direct = self._graph.links_between(u, v) if len(ways) == 2 else []
         routes = [[of_end[component] for of_end in ways] for component in shared]
         return routes + [[[(v, link)]] for link in direct if self._live[link]]
@@ -168,15 +171,17 @@ class Standing:
     def _ways_of(self, endpoint: int) -> dict[int, Way]:
         ways = defaultdict(list)
         for node, link in self._graph.arcs_of(endpoint):
-            if self._live[link] and not self._endpoints.mask[node]:
+            if self._live[link] and not self._network.is_endpoint[node]:
                 ways[self.component.item(node)].append((node, link))
         return ways
 
     def _between_services(self) -> Iterator[int]:
         """Yield the links and nodes that are an endpoint's only way to a service's other end."""
-        for ends in self._endpoints.snapshot.services.values():
+        for ends in self._network.snapshot.services.values():
             routes = self.routes(*ends)
-            for way in routes[0] if len(routes) == 1 else ():
+            if len(routes) != 1:
+                continue
+            for way in routes[0]:
                 (node, link), *others = way
                 if not others:
                     yield link

@@ -5,21 +5,22 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from cutwatch_core._risk.base.baseline import Baseline
-from cutwatch_core._risk.base.effort import Effort
-from cutwatch_core._risk.base.endpoints import Endpoints
-from cutwatch_core._risk.base.numbering import HARMLESS, Mask, Numbers
 from cutwatch_core._risk.kernels.elements import Elements
 from cutwatch_core._risk.kernels.impact import Impact
 
+from .baseline import Baseline
+from .effort import Effort
+from .lanes import Lanes, Way
+from .numbering import HARMLESS, Mask, Numbers
+
 
 def worst_with_endpoints(
-    baseline: Baseline, links: Numbers, starts: Numbers, effort: Effort
+    baseline: Baseline, network: Lanes, links: Numbers, starts: Numbers
 ) -> tuple[Numbers, Numbers]:
     """Give the two links of each ring of transit nodes that cut off most, and how many that is."""
-    assert baseline.endpoints
-    reached, ends = baseline.endpoints.now.reached, baseline.forest.graph.ends
-    transit, judge = Impact(baseline.reach, Elements(baseline.forest.graph)), baseline.impact()
+    reached, ends, effort = network.now.reached, baseline.forest.graph.ends, network.effort
+    transit = Impact(baseline.reach, Elements(baseline.forest.graph))
+    probing = baseline.probing()
 
     def worst(bounds: tuple[int, int]) -> tuple[int, ...]:
         ring = links[slice(*bounds)]
@@ -27,7 +28,8 @@ def worst_with_endpoints(
         if not reached[ends[ring[0], 0]]:
             return *first, 0
         pairs = list(_widest_stretches(baseline, transit, ring, effort)) if len(ring) > 2 else []
-        return max(((*pair, judge.of(pair)[0]) for pair in pairs or [first]), key=lambda it: it[2])
+        rows = [(*pair, probing.of(pair)[0]) for pair in pairs or [first]]
+        return max(rows, key=lambda row: row[2])
 
     rows = effort.each("Worst pairs", worst, list(pairwise(starts.tolist())))
     found = np.array(rows, dtype=np.int32).reshape(-1, 3)
@@ -60,28 +62,29 @@ def _widest_stretches(
             yield [links[first], links[last % count]]
 
 
-def attachment_pairs(baseline: Baseline, harms: Numbers, effort: Effort) -> tuple[Numbers, Numbers]:
+def attachment_pairs(baseline: Baseline, network: Lanes, harms: Numbers) -> tuple[Numbers, Numbers]:
     """Give the pairs of endpoints' links that do harm although neither does alone, and the harm."""
-    endpoints = baseline.endpoints
-    assert endpoints
-    now, ends = endpoints.now, endpoints.graph.ends
-    stops, watching = ends[:, ::-1], endpoints.vantage[ends]
+    now, ends, effort = network.now, network.graph.ends, network.effort
+    stops, watching = ends[:, ::-1], network.vantage[ends]
 
-    cutting = _twos(now.lanes & now.reached[ends] & ~endpoints.carries[stops], stops)
+    cutting = _twos(now.lanes & now.reached[ends] & ~network.carries[stops], stops)
     loosening = _twos(now.uplinks & ~watching, ends)
     others = [
         _twos(now.uplinks & watching, ends),
         _twos(now.uplinks & watching, now.component[stops]),
-        np.array(list(_between_services(endpoints)), dtype=np.int32).reshape(-1, 2),
+        np.array(list(_between_services(network)), dtype=np.int32).reshape(-1, 2),
     ]
     pairs = np.sort(np.concatenate([cutting, loosening, *others]), axis=1)
     # A pair that is there twice counts as the first.
     firsts = np.unique(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1], return_index=True)[1]
     firsts = firsts[(harms[pairs[firsts]] == HARMLESS).all(axis=1)]
-    pairs, found = pairs[firsts], (firsts < len(cutting)).astype(np.int32)
+    pairs = pairs[firsts]
 
-    judge, asked = baseline.impact(), firsts >= len(cutting) + len(loosening)
-    found[asked] = effort.each("Endpoints", lambda pair: judge.of(pair)[0], pairs[asked].tolist())
+    # A cutting pair cuts off its one endpoint, a loosening one none, and the others need a probe.
+    found = np.where(firsts < len(cutting), 1, 0).astype(np.int32)
+    asked = firsts >= len(cutting) + len(loosening)
+    probing = baseline.probing()
+    found[asked] = effort.each("Endpoints", lambda pair: probing.of(pair)[0], pairs[asked].tolist())
     return pairs[found != HARMLESS], found[found != HARMLESS]
 
 
@@ -93,10 +96,16 @@ def _twos(lanes: Mask, keys: Numbers) -> Numbers:
     return paired.reshape(-1, 2)
 
 
-def _between_services(endpoints: Endpoints) -> Iterator[tuple[int, ...]]:
-    for ends in endpoints.snapshot.services.values():
-        routes = endpoints.now.routes(*ends)
+def _between_services(network: Lanes) -> Iterator[tuple[int, ...]]:
+    for ends in network.snapshot.services.values():
+        routes = network.now.routes(*ends)
         if len(routes) == 1:
             yield from ((way[0][1], way[1][1]) for way in routes[0] if len(way) == 2)
         elif len(routes) == 2:
-            yield from product(*([way[0][1] for way in ways if len(way) == 1] for ways in routes))
+            one, other = (_sole_links(route) for route in routes)
+            yield from product(one, other)
+
+
+def _sole_links(route: list[Way]) -> list[int]:
+    """List the links whose loss alone breaks a route."""
+    return [way[0][1] for way in route if len(way) == 1]

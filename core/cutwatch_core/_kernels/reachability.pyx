@@ -11,7 +11,7 @@ from .pieces cimport UNTOUCHED
 import numpy as np
 
 
-cdef class EpochSight:
+cdef class EpochReachabilityKernel:
     def __init__(
         self, Forest forest not None, *, all_watched, flags, reachable, island, ranked, first_rank,
         marks, lookouts, roots, service_ends, service_nodes,
@@ -36,8 +36,8 @@ cdef class EpochSight:
         return Numbers(<int64_t*>address(array), array.size)
 
 
-cdef class Sight:
-    def __cinit__(self, EpochSight epoch_reach not None, Pieces pieces not None):
+cdef class ReachabilityKernel:
+    def __cinit__(self, EpochReachabilityKernel epoch_reach not None, Pieces pieces not None):
         cdef Ints contenders
         if pieces.forest is not epoch_reach.forest:
             raise ValueError("the split is of another epoch")
@@ -112,25 +112,25 @@ cdef class Sight:
         }
 
 
-cdef inline bint has(Sight sight, int node) noexcept:
-    return reaches(sight, sight.pieces.component_at(sight.pieces.forest.position[node]))
+cdef inline bint has(ReachabilityKernel reach, int node) noexcept:
+    return reaches(reach, reach.pieces.component_at(reach.pieces.forest.position[node]))
 
 
-cdef bint reaches(Sight sight, int component) noexcept:
-    cdef Forest forest = sight.pieces.forest
+cdef bint reaches(ReachabilityKernel reach, int component) noexcept:
+    cdef Forest forest = reach.pieces.forest
     if component >= forest.tree_count:
-        return sight.reachable.items[component - forest.tree_count]
+        return reach.reachable.items[component - forest.tree_count]
     if component < 0:
         return False
     if component >= forest.component_count:
-        return reaches_endpoint(sight, forest.node_at[forest.tree_start[component]])
-    cdef bint usual = sight.epoch_reach.reachable[component]
-    return usual != contains(&sight.exceptions, 2 * component + (not usual))
+        return reaches_endpoint(reach, forest.node_at[forest.tree_start[component]])
+    cdef bint usual = reach.epoch_reach.reachable[component]
+    return usual != contains(&reach.exceptions, 2 * component + (not usual))
 
 
-cdef bint reaches_endpoint(Sight sight, int node) noexcept:
-    cdef const uint8_t* flags = sight.epoch_reach.flags
-    cdef Forest forest = sight.pieces.forest
+cdef bint reaches_endpoint(ReachabilityKernel reach, int node) noexcept:
+    cdef const uint8_t* flags = reach.epoch_reach.flags
+    cdef Forest forest = reach.pieces.forest
     cdef int index
     cdef Arc arc
     if flags[node] & (VANTAGE | ALONE):
@@ -142,32 +142,32 @@ cdef bint reaches_endpoint(Sight sight, int node) noexcept:
                 continue
         elif flags[node] & WATCHED and not flags[arc.node] & WATCHED:
             continue
-        if has(sight, arc.node) and sight.pieces.works(arc.link):
+        if has(reach, arc.node) and reach.pieces.works(arc.link):
             return True
     return False
 
 
-cdef int size_of(Sight sight, int component) noexcept:
-    cdef Forest forest = sight.pieces.forest
+cdef int size_of(ReachabilityKernel reach, int component) noexcept:
+    cdef Forest forest = reach.pieces.forest
     if component >= forest.tree_count:
-        return sight.size.items[component - forest.tree_count]
+        return reach.size.items[component - forest.tree_count]
     return 0 if component < 0 else forest.tree_start[component + 1] - forest.tree_start[component]
 
 
-cdef int survey(Sight sight, Ints* contenders) except -1:
+cdef int survey(ReachabilityKernel reach, Ints* contenders) except -1:
     """Measure the pieces, and find those with a vantage node.
 
     For each island with none, note `island << 32`, and that plus 1 + piece for each of its pieces.
     """
-    cdef EpochSight epoch = sight.epoch_reach
-    cdef Pieces pieces = sight.pieces
+    cdef EpochReachabilityKernel epoch = reach.epoch_reach
+    cdef Pieces pieces = reach.pieces
     cdef Forest forest = pieces.forest
     cdef int64_t island = -1
     cdef int64_t tree_end = 0
     cdef int64_t mark
     cdef int interval, start, end, piece, tree
-    fill(&sight.size, pieces.piece_count, 0)
-    fill(&sight.reachable, pieces.piece_count, 0)
+    fill(&reach.size, pieces.piece_count, 0)
+    fill(&reach.reachable, pieces.piece_count, 0)
     for interval in range(pieces.starts.size):
         piece = pieces.owners.items[interval]
         if piece == UNTOUCHED:
@@ -176,24 +176,24 @@ cdef int survey(Sight sight, Ints* contenders) except -1:
         if start >= tree_end:
             tree = tree_at(forest, start)
             tree_end = forest.tree_start[tree + 1]
-            push(&sight.touched, tree)
+            push(&reach.touched, tree)
             island = -1
             if not epoch.all_watched and not epoch.flags[forest.node_at[start]] & WATCHED:
                 island = epoch.island.items[tree]
                 push(contenders, island << 32)
         if piece < 0:
             continue
-        if island >= 0 and sight.size.items[piece] == 0:
+        if island >= 0 and reach.size.items[piece] == 0:
             push(contenders, (island << 32) + 1 + piece)
         end = pieces.interval_end(interval)
-        sight.size.items[piece] += end - start
+        reach.size.items[piece] += end - start
         if epoch.marks.size:
             mark = epoch.marks.items[last_at_most(epoch.marks.items, epoch.marks.size, end - 1)]
-            sight.reachable.items[piece] |= start <= mark < end
+            reach.reachable.items[piece] |= start <= mark < end
     return 0
 
 
-cdef int choose_largest(Sight sight, Ints* contenders) except -1:
+cdef int choose_largest(ReachabilityKernel reach, Ints* contenders) except -1:
     """In each island with no vantage node, reach the largest component."""
     cdef Ints lowest
     cdef int first = 0
@@ -205,48 +205,50 @@ cdef int choose_largest(Sight sight, Ints* contenders) except -1:
             last = first + 1
             while last < contenders.size and <int>contenders.items[last]:
                 last += 1
-            choose_in_island(sight, contenders.items + first, last - first, &lowest)
+            choose_in_island(reach, contenders.items + first, last - first, &lowest)
             first = last
     finally:
         release(&lowest)
     return 0
 
 
-cdef int choose_in_island(Sight sight, const int64_t* entries, int count, Ints* lowest) except -1:
-    cdef int first_piece = sight.pieces.forest.tree_count
-    cdef int tree = largest_untouched(sight, entries[0] >> 32)
+cdef int choose_in_island(
+    ReachabilityKernel reach, const int64_t* entries, int count, Ints* lowest
+) except -1:
+    cdef int first_piece = reach.pieces.forest.tree_count
+    cdef int tree = largest_untouched(reach, entries[0] >> 32)
     cdef int best = tree
-    cdef int most = size_of(sight, tree)
+    cdef int most = size_of(reach, tree)
     cdef int index, component, size
     for index in range(1, count):
-        most = max(most, sight.size.items[<int>entries[index] - 1])
-    if size_of(sight, tree) < most:
+        most = max(most, reach.size.items[<int>entries[index] - 1])
+    if size_of(reach, tree) < most:
         best = -1
     for index in range(1, count):
         component = first_piece + <int>entries[index] - 1
-        if sight.size.items[component - first_piece] < most:
+        if reach.size.items[component - first_piece] < most:
             continue
-        if best < 0 or lowest_node(sight, component, lowest) < lowest_node(sight, best, lowest):
+        if best < 0 or lowest_node(reach, component, lowest) < lowest_node(reach, best, lowest):
             best = component
     if best >= first_piece:
-        sight.reachable.items[best - first_piece] = True
-    if tree >= 0 and sight.epoch_reach.reachable[tree] != (best == tree):
-        push(&sight.exceptions, 2 * tree + (best == tree))
+        reach.reachable.items[best - first_piece] = True
+    if tree >= 0 and reach.epoch_reach.reachable[tree] != (best == tree):
+        push(&reach.exceptions, 2 * tree + (best == tree))
     return 0
 
 
-cdef int largest_untouched(Sight sight, int island) noexcept:
-    cdef EpochSight epoch = sight.epoch_reach
+cdef int largest_untouched(ReachabilityKernel reach, int island) noexcept:
+    cdef EpochReachabilityKernel epoch = reach.epoch_reach
     cdef int rank
     for rank in range(epoch.first_rank.items[island], epoch.first_rank.items[island + 1]):
-        if not contains(&sight.touched, epoch.ranked.items[rank]):
+        if not contains(&reach.touched, epoch.ranked.items[rank]):
             return epoch.ranked.items[rank]
     return -1
 
 
-cdef int lowest_node(Sight sight, int component, Ints* lowest) except -1:
+cdef int lowest_node(ReachabilityKernel reach, int component, Ints* lowest) except -1:
     """Give a component's lowest node. The first tie finds that of every piece that could tie."""
-    cdef Pieces pieces = sight.pieces
+    cdef Pieces pieces = reach.pieces
     cdef Forest forest = pieces.forest
     cdef int interval, piece, position
     if component < forest.tree_count:
@@ -255,30 +257,30 @@ cdef int lowest_node(Sight sight, int component, Ints* lowest) except -1:
         fill(lowest, pieces.piece_count, INT_MAX)
         for interval in range(pieces.starts.size):
             piece = pieces.owners.items[interval]
-            if piece < 0 or 2 * sight.size.items[piece] > forest.first_endpoint:
+            if piece < 0 or 2 * reach.size.items[piece] > forest.first_endpoint:
                 continue
             for position in range(pieces.starts.items[interval], pieces.interval_end(interval)):
                 lowest.items[piece] = min(lowest.items[piece], forest.node_at[position])
     return lowest.items[component - forest.tree_count]
 
 
-cdef int look_from_endpoints(Sight sight) except -1:
+cdef int look_from_endpoints(ReachabilityKernel reach) except -1:
     """Reach the components on which a live vantage node hangs."""
-    cdef Numbers lookouts = sight.epoch_reach.lookouts
-    cdef Forest forest = sight.pieces.forest
+    cdef Numbers lookouts = reach.epoch_reach.lookouts
+    cdef Forest forest = reach.pieces.forest
     cdef Ints seen
     cdef int index, component
     seen.size = seen.capacity = 0
     try:
         for index in range(lookouts.size):
-            if sight.pieces.component_at(forest.position[lookouts.items[index]]) >= 0:
-                sight.pieces.add_footing(&seen, lookouts.items[index])
+            if reach.pieces.component_at(forest.position[lookouts.items[index]]) >= 0:
+                reach.pieces.add_footing(&seen, lookouts.items[index])
         for index in range(seen.size):
             component = seen.items[index]
             if component >= forest.tree_count:
-                sight.reachable.items[component - forest.tree_count] = True
-            elif not sight.epoch_reach.reachable[component]:
-                push(&sight.exceptions, 2 * component + 1)
+                reach.reachable.items[component - forest.tree_count] = True
+            elif not reach.epoch_reach.reachable[component]:
+                push(&reach.exceptions, 2 * component + 1)
     finally:
         release(&seen)
     return 0

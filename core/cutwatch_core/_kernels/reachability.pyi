@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from .forest import Forest
 from .pieces import Pieces
 
-class EpochSight:
-    """The arrays that `Sight` and `Difference` read. `EpochReach` works them out."""
+class EpochReachabilityKernel:
+    """The arrays that the kernels read. `EpochReachability` works them out."""
 
     forest: Forest
     def __init__(
@@ -28,10 +28,10 @@ class EpochSight:
         service_nodes: ArrayLike,
     ) -> None: ...
 
-class Sight:
+class ReachabilityKernel:
     epoch_reach: Any
     pieces: Pieces
-    def __init__(self, epoch_reach: EpochSight, pieces: Pieces) -> None: ...
+    def __init__(self, epoch_reach: EpochReachabilityKernel, pieces: Pieces) -> None: ...
     def reaches(self, component: int) -> bool: ...
     def has(self, node: int) -> bool: ...
     def size_at(self, node: int) -> int:

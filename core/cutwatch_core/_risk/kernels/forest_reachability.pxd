@@ -9,20 +9,21 @@ cdef enum:
 
 
 @cython.final
-cdef class Reach:
+cdef class ForestReachability:
     cdef readonly Forest forest
     cdef int* vantages_before  # by position
     cdef uint8_t* watched  # by tree: whether its island has a vantage node, live or not
     cdef uint8_t* reachable  # by tree
     cdef int* rival  # by tree: the next largest in its island
+    cdef int anchors  # the live nodes that are vantage nodes, or in an island that has none
     cdef object storage
 
     cdef void _find_islands(self, int64_t* island) noexcept nogil
     cdef void _mark(self, const int64_t* island, const int64_t* ranked) noexcept nogil
-    cdef void _narrow_to(self, Reach before) noexcept nogil
+    cdef void _narrow_to(self, ForestReachability before) noexcept nogil
 
 
-cdef inline int vantages_in(Reach reach, int start, int end) noexcept nogil:
+cdef inline int vantages_in(ForestReachability reach, int start, int end) noexcept nogil:
     return reach.vantages_before[end] - reach.vantages_before[start]
 
 

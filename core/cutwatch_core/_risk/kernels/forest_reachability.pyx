@@ -12,8 +12,8 @@ import numpy as np
 
 
 @cython.final
-cdef class Reach:
-    def __cinit__(self, Forest forest not None, vantage=(), Reach before=None):
+cdef class ForestReachability:
+    def __cinit__(self, Forest forest not None, vantage=(), ForestReachability before=None):
         cdef int n = forest.graph.node_count
         if before is not None and before.forest.graph is not forest.graph:
             raise ValueError("the two forests are of different graphs")
@@ -60,7 +60,7 @@ cdef class Reach:
 
     cdef void _mark(self, const int64_t* island, const int64_t* ranked) noexcept nogil:
         cdef const int64_t* start = self.forest.tree_start
-        cdef int position, tree, rank
+        cdef int position, tree, rank, vantages
         cdef bint largest
         for position in range(self.forest.graph.node_count):
             self.vantages_before[position + 1] += self.vantages_before[position]
@@ -74,11 +74,14 @@ cdef class Reach:
                 self.rival[ranked[rank - 1]] = tree
             self.watched[tree] = self.watched[island[tree]]
             if self.watched[tree]:
-                self.reachable[tree] = vantages_in(self, start[tree], start[tree + 1]) > 0
+                vantages = vantages_in(self, start[tree], start[tree + 1])
+                self.reachable[tree] = vantages > 0
+                self.anchors += vantages
             else:
                 self.reachable[tree] = largest
+                self.anchors += start[tree + 1] - start[tree]
 
-    cdef void _narrow_to(self, Reach before) noexcept nogil:
+    cdef void _narrow_to(self, ForestReachability before) noexcept nogil:
         cdef int tree, root, earlier
         for tree in range(self.forest.component_count):
             root = self.forest.node_at[self.forest.tree_start[tree]]

@@ -1,0 +1,183 @@
+"""The replies of the analyses: risks, paths, services, plans, availability and labels."""
+
+from typing import Literal, NotRequired, final
+
+from typing_extensions import TypedDict
+
+from .basics import Named, ThingKind, Warned
+from .doubts import StandingDoubt
+from .probes import DoubtReliedOn, Harm
+
+
+class Heading(Warned):
+    """Whoever hands over an analysis's reply adds these fields to it."""
+
+    sequence: NotRequired[int]
+    """Only a daemon says."""
+
+
+class Doubted(TypedDict):
+    doubts: list[StandingDoubt]
+    """What the topology leaves open, if the answer depends on it."""
+
+
+class Element(Named):
+    ends: NotRequired[list[str]]
+    """Only a link has them."""
+
+
+class NamesByKind(TypedDict):
+    links: list[str]
+    nodes: list[str]
+    groups: list[str]
+
+
+class CountsByKind(TypedDict):
+    links: int
+    nodes: int
+    groups: int
+
+
+class Effects(TypedDict):
+    cut_off_count: int
+    cut_off: list[str]
+    """A sample."""
+    services_lost: list[str]
+
+
+class SingleRisk(Element, Effects):
+    folded: bool
+
+
+class PairEffects(Effects):
+    """What the worst pair of a row cuts off, and the services that any of its pairs loses."""
+
+    worst: list[Element]
+
+
+class DoubleRisk(NamesByKind, PairEffects):
+    """Any two links of a ring, or one node or group with any of those that are listed."""
+
+    kind: ThingKind | Literal["ring"]
+    name: str | None
+    pairs_count: int
+    folded: bool
+    truncated: bool
+
+
+class DoubleCounts(TypedDict):
+    rings: int
+    mixed: int
+
+
+class SingleFailures(TypedDict):
+    single_count: CountsByKind
+    single: list[SingleRisk]
+    folded_count: int
+    split_only_count: CountsByKind
+    split_only: list[SingleRisk]
+    truncated: bool
+
+
+class DoubleFailures(TypedDict):
+    link_pairs_count: int
+    mixed_pairs_count: int
+    ring_node_pairs_count: int
+    double_count: DoubleCounts
+    folded_rings_count: int
+    unswept: int
+    double: list[DoubleRisk]
+    truncated: bool
+
+
+@final
+class SingleRisksReply(SingleFailures, Doubted):
+    pass
+
+
+@final
+class DoubleRisksReply(SingleFailures, DoubleFailures, Doubted):
+    pass
+
+
+RisksReply = SingleRisksReply | DoubleRisksReply
+"""At depth 1 and at depth 2."""
+
+
+class SharedGroup(TypedDict):
+    name: str
+    paths_left: int
+
+
+class PathCounts(Doubted):
+    between: list[str]
+    connected: bool
+    link_disjoint: int
+    node_disjoint: int
+    link_cut: list[str] | None
+    node_cut: list[str] | None
+    shared_groups: list[SharedGroup]
+    truncated: bool
+
+
+class ListedPath(TypedDict):
+    nodes: list[str]
+    links: list[str]
+
+
+@final
+class PathsReply(PathCounts):
+    paths: list[ListedPath]
+
+
+class ServicePaths(PathCounts):
+    name: str
+
+
+@final
+class ServicesReply(Doubted):
+    services: list[ServicePaths]
+
+
+class Unplanned(Element, Harm):
+    """Something that is not safe to take out even alone."""
+
+    verdict: Literal["safe", "unsure", "unsafe"]
+    reasons: list[str]
+    doubts: list[DoubtReliedOn]
+
+
+class PlanReply(TypedDict):
+    waves: list[NamesByKind]
+    unsafe: list[Unplanned]
+    fewest: bool
+
+
+class PairAvailability(TypedDict):
+    service: str | None
+    between: list[str]
+    availability: float
+    low: float
+    high: float
+    unavailability: float
+    trials: int
+    truncated: bool
+
+
+class AvailabilityReply(PairAvailability, Doubted):
+    """The worst pair's figures, and then those of every pair."""
+
+    seed: int
+    pairs: list[PairAvailability]
+
+
+class LabelsWritten(TypedDict):
+    labels: int
+    largest_bytes: int
+    total_bytes: int
+    files: dict[str, str]
+    """By node."""
+
+
+class LabelsDecoded(TypedDict):
+    cut: bool
