@@ -3,42 +3,33 @@
 import asyncio
 import secrets
 from contextlib import suppress
-from typing import NamedTuple
 
 from cutwatch._base.log import log
 from cutwatch._base.messages import MOST_BYTES
 from cutwatch._base.wording import listing
 from cutwatch._config.settings import Config
 
-from .client.connection import BrokerError, Connection, Message
+from .client.answers import BrokerError, Stated
+from .client.connection import Connection, Message
 from .client.dialer import Dialer
+from .recovery.facts import Quirks
 from .topics import AWKWARD, Topics
 
 _LEAST_BYTES = 1024
 _ECHO_SECONDS = 3
 
 
-class Quirks(NamedTuple):
-    reorders: bool = False
-    """MQTT promises no order across topics. Only Mosquitto is known to keep it."""
-    redelivers_late: bool = False
-    """What was not acknowledged comes again after a time, not as the session resumes."""
-    hides_redeliveries: bool = False
-    """It sends a message again without the flag that says so."""
-    refused_characters: str = ""
-
-
-def check_stated(connection: Connection) -> None:
+def check_stated(stated: Stated) -> None:
     """Raise BrokerError if the broker says that it lacks what the daemon needs."""
-    if connection.lacks:
-        raise BrokerError(f"it lacks {listing(connection.lacks)}, which the daemon needs")
-    if connection.most_bytes < _LEAST_BYTES:
+    if stated.lacks:
+        raise BrokerError(f"it lacks {listing(stated.lacks)}, which the daemon needs")
+    if stated.most_bytes < _LEAST_BYTES:
         raise BrokerError(
-            f"its largest packet, of {connection.most_bytes:,} bytes, is too small for a reply. "
+            f"its largest packet, of {stated.most_bytes:,} bytes, is too small for a reply. "
             f"Raise that limit above {MOST_BYTES:,}"
         )
-    if connection.most_bytes < MOST_BYTES:
-        log.warning(f"the broker takes no packet over {connection.most_bytes:,} bytes")
+    if stated.most_bytes < MOST_BYTES:
+        log.warning(f"the broker takes no packet over {stated.most_bytes:,} bytes")
 
 
 async def check_rights(connection: Connection, config: Config, topics: Topics) -> None:
@@ -46,9 +37,10 @@ async def check_rights(connection: Connection, config: Config, topics: Topics) -
     group = config.mqtt.share_group
     if (group or config.claims.grant is False) and not await _echoes(connection, topics.own_claims):
         raise BrokerError(f"it must let a replica read and write {topics.claims}#")
-    if group and not (
-        connection.shares and await _echoes(connection, f"{topics.sync}/share", f"$share/{group}/")
-    ):
+    if not group:
+        return
+    topic, prefix = f"{topics.sync}/share", f"$share/{group}/"
+    if not (connection.stated.shares and await _echoes(connection, topic, prefix)):
         raise BrokerError(
             "it lacks shared subscriptions, or denies them. Allow $share/#, or remove "
             "mqtt.share_group"
@@ -66,20 +58,25 @@ async def _echoes(connection: Connection, topic: str, prefix: str = "") -> bool:
 async def find_quirks(dialer: Dialer, topics: Topics, mqtt5: bool) -> Quirks:
     """Try out a broker that is not Mosquitto, in a session that is removed again."""
     name, topic = f"{topics.client_id}-trial", f"{topics.sync}/trial/{secrets.token_hex(4)}"
-    async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
+    async with dialer.dial_as_daemon(name, persistent=True, mqtt5=mqtt5) as connection:
         await _echoes(connection, topic)
-    async with dialer.dial(name, persistent=True, mqtt5=mqtt5) as connection:
+    async with dialer.dial_as_daemon(name, persistent=True, mqtt5=mqtt5) as connection:
         connection.send(topic, b"later", qos=1)
         first = await _comes(connection, topic)
     again = first if first and not first.payload else None
     refused = ""
     for character in AWKWARD:
-        async with dialer.dial(name, mqtt5=mqtt5) as connection:
+        async with dialer.dial_as_daemon(name, mqtt5=mqtt5) as connection:
             try:
                 await connection.deliver(f"{topic}{character}x", b"")
             except BrokerError:
                 refused += character
-    return Quirks(True, not again, bool(again and not again.duplicate), refused)
+    return Quirks(
+        reorders=True,
+        redelivers_late=again is None,
+        hides_redeliveries=again is not None and not again.duplicate,
+        refused_characters=refused,
+    )
 
 
 async def _comes(connection: Connection, topic: str) -> Message | None:

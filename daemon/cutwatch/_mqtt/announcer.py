@@ -9,6 +9,7 @@ from pydantic_core import to_json
 from cutwatch._base.log import Throttle, log
 from cutwatch._base.wording import listing
 from cutwatch._live.live import Live
+from cutwatch._wire.events import Rejection
 from cutwatch._wire.incidents import IncidentReply
 
 from .client.connection import Connection
@@ -34,7 +35,9 @@ class Announcer:
 
     def rejected(self, topic: str, error: Exception) -> None:
         if self.connection and self._rejections.allows():
-            notice = {"topic": topic, "error": str(error), **self._rejections.held_back()}
+            notice = Rejection(topic=topic, error=str(error))
+            if held_back := self._rejections.held_back():
+                notice["suppressed"] = held_back["suppressed"]
             self.connection.send(self._topics.rejected, to_json(notice))
 
     async def begin(self, connection: Connection, retained_topics: Iterable[str]) -> None:

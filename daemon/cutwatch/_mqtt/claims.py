@@ -11,8 +11,9 @@ from cutwatch._base.wording import printable
 from cutwatch._live.live import Live
 from cutwatch._monitor.doubt.claims import Claim
 
-from .client.connection import Connection, Refused
-from .recovery.memory import BrokerMemory
+from .client.answers import Declined
+from .client.connection import Connection
+from .recovery.machine import Recovery, ReplayPlan
 from .topics import Topics
 
 _TOO_LARGE = b'"too large for this broker"'  # A replica cannot read it, and so has a gap.
@@ -20,10 +21,10 @@ _TOO_LARGE = b'"too large for this broker"'  # A replica cannot read it, and so 
 
 class SharedClaims:
     def __init__(
-        self, live: Live, memory: BrokerMemory, topics: Topics, connection: Connection
+        self, live: Live, recovery: Recovery, topics: Topics, connection: Connection
     ) -> None:
         self._live = live
-        self._memory = memory
+        self._recovery = recovery
         self._topics = topics
         self._connection = connection
         self._published: dict[str, bytes] = {}
@@ -42,17 +43,14 @@ class SharedClaims:
                 self._newer.add(key)
             await self._mirror(*key, payload)
 
-    async def read(self, retained: dict[str, bytes], first: bool, take_back: bool) -> bool:
-        """Count what the broker retains, and say whether it lacks a claim that was counted.
-
-        With `take_back` the journal may lack claims that this daemon granted, so those count too.
-        """
+    async def read(self, retained: dict[str, bytes], plan: ReplayPlan) -> bool:
+        """Count what the broker retains, and say whether it lacks a claim that was counted."""
         live, me, newer = self._live, self._topics.client_id, self._newer
         assert newer is not None
         found = {key: topic for topic in retained if (key := self._topics.claim_at(topic))}
         held = {claim.key for claim in await live.claims()}
         # A daemon whose client id has changed moves its claims to the new one.
-        former = self._memory.facts.get("granted_as") if live.config.grants_claims else None
+        former = self._recovery.facts.get("granted_as") if live.config.grants_claims else None
         own = [key for key in found if key[0] == me or (key[0] == former and ("", key[1]) in held)]
         others = found.keys() - own
         ended = [key for key in (held | self._unreadable) - others - newer if key[0]]
@@ -60,9 +58,9 @@ class SharedClaims:
             if key not in newer:
                 await self._mirror(*key, retained[found[key]] if key in others else b"")
         for key in own:
-            if take_back and ("", key[1]) not in held:
+            if plan.take_back_claims and ("", key[1]) not in held:
                 await self._mirror("", key[1], retained[found[key]])
-        if first:
+        if plan.first:
             self._published = {found[key]: retained[found[key]] for key in own}
             self._left_over = list(self._published)
         self._newer = None
@@ -94,11 +92,13 @@ class SharedClaims:
         live, published = self._live, None
         while True:
             change = live.next_change()
-            if published == (published := (live.generation, live.monitor.claims_version)):
+            version = live.generation, live.monitor.claims_version
+            if version == published:
                 await change.wait()
             else:
+                published = version
                 await self._publish(self._changes(await live.claims()))
-                self._memory.note(granted_as=self._topics.client_id)
+                self._recovery.published_claims(self._topics.client_id)
 
     def _changes(self, claims: list[Claim]) -> dict[str, bytes]:
         """A claim that is moved, or reloaded, is a new object. So the rest need no second look."""
@@ -112,12 +112,12 @@ class SharedClaims:
 
     async def _publish(self, changes: dict[str, bytes]) -> None:
         for topic, payload in changes.items():
-            if not self._connection.fits(topic, payload):
+            if not self._connection.stated.fits(topic, payload):
                 payload = _TOO_LARGE
             if payload != self._published.pop(topic, b""):
                 try:
                     await self._connection.deliver(topic, payload, retain=True)
-                except Refused as error:
+                except Declined as error:
                     log.error(f"the broker refused {topic} ({error}), so replicas lack that claim")
             if payload:
                 self._published[topic] = payload

@@ -6,13 +6,12 @@ from collections.abc import Callable
 
 from cutwatch._live.live import Heard, Live
 from cutwatch._monitor.entries import Entries
+from cutwatch._sources.events import Reading
 
-from .abilities import Quirks
-from .backlog import Backlog
 from .claims import SharedClaims
 from .client.connection import Connection, Message
-from .losses import Losses
 from .markers import Markers
+from .recovery.facts import Quirks
 from .recovery.memory import FACTS, BrokerMemory, Redeliveries, digest
 from .replies import Replies
 from .together import together
@@ -22,7 +21,6 @@ _BATCH_SECONDS = 0.02
 _MOST_UNACKNOWLEDGED = 4096
 _LULL_SECONDS = 0.1
 _MOST_IN_A_LULL = 50
-_MOST_IN_A_RUSH = 500
 _MOST_WAITS_FOR_A_LULL = 300
 
 
@@ -33,20 +31,17 @@ class Intake:
         memory: BrokerMemory,
         topics: Topics,
         connection: Connection,
-        losses: Losses,
         quirks: Quirks,
     ) -> None:
         self._live = live
         self._memory = memory
         self._topics = topics
         self._connection = connection
-        self._losses = losses
+        self._recovery = memory.recovery
         self._quirks = quirks
         self.replies = Replies(live, topics, connection, self.drain if quirks.reorders else None)
-        self.claims = SharedClaims(live, memory, topics, connection)
+        self.claims = SharedClaims(live, memory.recovery, topics, connection)
         self.markers = Markers(connection, topics.sync)
-        self.backlog: Backlog | None = None
-        """Set while what was queued for an earlier connection is taken."""
         self.repeated: set[str] = set()
         """The topics on which the backlog had a message that MQTT 3.1.1 marks as a replay."""
         self._own = {topics.probe, topics.sync, topics.bookmark, topics.confirm, DROPPED}
@@ -78,13 +73,14 @@ class Intake:
         taken = self.taken
         await self.markers.drain()
         # A marker may overtake other topics. If they have a backlog, it comes in a rush.
-        if self._quirks.reorders and (self.backlog or self.taken - taken > _MOST_IN_A_LULL):
+        rush = self.taken - taken > _MOST_IN_A_LULL
+        if self._quirks.reorders and (rush or self._recovery.backlog):
             for _ in range(_MOST_WAITS_FOR_A_LULL):
                 taken = self.taken
                 await asyncio.sleep(2 * _LULL_SECONDS)
                 if self.taken - taken <= _MOST_IN_A_LULL and not self.busy:
                     return
-            self._live.note_gap("the end of the broker's backlog could not be told")
+            self._recovery.gave_up_draining()
 
     def overtaken(self) -> None:
         self.markers.overtaken()
@@ -98,8 +94,8 @@ class Intake:
         if self._bookmarked and entries.keys() == {FACTS}:
             return lambda: None  # Its own return is such a fact.
         self._bookmarked = True
-        payload = self._losses.next_bookmark(entries)
-        return lambda: self._connection.send(self._topics.bookmark, payload, retain=True)
+        bookmark, entries[FACTS] = self._recovery.issue_bookmark()
+        return lambda: self._connection.send(self._topics.bookmark, bookmark.payload(), retain=True)
 
     async def _take(self) -> None:
         while True:
@@ -130,14 +126,15 @@ class Intake:
             self._connection.acknowledge(filter(None, packets))
             self._acknowledged += len(packets)
             self._committing = False
-            if (rush := rush + len(packets)) > _MOST_IN_A_RUSH and self._quirks.redelivers_late:
-                # Past about 1,000 unacknowledged messages, NATS puts others off for 30 seconds.
-                self._live.note_gap("events came in a rush, and this broker may hold some back")
-            rush = rush if self.busy else 0
+            rush += len(packets)
+            self._recovery.heard_without_a_pause(rush)
+            if not self.busy:
+                rush = 0
             if commits and marker == last_marker:
                 # The broker may have held more back for these acknowledgements.
                 self._busy_until = time.monotonic() + _LULL_SECONDS
-            self.markers.committed(last_marker := marker)
+            self.markers.committed(marker)
+            last_marker = marker
 
     def _is_event(self, message: Message) -> bool:
         topic = message.topic
@@ -150,7 +147,7 @@ class Intake:
         In a storm, each of the others' turns with the lock settles the monitor, which is slow. So
         the run may last as long as it had to wait, and many messages share the next settling.
         """
-        self._losses.saw_traffic()
+        self._recovery.heard_traffic()
         asked = time.monotonic()
         async with self._live.lock:
             rested = time.monotonic()
@@ -164,42 +161,42 @@ class Intake:
                     await asyncio.sleep(0)
                     rested = time.monotonic()
                 message = self._connection.take(self._is_event)
-                self.taken += bool(message)
+                if message:
+                    self.taken += 1
 
     async def _route(self, message: Message) -> None:
-        topic, topics, losses = message.topic, self._topics, self._losses
+        topic, topics, recovery = message.topic, self._topics, self._recovery
         if topic == topics.probe:
-            losses.saw_traffic()
+            recovery.heard_traffic()
             await self.replies.take(message)
         elif topic == topics.sync:
             await self._hear_marker(message.payload)
         elif topic == topics.bookmark:
-            losses.bookmark_came_back(message.payload)
+            recovery.heard_bookmark(message.payload)
         elif topic == DROPPED:
-            losses.read_counter(
-                message.payload, changed=self._connection.mqtt5 or not message.retain
-            )
+            changed = self._connection.mqtt5 or not message.retain
+            recovery.heard_drop_count(message.payload, changed=changed)
         elif topic == topics.confirm:
             await self.replies.confirm(message)
         elif message.retain and not self._connection.mqtt5:
             # There the flag marks a replay, which is read on a connection of its own.
-            if self.backlog and self._quirks.reorders:
+            if recovery.backlog and self._quirks.reorders:
                 self.repeated.add(topic)
         else:
-            losses.saw_traffic()
+            recovery.heard_traffic()
             await self.claims.hear(topic, message.payload)
 
     async def _hear_marker(self, payload: bytes) -> None:
         missing = self.markers.came_back(payload)
         if missing is None:
-            self._losses.found_sentinel(payload)
+            self._recovery.heard_sentinel(payload)
             self._needs_commit = True
         else:
             async with self._live.lock:
                 self._hear_all(self._redeliveries.finish())
-            self._note_progress(time.time())
-        if missing and not self._quirks.reorders:
-            self._losses.missed("the broker dropped messages, as its queue for the daemon was full")
+            self._recovery.heard_until(self.markers.overtaken_at or time.time())
+        if missing:
+            self._recovery.missed_markers()
 
     def _unless_redelivered(self, message: Message) -> list[Message]:
         if not (message.qos and self._redeliveries.possible):
@@ -208,37 +205,34 @@ class Intake:
         duplicate = message.duplicate or self._quirks.hides_redeliveries
         return self._redeliveries.sift(message, message.packet, mark, duplicate)
 
-    def _note_progress(self, now: float) -> float:
-        """Give the earliest time at which the next message was sent, as far as that is known."""
-        if self.backlog:
-            return self.backlog.since
-        self._memory.heard_until = self.markers.overtaken_at or now
-        return self._memory.heard_until
-
     def _hear_all(self, messages: list[Message], newest: Message | None = None) -> None:
         """Hold the lock. Any but the `newest` looked like redeliveries at first, and may be."""
-        live, memory, mqtt5 = self._live, self._memory, self._connection.mqtt5
         for message in messages:
-            topic, now = message.topic, time.time()
-            mark, events, source = digest(topic, message.payload), 0, ""
-            if reading := live.sources.read(topic, message.payload, now):
-                events, source = len(reading.events), reading.source
-                sent, backlog = self._note_progress(now), self.backlog
-                late = message.duplicate and self._quirks.redelivers_late
-                if late or message is not newest:
-                    sent, backlog = 0, Backlog(live, 0, reordered=False, repeated=True)
-                if backlog:
-                    backlog.sift(reading, topic)
-                heard: Heard = "retained" if message.retain or not mqtt5 else "live"
-                live.apply(reading, topic, now, heard, sent)
-            if message.qos:
-                memory.delivered(message.packet, mark)
-            elif events and not mqtt5:
-                memory.note(qos0=True)
-            if message.retain and message.payload:
-                memory.retained(topic, mark, events)
-            elif message.retain:
-                memory.forget(topic)
-            elif events and not mqtt5:
-                memory.perhaps_retained(topic, mark, events, source)
+            now = time.time()
+            reading = self._live.sources.read(message.topic, message.payload, now)
+            events, source = (len(reading.events), reading.source) if reading else (0, "")
+            if reading:
+                self._apply(message, reading, now, was_held=message is not newest)
+            self._remember(message, events, source)
             self._needs_commit = True
+
+    def _apply(self, message: Message, reading: Reading, now: float, *, was_held: bool) -> None:
+        self._recovery.heard_until(self.markers.overtaken_at or now)
+        late = message.duplicate and self._quirks.redelivers_late
+        sent = self._recovery.admit(reading, message.topic, perhaps_repeated=late or was_held)
+        heard: Heard = "retained" if message.retain or not self._connection.mqtt5 else "live"
+        self._live.apply(reading, message.topic, now, heard, sent)
+
+    def _remember(self, message: Message, events: int, source: str) -> None:
+        memory, topic = self._memory, message.topic
+        mark = digest(topic, message.payload)
+        if message.qos:
+            memory.delivered(message.packet, mark)
+        elif events:
+            self._recovery.heard_events_at_qos_0()
+        if message.retain and message.payload:
+            memory.retained(topic, mark, events)
+        elif message.retain:
+            memory.forget(topic)
+        elif events and not self._connection.mqtt5:
+            memory.perhaps_retained(topic, mark, events, source)

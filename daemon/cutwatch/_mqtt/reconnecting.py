@@ -2,16 +2,19 @@
 
 import asyncio
 import random
+import secrets
 import time
 
 from cutwatch._base.log import Throttle, log
+from cutwatch._base.wording import counted
 from cutwatch._live.live import Live
+from cutwatch._monitor.reports.state import Thing
 
-from .abilities import Quirks, check_rights, check_stated, find_quirks
+from .abilities import check_rights, check_stated, find_quirks
 from .announcer import OFFLINE, Announcer
-from .client.connection import BrokerError
+from .client.answers import BrokerError
 from .client.dialer import Dialer
-from .losses import Losses
+from .recovery.facts import Quirks
 from .recovery.memory import BrokerMemory
 from .retained import read_retained
 from .session import Session
@@ -20,6 +23,29 @@ from .topics import Topics
 
 _FIRST_WAIT_SECONDS = 0.1
 _LONGEST_WAIT_SECONDS = 5
+
+
+class _LiveDaemon:
+    """The running daemon, as recovery sees it."""
+
+    def __init__(self, live: Live) -> None:
+        self._live = live
+        self._complaints = Throttle(burst=5, per_second=1 / 60)
+
+    def reported(self, thing: Thing) -> tuple[bool, bool]:
+        return self._live.monitor.reported(thing)
+
+    def note_gap(self, cause: str, *, mendable: bool = False) -> None:
+        self._live.note_gap(cause, mendable=mendable)
+
+    def note_sources_read(self, sources: list[str]) -> None:
+        self._live.retold(sources)
+
+    def note_drops(self, count: int, *, perhaps_ours: bool) -> None:
+        self._live.counters.broker_dropped += count
+        if not perhaps_ours and self._complaints.allows():
+            dropped = f"the broker dropped {counted(count, 'message')} for another client"
+            log.warning(dropped, **self._complaints.held_back())
 
 
 class Reconnecting:
@@ -38,9 +64,11 @@ class Reconnecting:
         await together(self._announcer.run(), *connect)
 
     async def _keep_trying(self) -> None:
+        daemon, sequence = _LiveDaemon(self._live), self._live.monitor.sequence
+        self._memory.recovery.started(daemon, secrets.token_hex(8), sequence)
         complaints = Throttle(burst=1, per_second=1 / 60)
         wait: float = _FIRST_WAIT_SECONDS
-        said = None
+        last_logged = None
         while True:
             began = time.monotonic()
             try:
@@ -48,9 +76,9 @@ class Reconnecting:
             except BrokerError as error:
                 trouble = f"{self._trouble} the broker at {self._live.config.mqtt.address}: {error}"
                 self._live.readiness.away(trouble)
-                if complaints.allows() or trouble != said:
+                if complaints.allows() or trouble != last_logged:
                     log.warning(f"{trouble}. Trying again.")
-                    said = trouble
+                    last_logged = trouble
             if time.monotonic() - began > _LONGEST_WAIT_SECONDS:
                 wait = _FIRST_WAIT_SECONDS
             await asyncio.sleep(wait * random.uniform(0.8, 1.2))
@@ -58,23 +86,30 @@ class Reconnecting:
 
     async def _connect(self) -> None:
         live, dialer, memory, topics = self._live, self._dialer, self._memory, self._topics
-        losses, spoke = Losses(live, memory, topics), memory.facts.get("mqtt5", False)
+        recovery = memory.recovery
+        spoke = recovery.facts.get("mqtt5", False)
         self._trouble = "cannot connect to"
         # The session's queue and bookmark are examined first, as the daemon left them.
-        async with dialer.dial(topics.reader_id, spoke_mqtt5=spoke) as reader:
+        async with dialer.dial_as_daemon(topics.reader_id, spoke_mqtt5=spoke) as reader:
             self._trouble = "cannot use"
-            check_stated(reader)
+            check_stated(reader.stated)
             retained = await read_retained(reader, topics, [topics.bookmark])
             quirks = Quirks()
             if not retained.from_mosquitto:
                 quirks = await find_quirks(dialer, topics, reader.mqtt5)
             topics.refused_characters = quirks.refused_characters
             await check_rights(reader, live.config, topics)
-            await losses.place_sentinel(reader)
+            if recovery.wants_sentinel:
+                token = secrets.token_hex(8)
+                await reader.deliver(topics.sync, token.encode())
+                recovery.placed_sentinel(token)
         await live.commit_patiently()
+        bookmark, mqtt5 = retained.messages.get(topics.bookmark, b""), reader.mqtt5
         will, name = (topics.status, OFFLINE), topics.client_id
-        async with dialer.dial(name, persistent=True, will=will, mqtt5=reader.mqtt5) as connection:
+        async with dialer.dial_as_daemon(name, persistent=True, will=will, mqtt5=mqtt5) as connection:
             self._trouble = "lost"
-            losses.check_session(connection, retained.messages)
-            parts = self._announcer, connection, losses, quirks
-            await Session(live, dialer, memory, topics, *parts).run()
+            resumed = connection.resumed
+            recovery.connected(resumed=resumed, mqtt5=mqtt5, quirks=quirks, bookmark=bookmark)
+            if not resumed:
+                memory.forget_deliveries()
+            await Session(live, dialer, memory, topics, self._announcer, connection, quirks).run()

@@ -10,10 +10,8 @@ import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
-from paho.mqtt.packettypes import PacketTypes
-from paho.mqtt.properties import Properties
 from pydantic_core import to_json
 
 from cutwatch._base.errors import Refusal
@@ -21,6 +19,9 @@ from cutwatch._base.messages import parse_question
 from cutwatch._live.live import Live
 from cutwatch._monitor.probes import id_of
 from cutwatch._monitor.probes import refusal as refused
+from cutwatch._wire.basics import Refused
+from cutwatch._wire.doubts import ConfirmReply
+from cutwatch._wire.probes import ProbeReply
 
 from .client.connection import Connection, Message
 from .topics import Topics
@@ -68,12 +69,13 @@ class Replies:
         document = None
         with suppress(Refusal):
             document = parse_question(message.payload)
-        reply = {"id": id_of(document), "confirmed": True}
+        reply: ConfirmReply | Refused
         try:
             self._live.require_ready()
             await self._live.confirm()
             await self._live.commit_patiently()
-            reply |= await self._live.doubts(0, 20)
+            standing = await self._live.doubts(0, 20)
+            reply = {"id": id_of(document), "confirmed": True, **standing}
         except Refusal as error:
             self._live.reject(message.topic, error)
             reply = refused(id_of(document), error)
@@ -126,8 +128,8 @@ class Replies:
         reply = live.refuse(document, refusal) if refusal else await live.probe(document)
         if reply is None:
             return False
-        if "error" in reply and reply["error"]["code"] not in ("not_ready", "busy"):
-            live.reject(self._topics.probe, Refusal(**reply["error"]))
+        if "error" in reply:
+            self._reject_if_at_fault(cast(Refused, reply))
         if topic and self._broker_keeps_up():
             self._send(topic, reply, message)
         if not (refusal and refusal.code == "busy"):
@@ -139,16 +141,22 @@ class Replies:
         self._piled_up = self._piled_up + 1 if self._connection.congested else 0
         return self._piled_up + self._connection.unsent < _MOST_UNSENT
 
-    def _send(self, topic: str, reply: dict[str, Any], probe: Message) -> None:
-        connection, properties = self._connection, _correlation(probe)
-        if not connection.send(topic, to_json(reply), probe.qos, False, properties):
-            limit = f"the reply is over the broker's limit of {connection.most_bytes:,} bytes."
-            reply = refused(reply["id"], Refusal("too_large", f"{limit} Lower the probe's limit."))
-            connection.send(topic, to_json(reply), probe.qos, False, properties)
+    def _reject_if_at_fault(self, reply: Refused) -> None:
+        if reply["error"]["code"] not in ("not_ready", "busy"):
+            self._live.reject(self._topics.probe, Refusal(**reply["error"]))
+
+    def _send(self, topic: str, reply: ProbeReply | ConfirmReply | Refused, asked: Message) -> None:
+        connection, payload = self._connection, to_json(reply)
+        if not connection.stated.fits(topic, payload):
+            most = connection.stated.most_bytes
+            why = f"the reply is over the broker's limit of {most:,} bytes."
+            too_large = Refusal("too_large", f"{why} Lower the probe's limit.")
+            payload = to_json(refused(reply.get("id"), too_large))
+        connection.send(topic, payload, asked.qos, correlation=asked.correlation)
         connection.flush()
 
     def _reply_topic(self, message: Message, document: Any) -> str | None:
-        asked: str | None = getattr(message.properties, "ResponseTopic", None)
+        asked = message.response_topic
         if asked is not None:
             if self._topics.may_reply_to(asked):
                 return asked
@@ -157,12 +165,3 @@ class Replies:
             self._live.reject(self._topics.probe, Refusal("bad_response_topic", why))
         probe_id = id_of(document)
         return None if probe_id in (None, "") else self._topics.reply(str(probe_id))
-
-
-def _correlation(message: Message) -> Properties | None:
-    data = getattr(message.properties, "CorrelationData", None)
-    if data is None:
-        return None
-    properties = Properties(PacketTypes.PUBLISH)
-    properties.CorrelationData = data
-    return properties

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from .client.connection import BrokerError, Connection
+from .client.answers import BrokerError
+from .client.connection import Connection
 from .topics import DROPPED, UPTIME, Topics
 
 _PATIENCE_SECONDS = 15
@@ -63,9 +64,9 @@ async def read_retained(connection: Connection, topics: Topics, filters: Iterabl
             if message.qos:
                 connection.acknowledge([message.packet])
         quiet, result = time.monotonic() - quiet_since, Retained(found, last_topic in found)
-        wait = (
-            (0 if result.from_mosquitto else _LULL_SECONDS) if result.whole else _STRAGGLER_SECONDS
-        )
+        wait = 0 if result.from_mosquitto else _LULL_SECONDS
+        if not result.whole:
+            wait = _STRAGGLER_SECONDS
         if marked and quiet >= wait:
             return result
         if quiet > _PATIENCE_SECONDS:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import deque
 from contextlib import AbstractAsyncContextManager, suppress
 from typing import NoReturn
 
@@ -9,21 +10,22 @@ from cutwatch._base.log import log
 from cutwatch._live.live import Live
 from cutwatch._sources.topics import fewest
 
-from .abilities import Quirks
 from .announcer import OFFLINE, Announcer
-from .backlog import Backlog
-from .client.connection import BrokerError, Connection
+from .client.answers import BrokerError
+from .client.connection import Connection
 from .client.dialer import Dialer
 from .intake import Intake
-from .losses import Losses
+from .recovery.facts import Quirks
+from .recovery.machine import Phase, ReplayPlan, Step
 from .recovery.memory import BrokerMemory
-from .replay import Replay
+from .recovery.replay import Replay
 from .replies import Replies
-from .retained import read_retained
+from .retained import Retained, read_retained
 from .together import together
 from .topics import DROPPED, Topics
 
 _PACE_SECONDS = 0.1
+_BATCH_SECONDS = 0.02
 _CHECK_SECONDS = 2
 _MOST_TOPICS_BY_NAME = 200
 
@@ -37,7 +39,6 @@ class Session:
         topics: Topics,
         announcer: Announcer,
         connection: Connection,
-        losses: Losses,
         quirks: Quirks,
     ) -> None:
         self._live = live
@@ -46,37 +47,29 @@ class Session:
         self._topics = topics
         self._announcer = announcer
         self._connection = connection
-        self._losses = losses
-        self._quirks = quirks
+        self._recovery = memory.recovery
         self._share_group = live.config.mqtt.share_group
-        self._intake = Intake(live, memory, topics, connection, losses, quirks)
-        self._generation = live.generation
-        self._left_off = memory.heard_until
+        self._intake = Intake(live, memory, topics, connection, quirks)
 
     async def run(self) -> None:
         live, connection, intake = self._live, self._connection, self._intake
         protocol = "5" if connection.mqtt5 else "3.1.1"
         log.info("connected to the broker", broker=live.config.mqtt.address, mqtt=protocol)
-        if connection.resumed:
-            reordered, repeated = self._quirks.reorders, self._losses.broker_is_older
-            intake.backlog = Backlog(live, self._left_off, reordered=reordered, repeated=repeated)
-            if self._quirks.redelivers_late and not self._memory.facts.get("parted"):
-                live.note_gap("the connection broke, and this broker is slow to send again")
-        self._memory.note(parted=False)
         live.readiness.connected_to(intake)
         self._announcer.connection = connection
+        stopping = False
         try:
             await together(connection.lost(), intake.replies.answer_waiting(), self._follow())
         except asyncio.CancelledError:
-            self._memory.note(parted=not (intake.owes_acknowledgements or intake.backlog))
+            stopping = True
             connection.send(self._topics.status, OFFLINE, retain=True)
             raise
         finally:
-            if intake.owes_acknowledgements:  # The broker has had no bookmark for these.
-                self._memory.note(issued=self._memory.facts["issued"] + 1)
+            owes = intake.owes_acknowledgements
+            self._recovery.disconnected(stopping=stopping, owes_acknowledgements=owes)
+            self._memory.lost_track_of_retained()
             live.readiness.away("it has lost its broker")
             self._announcer.connection = None
-            self._memory.reported = self._memory.reported or {}
 
     async def _follow(self) -> None:
         await self._subscribe()
@@ -86,58 +79,60 @@ class Session:
     async def _subscribe(self) -> None:
         live, connection, topics = self._live, self._connection, self._topics
         own = [topics.sync, topics.bookmark, *([] if self._share_group else [topics.probe])]
-        wanted = fewest([*live.sources.filters, *own, claims := f"{topics.claims}#"])
-        had = self._memory.facts.get("filters", [])
-        # On MQTT 3.1.1, subscribing again would push every retained message through the queue.
-        new = [topic for topic in wanted if connection.mqtt5 or topic in own or topic not in had]
-        if connection.resumed and not had:
-            # They may have other options, which Mosquitto keeps if a client only subscribes again.
-            await connection.unsubscribe(new)
-        refused = await connection.subscribe(new, qos=1, replay=False)
+        claims = f"{topics.claims}#"
+        wanted = fewest([*live.sources.filters, *own, claims])
+        plan = self._recovery.plan_subscriptions(wanted, own)
+        if plan.reset:
+            await connection.unsubscribe(plan.reset)
+        refused = await connection.subscribe(plan.add, qos=1, replay=False)
         if set(refused) - {claims}:  # A replica has checked its right to those.
             raise BrokerError(f"it does not let the daemon subscribe to {', '.join(refused)}")
-        if old := [topic for topic in had if topic not in wanted]:
-            await connection.unsubscribe(old)
+        if plan.remove:
+            await connection.unsubscribe(plan.remove)
         # QoS 0 is not queued, and an old confirmation must not end a new gap.
         await connection.subscribe([DROPPED, topics.confirm], qos=0, replay=False)
-        self._memory.note(filters=[topic for topic in wanted if topic not in refused])
+        self._recovery.subscribed([topic for topic in wanted if topic not in refused])
         await live.commit_patiently()
 
     async def _catch_up(self) -> None:
-        if self._intake.backlog:
+        if self._recovery.next_step() is Step.DRAIN:
             await self._drain()
-            self._intake.backlog = None
-            self._losses.check_sentinels()
-        await self._replay(first=True)
+            self._recovery.drained()
+        retained = await self._replay()
+        await self._announcer.begin(self._connection, retained.messages)
         if self._share_group:
             await self._share_probes()
         await together(self._intake.claims.keep_published(), self._stay_caught_up())
 
     async def _stay_caught_up(self) -> NoReturn:
-        live, losses, memory = self._live, self._losses, self._memory
+        live, recovery = self._live, self._recovery
         checked = time.monotonic()
         while True:
             self._intake.claims.doubt_the_unreadable()
-            change = live.next_change()
-            if losses.replay_due or self._generation != live.generation:
+            change, step = live.next_change(), recovery.next_step()
+            if step is Step.REPLAY:
                 await self._replay()
-            elif live.readiness.behind:
+            elif step is Step.DRAIN:
                 await self._drain()
-                if not losses.replay_due and self._generation == live.generation:
+                recovery.drained()
+                if recovery.phase is Phase.READY:
                     live.readiness.caught_up()
                     log.info("ready", sequence=live.monitor.sequence)
             elif time.monotonic() > checked + _CHECK_SECONDS:
-                if memory.unsure:
-                    await self._learn_what_was_retained()
-                if self._intake.markers.overtaken_at:
-                    await self._drain()
-                await live.commit_patiently()  # The last bookmark came back after its commit.
+                await self._tie_up_loose_ends()
                 checked = time.monotonic()
             else:
                 await asyncio.sleep(_PACE_SECONDS)
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_CHECK_SECONDS):
                         await change.wait()
+
+    async def _tie_up_loose_ends(self) -> None:
+        if self._memory.unsure:
+            await self._learn_what_was_retained()
+        if self._intake.markers.overtaken_at:
+            await self._drain()
+        await self._live.commit_patiently()  # The last bookmark came back after its commit.
 
     async def _drain(self) -> None:
         hint = f"If this goes on, check that it may publish and subscribe to {self._topics.sync}/#."
@@ -149,43 +144,62 @@ class Session:
 
     def _reader(self) -> AbstractAsyncContextManager[Connection]:
         """Give another connection, since a QoS 0 subscription would replace the QoS 1 one."""
-        return self._dialer.dial(self._topics.reader_id, mqtt5=self._connection.mqtt5)
+        return self._dialer.dial_as_daemon(self._topics.reader_id, mqtt5=self._connection.mqtt5)
 
-    async def _replay(self, *, first: bool = False) -> None:
+    async def _replay(self) -> Retained:
         """Apply the retained messages that are new to us, or that a reload has given a meaning."""
-        live, topics, losses, intake = self._live, self._topics, self._losses, self._intake
-        missed, reloaded = first or losses.replay_due, self._generation != live.generation
-        self._generation, losses.replay_due = live.generation, False
-        filters, own = live.sources.filters, [f"{topics.claims}#"]
-        own += [f"{topics.incident}+", topics.all_bookmarks] if first else []
-        counted = self._memory.facts.get("dropped")
-        since = self._left_off if first else self._memory.heard_until
-        intake.claims.begin_replay()
-        with Replay(live, self._memory, since, intake.repeated if first else set()) as replay:
-            if reloaded:
+        live, recovery, claims = self._live, self._recovery, self._intake.claims
+        plan, filters = recovery.begin_replay(), live.sources.filters
+        claims.begin_replay()
+        with Replay(self._memory, plan, self._intake.repeated if plan.first else set()) as replay:
+            if plan.after_reload:
                 await self._subscribe()
-            async with self._reader() as reader:
-                retained, whole = await read_retained(reader, topics, fewest([*filters, *own]))
-            # After a later reading, this one would look like that of a broker that has restarted.
-            if counted == self._memory.facts.get("dropped"):
-                losses.read_counter(retained.get(DROPPED, b""))
-            losses.check_for_elders(retained)
+            retained = await self._fetch_retained(plan, filters)
             await self._drain()
-            trusted = missed and not reloaded and not (first and losses.broker_may_be_older)
-            await replay.apply(retained, self._memory.facts.get("replayed", []) if trusted else [])
-        vanished = await intake.claims.read(retained, first, first and losses.journal_is_older)
-        if not whole:
-            live.note_gap("the broker did not hand over its retained messages for a wildcard")
-        elif first and losses.broker_is_blank and (replay.vanished or vanished):
-            live.note_gap("the broker had lost its retained messages")
-        elif not losses.replay_due:
-            live.retold(replay.retold())
-        self._memory.note(replayed=filters)
+            await self._apply_retained(replay, retained.messages)
+        claims_vanished = await claims.read(retained.messages, plan)
+        recovery.replayed(
+            filters,
+            whole=retained.whole,
+            vanished=replay.vanished or claims_vanished,
+            sources_read=replay.sources_read(live.sources.topics),
+        )
         await live.commit_patiently()
-        if self._generation == live.generation:
+        if not recovery.reloaded_since_replay_began:
             live.readiness.reread.set()
-        if first:
-            await self._announcer.begin(self._connection, retained)
+        return retained
+
+    async def _fetch_retained(self, plan: ReplayPlan, filters: list[str]) -> Retained:
+        topics = self._topics
+        wanted = [*filters, f"{topics.claims}#"]
+        if plan.first:
+            wanted += [f"{topics.incident}+", topics.all_bookmarks]
+        async with self._reader() as reader:
+            retained = await read_retained(reader, topics, fewest(wanted))
+        bookmarks = [it for topic, it in retained.messages.items() if topics.is_bookmark(topic)]
+        self._recovery.fetched_retained(plan, retained.messages.get(DROPPED, b""), bookmarks)
+        return retained
+
+    async def _apply_retained(self, replay: Replay, retained: dict[str, bytes]) -> None:
+        live, waiting = self._live, deque(retained.items())
+        async with live.lock:
+            replay.begin(retained, live.sources.filters)
+        while waiting:
+            async with live.lock:
+                if self._recovery.reloaded_since_replay_began:
+                    replay.abandon()
+                    return  # Things have new numbers, and the reload brings a replay of its own.
+                deadline = time.monotonic() + _BATCH_SECONDS
+                while waiting and time.monotonic() < deadline:
+                    self._apply_if_missed(replay, *waiting.popleft())
+            await asyncio.sleep(0)
+
+    def _apply_if_missed(self, replay: Replay, topic: str, payload: bytes) -> None:
+        now = time.time()
+        if reading := self._live.sources.read(topic, payload, now):
+            if missed := replay.sift(topic, payload, reading):
+                self._live.apply(missed.reading, topic, now, "replayed", missed.sent)
+            replay.tally(reading)
 
     async def _learn_what_was_retained(self) -> None:
         """MQTT 3.1.1 does not say, as a live message comes, whether the broker has retained it."""
@@ -202,7 +216,7 @@ class Session:
         """Take a share of the probes. A clean session, so none is queued for a dead replica."""
         topics, shared = self._topics, f"$share/{self._share_group}/"
         name = f"{topics.client_id}-probes"
-        async with self._dialer.dial(name, mqtt5=self._connection.mqtt5) as connection:
+        async with self._dialer.dial_as_daemon(name, mqtt5=self._connection.mqtt5) as connection:
             if await connection.subscribe([shared + topics.probe], qos=1, replay=False):
                 raise BrokerError(f"it refused the subscription {shared}{topics.probe}")
             replies = Replies(self._live, topics, connection)

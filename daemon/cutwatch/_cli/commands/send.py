@@ -1,6 +1,7 @@
 """`cutwatch send`."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal, cast
 
 import typer
 
@@ -41,35 +42,38 @@ def command(
     from cutwatch._cli import remote
     from cutwatch._cli.text.output import print_json
     from cutwatch._config.settings import load_config
+    from cutwatch._wire.events import NativeEvent
 
     # The flags are lists only so that a second is refused, and does not replace the first.
     flags = [("link", pairs(link)), ("link", link_id), ("node", node), ("group", group)]
     subjects = [(kind, name) for kind, names in flags for name in names or ()]
     if len(subjects) != 1 or len(port or ()) > 1:
         raise InputError("name one thing, with --link, --link-id, --node or --group.")
-    event: dict[str, Any] = dict(subjects)
+    subject = dict(subjects)
     if port:
         if not node:
             raise InputError("--port needs --node.")
-        event["port"] = port[0]
-    whole = {**event, "state": state}
+        subject["port"] = port[0]
+    event = cast(NativeEvent, {**subject, "state": state})
     if reporter is not None:
-        whole["reporter"] = reporter
+        event["reporter"] = reporter
     if valid_for is not None:
-        whole["valid_seconds"] = read_duration(valid_for, "--valid-for")
+        event["valid_seconds"] = read_duration(valid_for, "--valid-for")
     if url is None and token_file is None and (mqtt := load_config(config).mqtt).enabled:
         from cutwatch._mqtt.sender import send
 
-        asyncio.run(send(mqtt, whole))
+        asyncio.run(send(mqtt, event))
         receiver = mqtt.address
     else:
         receiver = remote.local_url(config) if url is None else url
         token = remote.write_token(token_file, config)
-        remote.ask(receiver, "/api/v1/events", whole, expect="applied", token=token)
+        remote.ask(receiver, "/api/v1/events", event, expect="applied", token=token)
     if as_json:
-        print_json(whole)
+        print_json(event)
     else:
-        what = " ".join(
-            f"{k} {v if isinstance(v, str) else ' - '.join(v)}" for k, v in event.items()
-        )
+        what = " ".join(f"{kind} {_in_words(name)}" for kind, name in subject.items())
         print(f"Sent to {receiver}: {printable(what)} is {state}.")
+
+
+def _in_words(name: Sequence[str]) -> str:
+    return name if isinstance(name, str) else " - ".join(name)

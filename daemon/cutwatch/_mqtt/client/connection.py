@@ -1,4 +1,4 @@
-"""One connection to the broker: paho's client, driven by the event loop."""
+"""One of the daemon's connections: paho's client, driven by the event loop."""
 
 import asyncio
 import socket
@@ -7,39 +7,20 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import paho.mqtt.properties
-from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo, MQTTv5
+from paho.mqtt.client import MQTTMessage, MQTTMessageInfo, MQTTv5
+from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
-from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from cutwatch._base.messages import MOST_BYTES
 
-_LARGEST_PACKET = (1 << 28) - 1
-_MOST_OVERHEAD = 128
+from .answers import ANSWER_SECONDS, PARTING_SECONDS, BrokerError, Declined, NoAnswer, Stated, why_it_ended
+from .lenient import LenientClient
+
 _MOST_IN_FLIGHT = 20
-_ANSWER_SECONDS = 10
-_PARTING_SECONDS = 2
 _READS_A_TURN = 256
 _MOST_WAITING = 10_000
 _MOST_WAITING_BYTES = 64 << 20
-_NEEDED = {
-    "MaximumQoS": "QoS 1",
-    "RetainAvailable": "retained messages",
-    "WildcardSubscriptionAvailable": "wildcard subscriptions",
-}
-
-
-def _read_text(buffer: bytes, available: int) -> tuple[str, int]:
-    size = 2 + int.from_bytes(buffer[:2])
-    if size > available:
-        raise ValueError("a property is longer than its packet")
-    return buffer[2:size].decode(errors="replace"), size
-
-
-# The one reach into paho, which hangs up at a property that holds U+FEFF, though MQTT allows it.
-# The broker would send that message on every connection, and the daemon would never hear another.
-paho.mqtt.properties.readUTF = _read_text
 
 
 class Message(NamedTuple):
@@ -52,29 +33,20 @@ class Message(NamedTuple):
     packet: int
     properties: Properties | None
 
+    @property
+    def response_topic(self) -> str | None:
+        return getattr(self.properties, "ResponseTopic", None)
 
-class BrokerError(Exception):
-    """What went wrong, as a clause in which "it" is the broker."""
-
-
-class NoAnswer(BrokerError):
-    """The broker closed the connection, or left a request unanswered."""
-
-
-class Refused(BrokerError):
-    def __init__(self, reason: ReasonCode) -> None:
-        super().__init__(str(reason))
-        self.code = reason.value
+    @property
+    def correlation(self) -> bytes | None:
+        return getattr(self.properties, "CorrelationData", None)
 
 
 class Connection:
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: LenientClient) -> None:
         self.mqtt5 = client.protocol == MQTTv5
         self.resumed = False
-        self.most_bytes = _LARGEST_PACKET
-        self.lacks: list[str] = []
-        """What the daemon needs, and the broker says that it does not have."""
-        self.shares = True
+        self.stated = Stated()
         self.reads = 0
         """It rises while bytes come, even those of one long message."""
         self._paho = client
@@ -125,7 +97,7 @@ class Connection:
                 self.flush()
                 self._paho.disconnect()
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(_PARTING_SECONDS):
+                    async with asyncio.timeout(PARTING_SECONDS):
                         await self._ended.wait()
         finally:
             self.abandon()
@@ -191,37 +163,34 @@ class Connection:
             self._paho.ack(packet, qos=1)
         self.flush()
 
-    def fits(self, topic: str, payload: bytes) -> bool:
-        return len(payload) + len(topic) + _MOST_OVERHEAD <= self.most_bytes
-
     def send(
         self,
         topic: str,
         payload: bytes,
         qos: int = 0,
         retain: bool = False,
-        properties: Properties | None = None,
-    ) -> bool:
-        """Queue a message, unless the broker would hang up at its size. Say whether it was.
+        correlation: bytes | None = None,
+    ) -> None:
+        """Queue a message, unless the broker would hang up at its size.
 
         It leaves at the next `flush`, or turn of the event loop.
         """
-        if fits := self.fits(topic, payload):
+        properties = None
+        if correlation is not None:
+            properties = Properties(PacketTypes.PUBLISH)
+            properties.CorrelationData = correlation
+        if self.stated.fits(topic, payload):
             message = topic, payload, qos, retain, properties
             if qos:
                 self._outbox.append((message, None))
                 self._release()
             elif not self._failure:
                 self._paho.publish(*message)
-        return fits
 
     async def deliver(self, topic: str, payload: bytes, *, retain: bool = False) -> None:
         """Publish at QoS 1, and raise BrokerError unless the broker accepts it."""
         self._check()
-        if "QoS 1" in self.lacks:
-            raise BrokerError("it lacks QoS 1")
-        if not self.fits(topic, payload):
-            raise BrokerError(f"it takes no message over {self.most_bytes:,} bytes")
+        self.stated.check_deliverable(topic, payload)
         answer = self._loop.create_future()
         self._outbox.append(((topic, payload, 1, retain), answer))
         # Only meanwhile, since paho spends longer on calling this than on a message.
@@ -233,7 +202,7 @@ class Connection:
             if not self._awaited:
                 self._paho.on_publish = None
         if reason.is_failure:
-            raise Refused(reason)
+            raise Declined(reason)
 
     @property
     def congested(self) -> bool:
@@ -283,7 +252,7 @@ class Connection:
         self._awaited.add(answer)
         self._start_reading()
         try:
-            async with asyncio.timeout(_ANSWER_SECONDS):
+            async with asyncio.timeout(ANSWER_SECONDS):
                 result = await answer
         except TimeoutError:
             raise NoAnswer("it did not answer") from None
@@ -353,7 +322,7 @@ class Connection:
                 message.retain,
                 message.dup,
                 message.mid,
-                message.properties,
+                self._paho.mended_properties or message.properties,
             )
         )
         self._inbox_bytes += len(payload)
@@ -366,14 +335,9 @@ class Connection:
 
     def _on_connect(self, _: object, __: object, flags: Any, reason: Any, stated: Any) -> None:
         self.resumed = flags.session_present
-        self.most_bytes = getattr(stated, "MaximumPacketSize", _LARGEST_PACKET)
+        self.stated = Stated.read(stated)
         self._window = min(self._window, getattr(stated, "ReceiveMaximum", self._window))
-        self.lacks = [what for name, what in _NEEDED.items() if not getattr(stated, name, True)]
-        self.shares = bool(getattr(stated, "SharedSubscriptionAvailable", True))
-        self._on_answer(_, __, None, Refused(reason) if reason.is_failure else reason)
+        self._on_answer(_, __, None, Declined(reason) if reason.is_failure else reason)
 
     def _on_disconnect(self, _: object, __: object, flags: Any, reason: Any, ___: Any) -> None:
-        if flags.is_disconnect_packet_from_server:
-            self.abandon(BrokerError(f"it closed the connection: {reason}"))
-        else:
-            self.abandon(NoAnswer("it went silent") if reason == "Keep alive timeout" else None)
+        self.abandon(why_it_ended(flags, reason))

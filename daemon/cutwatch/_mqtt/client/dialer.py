@@ -2,11 +2,12 @@
 
 import re
 import ssl
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import partial
+from typing import TypeVar
 
-from paho.mqtt.client import Client, MQTTv5, MQTTv311
+from paho.mqtt.client import MQTTv5, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
@@ -15,7 +16,12 @@ from cutwatch._base.errors import InputError
 from cutwatch._base.secrets import read_secret
 from cutwatch._config.settings import MqttConfig
 
-from .connection import BrokerError, Connection, NoAnswer, Refused
+from .answers import BrokerError, Declined, NoAnswer
+from .connection import Connection
+from .lenient import LenientClient
+from .publisher import Publisher
+
+T = TypeVar("T")
 
 _WINDOW = 256  # messages that an MQTT 5 broker may send before the first is acknowledged
 _SESSION_SECONDS = 7 * 24 * 3600
@@ -29,11 +35,20 @@ class Dialer:
     def __init__(self, settings: MqttConfig) -> None:
         self._settings = settings
         if settings.enabled:
-            read_secret(settings.password_file, "mqtt.password_file")
+            self._password()
             _tls_context(settings)
 
     @asynccontextmanager
-    async def dial(
+    async def dial(self, client_id: str) -> AsyncIterator[Publisher]:
+        """Connect in order to publish, or raise BrokerError with the reason in plain words."""
+        publisher = await self._negotiate(partial(self._connect_publisher, client_id))
+        try:
+            yield publisher
+        finally:
+            await publisher.close()
+
+    @asynccontextmanager
+    async def dial_as_daemon(
         self,
         client_id: str,
         *,
@@ -42,19 +57,9 @@ class Dialer:
         mqtt5: bool | None = None,
         spoke_mqtt5: bool = False,
     ) -> AsyncIterator[Connection]:
-        """Connect, or raise BrokerError with the reason in plain words.
-
-        If the broker `spoke_mqtt5` before, its silence is a fault and no reason to fall back.
-        """
-        protocol = self._settings.protocol
-        tries = [mqtt5] if mqtt5 is not None else {"auto": [True, False], "5": [True]}.get(protocol)
-        for use_5 in (tries := tries or [False]):
-            try:
-                connection = await self._connect(client_id, persistent, will, use_5)
-                break
-            except (BrokerError, InputError) as error:
-                if use_5 == tries[-1] or not _lacks_mqtt5(error, spoke_mqtt5):
-                    raise BrokerError(self._explain(error)) from None
+        """The same, for a connection that acknowledges a message only when it is told to."""
+        connect = partial(self._connect, client_id, persistent, will)
+        connection = await self._negotiate(connect, mqtt5, spoke_mqtt5)
         try:
             yield connection
         except BrokerError:
@@ -63,11 +68,37 @@ class Dialer:
         finally:
             await connection.close()
 
+    async def _negotiate(
+        self,
+        connect: Callable[[bool], Awaitable[T]],
+        mqtt5: bool | None = None,
+        spoke_mqtt5: bool = False,
+    ) -> T:
+        """If the broker `spoke_mqtt5` before, its silence is a fault and no reason to fall back."""
+        may_fall_back = mqtt5 is None and self._settings.protocol == "auto"
+        if mqtt5 is None:
+            mqtt5 = self._settings.protocol in ("auto", "5")
+        try:
+            return await connect(mqtt5)
+        except (BrokerError, InputError) as error:
+            if not (may_fall_back and _lacks_mqtt5(error, spoke_mqtt5)):
+                raise BrokerError(self._explain(error)) from None
+        return await self._negotiate(connect, mqtt5=False)
+
+    def _password(self) -> str | None:
+        return read_secret(self._settings.password_file, "mqtt.password_file")
+
+    async def _connect_publisher(self, client_id: str, mqtt5: bool) -> Publisher:
+        settings = self._settings
+        publisher = Publisher(settings, client_id, self._password(), _tls_context(settings), mqtt5)
+        await publisher.open()
+        return publisher
+
     async def _connect(
         self, client_id: str, persistent: bool, will: tuple[str, bytes] | None, mqtt5: bool
     ) -> Connection:
         settings = self._settings
-        client = Client(
+        client = LenientClient(
             CallbackAPIVersion.VERSION2,
             client_id,
             clean_session=None if mqtt5 else not persistent,
@@ -75,8 +106,7 @@ class Dialer:
             reconnect_on_failure=False,
         )
         if settings.username is not None:
-            password = read_secret(settings.password_file, "mqtt.password_file")
-            client.username_pw_set(settings.username, password)
+            client.username_pw_set(settings.username, self._password())
         if context := _tls_context(settings):
             client.tls_set_context(context)
         if will:
@@ -115,7 +145,7 @@ class Dialer:
 
 
 def _code(error: Exception) -> object:
-    return error.code if isinstance(error, Refused) else None
+    return error.code if isinstance(error, Declined) else None
 
 
 def _lacks_mqtt5(error: Exception, spoke_it: bool) -> bool:

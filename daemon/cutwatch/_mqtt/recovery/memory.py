@@ -7,13 +7,15 @@ from cutwatch._monitor.entries import Entries
 from cutwatch._monitor.reports.state import Thing, subjects
 from cutwatch._sources.events import Reading
 
+from .machine import Recovery
+
 # The latest deliveries are kept in pages, so that a commit writes only the last. There are many,
 # since Mosquitto can send far more than its window before the first is acknowledged.
 _PAGE = 128
 _MOST_PAGES = 128
 _MOST_CANDIDATES = 256
-# A digest has 48 bits, and the bits above it hold a packet id or a count of events.
-_DIGEST = (1 << 48) - 1
+_DIGEST_BITS = 48
+_DIGEST = (1 << _DIGEST_BITS) - 1
 _ALL_EVENTS = (1 << 15) - 1
 
 FACTS = ("broker", "facts")
@@ -25,19 +27,21 @@ def digest(topic: str, payload: bytes) -> int:
     return int.from_bytes(blake2b(topic.encode() + b"\0" + payload, digest_size=6).digest())
 
 
-def understood(candidates: list[int], mark: int) -> int | None:
+def _pack(number: int, mark: int) -> int:
+    """Put a packet id, or a count of events, above a message's digest."""
+    return number << _DIGEST_BITS | mark
+
+
+def events_in(candidates: list[int], mark: int) -> int | None:
     """Say how many events a message gave when it was heard, or None if it never was."""
-    return next((entry >> 48 for entry in candidates if entry & _DIGEST == mark), None)
+    return next((entry >> _DIGEST_BITS for entry in candidates if entry & _DIGEST == mark), None)
 
 
 class BrokerMemory:
     """It is journalled in the same commit as the reports that the messages made."""
 
     def __init__(self, entries: Entries) -> None:
-        self.facts: dict[str, Any] = entries.get(FACTS, {})
-        self._saved_facts = self.facts
-        self.heard_until: float = self.facts.get("heard_until", 0)
-        """Any message that is still to come was sent after this time."""
+        self.recovery = Recovery(entries.get(FACTS, {}))
         pages = {int(page): value for (kind, page), value in entries.items() if kind == "delivered"}
         self._pages: dict[int, list[int]] = dict(sorted(pages.items()))
         self._page = max(pages, default=0)
@@ -54,36 +58,23 @@ class BrokerMemory:
         self.unsure: dict[str, str] = {}
         """Topics whose message may have been retained, as MQTT 3.1.1 does not say; and sources."""
 
-    def note(self, **facts: Any) -> None:
-        if any(name not in self.facts or self.facts[name] != facts[name] for name in facts):
-            self.facts = self.facts | facts
-
-    def issue_bookmark(self, entries: Entries) -> int:
-        """Add the next number to a commit, but no other fact that is newer than that commit."""
-        number: int = self.facts["issued"] + 1
-        self.note(issued=number)
-        entries[FACTS] = self._saved_facts = self._saved_facts | {"issued": number}
-        return number
-
     def applied(self, reading: Reading, retained_topic: str | None) -> None:
         if reading.events:
-            if not self.facts.get("heard"):
-                self.note(heard=True)
+            self.recovery.heard_events()
             if retained_topic is None:
-                self._does_not_retain(reading.source)
+                self.recovery.heard_unretained(reading.source)
         if self.reported is not None:
             things = (thing for event in reading.events for thing in subjects(event))
             self.reported.update(dict.fromkeys(things, retained_topic))
 
-    def _does_not_retain(self, source: str) -> None:
-        if source not in (sources := self.facts.get("unretained", [])):
-            self.note(unretained=[*sources, source])
-
     def reloaded(self) -> None:
+        self.recovery.reloaded(forgot_reports=bool(self.reported))
         if self.reported:
-            self.reported.clear()
-            # Its numbers are the old topology's, so no missed message's age is known now.
-            self.note(replayed=[])
+            self.reported.clear()  # Its numbers are the old topology's.
+
+    def lost_track_of_retained(self) -> None:
+        if self.reported is None:
+            self.reported = {}
 
     def delivered(self, packet: int, mark: int) -> None:
         """Note a QoS 1 message, by its packet id and digest."""
@@ -91,7 +82,7 @@ class BrokerMemory:
             self._page += 1
             self._pages[self._page] = []
             self._drop_page(self._page - _MOST_PAGES)
-        self._pages[self._page].append(packet << 48 | mark)
+        self._pages[self._page].append(_pack(packet, mark))
         self._unsaved.add(("delivered", str(self._page)))
 
     def recent(self) -> list[int]:
@@ -115,10 +106,10 @@ class BrokerMemory:
 
     def retained(self, topic: str, mark: int, events: int) -> None:
         """Note the message that the broker now keeps for a topic."""
-        self._set(topic, [events << 48 | mark])
+        self._set(topic, [_pack(events, mark)])
 
     def perhaps_retained(self, topic: str, mark: int, events: int, source: str) -> None:
-        known, entry = self._retained.get(topic, []), events << 48 | mark
+        known, entry = self._retained.get(topic, []), _pack(events, mark)
         # The first is kept, since it is the one that the broker last showed.
         later = [other for other in known[1:] if other != entry]
         self._set(topic, [*known[:1], *later[1 - _MOST_CANDIDATES :], entry])
@@ -132,12 +123,12 @@ class BrokerMemory:
     def learn(self, topic: str, payload: bytes | None, state: dict[str, list[int]]) -> None:
         """Note which of a topic's messages the broker showed, when asked after `state`."""
         known, mark = self._retained.get(topic, []), digest(topic, payload or b"")
-        events = understood(known, mark)
+        events = events_in(known, mark)
         if payload is None:
-            self._does_not_retain(self.unsure[topic])
+            self.recovery.heard_unretained(self.unsure[topic])
         elif events is None and len(known) > _MOST_CANDIDATES:
             events = _ALL_EVENTS  # It was crowded out. Otherwise an unknown one is on its way.
-        shown = [] if events is None else [events << 48 | mark]
+        shown = [] if events is None else [_pack(events, mark)]
         if self.heard_since(topic, state):
             self._set(topic, (shown or known[:1]) + known[1:])
             return
@@ -153,10 +144,7 @@ class BrokerMemory:
 
     def unsaved(self) -> Entries:
         keys, self._unsaved = self._unsaved, set()
-        if self.heard_until:
-            self.note(heard_until=self.heard_until)
-        if self.facts != self._saved_facts:
-            self._saved_facts = self.facts
+        if self.recovery.unsaved() is not None:
             keys.add(FACTS)
         return {key: self._value(*key) for key in keys}
 
@@ -173,7 +161,7 @@ class BrokerMemory:
             return self._retained.get(name)
         if kind == "delivered":
             return list(self._pages.get(int(name), ())) or None
-        return self.facts
+        return self.recovery.facts
 
 
 class Redeliveries(Generic[Message]):
@@ -194,7 +182,7 @@ class Redeliveries(Generic[Message]):
 
     def sift(self, message: Message, packet: int, mark: int, duplicate: bool) -> list[Message]:
         """Give the messages to apply now that this one has come."""
-        key = packet << 48 | mark
+        key = _pack(packet, mark)
         if duplicate and not self._held and key in self._expected:
             last = len(self._expected) - 1 - self._expected[::-1].index(key)
             del self._expected[:last]

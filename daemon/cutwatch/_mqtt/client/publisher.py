@@ -1,0 +1,121 @@
+"""A connection for commands, the poller and the demo, on aiomqtt."""
+
+import asyncio
+import logging
+import socket
+import ssl
+from collections.abc import Awaitable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import aiomqtt
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.reasoncodes import ReasonCode
+
+from cutwatch._config.settings import MqttConfig
+
+from .answers import ANSWER_SECONDS, PARTING_SECONDS, BrokerError, Declined, NoAnswer, Stated, why_it_ended
+
+T = TypeVar("T")
+
+_SILENT = logging.Logger("aiomqtt", logging.CRITICAL)  # Every failure is raised instead.
+
+
+class _Client(aiomqtt.Client):
+    """aiomqtt has no public way to tell that the broker refused a message, what its limits are, or
+    that it hung up on a request. So this listens in on the three callbacks by which paho says so.
+    """
+
+    def __init__(self, *address: Any, **options: Any) -> None:
+        super().__init__(*address, **options)
+        self.stated = Stated()
+        self.last_receipt = ReasonCode(PacketTypes.PUBACK)
+        self.ended: asyncio.Future[BrokerError] = asyncio.Future()
+
+    def _on_connect(self, *told: Any) -> None:  # type: ignore[override]
+        *_, reason, properties = told
+        self.stated = Stated.read(properties)
+        if reason.is_failure:
+            self.ended.set_result(Declined(reason))
+        else:
+            super()._on_connect(*told)
+
+    def _on_publish(self, *told: Any) -> None:  # type: ignore[override]
+        *_, self.last_receipt, _ = told
+        super()._on_publish(*told)
+
+    def _on_disconnect(self, *told: Any) -> None:  # type: ignore[override]
+        client, userdata, flags, reason, _ = told
+        if not self.ended.done():
+            self.ended.set_result(why_it_ended(flags, reason))
+        # As a clean end, or asyncio would log an exception that nobody has asked for.
+        super()._on_disconnect(client, userdata, flags, ReasonCode(PacketTypes.DISCONNECT))
+
+
+class Publisher:
+    """It makes one request at a time, and any trouble is a BrokerError."""
+
+    def __init__(
+        self,
+        settings: MqttConfig,
+        client_id: str,
+        password: str | None,
+        tls: ssl.SSLContext | None,
+        mqtt5: bool,
+    ) -> None:
+        self._client = _Client(
+            settings.host,
+            settings.broker_port,
+            identifier=client_id,
+            username=settings.username,
+            password=password,
+            tls_context=tls,
+            protocol=aiomqtt.ProtocolVersion.V5 if mqtt5 else aiomqtt.ProtocolVersion.V311,
+            keepalive=settings.keepalive_seconds,
+            timeout=ANSWER_SECONDS,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            logger=_SILENT,
+        )
+
+    async def open(self) -> None:
+        try:
+            await self._answer(self._client.__aenter__())
+        except BrokerError:
+            await self.close(patience=0)
+            raise
+
+    async def close(self, patience: float = PARTING_SECONDS) -> None:
+        self._client.timeout = patience
+        with suppress(aiomqtt.MqttError):
+            await self._client.__aexit__(None, None, None)
+
+    async def subscribe(self, topic: str) -> None:
+        await self._answer(self._client.subscribe(topic, qos=0))
+
+    async def receive(self) -> bytes:
+        """Give the payload of the next message."""
+        message = await self._answer(anext(self._client.messages))
+        return message.payload
+
+    async def deliver(self, topic: str, payload: bytes) -> None:
+        """Publish at QoS 1, and raise BrokerError unless the broker accepts it."""
+        self._client.stated.check_deliverable(topic, payload)
+        await self._answer(self._client.publish(topic, payload, qos=1))
+        if self._client.last_receipt.is_failure:
+            raise Declined(self._client.last_receipt)
+
+    async def _answer(self, request: Awaitable[T]) -> T:
+        answer, ended = asyncio.ensure_future(request), self._client.ended
+        either: list[asyncio.Future[Any]] = [answer, ended]
+        try:
+            await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
+            if answer.done():
+                return answer.result()
+        except (aiomqtt.MqttError, ValueError) as error:
+            if str(error) == "Operation timed out":  # It has no class of its own.
+                raise NoAnswer("it did not answer") from None
+            if not ended.done():
+                raise BrokerError(str(error)) from None
+        finally:
+            answer.cancel()
+        raise ended.result()
