@@ -106,7 +106,9 @@ class Reconnecting:
         await live.commit_patiently()
         bookmark, mqtt5 = retained.messages.get(topics.bookmark, b""), reader.mqtt5
         will, name = (topics.status, OFFLINE), topics.client_id
-        async with dialer.dial_as_daemon(name, persistent=True, will=will, mqtt5=mqtt5) as connection:
+        async with dialer.dial_as_daemon(
+            name, persistent=True, will=will, mqtt5=mqtt5
+        ) as connection:
             self._trouble = "lost"
             resumed = connection.resumed
             recovery.connected(resumed=resumed, mqtt5=mqtt5, quirks=quirks, bookmark=bookmark)

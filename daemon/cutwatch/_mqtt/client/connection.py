@@ -14,7 +14,15 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from cutwatch._base.messages import MOST_BYTES
 
-from .answers import ANSWER_SECONDS, PARTING_SECONDS, BrokerError, Declined, NoAnswer, Stated, why_it_ended
+from .answers import (
+    ANSWER_SECONDS,
+    PARTING_SECONDS,
+    BrokerError,
+    Declined,
+    NoAnswer,
+    Stated,
+    why_it_ended,
+)
 from .lenient import LenientClient
 
 _MOST_IN_FLIGHT = 20

@@ -5,12 +5,14 @@ message on every connection, and the daemon would never hear another. Other clie
 are left as they are.
 """
 
+# mypy: allow-untyped-calls
+
 from typing import Any
 
 from paho.mqtt.client import Client
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.packettypes import PacketTypes
-from paho.mqtt.properties import MalformedPacket, Properties
+from paho.mqtt.properties import MalformedPacket, Properties  # type: ignore[attr-defined]
 
 _QOS_BITS = 0b110
 _NO_PROPERTIES = b"\0"

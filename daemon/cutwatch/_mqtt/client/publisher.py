@@ -14,7 +14,15 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from cutwatch._config.settings import MqttConfig
 
-from .answers import ANSWER_SECONDS, PARTING_SECONDS, BrokerError, Declined, NoAnswer, Stated, why_it_ended
+from .answers import (
+    ANSWER_SECONDS,
+    PARTING_SECONDS,
+    BrokerError,
+    Declined,
+    NoAnswer,
+    Stated,
+    why_it_ended,
+)
 
 T = TypeVar("T")
 
@@ -32,7 +40,7 @@ class _Client(aiomqtt.Client):
         self.last_receipt = ReasonCode(PacketTypes.PUBACK)
         self.ended: asyncio.Future[BrokerError] = asyncio.Future()
 
-    def _on_connect(self, *told: Any) -> None:  # type: ignore[override]
+    def _on_connect(self, *told: Any) -> None:
         *_, reason, properties = told
         self.stated = Stated.read(properties)
         if reason.is_failure:
@@ -40,16 +48,26 @@ class _Client(aiomqtt.Client):
         else:
             super()._on_connect(*told)
 
-    def _on_publish(self, *told: Any) -> None:  # type: ignore[override]
+    def _on_publish(self, *told: Any) -> None:
         *_, self.last_receipt, _ = told
         super()._on_publish(*told)
 
-    def _on_disconnect(self, *told: Any) -> None:  # type: ignore[override]
+    def _on_disconnect(self, *told: Any) -> None:
         client, userdata, flags, reason, _ = told
         if not self.ended.done():
             self.ended.set_result(why_it_ended(flags, reason))
         # As a clean end, or asyncio would log an exception that nobody has asked for.
         super()._on_disconnect(client, userdata, flags, ReasonCode(PacketTypes.DISCONNECT))
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        """aiomqtt's own watches a socket that has closed meanwhile, and so logs a traceback."""
+        loop = self.ended.get_loop()
+
+        def watch() -> None:
+            if sock.fileno() >= 0:
+                loop.add_writer(sock.fileno(), client.loop_write)
+
+        loop.call_soon_threadsafe(watch)
 
 
 class Publisher:
