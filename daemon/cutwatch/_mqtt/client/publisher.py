@@ -31,7 +31,7 @@ _SILENT = logging.Logger("aiomqtt", logging.CRITICAL)  # Every failure is raised
 
 class _Client(aiomqtt.Client):
     """aiomqtt has no public way to tell that the broker refused a message, what its limits are, or
-    that it hung up on a request. So this listens in on the three callbacks by which paho says so.
+    that it hung up on a request. So this overrides the callbacks by which paho says so.
     """
 
     def __init__(self, *address: Any, **options: Any) -> None:
@@ -53,11 +53,10 @@ class _Client(aiomqtt.Client):
         super()._on_publish(*told)
 
     def _on_disconnect(self, *told: Any) -> None:
-        client, userdata, flags, reason, _ = told
+        """Not passed on: aiomqtt would log errors, and every request here watches `ended`."""
+        *_, flags, reason, _ = told
         if not self.ended.done():
             self.ended.set_result(why_it_ended(flags, reason))
-        # As a clean end, or asyncio would log an exception that nobody has asked for.
-        super()._on_disconnect(client, userdata, flags, ReasonCode(PacketTypes.DISCONNECT))
 
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         """aiomqtt's own watches a socket that has closed meanwhile, and so logs a traceback."""
@@ -98,14 +97,14 @@ class Publisher:
     async def open(self) -> None:
         try:
             await self._answer(self._client.__aenter__())
-        except BrokerError:
+        except BaseException:
             await self.close(patience=0)
             raise
 
     async def close(self, patience: float = PARTING_SECONDS) -> None:
         self._client.timeout = patience
-        with suppress(aiomqtt.MqttError):
-            await self._client.__aexit__(None, None, None)
+        with suppress(BrokerError):
+            await self._answer(self._client.__aexit__(None, None, None))
 
     async def subscribe(self, topic: str) -> None:
         await self._answer(self._client.subscribe(topic, qos=0))
