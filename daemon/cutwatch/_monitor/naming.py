@@ -5,7 +5,6 @@ A name that the topology has always stands for itself, whatever characters are i
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from fnmatch import translate
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
@@ -13,7 +12,10 @@ from pydantic import Field, ValidationError
 from cutwatch._base.errors import Refusal, code_of
 from cutwatch._base.messages import check_count
 from cutwatch._base.validation import explain
+from cutwatch._names.globs import is_glob, matcher
+from cutwatch._names.ports import link_and_end
 from cutwatch._sources.targets import Targets
+from cutwatch._wire.basics import Names
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, quote, suggest
 
@@ -24,24 +26,26 @@ _MOST_GLOBS = 100
 _LONGEST_GLOB = 200
 
 
-class Naming(Things):
+class _NamingRequest(Things):
     ports: tuple[str, ...] = ()
     """Ports of `nodes`, which then stand only for those ports, or else "node:port"."""
     lists: Mapping[str, Annotated[tuple[str, ...], Field(min_length=1)]] = {}
     """What a name such as "@spines.txt" stands for."""
 
 
-def plain_names(inventory: Inventory, document: Any) -> dict[str, list[Any]]:
+def plain_names(inventory: Inventory, document: Any) -> Names:
     """Give `links`, `nodes` and `groups`, as a probe's `fail` has them."""
     try:
-        naming = Naming.model_validate(document)
+        naming = _NamingRequest.model_validate(document)
     except ValidationError as error:
-        raise Refusal("bad_request", explain(error, Naming, "field")) from None
+        raise Refusal("bad_request", explain(error, _NamingRequest, "field")) from None
     check_count(naming.count() + len(naming.ports), "elements")
     expander = _Expander(inventory, naming.lists)
     try:
         nodes = expander.expand("node", naming.nodes)
-        links: list[Any] = [list(pair) for pair in naming.links if not isinstance(pair, str)]
+        links: list[str | list[str]] = [
+            list(pair) for pair in naming.links if not isinstance(pair, str)
+        ]
         links += expander.expand("link", [it for it in naming.links if isinstance(it, str)])
         groups = expander.expand("group", naming.groups)
         if naming.ports:
@@ -63,8 +67,10 @@ class _Expander:
         for given in dict.fromkeys(names):
             listed = given in self._lists and not self._exists(kind, given)
             for name in self._lists[given] if listed else [given]:
-                is_glob = any(mark in name for mark in "*?[") and not self._exists(kind, name)
-                found.update(dict.fromkeys(self._matching(kind, name) if is_glob else [name]))
+                if is_glob(name) and not self._exists(kind, name):
+                    found.update(dict.fromkeys(self._matching(kind, name)))
+                else:
+                    found[name] = None
                 check_count(len(found), "elements")
         return list(found)
 
@@ -81,8 +87,8 @@ class _Expander:
         if self._globs > _MOST_GLOBS or len(glob) > _LONGEST_GLOB:
             limit = f"{_MOST_GLOBS} globs, of {_LONGEST_GLOB} characters each"
             raise Refusal("too_large", f"the limit is {limit}.")
-        matches = re.compile(translate(glob), re.IGNORECASE).match
-        if not (found := list(filter(matches, self._all(kind)))):
+        found = list(filter(matcher(glob), self._all(kind)))
+        if not found:
             hint = suggest(glob.strip("*?"), list(self._all(kind))) if kind != "link" else ""
             raise Refusal(f"unknown_{kind}", f"no {kind} matches {quote(glob)}.{hint}")
         return found
@@ -112,7 +118,8 @@ def _port_links(
         else:
             advice = "Give --node with it, or write NODE:PORT"
             raise Refusal("unknown_port", f"the port {quote(port)} is on no node. {advice}.")
-    return list(dict.fromkeys(inventory.link_id(port >> 1) for _, port in found)), whole
+    links = dict.fromkeys(link_and_end(port)[0] for _, port in found)
+    return list(map(inventory.link_id, links)), whole
 
 
 def _node_and_port(inventory: Inventory, text: str) -> tuple[int, str] | None:

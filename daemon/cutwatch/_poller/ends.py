@@ -9,10 +9,11 @@ speak LLDP. Otherwise the port's own state is all there is.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
+from cutwatch._names.globs import matches_any
 from cutwatch._names.ports import port_key
+from cutwatch._names.segments import is_segment
 from cutwatch_core._internal import Inventory
 
 from .recognition import Recognition
@@ -54,10 +55,6 @@ class Memory:
     reported_down: set[str] = field(default_factory=set)
 
 
-def matches(name: str, globs: Sequence[str]) -> bool:
-    return any(fnmatchcase(name.casefold(), glob.casefold()) for glob in globs)
-
-
 class Ends:
     def __init__(
         self, inventory: Inventory, who: Recognition, memory: Memory, no_lldp: Sequence[str]
@@ -93,9 +90,10 @@ class Ends:
         on_port: dict[str | None, list[End]] = defaultdict(list)
         unnamed: dict[int, list[End]] = defaultdict(list)
         for end in self.of_node[node]:
-            (on_port[device.interfaces.find(end.port)] if end.port else unnamed[end.far]).append(
-                end
-            )
+            if end.port:
+                on_port[device.interfaces.find(end.port)].append(end)
+            else:
+                unnamed[end.far].append(end)
         for index, ends in on_port.items():
             for end in ends:
                 end.finding = self._named(end, device, index, seen, ends)
@@ -146,6 +144,10 @@ class Ends:
     def _is_right(self, end: End, neighbour: Neighbour) -> bool:
         if self._who.is_node(neighbour, end.far):
             return True
+        if is_segment(self._name(end.far)):
+            # A segment says nothing itself. Those that are heard across it show that it is there.
+            others = {it.far for it in self.of_node[end.far]} - {end.node}
+            return any(self._who.is_node(neighbour, node) for node in others)
         # A server's network card may speak for itself, with no name. The first one seen is right.
         if neighbour.name or neighbour.addresses or self._who.has_chassis_id(end.far):
             return False
@@ -192,13 +194,13 @@ class Ends:
         if "lldp" in device.protocols and end.far in listed and end.node in listed:
             return Finding("down", f"the neighbour is missing. {hint}")
         far_speaks = protocols[self._name(end.far)] | ({"lldp"} if end.far in listed else set())
-        if far_speaks & device.protocols:
+        if far_speaks & device.protocols or is_segment(self._name(end.far)):
             return Finding("unknown", f"no neighbour has been seen. {hint}")
         return None
 
     def _is_exempt(self, end: End) -> bool:
         both = (end.node, end.port), (end.far, end.far_port)
-        return any(matches(f"{self._name(n)}:{port or ''}", self._no_lldp) for n, port in both)
+        return any(matches_any(f"{self._name(n)}:{port or ''}", self._no_lldp) for n, port in both)
 
     def _key(self, end: End) -> tuple[str, str | None, str]:
         return self._name(end.node), end.port, self._name(end.far)

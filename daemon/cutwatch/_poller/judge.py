@@ -8,12 +8,14 @@ another poller has the far end is the port reported, so that neither undoes the 
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cutwatch._config.poll import PollConfig
+from cutwatch._names.globs import matches_any
+from cutwatch._wire.events import NativeEvent
 from cutwatch.topology._load import Topology
 
-from .ends import UNSEEN, UP, End, Ends, Finding, Memory, matches
+from .ends import UNSEEN, UP, End, Ends, Finding, Memory
 from .recognition import Recognition
 from .snmp.device import Device
 
@@ -24,9 +26,21 @@ _A_MOMENT = 0.001
 _SEVERITY = {"up": 0, "unknown": 1, "down": 2}
 
 
-class Report(NamedTuple):
-    subject: tuple[tuple[str, str], ...]
-    """The fields that name it in an event."""
+class Subject(NamedTuple):
+    """A node, a node's port, or a link."""
+
+    node: str = ""
+    port: str = ""
+    link: str = ""
+
+    def as_event(self) -> NativeEvent:
+        if self.link:
+            return {"link": self.link}
+        return {"node": self.node, "port": self.port} if self.port else {"node": self.node}
+
+
+class SubjectFinding(NamedTuple):
+    subject: Subject
     finding: Finding
 
 
@@ -42,7 +56,7 @@ class Judge:
         self._inventory = inventory = topology.inventory
         self._link_id = cache(inventory.link_id)
         self._interval = settings.interval_seconds
-        self._terms = {"reporter": reporter, "valid_seconds": VALID_INTERVALS * self._interval}
+        self._reporter = reporter
         self._memory = memory
         self._who = Recognition(topology)
         self._ends = Ends(inventory, self._who, memory, settings.no_lldp or ())
@@ -78,7 +92,7 @@ class Judge:
         self._visits[node] = _Visit(now, why)
         self._unreported.add(node)
 
-    def take_reports(self, now: float) -> list[Report]:
+    def take_reports(self, now: float) -> list[SubjectFinding]:
         """Report on the nodes that were visited since the last time, unless that is long ago."""
         nodes = [n for n in self._unreported if now - self._visits[n].ended <= self._interval]
         self._unreported = set()
@@ -94,14 +108,17 @@ class Judge:
             *filter(None, (self._link_report(end, now) for end in links.values())),
         ]
 
-    def events(self, reports: list[Report]) -> list[dict[str, Any]]:
+    def events(self, reports: list[SubjectFinding]) -> list[NativeEvent]:
         events = []
         for subject, finding in reports:
-            event = dict(subject, state=finding.state) | self._terms
-            if finding.drift:
-                event["drift"] = finding.drift
+            event = subject.as_event()
+            event["state"] = finding.state
+            event["reporter"] = self._reporter
+            event["valid_seconds"] = VALID_INTERVALS * self._interval
             if finding is _BACK:
                 event["valid_seconds"] = _A_MOMENT
+            if finding.drift:
+                event["drift"] = finding.drift
             events.append(event)
         return events
 
@@ -117,24 +134,28 @@ class Judge:
             return False
         return now - visit.ended <= VALID_INTERVALS * self._interval
 
-    def _node_reports(self, node: int, gone: dict[int, bool], now: float) -> Iterator[Report]:
+    def _node_reports(
+        self, node: int, gone: dict[int, bool], now: float
+    ) -> Iterator[SubjectFinding]:
         name, why = self._inventory.name(node), self._visits[node].failure
-        subject, reported_down = (("node", name),), self._memory.reported_down
+        subject, reported_down = Subject(node=name), self._memory.reported_down
         if why is None:
             reported_down.discard(name)
-            yield Report(subject, UP)
+            yield SubjectFinding(subject, UP)
             return
         if node not in gone:
             gone.update(self._silent_region(node, now))
         views = list(self._views_of(node, now))
         if gone[node] and "down" in views:
             reported_down.add(name)
-            yield Report(subject, Finding("down", f"{why}, and its neighbours have lost it"))
+            yield SubjectFinding(
+                subject, Finding("down", f"{why}, and its neighbours have lost it")
+            )
             return
         if name in reported_down and "up" in views:
             reported_down.remove(name)
-            yield Report(subject, _BACK)
-        yield Report(subject, Finding("unknown", why))
+            yield SubjectFinding(subject, _BACK)
+        yield SubjectFinding(subject, Finding("unknown", why))
 
     def _views_of(self, node: int, now: float) -> Iterator[str]:
         """Give the state of each of a node's links, as a neighbour that answers sees it."""
@@ -158,19 +179,19 @@ class Judge:
                     region.append(far)
         return dict.fromkeys(region, is_gone)
 
-    def _link_report(self, end: End, now: float) -> Report | None:
+    def _link_report(self, end: End, now: float) -> SubjectFinding | None:
         both = self._ends.of_link[end.link]
         heard = {it: it.finding for it in both if it.finding and self._answers(it.node, now)}
         silent = [it for it in both if it not in heard]
         told = [(it, found) for it, found in heard.items() if found is not UNSEEN]
         by_port = self._is_elsewhere(end.far) and (end.node, end.port) not in self._shared_ports
-        subject: tuple[tuple[str, str], ...] = (("link", self._link_id(end.link)),)
+        subject = Subject(link=self._link_id(end.link))
         if end.port and by_port:
-            subject = ("node", self._inventory.name(end.node)), ("port", end.port)
+            subject = Subject(self._inventory.name(end.node), end.port)
         if not told:
             if heard and self._is_elsewhere(end.far) and end.far_port:
                 return None
-            return Report(subject, UNSEEN if heard else _NO_END)
+            return SubjectFinding(subject, UNSEEN if heard else _NO_END)
 
         worst, finding = max(told, key=lambda it: (_SEVERITY[it[1].state], bool(it[1].drift)))
         if finding.state == "up":
@@ -178,14 +199,14 @@ class Judge:
                 return None
             # A fault in one direction shows at one end only, and may be why that end fell silent.
             if any(it.finding and it.finding.state == "down" for it in silent):
-                return Report(subject, _LAST_DOWN)
-            return Report(subject, UP)
+                return SubjectFinding(subject, _LAST_DOWN)
+            return SubjectFinding(subject, UP)
         if finding.state == "down":
             for it in silent:
                 it.finding = None
         place = f"{self._inventory.name(worst.node)} {worst.port or ''}".rstrip()
         drift = next((found.drift for _, found in [(worst, finding), *told] if found.drift), None)
-        return Report(subject, Finding(finding.state, f"{place}: {finding.why}", drift))
+        return SubjectFinding(subject, Finding(finding.state, f"{place}: {finding.why}", drift))
 
 
 _BACK = Finding("up", "a neighbour sees it again")
@@ -196,7 +217,7 @@ _LAST_DOWN = Finding("unknown", "the end that saw it down no longer answers")
 
 def _is_chosen(names: list[str], settings: PollConfig) -> bool:
     def any_matches(globs: list[str]) -> bool:
-        return any(matches(name, globs) for name in names)
+        return any(matches_any(name, globs) for name in names)
 
     chosen = settings.nodes is None or any_matches(settings.nodes)
     return chosen and not any_matches(settings.exclude_nodes or [])

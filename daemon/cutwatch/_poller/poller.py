@@ -13,7 +13,7 @@ from cutwatch._config.loading import Setup
 from cutwatch._config.poll import PollConfig
 
 from .ends import UP, Memory
-from .judge import Judge, Report
+from .judge import Judge, SubjectFinding
 from .outlets import Deliver, choose_outlet, messages
 from .snmp.agent import Agent, Credentials, NoAnswer
 from .snmp.device import read_device
@@ -123,7 +123,7 @@ class Poller:
             self._is_cut_off = False
             log.info("reporting again")
 
-    def _log_changes(self, reports: list[Report]) -> None:
+    def _log_changes(self, reports: list[SubjectFinding]) -> None:
         for subject, finding in reports:
             if self._logged.get(subject, UP) != finding and self._changes.allows():
                 self._logged[subject] = finding

@@ -1,8 +1,8 @@
 """Telling which node of the topology a device or a neighbour is."""
 
+from cutwatch._names.hosts import host_key
 from cutwatch._sources.targets import Targets
 from cutwatch.topology._load import Topology
-from cutwatch_core._internal import fold
 
 from .snmp.device import Device
 from .snmp.interfaces import unique
@@ -42,7 +42,7 @@ class Recognition:
     def learn(self, node: int, device: Device) -> None:
         if device.chassis_id:
             self._own_ids[node] = device.chassis_id
-        self._own_names[node] = set(map(fold, device.names))
+        self._own_names[node] = set(map(host_key, device.names))
 
     def has_chassis_id(self, node: int) -> bool:
         return node in self.listed_ids or node in self._own_ids
@@ -54,7 +54,7 @@ class Recognition:
         if chassis and chassis == self._own_ids.get(node):
             return True
         name = neighbour.name
-        by_name = fold(name) in self._own_names.get(node, ()) or self._by_name(name) == node
+        by_name = host_key(name) in self._own_names.get(node, ()) or self._by_name(name) == node
         by_address = any(self._by_address.get(it) == node for it in neighbour.addresses)
         if chassis and self.has_chassis_id(node):
             # NX-OS announces another chassis id on each port, and hardware gets replaced.

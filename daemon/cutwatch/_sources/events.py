@@ -27,7 +27,7 @@ Event = tuple[Kind, Any, bool | None, float | None, Terms]
 | kind  | target                                                      |
 |-------|-------------------------------------------------------------|
 | node  | the node's number                                           |
-| port  | 2 * link + end, where end is 0 or 1 as in `Graph.ends`      |
+| port  | a `Port`: one end of a link                                 |
 | link  | the link's number                                           |
 | pair  | the numbers of the two or more links between a pair of nodes |
 | group | the group's key in `Inventory.groups`                       |

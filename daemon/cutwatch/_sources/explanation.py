@@ -1,21 +1,29 @@
 """What the sources make of one message, in names and words."""
 
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
 
 from cutwatch._base.wording import printable
+from cutwatch._names.ports import link_and_end
+from cutwatch._wire.events import NativeEvent
+from cutwatch._wire.topology import ExplainReply
 from cutwatch_core._internal import Inventory, quote
 
 from . import Sources, native
-from .events import Event, Reading
+from .events import Event, Kind, Reading
 
 _EVENTS_ROUTE = "/api/v1/events"
 _SOURCE_ROUTE = "/api/v1/sources/"
+_STATES: dict[bool | None, Literal["up", "down", "unknown"]] = {
+    True: "down",
+    False: "up",
+    None: "unknown",
+}
 
 
 def explain(
     sources: Sources, inventory: Inventory, topic: str, payload: bytes, now: float
-) -> dict[str, Any]:
+) -> ExplainReply:
     """Read a message as the daemon does. `topic` may also be one of the daemon's routes."""
     notes: list[str] = []
     reading: Reading | None
@@ -39,27 +47,35 @@ def explain(
     }
 
 
-def _named(inventory: Inventory, event: Event) -> dict[str, Any]:
+def _named(inventory: Inventory, event: Event) -> NativeEvent:
     """Write an event in the native form."""
     kind, target, down, time, terms = event
-    named: dict[str, Any]
-    if kind == "port":
-        link, end = divmod(target, 2)
-        node = inventory.graph.ends_of(link)[end]
-        named = {"node": inventory.name(node), "port": inventory.ports[link][end]}
-    elif kind == "pair":
-        named = {"link": [inventory.name(node) for node in inventory.graph.ends_of(target[0])]}
-    elif kind == "link":
-        named = {"link": inventory.link_id(target)}
-    else:
-        named = {kind: inventory.name(target) if kind == "node" else target}
-    named["state"] = {True: "down", False: "up", None: "unknown"}[down]
+    named = _subject(inventory, kind, target)
+    named["state"] = _STATES[down]
     if time is not None:
         named["time"] = datetime.fromtimestamp(time, UTC).isoformat().replace("+00:00", "Z")
-    return named | {key: value for key, value in terms._asdict().items() if value is not None}
+    if terms.reporter is not None:
+        named["reporter"] = terms.reporter
+    if terms.valid_seconds is not None:
+        named["valid_seconds"] = terms.valid_seconds
+    if terms.drift is not None:
+        named["drift"] = terms.drift
+    return named
 
 
-def as_text(explanation: dict[str, Any]) -> str:
+def _subject(inventory: Inventory, kind: Kind, target: Any) -> NativeEvent:
+    if kind == "port":
+        link, end = link_and_end(target)
+        node = inventory.graph.ends_of(link)[end]
+        return {"node": inventory.name(node), "port": inventory.ports[link][end] or ""}
+    if kind == "pair":
+        return {"link": [inventory.name(node) for node in inventory.graph.ends_of(target[0])]}
+    if kind == "link":
+        return {"link": inventory.link_id(target)}
+    return {"node": inventory.name(target)} if kind == "node" else {"group": target}
+
+
+def as_text(explanation: ExplainReply) -> str:
     if explanation["source"] is None:
         width = max(map(len, explanation["sources"]))
         lines = ["No source matches this topic. The sources take:"]
@@ -67,7 +83,8 @@ def as_text(explanation: dict[str, Any]) -> str:
             lines.append(f"  {name:{width}}  {'  '.join(topics)}")
         return "\n".join(lines)
     rows = [("event", _in_words(event, explanation["source"])) for event in explanation["events"]]
-    rows += [(label, text) for label in ("ignored", "rejected") for text in explanation[label]]
+    rows += [("ignored", text) for text in explanation["ignored"]]
+    rows += [("rejected", text) for text in explanation["rejected"]]
     rows += [("gap", explanation["gap"])] if explanation["gap"] else []
     rows = rows or [("no event", "the message is empty")]
     source = explanation["source"] + (" (native)" if explanation["source"] == native.NAME else "")
@@ -78,12 +95,12 @@ def as_text(explanation: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _in_words(event: dict[str, Any], source: str) -> str:
+def _in_words(event: NativeEvent, source: str) -> str:
     if isinstance(event.get("link"), list):
         subject = f"every link between {' and '.join(map(quote, event['link']))}"
     else:
         kinds = ("node", "port", "link", "group")
-        subject = ", ".join(f"{kind} {quote(event[kind])}" for kind in kinds if kind in event)
+        subject = ", ".join(f"{kind} {quote(event.get(kind))}" for kind in kinds if kind in event)
     words = f"{subject} is {event['state']}" + (f" at {event['time']}" if "time" in event else "")
     if event.get("reporter", source) != source:
         words += f", says {quote(event['reporter'])}"

@@ -1,9 +1,10 @@
 """Picking values out of a message: paths, templates, and words to compare them with."""
 
-import fnmatch
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+from cutwatch._names.globs import star_matcher
 
 Scopes = Sequence[Any]
 """Where a path is looked up, in order: the topic's named levels, an item, its whole message."""
@@ -29,11 +30,6 @@ def as_text(value: object, longest: int = _LONGEST_VALUE) -> str | None:
     return str(value).lower() if isinstance(value, int) else None
 
 
-def _glob(pattern: str) -> Callable[[str], object]:
-    """Compile a pattern in which only `*` is special."""
-    return re.compile(fnmatch.translate(re.sub(r"[?[]", r"[\g<0>]", pattern))).match
-
-
 class Path:
     """Keys joined by dots. A key may hold dots itself, or a `*`; in a list it is a number.
 
@@ -45,8 +41,8 @@ class Path:
         self.text, self._longest = text, longest
         self._key, dot, rest = text.partition(".")
         self._rest = Path(rest, longest) if dot else None
-        self._whole_glob = _glob(text) if "*" in text else None
-        self._key_glob = _glob(self._key) if "*" in self._key else None
+        self._whole_glob = star_matcher(text) if "*" in text else None
+        self._key_glob = star_matcher(self._key) if "*" in self._key else None
 
     def find(self, scopes: Scopes) -> str | None:
         return self._within_any(scopes[:_SCOPES_OF_A_PATTERN] if self._whole_glob else scopes)
@@ -127,7 +123,7 @@ class Words:
     def __init__(self, words: Sequence[str]) -> None:
         self._words = words
         self._exact = {word.lower() for word in words}
-        self._globs = [_glob(word) for word in self._exact if "*" in word]
+        self._globs = [star_matcher(word) for word in self._exact if "*" in word]
 
     def __str__(self) -> str:
         return " or ".join(self._words)

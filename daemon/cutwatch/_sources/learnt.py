@@ -6,6 +6,8 @@ All of it is keyed by parts of the topology, so it never outgrows that. It is ke
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from cutwatch._names.ports import port_at
+
 from .events import Event
 from .targets import Target
 
@@ -84,8 +86,8 @@ class Downs:
         if kind in ("link", "pair"):
             links = number if kind == "pair" else (number,)
             for link in links:
-                self.admits(("port", 2 * link), down)
-                self.admits(("port", 2 * link + 1), down)
+                self.admits(("port", port_at(link, 0)), down)
+                self.admits(("port", port_at(link, 1)), down)
         elif down:
             names = self._names.setdefault(target, set())
             names.add((via, loose) if len(names) < _MOST_PER_TARGET else ("", ""))

@@ -2,12 +2,12 @@
 
 import ipaddress
 import re
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, count
 from typing import Any
 
-from cutwatch._names.ports import other_port_key, port_key
+from cutwatch._names.hosts import LONGEST_DOMAIN_NAME, HostIndex, host_and_domain, host_key
+from cutwatch._names.ports import link_and_end, other_port_key, port_at, port_key
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, quote
 
@@ -16,10 +16,6 @@ from .events import Kind
 Target = tuple[Kind, Any]
 """The first two parts of an event."""
 
-_AMBIGUOUS = -1
-_LONGEST_DOMAIN_NAME = 253
-# A last label that starts with a digit marks an address or a numbered name, not a domain.
-_DOMAIN_NAME = re.compile(r"(?:[\w-]+\.)+[a-z][\w-]*")
 _ENDPOINT = re.compile(
     r"(?:[a-z][a-z0-9+]*://(?:[^/@]*@)?(?P<url>\[[^]]+\]|[^/:?#]+)(?::\d+)?(?:[/?#].*)?)"
     r"|(?P<socket>\[[^]]+\]|[^/:]+)(?::\d+)?",
@@ -47,10 +43,9 @@ class Targets:
     def find_node(self, name: str) -> int | None:
         """Match as the inventory does, then as an address, or with or without a domain."""
         node = self.inventory.find_node(name)
-        if node is not None or len(name) > _LONGEST_DOMAIN_NAME:
+        if node is not None or len(name) > LONGEST_DOMAIN_NAME:
             return node
-        name = name.strip().lower().removesuffix(".")
-        return self._by_address(name) if ":" in name else self._by_domain_name(name)
+        return self._by_address(host_key(name)) if ":" in name else self._hosts.find(name)
 
     def is_in_another_case(self, name: str) -> bool:
         """Tell whether a name finds a node only once its case, or Unicode form, is ignored."""
@@ -63,10 +58,10 @@ class Targets:
         """Give the domain of a node's name, if the topology knows the node only without it."""
         if "." not in name or self.inventory.find_node(name) is not None:
             return ""
-        host = host_of(name).lower().removesuffix(".")
-        if not _DOMAIN_NAME.fullmatch(host) or self.inventory.find_node(host) is not None:
+        host = host_of(name)
+        if self.inventory.find_node(host_key(host)) is not None:
             return ""
-        return host.partition(".")[2]
+        return host_and_domain(host)[1]
 
     def node(self, name: str) -> int:
         node = self.find_node(name)
@@ -89,7 +84,7 @@ class Targets:
         return name != ours and name.lower() == ours.lower()
 
     def _port_name(self, port: Target) -> str:
-        link, end = divmod(port[1], 2)
+        link, end = link_and_end(port[1])
         return self.inventory.ports.get(link, (None, None))[end] or ""
 
     def same_as(self, old: "Targets", target: Target) -> list[Target]:
@@ -97,7 +92,10 @@ class Targets:
         kind, number = target
         if kind not in ("node", "port"):
             return []
-        owner = number if kind == "node" else old.inventory.graph.ends_of(number >> 1)[number & 1]
+        owner = number
+        if kind == "port":
+            link, end = link_and_end(number)
+            owner = old.inventory.graph.ends_of(link)[end]
         node = self.inventory.find_node(old.inventory.name(owner))
         if node is None:
             return []
@@ -143,39 +141,14 @@ class Targets:
         nodes = (self.inventory.find_node(str(spelling)) for spelling in spellings if spelling)
         return next((node for node in nodes if node is not None), None)
 
-    def _by_domain_name(self, name: str) -> int | None:
-        node = self.inventory.find_node(name)
-        if node is not None:
-            return node
-        if name in self._without_domain:
-            node = self._without_domain[name]
-            return None if node == _AMBIGUOUS else node
-        for short in _shortened(name):
-            node = self.inventory.find_node(short)
-            # If the topology has this host under another domain, domains tell its hosts apart.
-            if self._without_domain.get(short, node) != node:
-                return None
-            if node is not None:
-                return node
-        return None
-
     @cached_property
-    def _without_domain(self) -> dict[str, int]:
-        """The node for each way to shorten a domain name in the topology."""
+    def _hosts(self) -> HostIndex[int]:
         inventory = self.inventory
-        nodes: dict[str, int] = {}
+        hosts = HostIndex(inventory.find_node)
         for name, node in chain(zip(inventory.names.items, count()), inventory.aliases.items()):
             if "." in str(name):
-                for short in _shortened(str(name).lower().removesuffix(".")):
-                    nodes[short] = node if nodes.get(short, node) == node else _AMBIGUOUS
-        return nodes
-
-
-def _shortened(name: str) -> Iterator[str]:
-    """Drop the labels of a domain one by one."""
-    if len(name) <= _LONGEST_DOMAIN_NAME and _DOMAIN_NAME.fullmatch(name):
-        while name := name.rpartition(".")[0]:
-            yield name
+                hosts.add(str(name), node)
+        return hosts
 
 
 class _Ports:
@@ -189,7 +162,7 @@ class _Ports:
             owners = inventory.graph.ends_of(link)
             for end, name in enumerate(inventory.ports.get(link, ())):
                 if name and owners[end] == node:
-                    self.named.setdefault(name, []).append(("port", 2 * link + end))
+                    self.named.setdefault(name, []).append(("port", port_at(link, end)))
         self._spellings: dict[str, list[str]] = {}
         for name in self.named:
             self._spellings.setdefault(port_key(name), []).append(name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 from cutwatch._cli import options
 
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
     from cutwatch._config.loading import Setup
     from cutwatch._config.settings import Config
+    from cutwatch._wire.topology import CheckReply, TopologyDoubt
+    from cutwatch_core._internal import Doubt
 
 
 def command(
@@ -49,7 +51,7 @@ def _source_warnings(setup: Setup, path: Path | None) -> list[str]:
     ]
 
 
-def _summary(setup: Setup, source_warnings: list[str]) -> dict[str, Any]:
+def _summary(setup: Setup, source_warnings: list[str]) -> CheckReply:
     from cutwatch._config.loading import NO_VANTAGE
     from cutwatch.topology._check.advice import advise
     from cutwatch.topology._check.lints import lint
@@ -94,16 +96,18 @@ def _summary(setup: Setup, source_warnings: list[str]) -> dict[str, Any]:
     }
 
 
-def _doubts(setup: Setup) -> list[dict[str, str]]:
+def _doubts(setup: Setup) -> list[TopologyDoubt]:
+    def row(kind: Literal["node", "link"], name: str, doubt: Doubt) -> TopologyDoubt:
+        why, detail, remedy = doubt
+        return {"kind": kind, "name": name, "why": why, "detail": detail, "remedy": remedy}
+
     inventory = setup.topology.inventory
     doubts = inventory.doubts
+    nodes = sorted({**doubts.paths, **doubts.nodes}.items())
+    links = sorted(doubts.links.items())
     return [
-        {"kind": kind, "name": name(number), **doubt._asdict()}
-        for kind, name, found in (
-            ("node", inventory.name, {**doubts.paths, **doubts.nodes}),
-            ("link", inventory.link_id, doubts.links),
-        )
-        for number, doubt in sorted(found.items())
+        *(row("node", inventory.name(node), doubt) for node, doubt in nodes),
+        *(row("link", inventory.link_id(link), doubt) for link, doubt in links),
     ]
 
 
@@ -122,7 +126,7 @@ def _missing_files(config: Config) -> list[str]:
     ]
 
 
-def _show(result: dict[str, Any]) -> None:
+def _show(result: CheckReply) -> None:
     from rich.text import Text
 
     from cutwatch._base.wording import listing, printable

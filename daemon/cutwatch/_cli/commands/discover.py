@@ -11,6 +11,7 @@ from cutwatch._cli.options import AsJson, ConfigPath
 
 if TYPE_CHECKING:
     from cutwatch._config.poll import PollConfig
+    from cutwatch._wire.topology import DiscoverReply, NodesAndLinks
 
 _MOST_LISTED = 50
 
@@ -119,7 +120,7 @@ def command(
         output.print_warnings(result["warnings"])
 
 
-def _show(result: dict[str, Any], dry_run: bool) -> None:
+def _show(result: "DiscoverReply", dry_run: bool) -> None:
     from cutwatch._base.wording import counted, printable
     from cutwatch._cli.text import output
 
@@ -133,12 +134,15 @@ def _show(result: dict[str, Any], dry_run: bool) -> None:
         if len(lines) > _MOST_LISTED:
             console.print(f"  and {len(lines) - _MOST_LISTED:,} more, which --json lists")
 
-    def things(key: str) -> list[str]:
-        return [f"{kind} {name}" for kind in ("node", "link") for name in result[key][kind + "s"]]
+    def things(found: "NodesAndLinks") -> list[str]:
+        nodes = [f"node {name}" for name in found["nodes"]]
+        return nodes + [f"link {name}" for name in found["links"]]
 
     weak = result["single_points_of_failure"]
     path = printable(result["out"])
-    done = "Would write" if dry_run else "Wrote" if result["written"] else "No change to"
+    done = "Wrote" if result["written"] else "No change to"
+    if dry_run:
+        done = "Would write"
     console.print(f"{counted(result['answered'], 'device')} answered.")
     console.print(
         f"{done} {path}: {counted(result['nodes'], 'node')} "
@@ -146,11 +150,12 @@ def _show(result: dict[str, Any], dry_run: bool) -> None:
         f"{counted(weak['count'], 'single point')} of failure."
     )
     if result["existed"]:
-        section("Added", things("added"))
+        section("Added", things(result["added"]))
         section("Changed", result["changed"])
-        section("Removed", things("removed"))
+        section("Removed", things(result["removed"]))
         section(
-            "Not seen, and kept in case it is only down (--prune removes it)", things("missing")
+            "Not seen, and kept in case it is only down (--prune removes it)",
+            things(result["missing"]),
         )
         section("New single points of failure", weak["new"])
         section("No longer single points of failure", weak["gone"])

@@ -1,43 +1,75 @@
-"""Pairing what two devices see of each other, so that each cable counts once."""
+"""The cables between the hosts that a crawl found."""
 
-from collections import defaultdict
+from collections import Counter
 from typing import NamedTuple
 
+from cutwatch._names.cables import find_cables
+from cutwatch._names.sightings import Cable, Heard
 from cutwatch._poller.snmp.interfaces import unique
 from cutwatch._poller.snmp.neighbours import Neighbour
+from cutwatch_core._internal import Doubt
 
 from .hosts import Host, Hosts
 
 
-class Cable(NamedTuple):
+class FoundCable(NamedTuple):
     ends: tuple[Host, Host]
     ports: tuple[str, str]
     """A port that cannot be named is empty."""
-    blind_end: Host | None = None
+    blind_end: Host | None
     """An end that shows its neighbours, but not this one."""
+    doubt: Doubt | None
 
 
-_Sighting = tuple[str, str]
-"""The port on which a neighbour is seen, and the neighbour's own."""
+def cables_between(hosts: Hosts) -> list[FoundCable]:
+    """Give each cable once. `hosts` gains those that were only seen, and any shared segments."""
+    seen = [
+        (host, host.visit.device, neighbour)
+        for host in hosts.all
+        if host.visit
+        for neighbour in host.visit.device.neighbours
+    ]
+    lldp_first = sorted(seen, key=lambda each: not each[2].chassis_id)
+    far_hosts = [hosts.of(neighbour) for _, _, neighbour in lldp_first]
+    numbers = {host: number for number, host in enumerate(hosts.all)}
+    heard = []
+    for (host, device, neighbour), far in zip(lldp_first, far_hosts, strict=True):
+        if far is not host:
+            port = device.interfaces.name(neighbour.interface or "")
+            far_port = _far_port(neighbour, far)
+            heard.append(Heard(numbers[host], port, numbers[far], (far_port,) if far_port else ()))
+    cables = find_cables(_HostSurvey(hosts.all), heard)
+    return [_with_hosts(cable, hosts.all) for cable in cables]
 
 
-def find_cables(hosts: Hosts) -> list[Cable]:
-    seen = [(h, h.visit, it) for h in hosts.all if h.visit for it in h.visit.device.neighbours]
-    sightings: dict[tuple[Host, Host], list[_Sighting]] = defaultdict(list)
-    for host, visit, neighbour in sorted(seen, key=lambda it: not it[2].chassis_id):
-        if (far := hosts.of(neighbour)) is not host:
-            port = visit.device.interfaces.name(neighbour.interface or "")
-            sightings[host, far].append((port, _far_port(neighbour, far)))
+class _HostSurvey:
+    def __init__(self, hosts: list[Host]) -> None:
+        self._hosts = hosts
+        self._label_counts = Counter(host.label for host in hosts)
 
-    cables = []
-    while sightings:
-        one, other = ends = next(iter(sightings))
-        forth, back = sightings.pop(ends), sightings.pop((other, one), [])
-        could_see = other.visit and other.visit.device.protocols
-        blind_end = other if could_see and not back else None
-        paired = _pair(_once(forth), [(far, near) for near, far in _once(back)])
-        cables += [Cable(ends, ports, blind_end) for ports in paired]
-    return cables
+    def name(self, node: int) -> str:
+        host = self._hosts[node]
+        if self._label_counts[host.label] > 1:
+            return f"{host.label}~{host.mark or node}"
+        return host.label
+
+    def may_forward(self, node: int) -> bool:
+        return self._hosts[node].transit is not False
+
+    def add_segment(self, name: str, path_doubt: Doubt | None) -> int:
+        self._hosts.append(Host(name, "", None, is_segment=True, is_doubtful=bool(path_doubt)))
+        return len(self._hosts) - 1
+
+    def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
+        """`discover` shows what it changes in the file, and keeps no such notes."""
+
+
+def _with_hosts(cable: Cable, hosts: list[Host]) -> FoundCable:
+    one, other = cable.ends
+    silent = [hosts[end.node] for end in cable.ends if not end.reports]
+    blind_end = next((host for host in silent if host.shows_neighbours), None)
+    ends = hosts[one.node], hosts[other.node]
+    return FoundCable(ends, (one.port, other.port), blind_end, cable.doubt)
 
 
 def _far_port(neighbour: Neighbour, far: Host) -> str:
@@ -51,27 +83,3 @@ def _far_port(neighbour: Neighbour, far: Host) -> str:
         or device.interfaces.find(neighbour.port_name)
     )
     return device.interfaces.name(device.interfaces.physical(index)) if index else ""
-
-
-def _once(sightings: list[_Sighting]) -> list[_Sighting]:
-    """A port has one cable, however often a neighbour is listed on it."""
-    return list(dict(sightings).items())
-
-
-def _pair(forth: list[_Sighting], back: list[_Sighting]) -> list[_Sighting]:
-    """Both lists have the same device's port first. Too few cables is safer than too many.
-
-    >>> _pair([("a1", "b1"), ("a2", "")], [("a2", "b2"), ("", "b1")])
-    [('a1', 'b1'), ('a2', 'b2')]
-    """
-    paired, lone, back = [], [], list(back)
-    for near, far in forth:
-        same = [it for it in back if (near and it[0] == near) or (far and it[1] == far)]
-        if same:
-            back.remove(same[0])
-            paired.append((near, same[0][1] or far))
-        else:
-            lone.append((near, far))
-    if len(lone) == len(back) == 1:
-        return [*paired, (lone[0][0], back[0][1])]
-    return paired + max(lone, back, key=len)

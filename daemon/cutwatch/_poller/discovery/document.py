@@ -17,7 +17,7 @@ _HEADING = re.compile(r"""(?m)^(?=[ \t]*\[\[[ \t]*["']?\w+["']?[ \t]*\]\][ \t]*(
 _REMARKS_AT_THE_END = re.compile(r"(?m)(?:^[ \t]*(?:#.*)?\n)*\Z")
 
 
-class Table:
+class TomlTable:
     def __init__(self, kind: str, text: str, values: dict[str, Any]) -> None:
         self.kind, self.text, self.values = kind, text, values
 
@@ -55,17 +55,17 @@ class Document:
                 "and this file has them as lists. Name another file with --out."
             )
         self._tables = [
-            Table(kind, piece, values)
+            TomlTable(kind, piece, values)
             for piece in pieces
             for kind, [values] in tomllib.loads(piece).items()
         ]
 
-    def tables(self, kind: str) -> list[Table]:
+    def tables(self, kind: str) -> list[TomlTable]:
         return [table for table in self._tables if table.kind == kind]
 
-    def add(self, kind: str, values: Mapping[str, object]) -> Table:
+    def add(self, kind: str, values: Mapping[str, object]) -> TomlTable:
         lines = [f"{key} = {tomlkit.item(value).as_string()}\n" for key, value in values.items()]
-        self._tables.append(Table(kind, f"\n[[{kind}]]\n{''.join(lines)}", dict(values)))
+        self._tables.append(TomlTable(kind, f"\n[[{kind}]]\n{''.join(lines)}", dict(values)))
         return self._tables[-1]
 
     def text(self) -> str:

@@ -1,12 +1,12 @@
 """The distinct devices among all that answered, and all that were seen as neighbours."""
 
 import ipaddress
+from collections import defaultdict
 from dataclasses import dataclass, field
 
-from cutwatch._names.hosts import host_part
+from cutwatch._names.hosts import HostIndex, host_and_domain, host_key, may_be_one_host
 from cutwatch._poller.snmp.interfaces import unique
 from cutwatch._poller.snmp.neighbours import Neighbour
-from cutwatch_core._internal import fold
 
 from .crawl import Crawl, Visit
 
@@ -20,14 +20,26 @@ class Host:
     visit: Visit | None = None
     addresses: list[str] = field(default_factory=list)
     """Those at which it answered, or else those that it announces."""
+    is_segment: bool = False
+    is_doubtful: bool = False
+    """Whether a segment may be one of the silent devices on it."""
 
     @property
     def label(self) -> str:
         return self.name or self.chassis_id or self.addresses[0]
 
     @property
-    def short_names(self) -> set[str]:
-        return set(map(_short, self.visit.device.names if self.visit else [self.name])) - {""}
+    def mark(self) -> str:
+        """What tells it from others of its name, if anything does."""
+        return self.chassis_id or next(iter(self.addresses), "")
+
+    @property
+    def shows_neighbours(self) -> bool:
+        return bool(self.visit and self.visit.device.protocols)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.visit.device.names if self.visit else (self.name,)
 
 
 class Hosts:
@@ -46,11 +58,16 @@ class Hosts:
         self.all = list(by_identity.values())
         self._by_chassis_id = unique((host.chassis_id, host) for host in self.all)
         self._by_mac = unique((mac, h) for h in self.all if h.visit for mac in h.visit.by_mac)
-        self._by_name = unique((name, host) for host in self.all for name in host.short_names)
+        by_key = unique((host_key(name), host) for host in self.all for name in host.names)
+        self._by_name = HostIndex(by_key.get)
         for host in self.all:
+            for name in host.names:
+                self._by_name.add(name, host)
             if host.chassis_id not in self._by_chassis_id:
                 host.chassis_id = ""
-        self._unvisited: dict[object, Host] = {}
+        self._unvisited_by_id: dict[str, Host] = {}
+        self._unvisited: dict[tuple[str, tuple[str, ...]], list[Host]] = defaultdict(list)
+        """By their names without a domain, and their first addresses."""
 
     def of(self, neighbour: Neighbour) -> Host:
         """Give the host that a neighbour is, which is new if none fits. Ask for LLDP's first."""
@@ -64,29 +81,37 @@ class Hosts:
         return host
 
     def _visited(self, neighbour: Neighbour) -> Host | None:
-        chassis, name = neighbour.chassis_id, _short(neighbour.name)
+        chassis, name = neighbour.chassis_id, neighbour.name
         # NX-OS announces the MAC address of each port as its chassis id.
         if host := self._by_chassis_id.get(chassis) or self._by_mac.get(chassis):
             return host
         for host in filter(None, map(self._by_address.get, neighbour.addresses)):
-            if not (chassis and host.chassis_id) and (not name or name in host.short_names):
+            # At one address, another domain is no sign of another device.
+            has_that_name = not name or _without_domain(name) in map(_without_domain, host.names)
+            if has_that_name and not (chassis and host.chassis_id):
                 return host
-        return None if chassis else self._by_name.get(name)
+        return None if chassis else self._by_name.find(name)
 
     def _seen_only(self, neighbour: Neighbour) -> Host:
-        by_cdp = _short(neighbour.name), neighbour.addresses[:1]
-        host = self._unvisited.get(neighbour.chassis_id or by_cdp)
+        name, chassis = neighbour.name, neighbour.chassis_id
+        alike = self._unvisited[_without_domain(name), neighbour.addresses[:1]]
+        if chassis:
+            host = self._unvisited_by_id.get(chassis)
+        else:
+            fitting = (it for it in alike if neighbour.addresses or may_be_one_host(it.name, name))
+            host = next(fitting, None)
         if host is None:
             addresses = [it for it in neighbour.addresses if it not in self._by_address]
-            host = Host(neighbour.name, neighbour.chassis_id, neighbour.transit, None, addresses)
-            self._unvisited[neighbour.chassis_id or by_cdp] = host
-            self._unvisited.setdefault(by_cdp, host)
+            host = Host(name, chassis, neighbour.transit, None, addresses)
+            if chassis:
+                self._unvisited_by_id[chassis] = host
+            alike.append(host)
             self.all.append(host)
         return host
 
 
-def _short(name: str) -> str:
-    return host_part(fold(name)) or fold(name)
+def _without_domain(name: str) -> str:
+    return host_and_domain(name)[0]
 
 
 def _order(given: str, starts: list[str]) -> tuple[bool, int, int]:

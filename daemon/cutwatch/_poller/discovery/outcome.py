@@ -2,22 +2,21 @@
 
 import os
 import shutil
-from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from cutwatch._analysis.risks import Risks
 from cutwatch._base.errors import InputError
 from cutwatch._base.text import read_text
+from cutwatch._wire.topology import DiscoverReply, UnansweredDevice
 from cutwatch.topology._load import Topology, read
 from cutwatch_core._internal import Effort, Snapshot
 
-from .cables import Cable, find_cables
+from .cables import FoundCable, cables_between
 from .crawl import Crawl, Scope
 from .document import Document
 from .hosts import Host, Hosts
-from .update import Changes, Update, describe
+from .update import Update, describe, no_changes
 
 _NEW_FILE = "# Found by `cutwatch discover`. Edit it freely: another run keeps your changes.\n"
 _ALL = 10**9
@@ -43,7 +42,7 @@ class TopologyFile:
         Document(text, str(path))
         return text.replace("\n", "\r\n") if _has_crlf(path, text) else text, topology
 
-    def update(self, crawl: Crawl, scope: Scope, *, prune: bool, write: bool) -> dict[str, Any]:
+    def update(self, crawl: Crawl, scope: Scope, *, prune: bool, write: bool) -> DiscoverReply:
         if not crawl.answers:
             given, why = next(iter(crawl.failures.items()))
             raise InputError(
@@ -54,7 +53,7 @@ class TopologyFile:
         old_text, old = self._read()
         document = Document(old_text, str(self._path))
         hosts = Hosts(crawl)
-        cables = find_cables(hosts)
+        cables = cables_between(hosts)
         update = Update(document, hosts.all, cables, scope)
         kept_text = document.text()
         update.prune()
@@ -62,11 +61,11 @@ class TopologyFile:
         new = self._parsed(text)
         weak_before, weak_now = self._weak_points(old), self._weak_points(new)
         weak_as_seen = weak_now
-        if update.missing.links and not prune:
+        if update.missing["links"] and not prune:
             weak_as_seen = self._weak_points(self._parsed(_without_groups(document)))
         if write and text != old_text:
             self._write(text)
-        silent = [host for host in hosts.all if not host.visit]
+        silent = [host for host in hosts.all if not host.visit and not host.is_segment]
         return {
             "out": str(self._path),
             "existed": old is not None,
@@ -74,11 +73,11 @@ class TopologyFile:
             "nodes": new.inventory.graph.node_count,
             "links": new.inventory.graph.link_count,
             "endpoints": len(new.inventory.endpoints),
-            "answered": len(hosts.all) - len(silent),
-            "added": asdict(update.added),
+            "answered": sum(1 for host in hosts.all if host.visit),
+            "added": update.added,
             "changed": update.changed,
-            "missing": asdict(Changes() if prune else update.missing),
-            "removed": asdict(update.missing if prune else Changes()),
+            "missing": no_changes() if prune else update.missing,
+            "removed": update.missing if prune else no_changes(),
             "single_points_of_failure": {
                 "count": len(weak_now),
                 "new": [it for it in weak_now if it not in weak_before],
@@ -136,8 +135,8 @@ def _without_groups(document: Document) -> str:
     return document.text()
 
 
-def _unanswered(crawl: Crawl, silent: list[Host], names: dict[Host, str]) -> list[dict[str, Any]]:
-    rows = []
+def _unanswered(crawl: Crawl, silent: list[Host], names: dict[Host, str]) -> list[UnansweredDevice]:
+    rows: list[UnansweredDevice] = []
     for host in silent:
         given = next((it for it in host.addresses if it in crawl.failures), None)
         if given:
@@ -152,15 +151,26 @@ def _unanswered(crawl: Crawl, silent: list[Host], names: dict[Host, str]) -> lis
     return rows + [{"name": None, "address": it, "why": crawl.failures[it]} for it in starts]
 
 
-def _warnings(hosts: list[Host], cables: list[Cable], names: dict[Host, str]) -> list[str]:
+def _warnings(hosts: list[Host], cables: list[FoundCable], names: dict[Host, str]) -> list[str]:
     warnings = [
         f"{names[host]} answers, but shows neither LLDP nor CDP. Check its SNMP view."
         for host in hosts
-        if host.visit and not host.visit.device.protocols
+        if host.visit and not host.shows_neighbours
+    ]
+    warnings += [
+        f"a device on {names[host]} does not answer, and may be what joins the others. If so, "
+        "link them to that device instead."
+        for host in hosts
+        if host.is_doubtful
     ]
     for cable in cables:
+        link = describe([names[host] for host in cable.ends], list(cable.ports))
+        if cable.doubt:
+            warnings.append(
+                f"{link} may be no cable: {cable.doubt.detail}. "
+                "If it is none, add its port to topology.exclude_ports."
+            )
         if cable.blind_end:
-            link = describe([names[host] for host in cable.ends], list(cable.ports))
             warnings.append(
                 f"{names[cable.blind_end]} does not see its neighbour on {link}, so `poll` will "
                 "not take that link to be up. If that is as meant, add the port to poll.no_lldp."

@@ -2,32 +2,31 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
-from cutwatch._names.hosts import Hostnames
+from cutwatch._names.hosts import Spellings
 from cutwatch._names.ports import port_key
+from cutwatch._names.segments import is_segment
 from cutwatch._poller.snmp.interfaces import unique
 from cutwatch._poller.snmp.values import address, identifier
+from cutwatch._wire.topology import NodesAndLinks
 from cutwatch_core._internal import fold
 
-from .cables import Cable
+from .cables import FoundCable
 from .crawl import Scope
-from .document import Document, Table
+from .document import Document, TomlTable
 from .hosts import Host
 
 
-@dataclass
-class Changes:
-    nodes: list[str] = field(default_factory=list)
-    links: list[str] = field(default_factory=list)
+def no_changes() -> NodesAndLinks:
+    return {"nodes": [], "links": []}
 
 
 class Update:
     """Making one adds to the document. Only `prune` takes from it."""
 
     def __init__(
-        self, document: Document, hosts: list[Host], cables: list[Cable], scope: Scope
+        self, document: Document, hosts: list[Host], cables: list[FoundCable], scope: Scope
     ) -> None:
         self._document = document
         self._scope = scope
@@ -39,11 +38,12 @@ class Update:
         )
         self._links = {table: self._ends(table) for table in document.tables("link")}
         self._listed = dict.fromkeys([*self._nodes, *(n for e in self._links.values() for n in e)])
-        self.added, self.missing = Changes(), Changes()
+        self.added, self.missing = no_changes(), no_changes()
         self.changed: list[str] = []
         self.names: dict[Host, str] = {}
         """What the file calls each host."""
         self._match_nodes(hosts)
+        self._match_segments(cables)
         self._add_nodes(hosts)
         self._unseen = self._find_missing(self._add_links(cables))
 
@@ -51,7 +51,7 @@ class Update:
         for table in self._unseen:
             table.remove()
 
-    def _ends(self, link: Table) -> list[str]:
+    def _ends(self, link: TomlTable) -> list[str]:
         ends = map(_name, link.values["ends"])
         return [end if end in self._nodes else self._by_alias.get(end, end) for end in ends]
 
@@ -62,7 +62,7 @@ class Update:
     def _match_nodes(self, hosts: list[Host]) -> None:
         """The chassis id decides. A new one replaces the old only if address and name agree."""
         by_id = unique((self._listed_id(name), name) for name in self._nodes)
-        spellings = Hostnames([*self._listed, *self._by_alias])
+        spellings = Spellings([*self._listed, *self._by_alias])
         name_counts = Counter(fold(host.label) for host in hosts)
 
         def by_name(host: Host) -> str | None:
@@ -87,6 +87,19 @@ class Update:
                     self.names[host] = name
                     taken.add(name)
 
+    def _match_segments(self, cables: list[FoundCable]) -> None:
+        """A segment is named after one member, which may be gone. Any member's port finds it."""
+        listed = {}
+        for table, ends in self._links.items():
+            for name, port, far in zip(ends, _ports(table), ends[::-1], strict=True):
+                if port and is_segment(far):
+                    listed[name, port_key(port)] = far
+        for cable in cables:
+            (member, far_host), port = cable.ends, cable.ports[0]
+            name = listed.get((self.names.get(member, ""), port_key(port)))
+            if name and far_host.is_segment and name not in self.names.values():
+                self.names.setdefault(far_host, name)
+
     def _add_nodes(self, hosts: list[Host]) -> None:
         counts = Counter(fold(host.label) for host in hosts if host not in self.names)
         counts.update(map(fold, {*self._listed, *self._by_alias}))
@@ -96,9 +109,9 @@ class Update:
                 continue
             name = host.label
             if counts[fold(name)] > 1:
-                name += f"~{host.chassis_id or next(iter(host.addresses), len(self.names))}"
+                name += f"~{host.mark or len(self.names)}"
             self.names[host] = name
-            self.added.nodes.append(name)
+            self.added["nodes"].append(name)
             self._nodes[name] = self._document.add(
                 "node", {"name": name, **self._facts(host, name)}
             )
@@ -135,7 +148,7 @@ class Update:
                 self.changed.append(f"{name} is an endpoint")
                 table.set(key, value)
 
-    def _add_links(self, cables: list[Cable]) -> list[Table]:
+    def _add_links(self, cables: list[FoundCable]) -> list[TomlTable]:
         """Give the listed links that no cable accounts for."""
         between = defaultdict(list)
         for table, ends in self._links.items():
@@ -155,14 +168,14 @@ class Update:
             ends = [self.names[host] for host in cable.ends]
             ports = {"ports": list(cable.ports)} if any(cable.ports) else {}
             self._document.add("link", {"ends": ends, **ports})
-            self.added.links.append(describe(ends, list(cable.ports)))
+            self.added["links"].append(describe(ends, list(cable.ports)))
         return [table for tables in between.values() for table in tables]
 
-    def _found_ports(self, link: Table, cable: Cable) -> list[tuple[Host, str]]:
+    def _found_ports(self, link: TomlTable, cable: FoundCable) -> list[tuple[Host, str]]:
         found = list(zip(cable.ends, cable.ports, strict=True))
         return found if self.names[cable.ends[0]] == self._links[link][0] else found[::-1]
 
-    def _agreement(self, link: Table, cable: Cable) -> int:
+    def _agreement(self, link: TomlTable, cable: FoundCable) -> int:
         """Count the ports that are the same, or give -1 if one differs."""
         same = [
             port_key(_own_spelling(host, listed)) == port_key(found)
@@ -173,28 +186,28 @@ class Update:
         ]
         return len(same) if all(same) else -1
 
-    def _name_ports(self, link: Table, cable: Cable) -> None:
+    def _name_ports(self, link: TomlTable, cable: FoundCable) -> None:
         listed, found = _ports(link), self._found_ports(link, cable)
         ports = [old or new for old, (_, new) in zip(listed, found, strict=True)]
         if ports != listed:
             link.set("ports", ports)
             self.changed.append(f"{describe(self._links[link], ports)} has its ports named")
 
-    def _find_missing(self, unmatched: list[Table]) -> list[Table]:
+    def _find_missing(self, unmatched: list[TomlTable]) -> list[TomlTable]:
         """Leave out what a crawl could not have seen: it was written by hand, or lies elsewhere."""
         found = set(self.names.values())
-        looking = {name for h, name in self.names.items() if h.visit and h.visit.device.protocols}
+        looking = {name for h, name in self.names.items() if h.shows_neighbours}
         links = dict.fromkeys(
             table
             for table in unmatched
             if looking.intersection(ends := self._links[table])
-            and all(end in found or self._listed_id(end) for end in ends)
+            and all(end in found or self._listed_id(end) or is_segment(end) for end in ends)
         )
-        self.missing.links = [describe(self._links[table], _ports(table)) for table in links]
+        self.missing["links"] = [describe(self._links[table], _ports(table)) for table in links]
         linked = {end for table, ends in self._links.items() if table not in links for end in ends}
         orphans = {end for table in links for end in self._links[table]} - found - linked
-        self.missing.nodes = sorted(orphans)
-        return [*links, *(self._nodes[name] for name in orphans)]
+        self.missing["nodes"] = sorted(orphans)
+        return [*links, *(self._nodes[name] for name in orphans if name in self._nodes)]
 
 
 def describe(ends: list[str], ports: list[str]) -> str:
@@ -212,10 +225,10 @@ def _name(value: object) -> str:
     return str(value).strip()
 
 
-def _ports(link: Table) -> list[str]:
+def _ports(link: TomlTable) -> list[str]:
     return list(map(_name, link.values.get("ports", ["", ""])))
 
 
-def _aliases(node: Table) -> list[str]:
+def _aliases(node: TomlTable) -> list[str]:
     aliases = node.values.get("aliases", [])
     return list(map(_name, aliases if isinstance(aliases, list) else [aliases]))

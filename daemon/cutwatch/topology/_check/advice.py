@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._names.globs import matcher
 from cutwatch.topology._load import Topology
-from cutwatch.topology._passes.globs import matcher
-from cutwatch_core._internal import Doubt, Forest, Inventory, fold
+from cutwatch_core._internal import Doubt, Forest, Inventory
 
 _SMALLEST_HUB = 6
 _MOST_GLOBS_TRIED = 20
@@ -106,7 +106,7 @@ def _globs(inventory: Inventory, nodes: Iterable[int]) -> list[str]:
     for name in names:
         families[re.sub(r"\d+", "*", glob.escape(name))].append(name)
     wanted = set(names)
-    others = [fold(name) for name in inventory.names.items if name not in wanted]
+    others = [name for name in inventory.names.items if name not in wanted]
     largest = sorted(families, key=lambda each: -len(families[each]))[:_MOST_GLOBS_TRIED]
     globs: list[str] = []
     for family, members in families.items():

@@ -10,20 +10,14 @@ from numpy.typing import NDArray
 
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch.topology._limits import MOST_LINKS, MOST_NODES
 from cutwatch_core._internal import Doubt, LinkRef, Names, Ports
 
 from .name_search import NameText
 from .port_table import PortTable
 
-MOST_NODES = 10_000_000
-MOST_LINKS = 50_000_000
 NO_PORTS: Ports = (None, None)
 EXAMPLES = 3
-
-
-def doubt(detail: str, remedy: str) -> Doubt:
-    """Say what a file leaves open, and what would settle it, each as a clause."""
-    return Doubt("topology", printable(detail), printable(remedy))
 
 
 @dataclass(slots=True)

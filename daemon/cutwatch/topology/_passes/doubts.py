@@ -2,17 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._names.hosts import host_part
-from cutwatch.topology._draft.draft import Draft, doubt
+from cutwatch._names.doubts import doubt
+from cutwatch._names.hosts import host_key, shortened
+from cutwatch.topology._draft.draft import Draft, LinkDetails
 from cutwatch.topology._draft.name_search import NamePattern, NameText
 from cutwatch.topology._draft.pairs import plug_keys, repeated, taken_twice
-from cutwatch_core._internal import Doubt, Doubts, fold, quote
+from cutwatch_core._internal import Doubt, Doubts, quote
 
 _SAY_WHICH = (
     "list it in topology.endpoints (--endpoint), or in topology.transit (--transit) if traffic "
@@ -24,8 +25,8 @@ _MAY_BE_SHARED = NamePattern(
     r"|\W*|n/?a|none|null|tbd|unknown)$",
     [""],
 )
-_WITHOUT_DOMAIN = re.compile(r"\n[^.\n]*+(?!\.)")
-_DOMAIN = re.compile(r"\.[a-z].*")
+_DOMAIN = re.compile(r"\.[a-z]")
+_MOST_DEPTHS = 8
 
 
 def find_doubts(draft: Draft, suspects: dict[int, str], management_links: dict[int, str]) -> Doubts:
@@ -59,14 +60,13 @@ def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:
     keys = plug_keys(draft, links)
     rows, sides = np.nonzero(repeated(keys))
     by_plug: dict[int, dict[int, int]] = defaultdict(dict)
-    for key, link, side in zip(
-        *(a.tolist() for a in (keys[rows, sides], links[rows], sides)), strict=True
-    ):
+    shared_keys, shared_links = keys[rows, sides].tolist(), links[rows].tolist()
+    for key, link, side in zip(shared_keys, shared_links, sides.tolist(), strict=True):
         by_plug[key][link] = side
     for ends in by_plug.values():
         link, side = next(iter(ends.items()))
         port = draft.ports_of(link)[side] or ""
-        groups = [set(facts.groups) if (facts := draft.link_facts.get(k)) else set() for k in ends]
+        groups = [set(draft.link_facts.get(each, LinkDetails()).groups) for each in ends]
         if (
             len(ends) > 1
             and not set.intersection(*groups)
@@ -85,10 +85,11 @@ def _spelt_twice(draft: Draft) -> Iterator[tuple[int, Doubt]]:
     """One device under two names would pass for its own spare."""
     names, spellings = draft.names.items, defaultdict(list)
     for node in _alike(draft.name_text()):
-        spellings[fold(names[node])].append(node)
+        spellings[host_key(names[node])].append(node)
     for key, nodes in spellings.items():
-        others = spellings.get(host_part(key) or "", [])
-        if len(same := [*others[:2], *nodes]) > 1:
+        shorter = [node for form in shortened(key) for node in spellings.get(form, [])[:2]]
+        same = [*shorter, *nodes]
+        if len(same) > 1:
             one, other = (quote(names[node]) for node in same[:2])
             twice = doubt(
                 f"{one} and {other} count as two nodes, and may be one device",
@@ -99,16 +100,29 @@ def _spelt_twice(draft: Draft) -> Iterator[tuple[int, Doubt]]:
 
 def _alike(names: NameText) -> list[int]:
     """Narrow down the names that may equal another but for case, or but for a domain."""
-    mixed = all(any(map(kind.search, names.blocks)) for kind in (_DOMAIN, _WITHOUT_DOMAIN))
-    if names.cases and not mixed:
+    depths = _depths(names) if any(map(_DOMAIN.search, names.blocks)) else []
+    if names.cases and len(depths) < 2:
         return []
-    keys = np.concatenate([*map(_hashes, names.blocks)])
+    keys = _hashes(text.split("\n")[1:] for text in names.blocks)
     found = repeated(np.abs(keys))
-    if mixed:
-        hosts = np.concatenate([_hashes(_DOMAIN.sub("", text)) for text in names.blocks])
-        found |= np.isin(hosts, np.intersect1d(keys[keys == hosts], hosts[keys != hosts]))
+    for dots in depths[:-1][:_MOST_DEPTHS]:
+        start = re.compile(rf"\n([^.\n]*+(?:\.[^.\n]*+){{0,{dots}}})")
+        starts = _hashes(map(start.findall, names.blocks))
+        is_whole = keys == starts
+        found |= np.isin(starts, np.intersect1d(keys[is_whole], starts[~is_whole]))
     return [*np.flatnonzero(found).tolist()]
 
 
-def _hashes(text: str) -> NDArray[np.int64]:
-    return np.fromiter(map(hash, text.split("\n")[1:]), dtype=np.int64)
+def _depths(names: NameText) -> list[int]:
+    """Give the numbers of dots that the names have, in order."""
+    depths: set[int] = set()
+    for text in names.blocks:
+        letters = np.frombuffer(text.encode(), dtype=np.uint8)
+        starts = np.flatnonzero(letters == ord("\n"))
+        dots = np.add.reduceat(letters == ord("."), starts, dtype=np.int64)
+        depths.update(np.unique(dots).tolist())
+    return sorted(depths)
+
+
+def _hashes(blocks: Iterable[list[str]]) -> NDArray[np.int64]:
+    return np.concatenate([np.fromiter(map(hash, names), dtype=np.int64) for names in blocks])

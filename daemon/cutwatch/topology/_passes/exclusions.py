@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted, listing
+from cutwatch._names.globs import matcher
 from cutwatch._names.ports import port_key
 from cutwatch.topology._draft.draft import EXAMPLES, Draft
-from cutwatch_core._internal import fold, quote
+from cutwatch_core._internal import quote
 
-from .globs import matcher, matching_nodes
+from .named_nodes import matching_nodes
 
 
 def exclude(draft: Draft, nodes: Sequence[str], ports: Sequence[str]) -> None:
@@ -38,7 +39,7 @@ def _exclude_nodes(draft: Draft, globs: Sequence[str]) -> None:
 
 def _exclude_ports(draft: Draft, globs: Sequence[str]) -> None:
     """Drop the links on ports that match, alone or as `node:port`, in short or long form."""
-    spellings = [(fold(port), port_key(port)) for port in draft.port_names.items[1:]]
+    spellings = [(port, port_key(port)) for port in draft.port_names.items[1:]]
     ends, ports = draft.ends(), draft.port_numbers()
 
     def on_ports(glob: str) -> NDArray[np.bool_]:
@@ -53,7 +54,7 @@ def _exclude_ports(draft: Draft, globs: Sequence[str]) -> None:
         if port_glob:
             on_node, its_ports = matcher(node_glob), on_ports(port_glob)
             names = (draft.names.items[node] for node in ends[its_ports].tolist())
-            found[its_ports] |= np.array([bool(on_node(fold(name))) for name in names], dtype=bool)
+            found[its_ports] |= np.array([bool(on_node(name)) for name in names], dtype=bool)
         if not found.any():
             draft.warn(f"the exclusion {quote(glob)} matches no port.")
         kept &= ~found.any(axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._base.wording import listing
-from cutwatch._names.hosts import host_part
+from cutwatch._names.hosts import HostIndex, shortened
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
 from cutwatch_core._internal import fold, quote, suggest
 
@@ -22,7 +22,7 @@ class NodeMatcher:
         self._aliases: dict[str, set[int]] = defaultdict(set)
         self._file_ids: dict[str, set[int]] = defaultdict(set)
         self._folded: dict[str, set[int]] = defaultdict(set)
-        self._hosts: dict[str, set[int]] = defaultdict(set)
+        self._hosts = HostIndex(lambda key: _only(self._loosely(key)))
         # A written file can say that two generated ones mean the same node by different names.
         self._synonyms: dict[str, list[str]] = {}
         for draft in written:
@@ -38,11 +38,13 @@ class NodeMatcher:
             return np.arange(len(draft.names), dtype=np.int32)
         numbers = [whole.names.find(name) for name in draft.names.items]
         taken = set(numbers)
-        domains = Counter(host_part(fold(name)) for name in draft.names.items if "." in name)
+        short_forms = Counter(
+            form for name in draft.names.items if "." in name for form in shortened(name)
+        )
         for node, name in enumerate(draft.names.items):
             if numbers[node] >= 0:
                 continue
-            match = self._find(name, draft.node_facts.get(node), is_written, domains)
+            match = self._find(name, draft.node_facts.get(node), is_written, short_forms)
             if match is not None and match not in taken:
                 numbers[node] = match
                 taken.add(match)
@@ -65,26 +67,24 @@ class NodeMatcher:
         return np.array(numbers, dtype=np.int32)
 
     def _find(
-        self, name: str, facts: NodeFacts | None, is_written: bool, domains: Counter[str | None]
+        self, name: str, facts: NodeFacts | None, is_written: bool, short_forms: Counter[str]
     ) -> int | None:
         self._index_new_nodes()
-        key = fold(name)
         others = [*(facts.aliases if facts else ()), *self._synonyms.get(name, ())]
-        host = host_part(key)
         for candidates in (
             self._aliases.get(name),
             self._file_ids.get(name) if is_written else None,
-            self._loosely(key),
+            self._loosely(fold(name)),
             {self._whole.names.find(other) for other in others} - {-1},
-            None if host else self._hosts.get(key),
-            # A short name stands for a full one unless it could be in another domain too.
-            self._loosely(host)
-            if host and domains[host] == 1 and host not in self._hosts
-            else None,
         ):
             if candidates:
-                return min(candidates) if len(candidates) == 1 else None
-        return None
+                return _only(candidates)
+
+        def is_contested(form: str) -> bool:
+            """Hosts of two domains must not both become the node that has none."""
+            return short_forms[form] > 1 or self._hosts.is_short_form(form)
+
+        return self._hosts.find(name, is_contested)
 
     def _loosely(self, key: str) -> set[int]:
         return {self._whole.names.find(key), *self._folded.get(key, ())} - {-1}
@@ -101,8 +101,7 @@ class NodeMatcher:
         key = fold(name)
         if key != self._whole.names.items[node]:
             self._folded[key].add(node)
-        if host := host_part(key):
-            self._hosts[host].add(node)
+        self._hosts.add(name, node)
 
     def _index_facts(self, node: int, facts: NodeFacts) -> None:
         for alias in facts.aliases:
@@ -124,3 +123,7 @@ class NodeMatcher:
             names = listing([quote(name) for name in alone], most=EXAMPLES)
             hint = suggest(alone[0], self._whole.names.items)
             draft.warn(f"no other file has {names}, and no link ends there.{hint}")
+
+
+def _only(nodes: set[int]) -> int | None:
+    return min(nodes) if len(nodes) == 1 else None

@@ -7,7 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from cutwatch._base.wording import counted, listing
-from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts, doubt
+from cutwatch._names.doubts import doubt
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts
 from cutwatch.topology._draft.name_search import NamePattern
 from cutwatch.topology._draft.pairs import links_at
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch_core._internal import quote
 
-from .globs import matching_nodes
+from .named_nodes import matching_nodes
 
 
 def set_roles(draft: Draft, endpoints: Sequence[str], transit: Sequence[str]) -> None:

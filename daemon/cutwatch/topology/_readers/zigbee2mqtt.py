@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts, doubt
+from cutwatch._names.doubts import doubt
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import dig, first, first_record, records, text
 from cutwatch_core._internal import quote

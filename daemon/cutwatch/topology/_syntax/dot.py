@@ -9,11 +9,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from cutwatch.topology._draft.draft import MOST_LINKS
+from cutwatch.topology._limits import DEEPEST, MOST_LINKS, TOO_DEEP
 from cutwatch_core._internal import quote
 
 from .file import File
-from .limits import DEEPEST, TOO_DEEP
 
 Attributes = dict[str, str]
 

@@ -7,10 +7,10 @@ import html
 import re
 from typing import Any
 
+from cutwatch.topology._limits import DEEPEST, TOO_DEEP
 from cutwatch_core._internal import quote
 
 from .file import File
-from .limits import DEEPEST, TOO_DEEP
 
 _GAP = r"(?:\s++|\#.*+)*+"
 _STEP = re.compile(

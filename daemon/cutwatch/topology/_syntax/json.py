@@ -5,9 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from cutwatch.topology._limits import TOO_DEEP
 from cutwatch_core._internal import quote
-
-from .limits import TOO_DEEP
 
 _SPACE = re.compile(r"\s*")
 

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cutwatch.topology._limits import LONG_TOML_KEY
 from cutwatch_core._internal import Names
-
-from .limits import LONG_TOML_KEY
 
 _CHUNK = 1 << 17
 _MOST_SHAPES = 500

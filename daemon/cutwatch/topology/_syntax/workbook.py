@@ -16,8 +16,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from cutwatch._base import text
 from cutwatch._base.errors import InputError
-
-from .limits import DEEPEST, TOO_DEEP
+from cutwatch.topology._limits import DEEPEST, TOO_DEEP
 
 MOST_CELLS = 20_000_000
 

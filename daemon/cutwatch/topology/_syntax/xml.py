@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from cutwatch.topology._limits import DEEPEST, TOO_DEEP
+
 from .file import File
-from .limits import DEEPEST, TOO_DEEP
 
 _ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)")
 

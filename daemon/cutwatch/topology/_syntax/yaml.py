@@ -9,10 +9,10 @@ from typing import Any
 
 import yaml
 
+from cutwatch.topology._limits import DEEPEST, TOO_DEEP
 from cutwatch_core._internal import quote
 
 from .file import File
-from .limits import DEEPEST, TOO_DEEP
 
 MOST_ALIASED = 1_000_000
 

@@ -9,12 +9,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from cutwatch._base.wording import listing
-from cutwatch._names.hosts import Hostnames, host_part
+from cutwatch._names.doubts import doubt
+from cutwatch._names.hosts import Spellings, host_and_domain
 from cutwatch._names.ports import port_key
-from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts, doubt
+from cutwatch._names.sightings import Heard
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
 from cutwatch_core._internal import Doubt, fold, quote
 
 from .records import Chassis, Report, Sighting, is_mac
@@ -26,16 +27,6 @@ _FACTORY_NAME = re.compile(
 )
 _MOST_CLAIMS = 8
 _SETTLE = "add the file of each device so called, or list the link in a TOML file"
-
-
-class Heard(NamedTuple):
-    """A sighting, and the nodes at its two ends."""
-
-    node: int
-    neighbour: int
-    sighting: Sighting
-    doubt: Doubt | None
-    """It holds unless the neighbour reports the cable too."""
 
 
 class Devices:
@@ -51,8 +42,8 @@ class Devices:
                     self._owners[key][chassis.name] = None
         self._shared = _shared_names(reports)
         whole = [c.name for c in neighbours if c.name and not c.cut]
-        own = list(self._own_names(reports, Hostnames(c.name for c in neighbours if c.name)))
-        self._hostnames = Hostnames([*own, *whole])
+        own = list(self._own_names(reports, Spellings(c.name for c in neighbours if c.name)))
+        self._spellings = Spellings([*own, *whole])
         self._reports = [(self._spelt(name), r) for name, r in zip(own, reports, strict=True)]
         self._sightings: dict[str, list[Sighting]] = defaultdict(list)
         for name, report in self._reports:
@@ -65,7 +56,7 @@ class Devices:
                 self._longer[start].add(self._spelt(name))
         self._names = {each: self._believed(each.neighbour) for _, each in self._all()}
         self._matched: dict[Sighting, str] = {}
-        self._also: dict[str, dict[str, None]] = defaultdict(dict)
+        self._stands_for: dict[str, dict[str, None]] = defaultdict(dict)
         """The reporters that other names, and chassis ids, have been found to stand for."""
         self._match_cables()
 
@@ -83,14 +74,14 @@ class Devices:
                 continue
             called = sighting.neighbour.name if self._names[sighting] else None
             other = self._node(shown.get(found, found), sighting.neighbour, called)
-            heard.append(Heard(nodes[reporter], other, sighting, reason))
+            heard.append(Heard(nodes[reporter], sighting.port, other, sighting.far_ports, reason))
         return {node: bool(self._sightings[name]) for name, node in nodes.items()}, heard
 
     def _all(self) -> Iterator[tuple[str, Sighting]]:
         return ((name, each) for name, its in self._sightings.items() for each in its)
 
     def _spelt(self, name: str) -> str:
-        return self._hostnames.find(name) or name
+        return self._spellings.find(name) or name
 
     def _starts(self, name: str) -> set[str]:
         """Give what a name would be if it were cut."""
@@ -104,14 +95,22 @@ class Devices:
         owners = self._owners.get(key or "", {})
         return min(owners) if len(owners) == 1 and not self._is_shared(min(owners)) else None
 
-    def _own_names(self, reports: list[Report], heard_of: Hostnames) -> Iterator[str]:
+    def _own_names(self, reports: list[Report], heard_of: Spellings) -> Iterator[str]:
         for report in reports:
             stated = report.device.name
             if stated and not self._is_shared(stated):
                 yield stated
                 continue
-            known = (self._owner(x) or (heard_of.find(x) and x) for x in report.labels)
-            yield next(filter(None, known), report.labels[0])
+            yield self._name_by_label(report.labels, heard_of)
+
+    def _name_by_label(self, labels: tuple[str, ...], heard_of: Spellings) -> str:
+        """Choose among the names of a device's file the one that its neighbours know."""
+        for label in labels:
+            if owner := self._owner(label):
+                return owner
+            if heard_of.find(label):
+                return label
+        return labels[0]
 
     def _believed(self, chassis: Chassis) -> str | None:
         """Give the device that a neighbour says it is, if that can only be one."""
@@ -121,10 +120,12 @@ class Devices:
         elif self._is_shared(name):
             return None
         elif chassis.cut:
-            if "." not in name or len(longer := self._longer.get(fold(name), ())) > 1:
+            longer = self._longer.get(fold(name), ())
+            if "." not in name or len(longer) > 1:
                 return None
-            # Only the domain is cut.
-            name = next(iter(longer), None) or self._hostnames.find(name.split(".")[0]) or name
+            # Only the domain is cut, so all its labels but the last are whole.
+            whole_labels = name.rpartition(".")[0]
+            name = next(iter(longer), None) or self._spellings.find(whole_labels) or name
         return name and self._spelt(name)
 
     def _keys(self, sighting: Sighting) -> list[str]:
@@ -174,9 +175,10 @@ class Devices:
                     other = found.pop()
                     self._matched |= dict.fromkeys([sighting, *others], other)
                     for its_key in self._keys(sighting):
-                        self._also[its_key][other] = None
+                        self._stands_for[its_key][other] = None
                     # Its neighbours' files can now be matched by the name that it goes by.
-                    if (step := (other, fold(self._names[sighting] or ""))) not in tried:
+                    step = other, fold(self._names[sighting] or "")
+                    if step not in tried:
                         tried.add(step)
                         waiting.append(step)
 
@@ -193,7 +195,7 @@ class Devices:
         shown: dict[str, str] = {}
         for sighting, reporter in self._matched.items():
             name = self._names[sighting]
-            if name and len(self._also[fold(name)]) == 1 and reporter not in shown:
+            if name and len(self._stands_for[fold(name)]) == 1 and reporter not in shown:
                 shown[reporter] = reporter if reporter in stated else name
                 why = "with the name that it announces, as its ports match"
                 example = f"no neighbour reports {quote(reporter)}, which is {quote(name)}"
@@ -220,7 +222,7 @@ class Devices:
             chassis, name = sighting.neighbour, self._names[sighting]
             key, mark = fold(chassis.name or ""), _mark(reporter, sighting)
             reason = doubt(f"{quote(chassis.name or mark)} may be more than one device", _SETTLE)
-            also = [self._also.get(each, {}) for each in reversed(self._keys(sighting))]
+            also = [self._stands_for.get(each, {}) for each in reversed(self._keys(sighting))]
             if sighting in self._matched:
                 yield reporter, sighting, self._matched[sighting], None
             elif name in self._sightings or (name and not any(also)):
@@ -239,9 +241,9 @@ class Devices:
                 apart = f"{chassis.name}~{mark}"
                 self._draft.tally("kept apart", "neighbour", "whose name others have too", apart)
                 yield reporter, sighting, apart, None
-        if shared := [
-            n for n, its in ids.items() if n and len(its) > 1 and n not in self._sightings
-        ]:
+        with_several_ids = [name for name, its in ids.items() if name and len(its) > 1]
+        shared = [name for name in with_several_ids if name not in self._sightings]
+        if shared:
             self._draft.warn(
                 f"more than one chassis id goes by the name {listing(shared, most=EXAMPLES)}. If "
                 "those are different devices, rename them."
@@ -257,8 +259,8 @@ class Devices:
         chassis, name = sighting.neighbour, self._names[sighting]
         key = fold(chassis.name or "")
         for found in (
-            self._also.get(chassis.id or "", ()),
-            self._also.get(fold(name or ""), ()),
+            self._stands_for.get(chassis.id or "", ()),
+            self._stands_for.get(fold(name or ""), ()),
             hearers.get((reporter, chassis.id or ""), ()),
             hearers.get((reporter, key), ()),
             self._longer.get(key, ()) if chassis.cut else (),
@@ -270,7 +272,8 @@ class Devices:
         """Give the names that stand for a chassis with another name, and that other name."""
         ports: dict[tuple[str, str], dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
         for reporter, sighting in self._all():
-            if (name := self._names[sighting]) and (id := sighting.neighbour.id):
+            name, id = self._names[sighting], sighting.neighbour.id
+            if name and id:
                 ports[id, reporter][name].add(port_key(sighting.port))
         # A device has one name at a time. Two on different ports are clones with one id.
         cloned = {id for (id, _), by in ports.items() if len({*map(frozenset, by.values())}) > 1}
@@ -307,8 +310,8 @@ def _differ(one: Sighting, other: Sighting) -> bool:
 
 
 def _host(sighting: Sighting) -> str:
-    key = fold(sighting.neighbour.name or "")
-    return host_part(key) or key
+    """Give a neighbour's name without its domain, which is enough among those on one port."""
+    return host_and_domain(sighting.neighbour.name or "")[0]
 
 
 def _shared_names(reports: list[Report]) -> set[str]:
@@ -327,7 +330,8 @@ def _once_a_port(sightings: list[Sighting]) -> list[Sighting]:
     widths = {len(x.neighbour.name or "") for x in sightings if x.neighbour.cut}
     fuller: dict[tuple[str, str], Chassis] = {}
     for each in sightings:
-        if not (chassis := each.neighbour).cut and chassis.name:
+        chassis = each.neighbour
+        if chassis.name and not chassis.cut:
             for key in (_host(each), *(fold(chassis.name[:width]) for width in widths)):
                 if chassis.id or (port_key(each.port), key) not in fuller:
                     fuller[port_key(each.port), key] = chassis

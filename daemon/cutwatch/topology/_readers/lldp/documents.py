@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from cutwatch.topology._limits import DEEPEST, TOO_DEEP
 from cutwatch.topology._syntax import xml
 from cutwatch.topology._syntax.file import File
-from cutwatch.topology._syntax.limits import DEEPEST, TOO_DEEP
 from cutwatch.topology._syntax.values import Record, as_list, dig, first, text, texts
 
 from .records import CUT_AT, Chassis, Report, Sighting, far_ports, forwards, neighbour

@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from cutwatch._base.wording import counted, listing
-from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts, NodeFacts, doubt
+from cutwatch._names.cables import find_cables
+from cutwatch._names.doubts import doubt
+from cutwatch._names.sightings import Heard
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts, NodeFacts
 from cutwatch.topology._syntax.file import File
-from cutwatch_core._internal import quote
+from cutwatch_core._internal import Doubt, quote
 
-from .cables import cables, plugs
-from .devices import Devices, Heard
+from .devices import Devices
 from .documents import document_reports, mentions_neighbours
 from .records import Chassis, Report
-from .segments import with_segments
 from .text import is_show_output, is_silent, text_reports
 
 _COMMAND = r"(sh(ow)?[-_. ])?(lldp(ctl)?|cdp)([-_. ]nei(ghbou?rs?)?)?([-_. ]det(ail)?)?"
@@ -29,10 +30,29 @@ def recognises(file: File) -> bool:
 
 def read_all(files: Sequence[File], draft: Draft) -> None:
     reporters, heard = Devices(draft, list(_reports(files, draft))).add()
-    for (one, other), reason in with_segments(draft, list(cables(draft, heard))):
-        draft.add_link(one.node, other.node, LinkFacts(ports=(one.port, other.port), doubt=reason))
+    for (one, other), reason in find_cables(_DraftSurvey(draft), heard):
+        ports = one.port or None, other.port or None
+        draft.add_link(one.node, other.node, LinkFacts(ports=ports, doubt=reason))
     _doubt_the_silent(draft, [node for node, hears in reporters.items() if not hears])
     _doubt_the_unheard(draft, reporters, heard)
+
+
+class _DraftSurvey:
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+
+    def name(self, node: int) -> str:
+        return str(self._draft.names.items[node])
+
+    def may_forward(self, node: int) -> bool:
+        facts = self._draft.node_facts.get(node)
+        return facts is None or facts.transit is not False
+
+    def add_segment(self, name: str, path_doubt: Doubt | None) -> int:
+        return self._draft.add_node(name, NodeFacts(path_doubt=path_doubt))
+
+    def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
+        self._draft.tally(verb, noun, why, example)
 
 
 def _reports(files: Sequence[File], draft: Draft) -> Iterator[Report]:
@@ -70,11 +90,11 @@ def _doubt_the_unheard(draft: Draft, reporters: dict[int, bool], heard: list[Hea
     by_ports: dict[tuple[str, str], dict[int, None]] = defaultdict(dict)
     for each in heard:
         hears[each.node].add(each.neighbour)
-        for ports in plugs(each) if each.neighbour not in reporters else ():
+        for ports in each.port_pairs() if each.neighbour not in reporters else ():
             by_ports[ports][each.neighbour] = None
     known = {each.neighbour for each in heard}
     for each in heard:
-        for near, far in plugs(each) if each.node not in known else ():
+        for near, far in each.port_pairs() if each.node not in known else ():
             mirrors[each.node].update(islice(by_ports.get((far, near), ()), _MOST_NAMED))
     strangers = {node: its.difference(reporters) for node, its in hears.items()}
     names = draft.names.items

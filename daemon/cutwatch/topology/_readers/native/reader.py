@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from cutwatch._base.validation import Strict, explain
 from cutwatch.topology._draft.draft import Draft, GroupEntry, LinkDetails
+from cutwatch.topology._limits import LONG_TOML_KEY, TOO_DEEP
 from cutwatch.topology._syntax.file import File
-from cutwatch.topology._syntax.limits import LONG_TOML_KEY, TOO_DEEP
 from cutwatch.topology._syntax.toml_shapes import Irregular
 from cutwatch_core._internal import quote, suggest
 

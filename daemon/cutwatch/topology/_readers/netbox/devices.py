@@ -4,7 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from cutwatch.topology._draft.draft import Draft, NodeFacts, doubt
+from cutwatch._names.doubts import doubt
+from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch_core._internal import Doubt, fold, quote
 
 from .records import Details, Device

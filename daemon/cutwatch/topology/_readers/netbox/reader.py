@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from cutwatch._base.wording import counted, listing
-from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts, doubt
+from cutwatch._names.doubts import doubt
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts
 from cutwatch.topology._syntax.file import File
 from cutwatch_core._internal import Doubt
 

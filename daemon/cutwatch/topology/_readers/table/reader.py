@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from itertools import chain
 
 from cutwatch._base.wording import listing
+from cutwatch._names.doubts import doubt
 from cutwatch._names.ports import port_key
-from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts, doubt
+from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts
 from cutwatch.topology._draft.pairs import links_at
 from cutwatch.topology._readers.unread import name_of
 from cutwatch.topology._syntax.file import File
