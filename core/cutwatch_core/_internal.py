@@ -6,8 +6,19 @@ links. They may change in any release, so no other program should import them.
 
 from . import _risk as risk
 from ._assessor import Assessor, Rebuilt, Verdict
+from ._attributes import CHANCE, Attribute
 from ._errors import printable, quote, suggest
-from ._inventory import Doubt, Doubts, Group, Inventory, LinkRef, Node, Selection
+from ._inventory import (
+    LINK_ATTRIBUTES,
+    NODE_ATTRIBUTES,
+    Doubt,
+    Doubts,
+    Group,
+    Inventory,
+    LinkRef,
+    Node,
+    Selection,
+)
 from ._kernels.compare import Difference
 from ._kernels.forest import Forest
 from ._kernels.graph import Graph
@@ -25,6 +36,8 @@ Reach = Reachability
 __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
+    # The values that nodes and links may have
+    "Attribute", "NODE_ATTRIBUTES", "LINK_ATTRIBUTES", "CHANCE",
     # What is reachable, and what a failure would do
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
     "Difference", "Reach",

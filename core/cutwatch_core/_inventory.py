@@ -1,5 +1,6 @@
 """What a network holds, numbered: the form in which the engines and the daemon work on it."""
 
+import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._attributes import CHANCE, attribute, declared_on
 from ._errors import UnknownNameError, quote
 from ._kernels.graph import Graph
 from ._kernels.locate import Locator
@@ -68,7 +70,8 @@ class Doubts:
 class Inventory:
     """Nodes and links are numbered from 0, in the order they were listed.
 
-    The mappings are sparse: they hold only what the topology says.
+    The mappings are sparse: they hold only what the topology says. To give nodes or links a new
+    value, add a field with `attribute`: every format then reads it.
     """
 
     names: Names
@@ -81,8 +84,10 @@ class Inventory:
     coordinates: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     """(longitude, latitude) if `geographic`; else (x, y) on a drawing, with y growing upwards."""
     geographic: bool = True
-    node_availability: Mapping[int, float] = field(default_factory=dict)
-    link_availability: Mapping[int, float] = field(default_factory=dict)
+    node_availability: Mapping[int, float] = attribute("node", "availability", CHANCE)
+    link_availability: Mapping[int, float] = attribute(
+        "link", "availability", CHANCE, in_series=math.prod
+    )
     endpoints: frozenset[int] = frozenset()
     """The nodes at which a path may start or end, but through which none passes."""
     doubts: Doubts = field(default_factory=Doubts)
@@ -244,6 +249,10 @@ class Inventory:
         """Find what half of a generated id may name, with or without its port and `~2`."""
         names = {end, end.partition(":")[0], end.rpartition(":")[0], end.rpartition("~")[0]}
         return {node for name in names if (node := self.find_node(name)) is not None}
+
+
+NODE_ATTRIBUTES = declared_on(Inventory, "node")
+LINK_ATTRIBUTES = declared_on(Inventory, "link")
 
 
 def _invert(members: Iterable[tuple[str, Iterable[int]]]) -> dict[int, list[str]]:

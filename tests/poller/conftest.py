@@ -36,3 +36,18 @@ def read(community):
             return await read_device(agent)
 
     return read
+
+
+@pytest.fixture
+def segment(start_network):
+    """Three switches that all hear each other on `e1`, across an unmanaged switch."""
+    network = start_network("a:e1 b:e1", "c:e1 a:e1")
+    for switch in network.switches.values():
+        values = {}
+        others = [other for other in network.switches.values() if other is not switch]
+        for row, other in enumerate(others, start=1):
+            switch.sees["e1"] = other, "e1"
+            for oid, value in switch.values().items():
+                values[oid.replace(".500.1.1", f".500.1.{row}")] = value
+        switch.serve(values)
+    return network

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from cutwatch._base.errors import InputError
 from cutwatch._cli import app
 from cutwatch.topology import load
-from tests.poller.agents import LLDP, STATION
+from tests.poller.agents import CDP, LLDP, STATION
 
 
 @pytest.fixture
@@ -157,3 +157,33 @@ def test_another_kind_of_file_is_left_alone(triangle, discover, out, text):
     with pytest.raises(InputError, match=r"net\.toml"):
         discover(triangle)
     assert (out.read_text(), triangle["a"].requests) == (text, 0)
+
+
+@pytest.mark.parametrize("logical", ["Gi0/0.10", "Po1", "Vlan10"])
+def test_what_runs_over_a_cable_is_no_second_cable(start_network, discover, out, logical):
+    result = discover(start_network(f"a:{logical} b:{logical}", "a:Gi0/0 b:Gi0/0"))
+    assert (cables(out), result["warnings"]) == ([["a:Gi0/0", "b:Gi0/0"]], [])
+
+
+def test_a_link_that_is_heard_only_on_a_vlan_is_warned_of(start_network, discover):
+    [warning] = discover(start_network("a:Vlan10 b:Vlan10"))["warnings"]
+    assert warning.startswith("a:Vlan10--b:Vlan10 may be no cable")
+
+
+def test_a_shared_segment_is_one_node_and_no_ring(segment, discover, out):
+    result = discover(segment)
+    assert cables(out) == [[f"{name}:e1", "segment~a:e1:"] for name in "abc"]
+    assert (result["answered"], result["unanswered"], result["warnings"]) == (3, [], [])
+    out.write_text(out.read_text().replace("segment~a:e1", "segment~hall"))
+    assert not discover(segment)["written"]
+
+
+def test_silent_namesakes_in_two_domains_are_two_devices(start_network, discover, out):
+    network = start_network("a:e1 b:e1", "a:e2 c:e1", "a:e3 d:e1")
+    for switch in network.switches.values():
+        switch.protocol = "cdp"
+    network["b"].name, network["c"].name, network["d"].name = "sw.kiel.net", "sw.ulm.net", "sw.ulm"
+    values = network["a"].values()
+    network["a"].serve({oid: it for oid, it in values.items() if f"{CDP}.2.1.1.4." not in oid})
+    discover(network)
+    assert list(nodes(out)) == ["a", "sw.kiel.net", "sw.ulm.net"]

@@ -75,6 +75,18 @@ async def test_a_silent_fault_from_before_the_start_is_not_up(triangle, start, c
     assert await poll() == {AB: state}
 
 
+async def test_a_link_to_a_segment_is_up_while_others_are_heard_across_it(segment, start):
+    text = segment.topology().partition("[[link]]")[0]
+    for name in "abc":
+        text += f'[[link]]\nid = "{name}0"\nends = ["{name}", "segment~1"]\nports = ["e1", ""]\n'
+    poll = start(segment, text)
+    assert await poll() == {}
+    del segment["c"].sees["e1"]
+    segment["c"].serve(segment["c"].values())
+    assert await poll() == {"c0": "down"}
+    assert await start(segment, text)() == {"c0": "unknown"}
+
+
 async def test_a_link_without_lldp_follows_its_ports(triangle, start):
     text = triangle.topology(chassis_ids=False)
     triangle["c"].protocol = None

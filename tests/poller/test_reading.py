@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 
 from cutwatch._poller.snmp import agent
-from cutwatch._poller.snmp.agent import NoAnswer
+from cutwatch._poller.snmp.agent import NoReading
 from tests.poller.agents import COMMUNITY, IF, IF_X, LLDP, numbers
 
 BRIDGE_PORT = "1.3.6.1.2.1.17.1.4.1.2"
@@ -99,7 +99,7 @@ async def test_a_walk_that_never_ends_is_no_answer(triangle, read, monkeypatch, 
     monkeypatch.setattr(agent, "MOST_ROWS", 500)
     rows = count(1, step)
     triangle["a"].after = lambda oid: ((*numbers(f"{IF_X}.1"), next(rows)), b"\2\1\1")
-    with pytest.raises(NoAnswer, match=why):
+    with pytest.raises(NoReading, match=why):
         await read(triangle, "a")
 
 
@@ -107,7 +107,7 @@ async def test_a_walk_ends_when_its_time_is_up(triangle, read, monkeypatch):
     monkeypatch.setattr(agent, "MOST_ROWS", 10**9)
     rows = count()
     triangle["a"].after = lambda oid: ((*numbers(f"{IF_X}.1"), next(rows)), b"\2\1\1")
-    with pytest.raises(NoAnswer, match=r"too slow|does not answer"):
+    with pytest.raises(NoReading, match=r"too slow|does not answer"):
         await read(triangle, "a", 0.2)
 
 
@@ -121,7 +121,7 @@ async def test_a_restart_in_the_middle_is_no_answer(triangle, read):
     switch = triangle["a"]
     switch.serve(switch.values() | {"1.3.6.1.2.1.1.3.0": 9000})
     switch.mangle = lambda reply: switch.serve(switch.values() | {"1.3.6.1.2.1.1.3.0": 5}) or reply
-    with pytest.raises(NoAnswer, match="restarted"):
+    with pytest.raises(NoReading, match="restarted"):
         await read(triangle, "a")
 
 
@@ -137,7 +137,7 @@ async def test_a_damaged_reply_is_at_worst_no_answer(triangle, read, capfd):
         switch.mangle = lambda reply, n=victim: damage(reply) if switch.requests == n else reply
         try:
             await read(triangle, "a", 1)
-        except NoAnswer as refusal:
+        except NoReading as refusal:
             refusals.add(str(refusal))
     assert "its reply is an error, or is not valid SNMP" in refusals
     assert COMMUNITY not in str(refusals) + str(capfd.readouterr())

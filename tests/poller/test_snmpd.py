@@ -6,7 +6,7 @@ import pytest
 
 from cutwatch._base.errors import InputError
 from cutwatch._config.poll import PollConfig
-from cutwatch._poller.snmp.agent import Agent, Credentials, NoAnswer
+from cutwatch._poller.snmp.agent import Agent, Credentials, NoReading
 from cutwatch._poller.snmp.device import read_device
 from tests.support.needs import program
 from tests.support.servers import Server, eventually, free_port
@@ -79,7 +79,7 @@ async def test_the_ports_are_read_visit_after_visit(snmpd, settings):
 )
 async def test_wrong_credentials_are_no_answer(snmpd, settings):
     agent = snmpd(**settings)
-    with pytest.raises(NoAnswer) as refusal:
+    with pytest.raises(NoReading) as refusal:
         async with agent.visit(0.3):
             await read_device(agent)
     assert "s3cret" not in str(refusal.value)

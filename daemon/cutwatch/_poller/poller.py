@@ -15,7 +15,7 @@ from cutwatch._config.poll import PollConfig
 from .ends import UP, Memory
 from .judge import Judge, SubjectFinding
 from .outlets import Deliver, choose_outlet, messages
-from .snmp.agent import Agent, Credentials, NoAnswer
+from .snmp.agent import Agent, Credentials, NoReading
 from .snmp.device import read_device
 
 _SHORTEST_VISIT_SECONDS = 2
@@ -80,7 +80,7 @@ class Poller:
             try:
                 async with agent.visit(self._patience):
                     self._judge.answered(node, await read_device(agent), time.monotonic())
-            except NoAnswer as failure:
+            except NoReading as failure:
                 self._judge.failed(node, str(failure), time.monotonic())
                 agent = next(agents)
             self._news.set()
@@ -128,7 +128,7 @@ class Poller:
             if self._logged.get(subject, UP) != finding and self._changes.allows():
                 self._logged[subject] = finding
                 details = {"why": finding.why, "drift": finding.drift}
-                fields = dict(subject) | {key: it for key, it in details.items() if it}
+                fields = {key: it for key, it in (subject._asdict() | details).items() if it}
                 (log.info if finding.state == "up" else log.warning)(finding.state, **fields)
 
 

@@ -12,7 +12,7 @@ from . import native
 from .config import SourceConfig
 from .events import Reading
 from .learnt import Downs
-from .mapping import Mapping
+from .mapping import MappedSource
 from .targets import Targets
 from .topics import fewest
 
@@ -37,7 +37,7 @@ class Sources:
         named = dict(zip(_names(configs), configs, strict=True))
         resolved = {name: config.resolved() for name, config in named.items()}
         self._mappings = {
-            name: Mapping(name, keys, targets, downs) for name, keys in resolved.items()
+            name: MappedSource(name, keys, targets, downs) for name, keys in resolved.items()
         }
         self.names = [native.NAME, *named]
         """As in `Reading.source`: the native source, then those that are configured."""
@@ -126,7 +126,7 @@ class Sources:
         return best
 
     def _add_other_kind(
-        self, reading: Reading, first: Mapping, topic: str, payload: bytes, now: float
+        self, reading: Reading, first: MappedSource, topic: str, payload: bytes, now: float
     ) -> None:
         """One batch from Telegraf can hold both metrics and lines of a log, for two sources."""
         for mapping in dropwhile(lambda mapping: mapping is not first, self._mappings.values()):

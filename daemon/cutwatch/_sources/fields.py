@@ -30,17 +30,17 @@ def as_text(value: object, longest: int = _LONGEST_VALUE) -> str | None:
     return str(value).lower() if isinstance(value, int) else None
 
 
-class Path:
+class FieldPath:
     """Keys joined by dots. A key may hold dots itself, or a `*`; in a list it is a number.
 
-    >>> Path("fields.ifDescr.*").find([{"fields": {"ifDescr.7": "Gi0/7"}}])
+    >>> FieldPath("fields.ifDescr.*").find([{"fields": {"ifDescr.7": "Gi0/7"}}])
     'Gi0/7'
     """
 
     def __init__(self, text: str, longest: int = _LONGEST_VALUE) -> None:
         self.text, self._longest = text, longest
         self._key, dot, rest = text.partition(".")
-        self._rest = Path(rest, longest) if dot else None
+        self._rest = FieldPath(rest, longest) if dot else None
         self._whole_glob = star_matcher(text) if "*" in text else None
         self._key_glob = star_matcher(self._key) if "*" in self._key else None
 
@@ -84,7 +84,7 @@ class Template:
         self._start, *pieces = _FIELD.split(text)
         if not text or set("".join([self._start, *pieces[1::2]])) & set("{}"):
             raise ValueError('should be text with fields in braces, such as "{device}"')
-        paths = [Path(path, longest) for path in pieces[::2]]
+        paths = [FieldPath(path, longest) for path in pieces[::2]]
         self._pieces = list(zip(paths, pieces[1::2], strict=True))
 
     def fill(self, scopes: Scopes) -> str | None:

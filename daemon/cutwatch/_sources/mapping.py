@@ -1,4 +1,4 @@
-"""The mapping engine. Every source but the native one is a `Mapping`.
+"""The mapping engine. Every source but the native one is a `MappedSource`.
 
 A topic pattern picks the messages, and names levels of their topics. The payload is split into
 items. Each item goes to the first rule that is for it, which reads a state and some names from
@@ -19,7 +19,7 @@ from .targets import Targets
 from .topics import Pattern
 
 
-class Mapping:
+class MappedSource:
     def __init__(self, name: str, config: SourceKeys, targets: Targets, downs: Downs) -> None:
         self.name = name
         self.patterns = [Pattern(text) for text in config.topic]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from .config import RuleConfig
 from .events import Event, Terms
-from .fields import Choices, Path, Scopes, Words
+from .fields import Choices, FieldPath, Scopes, Words
 from .learnt import Downs, Learnt, Match
 from .patterns import TextPattern
 from .subjects import Ignore, Pass, Subjects
@@ -30,8 +30,8 @@ class Rule:
         self._subjects = Subjects(config, targets, learnt.indexes)
         self._text = Choices(config.text, _LONGEST_TEXT)
         self._patterns = [TextPattern(text) for text in config.pattern]
-        self._when = [(Path(path), Words(words)) for path, words in config.when.items()]
-        self._unless = [(Path(path), Words(words)) for path, words in config.unless.items()]
+        self._when = [(FieldPath(path), Words(words)) for path, words in config.when.items()]
+        self._unless = [(FieldPath(path), Words(words)) for path, words in config.unless.items()]
         self._state, self._time = Choices(config.state), Choices(config.time)
         self._meanings: dict[_Meaning, Words] = {
             "down": Words(config.down),

@@ -139,14 +139,18 @@ def _show(result: CheckReply) -> None:
         shown = f"{value:>{width},}" if isinstance(value, int) else str(value)
         console.print(Text.assemble(f"{label:<12}", (shown, "bold"), (meaning, "dim")))
 
-    for key in ("format", "nodes", "links", "groups", "components"):
-        if key != "groups" or result[key]:
-            row(key, result[key])
+    row("format", result["format"])
+    row("nodes", result["nodes"])
+    row("links", result["links"])
+    if result["groups"]:
+        row("groups", result["groups"])
+    row("components", result["components"])
     row("bridges", result["bridges"], "  links whose loss alone splits the network")
     row("cut nodes", result["cut_nodes"], "  nodes whose loss alone splits it")
-    for key in ("services", "sources"):
-        if result[key]:
-            row(key, result[key])
+    if result["services"]:
+        row("services", result["services"])
+    if result["sources"]:
+        row("sources", result["sources"])
     if result["vantage"]:
         row("vantage", listing(result["vantage"]))
     reasons: dict[str, list[str]] = {}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cutwatch._base.errors import InputError
-from cutwatch._poller.snmp.agent import Agent, Credentials, NoAnswer
+from cutwatch._poller.snmp.agent import Agent, Credentials, NoReading
 from cutwatch._poller.snmp.device import Device, read_device
 from cutwatch._poller.snmp.local_ports import interfaces_by_mac
 from cutwatch._poller.snmp.values import address
@@ -83,7 +83,7 @@ async def crawl(
         try:
             async with turns, agent.visit(seconds):
                 found = Visit(await read_device(agent), await interfaces_by_mac(agent))
-        except NoAnswer as failure:
+        except NoReading as failure:
             result.failures[given] = str(failure)
         else:
             result.answers[given] = found

@@ -96,9 +96,9 @@ class Update:
                     listed[name, port_key(port)] = far
         for cable in cables:
             (member, far_host), port = cable.ends, cable.ports[0]
-            name = listed.get((self.names.get(member, ""), port_key(port)))
-            if name and far_host.is_segment and name not in self.names.values():
-                self.names.setdefault(far_host, name)
+            segment = listed.get((self.names.get(member, ""), port_key(port)))
+            if segment and far_host.is_segment and segment not in self.names.values():
+                self.names.setdefault(far_host, segment)
 
     def _add_nodes(self, hosts: list[Host]) -> None:
         counts = Counter(fold(host.label) for host in hosts if host not in self.names)

@@ -42,7 +42,7 @@ _PRIVACY_KEYS = {
 Result = TypeVar("Result")
 
 
-class NoAnswer(Exception):
+class NoReading(Exception):
     """An agent gave nothing that can be relied on. The message is a clause, and holds no secret."""
 
 
@@ -112,17 +112,17 @@ class Agent:
                 yield
         except TimeoutError:
             slow = "it stopped answering, or is too slow"
-            raise NoAnswer(slow if self._has_answered else "it does not answer") from None
+            raise NoReading(slow if self._has_answered else "it does not answer") from None
         except snmp.SnmpAuthError:
-            raise NoAnswer("it refuses the user, a password or a protocol") from None
+            raise NoReading("it refuses the user, a password or a protocol") from None
         except OSError as error:
-            raise NoAnswer(f"it cannot be reached: {str(error).partition(' (os')[0]}") from None
+            raise NoReading(f"it cannot be reached: {str(error).partition(' (os')[0]}") from None
         except BaseException as error:
             # The library's own text may quote the packet, which holds the community. A packet
             # that it cannot parse may also make it panic, with an error that cannot be imported.
             ours = isinstance(error, snmp.SnmpError | RuntimeError | ValueError)
             if ours or type(error).__name__ == "PanicException":
-                raise NoAnswer("its reply is an error, or is not valid SNMP") from None
+                raise NoReading("its reply is an error, or is not valid SNMP") from None
             raise
         self._has_session = True
 
@@ -147,7 +147,7 @@ class Agent:
             enough = len(rows) + rows_a_reply
             async for oid, value in walk:
                 if (index := oid[start:]) in rows:
-                    raise NoAnswer(f"its walk of {column} goes round in a circle")
+                    raise NoReading(f"its walk of {column} goes round in a circle")
                 rows[index] = value
                 if len(rows) == enough:
                     return True
@@ -155,7 +155,7 @@ class Agent:
 
         while await _insist(go_on):
             if len(rows) > MOST_ROWS:
-                raise NoAnswer(f"its walk of {column} has more than {MOST_ROWS:,} rows")
+                raise NoReading(f"its walk of {column} has more than {MOST_ROWS:,} rows")
         return rows
 
 

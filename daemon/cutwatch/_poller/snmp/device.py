@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from . import oids
-from .agent import Agent, NoAnswer
+from .agent import Agent, NoReading
 from .interfaces import Interfaces
 from .neighbours import Neighbour, cdp_name, chassis_id, read_cdp, read_lldp
 from .values import lldp_transit, text
@@ -43,7 +43,7 @@ async def read_device(agent: Agent) -> Device:
     by_cdp = await read_cdp(agent, interfaces)
     before, after = own.get(oids.SYS_UP_TIME), await agent.get(oids.SYS_UP_TIME)
     if type(before) is int and type(now := after.get(oids.SYS_UP_TIME)) is int and now < before:
-        raise NoAnswer("it restarted while it was being read")
+        raise NoReading("it restarted while it was being read")
 
     chassis = chassis_id(own.get(oids.LOC_CHASSIS_ID), own.get(oids.LOC_CHASSIS_ID_SUBTYPE))
     names = text(own.get(oids.SYS_NAME)), text(own.get(oids.LOC_SYS_NAME))

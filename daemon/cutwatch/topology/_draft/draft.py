@@ -2,8 +2,9 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +12,16 @@ from numpy.typing import NDArray
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted, listing, printable
 from cutwatch.topology._limits import MOST_LINKS, MOST_NODES
-from cutwatch_core._internal import Doubt, LinkRef, Names, Ports
+from cutwatch_core._internal import Attribute, Doubt, LinkRef, Names, Ports
 
 from .name_search import NameText
 from .port_table import PortTable
 
 NO_PORTS: Ports = (None, None)
 EXAMPLES = 3
+
+Values = tuple[tuple[Attribute, Any], ...]
+"""The declared attributes that a node or link has. It never changes, so that many can share one."""
 
 
 @dataclass(slots=True)
@@ -30,7 +34,7 @@ class NodeFacts:
     """(longitude, latitude)"""
     drawing: tuple[float, float] | None = None
     """(x, y), with y growing upwards."""
-    availability: float | None = None
+    values: Values = ()
     transit: bool | None = None
     """False for an endpoint, True for a node that forwards, and None if the file does not say."""
     why: str = ""
@@ -53,8 +57,8 @@ class NodeFacts:
         self.groups = _union(self.groups, other.groups)
         self.file_id = self.file_id or other.file_id
         # Where two tools disagree, the node is not taken for a path.
-        weight, others = ((each.by_hand, each.transit is False) for each in (self, other))
-        if other.transit is not None and (other.by_hand or others >= weight):
+        stands = self.by_hand or (self.transit is False and other.transit is True)
+        if other.transit is not None and (other.by_hand or not stands):
             self.transit, self.why, self.by_hand = other.transit, other.why, other.by_hand
         elif self.transit is None:
             self.why = self.why or other.why
@@ -65,20 +69,7 @@ class NodeFacts:
         self.chassis_id = other.chassis_id or self.chassis_id
         self.globe = other.globe or self.globe
         self.drawing = other.drawing or self.drawing
-        if other.availability is not None:
-            self.availability = other.availability
-
-
-@dataclass(slots=True)
-class LinkFacts:
-    """What a reader says of a link."""
-
-    id: str | None = None
-    ports: Ports = NO_PORTS
-    groups: tuple[str, ...] = ()
-    availability: float | None = None
-    doubt: Doubt | None = None
-    """Why the link cannot be relied on. Listing it in cutwatch's own format settles that."""
+        self.values = _updated(self.values, other.values)
 
 
 @dataclass(slots=True)
@@ -87,16 +78,31 @@ class LinkDetails:
 
     id: str | None = None
     groups: tuple[str, ...] = ()
-    availability: float | None = None
+    values: Values = ()
     doubt: Doubt | None = None
+    """Why the link cannot be relied on. Listing it in cutwatch's own format settles that."""
 
-    def absorb(self, other: "LinkDetails | LinkFacts") -> None:
+    def is_empty(self) -> bool:
+        return not (self.id or self.groups or self.values or self.doubt)
+
+    def turned(self) -> "LinkDetails":
+        """Give the same facts for the link with its ends swapped."""
+        values = [(its, value[::-1] if its.is_directed else value) for its, value in self.values]
+        return replace(self, values=tuple(values))
+
+    def absorb(self, other: "LinkDetails") -> None:
         """Take in more facts about the same link, which keeps the id that it has."""
         self.id = self.id or other.id
         self.doubt = self.doubt or other.doubt
         self.groups = _union(self.groups, other.groups)
-        if other.availability is not None:
-            self.availability = other.availability
+        self.values = _updated(self.values, other.values)
+
+
+@dataclass(slots=True)
+class LinkFacts(LinkDetails):
+    """All that a reader says of a link."""
+
+    ports: Ports = NO_PORTS
 
 
 @dataclass(frozen=True)
@@ -202,9 +208,8 @@ class Draft:
             self._check_limits()
         if facts and any(facts.ports):
             self.set_ports(link, facts.ports)
-        if facts and (facts.id or facts.groups or facts.doubt or facts.availability is not None):
-            details = LinkDetails(facts.id, facts.groups, facts.availability, facts.doubt)
-            self.link_facts[link] = details
+        if facts and not facts.is_empty():
+            self.link_facts[link] = LinkDetails(facts.id, facts.groups, facts.values, facts.doubt)
         return link
 
     def add_plain_links(self, ends: NDArray[np.int32], ports: list[str] | None = None) -> None:
@@ -278,6 +283,10 @@ class Draft:
                 raise InputError(
                     self._placed(f"the topology is over the limit of {counted(most, noun)}.")
                 )
+
+
+def _updated(old: Values, new: Values) -> Values:
+    return tuple((dict(old) | dict(new)).items()) if old and new else old or new
 
 
 def _union(one: Iterable[str], other: Iterable[str]) -> tuple[str, ...]:

@@ -92,14 +92,15 @@ def agree(draft: Draft, one: int, other: int) -> bool:
 
 def fold_into(draft: Draft, kept: int, dropped: int) -> None:
     """Give one link what is known of another, which is the same cable."""
+    is_turned = draft.ends_of(kept)[0] != draft.ends_of(dropped)[0]
     near, far = draft.ports_of(dropped)
     if near or far:
-        if draft.ends_of(kept)[0] != draft.ends_of(dropped)[0]:
+        if is_turned:
             near, far = far, near
         own = draft.ports_of(kept)
         draft.set_ports(kept, (own[0] or near, own[1] or far))
     if facts := draft.link_facts.get(dropped):
-        draft.facts_of_link(kept).absorb(facts)
+        draft.facts_of_link(kept).absorb(facts.turned() if is_turned else facts)
 
 
 def links_at(draft: Draft, nodes: Iterable[int]) -> list[int]:

@@ -13,7 +13,7 @@ from cutwatch._names.hosts import host_key, shortened
 from cutwatch.topology._draft.draft import Draft, LinkDetails
 from cutwatch.topology._draft.name_search import NamePattern, NameText
 from cutwatch.topology._draft.pairs import plug_keys, repeated, taken_twice
-from cutwatch_core._internal import Doubt, Doubts, quote
+from cutwatch_core._internal import Doubt, Doubts, fold, quote
 
 _SAY_WHICH = (
     "list it in topology.endpoints (--endpoint), or in topology.transit (--transit) if traffic "
@@ -100,23 +100,28 @@ def _spelt_twice(draft: Draft) -> Iterator[tuple[int, Doubt]]:
 
 def _alike(names: NameText) -> list[int]:
     """Narrow down the names that may equal another but for case, or but for a domain."""
-    depths = _depths(names) if any(map(_DOMAIN.search, names.blocks)) else []
-    if names.cases and len(depths) < 2:
+    blocks = [*map(_folded, names.blocks)]
+    depths = _depths(blocks) if any(map(_DOMAIN.search, blocks)) else []
+    if names.cases and blocks == names.blocks and len(depths) < 2:
         return []
-    keys = _hashes(text.split("\n")[1:] for text in names.blocks)
+    keys = _hashes(text.split("\n")[1:] for text in blocks)
     found = repeated(np.abs(keys))
     for dots in depths[:-1][:_MOST_DEPTHS]:
         start = re.compile(rf"\n([^.\n]*+(?:\.[^.\n]*+){{0,{dots}}})")
-        starts = _hashes(map(start.findall, names.blocks))
+        starts = _hashes(map(start.findall, blocks))
         is_whole = keys == starts
         found |= np.isin(starts, np.intersect1d(keys[is_whole], starts[~is_whole]))
     return [*np.flatnonzero(found).tolist()]
 
 
-def _depths(names: NameText) -> list[int]:
+def _folded(block: str) -> str:
+    return block if block.isascii() else "\n".join(map(fold, block.split("\n")))
+
+
+def _depths(blocks: list[str]) -> list[int]:
     """Give the numbers of dots that the names have, in order."""
     depths: set[int] = set()
-    for text in names.blocks:
+    for text in blocks:
         letters = np.frombuffer(text.encode(), dtype=np.uint8)
         starts = np.flatnonzero(letters == ord("\n"))
         dots = np.add.reduceat(letters == ord("."), starts, dtype=np.int64)

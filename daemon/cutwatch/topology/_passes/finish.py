@@ -1,12 +1,24 @@
 """From a draft to an inventory."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
 
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted, listing
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, NodeFacts
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import Doubts, Graph, Group, Inventory, quote, suggest
+from cutwatch_core._internal import (
+    LINK_ATTRIBUTES,
+    NODE_ATTRIBUTES,
+    Attribute,
+    Doubts,
+    Graph,
+    Group,
+    Inventory,
+    quote,
+    suggest,
+)
 
 
 def finish(draft: Draft, doubts: Doubts) -> Inventory:
@@ -23,10 +35,10 @@ def finish(draft: Draft, doubts: Doubts) -> Inventory:
         aliases=_aliases(draft),
         coordinates=globe if geographic else drawing,
         geographic=geographic,
-        node_availability=_availability(nodes),
-        link_availability=_availability(links),
         endpoints=frozenset(node for node, facts in nodes.items() if facts.transit is False),
         doubts=doubts,
+        **_by_field(NODE_ATTRIBUTES, nodes),
+        **_by_field(LINK_ATTRIBUTES, links),
     )
 
 
@@ -58,8 +70,15 @@ def warn_of_empty_groups(draft: Draft) -> None:
         )
 
 
-def _availability(facts: dict[int, NodeFacts] | dict[int, LinkDetails]) -> dict[int, float]:
-    return {n: each.availability for n, each in facts.items() if each.availability is not None}
+def _by_field(
+    attributes: Mapping[str, Attribute], facts: Mapping[int, NodeFacts | LinkDetails]
+) -> dict[str, Any]:
+    """Give the values of each attribute, by the name of its field in `Inventory`."""
+    found: dict[Attribute, dict[int, Any]] = defaultdict(dict)
+    for number, its in facts.items():
+        for attribute, value in its.values:
+            found[attribute][number] = value
+    return {name: found[attribute] for name, attribute in attributes.items()}
 
 
 def _groups(draft: Draft) -> dict[str, Group]:

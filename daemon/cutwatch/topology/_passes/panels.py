@@ -1,6 +1,5 @@
 """Patch panels in a cabling sheet. A panel passes port to port, and does not join its cables."""
 
-import math
 import re
 from collections import defaultdict
 
@@ -92,27 +91,27 @@ def _join_cables(
     stranded = []
     for link, side in sorted(plugs):
         start = link, 1 - side
-        if (one := draft.ends_of(link)[1 - side]) in panels:
+        one = draft.ends_of(link)[1 - side]
+        if one in panels:
             continue
-        cables, crossed, end = [link], [], (link, side)
+        cables, crossed = [start], []
+        exit_plug = link, side
         # Each plug has one partner, so a path from a device cannot run in a circle.
-        while end in through:
-            crossed.append(names[draft.ends_of(end[0])[end[1]]])
-            cable, entry = through[end]
-            cables.append(cable)
-            end = cable, 1 - entry
-        other, far_port = draft.ends_of(end[0])[end[1]], draft.ports_of(end[0])[end[1]]
+        while exit_plug in through:
+            cable, end = exit_plug
+            crossed.append(names[draft.ends_of(cable)[end]])
+            cable, entry = through[exit_plug]
+            cables.append((cable, entry))
+            exit_plug = cable, 1 - entry
+        cable, end = exit_plug
+        other, far_port = draft.ends_of(cable)[end], draft.ports_of(cable)[end]
         if other in panels:
             stranded.append(f"{names[other]}:{far_port or '?'}")
-        elif start < end:
+        elif start < exit_plug:
             facts = _in_series(draft, cables, crossed)
             facts.ports = draft.ports_of(link)[1 - side], far_port
-            draft.tally(
-                "traced",
-                "link",
-                "through patch panels",
-                draft.describe(draft.add_link(one, other, facts)),
-            )
+            traced = draft.add_link(one, other, facts)
+            draft.tally("traced", "link", "through patch panels", draft.describe(traced))
     if stranded:
         draft.warn(
             f"left out {counted(len(stranded), 'cable')} with no way through a patch panel, at "
@@ -123,15 +122,18 @@ def _join_cables(
     draft.keep_nodes(kept)
 
 
-def _in_series(draft: Draft, cables: list[int], panels: list[str]) -> LinkFacts:
-    known = [draft.link_facts[cable] for cable in cables if cable in draft.link_facts]
-    whole = LinkDetails()
-    groups = [*panels]
+def _in_series(draft: Draft, cables: list[Plug], panels: list[str]) -> LinkFacts:
+    """Join the facts of some cables, each given with the end at which the path enters it."""
+    known = [
+        draft.link_facts[cable].turned() if entry else draft.link_facts[cable]
+        for cable, entry in cables
+        if cable in draft.link_facts
+    ]
+    whole = LinkDetails(groups=(*dict.fromkeys(panels),))
+    by_attribute = defaultdict(list)
     for facts in known:
-        whole.id, whole.doubt = whole.id or facts.id, whole.doubt or facts.doubt
-        groups += facts.groups
-    chances = [facts.availability for facts in known if facts.availability is not None]
-    chance = math.prod(chances) if chances else None
-    return LinkFacts(
-        whole.id, groups=(*dict.fromkeys(groups),), availability=chance, doubt=whole.doubt
-    )
+        whole.absorb(facts)
+        for attribute, value in facts.values:
+            by_attribute[attribute].append(value)
+    values = tuple((each, each.in_series(its)) for each, its in by_attribute.items())
+    return LinkFacts(whole.id, whole.groups, values, whole.doubt)

@@ -36,11 +36,11 @@ _SERVER_PORT = NamePattern(r"^(en[osp]|vmnic)\d", ["\nen", "\nvmnic"])
 
 def find_suspects(draft: Draft) -> tuple[dict[int, str], dict[int, str]]:
     """Give why each node looks like an endpoint, and the port of each other management link."""
-    search = _Search(draft)
+    search = _SuspectSearch(draft)
     return search.nodes, search.management_links()
 
 
-class _Search:
+class _SuspectSearch:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._count = len(draft.names)

@@ -32,19 +32,19 @@ _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 _COMPASS = {"n", "ne", "e", "se", "s", "sw", "w", "nw", "c", "_"}
 
 
-class End(NamedTuple):
+class EdgeEnd(NamedTuple):
     node: str
     port: str | None = None
 
 
 @dataclass
-class Graph:
+class DotGraph:
     strict: bool = False
     nodes: dict[str, Attributes] = field(default_factory=dict)
     """Every node, in order of first mention."""
     declared: set[str] = field(default_factory=set)
     """The nodes that have a statement of their own."""
-    edges: list[tuple[End, End, Attributes]] = field(default_factory=list)
+    edges: list[tuple[EdgeEnd, EdgeEnd, Attributes]] = field(default_factory=list)
 
 
 class _Token(NamedTuple):
@@ -54,7 +54,7 @@ class _Token(NamedTuple):
     offset: int
 
 
-def parse(file: File) -> Graph:
+def parse(file: File) -> DotGraph:
     return _Parser(file).graph()
 
 
@@ -101,10 +101,10 @@ class _Parser:
         self._file = file
         self._tokens = _tokens(file)
         self._token = next(self._tokens)
-        self._graph = Graph()
-        self._subgraphs: dict[str, dict[End, None]] = {}
+        self._graph = DotGraph()
+        self._subgraphs: dict[str, dict[EdgeEnd, None]] = {}
 
-    def graph(self) -> Graph:
+    def graph(self) -> DotGraph:
         self._graph.strict = self._take("strict")
         if not self._take("digraph"):
             self._expect("graph", '"graph" or "digraph"')
@@ -115,13 +115,13 @@ class _Parser:
         self._expect("end", "the end of the file, after one graph")
         return self._graph
 
-    def _block(self, outer: dict[str, Attributes], depth: int) -> dict[End, None]:
+    def _block(self, outer: dict[str, Attributes], depth: int) -> dict[EdgeEnd, None]:
         """Read statements in braces, and give the nodes that they mention."""
         if depth > DEEPEST:
             raise self._error(TOO_DEEP)
         self._expect("{", '"{"')
         defaults = dict(outer)
-        mentioned: dict[End, None] = {}
+        mentioned: dict[EdgeEnd, None] = {}
         while not self._take("}"):
             kind = self._token.kind
             if kind in ("graph", "node", "edge"):
@@ -131,10 +131,10 @@ class _Parser:
                 defaults[kind] = defaults.get(kind, {}) | self._attributes()
             elif not self._take(";"):
                 for end in self._statement(defaults, depth):
-                    mentioned[End(end.node)] = None
+                    mentioned[EdgeEnd(end.node)] = None
         return mentioned
 
-    def _statement(self, defaults: dict[str, Attributes], depth: int) -> list[End]:
+    def _statement(self, defaults: dict[str, Attributes], depth: int) -> list[EdgeEnd]:
         is_subgraph = self._token.kind != "name"
         first = None if is_subgraph else self._name()
         if first is not None and self._take("="):
@@ -157,10 +157,10 @@ class _Parser:
 
     def _side(
         self, first: str | None, defaults: dict[str, Attributes], depth: int, *, in_edge: bool
-    ) -> list[End]:
+    ) -> list[EdgeEnd]:
         """Read one side of an edge: a subgraph, or nodes with commas between."""
         if first is None and self._token.kind in ("subgraph", "{"):
-            members: dict[End, None] = {}
+            members: dict[EdgeEnd, None] = {}
             if self._take("subgraph") and self._token.kind == "name":
                 members = self._subgraphs.setdefault(self._name(), {})
             added = self._block(defaults, depth + 1) if self._token.kind == "{" else {}
@@ -172,14 +172,14 @@ class _Parser:
             ends.append(self._end(self._name(), defaults))
         return ends
 
-    def _end(self, node: str, defaults: dict[str, Attributes]) -> End:
+    def _end(self, node: str, defaults: dict[str, Attributes]) -> EdgeEnd:
         if not (node := node.strip()):
             raise self._error("a node has an empty name.")
         self._graph.nodes.setdefault(node, defaults["node"])
         parts = []
         while self._take(":"):
             parts.append(self._name())
-        return End(node, without_compass(":".join(parts)) if parts else None)
+        return EdgeEnd(node, without_compass(":".join(parts)) if parts else None)
 
     def _attributes(self) -> Attributes:
         attributes = {}

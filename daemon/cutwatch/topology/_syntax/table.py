@@ -16,20 +16,20 @@ _FILLED_LINE = re.compile(r'(?m)^(?:[^\S\n]|[,;|"])*+.+')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     offset: int
     text: str
 
 
-def first_lines(text: str, count: int) -> list[Line]:
+def first_lines(text: str, count: int) -> list[TextLine]:
     """Give the first rows that hold anything, and the last comment before each."""
-    lines: list[Line] = []
+    lines: list[TextLine] = []
     number, counted_to = 1, 0
     for match in _FILLED_LINE.finditer(text):
         number += text.count("\n", counted_to, match.start())
         counted_to = match.start()
-        line = Line(number, match.start(), match[0])
+        line = TextLine(number, match.start(), match[0])
         if not line.text.lstrip().startswith(COMMENTS):
             count -= 1
         elif lines and lines[-1].text.lstrip().startswith(COMMENTS):

@@ -42,19 +42,6 @@ def number(value: Any) -> float | None:
     return found if math.isfinite(found) and not isinstance(value, bool) else None
 
 
-def chance(value: Any) -> float | None:
-    """Give a number from 0 to 1.
-
-    >>> chance(0.5), chance("0,5"), chance("50%"), chance(50)
-    (0.5, 0.5, 0.5, None)
-    """
-    written = text(value) or ""
-    found = number(written.removesuffix("%").replace(",", "."))
-    if found is not None and "%" in written:
-        found /= 100
-    return found if found is not None and 0 <= found <= 1 else None
-
-
 def point(x: Any, y: Any) -> tuple[float, float] | None:
     x, y = number(x), number(y)
     return None if x is None or y is None else (x, y)

@@ -19,7 +19,7 @@ MOST_ALIASED = 1_000_000
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-class Mapping(dict[str, Any]):
+class PlacedMapping(dict[str, Any]):
     line: int
 
 
@@ -77,8 +77,8 @@ class _Builder:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
 
-    def _mapping(self, start: Any, depth: int) -> Mapping:
-        mapping, inherited = Mapping(), []
+    def _mapping(self, start: Any, depth: int) -> PlacedMapping:
+        mapping, inherited = PlacedMapping(), []
         mapping.line = start.start_mark.line + 1
         for event in self._members():
             key, value = self._value(event, depth), self._value(next(self._events), depth)

@@ -4,11 +4,12 @@ Keys are in lower case. The names are those of `Network.to_networkx`, and other 
 """
 
 import re
+from collections.abc import Mapping
 
-from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
+from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts, Values
 from cutwatch.topology._readers.labels import LabelledLink
-from cutwatch.topology._syntax.values import Record, chance, first, listed, on_globe, point, text
-from cutwatch_core._internal import quote
+from cutwatch.topology._syntax.values import Record, first, listed, on_globe, point, text
+from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute, quote
 
 _EDITORS_ID = re.compile(r"(n\d+::)*e\d+")
 _TRUTHS = {
@@ -38,7 +39,7 @@ def node_facts(draft: Draft, attributes: Record) -> NodeFacts:
         groups=listed(attributes.get("groups")),
         globe=on_globe(attributes),
         drawing=point(attributes.get("x"), attributes.get("y")),
-        availability=_availability(draft, attributes),
+        values=_values(draft, NODE_ATTRIBUTES, attributes),
     )
 
 
@@ -46,7 +47,7 @@ def link_facts(draft: Draft, attributes: Record) -> LinkFacts:
     facts = LinkFacts(
         id=text(attributes.get("id")),
         groups=listed(attributes.get("groups")),
-        availability=_availability(draft, attributes),
+        values=_values(draft, LINK_ATTRIBUTES, attributes),
     )
     for near, far in _PORT_KEYS:
         if near in attributes or far in attributes:
@@ -78,11 +79,16 @@ def _transit(draft: Draft, value: object) -> bool | None:
     return _TRUTHS.get(written, False)
 
 
-def _availability(draft: Draft, attributes: Record) -> float | None:
-    written = text(attributes.get("availability"))
-    # igraph writes NaN for an attribute that is not set.
-    if not written or written.lower() == "nan":
-        return None
-    if (found := chance(written)) is None:
-        draft.skip("availability value", "outside 0 to 1", quote(written))
-    return found
+def _values(draft: Draft, declared: Mapping[str, Attribute], given: Record) -> Values:
+    values = []
+    for attribute in declared.values():
+        written = given.get(attribute.key)
+        try:
+            value = attribute.read(written)
+        except ValueError:
+            shown = quote(text(written) or written)
+            draft.skip(f"{attribute.key} value", attribute.kind.unwanted, shown)
+            continue
+        if value is not None:
+            values.append((attribute, value))
+    return tuple(values)

@@ -4,7 +4,7 @@ import re
 
 from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._readers.labels import LabelledLink, add_labelled
-from cutwatch.topology._syntax.dot import GAP, Attributes, End, Graph, parse, without_compass
+from cutwatch.topology._syntax.dot import GAP, Attributes, DotGraph, EdgeEnd, parse, without_compass
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import point, text, texts
 
@@ -40,7 +40,7 @@ def read(file: File, draft: Draft) -> None:
     linked = {end for link in links for end in link[:2]}
     nodes: dict[str, tuple[str | None, NodeFacts]] = {}
     for name, attributes in graph.nodes.items():
-        host = name if name in linked else _end(graph, End(name), None).node
+        host = name if name in linked else _end(graph, EdgeEnd(name), None).node
         if "invis" in attributes.get("style", "") and host not in linked:
             draft.skip("invisible node", "", host)
         elif host == name or host not in nodes:
@@ -48,14 +48,14 @@ def read(file: File, draft: Draft) -> None:
     add_labelled(draft, nodes, links)
 
 
-def _end(graph: Graph, end: End, port: str | None) -> End:
+def _end(graph: DotGraph, end: EdgeEnd, port: str | None) -> EdgeEnd:
     """Split "host:port", unless the whole is an address or is declared as a node."""
     if end.port:
         return end
     host, _, rest = end.node.partition(":")
     if host.strip() and rest and end.node not in graph.declared:
-        return end if _ADDRESS.fullmatch(end.node) else End(host.strip(), text(rest))
-    return End(end.node, without_compass(port or ""))
+        return end if _ADDRESS.fullmatch(end.node) else EdgeEnd(host.strip(), text(rest))
+    return EdgeEnd(end.node, without_compass(port or ""))
 
 
 def _node(draft: Draft, name: str, attributes: Attributes) -> tuple[str | None, NodeFacts]:

@@ -18,7 +18,7 @@ from cutwatch._names.sightings import Heard
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
 from cutwatch_core._internal import Doubt, fold, quote
 
-from .records import Chassis, Report, Sighting, is_mac
+from .records import Chassis, NeighbourList, Sighting, is_mac
 
 _FACTORY_NAME = re.compile(
     r"(?i)(localhost\d?|switch|router)(\..*)?|\(?none\)?|unknown|cumulus|sonic|mikrotik|routeros"
@@ -30,7 +30,7 @@ _SETTLE = "add the file of each device so called, or list the link in a TOML fil
 
 
 class Devices:
-    def __init__(self, draft: Draft, reports: list[Report]) -> None:
+    def __init__(self, draft: Draft, reports: list[NeighbourList]) -> None:
         self._draft = draft
         neighbours = [each.neighbour for report in reports for each in report.sightings]
         self._ids: dict[str, set[str]] = defaultdict(set)
@@ -95,7 +95,7 @@ class Devices:
         owners = self._owners.get(key or "", {})
         return min(owners) if len(owners) == 1 and not self._is_shared(min(owners)) else None
 
-    def _own_names(self, reports: list[Report], heard_of: Spellings) -> Iterator[str]:
+    def _own_names(self, reports: list[NeighbourList], heard_of: Spellings) -> Iterator[str]:
         for report in reports:
             stated = report.device.name
             if stated and not self._is_shared(stated):
@@ -314,7 +314,7 @@ def _host(sighting: Sighting) -> str:
     return host_and_domain(sighting.neighbour.name or "")[0]
 
 
-def _shared_names(reports: list[Report]) -> set[str]:
+def _shared_names(reports: list[NeighbourList]) -> set[str]:
     """Give the names that two chassis have for certain: each has a file, or the same port."""
     ids: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     for report in reports:

@@ -10,7 +10,7 @@ from cutwatch.topology._syntax import xml
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import Record, as_list, dig, first, text, texts
 
-from .records import CUT_AT, Chassis, Report, Sighting, far_ports, forwards, neighbour
+from .records import CUT_AT, Chassis, NeighbourList, Sighting, far_ports, forwards, neighbour
 
 
 class _Dialect(NamedTuple):
@@ -112,14 +112,16 @@ def mentions_neighbours(file: File) -> bool:
     return any(map(_is_lldpd, parts)) or any(_walk(file, document, (), None))
 
 
-def document_reports(file: File, labels: tuple[str, ...]) -> list[Report]:
+def document_reports(file: File, labels: tuple[str, ...]) -> list[NeighbourList]:
     document = _document(file)
     parts = as_list(document)
     if listings := [part["lldp"] for part in parts if _is_lldpd(part)]:
         if len(listings) > 1:
             raise file.error("it holds the neighbours of several devices. Use one file a device.")
-        return [Report(_local_chassis(parts), labels, list(_lldpd_sightings(file, listings[0])))]
-    reports: dict[tuple[str | None, str | None], Report] = {}
+        return [
+            NeighbourList(_local_chassis(parts), labels, list(_lldpd_sightings(file, listings[0])))
+        ]
+    reports: dict[tuple[str | None, str | None], NeighbourList] = {}
     plainly_keyed = False
     for path, stated, dialect, record in _walk(file, document, (), None):
         keys = [key for key in path if not _WRAPPER.fullmatch(key)]
@@ -132,7 +134,9 @@ def document_reports(file: File, labels: tuple[str, ...]) -> list[Report]:
             if not (port := text(port)):
                 raise file.error("a neighbour has no local port.")
         key = text(keys[-1]) if keys and file.syntax == "json" else None
-        report = reports.setdefault((key, stated), Report(Chassis(stated), texts(key) or labels))
+        report = reports.setdefault(
+            (key, stated), NeighbourList(Chassis(stated), texts(key) or labels)
+        )
         if dialect and port:
             report.sightings.append(_sighting(dialect, record, port))
     if not reports:
@@ -142,7 +146,9 @@ def document_reports(file: File, labels: tuple[str, ...]) -> list[Report]:
     if isinstance(document, dict) and named <= document.keys():
         # One key a device. Those that hold no neighbours could not be asked.
         silent = document.keys() - named if plainly_keyed or len(named) > 1 else ()
-        found += (Report(Chassis(None), texts(k)) for k in document if k in silent and text(k))
+        found += (
+            NeighbourList(Chassis(None), texts(k)) for k in document if k in silent and text(k)
+        )
     if len(found) == 1 and not plainly_keyed:
         # A lone key may only be a wrapper that we do not know.
         found[0].labels = (*labels, *found[0].labels)

@@ -15,7 +15,7 @@ from cutwatch_core._internal import Doubt, quote
 
 from .devices import Devices
 from .documents import document_reports, mentions_neighbours
-from .records import Chassis, Report
+from .records import Chassis, NeighbourList
 from .text import is_show_output, is_silent, text_reports
 
 _COMMAND = r"(sh(ow)?[-_. ])?(lldp(ctl)?|cdp)([-_. ]nei(ghbou?rs?)?)?([-_. ]det(ail)?)?"
@@ -55,14 +55,14 @@ class _DraftSurvey:
         self._draft.tally(verb, noun, why, example)
 
 
-def _reports(files: Sequence[File], draft: Draft) -> Iterator[Report]:
+def _reports(files: Sequence[File], draft: Draft) -> Iterator[NeighbourList]:
     stems = [file.plain_path.stem for file in files]
     bare = [_AFFIX.sub("", stem) for stem in stems]
     uses = Counter(bare)
     for file, stem, name in zip(files, stems, bare, strict=True):
         labels = (name,) if uses[name] > 1 else (stem, name)
         if is_silent(file) and len(files) > 1:
-            yield Report(Chassis(None), labels)
+            yield NeighbourList(Chassis(None), labels)
         elif file.syntax == "text" and (file.suffix != ".json" or is_show_output(file)):
             reports, warnings = text_reports(file, labels)
             draft.warnings += warnings

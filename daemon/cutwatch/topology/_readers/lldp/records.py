@@ -35,7 +35,7 @@ class Sighting:
 
 
 @dataclass
-class Report:
+class NeighbourList:
     device: Chassis
     """It has no name if the device does not give its own."""
     labels: tuple[str, ...]

@@ -18,7 +18,7 @@ _CELL_GAP = re.compile(r"\s{2,}")
 _CDP_PORT = re.compile(r"(?:Gig|Fas|Ten|Two|Twe|Fiv|For|Hun|Eth|Ser|Port) \d\S*$")
 
 
-class Table(NamedTuple):
+class TableDialect(NamedTuple):
     header: re.Pattern[str]
     """Its first group starts at the column that the names border on."""
     read: Callable[[str, str, int], Sighting | None]
@@ -142,9 +142,13 @@ def _header(words: str) -> re.Pattern[str]:
 
 
 TABLES = [
-    Table(_header(r"Device ID (Local) Intf Hold-?time Capability"), _cisco_lldp),
-    Table(_header(r"Device.ID (Local) Intrfce Ho?ldtme Capability"), _cisco_cdp),
-    Table(_header(r"Port (Neighbor) Device ID Neighbor Port ID TTL"), _eos),
-    Table(_header(r"Local Interface Parent Interface Chassis Id Port info (System) Name"), _junos),
-    Table(_header(r"Local\s*+Interface Chassis\s*+Id Port info (System)\s*+Name"), _old_junos),
+    TableDialect(_header(r"Device ID (Local) Intf Hold-?time Capability"), _cisco_lldp),
+    TableDialect(_header(r"Device.ID (Local) Intrfce Ho?ldtme Capability"), _cisco_cdp),
+    TableDialect(_header(r"Port (Neighbor) Device ID Neighbor Port ID TTL"), _eos),
+    TableDialect(
+        _header(r"Local Interface Parent Interface Chassis Id Port info (System) Name"), _junos
+    ),
+    TableDialect(
+        _header(r"Local\s*+Interface Chassis\s*+Id Port info (System)\s*+Name"), _old_junos
+    ),
 ]

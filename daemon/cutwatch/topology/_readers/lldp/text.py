@@ -8,8 +8,8 @@ from cutwatch.topology._syntax.file import File
 from cutwatch_core._internal import quote
 
 from .documents import document_reports, mentions_neighbours, with_text
-from .records import Chassis, Report, Sighting, far_ports, forwards, given, neighbour
-from .tables import TABLES, Table
+from .records import Chassis, NeighbourList, Sighting, far_ports, forwards, given, neighbour
+from .tables import TABLES, TableDialect
 
 _Line = tuple[int, str]
 
@@ -72,24 +72,24 @@ def is_silent(file: File) -> bool:
     ) and not is_show_output(file)
 
 
-def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[Report], list[str]]:
+def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[NeighbourList], list[str]]:
     """Give a report for each device whose prompt is there, and warnings."""
     if _AD_HOC.search(file.head):
         return list(_ansible_reports(file)), []
-    reports: dict[str | None, Report] = {}
+    reports: dict[str | None, NeighbourList] = {}
     warnings: list[str] = []
     detailed: set[str | None] = set()
     for prompt, lines in _commands(file):
         if document := _document(file, lines):
             for each in document_reports(document, labels):
-                report = reports.setdefault(prompt, Report(Chassis(prompt), labels))
+                report = reports.setdefault(prompt, NeighbourList(Chassis(prompt), labels))
                 report.sightings += each.sightings
             continue
         in_tables = list(_rows(file, lines, warnings))
         in_detail = list(_details(lines))
         found = [*(each for each in in_tables if each), *(each for each in in_detail if each.port)]
         if in_tables or in_detail:
-            reports.setdefault(prompt, Report(Chassis(prompt), labels)).sightings += found
+            reports.setdefault(prompt, NeighbourList(Chassis(prompt), labels)).sightings += found
         if in_detail:
             detailed.add(prompt)
     if not all(reports[prompt].sightings for prompt in detailed):
@@ -103,14 +103,14 @@ def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[Report], lis
     return list(reports.values()), warnings
 
 
-def _ansible_reports(file: File) -> Iterator[Report]:
+def _ansible_reports(file: File) -> Iterator[NeighbourList]:
     """Read what the `ansible` command prints: for each host a line, and then JSON."""
     _, *parts = _AD_HOC.split(file.text)
     for host, text in zip(parts[::2], parts[1::2], strict=True):
         if "net_neighbors" in text:
             yield from document_reports(with_text(file, text[: text.rfind("}") + 1]), (host,))
         else:
-            yield Report(Chassis(None), (host,))
+            yield NeighbourList(Chassis(None), (host,))
 
 
 def _document(file: File, lines: list[_Line]) -> File | None:
@@ -138,7 +138,7 @@ def _commands(file: File) -> Iterator[tuple[str | None, list[_Line]]]:
     yield prompt, lines
 
 
-def _table(line: str) -> tuple[Table, int] | None:
+def _table(line: str) -> tuple[TableDialect, int] | None:
     for table in TABLES:
         if header := table.header.match(line):
             return table, header.start(1)
@@ -148,7 +148,7 @@ def _table(line: str) -> tuple[Table, int] | None:
 def _rows(file: File, lines: list[_Line], warnings: list[str]) -> Iterator[Sighting | None]:
     """Give the neighbours in brief tables, and None for each header."""
     current, indent, above, count = None, 0, "", 0
-    ended: set[Table] = set()
+    ended: set[TableDialect] = set()
     for number, whole in lines:
         if found := _table(whole.lstrip()):
             if found[0] in ended:

@@ -1,12 +1,15 @@
 """What a table of cutwatch's own format may hold."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Self
+from functools import partial
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from cutwatch._base.validation import Strict
-from cutwatch.topology._draft.draft import LinkDetails, NodeFacts
+from cutwatch.topology._draft.draft import LinkDetails, NodeFacts, Values
+from cutwatch_core._internal import CHANCE, LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute
 
 
 def _name(value: Any) -> str:
@@ -33,17 +36,38 @@ def _link_reference(value: Any) -> Any:
 
 Name = Annotated[str, BeforeValidator(_name)]
 NameList = Annotated[tuple[Name, ...], BeforeValidator(_list)]
-Port = Annotated[str | None, BeforeValidator(lambda port: None if port == "" else _name(port))]
-Chance = Annotated[float, Field(ge=0, le=1, strict=True)]
+PortName = Annotated[str | None, BeforeValidator(lambda port: None if port == "" else _name(port))]
 
 
-class Node(Strict):
+def checked(attribute: Attribute, value: Any) -> Any:
+    """Give an attribute's value as it is kept, or raise ValueError."""
+    return attribute.kind.check(_stripped(value))
+
+
+def _stripped(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_stripped(item) for item in value]
+    return value.strip() if isinstance(value, str) else value
+
+
+class _WithAttributes(Strict):
+    """`_with_attributes` adds a key for each of `attributes`."""
+
+    attributes: ClassVar[Mapping[str, Attribute]]
+
+    def values(self) -> Values:
+        given = [each for each in self.attributes.values() if each.key in self.model_fields_set]
+        return tuple((attribute, getattr(self, attribute.key)) for attribute in given)
+
+
+class NodeTable(_WithAttributes):
+    attributes = NODE_ATTRIBUTES
+
     name: Name
     aliases: NameList = ()
     groups: NameList = ()
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
-    availability: Chance | None = None
     transit: Annotated[bool, Field(strict=True)] | None = None
     chassis_id: Name | None = None
 
@@ -58,7 +82,7 @@ class Node(Strict):
             aliases=self.aliases,
             groups=self.groups,
             globe=None if self.lon is None or self.lat is None else (self.lon, self.lat),
-            availability=self.availability,
+            values=self.values(),
             transit=self.transit,
             why="transit = false" if self.transit is False else "",
             by_hand=self.transit is not None,
@@ -66,25 +90,41 @@ class Node(Strict):
         )
 
 
-class Link(Strict):
+class LinkTable(_WithAttributes):
+    attributes = LINK_ATTRIBUTES
+
     ends: Annotated[tuple[Name, Name], BeforeValidator(_two)]
     id: Name | None = None
-    ports: Annotated[tuple[Port, Port], BeforeValidator(_two)] = (None, None)
+    ports: Annotated[tuple[PortName, PortName], BeforeValidator(_two)] = (None, None)
     groups: NameList = ()
-    availability: Chance | None = None
 
     def details(self) -> LinkDetails:
-        return LinkDetails(self.id, self.groups, self.availability)
+        return LinkDetails(self.id, self.groups, self.values())
 
 
-class Group(Strict):
+class GroupTable(Strict):
     name: Name
     nodes: NameList = ()
     links: Annotated[
         tuple[Annotated[str | tuple[str, str], BeforeValidator(_link_reference)], ...],
         BeforeValidator(_list),
     ] = ()
-    availability: Chance | None = None
+    availability: Annotated[float, BeforeValidator(CHANCE.check)] | None = None
+
+
+_Model = TypeVar("_Model", bound=_WithAttributes)
+
+
+def _with_attributes(model: type[_Model]) -> type[_Model]:
+    keys: dict[str, Any] = {
+        each.key: (Annotated[Any, BeforeValidator(partial(checked, each))], None)
+        for each in model.attributes.values()
+    }
+    return create_model(model.__name__, __base__=model, **keys)
+
+
+NODE_MODEL = _with_attributes(NodeTable)
+LINK_MODEL = _with_attributes(LinkTable)
 
 
 @dataclass
@@ -96,4 +136,4 @@ class Contents:
     ends: list[str] = field(default_factory=list)
     ports: list[str] = field(default_factory=list)
     link_facts: dict[int, LinkDetails] = field(default_factory=dict)
-    groups: list[Group] = field(default_factory=list)
+    groups: list[GroupTable] = field(default_factory=list)

@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import ValidationError
 
 from cutwatch._base.validation import Strict, explain
-from cutwatch.topology._draft.draft import Draft, GroupEntry, LinkDetails
+from cutwatch.topology._draft.draft import Draft, GroupEntry
 from cutwatch.topology._limits import LONG_TOML_KEY, TOO_DEEP
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.toml_shapes import Irregular
 from cutwatch_core._internal import quote, suggest
 
-from .entries import Contents, Group, Link, Node
+from .entries import LINK_MODEL, NODE_MODEL, Contents, GroupTable
 from .shapes import read_by_shapes
 
 _KEYS = ("version", "node", "link", "group")
@@ -37,16 +37,17 @@ def read(file: File, draft: Draft) -> None:
         # This way is slow, but it reads any TOML, and can say where a mistake is.
         contents = _read_table_by_table(file)
     nodes = draft.names.add_all(contents.nodes)
-    for again in np.flatnonzero(np.diff(np.maximum.accumulate(nodes), prepend=-1) == 0).tolist():
+    # A new name gets the next number, so at a repeat the highest number so far stays as it is.
+    is_repeat = np.diff(np.maximum.accumulate(nodes), prepend=-1) == 0
+    for again in np.flatnonzero(is_repeat).tolist():
         draft.tally("merged", "node", "listed before", contents.nodes[again])
     for number, facts in sorted(contents.node_facts.items()):
         draft.add_node(contents.nodes[number], facts)
     ends = draft.names.add_all(_without_aliases(draft, contents.ends))
     draft.add_plain_links(ends, contents.ports if any(contents.ports) else None)
     draft.link_facts |= sorted(contents.link_facts.items())
-    for line, group in zip(
-        _lines(file, "group", len(contents.groups)), contents.groups, strict=True
-    ):
+    group_lines = _lines(file, "group", len(contents.groups))
+    for line, group in zip(group_lines, contents.groups, strict=True):
         where = f"{file.name}, line {line}" if line else file.name
         entry = GroupEntry(where, group.name, group.nodes, group.links, group.availability)
         draft.group_entries.append(entry)
@@ -58,26 +59,31 @@ def _without_aliases(draft: Draft, ends: list[str]) -> list[str]:
     for node, facts in draft.node_facts.items():
         for alias in facts.aliases:
             owners[alias].add(draft.names.items[node])
-    names = {a: min(its) for a, its in owners.items() if len(its) == 1 and draft.names.find(a) < 0}
+    names = {
+        alias: min(its)
+        for alias, its in owners.items()
+        if len(its) == 1 and draft.names.find(alias) < 0
+    }
     return list(map(names.get, ends, ends)) if names else ends
 
 
 def _read_table_by_table(file: File) -> Contents:
     document = _parse(file, file.text)
     contents = Contents()
-    for _, node in _entries(file, document, "node", Node):
+    for _, node in _entries(file, document, "node", NODE_MODEL):
         contents.node_facts[len(contents.nodes)] = node.facts()
         contents.nodes.append(node.name)
     ids: set[str | None] = set()
-    for number, (line, link) in enumerate(_entries(file, document, "link", Link)):
+    for number, (line, link) in enumerate(_entries(file, document, "link", LINK_MODEL)):
         if link.id and link.id in ids:
             raise file.error(f"two links have the id {quote(link.id)}.", line)
         ids.add(link.id)
         contents.ends += link.ends
         contents.ports += [port or "" for port in link.ports]
-        if link.details() != LinkDetails():
-            contents.link_facts[number] = link.details()
-    contents.groups = [group for _, group in _entries(file, document, "group", Group)]
+        details = link.details()
+        if not details.is_empty():
+            contents.link_facts[number] = details
+    contents.groups = [group for _, group in _entries(file, document, "group", GroupTable)]
     return contents
 
 
@@ -113,9 +119,8 @@ def _entries(
     tables = document.get(key, [])
     if not isinstance(tables, list):
         raise file.error(f"write [[{key}]], with two brackets, above each {key}.")
-    for number, (line, table) in enumerate(
-        zip(_lines(file, key, len(tables)), tables, strict=True)
-    ):
+    lines = _lines(file, key, len(tables))
+    for number, (line, table) in enumerate(zip(lines, tables, strict=True)):
         try:
             yield line, model.model_validate(table)
         except ValidationError as error:

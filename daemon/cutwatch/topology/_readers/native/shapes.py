@@ -1,19 +1,24 @@
 """The quick way to read cutwatch's own format: each shape of table is validated only once."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch.topology._draft.draft import LinkDetails
+from cutwatch.topology._draft.draft import LinkDetails, Values
 from cutwatch.topology._syntax import toml_shapes
 from cutwatch.topology._syntax.toml_shapes import Irregular, Shape, Tables, place
+from cutwatch_core._internal import Attribute
 
-from .entries import Contents, Group, Link, Node
+from .entries import LINK_MODEL, NODE_MODEL, Contents, GroupTable, checked
 
 _PREAMBLE = re.compile(r"(?:[ \t\n]|#.*+)*+(?:version *= *1)?(?:[ \t\n]|#.*+)*+")
+# A shape holds stand-ins for its strings. These are the keys whose strings are put back below.
+_NODE_TEXTS = {"name", "aliases", "groups", "chassis_id"}
+_LINK_TEXTS = {"ends", "id", "ports", "groups"}
 
 
 def read_by_shapes(text: str) -> Contents:
@@ -35,7 +40,7 @@ def read_by_shapes(text: str) -> Contents:
             raise Irregular
         for shape, start in zip(*_of_kind(tables, "group"), strict=True):
             table = toml_shapes.filled(tables.shapes[shape].table, strings, start)
-            contents.groups.append(Group.model_validate(table))
+            contents.groups.append(GroupTable.model_validate(table))
     ids = [facts.id for facts in contents.link_facts.values() if facts.id]
     if len(set(ids)) < len(ids):
         raise Irregular
@@ -51,18 +56,49 @@ def _of_kind(tables: Tables, kind: str) -> tuple[NDArray[np.int32], NDArray[np.i
 def _by_shape(
     tables: Tables, shape_of: NDArray[np.int32]
 ) -> Iterator[tuple[Shape, NDArray[np.intp]]]:
+    if not len(shape_of):
+        return
     order = np.argsort(shape_of, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(shape_of[order])) + 1) if len(order) else ():
+    starts = np.flatnonzero(np.diff(shape_of[order])) + 1
+    for rows in np.split(order, starts):
         yield tables.shapes[shape_of[rows[0]]], rows
+
+
+def _has_text(value: Any) -> bool:
+    return any(map(_has_text, value)) if isinstance(value, list) else isinstance(value, str | dict)
+
+
+def _split(
+    shape: Shape, texts: set[str], attributes: Mapping[str, Attribute]
+) -> tuple[dict[str, Any], dict[Attribute, Any]]:
+    """Set apart the attributes that hold text, which can be checked only table by table."""
+    table = dict(shape.table)
+    worded = {
+        each: table.pop(each.key) for each in attributes.values() if _has_text(table.get(each.key))
+    }
+    if any(_has_text(table[key]) for key in table.keys() - texts):
+        raise Irregular
+    return table, worded
+
+
+def _values(worded: dict[Attribute, Any], strings: list[str], start: int) -> Values:
+    try:
+        return tuple(
+            (attribute, checked(attribute, toml_shapes.filled(value, strings, start)))
+            for attribute, value in worded.items()
+        )
+    except ValueError:
+        raise Irregular from None
 
 
 def _add_nodes(contents: Contents, tables: Tables) -> None:
     shape_of, starts = _of_kind(tables, "node")
     names, strings = starts.copy(), tables.strings
     for shape, rows in _by_shape(tables, shape_of):
-        node = Node.model_validate(shape.table)
+        table, worded = _split(shape, _NODE_TEXTS, NODE_MODEL.attributes)
+        node = NODE_MODEL.model_validate(table)
         names[rows] += place(node.name)
-        if node.model_fields_set == {"name"}:
+        if shape.table.keys() == {"name"}:
             continue
         facts = node.facts()
         aliases, groups = [*map(place, node.aliases)], [*map(place, node.groups)]
@@ -71,6 +107,7 @@ def _add_nodes(contents: Contents, tables: Tables) -> None:
                 facts,
                 aliases=tuple([strings[start + n] for n in aliases]),
                 groups=tuple([strings[start + n] for n in groups]),
+                values=facts.values + _values(worded, strings, start) if worded else facts.values,
                 chassis_id=node.chassis_id and strings[start + place(node.chassis_id)],
             )
     contents.nodes += map(strings.__getitem__, names.tolist())
@@ -83,19 +120,21 @@ def _add_links(contents: Contents, tables: Tables) -> int:
     # The last string is an empty one, for links without ports.
     ends, ports = np.empty((len(starts), 2), dtype=np.int64), np.full((len(starts), 2), -1)
     for shape, rows in _by_shape(tables, shape_of):
-        link = Link.model_validate(shape.table)
+        table, worded = _split(shape, _LINK_TEXTS, LINK_MODEL.attributes)
+        link = LINK_MODEL.model_validate(table)
         ends[rows] = starts[rows, None] + [*map(place, link.ends)]
         if any(link.ports):
             ports[rows] = starts[rows, None] + [place(port or "") for port in link.ports]
-        if link.details() == LinkDetails():
+        details = link.details()
+        if details.is_empty() and not worded:
             continue
-        its_id, groups = link.id and place(link.id), [*map(place, link.groups)]
+        id_place = place(link.id) if link.id else None
+        groups = [*map(place, link.groups)]
         for row, start in zip(rows.tolist(), starts[rows].tolist(), strict=True):
-            contents.link_facts[first + row] = LinkDetails(
-                strings[start + its_id] if isinstance(its_id, int) else None,
-                tuple([strings[start + n] for n in groups]) if groups else (),
-                link.availability,
-            )
+            its_id = None if id_place is None else strings[start + id_place]
+            its_groups = tuple([strings[start + n] for n in groups]) if groups else ()
+            values = details.values + _values(worded, strings, start) if worded else details.values
+            contents.link_facts[first + row] = LinkDetails(its_id, its_groups, values)
     contents.ends += map(strings.__getitem__, ends.ravel().tolist())
     port_names = [*map(strings.__getitem__, ports.ravel().tolist())]
     contents.ports += port_names

@@ -19,9 +19,9 @@ from cutwatch_core._internal import quote
 from .records import (
     CIRCUIT,
     FRONT,
-    Cable,
+    CableRecord,
     Details,
-    Device,
+    DeviceRecord,
     Export,
     PassThrough,
     Termination,
@@ -102,12 +102,12 @@ def _pages(document: Any) -> Iterator[tuple[Record, str | None, Any]]:
         yield part if isinstance(part, dict) else {}, kind, results
 
 
-def _owner(known: dict[Device, Details], record: Any, *name_keys: str) -> Device | None:
+def _owner(known: dict[DeviceRecord, Details], record: Any, *name_keys: str) -> DeviceRecord | None:
     """Give a device or a circuit, and note what else its record says."""
     if not (name := text(first(record, *name_keys))):
         return None
     place = first(record, "site", "location", "provider")
-    owner = Device(name, text(record.get("id")), text(dig(place, "name")))
+    owner = DeviceRecord(name, text(record.get("id")), text(dig(place, "name")))
     keys = ("primary_ip", "primary_ip4", "primary_ip6")
     addresses = texts([dig(record, key, "address") for key in keys])
     # A reference that is too shallow to have a name says nothing.
@@ -149,7 +149,7 @@ def _ends(cable: Record, side: str) -> Iterator[tuple[Any, Any]]:
         yield "interface", port
 
 
-def _cable(file: File, export: Export, cable: Record, place: str) -> Cable:
+def _cable(file: File, export: Export, cable: Record, place: str) -> CableRecord:
     sides = []
     for side in "ab":
         ends = list(_ends(cable, side))
@@ -161,7 +161,7 @@ def _cable(file: File, export: Export, cable: Record, place: str) -> Cable:
     if "interface_a" in cable:
         number, kind = number and f"wireless {number}", "wireless"
     status, profile = choice(cable.get("status")), choice(cable.get("profile"))
-    return Cable(number, text(cable.get("label")), status, kind, sides, profile)
+    return CableRecord(number, text(cable.get("label")), status, kind, sides, profile)
 
 
 def _is_bare(record: Any) -> bool:

@@ -8,7 +8,7 @@ from cutwatch._names.doubts import doubt
 from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch_core._internal import Doubt, fold, quote
 
-from .records import Details, Device
+from .records import Details, DeviceRecord
 
 IN_USE = ("", "connected", "active")
 NOT_THERE = ("planned", "provisioning", "decommissioning", "deprovisioning", "decommissioned")
@@ -26,7 +26,11 @@ class Owners:
     """The devices, or the circuits, that cables end on. Those that share a name stay apart."""
 
     def __init__(
-        self, draft: Draft, noun: str, cabled: Iterable[Device], listed: dict[Device, Details]
+        self,
+        draft: Draft,
+        noun: str,
+        cabled: Iterable[DeviceRecord],
+        listed: dict[DeviceRecord, Details],
     ) -> None:
         owners = dict.fromkeys(cabled)
         ids = Counter(name for name, _ in {(o.name, o.id) for o in owners if o.id})
@@ -35,7 +39,7 @@ class Owners:
         for owner, details in listed.items():
             for key in _keys(owner):
                 by_key[key].append(details)
-        self.names: dict[Device, str] = {}
+        self.names: dict[DeviceRecord, str] = {}
         self.details: dict[str, Details] = {}
         for owner in owners:
             mark = owner.id if ids[owner.name] > 1 else owner.site if sites[owner.name] > 1 else ""
@@ -59,7 +63,7 @@ class Owners:
         return facts
 
 
-def _keys(owner: Device) -> list[tuple[str, str, str | None]]:
+def _keys(owner: DeviceRecord) -> list[tuple[str, str, str | None]]:
     """Give the ways to find a record of a device, the surest first."""
     marks = [("id", owner.id), ("site", owner.site)]
     return [*((owner.name, *mark) for mark in marks if mark[1]), (owner.name, "name", None)]

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .profiles import profile
-from .records import CIRCUIT, FRONT, REAR, Cable
+from .records import CIRCUIT, FRONT, REAR, CableRecord
 
 PASSIVE = (FRONT, REAR, CIRCUIT)
 
@@ -32,17 +32,17 @@ Seat = tuple[Port, int]
 _Signal = tuple[Port, tuple[int, ...]]
 
 
-class Path(NamedTuple):
+class Trace(NamedTuple):
     """How far a signal gets from an interface."""
 
     end: Port
-    cables: tuple[Cable, ...]
+    cables: tuple[CableRecord, ...]
     crossed: tuple[Port, ...]
     """Where it enters each panel or circuit."""
 
 
 class _Plug(NamedTuple):
-    cable: Cable
+    cable: CableRecord
     side: int
     connector: int
     far: list[Port]
@@ -63,7 +63,7 @@ class Plant:
 
     def __init__(
         self,
-        cables: Iterable[tuple[Cable, list[Port], list[Port]]],
+        cables: Iterable[tuple[CableRecord, list[Port], list[Port]]],
         known: Iterable[tuple[Seat, Seat]],
     ) -> None:
         """`known` holds positions on front ports, and those on rear ports that they lead to."""
@@ -83,10 +83,10 @@ class Plant:
     def interfaces(self) -> list[Port]:
         return [port for port in self._across if port.kind not in PASSIVE]
 
-    def paths(self, start: Port) -> Iterator[Path]:
+    def paths(self, start: Port) -> Iterator[Trace]:
         """Follow an interface's cable to each place where it stops."""
         waiting = [
-            (Path(end, (plug.cable,), ()), positions)
+            (Trace(end, (plug.cable,), ()), positions)
             for plug in self._across[start]
             for end, positions in _along(plug, ())
         ][::-1]
@@ -97,7 +97,7 @@ class Plant:
             if path.end.kind in PASSIVE and len(path.cables) < _LONGEST and steps < _MOST_STEPS:
                 crossed = (*path.crossed, path.end)
                 onward = [
-                    (Path(end, (*path.cables, plug.cable), crossed), after)
+                    (Trace(end, (*path.cables, plug.cable), crossed), after)
                     for port, before in self._through(path.end, positions)
                     if len(plugs := self._across.get(port, [])) == 1
                     for plug in plugs

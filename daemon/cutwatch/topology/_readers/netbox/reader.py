@@ -12,9 +12,9 @@ from cutwatch_core._internal import Doubt
 
 from .api import add_reply, is_reply
 from .devices import NOT_THERE, Owners, status_doubt
-from .panels import PASSIVE, Path, Plant, Port, slot
+from .panels import PASSIVE, Plant, Port, Trace, slot
 from .profiles import profile
-from .records import CIRCUIT, FRONT, REAR, Cable, Export, Termination
+from .records import CIRCUIT, FRONT, REAR, CableRecord, Export, Termination
 from .tables import add_table, is_table
 
 _POWER = re.compile(r"(?i)power|outlet|psu|\bps\d|pwr|\bpem")
@@ -64,7 +64,7 @@ def read_all(files: Sequence[File], draft: Draft) -> None:
         draft.add_node(device, devices.facts(device))
 
 
-def _once_each(draft: Draft, export: Export) -> list[Cable]:
+def _once_each(draft: Draft, export: Export) -> list[CableRecord]:
     """Drop the cables that pages repeat, and warn of pages that are missing."""
     cables = list({(c.id, *map(tuple, c.sides)): c for c in export.cables}.values())
     if repeats := len(export.cables) - len(cables):
@@ -79,12 +79,12 @@ def _once_each(draft: Draft, export: Export) -> list[Cable]:
     return cables
 
 
-def _describe(cable: Cable) -> str:
+def _describe(cable: CableRecord) -> str:
     sides = [side[0] for side in cable.sides if side]
     return "--".join(f"{end.device.name}:{end.port}" if end.device else end.port for end in sides)
 
 
-def _carries_data(draft: Draft, cable: Cable) -> bool:
+def _carries_data(draft: Draft, cable: CableRecord) -> bool:
     ends = [end for side in cable.sides for end in side]
     # Where the file gives no kinds, the names of the ports are all there is to go by.
     kinds = [end.kind or end.port for end in ends]
@@ -130,15 +130,15 @@ def _port_maker(
     return port
 
 
-def _traced(draft: Draft, plant: Plant, circuits: Owners) -> Iterator[tuple[Port, list[Path]]]:
+def _traced(draft: Draft, plant: Plant, circuits: Owners) -> Iterator[tuple[Port, list[Trace]]]:
     """Give each link once: where it starts, and the paths that its strands take."""
-    done: set[tuple[frozenset[str], Cable]] = set()
+    done: set[tuple[frozenset[str], CableRecord]] = set()
     stranded: list[str] = []
     open_circuits: dict[str, None] = {}
     for start in plant.interfaces():
         draft.add_node(start.device)
         paths = list(plant.paths(start))
-        strands: dict[tuple[str, Cable], list[Path]] = defaultdict(list)
+        strands: dict[tuple[str, CableRecord], list[Trace]] = defaultdict(list)
         for path in paths:
             if path.end.kind == CIRCUIT:
                 open_circuits[path.end.device] = None
@@ -173,13 +173,13 @@ def _traced(draft: Draft, plant: Plant, circuits: Owners) -> Iterator[tuple[Port
         )
 
 
-def _circuits(strands: list[Path]) -> list[str]:
+def _circuits(strands: list[Trace]) -> list[str]:
     return sorted(
         {port.device for path in strands for port in path.crossed if port.kind == CIRCUIT}
     )
 
 
-def _cable_doubt(cable: Cable) -> Doubt | None:
+def _cable_doubt(cable: CableRecord) -> Doubt | None:
     what = f"cable {cable.label or cable.id or _describe(cable)}"
     if min(map(len, cable.sides)) > 1 and not (profile(cable.profile) and cable.ordered):
         among_several = all(len({end.device for end in side}) > 1 for side in cable.sides)
@@ -188,10 +188,10 @@ def _cable_doubt(cable: Cable) -> Doubt | None:
     return status_doubt(what, cable.status, _CONFIRM)
 
 
-def _add_links(draft: Draft, plant: Plant, cables: list[Cable], circuits: Owners) -> None:
+def _add_links(draft: Draft, plant: Plant, cables: list[CableRecord], circuits: Owners) -> None:
     labels = Counter(c.label for c in cables if all(side[0].kind != CIRCUIT for side in c.sides))
     doubts = {cable: _cable_doubt(cable) for cable in cables}
-    carried: dict[Cable, list[int]] = defaultdict(list)
+    carried: dict[CableRecord, list[int]] = defaultdict(list)
     leased: dict[str, list[int]] = defaultdict(list)
     panels: dict[str, None] = {}
     chained: set[int] = set()
@@ -204,7 +204,7 @@ def _add_links(draft: Draft, plant: Plant, cables: list[Cable], circuits: Owners
         its_cables = dict.fromkeys(cable for path in strands for cable in path.cables)
         its_circuits = _circuits(strands)
         link_id = cable.label if not more and labels[cable.label] == 1 else None
-        facts = LinkFacts(link_id, (start.name or None, end.name or None), tuple(crossed))
+        facts = LinkFacts(link_id, tuple(crossed), ports=(start.name or None, end.name or None))
         reasons = [status_doubt(f"circuit {c}", circuits.status(c), _CONFIRM) for c in its_circuits]
         facts.doubt = next(filter(None, [*reasons, *map(doubts.get, its_cables)]), None)
         link = draft.add_link(draft.add_node(start.device), draft.add_node(end.device), facts)

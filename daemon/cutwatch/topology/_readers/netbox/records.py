@@ -13,7 +13,7 @@ FRONT, REAR, CIRCUIT = "frontport", "rearport", "circuittermination"
 _CIRCUIT_END = re.compile(r"(.+): Termination ([AZ])")
 
 
-class Device(NamedTuple):
+class DeviceRecord(NamedTuple):
     """A device, or a circuit. A name need only be unique within a site or a provider."""
 
     name: str
@@ -24,13 +24,13 @@ class Device(NamedTuple):
 class Termination(NamedTuple):
     kind: str
     """Such as "interface" or "frontport"; empty if the file does not say."""
-    device: Device | None
+    device: DeviceRecord | None
     port: str
     id: str | None = None
 
 
 @dataclass(eq=False)
-class Cable:
+class CableRecord:
     id: str | None
     label: str | None
     status: str
@@ -61,10 +61,10 @@ class Details(NamedTuple):
 
 @dataclass
 class Export:
-    cables: list[Cable] = field(default_factory=list)
+    cables: list[CableRecord] = field(default_factory=list)
     pass_throughs: list[PassThrough] = field(default_factory=list)
-    devices: dict[Device, Details] = field(default_factory=dict)
-    circuits: dict[Device, Details] = field(default_factory=dict)
+    devices: dict[DeviceRecord, Details] = field(default_factory=dict)
+    circuits: dict[DeviceRecord, Details] = field(default_factory=dict)
     promised: Counter[str] = field(default_factory=Counter)
     """How many records of each kind the API said that there are."""
     received: Counter[str] = field(default_factory=Counter)
@@ -93,4 +93,4 @@ def port_kind(value: Any) -> str:
 def circuit_end(shown: str) -> Termination | None:
     """Read the end of a circuit from the way that NetBox displays it."""
     found = _CIRCUIT_END.fullmatch(shown)
-    return Termination(CIRCUIT, Device(found[1]), found[2]) if found else None
+    return Termination(CIRCUIT, DeviceRecord(found[1]), found[2]) if found else None

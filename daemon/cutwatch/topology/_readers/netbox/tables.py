@@ -15,7 +15,16 @@ from cutwatch.topology._syntax.table import (
 )
 from cutwatch.topology._syntax.values import first, text, texts
 
-from .records import Cable, Details, Device, Export, Termination, choice, circuit_end, port_kind
+from .records import (
+    CableRecord,
+    Details,
+    DeviceRecord,
+    Export,
+    Termination,
+    choice,
+    circuit_end,
+    port_kind,
+)
 
 _CABLE_HEADERS = ({"sideadevice", "sidebdevice"}, {"terminationa", "terminationb"})
 _DEVICE_HEADERS = ({"name", "role", "manufacturer"}, {"name", "devicerole", "manufacturer"})
@@ -50,7 +59,7 @@ def add_table(file: File, export: Export) -> None:
         elif name := text(row.get("name")):
             address = row.get("ipaddress", "").partition("/")[0]
             role = choice(first(row, "role", "devicerole"))
-            device = Device(name, site=text(row.get("site")))
+            device = DeviceRecord(name, site=text(row.get("site")))
             export.devices[device] = Details(choice(row.get("status")), role, texts(address))
 
 
@@ -64,11 +73,11 @@ def _header(file: File) -> tuple[str, int, int] | None:
     return None
 
 
-def _cable(row: dict[str, str]) -> Cable:
+def _cable(row: dict[str, str]) -> CableRecord:
     sides = [_terminations(row, side) for side in "ab"]
     status, kind, profile = (choice(row.get(key)) for key in ("status", "type", "profile"))
     number, label = text(row.get("id")), text(row.get("label"))
-    return Cable(number, label, status, kind, sides, profile, ordered="sideadevice" in row)
+    return CableRecord(number, label, status, kind, sides, profile, ordered="sideadevice" in row)
 
 
 def _terminations(row: dict[str, str], side: str) -> list[Termination]:
@@ -81,11 +90,11 @@ def _terminations(row: dict[str, str], side: str) -> list[Termination]:
         return [circuit_end(each) or Termination(kind, None, each) for each in ports]
     names = texts(_BETWEEN_ENDS.split(device))
     if not 1 < len(names) <= len(ports):
-        return [Termination(kind, Device(device, site=site), each) for each in ports]
+        return [Termination(kind, DeviceRecord(device, site=site), each) for each in ports]
     if site and _BETWEEN_ENDS.search(site):
         site = None
     if f"side{side}device" not in row or len(names) < len(ports):
         # The export lists the devices and the ports each in no order, so they cannot be paired.
         ports = (ports[0] if len(set(ports)) == 1 else "",) * len(names)
     ends = zip(names, ports, strict=True)
-    return [Termination(kind, Device(name, site=site), each) for name, each in ends]
+    return [Termination(kind, DeviceRecord(name, site=site), each) for name, each in ends]

@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 from cutwatch.topology._syntax.table import column_key
+from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute
 
 _SIDES = [
     ("a", "b"),
@@ -41,7 +42,6 @@ _ROLE_WORDS = tuple(node + word for word in ("role", "type") for node in (*_DEVI
 _OTHER_COLUMNS = {
     "id": ("id", "linkid", "cableid"),
     "groups": ("groups", "group", "srlg", "srlgs"),
-    "availability": ("availability",),
 }
 _STATUS = re.compile(
     r"(link|cable|connection|circuit|admin|oper|operational|(node|peer)?(port|interface))?"
@@ -52,6 +52,11 @@ HEADER_WORDS = {
     *_PORT_WORDS,
     *("source", "target", "from", "to", "weight", "label"),
 }
+
+
+def attribute_column(attribute: Attribute, side: str = "link") -> str:
+    """Give the key of an attribute's column. A node's has one for each side, "a" and "b"."""
+    return f"{side}.{attribute.key}"
 
 
 def find_columns(headings: list[str]) -> dict[str, int] | None:
@@ -88,6 +93,14 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
         found["b_role"] = find(far, _ROLE_WORDS)
         for column, words in _OTHER_COLUMNS.items():
             found[column] = next((places[word] for word in words if word in places), None)
+        for attribute in LINK_ATTRIBUTES.values():
+            found[attribute_column(attribute)] = places.get(column_key(attribute.key))
+        for attribute in NODE_ATTRIBUTES.values():
+            for side, word in (("a", near), ("b", far)):
+                place = find(word, (column_key(attribute.key),))
+                # Where the near side has no word of its own, a plain "area" is that of the link.
+                if place not in found.values():
+                    found[attribute_column(attribute, side)] = place
         return {column: place for column, place in found.items() if place is not None}
 
     for near, far in _SIDES:

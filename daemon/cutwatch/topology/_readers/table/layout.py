@@ -10,7 +10,7 @@ from cutwatch.topology._syntax.table import (
     COMMENTS,
     SEPARATORS,
     SPACES,
-    Line,
+    TextLine,
     column_key,
     first_lines,
     split,
@@ -34,14 +34,14 @@ _UNDERLINE = re.compile(r"[\s,;|+:]*+[-=]{3}[-=\s,;|+:]*+")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     separator: str
-    first: Line
+    first: TextLine
     """Where the rows start."""
     width: int
     columns: dict[str, int] = field(default_factory=lambda: {"a": 0, "b": 1})
     header: list[str] | None = None
-    titles: list[Line] = field(default_factory=list)
+    titles: list[TextLine] = field(default_factory=list)
     warning: str = ""
     note: str = ""
     statuses: list[int] = field(default_factory=list)
@@ -55,7 +55,7 @@ def is_measure(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?|inf|nan|\{.*|#.*|", cell))
 
 
-def find_layout(file: File) -> Layout | None:
+def find_layout(file: File) -> TableLayout | None:
     """Give the layout, or nothing if the file has no rows."""
     lines = first_lines(file.text, _SAMPLE)
     separators = [","] if file.sheet_name else list(SEPARATORS)
@@ -76,7 +76,7 @@ def find_layout(file: File) -> Layout | None:
     return _with_joiner(_without_header(file, rows, separator), rows)
 
 
-def _with_joiner(layout: Layout, rows: list[Line]) -> Layout:
+def _with_joiner(layout: TableLayout, rows: list[TextLine]) -> TableLayout:
     if "a_port" in layout.columns or "b_port" in layout.columns:
         return layout
     a, b = layout.columns["a"], layout.columns["b"]
@@ -92,7 +92,7 @@ def has_header(file: File) -> bool:
     return any(_with_header(row, rows, separator) for row in rows for separator in SEPARATORS)
 
 
-def _with_header(line: Line, rows: list[Line], separator: str) -> Layout | None:
+def _with_header(line: TextLine, rows: list[TextLine], separator: str) -> TableLayout | None:
     commented = line not in rows
     cells = split(line.text.lstrip("#%/ ") if commented else line.text, separator)
     if len(cells) < 2 or (columns := find_columns(cells)) is None:
@@ -127,14 +127,16 @@ def _with_header(line: Line, rows: list[Line], separator: str) -> Layout | None:
             if (cells[a], cells[b]) not in pairs and not measured:
                 return None
             warning = f"line {line.number}, {quote(line.text)}, is taken as the header, not a link."
-    following = Line(last.number + 1, last.offset + len(last.text) + 1, "")
+    following = TextLine(last.number + 1, last.offset + len(last.text) + 1, "")
     statuses = [
         place
         for place in status_columns(cells)
         if place not in columns.values()
         and ("status" in cells[place].lower() or _holds_statuses(below, place))
     ]
-    return Layout(separator, following, len(cells), columns, cells, above, warning, "", statuses)
+    return TableLayout(
+        separator, following, len(cells), columns, cells, above, warning, "", statuses
+    )
 
 
 def _holds_statuses(table: list[list[str]], place: int) -> bool:
@@ -149,7 +151,7 @@ def _stem(name: str) -> str | None:
     return (numbered[1] or numbered[2]) if numbered else None
 
 
-def _fit(rows: list[Line], separator: str) -> tuple[float, ...]:
+def _fit(rows: list[TextLine], separator: str) -> tuple[float, ...]:
     """Score a separator. The right one makes the same names turn up in both columns."""
     table = [cells for row in rows if len(cells := split(row.text, separator)) > 1]
     # networkx ends each row with its attributes, in braces.
@@ -171,7 +173,7 @@ def _fit(rows: list[Line], separator: str) -> tuple[float, ...]:
     )
 
 
-def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
+def _without_header(file: File, rows: list[TextLine], separator: str) -> TableLayout:
     table = [split(row.text, separator) for row in rows]
     start = next((place for place, cells in enumerate(table) if sum(map(bool, cells)) > 1), 0)
     titles, rows, table = rows[:start], rows[start:], table[start:]
@@ -192,7 +194,7 @@ def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
             "port" if "_" in key else "node" for key in sorted(columns, key=columns.__getitem__)
         )
         note = f"has no header, and its first columns are read as {order}."
-        return Layout(separator, first, width, columns, titles=titles, note=note)
+        return TableLayout(separator, first, width, columns, titles=titles, note=note)
     wordy = [n for n, cells in enumerate(table) if not all(map(is_measure, cells[2:3]))]
     warning = ""
     if wordy:
@@ -211,7 +213,7 @@ def _without_header(file: File, rows: list[Line], separator: str) -> Layout:
             f"line {first.number}, {quote(first.text)}, is read as a link. If it is a header or a "
             'title, change it to "a,b" or put "#" before it.'
         )
-    return Layout(separator, first, max(width, 2), titles=titles, warning=warning)
+    return TableLayout(separator, first, max(width, 2), titles=titles, warning=warning)
 
 
 def _columns_with_ports(table: list[list[str]], width: int) -> dict[str, int] | None:

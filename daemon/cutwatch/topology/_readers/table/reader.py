@@ -1,29 +1,37 @@
 """CSV, TSV, edge lists and the sheets of a workbook: a link a row."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from cutwatch._base.wording import listing
 from cutwatch._names.doubts import doubt
 from cutwatch._names.ports import port_key
-from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts
+from cutwatch.topology._draft.draft import (
+    EXAMPLES,
+    Draft,
+    LinkDetails,
+    LinkFacts,
+    NodeFacts,
+    Values,
+)
 from cutwatch.topology._draft.pairs import links_at
 from cutwatch.topology._readers.unread import name_of
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
-from cutwatch.topology._syntax.values import chance, listed
-from cutwatch_core._internal import quote
+from cutwatch.topology._syntax.values import listed
+from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute, quote
 
 from .cables import merge_rows_of_one_cable
 from .cells import NO_NODE, NOT_YET, NOT_YET_CLUES, node_and_port, role_facts, status
-from .layout import ADD_A_HEADER, Layout, find_layout, has_header, is_measure
+from .header import attribute_column
+from .layout import ADD_A_HEADER, TableLayout, find_layout, has_header, is_measure
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
 _OTHER_SUFFIXES = {".json", ".xml", ".graphml", ".gml", ".dot", ".gv", ".toml", ".yml", ".yaml"}
 _ANY_DEVICE = ("localhost", "localhost.localdomain", "(none)")
 _IF_IN_USE = "correct that row, or list the link in a TOML file if it is in use"
 
-End = tuple[str, str]
+NodeAndPort = tuple[str, str]
 """A node's name and its port, either of which may be blank."""
 
 
@@ -68,22 +76,24 @@ def read(file: File, draft: Draft) -> None:
 
 
 class _Table:
-    def __init__(self, file: File, draft: Draft, layout: Layout) -> None:
+    def __init__(self, file: File, draft: Draft, layout: TableLayout) -> None:
         self._file, self._draft, self._layout = file, draft, layout
         self._columns = layout.columns
         self._has_ports = bool(layout.joiner or {"a_port", "b_port"} & {*layout.columns})
         used = {*layout.columns.values(), *layout.statuses}
         self._remarks = [place for place in range(layout.width) if place not in used]
+        self._link_attributes = _present(layout, LINK_ATTRIBUTES, "link")
+        self._node_attributes = {side: _present(layout, NODE_ATTRIBUTES, side) for side in "ab"}
         self._links_by_id: dict[str, int] = {}
         self._roles: set[tuple[str, str]] = set()
-        self._absent: dict[End, tuple[str, int]] = {}
+        self._absent: dict[NodeAndPort, tuple[str, int]] = {}
         """The far node and the line, by the near node and port, of cables that are not there."""
         self.rows_seen = False
 
     def add_plain(self, chunk: str) -> bool:
         """Add a chunk's links in one go, unless any row needs a closer look."""
         layout = self._layout
-        if layout.joiner or "availability" in self._columns:
+        if layout.joiner or self._link_attributes or any(self._node_attributes.values()):
             return False
         if self._remarks and any(map(chunk.lower().__contains__, NOT_YET_CLUES)):
             return False
@@ -95,11 +105,8 @@ class _Table:
         def column(name: str) -> list[str]:
             if (place := self._columns.get(name)) is None:
                 return [""] * (len(cells) // step)
-            return (
-                cells[place::step]
-                if layout.separator == SPACES
-                else [*map(str.strip, cells[place::step])]
-            )
+            found = cells[place::step]
+            return found if layout.separator == SPACES else [*map(str.strip, found)]
 
         def both(suffix: str) -> list[str]:
             in_turn = [""] * (2 * len(cells) // step)
@@ -115,9 +122,8 @@ class _Table:
             return False
         if {"a_role", "b_role"} & {*self._columns} and any(map(role_facts, set(both("_role")))):
             return False
-        if {"id", "groups"} & {*self._columns} and not self._add_details(
-            column("id"), column("groups")
-        ):
+        has_details = "id" in self._columns or "groups" in self._columns
+        if has_details and not self._add_details(column("id"), column("groups")):
             return False
         ports = both("_port") if self._has_ports else None
         self._draft.add_plain_links(self._draft.names.add_all(ends), ports)
@@ -188,14 +194,17 @@ class _Table:
         facts = self._facts(line, row, cells) if layout.width > 2 else LinkFacts()
         facts.ports = near[1] or None, far[1] or None
         one, other = self._node(near[0], row.get("a_role")), self._node(far[0], row.get("b_role"))
+        for name, side in ((near[0], "a"), (far[0], "b")):
+            if self._node_attributes[side]:
+                values = self._values(line, row, self._node_attributes[side])
+                draft.add_node(name, NodeFacts(values=values))
         link = draft.add_link(one, other, facts)
-        if facts.id and {*draft.ends_of(self._links_by_id.setdefault(facts.id, link))} != {
-            one,
-            other,
-        }:
-            raise self._file.error(f"two links have the id {quote(facts.id)}.", line)
+        if facts.id:
+            first_with_id = self._links_by_id.setdefault(facts.id, link)
+            if set(draft.ends_of(first_with_id)) != {one, other}:
+                raise self._file.error(f"two links have the id {quote(facts.id)}.", line)
 
-    def _end(self, row: dict[str, str], side: str) -> End:
+    def _end(self, row: dict[str, str], side: str) -> NodeAndPort:
         if self._layout.joiner:
             return node_and_port(row.get(side, ""), self._layout.joiner)
         return row.get(side, ""), row.get(f"{side}_port", "")
@@ -208,17 +217,25 @@ class _Table:
 
     def _facts(self, line: int, row: dict[str, str], cells: list[str]) -> LinkFacts:
         facts = LinkFacts(row.get("id"), groups=listed(row["groups"]) if "groups" in row else ())
-        if "availability" in row:
-            facts.availability = chance(row["availability"])
-            if facts.availability is None:
-                wrong = quote(row["availability"])
-                message = f"availability is from 0 to 1, or a percentage, not {wrong}."
-                raise self._file.error(message, line)
+        if self._link_attributes:
+            facts.values = self._values(line, row, self._link_attributes)
         odd = [cells[n] for n in self._layout.statuses if cells[n] and status(cells[n]) != "live"]
         odd += [cells[n] for n in self._remarks if NOT_YET.match(cells[n])]
         if odd:
             facts.doubt = doubt(f"its row in {self._file.name} says {quote(odd[0])}", _IF_IN_USE)
         return facts
+
+    def _values(self, line: int, row: dict[str, str], columns: dict[str, Attribute]) -> Values:
+        values = []
+        for column, attribute in columns.items():
+            if column not in row:
+                continue
+            try:
+                values.append((attribute, attribute.kind.parse(row[column])))
+            except ValueError:
+                message = f"{attribute.key} is {attribute.kind.wanted}, not {quote(row[column])}."
+                raise self._file.error(message, line) from None
+        return tuple(values)
 
     def _check_width(self, line: int, cells: list[str]) -> None:
         """Refuse a row in which a name seems to have been split at a separator."""
@@ -232,7 +249,7 @@ class _Table:
             line,
         )
 
-    def _missing_end(self, cells: list[str], near: End, far: End) -> str:
+    def _missing_end(self, cells: list[str], near: NodeAndPort, far: NodeAndPort) -> str:
         if port := next((port for name, port in (near, far) if port and not name), ""):
             return f"the port {quote(port)} has no node. Name the node in every row."
         if not (end := near[0] or far[0]):
@@ -245,7 +262,15 @@ class _Table:
         return SEPARATORS.get(self._layout.separator, quote(self._layout.separator))
 
 
-def _is_blank(end: End) -> bool:
+def _present(
+    layout: TableLayout, declared: Mapping[str, Attribute], side: str
+) -> dict[str, Attribute]:
+    """Give the attributes that a table has columns for, by the keys of those columns."""
+    columns = {attribute_column(attribute, side): attribute for attribute in declared.values()}
+    return {column: attribute for column, attribute in columns.items() if column in layout.columns}
+
+
+def _is_blank(end: NodeAndPort) -> bool:
     return all(not cell or cell in NO_NODE for cell in end)
 
 
