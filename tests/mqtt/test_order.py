@@ -164,3 +164,24 @@ def test_a_replay_that_fails_keeps_what_contests_the_next(ready):
     ready.disconnect()
     replay(ready, {"site/1": "up"})
     assert (ready.down, len(ready.gaps)) == ({NODE}, 1)
+
+
+def test_a_reload_that_forgets_reports_leaves_no_message_an_age(ready):
+    leave(ready)
+    hear(ready, "down", "elsewhere")
+    ready.memory.reloaded()
+    replay(ready, {"site/1": "up"})
+    assert (ready.down, len(ready.gaps)) == ({NODE}, 1)
+
+
+@pytest.mark.parametrize("qos0", [False, True])
+def test_on_mqtt_3_an_old_down_may_have_come_back_at_qos_0(new, qos0):
+    new.connect(resumed=False, mqtt5=False)
+    new.catch_up()
+    for word in ("down", "up"):
+        new.memory.perhaps_retained("site/1", digest("site/1", word.encode()), 1, "plugs")
+    if qos0:
+        new.recovery.heard_events_at_qos_0()
+    leave(new)
+    replay(new, {"site/1": "down"})
+    assert any("either may be the later" in cause for cause, _ in new.gaps) == qos0

@@ -308,3 +308,12 @@ def test_kills_are_never_a_gap_and_a_step_back_always_is(ready, seed):
         ready.catch_up()
         assert bool(ready.take_gaps()) == (fault in ("backup", "old broker")), fault
         ready.commit()
+
+
+@pytest.mark.parametrize("owes", [False, True])
+def test_messages_that_no_bookmark_covers_leave_the_broker_in_doubt(ready, owes):
+    ready.disconnect(owes=owes)
+    ready.connect()
+    ready.recovery.drained()
+    recent = ready.recovery.filters_with_recent_news(ready.recovery.begin_replay())
+    assert (recent, ready.gaps) == ([] if owes else ["site/+"], [])
