@@ -1,12 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(shell find core -name '*.pyx' -o -name '*.pxd')
+HEADERS := $(shell find core -name '*.pxd')
+KERNELS := $(shell find core -name '*.pyx')
+STUBBED := $(subst /,.,$(patsubst core/%.pyi,%,$(shell find core -name '*.pyi')))
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: help install demo test lint soak lab bench clean
+SANITIZED := build/sanitized
+# Those that start a daemon or a command are left out, for speed.
+SANITIZE_TESTS ?= tests/core tests/risk tests/schemes \
+	--ignore-glob "*_command*" --ignore-glob "*/test_live.py" --ignore-glob "*/test_watch.py"
+LOWEST := build/lowest
+# These lean hardest on other people's libraries.
+LOWEST_TESTS ?= tests/release tests/config tests/sources/test_ports.py \
+	tests/topology/test_neighbour_dialects.py tests/topology/test_workbooks.py
+
+.PHONY: help install demo test lint sanitize lowest explore soak lab bench clean
 
 help:  ## List these targets
-	@sed -n 's/^\([a-z]*\):.*## /make \1	/p' Makefile | expand -t 14
+	@sed -n 's/^\([a-z]*\):.*## /make \1	/p' Makefile | expand -t 16
 
 install: $(VENV)/.cutwatch  ## Make the virtual environment and build cutwatch in it
 
@@ -14,13 +26,29 @@ demo: $(VENV)/.cutwatch  ## Watch simulated failures on a real backbone
 	@$(BIN)/cutwatch demo $(ARGS)
 
 test: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the tests
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/.cutwatch $(VENV)/.group-lint  ## Check style, types and the direction of imports
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	@$(BIN)/python -m mypy.stubtest --concise --mypy-config-file pyproject.toml \
+		--allowlist .ci/stubtest-allowlist.txt $(STUBBED)
+
+# Python itself is not built with the sanitizer, so that must be loaded first, and leaks ignored.
+sanitize: $(KERNELS:core/%.pyx=$(SANITIZED)/%.so) $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the core's tests with bounds checks and AddressSanitizer
+	find $(SANITIZED) -name '*.py' -delete
+	cd core && find cutwatch_core -name '*.py' | xargs cp --parents -t ../$(SANITIZED)
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 PYTHONPATH=$(CURDIR)/$(SANITIZED) CI= \
+		$(PYTEST) --capture=sys $(SANITIZE_TESTS) $(ARGS)
+
+lowest: $(LOWEST)/.installed $(VENV)/.cutwatch $(VENV)/.group-test  ## Test with the oldest dependencies allowed; LOWEST_TESTS=tests runs all
+	PYTHONPATH=$(CURDIR)/$(LOWEST) $(PYTEST) $(LOWEST_TESTS) $(ARGS)
+
+explore: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the property tests for longer, with new seeds
+	$(PYTEST) -m hypothesis --hypothesis-profile explore --timeout 0 tests $(ARGS)
 
 soak: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run 1,000 faults, half on each version of MQTT
 	CI=true CUTWATCH_FAULTS=500 $(BIN)/pytest -n 2 -rP --show-capture=no tests/end_to_end/test_soak.py
@@ -40,7 +68,7 @@ $(VENV)/.pip:
 	$(BIN)/pip install --quiet --upgrade pip
 	@touch $@
 
-$(VENV)/.cutwatch: pyproject.toml $(KERNELS) | $(VENV)/.pip
+$(VENV)/.cutwatch: pyproject.toml setup.py $(KERNELS) $(HEADERS) | $(VENV)/.pip
 	@echo "Compiling the kernels. This takes a minute or two."
 	@PYTHONWARNINGS=ignore $(BIN)/pip install --quiet --editable '.[demo]'
 	@touch $@
@@ -48,3 +76,18 @@ $(VENV)/.cutwatch: pyproject.toml $(KERNELS) | $(VENV)/.pip
 $(VENV)/.group-%: pyproject.toml | $(VENV)/.pip
 	$(BIN)/pip install --quiet --group $*
 	@touch $@
+
+$(SANITIZED)/%.so: core/%.pyx $(HEADERS) | $(VENV)/.group-sanitize
+	@mkdir -p $(@D)
+	@$(BIN)/cython -I core -X boundscheck=True -o $(@:.so=.c) $<
+	@$(CC) -shared -fPIC -fwrapv -O1 -g1 -fsanitize=address -o $@ $(@:.so=.c) \
+		-I "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"
+
+$(LOWEST)/.installed: pyproject.toml | $(VENV)/.group-lowest
+	rm -rf $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --target $(LOWEST) --only-binary :all: \
+		--resolution lowest-direct --requirements pyproject.toml
+	@touch $@
+
+# Make would otherwise delete a stamp that only a pattern rule asks for.
+.PRECIOUS: $(VENV)/.group-%

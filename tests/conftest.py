@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.client import Client
-from tests.support.needs import in_ci, missing
+from tests.support.needs import in_ci
 from tests.support.servers import Daemon, Mosquitto
 
 settings.register_profile(
@@ -13,6 +13,9 @@ settings.register_profile(
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "explore", settings.get_profile("seeded"), derandomize=False, max_examples=1000, print_blob=True
 )
 settings.load_profile("seeded")
 
@@ -28,10 +31,13 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session")
 def corpus(pytestconfig):
-    """The folder of real topology files."""
-    folder = pytestconfig.rootpath / os.environ.get("CUTWATCH_CORPUS", "corpus")
+    """The folder of real topology files. No clone has it, so even CI may go without."""
+    named = os.environ.get("CUTWATCH_CORPUS")
+    folder = pytestconfig.rootpath / (named or "corpus")
     if not (folder / "manifest.json").exists():
-        missing("the topology corpus: set CUTWATCH_CORPUS to its folder")
+        if named:
+            pytest.fail(f"CUTWATCH_CORPUS: there is no manifest.json in {folder}", pytrace=False)
+        pytest.skip("needs the topology corpus: set CUTWATCH_CORPUS to its folder")
     return folder.resolve()
 
 

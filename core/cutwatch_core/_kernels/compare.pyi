@@ -1,8 +1,11 @@
+from typing import Self, final
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .reachability import ReachabilityKernel
 
+@final
 class Difference:
     """How two splits of one epoch differ."""
 
@@ -10,7 +13,7 @@ class Difference:
     """The nodes that were reachable, and are now live but lost."""
     divided: int
     """If the second split only adds failures: how many components fall into two or more."""
-    def __init__(self, before: ReachabilityKernel, after: ReachabilityKernel) -> None: ...
+    def __new__(cls, before: ReachabilityKernel, after: ReachabilityKernel) -> Self: ...
     def cut_off(self, limit: int) -> list[int]: ...
     def flipped(self) -> NDArray[np.int32]:
         """Give the nodes that are reachable either before or after, but not both."""

@@ -1,9 +1,11 @@
 from collections.abc import Hashable
+from typing import Self, final
 
+@final
 class LiveForest:
     """Connectivity as it is now, by name. The inventory takes what is not an exact name or pair."""
 
-    def __init__(self, inventory: object, spacing: int = ...) -> None:
+    def __new__(cls, inventory: object, spacing: int = ...) -> Self:
         """Plant the forest, with ranks that are `spacing` apart."""
     def set_link(self, link: object, down: bool) -> None: ...
     def set_node(self, name: Hashable, down: bool) -> None: ...

@@ -1,5 +1,7 @@
 from collections.abc import Hashable, Iterable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar, final
+
+from typing_extensions import disjoint_base
 
 from .forest import Forest
 from .pieces import Pieces
@@ -7,6 +9,7 @@ from .pieces import Pieces
 _Outcome = TypeVar("_Outcome", bound=Outcome)
 _Pair = TypeVar("_Pair", bound=tuple[frozenset[int], frozenset[int]])
 
+@disjoint_base
 class Outcome:
     """The base of the public Split."""
 
@@ -17,12 +20,13 @@ class Outcome:
 
 def outcome(outcome_type: type[_Outcome], inventory: object, pieces: Pieces) -> _Outcome: ...
 
+@final
 class Locator(Generic[_Outcome]):
     """Splits a forest by name. The inventory takes what is not an exact name or pair."""
 
-    def __init__(
-        self, inventory: object, forest: Forest = ..., outcome_type: type[_Outcome] = ...
-    ) -> None: ...
+    def __new__(
+        cls, inventory: object, forest: Forest = ..., outcome_type: type[_Outcome] = ...
+    ) -> Self: ...
     def select(
         self, links: Iterable[object], nodes: Iterable[Hashable], pair_type: type[_Pair]
     ) -> _Pair:

@@ -1,7 +1,9 @@
 from collections.abc import Iterable
+from typing import final
 
 from .forest import Forest
 
+@final
 class Pieces:
     """The components of a forest's graph after some changes.
 

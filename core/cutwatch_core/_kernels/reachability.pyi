@@ -1,12 +1,14 @@
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import disjoint_base
 
 from .forest import Forest
 from .pieces import Pieces
 
+@disjoint_base
 class EpochReachabilityKernel:
     """The arrays that the kernels read. `EpochReachability` works them out."""
 
@@ -28,10 +30,11 @@ class EpochReachabilityKernel:
         service_nodes: ArrayLike,
     ) -> None: ...
 
+@disjoint_base
 class ReachabilityKernel:
     epoch_reach: Any
     pieces: Pieces
-    def __init__(self, epoch_reach: EpochReachabilityKernel, pieces: Pieces) -> None: ...
+    def __new__(cls, epoch_reach: EpochReachabilityKernel, pieces: Pieces) -> Self: ...
     def reaches(self, component: int) -> bool: ...
     def has(self, node: int) -> bool: ...
     def size_at(self, node: int) -> int:

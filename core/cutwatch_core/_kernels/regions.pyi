@@ -1,17 +1,19 @@
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 from .graph import Graph
 
 _Formed: TypeAlias = tuple[int, NDArray[np.int32], list[tuple[int, int]], list[int], set[int]]
 
+@disjoint_base
 class Regions:
     """The sets of lost nodes that are connected in a graph. At first no node is lost."""
 
-    def __init__(self, graph: Graph, marked: Iterable[int]) -> None: ...
+    def __new__(cls, graph: Graph, marked: Iterable[int]) -> Self: ...
     def of(self, node: int) -> int:
         """Give the label of a node's region, or 0 if it is not lost."""
     def flip(self, nodes: NDArray[np.int32]) -> tuple[set[int], list[_Formed]]:

@@ -1,7 +1,9 @@
 from collections.abc import Iterable, Sequence
+from typing import Self, final
 
 from .reachability import ReachabilityKernel
 
+@final
 class Verdict:
     """What a set of failures would do."""
 
@@ -22,14 +24,14 @@ class Verdict:
     """Whether something is reachable before, and nothing after."""
     safe: bool
     """Whether it does none of this harm."""
-    def __init__(
-        self,
+    def __new__(
+        cls,
         before: ReachabilityKernel,
         fail: tuple[Iterable[int], Iterable[int]],
         pairs: Iterable[tuple[int, int]],
         service_names: Sequence[str],
         thinned: list[int],
-    ) -> None:
+    ) -> Self:
         """Fail some links and nodes. `before` must have a `status`, as a `Reachability` does."""
     def cut_off(self, limit: int) -> list[int]:
         """List up to `limit` of the nodes that are cut off."""

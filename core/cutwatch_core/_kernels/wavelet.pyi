@@ -1,6 +1,10 @@
-from numpy.typing import ArrayLike
+from typing import Self
 
+from numpy.typing import ArrayLike
+from typing_extensions import disjoint_base
+
+@disjoint_base
 class Wavelet:
     """A wavelet matrix of values below `limit`. Only other kernels read it."""
 
-    def __init__(self, values: ArrayLike, limit: int) -> None: ...
+    def __new__(cls, values: ArrayLike, limit: int) -> Self: ...

@@ -1,3 +1,5 @@
+from typing import Self, final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,13 +11,14 @@ def pair_up(
     The places of node u are `places[offsets[u]:offsets[u + 1]]`.
     """
 
+@final
 class Boxes:
     """Distinct points, each of which joins two positions x < y on a line, as `x << 32 | y`."""
 
     size: int
     """The length of the line."""
     point_count: int
-    def __init__(self, size: int, points: NDArray[np.int64], deletable: bool) -> None:
+    def __new__(cls, size: int, points: NDArray[np.int64], deletable: bool) -> Self:
         """Index the points. It takes the array over."""
     def joins(self, a: int, b: int, c: int, d: int) -> bool:
         """Tell whether a point joins range(a, b) to range(c, d), which do not overlap."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic
+from typing import Generic
 from urllib.parse import urlencode
 
 from rich import progress
@@ -16,6 +16,7 @@ from cutwatch._analysis.question import Question, Reply
 from cutwatch._config.loading import Arguments
 from cutwatch._monitor.naming import plain_names
 from cutwatch._wire.analyses import Heading
+from cutwatch._wire.basics import Names, Naming
 from cutwatch_core._internal import Doubts, Effort
 
 from . import remote
@@ -25,7 +26,7 @@ from .text.tables import say_sequence
 
 _QUIET_SECONDS = 0.5
 
-MakePlain = Callable[[dict[str, Any]], Any]
+MakePlain = Callable[[Naming], Names]
 """Turns ports, globs and lists of names into plain names."""
 
 

@@ -1,18 +1,21 @@
+from typing import Self, final
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .elements import Elements
 from .forest_reachability import ForestReachability
 
+@final
 class Impact:
     """For one thread at a time. It watches those of the pairs of nodes that are connected.
 
     A harm is how many nodes are cut off, or -1 if none is and no component falls into two.
     """
 
-    def __init__(
-        self, reach: ForestReachability, elements: Elements, pairs: ArrayLike = ()
-    ) -> None: ...
+    def __new__(
+        cls, reach: ForestReachability, elements: Elements, pairs: ArrayLike = ()
+    ) -> Self: ...
     def of(self, together: ArrayLike, most_nodes: int = 0) -> tuple[int, list[int], list[int]]:
         """Give a failure's harm, some nodes that it cuts off, and the pairs that it separates."""
     def each(
