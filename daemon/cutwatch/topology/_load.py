@@ -34,7 +34,7 @@ class Topology:
     notes: list[str]
     """What was skipped or merged."""
     warnings: list[str]
-    """What looks like a mistake, as far as that is cheap to see. `_lints` looks harder."""
+    """What looks like a mistake, as far as that is cheap to see. `_check` looks harder."""
     roles: Mapping[int, str] = field(default_factory=dict)
     """Why a node is an endpoint or a transit node, where anything says so."""
     suspects: Mapping[int, str] = field(default_factory=dict)

@@ -79,7 +79,8 @@ def _insist(file: File, forced: Format | None) -> Format:
     if found is None:
         names = ", ".join(format.name for format in FORMATS if file.syntax in format.syntaxes)
         kind = "text" if file.syntax == "text" else file.syntax.upper()
-        cause = f"it is {what}" if (what := name_of(file)) else names
+        what = name_of(file)
+        cause = f"it is {what}" if what else names
         raise file.error(f"this {kind} is in none of the formats that cutwatch reads: {cause}.")
     return found
 
@@ -117,8 +118,9 @@ def _if_text(path: Path) -> File | None:
 def _if_terminal_log(path: Path) -> File | None:
     """A log is worth reading only if it lists neighbours."""
     with suppress(InputError, OSError):
-        if path.stat().st_size < _LONGEST_LOG and is_show_output(file := File(path)):
-            return file
+        if path.stat().st_size < _LONGEST_LOG:
+            file = File(path)
+            return file if is_show_output(file) else None
     return None
 
 

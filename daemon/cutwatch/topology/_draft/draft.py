@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._names.ports import port_at
 from cutwatch.topology._limits import MOST_LINKS, MOST_NODES
 from cutwatch_core._internal import Attribute, Doubt, LinkRef, Names, Ports
 
@@ -156,13 +157,15 @@ class Draft:
         return np.array(self._ends, dtype=np.int32).reshape(-1, 2)
 
     def ends_of(self, link: int) -> tuple[int, int]:
-        return self._ends[2 * link], self._ends[2 * link + 1]
+        first = port_at(link, 0)
+        return self._ends[first], self._ends[first + 1]
 
     def ports_of(self, link: int) -> Ports:
-        if 2 * link >= len(self._ports):
+        first = port_at(link, 0)
+        if first >= len(self._ports):
             return NO_PORTS
         names = self.port_names.items
-        return names[self._ports[2 * link]] or None, names[self._ports[2 * link + 1]] or None
+        return names[self._ports[first]] or None, names[self._ports[first + 1]] or None
 
     def port_numbers(self) -> NDArray[np.int32]:
         """Copy out the ports of each link as numbers in `port_names`, where 0 is none."""
@@ -185,8 +188,9 @@ class Draft:
 
     def set_ports(self, link: int, ports: Ports) -> None:
         self._pad_ports(link + 1)
-        self._ports[2 * link] = self.port_names.add(ports[0] or "")
-        self._ports[2 * link + 1] = self.port_names.add(ports[1] or "")
+        first = port_at(link, 0)
+        self._ports[first] = self.port_names.add(ports[0] or "")
+        self._ports[first + 1] = self.port_names.add(ports[1] or "")
 
     def describe(self, link: int) -> str:
         ends = zip(self.ends_of(link), self.ports_of(link), strict=True)
@@ -269,7 +273,8 @@ class Draft:
         return notes
 
     def _pad_ports(self, links: int) -> None:
-        self._ports.frombytes(bytes(4 * max(0, 2 * links - len(self._ports))))
+        missing = max(0, 2 * links - len(self._ports))
+        self._ports.frombytes(bytes(missing * self._ports.itemsize))
 
     def _placed(self, text: str) -> str:
         return f"{self.origin}: {text}" if self.origin else text

@@ -23,9 +23,12 @@ class NameText:
             if text.count("\n") > len(some):
                 text = "".join("\n" + name.replace("\n", " ") for name in some)
             self.blocks.append(text.lower())
-            self.cases &= (
-                {"lower"} if text == self.blocks[-1] else {"upper"} if text.isupper() else set()
-            )
+            if text == self.blocks[-1]:
+                self.cases &= {"lower"}
+            elif text.isupper():
+                self.cases &= {"upper"}
+            else:
+                self.cases.clear()
 
 
 class NamePattern:

@@ -43,7 +43,8 @@ def plug_keys(draft: Draft, links: NDArray[np.intp]) -> NDArray[np.int64]:
     used = np.flatnonzero(np.bincount(ports.ravel()))
     same = np.zeros(len(draft.port_names), dtype=np.int64)
     same[used] = Names().add_all([port_key(draft.port_names.items[n]) for n in used.tolist()])
-    return np.where(ports > 0, draft.ends()[links].astype(np.int64) << 32 | same[ports], -1)
+    nodes = draft.ends()[links].astype(np.int64)
+    return np.where(ports > 0, (nodes << 32) | same[ports], -1)
 
 
 def taken_twice(draft: Draft) -> NDArray[np.intp]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cutwatch._names.ports import port_at
 from cutwatch_core._internal import Ports
 
 
@@ -17,9 +18,10 @@ class PortTable(Mapping[int, Ports]):
         self._numbers = numbers
 
     def get(self, link: int, default: Any = None) -> Any:
-        if not 0 <= 2 * link < len(self._numbers):
+        first = port_at(link, 0)
+        if not 0 <= first < len(self._numbers):
             return default
-        near, far = self._numbers[2 * link], self._numbers[2 * link + 1]
+        near, far = self._numbers[first], self._numbers[first + 1]
         return (self._names[near] or None, self._names[far] or None) if near or far else default
 
     def __getitem__(self, link: int) -> Ports:

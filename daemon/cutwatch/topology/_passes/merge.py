@@ -69,8 +69,10 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
     def join(cable: int, link: int) -> None:
         free.pop(cable, None)
         fold_into(whole, cable, link)
-        if is_written and (known := whole.link_facts.get(cable)):
-            known.id, known.doubt = _id(whole, link) or known.id, None
+        known = whole.link_facts.get(cable)
+        if is_written and known:
+            known.id = _id(whole, link) or known.id
+            known.doubt = None
 
     by_id = {_id(whole, cable): cable for cable in cables if _id(whole, cable)}
     by_plugs = {frozenset(plugs(whole, cable)): cable for cable in cables if plugs(whole, cable)}
@@ -80,7 +82,8 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
         its_plugs = plugs(whole, link)
         same = [by_id.get(_id(whole, link)), by_plugs.get(frozenset(its_plugs))]
         same += map(by_plug.get, sorted(its_plugs))
-        if (match := next((cable for cable in same if cable is not None), None)) is None:
+        match = next((cable for cable in same if cable is not None), None)
+        if match is None:
             unmatched.append(link)
         else:
             join(match, link)
@@ -90,9 +93,9 @@ def _new_cables(whole: Draft, cables: list[int], links: list[int], is_written: b
     new = []
     for link in unmatched:
         its_ends = {node for node, _ in plugs(whole, link)}
-        waiting = next(
-            (queue for ends, queue in by_ends.items() if queue and not ends & its_ends), []
-        )
+        # A cable with a known port at the same node has another port there, and is not this link.
+        fitting = (queue for ends, queue in by_ends.items() if queue and not ends & its_ends)
+        waiting = next(fitting, [])
         if waiting:
             if is_written and len(cables) > 1:
                 why = "by order alone, as no port or id says which of several cables is meant"

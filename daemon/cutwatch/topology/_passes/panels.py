@@ -63,10 +63,13 @@ def _slot(port: str) -> tuple[str, str]:
     >>> _slot("Front Port 01"), _slot("1R"), _slot("7")
     (('1', 'front'), ('1', 'rear'), ('7', ''))
     """
-    face = _FACE.search(port := port.lower())
+    port = port.lower()
+    face = _FACE.search(port)
     parts = re.findall(r"\d+|[^\W\d_]+", _FACE.sub(" ", port, count=1))
     place = " ".join(part.lstrip("0") or "0" for part in parts if part != "port")
-    return place, "" if not face else "front" if face[1] else "rear"
+    if not face:
+        return place, ""
+    return place, "front" if face[1] else "rear"
 
 
 def _pairs(plugs: list[Plug], slots: list[tuple[str, str]]) -> dict[Plug, Plug]:

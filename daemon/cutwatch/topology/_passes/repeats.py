@@ -92,12 +92,13 @@ def _plain_repeats(
     low, high = np.minimum(keys[:, 0], keys[:, 1]), np.maximum(keys[:, 0], keys[:, 1])
     order = np.lexsort((high, low))
     low, high = low[order], high[order]
-    again = links[order[1:][(low[1:] == low[:-1]) & (high[1:] == high[:-1]) & (low[1:] >= 0)]]
+    is_as_before = (low[1:] == low[:-1]) & (high[1:] == high[:-1])
+    has_both_ports = low[1:] >= 0
+    again = links[order[1:][is_as_before & has_both_ports]]
     again = np.sort(again[~np.isin(again, list(draft.link_facts))])
     for place, link in enumerate(again.tolist()):
-        draft.tally(
-            "merged", "link", "listed before", draft.describe(link) if place < EXAMPLES else ""
-        )
+        example = draft.describe(link) if place < EXAMPLES else ""
+        draft.tally("merged", "link", "listed before", example)
     return again
 
 
@@ -114,12 +115,12 @@ def _merge_directions(draft: Draft, repeats: NDArray[np.intp], trust_ids: bool) 
         return False
     links = np.flatnonzero(doubtful)
     # Sorted by pair, then direction, then line, the nth link each way of a pair can be matched.
-    keys = pair_keys(ends[links]) * 2 + (ends[links, 0] > ends[links, 1])
-    order = np.argsort(keys, kind="stable")
-    links, keys = links[order], keys[order]
-    starts = np.flatnonzero(np.diff(keys >> 1, prepend=-1))
-    sizes = np.diff(starts, append=len(keys))
-    backward = np.add.reduceat(keys & 1, starts)
+    pairs, is_backward = pair_keys(ends[links]), ends[links, 0] > ends[links, 1]
+    order = np.argsort(2 * pairs + is_backward, kind="stable")
+    links, pairs, is_backward = links[order], pairs[order], is_backward[order]
+    starts = np.flatnonzero(np.diff(pairs, prepend=-1))
+    sizes = np.diff(starts, append=len(pairs))
+    backward = np.add.reduceat(is_backward, starts, dtype=np.int64)
     forward = sizes - backward
     even = np.count_nonzero(forward == backward)
     if even < len(starts) and (even < _ENOUGH or even < _MOSTLY * len(starts)):
@@ -145,12 +146,13 @@ def _merge_directions(draft: Draft, repeats: NDArray[np.intp], trust_ids: bool) 
 
 def _warn_of_parallel(draft: Draft, links: NDArray[np.intp]) -> None:
     ends, ports = draft.ends()[links], draft.port_numbers()[links]
-    links = links[
-        (ends[:, 0] != ends[:, 1]) & ~ports.any(axis=1) & ~np.isin(links, _with_ids(draft))
-    ]
+    is_loop = ends[:, 0] == ends[:, 1]
+    is_identified = ports.any(axis=1) | np.isin(links, _with_ids(draft))
+    links = links[~is_loop & ~is_identified]
     if not len(links):
         return
-    firsts = np.sort(links[np.unique(pair_keys(draft.ends()[links]), return_index=True)[1]])
+    _, first_places = np.unique(pair_keys(draft.ends()[links]), return_index=True)
+    firsts = np.sort(links[first_places])
     examples = [draft.describe(link) for link in firsts[:EXAMPLES].tolist()]
     draft.warn(
         f"repeated entries count as parallel links between {counted(len(firsts), 'pair')} of "

@@ -44,12 +44,9 @@ class _SuspectSearch:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._count = len(draft.names)
-        self._stated = self._nodes(
-            [n for n, f in draft.node_facts.items() if f.transit is not None]
-        )
-        self._endpoints = self._nodes(
-            [n for n, f in draft.node_facts.items() if f.transit is False]
-        )
+        roles = {node: facts.transit for node, facts in draft.node_facts.items()}
+        self._stated = self._nodes([node for node, role in roles.items() if role is not None])
+        self._endpoints = self._nodes([node for node, role in roles.items() if role is False])
         self.nodes: dict[int, str] = {}
         """Only those that lie between two others are here."""
         for why, found in self._signs():

@@ -117,7 +117,8 @@ class _Measure:
         if self._open[0] == "sst":
             if int(attributes.get("uniqueCount", 0)) > MOST_CELLS:
                 raise InputError(_DAMAGED)
-            self._string_lengths += [0] * (tag == "si")
+            if tag == "si":
+                self._string_lengths.append(0)
         elif "sheetData" not in self._open:
             return
         elif tag == "row":

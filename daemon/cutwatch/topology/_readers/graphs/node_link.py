@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from cutwatch._names.ports import link_and_end
 from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._readers.labels import LabelledLink, add_labelled
 from cutwatch.topology._syntax.file import File
@@ -78,7 +79,8 @@ def _nodes(file: File, draft: Draft, listed: Any) -> tuple[Nodes, bool]:
         if key in nodes:
             raise file.error(f"two nodes have the id {quote(key)}.")
         facts = _attributes.node_facts(draft, node)
-        if len(position := as_list(node.get("pos"))) == 2:
+        position = as_list(node.get("pos"))
+        if len(position) == 2:
             facts.drawing = point(*position)
         nodes[key] = text(first(node, "name", "label", "hostname")), facts
     # topohub keeps longitude and latitude in "pos", and networkx a layout within the unit square.
@@ -95,7 +97,8 @@ def _resolve(file: File, draft: Draft, given: list[Any], nodes: Nodes, has_ids: 
     ends = []
     for place, value in enumerate(given):
         if (end := _key(value)) is None:
-            raise file.error(f'link {place // 2 + 1} has no "{_END_KEYS[place % 2][0]}".')
+            link, end = link_and_end(place)
+            raise file.error(f'link {link + 1} has no "{_END_KEYS[end][0]}".')
         ends.append(end)
     if all(end in nodes for end in ends):
         return ends

@@ -222,13 +222,13 @@ class Devices:
             chassis, name = sighting.neighbour, self._names[sighting]
             key, mark = fold(chassis.name or ""), _mark(reporter, sighting)
             reason = doubt(f"{quote(chassis.name or mark)} may be more than one device", _SETTLE)
-            also = [self._stands_for.get(each, {}) for each in reversed(self._keys(sighting))]
+            may_be_another = any(map(self._stands_for.get, self._keys(sighting)))
             if sighting in self._matched:
                 yield reporter, sighting, self._matched[sighting], None
-            elif name in self._sightings or (name and not any(also)):
+            elif name in self._sightings or (name and not may_be_another):
                 is_sure = len(ids[name]) < 2 and name not in renamed
                 yield reporter, sighting, renamed.get(name, name), None if is_sure else reason
-            elif only := next((x for x in self._candidates(reporter, sighting, hearers) if x), ""):
+            elif only := self._likeliest(reporter, sighting, hearers):
                 yield reporter, sighting, only, reason
             elif not chassis.name or is_mac(chassis.name):
                 found = chassis.id and by_id.setdefault(chassis.id, chassis.name or chassis.id)
@@ -252,10 +252,10 @@ class Devices:
     def _is_taken(self, name: str) -> bool:
         return self._spelt(name) in self._sightings
 
-    def _candidates(
+    def _likeliest(
         self, reporter: str, sighting: Sighting, hearers: dict[tuple[str | None, str], set[str]]
-    ) -> Iterator[str | None]:
-        """Give the device that each sign points to, the best sign first, if it is just one."""
+    ) -> str | None:
+        """Go by the best sign that points to just one device."""
         chassis, name = sighting.neighbour, self._names[sighting]
         key = fold(chassis.name or "")
         for found in (
@@ -266,7 +266,9 @@ class Devices:
             self._longer.get(key, ()) if chassis.cut else (),
             [self._spelt(key)] if self._is_taken(key) and len(self._ids[key]) < 2 else (),
         ):
-            yield next(iter(found)) if len(found) == 1 else None
+            if len(found) == 1:
+                return next(iter(found))
+        return None
 
     def _same_chassis(self) -> dict[str | None, str]:
         """Give the names that stand for a chassis with another name, and that other name."""

@@ -130,8 +130,11 @@ def document_reports(file: File, labels: tuple[str, ...]) -> list[NeighbourList]
             keys = [key for key in path if not _LISTING.fullmatch(key)]
         port = None
         if dialect:
-            port = _field(record, dialect.port) if dialect.port else keys.pop() if keys else None
-            if not (port := text(port)):
+            if dialect.port:
+                port = text(_field(record, dialect.port))
+            elif keys:
+                port = text(keys.pop())
+            if not port:
                 raise file.error("a neighbour has no local port.")
         key = text(keys[-1]) if keys and file.syntax == "json" else None
         report = reports.setdefault(
@@ -178,7 +181,8 @@ def _from_xml(element: xml.Element) -> Record:
     """Give an element the shape of lldpd's json0: lists of children, and text under "value"."""
     record: Record = {"value": element.text} if element.text else {}
     for child in element.children:
-        if isinstance(siblings := record.setdefault(child.tag, []), list):
+        siblings = record.setdefault(child.tag, [])
+        if isinstance(siblings, list):
             siblings.append(_from_xml(child))
     return element.attributes | record
 
@@ -223,7 +227,9 @@ def _dialect(record: Record, path: tuple[str, ...]) -> _Dialect | None:
 
 def _one(value: Any) -> Any:
     """Take an item out of the list that json0 and Junos wrap everything in."""
-    return (value[0] if value else None) if isinstance(value, list) else value
+    if not isinstance(value, list):
+        return value
+    return value[0] if value else None
 
 
 def _scalar(value: Any) -> str | None:

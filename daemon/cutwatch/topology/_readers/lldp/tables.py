@@ -82,7 +82,8 @@ def _cisco_cdp(row: str, above: str, column: int) -> Sighting | None:
         last = next((n for n in range(hold + 1, len(words)) if len(words[n]) > 1), hold + 1)
         plain = " ".join(["_"] * (3 - hold) + [*words[:last], "_ __", *words[last:]])
         found = _parsed("cisco_ios_show_cdp_neighbors", "Device ID", plain)
-        if found and _PORT.match(port := found["LOCAL_INTERFACE"].lstrip("_").replace(" ", "")):
+        port = found["LOCAL_INTERFACE"].lstrip("_").replace(" ", "") if found else ""
+        if found and _PORT.match(port):
             able = forwards([found["CAPABILITIES"].rstrip("_ ")], cdp=True)
             far = far_ports(_without_platform(found["NEIGHBOR_INTERFACE"]))
             chassis = neighbour(name, forwards=able, cut=jammed)

@@ -52,7 +52,8 @@ _GRAPHQL_LISTS = {
 
 
 def is_reply(document: Any) -> bool:
-    if isinstance(data := dig(document, "data"), dict):
+    data = dig(document, "data")
+    if isinstance(data, dict):
         return any(data.get(key) is not None for key in _GRAPHQL_LISTS if key != "devices")
     if dig(document, "results") == [] and dig(document, "count") is not None:
         return True
@@ -90,12 +91,14 @@ def _pages(document: Any) -> Iterator[tuple[Record, str | None, Any]]:
     if not {"results", "data"} & first_record(parts).keys():
         parts = [{"results": parts}]
     for part in parts:
-        if isinstance(data := dig(part, "data"), dict):
+        data = dig(part, "data")
+        if isinstance(data, dict):
             yield from (
                 ({}, kind, data[key]) for key, kind in _GRAPHQL_LISTS.items() if key in data
             )
             continue
-        sample = first_record(results := dig(part, "results"))
+        results = dig(part, "results")
+        sample = first_record(results)
         kind = next((kind for kind, keys in _KINDS.items() if keys & sample.keys()), None)
         if "/dcim/cables/" in (text(sample.get("url")) or ""):
             kind = "cable"

@@ -42,7 +42,9 @@ class Owners:
         self.names: dict[DeviceRecord, str] = {}
         self.details: dict[str, Details] = {}
         for owner in owners:
-            mark = owner.id if ids[owner.name] > 1 else owner.site if sites[owner.name] > 1 else ""
+            mark = owner.site if sites[owner.name] > 1 else ""
+            if ids[owner.name] > 1:
+                mark = owner.id
             name = self.names[owner] = f"{owner.name}~{mark}" if mark else owner.name
             if mark:
                 draft.tally("renamed", noun, "whose name another has too", name)

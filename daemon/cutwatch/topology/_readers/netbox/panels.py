@@ -99,8 +99,8 @@ class Plant:
                 onward = [
                     (Trace(end, (*path.cables, plug.cable), crossed), after)
                     for port, before in self._through(path.end, positions)
-                    if len(plugs := self._across.get(port, [])) == 1
-                    for plug in plugs
+                    if len(self._across.get(port, [])) == 1
+                    for plug in self._across[port]
                     for end, after in _along(plug, before)
                 ]
             if not onward:

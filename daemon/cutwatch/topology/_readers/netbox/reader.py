@@ -45,9 +45,8 @@ def read_all(files: Sequence[File], draft: Draft) -> None:
     )
 
     def name(end: Termination) -> str:
-        return (
-            (circuits if end.kind == CIRCUIT else devices).names[end.device] if end.device else ""
-        )
+        owners = circuits if end.kind == CIRCUIT else devices
+        return owners.names[end.device] if end.device else ""
 
     port = _port_maker(draft, ends, name)
     rear_names = {end.id: end.port for end in ends if end.kind == REAR and end.id}
@@ -113,7 +112,9 @@ def _port_maker(
         if (port and cables > 1) or _PANEL.search(device) or _PANEL_PORT.search(port)
     }
     if unknown:
-        found = f" These look like panels: {listing(sorted(panels), most=EXAMPLES)}." * bool(panels)
+        found = ""
+        if panels:
+            found = f" These look like panels: {listing(sorted(panels), most=EXAMPLES)}."
         draft.warn(
             "it does not say what kind each port is, so power cables, console cables and patch "
             f"panels are told by their names.{found} The REST API's JSON leaves no doubt."

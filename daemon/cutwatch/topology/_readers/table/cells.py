@@ -86,10 +86,12 @@ def find_joiner(pairs: Sequence[tuple[str, str]]) -> re.Pattern[str] | None:
     # A port has one peer and a node has several, whereas `host:9100` or `as:64500` is just a name.
     peers = Counter(cell for pair in {*map(frozenset, pairs)} for cell in pair)
     for pattern in (_WITH_COLON, _WITH_SPACE):
-        parts = [both for cell in cells if (both := node_and_port(cell, pattern))[1]]
+        split = (node_and_port(cell, pattern) for cell in cells)
+        parts = [(node, port) for node, port in split if port]
         if pattern is _WITH_COLON and any(PORT_LIKE.fullmatch(port) for _, port in parts):
             return pattern
         nodes = {node for node, _ in parts}
-        if 2 * len(parts) > len(cells) and max(peers.values()) == 1 and 1 < len(nodes) < len(parts):
+        most_have_ports = 2 * len(parts) > len(cells)
+        if most_have_ports and max(peers.values()) == 1 and 1 < len(nodes) < len(parts):
             return pattern
     return None

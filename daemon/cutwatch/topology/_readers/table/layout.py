@@ -95,7 +95,8 @@ def has_header(file: File) -> bool:
 def _with_header(line: TextLine, rows: list[TextLine], separator: str) -> TableLayout | None:
     commented = line not in rows
     cells = split(line.text.lstrip("#%/ ") if commented else line.text, separator)
-    if len(cells) < 2 or (columns := find_columns(cells)) is None:
+    columns = find_columns(cells) if len(cells) > 1 else None
+    if columns is None:
         return None
     above = [row for row in rows if row.number < line.number]
     later = [row for row in rows if row.number > line.number]
@@ -153,7 +154,8 @@ def _stem(name: str) -> str | None:
 
 def _fit(rows: list[TextLine], separator: str) -> tuple[float, ...]:
     """Score a separator. The right one makes the same names turn up in both columns."""
-    table = [cells for row in rows if len(cells := split(row.text, separator)) > 1]
+    split_rows = (split(row.text, separator) for row in rows)
+    table = [cells for cells in split_rows if len(cells) > 1]
     # networkx ends each row with its attributes, in braces.
     if all(row.text.rstrip().endswith("}") for row in rows) and all(
         row.text.partition("{")[0].endswith((separator, f"{separator} ")) for row in rows

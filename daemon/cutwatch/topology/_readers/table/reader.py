@@ -174,7 +174,8 @@ class _Table:
         near, far = self._end(row, "a"), self._end(row, "b")
         if "\n" in near[0] or "\n" in far[0]:
             raise self._file.error("a name runs on into the next line. Is a quote missing?", line)
-        if absent := next((cells[n] for n in layout.statuses if status(cells[n]) == "absent"), ""):
+        absent = next((cells[n] for n in layout.statuses if status(cells[n]) == "absent"), "")
+        if absent:
             draft.skip("row", f"whose status is {quote(absent)}", f"line {line}")
             for (name, port), (peer, _) in ((near, far), (far, near)):
                 if port and peer:
@@ -252,7 +253,8 @@ class _Table:
     def _missing_end(self, cells: list[str], near: NodeAndPort, far: NodeAndPort) -> str:
         if port := next((port for name, port in (near, far) if port and not name), ""):
             return f"the port {quote(port)} has no node. Name the node in every row."
-        if not (end := near[0] or far[0]):
+        end = near[0] or far[0]
+        if not end:
             return "the link has no ends."
         if sum(map(bool, cells)) > 1:
             return f"the link has one end, {quote(end)}."
@@ -282,7 +284,10 @@ def _point_out_odd_names(file: File, draft: Draft) -> None:
                 "give each its own name, or list it in topology.transit (--transit) if it is one",
             )
             draft.add_node(name, NodeFacts(path_doubt=may_be_several))
-    if " # " in file.text and (names := [quote(n) for n in draft.names.items if " # " in n]):
+    if " # " not in file.text:
+        return
+    names = [quote(name) for name in draft.names.items if " # " in name]
+    if names:
         draft.warn(
             f"took {listing(names, most=EXAMPLES)} for a node. A comment needs a line of its own."
         )
