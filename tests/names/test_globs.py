@@ -6,7 +6,7 @@ from cutwatch._base.errors import Refusal
 from cutwatch._config.poll import PollConfig
 from cutwatch._monitor.naming import plain_names
 from cutwatch._poller.ends import Memory
-from cutwatch._poller.judge import Judge
+from cutwatch._poller.judge import PollJudge
 from cutwatch.topology._load import read
 
 
@@ -29,7 +29,7 @@ def test_a_glob_means_the_same_everywhere(tmp_path, glob, name, is_match):
     path.write_text(f'[[node]]\nname = "{name}"\naliases = ["192.0.2.1"]\n', encoding="utf-8")
     topology = read([path], endpoints=[glob])
     assert bool(topology.inventory.endpoints) == is_match
-    assert bool(Judge(topology, PollConfig(nodes=[glob]), "p", Memory()).addresses) == is_match
+    assert bool(PollJudge(topology, PollConfig(nodes=[glob]), "p", Memory()).addresses) == is_match
     if is_match:
         assert plain_names(topology.inventory, {"nodes": [glob]})["nodes"] == [name]
     else:

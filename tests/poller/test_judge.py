@@ -6,7 +6,7 @@ import pytest
 
 from cutwatch._config.poll import PollConfig
 from cutwatch._poller.ends import Memory
-from cutwatch._poller.judge import Judge
+from cutwatch._poller.judge import PollJudge
 from cutwatch._poller.outlets import messages
 from cutwatch.topology._load import read as read_topology
 from tests.poller.agents import IF, IF_X
@@ -21,7 +21,7 @@ def start(tmp_path, read):
     def start(network, text=None, memory=None, **settings):
         (tmp_path / "net.toml").write_text(text or network.topology())
         topology = read_topology([tmp_path / "net.toml"])
-        judge = Judge(topology, PollConfig(**settings), "p", memory or Memory())
+        judge = PollJudge(topology, PollConfig(**settings), "p", memory or Memory())
 
         async def poll(delay=0):
             for node in judge.addresses:

@@ -23,14 +23,14 @@ from .snmp.neighbours import Neighbour
 State = Literal["up", "down", "unknown"]
 
 
-class Finding(NamedTuple):
+class PollFinding(NamedTuple):
     state: State
     why: str = ""
     drift: str | None = None
 
 
-UP = Finding("up")
-UNSEEN = Finding("unknown", "the link names no port, and no neighbour shows which it is")
+UP = PollFinding("up")
+UNSEEN = PollFinding("unknown", "the link names no port, and no neighbour shows which it is")
 
 
 @dataclass(eq=False, slots=True)
@@ -40,7 +40,7 @@ class End:
     port: str | None
     far: int
     far_port: str | None
-    finding: Finding | None = None
+    finding: PollFinding | None = None
     """The last that was found, however long ago."""
 
 
@@ -110,13 +110,13 @@ class Ends:
         index: str | None,
         seen: dict[str | None, list[Neighbour]],
         sharing: list[End],
-    ) -> Finding:
+    ) -> PollFinding:
         if index is None:
-            return Finding("unknown", "the device has no such port")
+            return PollFinding("unknown", "the device has no such port")
         if (is_up := device.interfaces.is_up(index)) is None:
-            return Finding("unknown", "the device gives no state for the port")
+            return PollFinding("unknown", "the device gives no state for the port")
         if not is_up:
-            return Finding("down", "the port is down")
+            return PollFinding("down", "the port is down")
         if self._no_lldp and self._is_exempt(end):
             return UP
         here = seen.get(device.interfaces.physical(index), [])
@@ -124,12 +124,14 @@ class Ends:
             self._memory.sighted[self._key(end)] = right[0].chassis_id
             return self._beside(end, right, here, sharing)
         if any(self._is_right(end, it) for it in seen.get(None, ())):
-            return Finding("unknown", "the device does not say on which port it sees the neighbour")
+            return PollFinding(
+                "unknown", "the device does not say on which port it sees the neighbour"
+            )
         if here:
             return self._instead(end, here)
         return self._missing(end, device, may_speak=device.interfaces.is_ethernet(index)) or UP
 
-    def _unnamed(self, ends: list[End], device: Device, free: list[Neighbour]) -> Finding:
+    def _unnamed(self, ends: list[End], device: Device, free: list[Neighbour]) -> PollFinding:
         """With no port to look at, count the ports on which the far node is seen."""
         end = ends[0]
         right = [it for it in free if self._who.is_node(it, end.far)]
@@ -138,7 +140,7 @@ class Ends:
             return self._missing(end, device, may_speak=not self._is_exempt(end)) or UNSEEN
         self._memory.sighted[self._key(end)] = right[0].chassis_id
         if count < len(ends):
-            return Finding("unknown", f"only {count} of {len(ends)} links are seen")
+            return PollFinding("unknown", f"only {count} of {len(ends)} links are seen")
         return UP
 
     def _is_right(self, end: End, neighbour: Neighbour) -> bool:
@@ -156,46 +158,46 @@ class Ends:
 
     def _beside(
         self, end: End, right: list[Neighbour], here: list[Neighbour], sharing: list[End]
-    ) -> Finding:
+    ) -> PollFinding:
         """The right neighbour is there. After a cable is moved, its entry lingers for minutes."""
         for other in here:
             node = None if other in right else self._who.which_node(other)
             if node is not None and all(node != it.far for it in sharing):
-                return Finding("unknown", "a second neighbour is seen", self._name(node))
+                return PollFinding("unknown", "a second neighbour is seen", self._name(node))
         port = right[0].port_name
         if port and end.far_port and port != end.far_port and len(right) == 1:
             others = {port_key(it.port) for it in self.of_node[end.far] if it.port}
             if port_key(port) in others - {port_key(end.far_port)}:
                 drift = f"{self._name(end.far)} port {port}"
-                return Finding("unknown", "the cable leads to another port", drift)
+                return PollFinding("unknown", "the cable leads to another port", drift)
         return UP
 
-    def _instead(self, end: End, here: list[Neighbour]) -> Finding:
+    def _instead(self, end: End, here: list[Neighbour]) -> PollFinding:
         for neighbour in here:
             if (node := self._who.which_node(neighbour)) is not None:
-                return Finding("down", "another neighbour is seen", self._name(node))
+                return PollFinding("down", "another neighbour is seen", self._name(node))
         name, chassis = here[0].name, here[0].chassis_id
         drift = f"{name} ({chassis})" if name and chassis else name or chassis
         if self._key(end) in self._memory.sighted or self._who.has_chassis_id(end.far):
-            return Finding("down", "another neighbour is seen", drift)
-        return Finding("unknown", "the neighbour's name is not in the topology", drift)
+            return PollFinding("down", "another neighbour is seen", drift)
+        return PollFinding("unknown", "the neighbour's name is not in the topology", drift)
 
-    def _missing(self, end: End, device: Device, *, may_speak: bool) -> Finding | None:
+    def _missing(self, end: End, device: Device, *, may_speak: bool) -> PollFinding | None:
         """No neighbour is there. Give None if none is to be expected."""
         protocols = self._memory.protocols
         if self._key(end) in self._memory.sighted:
             if device.protocols:
-                return Finding("down", "the neighbour is gone")
-            return Finding("unknown", "the device no longer shows its neighbours")
+                return PollFinding("down", "the neighbour is gone")
+            return PollFinding("unknown", "the device no longer shows its neighbours")
         if not may_speak:
             return None
         hint = "If LLDP does not run there, add the port to poll.no_lldp"
         listed = self._who.listed_ids
         if "lldp" in device.protocols and end.far in listed and end.node in listed:
-            return Finding("down", f"the neighbour is missing. {hint}")
+            return PollFinding("down", f"the neighbour is missing. {hint}")
         far_speaks = protocols[self._name(end.far)] | ({"lldp"} if end.far in listed else set())
         if far_speaks & device.protocols or is_segment(self._name(end.far)):
-            return Finding("unknown", f"no neighbour has been seen. {hint}")
+            return PollFinding("unknown", f"no neighbour has been seen. {hint}")
         return None
 
     def _is_exempt(self, end: End) -> bool:

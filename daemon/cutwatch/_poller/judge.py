@@ -15,7 +15,7 @@ from cutwatch._names.globs import matches_any
 from cutwatch._wire.events import NativeEvent
 from cutwatch.topology._load import Topology
 
-from .ends import UNSEEN, UP, End, Ends, Finding, Memory
+from .ends import UNSEEN, UP, End, Ends, Memory, PollFinding
 from .recognition import Recognition
 from .snmp.device import Device
 
@@ -41,7 +41,7 @@ class Subject(NamedTuple):
 
 class SubjectFinding(NamedTuple):
     subject: Subject
-    finding: Finding
+    finding: PollFinding
 
 
 class _Visit(NamedTuple):
@@ -49,7 +49,7 @@ class _Visit(NamedTuple):
     failure: str | None
 
 
-class Judge:
+class PollJudge:
     def __init__(
         self, topology: Topology, settings: PollConfig, reporter: str, memory: Memory
     ) -> None:
@@ -149,13 +149,13 @@ class Judge:
         if gone[node] and "down" in views:
             reported_down.add(name)
             yield SubjectFinding(
-                subject, Finding("down", f"{why}, and its neighbours have lost it")
+                subject, PollFinding("down", f"{why}, and its neighbours have lost it")
             )
             return
         if name in reported_down and "up" in views:
             reported_down.remove(name)
             yield SubjectFinding(subject, _BACK)
-        yield SubjectFinding(subject, Finding("unknown", why))
+        yield SubjectFinding(subject, PollFinding("unknown", why))
 
     def _views_of(self, node: int, now: float) -> Iterator[str]:
         """Give the state of each of a node's links, as a neighbour that answers sees it."""
@@ -206,13 +206,13 @@ class Judge:
                 it.finding = None
         place = f"{self._inventory.name(worst.node)} {worst.port or ''}".rstrip()
         drift = next((found.drift for _, found in [(worst, finding), *told] if found.drift), None)
-        return SubjectFinding(subject, Finding(finding.state, f"{place}: {finding.why}", drift))
+        return SubjectFinding(subject, PollFinding(finding.state, f"{place}: {finding.why}", drift))
 
 
-_BACK = Finding("up", "a neighbour sees it again")
+_BACK = PollFinding("up", "a neighbour sees it again")
 """`unknown` never undoes a `down`, so an `up` that lapses at once goes before it."""
-_NO_END = Finding("unknown", "no end of it answers")
-_LAST_DOWN = Finding("unknown", "the end that saw it down no longer answers")
+_NO_END = PollFinding("unknown", "no end of it answers")
+_LAST_DOWN = PollFinding("unknown", "the end that saw it down no longer answers")
 
 
 def _is_chosen(names: list[str], settings: PollConfig) -> bool:

@@ -13,7 +13,7 @@ from cutwatch._config.loading import Setup
 from cutwatch._config.poll import PollConfig
 
 from .ends import UP, Memory
-from .judge import Judge, SubjectFinding
+from .judge import PollJudge, SubjectFinding
 from .outlets import Deliver, choose_outlet, messages
 from .snmp.agent import Agent, Credentials, NoReading
 from .snmp.device import read_device
@@ -40,7 +40,7 @@ class Poller:
         self._reporter = settings.reporter or _default_reporter(settings)
         self._credentials = Credentials(settings)
         self._outlet, self._destination = choose_outlet(setup.config, self._reporter)
-        self._judge = Judge(setup.topology, settings, self._reporter, memory)
+        self._judge = PollJudge(setup.topology, settings, self._reporter, memory)
         if not self._judge.addresses:
             raise InputError(
                 "there is no node to poll. A node needs an IP address among its aliases, "

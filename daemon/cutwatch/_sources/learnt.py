@@ -17,7 +17,7 @@ Renumber = Callable[[Target], list[Target]]
 """Gives what a target of the old topology is in the new one."""
 
 
-class Match(NamedTuple):
+class MatchedTargets(NamedTuple):
     """What an item is about."""
 
     targets: list[Target]
@@ -33,16 +33,16 @@ class PortIndexes:
     """Which port a device means by a number, learnt from polls, which give both."""
 
     def __init__(self) -> None:
-        self._ports: dict[int, dict[str, Match]] = {}
+        self._ports: dict[int, dict[str, MatchedTargets]] = {}
         self._indexes: dict[tuple[Target, bool, bool], str] = {}
 
-    def find(self, node: int, index: str) -> Match | None:
+    def find(self, node: int, index: str) -> MatchedTargets | None:
         return self._ports.get(node, {}).get(index)
 
-    def index_of(self, port: Match) -> str | None:
+    def index_of(self, port: MatchedTargets) -> str | None:
         return self._indexes.get(_identity(port))
 
-    def learn(self, node: int, index: str, port: Match | None) -> None:
+    def learn(self, node: int, index: str, port: MatchedTargets | None) -> None:
         """A reboot can renumber ports, so forget what the number and the port were before.
 
         `ge-0/0/1` and its unit `ge-0/0/1.0` are one port here, but each has its own number.
@@ -70,7 +70,7 @@ class PortIndexes:
                         self.learn(node, index, port._replace(targets=targets))
 
 
-def _identity(port: Match) -> tuple[Target, bool, bool]:
+def _identity(port: MatchedTargets) -> tuple[Target, bool, bool]:
     return port.targets[0], bool(port.loose), port.loose.endswith(".0")
 
 

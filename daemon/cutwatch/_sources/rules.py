@@ -5,7 +5,7 @@ from typing import Literal
 from .config import RuleConfig
 from .events import Event, Terms
 from .fields import Choices, FieldPath, Scopes, Words
-from .learnt import Downs, Learnt, Match
+from .learnt import Downs, Learnt, MatchedTargets
 from .patterns import TextPattern
 from .subjects import Ignore, Pass, Subjects
 from .targets import Target, Targets
@@ -66,7 +66,9 @@ class Rule:
         time = None if down is None else self._read_time(scopes, now)
         terms = self._terms(scopes)
         targets = found if isinstance(found, Ignore) else self._admitted(found, down, scopes)
-        events = self._behind_gateway(scopes, isinstance(found, Match), terms) if down else []
+        events = (
+            self._behind_gateway(scopes, isinstance(found, MatchedTargets), terms) if down else []
+        )
         if isinstance(targets, Ignore):
             return events or targets
         return [(kind, target, down, time, terms) for kind, target in targets] + events
@@ -95,7 +97,9 @@ class Rule:
                     return meaning
         return "unknown"
 
-    def _admitted(self, match: Match, down: bool | None, scopes: Scopes) -> list[Target] | Ignore:
+    def _admitted(
+        self, match: MatchedTargets, down: bool | None, scopes: Scopes
+    ) -> list[Target] | Ignore:
         """Keep an item from speaking for something that only shares its name."""
         via = self._via.first(scopes) or ""
         if not (match.is_guess or (via and not self._is_node(via))):

@@ -8,7 +8,7 @@ from cutwatch_core._internal import quote
 
 from .config import RuleConfig
 from .fields import Choices, Scopes
-from .learnt import Match, PortIndexes
+from .learnt import MatchedTargets, PortIndexes
 from .targets import Targets, host_of
 
 _LONGEST_NAME = 200
@@ -40,7 +40,7 @@ class Subjects:
         )
         subject = config.node or config.link or config.group or []
         self._names = [Choices(texts) for texts in config.ends or [subject]]
-        self._find: Callable[[Scopes, list[list[str]]], Match | Pass | Ignore]
+        self._find: Callable[[Scopes, list[list[str]]], MatchedTargets | Pass | Ignore]
         if config.node:
             self._find = self._find_port if config.port or config.port_index else self._find_node
         elif config.ends:
@@ -48,13 +48,13 @@ class Subjects:
         else:
             self._find = self._find_link if config.link else self._find_group
 
-    def find(self, scopes: Scopes) -> Match | Pass | Ignore:
+    def find(self, scopes: Scopes) -> MatchedTargets | Pass | Ignore:
         names = [choices.all(scopes) for choices in self._names]
         if not all(names):
             return Pass(f"it has no {self._names[names.index([])]}")
         return self._find(scopes, names)
 
-    def restarted(self, scopes: Scopes) -> Match | Pass | Ignore:
+    def restarted(self, scopes: Scopes) -> MatchedTargets | Pass | Ignore:
         """Give the polled ports of a device that may have renumbered them."""
         if not (names := self._names[0].all(scopes)):
             return Pass(f"it has no {self._names[0]}")
@@ -62,7 +62,11 @@ class Subjects:
         if isinstance(found, Ignore):
             return found
         ports = self._indexes.forget(found.targets[0][1])
-        return Match(ports) if ports else Ignore("it tells of a restart, and no port was polled")
+        return (
+            MatchedTargets(ports)
+            if ports
+            else Ignore("it tells of a restart, and no port was polled")
+        )
 
     def _device(self, names: list[str]) -> tuple[int, str] | None:
         """Give the node, and the name that found it."""
@@ -75,27 +79,27 @@ class Subjects:
                 return node, name
         return None
 
-    def _find_node(self, scopes: Scopes, names: list[list[str]]) -> Match | Ignore:
+    def _find_node(self, scopes: Scopes, names: list[list[str]]) -> MatchedTargets | Ignore:
         given = names[0]
         if (device := self._device(given)) is None:
             return _no_node(given)
         node, name = device
         if name == given[0] and self._targets.inventory.names.find(name) >= 0:
-            return Match([("node", node)])
+            return MatchedTargets([("node", node)])
         if self._is_guess(name, given, scopes):
-            return Match([("node", node)], given[0], is_guess=True)
+            return MatchedTargets([("node", node)], given[0], is_guess=True)
         in_another_case, find = self._targets.is_in_another_case, self._targets.find_node
         is_loose = in_another_case(name) and all(
             in_another_case(other) or find(other) != node for other in given
         )
-        return Match(
+        return MatchedTargets(
             [("node", node)], name if is_loose else "", domain=self._targets.domain_of(name)
         )
 
     def _is_guess(self, name: str, given: list[str], scopes: Scopes) -> bool:
         return name != given[0] and name in self._guesses.all(scopes)
 
-    def _find_port(self, scopes: Scopes, names: list[list[str]]) -> Match | Pass | Ignore:
+    def _find_port(self, scopes: Scopes, names: list[list[str]]) -> MatchedTargets | Pass | Ignore:
         ports, index = self._port.all(scopes), self._index.first(scopes)
         if not ports and index is None:
             return self._no_port
@@ -112,7 +116,9 @@ class Subjects:
                 self._indexes.learn(node, index, found)
         if found:
             loose = f"{device.loose} {found.loose}" if device.loose else found.loose
-            return Match(found.targets, loose, device.is_guess or found.is_guess, device.domain)
+            return MatchedTargets(
+                found.targets, loose, device.is_guess or found.is_guess, device.domain
+            )
         owner = self._targets.inventory.name(node)
         if ports:
             reason = f"the topology has no port {quote(ports[0])} on {quote(owner)}"
@@ -121,8 +127,13 @@ class Subjects:
         return _unknown(reason, f"{owner} port index {index}")
 
     def _by_name_or_index(
-        self, named: Match | None, known: Match | None, index: str, names: list[str], scopes: Scopes
-    ) -> Match | None:
+        self,
+        named: MatchedTargets | None,
+        known: MatchedTargets | None,
+        index: str,
+        names: list[str],
+        scopes: Scopes,
+    ) -> MatchedTargets | None:
         if named is None or named.is_guess:
             return known or named
         # Free text can be another port's name, and then the polls have that under another index.
@@ -132,33 +143,35 @@ class Subjects:
             return named._replace(loose=f"index {index}")
         return named
 
-    def _named_port(self, node: int, names: list[str], scopes: Scopes) -> Match | None:
+    def _named_port(self, node: int, names: list[str], scopes: Scopes) -> MatchedTargets | None:
         for name in names:
             if targets := self._targets.find_port(node, name):
                 if self._is_guess(name, names, scopes):
-                    return Match(targets, names[0], is_guess=True)
-                return Match(targets, name if self._targets.is_loose(name, targets[0]) else "")
+                    return MatchedTargets(targets, names[0], is_guess=True)
+                return MatchedTargets(
+                    targets, name if self._targets.is_loose(name, targets[0]) else ""
+                )
         return None
 
-    def _find_pair(self, scopes: Scopes, names: list[list[str]]) -> Match | Ignore:
+    def _find_pair(self, scopes: Scopes, names: list[list[str]]) -> MatchedTargets | Ignore:
         one, other = map(self._device, names)
         if one is None or other is None:
             return _no_node(names[0] if one is None else names[1])
         if found := self._targets.find_pair(one[0], other[0]):
-            return Match([found])
+            return MatchedTargets([found])
         a, b = map(self._targets.inventory.name, (one[0], other[0]))
         return _unknown(f"there is no link between {quote(a)} and {quote(b)}", f"link {a}--{b}")
 
-    def _find_link(self, scopes: Scopes, names: list[list[str]]) -> Match | Ignore:
+    def _find_link(self, scopes: Scopes, names: list[list[str]]) -> MatchedTargets | Ignore:
         for name in names[0]:
             if (link := self._targets.inventory.find_link(name)) is not None:
-                return Match([("link", link)])
+                return MatchedTargets([("link", link)])
         return _unknown(f"the topology has no link {quote(names[0][0])}", f"link {names[0][0]}")
 
-    def _find_group(self, scopes: Scopes, names: list[list[str]]) -> Match | Ignore:
+    def _find_group(self, scopes: Scopes, names: list[list[str]]) -> MatchedTargets | Ignore:
         for name in names[0]:
             try:
-                return Match([("group", self._targets.inventory.group_name(name))])
+                return MatchedTargets([("group", self._targets.inventory.group_name(name))])
             except UnknownNameError:
                 continue
         return _unknown(f"the topology has no group {quote(names[0][0])}", f"group {names[0][0]}")

@@ -13,15 +13,15 @@ _ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]
 
 
 @dataclass(slots=True)
-class Element:
+class XmlElement:
     tag: str
     """Without its namespace."""
     attributes: dict[str, str]
     line: int
     text: str = ""
-    children: list["Element"] = field(default_factory=list)
+    children: list["XmlElement"] = field(default_factory=list)
 
-    def all(self, *path: str) -> list["Element"]:
+    def all(self, *path: str) -> list["XmlElement"]:
         """Follow a path of tags down from here."""
         found = [self]
         for tag in path:
@@ -31,7 +31,7 @@ class Element:
     def text_at(self, *path: str) -> str:
         return next((element.text for element in self.all(*path)), "")
 
-    def descendants(self) -> Iterator["Element"]:
+    def descendants(self) -> Iterator["XmlElement"]:
         for child in self.children:
             yield child
             yield from child.descendants()
@@ -45,12 +45,12 @@ def root_tag(file: File) -> str:
     return (root[1] if root else parse(file).tag).lower()
 
 
-def parse(file: File) -> Element:
+def parse(file: File) -> XmlElement:
     text = file.text.lstrip()
     lines_before = file.line_at(len(file.text) - len(text)) - 1
     parser = expat.ParserCreate()
-    document = Element("", {}, 0)
-    open_elements: list[tuple[Element, list[str]]] = [(document, [])]
+    document = XmlElement("", {}, 0)
+    open_elements: list[tuple[XmlElement, list[str]]] = [(document, [])]
 
     def line() -> int:
         return parser.CurrentLineNumber + lines_before
@@ -58,7 +58,7 @@ def parse(file: File) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         if len(open_elements) > DEEPEST:
             raise file.error(TOO_DEEP, line())
-        element = Element(tag.rpartition(":")[2], attributes, line())
+        element = XmlElement(tag.rpartition(":")[2], attributes, line())
         open_elements[-1][0].children.append(element)
         open_elements.append((element, []))
 

@@ -6,7 +6,7 @@ from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._readers.labels import LabelledLink, add_labelled
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import Record, point, text
-from cutwatch.topology._syntax.xml import Element, parse, root_tag
+from cutwatch.topology._syntax.xml import XmlElement, parse, root_tag
 from cutwatch_core._internal import quote
 
 from . import attributes as _attributes
@@ -53,7 +53,7 @@ def read(file: File, draft: Draft) -> None:
 class _Keys:
     """The names and default values of the attributes that `<data>` elements refer to."""
 
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: XmlElement) -> None:
         self._names: dict[str | None, str] = {}
         self._defaults: dict[str, Record] = {"node": {}, "edge": {}}
         for key in root.all("key"):
@@ -63,7 +63,7 @@ class _Keys:
                 if key.attributes.get("for", "all") in (tag, "all") and key.text_at("default"):
                     defaults[name] = key.text_at("default")
 
-    def data(self, element: Element) -> Record:
+    def data(self, element: XmlElement) -> Record:
         found = dict(self._defaults[element.tag])
         for data in element.children:
             if data.tag == "data" and data.text:
@@ -72,7 +72,7 @@ class _Keys:
         return found
 
 
-def _members(parent: Element) -> Iterator[Element]:
+def _members(parent: XmlElement) -> Iterator[XmlElement]:
     """Give the nodes and edges, with those of nested graphs."""
     for graph in parent.all("graph"):
         for element in graph.children:
@@ -80,7 +80,7 @@ def _members(parent: Element) -> Iterator[Element]:
             yield from _members(element)
 
 
-def _node(draft: Draft, element: Element, attributes: Record) -> tuple[str | None, NodeFacts]:
+def _node(draft: Draft, element: XmlElement, attributes: Record) -> tuple[str | None, NodeFacts]:
     label, facts = _attributes.label(attributes), _attributes.node_facts(draft, attributes)
     # yEd draws a node inside its <data>. The first label is the one that names it.
     for part in (part for data in element.all("data") for part in data.descendants()):
@@ -96,7 +96,7 @@ def _node(draft: Draft, element: Element, attributes: Record) -> tuple[str | Non
     return label, facts
 
 
-def _required(file: File, element: Element, name: str) -> str:
+def _required(file: File, element: XmlElement, name: str) -> str:
     if not (value := text(element.attributes.get(name))):
         raise file.error(f'this {element.tag} has no "{name}".', element.line)
     return value

@@ -97,8 +97,8 @@ def _resolve(file: File, draft: Draft, given: list[Any], nodes: Nodes, has_ids: 
     ends = []
     for place, value in enumerate(given):
         if (end := _key(value)) is None:
-            link, end = link_and_end(place)
-            raise file.error(f'link {link + 1} has no "{_END_KEYS[end][0]}".')
+            link, side = link_and_end(place)
+            raise file.error(f'link {link + 1} has no "{_END_KEYS[side][0]}".')
         ends.append(end)
     if all(end in nodes for end in ends):
         return ends

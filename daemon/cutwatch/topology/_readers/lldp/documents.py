@@ -177,7 +177,7 @@ def _document(file: File) -> Any:
     return {root.tag: _from_xml(root)}
 
 
-def _from_xml(element: xml.Element) -> Record:
+def _from_xml(element: xml.XmlElement) -> Record:
     """Give an element the shape of lldpd's json0: lists of children, and text under "value"."""
     record: Record = {"value": element.text} if element.text else {}
     for child in element.children:
