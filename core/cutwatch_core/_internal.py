@@ -6,7 +6,7 @@ links. They may change in any release, so no other program should import them.
 
 from . import _risk as risk
 from ._assessor import Assessor, Rebuilt, Verdict
-from ._attributes import CHANCE, Attribute
+from ._attributes import CHANCE, Attribute, bits_per_second
 from ._errors import printable, quote, suggest
 from ._inventory import (
     LINK_ATTRIBUTES,
@@ -44,5 +44,5 @@ __all__ = [  # noqa: RUF022 (in groups)
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages
-    "fold", "printable", "quote", "suggest", "LabelError",
+    "bits_per_second", "fold", "printable", "quote", "suggest", "LabelError",
 ]  # fmt: skip

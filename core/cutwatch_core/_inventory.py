@@ -11,7 +11,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._attributes import CHANCE, attribute, declared_on
+from ._attributes import (
+    AREA,
+    ASN,
+    CHANCE,
+    COUNT,
+    METRIC,
+    PROTOCOL,
+    SPEED,
+    SWITCH,
+    TEXT,
+    attribute,
+    declared_on,
+)
 from ._errors import UnknownNameError, quote
 from ._kernels.graph import Graph
 from ._kernels.locate import Locator
@@ -88,10 +100,31 @@ class Inventory:
     link_availability: Mapping[int, float] = attribute(
         "link", "availability", CHANCE, in_series=math.prod
     )
+    link_routing: Mapping[int, str] = attribute("link", "routing", PROTOCOL)
+    link_area: Mapping[int, str] = attribute("link", "area", AREA)
+    """The backbone is "0"."""
+    link_metric: Mapping[int, tuple[float, float]] = attribute(
+        "link", "metric", METRIC, is_directed=True
+    )
+    link_speed: Mapping[int, float] = attribute("link", "speed", SPEED, in_series=min)
+    """In bits a second."""
+    link_doubt: Mapping[int, str] = attribute("link", "doubt", TEXT)
+    """Why the file's writer is not sure that it is a path of its own."""
+    node_area: Mapping[int, str] = attribute("node", "area", AREA)
+    node_asn: Mapping[int, int] = attribute("node", "asn", ASN)
+    node_allowas_in: Mapping[int, bool] = attribute("node", "allowas_in", SWITCH)
+    node_snmp: Mapping[int, bool] = attribute("node", "snmp", SWITCH)
+    """False where it has no agent, and so is judged by its neighbours."""
+    node_unlinked_ports: Mapping[int, int] = attribute("node", "unlinked_ports", COUNT)
+    """How many of its ports are up, with nothing known of what is on them."""
+    node_doubt: Mapping[int, str] = attribute("node", "doubt", TEXT)
+    """Why the file's writer is not sure that it carries traffic for others."""
     endpoints: frozenset[int] = frozenset()
     """The nodes at which a path may start or end, but through which none passes."""
     doubts: Doubts = field(default_factory=Doubts)
     """What the topology leaves open."""
+    caveats: tuple[str, ...] = ()
+    """What was skipped or dropped as the files were read, where that could change an answer."""
     _ids: LinkIds = field(init=False)
 
     def __post_init__(self) -> None:

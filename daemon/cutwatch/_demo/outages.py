@@ -4,13 +4,14 @@ import asyncio
 import random
 from collections.abc import Awaitable, Callable, Collection, Iterator
 from itertools import cycle
-from typing import Any
+from typing import cast
 
+from cutwatch._wire.events import NativeEvent
 from cutwatch_core._internal import Snapshot
 
 Subject = dict[str, str]
 """What an event is about, such as `{"node": "Paris"}`."""
-Publish = Callable[[dict[str, Any]], Awaitable[None]]
+Publish = Callable[[NativeEvent], Awaitable[None]]
 
 _STEPS_CUT_OFF = 3
 _MOST_STEPS = 4
@@ -18,11 +19,15 @@ _MOST_CUT_OFF = 6
 _TRIES = 30
 
 
+def event_about(subject: Subject, state: str) -> NativeEvent:
+    return cast(NativeEvent, {**subject, "state": state})
+
+
 async def play(subjects: list[Subject], publish: Publish, step: float) -> None:
     """Fail these one by one, and after a while bring them back. `step` is in seconds."""
     for state, pause in (("down", _STEPS_CUT_OFF), ("up", 1)):
         for subject in subjects:
-            await publish({**subject, "state": state})
+            await publish(event_about(subject, state))
             await asyncio.sleep(step)
         await asyncio.sleep(pause * step)
 

@@ -3,12 +3,12 @@
 import asyncio
 import json
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiohttp import ClientSession
 from rich.console import Console
@@ -16,6 +16,8 @@ from rich.console import Console
 from cutwatch._config.loading import Arguments
 from cutwatch._live.live import Live
 from cutwatch._mqtt.client.dialer import Dialer
+from cutwatch._wire.demo import Change, Opening, Remark
+from cutwatch._wire.events import NativeEvent
 
 from . import broker, changes, narration, outages
 from .setup import DemoSetup, Ports, busiest_nodes, leave_environment
@@ -27,14 +29,14 @@ _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Audience(NamedTuple):
-    opening: Callable[[dict[str, Any]], None]
-    change: Callable[[dict[str, Any]], None]
-    remark: Callable[[dict[str, Any]], None]
+    opening: Callable[[Opening], None]
+    change: Callable[[Change], None]
+    remark: Callable[[Remark], None]
 
 
 def run(arguments: Arguments, ports: Ports, seconds: float | None, out: Console | None) -> None:
     """Tell it on a console, or with none print JSON."""
-    audience = Audience(_print_line, _print_line, lambda it: _print_line(changes.NONE | it))
+    audience = Audience(_print_line, _print_line, lambda it: _print_line({**changes.NONE, **it}))
     if out:
         audience = Audience(
             partial(narration.show_opening, out),
@@ -50,7 +52,7 @@ def run(arguments: Arguments, ports: Ports, seconds: float | None, out: Console 
         asyncio.run(_perform(setup, ports, unset, seconds, audience))
 
 
-def _print_line(document: dict[str, Any]) -> None:
+def _print_line(document: Mapping[str, object]) -> None:
     print(json.dumps(document), flush=True)
 
 
@@ -129,7 +131,7 @@ async def _act(
     http = ClientSession(url, headers={"Authorization": f"Bearer {setup.token}"})
     async with http, Dialer(settings).dial("demo-failures") as connection:
 
-        async def publish(event: dict[str, Any]) -> None:
+        async def publish(event: NativeEvent) -> None:
             await connection.deliver(f"{settings.prefix}/event", json.dumps(event).encode())
 
         used = await Tour(url, http, publish, audience.remark, step).give(snapshot, theirs)

@@ -21,7 +21,7 @@ from cutwatch._wire.probes import ProbeMessage, ProbeReply
 from cutwatch_core._internal import Inventory, Snapshot
 
 from . import outages
-from .outages import Publish, Subject
+from .outages import Publish, Subject, event_about
 
 _MOST_TRIED = 30
 _CLAIM_SECONDS = 8 * 3600
@@ -77,7 +77,7 @@ class Tour:
                 "A poller vouches for the first, and then falls silent."
             }
         )
-        report = {**site.one, "state": "up", "reporter": "poller1"}
+        report = event_about(site.one, "up") | {"reporter": "poller1"}
         await self.publish(report | {"valid_seconds": _CLAIM_SECONDS})
         await self._what_if(site.other)
         # Its last report, which runs out before the next question.

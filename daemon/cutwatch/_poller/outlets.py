@@ -5,7 +5,6 @@ import re
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from functools import partial
-from typing import Any
 
 import aiohttp
 
@@ -16,7 +15,7 @@ from cutwatch._base.secrets import read_secret
 from cutwatch._config.settings import Config, MqttConfig, http_url
 from cutwatch._mqtt.client.dialer import Dialer
 from cutwatch._mqtt.sender import publishing
-from cutwatch._wire.events import NativeEvent
+from cutwatch._wire.events import LoadEvent, NativeEvent
 
 Deliver = Callable[[bytes], Awaitable[None]]
 Outlet = Callable[[], AbstractAsyncContextManager[Deliver]]
@@ -44,7 +43,7 @@ def choose_outlet(config: Config, reporter: str) -> tuple[Outlet, str]:
     return partial(_to_broker, mqtt, topic), mqtt.address
 
 
-def messages(events: Sequence[NativeEvent | dict[str, Any]]) -> Iterator[bytes]:
+def messages(events: Sequence[NativeEvent | LoadEvent]) -> Iterator[bytes]:
     """Pack events, in order, into messages that are within the limits."""
     message = json.dumps(events, separators=(",", ":")).encode()
     if len(events) > 1 and (len(events) > MOST_ITEMS or len(message) > _PACKET_BYTES):

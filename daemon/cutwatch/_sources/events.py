@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from cutwatch._names.ports import Port
+
 Kind = Literal["node", "port", "link", "pair", "group"]
+Layer = Literal["physical", "routing"]
 
 
 class Terms(NamedTuple):
@@ -15,6 +18,11 @@ class Terms(NamedTuple):
     """How long an `up` can be relied on. None is for ever."""
     drift: str | None = None
     """The neighbour that was seen on a port, where it is not the topology's."""
+    layer: Layer = "physical"
+    age_seconds: float = 0
+    """How long before the report was sent the device was read."""
+    uptime_seconds: float | None = None
+    """How long a node has been running."""
 
 
 NO_TERMS = Terms()
@@ -34,6 +42,16 @@ Event = tuple[Kind, Any, bool | None, float | None, Terms]
 """
 
 
+class LoadReport(NamedTuple):
+    """What leaves by one end of a link. It has no state, and changes none."""
+
+    port: Port
+    bps: float | None
+    speed: float | None
+    """In bits a second, as the device has it."""
+    terms: Terms = NO_TERMS
+
+
 @dataclass(slots=True)
 class Reading:
     """All that one message says."""
@@ -49,3 +67,4 @@ class Reading:
     """An error for each bad item. They are put into words only if they are shown."""
     missed: str | None = None
     """Why events may have been lost with it, as a clause: "a batch of events was too large"."""
+    loads: list[LoadReport] = field(default_factory=list)

@@ -1,12 +1,15 @@
 """cutwatch's own events: JSON objects, and bare states on a topic that names a node or link."""
 
+from contextlib import suppress
 from typing import Any
 
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import PAST_A_LIMIT, check_count, check_size, parse_json, refused_batch
+from cutwatch._names.ports import port_at
 from cutwatch_core import UnknownNameError
+from cutwatch_core._internal import bits_per_second
 
-from .events import NO_TERMS, Reading, Terms
+from .events import NO_TERMS, LoadReport, Reading, Terms
 from .targets import Target, Targets
 from .terms import MOST_SECONDS, bounded, shared_terms
 from .times import device_time
@@ -16,6 +19,17 @@ NAME = "event"
 _IS_DOWN = {"down": True, "offline": True, "up": False, "online": False, "unknown": None}
 _A_MOMENT = 0.001
 _SUBJECTS = ("link", "node", "group")
+_OF_LOAD = ("bps", "out_bps", "speed")
+_BESIDE_A_TOPIC = (
+    "state",
+    "time",
+    "reporter",
+    "valid_seconds",
+    "layer",
+    "age_seconds",
+    "uptime_seconds",
+)
+_FASTEST = 1e18
 
 
 class Native:
@@ -72,7 +86,15 @@ class Native:
                 else:
                     get = item.get
                     time = device_time(item["time"], now) if "time" in item else None
-                    terms = shared_terms(get("reporter"), get("valid_seconds"), get("drift"))
+                    terms = shared_terms(
+                        get("reporter"),
+                        get("valid_seconds"),
+                        get("drift"),
+                        get("layer"),
+                        get("age_seconds"),
+                    )
+                    if "uptime_seconds" in item:
+                        raise LookupError
                     if "group" in item or ("link" in item and ("node" in item or "port" in item)):
                         raise LookupError
                     if "port" in item:
@@ -98,9 +120,33 @@ class Native:
     def _read_one(self, item: Any, now: float, reading: Reading) -> None:
         if type(item) is not dict:
             raise _bad('an event is an object, such as {"node": "core1", "state": "down"}.')
+        if "state" not in item and not item.keys().isdisjoint(_OF_LOAD):
+            reading.loads += self._loads(item, _terms(item, reading))
+            return
         down, time = _state(item.get("state")), _time(item.get("time"), now)
         targets, terms = self._subject(item), _terms(item, reading)
         reading.events += [(kind, target, down, time, terms) for kind, target in targets]
+
+    def _loads(self, item: dict[str, Any], terms: Terms) -> list[LoadReport]:
+        targets, inventory = self._subject(item), self._targets.inventory
+        bps = _rate(item, "out_bps" if "out_bps" in item else "bps")
+        speed = _rate(item, "speed")
+        if speed == 0:
+            raise _bad('"speed" should be above 0.')
+        kind, target = targets[0]
+        if len(targets) > 1 or kind == "pair":
+            raise _bad("a report of load is about one link, and that names several. Give its id.")
+        if kind == "link" and item.get("from") is not None:
+            sender, ends = (
+                self._targets.node(_name(item["from"], "from")),
+                inventory.graph.ends_of(target),
+            )
+            if sender not in ends:
+                raise _bad(f'"from" should be an end of the link {inventory.link_id(target)}.')
+            return [LoadReport(port_at(target, ends.index(sender)), bps, speed, terms)]
+        if kind != "port":
+            raise _bad('a report of load has "link" and "from", or "node" and "port".')
+        return [LoadReport(target, bps, speed, terms)]
 
     def _subject(self, item: dict[str, Any]) -> list[Target]:
         targets = self._targets
@@ -131,7 +177,7 @@ def _bare_state(payload: bytes) -> dict[str, Any]:
     """Read `down`, or the JSON that some devices wrap it in."""
     if payload.lstrip().startswith(b"{"):
         item = parse_json(payload)
-        return {key: item.get(key) for key in ("state", "time", "reporter", "valid_seconds")}
+        return {key: item.get(key) for key in _BESIDE_A_TOPIC}
     return {"state": payload.decode("utf-8-sig", "replace").strip().strip('"')}
 
 
@@ -151,7 +197,24 @@ def _terms(item: dict[str, Any], reading: Reading) -> Terms:
         seconds = _A_MOMENT
         problem = '"valid_seconds" should be a number above 0. The event is taken to have expired.'
         reading.rejected.append(_bad(problem))
-    return shared_terms(_text(item.get("reporter")), seconds, _text(item.get("drift")))
+    reporter, drift, layer = (_text(item.get(key)) for key in ("reporter", "drift", "layer"))
+    terms = shared_terms(reporter, seconds, drift, layer, _duration(item.get("age_seconds")))
+    uptime = _duration(item.get("uptime_seconds"))
+    return terms if uptime is None else terms._replace(uptime_seconds=uptime)
+
+
+def _duration(value: Any) -> float | None:
+    return float(min(value, MOST_SECONDS)) if type(value) in (int, float) and value >= 0 else None
+
+
+def _rate(item: dict[str, Any], field: str) -> float | None:
+    if (value := item.get(field)) is None:
+        return None
+    with suppress(ValueError):
+        rate = bits_per_second(value) if type(value) is str else value
+        if type(rate) in (int, float) and 0 <= rate < _FASTEST:
+            return float(rate)
+    raise _bad(f'"{field}" should be bits a second, 0 or more.')
 
 
 def _seconds(value: Any) -> float | None:

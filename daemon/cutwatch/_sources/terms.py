@@ -10,13 +10,21 @@ MOST_SECONDS = 10**9
 
 
 @lru_cache(maxsize=4096, typed=True)
-def shared_terms(reporter: object, valid_seconds: object, drift: object) -> Terms:
+def shared_terms(
+    reporter: object, valid_seconds: object, drift: object, layer: object = None, age: object = None
+) -> Terms:
     """Raise ValueError unless each value is absent, or already just what `Terms` holds.
 
     >>> shared_terms("poller", 30, None) is shared_terms("poller", 30, None)
     True
     """
-    terms = Terms(_tidy(reporter), _seconds(valid_seconds), _tidy(drift))
+    terms = Terms(
+        _tidy(reporter),
+        _seconds(valid_seconds),
+        _tidy(drift),
+        "routing" if layer == "routing" else "physical",
+        _seconds(age or None) or 0,
+    )
     return NO_TERMS if terms == NO_TERMS else terms
 
 

@@ -17,6 +17,29 @@ class NativeEvent(TypedDict, total=False):
     reporter: str
     valid_seconds: float
     drift: str
+    layer: Literal["routing"]
+    age_seconds: float
+    """How long ago the device was read."""
+    uptime_seconds: float
+
+
+LoadEvent = TypedDict(
+    "LoadEvent",
+    {
+        "link": str | list[str],
+        "from": str,
+        "bps": float,
+        "node": str,
+        "port": str,
+        "out_bps": float,
+        "speed": float,
+        "reporter": str,
+        "valid_seconds": float,
+        "age_seconds": float,
+    },
+    total=False,
+)
+"""What leaves by one end of a link: `link`, `from` and `bps`, or `node`, `port` and `out_bps`."""
 
 
 class EventsReply(TypedDict):
