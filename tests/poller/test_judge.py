@@ -26,10 +26,10 @@ def start(tmp_path, read):
         async def poll(delay=0):
             for node in judge.addresses:
                 if network[name := topology.inventory.name(node)].silent:
-                    judge.failed(node, "it does not answer", 0)
+                    judge.failed(node, "it does not answer", 0, 0)
                 else:
-                    judge.answered(node, await read(network, name), 0)
-            poll.events = judge.events(judge.take_reports(delay))
+                    judge.answered(node, await read(network, name), 0, 0)
+            poll.events = judge.events(judge.take_reports(delay), delay)
             return {
                 " ".join(filter(None, map(event.get, ("link", "node", "port")))): " ".join(
                     filter(None, map(event.get, ("state", "drift")))
@@ -219,6 +219,19 @@ async def test_an_old_reading_is_never_reported(triangle, start):
     poll = start(triangle, interval_seconds=10)
     await poll(delay=11)
     assert poll.events == []
+
+
+async def test_an_event_is_as_old_as_the_start_of_its_oldest_reading(triangle, read, tmp_path):
+    (tmp_path / "net.toml").write_text(triangle.topology())
+    judge = PollJudge(read_topology([tmp_path / "net.toml"]), PollConfig(), "p", Memory())
+    triangle["a"].serve(triangle["a"].values() | {"1.3.6.1.2.1.25.1.1.0": 12345})
+    judge.answered(0, await read(triangle, "a"), 1, 5)
+    judge.answered(1, await read(triangle, "b"), 2.99, 4)
+    judge.failed(2, "it does not answer", 0, 6)
+    events = {it.get("link") or it["node"]: it for it in judge.events(judge.take_reports(6), 7)}
+    ages = {name: event["age_seconds"] for name, event in events.items()}
+    assert ages == {"a": 6, "b": 4.1, "c": 7, AB: 6, AC: 6, BC: 4.1}
+    assert (events["a"]["uptime_seconds"], "uptime_seconds" in events["b"]) == (123.45, False)
 
 
 def test_many_events_are_split_within_the_limits():

@@ -19,6 +19,7 @@ from cutwatch_core._internal import Inventory
 from .recognition import Recognition
 from .snmp.device import Device
 from .snmp.neighbours import Neighbour
+from .uptime import Uptime
 
 State = Literal["up", "down", "unknown"]
 
@@ -53,6 +54,7 @@ class Memory:
     protocols: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     """Those that each node is known to speak."""
     reported_down: set[str] = field(default_factory=set)
+    uptimes: dict[str, Uptime] = field(default_factory=lambda: defaultdict(Uptime))
 
 
 class Ends:

@@ -5,6 +5,7 @@ daemon with another version of the topology refuses the report, and doubts its o
 another poller has the far end is the port reported, so that neither undoes the other's `down`.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -42,11 +43,16 @@ class Subject(NamedTuple):
 class SubjectFinding(NamedTuple):
     subject: Subject
     finding: PollFinding
+    read_at: float
+    """When the oldest of the readings behind it began."""
+    uptime: float | None = None
 
 
 class _Visit(NamedTuple):
+    began: float
     ended: float
-    failure: str | None
+    failure: str | None = None
+    uptime: float | None = None
 
 
 class PollJudge:
@@ -78,18 +84,20 @@ class PollJudge:
         ports = Counter((end.node, end.port) for pair in self._ends.of_link for end in pair)
         self._shared_ports = {port for port, count in ports.items() if count > 1}
 
-    def answered(self, node: int, device: Device, now: float) -> None:
+    def answered(self, node: int, device: Device, began: float, now: float) -> None:
         if (other := self._who.impostor(node, device)) is not None:
-            return self.failed(node, f"{self._inventory.name(other)} answers in its place", now)
+            why = f"{self._inventory.name(other)} answers in its place"
+            return self.failed(node, why, began, now)
         self._who.learn(node, device)
         self._ends.note_speakers(node, device)
-        self._visits[node] = _Visit(now, None)
+        uptime = self._memory.uptimes[self._inventory.name(node)].update(device.clocks, began)
+        self._visits[node] = _Visit(began, now, uptime=uptime)
         self._devices[node] = device
         self._unreported.add(node)
         return None
 
-    def failed(self, node: int, why: str, now: float) -> None:
-        self._visits[node] = _Visit(now, why)
+    def failed(self, node: int, why: str, began: float, now: float) -> None:
+        self._visits[node] = _Visit(began, now, why)
         self._unreported.add(node)
 
     def take_reports(self, now: float) -> list[SubjectFinding]:
@@ -108,13 +116,16 @@ class PollJudge:
             *filter(None, (self._link_report(end, now) for end in links.values())),
         ]
 
-    def events(self, reports: list[SubjectFinding]) -> list[NativeEvent]:
+    def events(self, reports: list[SubjectFinding], now: float) -> list[NativeEvent]:
         events = []
-        for subject, finding in reports:
+        for subject, finding, read_at, uptime in reports:
             event = subject.as_event()
             event["state"] = finding.state
             event["reporter"] = self._reporter
             event["valid_seconds"] = VALID_INTERVALS * self._interval
+            event["age_seconds"] = math.ceil((now - read_at) * 10) / 10
+            if uptime is not None:
+                event["uptime_seconds"] = round(uptime, 2)
             if finding is _BACK:
                 event["valid_seconds"] = _A_MOMENT
             if finding.drift:
@@ -137,25 +148,24 @@ class PollJudge:
     def _node_reports(
         self, node: int, gone: dict[int, bool], now: float
     ) -> Iterator[SubjectFinding]:
-        name, why = self._inventory.name(node), self._visits[node].failure
+        name, (began, _, why, uptime) = self._inventory.name(node), self._visits[node]
         subject, reported_down = Subject(node=name), self._memory.reported_down
         if why is None:
             reported_down.discard(name)
-            yield SubjectFinding(subject, UP)
+            yield SubjectFinding(subject, UP, began, uptime)
             return
         if node not in gone:
             gone.update(self._silent_region(node, now))
         views = list(self._views_of(node, now))
         if gone[node] and "down" in views:
             reported_down.add(name)
-            yield SubjectFinding(
-                subject, PollFinding("down", f"{why}, and its neighbours have lost it")
-            )
+            lost = PollFinding("down", f"{why}, and its neighbours have lost it")
+            yield SubjectFinding(subject, lost, began)
             return
         if name in reported_down and "up" in views:
             reported_down.remove(name)
-            yield SubjectFinding(subject, _BACK)
-        yield SubjectFinding(subject, PollFinding("unknown", why))
+            yield SubjectFinding(subject, _BACK, began)
+        yield SubjectFinding(subject, PollFinding("unknown", why), began)
 
     def _views_of(self, node: int, now: float) -> Iterator[str]:
         """Give the state of each of a node's links, as a neighbour that answers sees it."""
@@ -188,10 +198,11 @@ class PollJudge:
         subject = Subject(link=self._link_id(end.link))
         if end.port and by_port:
             subject = Subject(self._inventory.name(end.node), end.port)
+        read_at = min(self._visits[it.node].began for it in heard or [end])
         if not told:
             if heard and self._is_elsewhere(end.far) and end.far_port:
                 return None
-            return SubjectFinding(subject, UNSEEN if heard else _NO_END)
+            return SubjectFinding(subject, UNSEEN if heard else _NO_END, read_at)
 
         worst, finding = max(told, key=lambda it: (_SEVERITY[it[1].state], bool(it[1].drift)))
         if finding.state == "up":
@@ -199,14 +210,15 @@ class PollJudge:
                 return None
             # A fault in one direction shows at one end only, and may be why that end fell silent.
             if any(it.finding and it.finding.state == "down" for it in silent):
-                return SubjectFinding(subject, _LAST_DOWN)
-            return SubjectFinding(subject, UP)
+                return SubjectFinding(subject, _LAST_DOWN, read_at)
+            return SubjectFinding(subject, UP, read_at)
         if finding.state == "down":
             for it in silent:
                 it.finding = None
         place = f"{self._inventory.name(worst.node)} {worst.port or ''}".rstrip()
         drift = next((found.drift for _, found in [(worst, finding), *told] if found.drift), None)
-        return SubjectFinding(subject, PollFinding(finding.state, f"{place}: {finding.why}", drift))
+        placed = PollFinding(finding.state, f"{place}: {finding.why}", drift)
+        return SubjectFinding(subject, placed, read_at)
 
 
 _BACK = PollFinding("up", "a neighbour sees it again")

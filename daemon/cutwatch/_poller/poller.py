@@ -23,6 +23,7 @@ _LONGEST_STAGGER_SECONDS = 0.02
 _TURNS_A_VISIT = 500  # of the event loop: a few for each request to a large device
 _GATHER_SECONDS = 0.1
 _REDIAL_SECONDS = 1
+_REPORTS_AT_ONCE = 2000
 
 
 class Poller:
@@ -79,9 +80,10 @@ class Poller:
             started = time.monotonic()
             try:
                 async with agent.visit(self._patience):
-                    self._judge.answered(node, await read_device(agent), time.monotonic())
+                    device = await read_device(agent)
+                self._judge.answered(node, device, started, time.monotonic())
             except NoReading as failure:
-                self._judge.failed(node, str(failure), time.monotonic())
+                self._judge.failed(node, str(failure), started, time.monotonic())
                 agent = next(agents)
             self._news.set()
             delay = started + self._interval - time.monotonic()
@@ -117,14 +119,17 @@ class Poller:
         reports = self._judge.take_reports(time.monotonic())
         self._log_changes(reports)
         async with asyncio.timeout(self._patience):
-            for message in messages(self._judge.events(reports)):
-                await deliver(message)
+            # A few at a time, so that each event's age is true when it is sent.
+            for first in range(0, len(reports), _REPORTS_AT_ONCE):
+                some = reports[first : first + _REPORTS_AT_ONCE]
+                for message in messages(self._judge.events(some, time.monotonic())):
+                    await deliver(message)
         if reports and self._is_cut_off:
             self._is_cut_off = False
             log.info("reporting again")
 
     def _log_changes(self, reports: list[SubjectFinding]) -> None:
-        for subject, finding in reports:
+        for subject, finding, *_ in reports:
             if self._logged.get(subject, UP) != finding and self._changes.allows():
                 self._logged[subject] = finding
                 details = {"why": finding.why, "drift": finding.drift}

@@ -1,5 +1,6 @@
 """`cutwatch poll`."""
 
+import signal
 from typing import Annotated, Literal
 
 import typer
@@ -17,6 +18,8 @@ def command(
     flags: options.TopologyFlags,
 ) -> None:
     """Ask the devices for their ports and neighbours over SNMP, and report to the daemon."""
+    # No file has been read yet, so until the poller listens for it there is nothing to reload.
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
     import asyncio
 
     from cutwatch._base.log import start_logging

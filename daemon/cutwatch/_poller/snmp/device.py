@@ -1,15 +1,18 @@
 """One reading of a device."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from . import oids
-from .agent import Agent, NoReading
+from .agent import Agent, Column, NoReading
 from .interfaces import Interfaces
 from .neighbours import Neighbour, cdp_name, chassis_id, read_cdp, read_lldp
 from .values import lldp_transit, text
 
 _IDENTITY = (
     oids.SYS_UP_TIME,
+    oids.HR_SYSTEM_UPTIME,
+    oids.SNMP_ENGINE_TIME,
     oids.SYS_NAME,
     oids.LOC_CHASSIS_ID_SUBTYPE,
     oids.LOC_CHASSIS_ID,
@@ -18,6 +21,14 @@ _IDENTITY = (
     oids.CDP_GLOBAL_RUN,
     oids.CDP_GLOBAL_DEVICE_ID,
 )
+
+
+class Clocks(NamedTuple):
+    """The seconds since each of these started. Only the engine's do not wrap."""
+
+    host: float | None
+    agent: float | None
+    engine: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,7 @@ class Device:
     neighbours: list[Neighbour]
     port_ids: dict[str, str]
     """What LLDP calls each interface that has a neighbour."""
+    clocks: Clocks
 
 
 async def read_device(agent: Agent) -> Device:
@@ -58,4 +70,17 @@ async def read_device(agent: Agent) -> Device:
         interfaces,
         by_lldp + [neighbour for neighbour in by_cdp if neighbour.interface not in taken],
         port_ids,
+        _clocks(own),
+    )
+
+
+def _clocks(own: Column) -> Clocks:
+    def seconds(oid: str, ticks_a_second: int) -> float | None:
+        ticks = own.get(oid)
+        return ticks / ticks_a_second if type(ticks) is int and ticks >= 0 else None
+
+    return Clocks(
+        seconds(oids.HR_SYSTEM_UPTIME, 100),
+        seconds(oids.SYS_UP_TIME, 100),
+        seconds(oids.SNMP_ENGINE_TIME, 1),
     )
