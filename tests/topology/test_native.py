@@ -69,3 +69,13 @@ def test_an_alias_of_two_nodes_stands_for_neither(one):
     loaded = one("".join(f'[[node]]\nname = "{name}"\naliases = ["vip"]\n' for name in "xy"))
     assert loaded.inventory.find_node("vip") is None
     assert "several nodes have: vip" in loaded.said
+
+
+def test_a_file_can_state_its_own_doubts(one):
+    text = '[[node]]\nname = "b"\ndoubt = "it may be a hub"\n'
+    text += '[[link]]\nends = ["a", "b"]\ndoubt = "one end hears it"\n'
+    doubts = one(text).inventory.doubts
+    assert doubts.paths[0][:2] == ("topology", "it may be a hub")
+    assert doubts.links[0][:2] == ("topology", "one end hears it")
+    assert not doubts.nodes
+    assert one(text, transit=["b"]).doubtful == ["a--b"]

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from cutwatch._base.errors import InputError
@@ -23,6 +24,7 @@ from ._passes.panels import trace_panels
 from ._passes.repeats import settle
 from ._passes.roles import set_roles
 from ._passes.suspects import find_suspects
+from ._readers.demands import Demand
 from ._syntax.file import File
 
 
@@ -44,6 +46,8 @@ class Topology:
     vantage: frozenset[int] = frozenset()
     """Where the files suggest looking from."""
     chassis_ids: Mapping[int, str] = field(default_factory=dict)
+    demands: list[Demand] = field(default_factory=list)
+    """Those that the files hold, one a direction."""
 
 
 @contextmanager
@@ -97,7 +101,23 @@ def read(
         management_links,
         frozenset(node for node, facts in draft.node_facts.items() if facts.vantage),
         {node: facts.chassis_id for node, facts in draft.node_facts.items() if facts.chassis_id},
+        _demands([draft for _, draft in drafts], inventory),
     )
+
+
+def _demands(drafts: list[Draft], inventory: Inventory) -> list[Demand]:
+    """Number the demands, less those of excluded nodes. Of two files, the later has the say."""
+    number = cache(inventory.find_node)
+    rates = {
+        (number(source), number(target)): bps
+        for draft in drafts
+        for (source, target), bps in draft.demands.items()
+    }
+    return [
+        (source, target, bps)
+        for (source, target), bps in rates.items()
+        if source is not None and target is not None
+    ]
 
 
 def _parts(found: Iterator[tuple[File, Format]], remarks: Draft) -> Iterator[tuple[File, Format]]:

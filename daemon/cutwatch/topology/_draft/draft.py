@@ -1,6 +1,7 @@
 """A network while it is being read: numbered like an Inventory, but open to change."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -135,6 +136,8 @@ class Draft:
         self.port_names = Names([""])
         self.group_entries: list[GroupEntry] = []
         self.warnings: list[str] = []
+        self.demands: dict[tuple[str, str], float] = defaultdict(float)
+        """Bits a second, by the names of their source and target."""
         self.shares_ports = False
         """Whether a port is a radio, which may have many links."""
         self._notes: list[str] = []

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 import numpy as np
@@ -10,15 +10,25 @@ from numpy.typing import NDArray
 
 from cutwatch._names.doubts import doubt
 from cutwatch._names.hosts import host_key, shortened
-from cutwatch.topology._draft.draft import Draft, LinkDetails
+from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts
 from cutwatch.topology._draft.name_search import NamePattern, NameText
 from cutwatch.topology._draft.pairs import plug_keys, repeated, taken_twice
-from cutwatch_core._internal import Doubt, Doubts, fold, quote
+from cutwatch_core._internal import (
+    LINK_ATTRIBUTES,
+    NODE_ATTRIBUTES,
+    Attribute,
+    Doubt,
+    Doubts,
+    fold,
+    quote,
+)
 
 _SAY_WHICH = (
     "list it in topology.endpoints (--endpoint), or in topology.transit (--transit) if traffic "
     "passes through it"
 )
+_IF_IT_FORWARDS = "remove the node's doubt key, or " + _SAY_WHICH
+_IF_IT_IS_A_CABLE = "remove the link's doubt key if it is a cable of its own, or else the link"
 # A bundle may lead to both switches of a pair, and a blank is no port.
 _MAY_BE_SHARED = NamePattern(
     r"^((po|port-?channel|bond|team|ae|lag|bundle-ether|be|trk|eth-trunk)[ -]?\d+(\.0)?"
@@ -35,13 +45,25 @@ def find_doubts(draft: Draft, suspects: dict[int, str], management_links: dict[i
     paths = dict(_spelt_twice(draft))
     paths |= {node: as_endpoint(why) for node, why in suspects.items()}
     paths |= {node: facts.path_doubt for node, facts in nodes.items() if facts.path_doubt}
+    paths.update(_written(nodes, NODE_ATTRIBUTES["node_doubt"], _IF_IT_FORWARDS))
     for node, facts in nodes.items():
         if facts.by_hand or facts.transit is False:
             paths.pop(node, None)
     links = {link: _on_management(port) for link, port in management_links.items()}
     links.update(_on_shared_ports(draft))
     links |= {link: facts.doubt for link, facts in draft.link_facts.items() if facts.doubt}
+    links.update(_written(draft.link_facts, LINK_ATTRIBUTES["link_doubt"], _IF_IT_IS_A_CABLE))
     return Doubts(links, {node: facts.doubt for node, facts in nodes.items() if facts.doubt}, paths)
+
+
+def _written(
+    things: Mapping[int, NodeFacts | LinkDetails], key: Attribute, remedy: str
+) -> Iterator[tuple[int, Doubt]]:
+    """Give the doubts that a file states itself."""
+    for number, facts in things.items():
+        for attribute, detail in facts.values:
+            if attribute is key:
+                yield number, doubt(detail, remedy)
 
 
 def _on_management(port: str) -> Doubt:

@@ -11,10 +11,11 @@ LabelledLink = tuple[str, str, LinkFacts | None]
 
 def add_labelled(
     draft: Draft, nodes: dict[str, tuple[str | None, NodeFacts]], links: Iterable[LabelledLink]
-) -> None:
+) -> dict[str, int]:
     """Add nodes, given as (label, facts) by id, and the links between those ids.
 
     A node is named by its label, or else its id. Nodes that share a label become `label~id`.
+    Give the number of each, by its id.
     """
     links = list(links)
     labels = {key: " ".join(label.split()) if label else None for key, (label, _) in nodes.items()}
@@ -39,6 +40,7 @@ def add_labelled(
         numbers[key] = draft.add_node(name, facts)
     for one, other, link_facts in links:
         draft.add_link(numbers[one], numbers[other], link_facts)
+    return numbers
 
 
 def once_each(draft: Draft, links: Iterable[LabelledLink]) -> list[LabelledLink]:

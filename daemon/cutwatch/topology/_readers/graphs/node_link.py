@@ -13,6 +13,7 @@ from cutwatch.topology._syntax.values import (
     dig,
     first,
     is_on_globe,
+    number,
     point,
     records,
     text,
@@ -20,6 +21,7 @@ from cutwatch.topology._syntax.values import (
 from cutwatch_core._internal import quote
 
 from . import attributes as _attributes
+from . import sndlib
 
 Nodes = dict[str, tuple[str | None, NodeFacts]]
 
@@ -49,7 +51,24 @@ def read(file: File, draft: Draft) -> None:
         elif isinstance(ports, list) and len(ports) == 2:
             facts.ports = text(ports[0]), text(ports[1])
         links.append((source, target, facts))
-    add_labelled(draft, nodes, links)
+    numbers = add_labelled(draft, nodes, links)
+    _add_demands(file, draft, dig(document, "graph", "demands"), numbers)
+
+
+def _add_demands(file: File, draft: Draft, demands: Any, numbers: dict[str, int]) -> None:
+    """Read TopoHub's demands, which are SNDlib's: by the id of a source, and then of a target."""
+    if not isinstance(demands, dict) or not all(isinstance(it, dict) for it in demands.values()):
+        return
+    names = {key: draft.names.items[node] for key, node in numbers.items()}
+    for source, targets in demands.items():
+        for target, written in targets.items():
+            place = f"the demand from {quote(source)} to {quote(target)}"
+            rate = number(written)
+            if source not in names or target not in names:
+                raise file.error(f"{place} names a node that is not there.")
+            if rate is None or rate < 0:
+                raise file.error(f"{place} should be a number, 0 or more.")
+            draft.demands[names[source], names[target]] += rate * sndlib.UNIT
 
 
 def _lower(record: Any) -> Record:
