@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,9 +42,14 @@ agentaddress udp:{address}:161
 rocommunity {community}
 master agentx
 agentXSocket {folder}/agentx
+agentXPerms 777 777
 dontLogTCPWrappersConnects yes
 """
-_LLDPD = "configure lldp tx-interval 1\nconfigure lldp tx-hold 5\n"
+_LLDPD = """
+configure system interface pattern eth*
+configure lldp tx-interval 1
+configure lldp tx-hold 5
+"""
 
 
 def ends_of(cable):
@@ -67,14 +71,19 @@ class Fault(NamedTuple):
 
 
 class Network:
-    def __init__(self, folder):
+    def __init__(self, folder, cables=_CABLES, endpoints=ENDPOINTS):
         self.folder = folder
+        self.endpoints = endpoints
+        self._first_cables = cables.split()
         self.cables = []
         self.faults = set()
-        names = sorted({node for cable in _CABLES.split() for node, _ in ends_of(cable)})
+        names = sorted({node for cable in cables.split() for node, _ in ends_of(cable)})
         self.addresses = {name: f"10.255.0.{number}" for number, name in enumerate(names, 1)}
         self._processes = {name: [] for name in names}
-        self._subnets = count()
+        self._agents = {}
+        self._booted = {}
+        """When each node that has rebooted did so, on the machine's clock."""
+        self._subnets = {}
         self._applied = set()
 
     def start(self):
@@ -83,31 +92,43 @@ class Network:
                 subprocess.run(["ip", "netns", "attach", node, str(os.getpid())], check=True)
             else:
                 subprocess.run(["ip", "netns", "add", node], check=True)
-            settings = {"ip_forward": int(node not in ENDPOINTS), "icmp_ratelimit": 0}
+            settings = {"ip_forward": int(node not in self.endpoints), "icmp_ratelimit": 0}
             settings |= {"conf/all/rp_filter": 0, "conf/default/rp_filter": 0}
             lines = [f"echo {value} >/proc/sys/net/ipv4/{key}" for key, value in settings.items()]
             self._shell(node, *lines, "ip link set lo up", f"ip address add {address}/32 dev lo")
-        self.plug(*_CABLES.split())
+        self.plug(*self._first_cables)
         for node in self.addresses:
             self._start_daemons(node)
 
     def _start_daemons(self, node):
+        folder = self.folder / node
+        folder.mkdir(exist_ok=True)
+        self._start_agent(node)
+        self._start_routing(node)
+        (folder / "lldpd.conf").write_text(_LLDPD)
+        sockets = f"-u {folder}/lldpd.socket -x -X {folder}/agentx"
+        self._launch(node, f"lldpd -d -O {folder}/lldpd.conf -m {self.addresses[node]} {sockets}")
+
+    def _start_agent(self, node):
         folder, address = self.folder / node, self.addresses[node]
-        folder.mkdir()
-        stub = "yes" if node in ENDPOINTS else "no"
-        (folder / "bird.conf").write_text(_BIRD.format(address=address, stub=stub))
         agent = _SNMPD.format(address=address, community=COMMUNITY, folder=folder)
         (folder / "agent.conf").write_text(agent)
-        (folder / "lldpd.conf").write_text(_LLDPD)
-        self._launch(node, f"bird -f -c {folder}/bird.conf -s {folder}/bird.socket")
-        self._launch(node, f"snmpd -f -Lo -C -c {folder}/agent.conf -I -smux")
+        (folder / "agentx").unlink(missing_ok=True)
+        command = f"snmpd -f -Lo -C -c {folder}/agent.conf -I -smux"
+        if node in self._booted:
+            command = f"unshare --time --boottime -{int(self._booted[node])} {command}"
+        self._agents[node] = self._launch(node, command)
         eventually((folder / "agentx").exists, 60, f"snmpd on {node}")
-        sockets = f"-u {folder}/lldpd.socket -x -X {folder}/agentx"
-        self._launch(node, f"lldpd -d -O {folder}/lldpd.conf -m {address} {sockets}")
 
-    def _launch(self, node, command):
+    def _start_routing(self, node):
+        folder, address = self.folder / node, self.addresses[node]
+        stub = "yes" if node in self.endpoints else "no"
+        (folder / "bird.conf").write_text(_BIRD.format(address=address, stub=stub))
+        self._launch(node, f"bird -f -c {folder}/bird.conf -s {folder}/bird.socket")
+
+    def _launch(self, node, command, before="true"):
         folder = self.folder / node
-        script = f"echo {node} >/proc/sys/kernel/hostname; exec {command}"
+        script = f"echo {node} >/proc/sys/kernel/hostname; {before}; exec {command}"
         with Path(folder, "log").open("ab") as log:
             process = subprocess.Popen(
                 ["ip", "netns", "exec", node, "unshare", "--uts", "sh", "-c", script],
@@ -117,6 +138,7 @@ class Network:
                 start_new_session=True,
             )
         self._processes[node].append(process)
+        return process
 
     def _shell(self, node, *lines):
         subprocess.run(["ip", "netns", "exec", node, "sh", "-ec", "\n".join(lines)], check=True)
@@ -125,11 +147,15 @@ class Network:
         for cable in cables:
             (a, port_a), (b, port_b) = ends = ends_of(cable)
             self._shell(a, f"ip link add name {port_a} type veth peer name {port_b} netns {b}")
-            subnet = next(self._subnets)
             for side, (node, port) in enumerate(ends):
-                address = f"ip address add 10.0.{subnet}.{side}/31 dev {port}"
-                self._shell(node, address, f"ip link set {port} up")
+                if address := self._address_of(cable, side):
+                    self._shell(node, f"ip address add {address} dev {port}")
+                self._shell(node, f"ip link set {port} up")
             self.cables.append(cable)
+
+    def _address_of(self, cable, side):
+        subnet = self._subnets.setdefault(cable, len(self._subnets))
+        return f"10.0.{subnet}.{side}/31"
 
     def unplug(self, *cables):
         for cable in cables:
@@ -181,5 +207,5 @@ class Network:
         graph.add_node(NOC)
         for cable in set(self.cables) - broken:
             a, b = dict(ends_of(cable))
-            graph.add_edges_from((u, v) for u, v in ((a, b), (b, a)) if u not in ENDPOINTS - {NOC})
+            graph.add_edges_from((u, v) for u, v in ((a, b), (b, a)) if u not in self.endpoints - {NOC})
         return {NOC} | nx.descendants(graph, NOC)
