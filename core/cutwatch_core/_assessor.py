@@ -12,6 +12,8 @@ from ._inventory import Doubts, Selection
 from ._islands import Islands
 from ._kernels.verdict import Verdict
 from ._reachability import EpochReachability, Reachability
+from ._routing.route_gate import RouteGate
+from ._routing.states import has_rules
 from ._snapshot import Snapshot
 from ._thinning import thinned, thinning_doubts
 
@@ -39,6 +41,7 @@ class Assessor:
         self.engine = Epochs(self._graph, first)
         self.intact = self._current = Reachability(self._epoch_reach, self.engine.current())
         self._certainties: dict[tuple[Doubts, bool], Certainty] = {}  # the bool is `intact`
+        self.route_gate = RouteGate(snapshot) if has_rules(snapshot.inventory) else None
         for link in snapshot.failed.links:
             self.engine.set_link(link, True)
         for node in snapshot.failed.nodes:
@@ -83,7 +86,21 @@ class Assessor:
         """Compare *before*, the base with `restore` applied, and *after*, that with `fail`."""
         before = self._before(restore, intact)
         thin = thinned(before, fail, keep) if keep else []
-        return Verdict(before, fail, pairs, self._service_names, thin)
+        verdict = Verdict(before, fail, pairs, self._service_names, thin)
+        if self.route_gate:
+            loss = self.route_gate.assess(self._down(restore, intact), fail, pairs)
+            verdict.add_routes(loss, self._service_names)
+        return verdict
+
+    def unrouted_services(self) -> list[str]:
+        """List the services that have a route in the intact network, and have lost it."""
+        if not self.route_gate or not self._service_names:
+            return []
+        ends = [(u, v) for u, v in self._services.tolist()]
+        intact = self.route_gate.are_routed(_NOTHING, ends)
+        now = self.route_gate.are_routed(self.engine.failed(), ends)
+        routes = zip(self._service_names, intact, now, strict=True)
+        return [name for name, had_one, has_one in routes if had_one and has_one is False]
 
     def depends_on(
         self,
@@ -108,15 +125,27 @@ class Assessor:
         if keep and any(more := thinning_doubts(before, fail, keep, doubts)):
             links = {link: doubts.links[link] for link in sorted(more.links)}
             nodes = {node: doubts.nodes[node] for node in sorted(more.nodes)}
-            return Doubts({**found.links, **links}, {**found.nodes, **nodes}, found.paths)
+            found = _both(found, Doubts(links, nodes))
+        if self.route_gate:
+            down = self._down(restore, intact)
+            found = _both(found, self.route_gate.depends_on(down, fail, pairs, doubts))
         return found
 
     def estimated_microseconds_for(self, doubts: Doubts, *, intact: bool = False) -> int:
-        """Bound what these doubts add to the next probe."""
+        """Estimate what these doubts, and the route gate, add to the next probe."""
         known = self._certainties.get((doubts, intact))
-        return known.estimated_microseconds() if known else 10 * len(doubts)
+        cost = known.estimated_microseconds() if known else 10 * len(doubts)
+        if self.route_gate:
+            cost += self.route_gate.estimated_microseconds * (2 + len(doubts))
+        return cost
 
     doubt_weight = estimated_microseconds_for
+
+    def _down(self, restore: Selection, intact: bool) -> Selection:
+        if intact:
+            return _NOTHING
+        links, nodes = self.engine.failed()
+        return Selection(links - restore.links, nodes - restore.nodes)
 
     def _before(self, restore: Selection, intact: bool) -> Reachability:
         if intact:
@@ -136,3 +165,11 @@ class Assessor:
         if len(known) > _KEPT_DOUBTS:
             del known[next(iter(known))]
         return certainty
+
+
+def _both(one: Doubts, other: Doubts) -> Doubts:
+    if not other:
+        return one
+    return Doubts(
+        {**one.links, **other.links}, {**one.nodes, **other.nodes}, {**one.paths, **other.paths}
+    )

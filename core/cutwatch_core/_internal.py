@@ -28,6 +28,8 @@ from ._link_ids import Ports
 from ._matching import fold
 from ._reachability import Reachability
 from ._risk.base.effort import Effort
+from ._routing.route_gate import Undecided
+from ._routing.states import has_rules
 from ._snapshot import Snapshot
 from .labels._format import LabelError
 
@@ -41,6 +43,8 @@ __all__ = [  # noqa: RUF022 (in groups)
     # What is reachable, and what a failure would do
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
     "Difference", "Reach",
+    # Routes and load
+    "Undecided", "has_rules",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

@@ -22,7 +22,12 @@ cdef class Verdict:
     cdef readonly list unknown
     cdef readonly list thinned
     cdef readonly bint takes_everything
+    cdef readonly bint harmful
     cdef readonly bint safe
+    cdef readonly tuple checked
+    cdef readonly object unrouted_count
+    cdef readonly object unrouted
+    cdef readonly object undecided
     cdef object difference
 
     def __cinit__(
@@ -42,7 +47,10 @@ cdef class Verdict:
             self.unknown = sorted({node for node in lost if before.status(node) == "unreachable"})
         self.thinned = thinned
         self.takes_everything = after.is_empty() and not before.is_empty()
-        self.safe = not (
+        self.checked = ("path",)
+        self.unrouted_count = 0
+        self.unrouted = self.undecided = ()
+        self.harmful = bool(
             self.cut_off_count
             or self.divided
             or self.services_lost
@@ -51,6 +59,20 @@ cdef class Verdict:
             or self.takes_everything
             or False in self.connected
         )
+        self.safe = not self.harmful
+
+    def add_routes(self, loss, service_names):
+        self.checked = ("path", "route")
+        self.unrouted_count = loss.unrouted_count
+        self.unrouted = loss.unrouted
+        self.undecided = loss.undecided
+        for place in loss.asked:
+            self.connected[place] = False
+        if loss.services:
+            lost = {*self.services_lost, *[service_names[place] for place in loss.services]}
+            self.services_lost = [name for name in service_names if name in lost]
+        self.harmful = self.harmful or self.unrouted_count > 0
+        self.safe = not (self.harmful or self.undecided)
 
     def cut_off(self, limit):
         return self.difference.cut_off(limit)

@@ -92,6 +92,7 @@ class _WaveSearch:
     def probe(self, wave: Wave) -> Finding:
         self._effort.tick()
         self._work += _COST_OF_A_PROBE * (len(wave) + _COST_OF_ASKING)
+        self._work += self._judge.added_microseconds
         return self._judge.probe(wave)
 
     def run(self, elements: Wave, most: int) -> tuple[list[Wave], bool]:
