@@ -51,7 +51,7 @@ explore: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the property tests for lo
 	$(PYTEST) -m hypothesis --hypothesis-profile explore --timeout 0 tests $(ARGS)
 
 soak: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run 1,000 faults, half on each version of MQTT
-	CI=true CUTWATCH_FAULTS=500 $(BIN)/pytest -n 2 -rP --show-capture=no tests/end_to_end/test_soak.py
+	CI=true CUTWATCH_FAULTS=500 $(BIN)/pytest -n 2 tests/end_to_end/test_soak.py
 
 lab: $(VENV)/.cutwatch $(VENV)/.group-test  ## Check the answers against a real network; needs root
 	$(BIN)/python -m tests.lab $(ARGS)

@@ -96,3 +96,12 @@ def connect():
     yield connect
     for client in clients:
         client.close()
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Print what a test has counted, such as the soak's wrong answers."""
+    for report in terminalreporter.getreports("passed"):
+        if tally := dict(report.user_properties).get("tally"):
+            terminalreporter.write_sep("-", report.head_line)
+            for outcome, count in sorted(tally.items()):
+                terminalreporter.write_line(f"{count:6}  {outcome}")

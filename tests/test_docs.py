@@ -74,7 +74,7 @@ def test_command_examples(page, checkout):
 def test_configuration_examples(page):
     for block in blocks(page.read_text(), "toml"):
         document = tomllib.loads(block)
-        if not document.keys() & {"node", "link", "group", "outputs"}:  # a topology, or Telegraf's
+        if not document.keys() & {"node", "link", "group", "token", "outputs"}:  # other files
             Config.model_validate(document)
 
 
@@ -113,7 +113,7 @@ def test_every_command_and_flag_is_documented():
     lines = doc("commands.md").splitlines()
     shared = "".join(line for line in lines if not line.startswith("| `cutwatch"))
     for words, command in commands(typer.main.get_command(_cli.app)):
-        [row] = [line for line in lines if line.startswith(f"| `{words}")]
+        [row] = [line for line in lines if re.match(rf"\| `{words}\b", line)]
         flags = {flag for p in command.params for flag in p.opts if flag.startswith("--")}
         own = set(re.findall(r"`(--[\w-]+)", row))
         assert own <= flags <= own | set(re.findall(r"`(--[\w-]+)", shared)), words
@@ -126,14 +126,14 @@ async def test_every_route_is_documented(tmp_path, campus):
     await service.live.close()
     routes = {f"{route.method} {route.path.replace(':.+', '')}" for route in service.routes()}
     public = {route for route in routes if "/_map/" not in route}
-    assert public == set(re.findall(r"`((?:GET|POST|DELETE) /\S*)`", doc("api.md")))
+    assert public == set(re.findall(r"`((?:GET|POST|PATCH|DELETE) /\S*)`", doc("api.md")))
 
 
 def test_every_metric_is_documented_and_the_json_examples_are_real(campus, broker, start_daemon):
     payments = [{"name": "payments", "between": ["branch7", "dc1"]}]
     daemon = start_daemon(campus, broker, topology={"vantage": ["noc"]}, service=payments)
     probe, reply, refusal, status, incident = map(json.loads, blocks(doc("api.md"), "json"))
-    assert daemon.probe(**probe) == reply
+    assert daemon.probe(**probe) | {"time": reply["time"]} == reply
     assert daemon.probe(id="p1", fail={"nodes": ["croe1"]}) == refusal
     daemon.post_events({"node": "branch7", "state": "down"})
     assert daemon.get("/api/v1/status") == status

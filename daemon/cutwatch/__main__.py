@@ -1,6 +1,17 @@
-"""`python -m cutwatch`."""
+"""Where the program starts, also as `python -m cutwatch`."""
 
-from ._cli import main
+import signal
+import sys
+
+
+def main() -> None:
+    if sys.argv[1:2] in (["run"], ["poll"]):
+        # Imports take a while, and a reload that is asked for meanwhile has nothing to do.
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    from ._cli import main as command_line
+
+    command_line()
+
 
 if __name__ == "__main__":
     main()

@@ -83,6 +83,27 @@ groups:
             Service {{ $labels.service }} has no path between its ends.
             Run `cutwatch status` to see what has failed.
 
+      # Silence can be an outage that no report shows. One silent node is more often its agent.
+      - alert: CutwatchNodesSilent
+        expr: max without (instance) (cutwatch_silent_nodes) > 1
+        for: 30s
+        labels:
+          severity: critical
+        annotations:
+          summary: >-
+            {{ $value | printf "%.0f" }} nodes have stopped answering, though nothing that is reported
+            cuts them off. Run `cutwatch status` to see which, and check their routes.
+
+      - alert: CutwatchServiceSilent
+        expr: max without (instance) (cutwatch_service_silent) > 0
+        for: 30s
+        labels:
+          severity: critical
+        annotations:
+          summary: >-
+            An end of the service {{ $labels.service }} has stopped answering, though nothing that is
+            reported cuts it off. Run `cutwatch status`, and check its routes.
+
   - name: cutwatch-redundancy
     interval: 1m
     rules:
@@ -124,6 +145,26 @@ groups:
             {{ if eq $value 1.0 }}node now hangs{{ else }}nodes now hang{{ end }} on one
             {{ $labels.kind }}. Run `cutwatch risks --url URL` to see which, and leave it alone
             until the failure is repaired.
+
+      - alert: CutwatchRoutingDown
+        expr: max without (instance) (cutwatch_link_routing_down) > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            The link {{ $labels.link }} is up, but its routing is down, so it is no spare path.
+            Check the adjacency at both ends.
+
+      - alert: CutwatchNoTransit
+        expr: max without (instance) (cutwatch_node_no_transit) > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            {{ $labels.node }} is up, but carries no traffic for others. Check its routing daemon,
+            and whether it is still overloaded.
 
   - name: cutwatch-trust
     rules:
@@ -218,8 +259,19 @@ groups:
           severity: warning
         annotations:
           summary: >-
-            cutwatch at {{ $labels.instance }} may have missed events, so it calls nothing safe.
+            cutwatch at {{ $labels.instance }} may have missed events, so it doubts what has not been
+            reported since.
             Compare `cutwatch status` with the network, then run `cutwatch confirm`.
+
+      - alert: CutwatchTwoGranters
+        expr: cutwatch_other_granters > 0
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            cutwatch at {{ $labels.instance }} sees another daemon that grants claims, so neither
+            grants any. Set claims.grant = false on all but one.
 
       - alert: CutwatchReloadFailed
         expr: cutwatch_reload_ok == 0

@@ -186,7 +186,7 @@ tests:
         exp_alerts:
           - exp_labels: {instance: b, severity: warning}
             exp_annotations:
-              summary: cutwatch at b may have missed events, so it calls nothing safe. Compare `cutwatch status` with the network, then run `cutwatch confirm`.
+              summary: cutwatch at b may have missed events, so it doubts what has not been reported since. Compare `cutwatch status` with the network, then run `cutwatch confirm`.
       - eval_time: 5m
         alertname: CutwatchSeriesCapped
         exp_alerts:
@@ -353,3 +353,60 @@ tests:
             exp_annotations:
               summary: >-
                 The work under the claim c2 would now do harm. Tell its owner. `cutwatch status` says why.
+
+  - name: several silent nodes page, and so does a service's end, but one other node does not
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_silent_nodes{job="cutwatch",instance="a"}', values: 1x7 3x7}
+      - {series: 'cutwatch_service_silent{job="cutwatch",instance="a",service="tills"}', values: 1x7}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: CutwatchNodesSilent}
+      - eval_time: 1m
+        alertname: CutwatchServiceSilent
+        exp_alerts:
+          - exp_labels: {job: cutwatch, service: tills, severity: critical}
+            exp_annotations:
+              summary: >-
+                An end of the service tills has stopped answering, though nothing that is reported
+                cuts it off. Run `cutwatch status`, and check its routes.
+      - eval_time: 2m30s
+        alertname: CutwatchNodesSilent
+        exp_alerts:
+          - exp_labels: {job: cutwatch, severity: critical}
+            exp_annotations:
+              summary: >-
+                3 nodes have stopped answering, though nothing that is reported cuts them off.
+                Run `cutwatch status` to see which, and check their routes.
+
+  - name: routing that stays down is a warning, and so are two granters
+    interval: 15s
+    input_series:
+      - {series: 'cutwatch_link_routing_down{job="cutwatch",instance="a",link="c1-d1"}', values: 1x99}
+      - {series: 'cutwatch_node_no_transit{job="cutwatch",instance="a",node="core1"}', values: 1x99}
+      - {series: 'cutwatch_other_granters{job="cutwatch",instance="a"}', values: 1x99}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: CutwatchRoutingDown}
+      - eval_time: 16m
+        alertname: CutwatchRoutingDown
+        exp_alerts:
+          - exp_labels: {job: cutwatch, link: c1-d1, severity: warning}
+            exp_annotations:
+              summary: >-
+                The link c1-d1 is up, but its routing is down, so it is no spare path.
+                Check the adjacency at both ends.
+      - eval_time: 16m
+        alertname: CutwatchNoTransit
+        exp_alerts:
+          - exp_labels: {job: cutwatch, node: core1, severity: warning}
+            exp_annotations:
+              summary: >-
+                core1 is up, but carries no traffic for others. Check its routing daemon, and
+                whether it is still overloaded.
+      - eval_time: 1m
+        alertname: CutwatchTwoGranters
+        exp_alerts:
+          - exp_labels: {job: cutwatch, instance: a, severity: warning}
+            exp_annotations:
+              summary: >-
+                cutwatch at a sees another daemon that grants claims, so neither grants any.
+                Set claims.grant = false on all but one.

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from cutwatch.topology._load import read
 from tests.support.command import cutwatch
 from tests.support.relay import Relay
 from tests.support.servers import TOKEN, eventually
@@ -13,6 +14,7 @@ from tests.support.servers import TOKEN, eventually
 NOC = {"vantage": ["noc"]}
 CORE2_DOWN = {"node": "core2", "state": "down"}
 TASMOTA = [{"preset": "tasmota"}]
+CABLES = {"name": "cables", "topic": "cables/{link}", "link": "{link}"}
 
 both_protocols = pytest.mark.parametrize("protocol", ["5", "3.1.1"])
 
@@ -203,11 +205,18 @@ def test_an_oversized_retained_message(campus, mosquitto, start_daemon, connect)
     assert verdict(daemon) == "safe"
 
 
+def retain_every_link(client, campus):
+    inventory = read([campus]).inventory
+    for link in map(inventory.link_id, range(inventory.graph.link_count)):
+        client.publish(f"cables/{link}", "up", retain=True)
+
+
 def test_retained_messages_end_a_gap_only_if_they_say_all(campus, mosquitto, start_daemon, connect):
     client = connect(mosquitto)
+    retain_every_link(client, campus)
     for node in ("core2", "till1"):
         client.publish(f"tele/{node}/LWT", "Online", retain=True)
-    daemon = start_daemon(campus, mosquitto, topology=NOC, source=TASMOTA)
+    daemon = start_daemon(campus, mosquitto, topology=NOC, source=[*TASMOTA, CABLES])
     daemon.stop()
     take_session(connect, mosquitto)
     client.publish("tele/till1/LWT", "Offline", retain=True)
@@ -225,14 +234,14 @@ def test_retained_messages_end_a_gap_only_if_they_say_all(campus, mosquitto, sta
 def test_a_source_that_does_not_always_retain_has_not_said_all(
     campus, mosquitto, start_daemon, connect
 ):
-    daemon = start_daemon(campus, mosquitto, topology=NOC, source=TASMOTA)
+    daemon = start_daemon(campus, mosquitto, topology=NOC, source=[CABLES])
     client = connect(mosquitto)
-    client.publish("tele/till1/LWT", "Online", retain=True)
-    client.publish("tele/core2/LWT", "Online")
+    retain_every_link(client, campus)
+    client.publish("cables/c2-d3", "up")
     client.probe()
     daemon.stop()
     take_session(connect, mosquitto)
-    client.publish("tele/core2/LWT", "Offline")
+    client.publish("cables/c2-d3", "down")
     assert verdict(daemon.start()) == "unsure"
 
 

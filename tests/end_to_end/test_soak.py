@@ -195,7 +195,9 @@ def test_the_docs_list_the_faults_that_go_unnoticed(pytestconfig):
 @pytest.mark.slow
 @pytest.mark.timeout(120 + 20 * FAULTS)
 @pytest.mark.parametrize("protocol", ["5", "3.1.1"])
-def test_no_fault_leaves_a_wrong_safe(tmp_path, start_broker, start_daemon, protocol):
+def test_no_fault_leaves_a_wrong_safe(
+    tmp_path, start_broker, start_daemon, record_property, protocol
+):
     rng = random.Random(f"{SEED} {protocol}")
     graph = nx.MultiGraph()
     for number, (a, b) in enumerate(
@@ -245,7 +247,7 @@ def test_no_fault_leaves_a_wrong_safe(tmp_path, start_broker, start_daemon, prot
         publisher.join()
         publisher.client.close()
     assert tally["wrong picture, and unsure"]
-    print(f"{FAULTS} faults on MQTT {protocol}: {dict(tally)}")
+    record_property("tally", dict(tally))
 
 
 def judge(daemon, publisher, kind, when):
@@ -254,7 +256,7 @@ def judge(daemon, publisher, kind, when):
     if daemon.failures() == truth.links | truth.nodes:
         return "right picture after a loss"
     assert not safe or kind in UNNOTICED, when
-    return "wrong picture, as the docs warn" if safe else "wrong picture, and unsure"
+    return f"WRONGLY SAFE, as the docs warn: {kind}" if safe else "wrong picture, and unsure"
 
 
 def mend(daemon, publisher):

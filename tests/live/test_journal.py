@@ -44,7 +44,7 @@ def test_it_does_not_grow_with_time(path):
 
 def make_newer(path):
     with closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 3")
+        database.execute("PRAGMA user_version = 4")
 
 
 def make_foreign(path):
@@ -59,7 +59,7 @@ def make_foreign(path):
         (lambda path: path.write_bytes(b"not a database" * 100), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:10_000]), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes().replace(b"[77,", b"[78,")), "checksum"),
-        (make_newer, "from a newer cutwatch: it has version 3"),
+        (make_newer, "from a newer cutwatch: it has version 4"),
         (make_foreign, "not a cutwatch journal"),
     ],
 )

@@ -170,7 +170,7 @@ def test_another_daemons_claim_counts_until_it_is_withdrawn(watch):
         replica.monitor.mirror("first", "c", {"fail": {}, "end": 1}, NOW)
 
 
-def test_a_claim_on_what_a_reload_takes_away_is_a_gap(watch):
+def test_a_claim_on_what_a_reload_takes_away_blocks_other_work(watch):
     watch.claim("s1")
     renamed = [tuple(name.replace("s1", "spine1") for name in link) for link in FABRIC]
     assert watch.restarted(graph=renamed).verdict("s2") == "unsure"
@@ -234,14 +234,6 @@ def test_a_claim_follows_a_link_that_gains_an_id(watch):
     graph = nx.MultiGraph(FABRIC)
     graph.edges["leaf", "s1", 0]["id"] = "uplink"
     assert watch.restarted(graph=graph).verdict("s2") == "unsure uplink claimed"
-
-
-def test_a_claim_on_what_is_gone_is_at_risk_and_opens_its_gap_once(watch):
-    watch.claim("till", id="c")
-    watch = watch.restarted(graph=FABRIC[:-1])
-    watch.monitor.confirm(watch.now)
-    watch = watch.restarted()
-    assert (watch.verdict("s1"), watch.claims()["c"]["at_risk"]) == ("safe", True)
 
 
 def test_no_claim_ends_or_falls_overdue_before_the_backlog_is_read(watch):

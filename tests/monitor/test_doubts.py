@@ -2,6 +2,7 @@
 
 import pytest
 
+from cutwatch._monitor.doubt.gaps import Loss
 from cutwatch._monitor.views import doubts as doubt_views
 from tests.support.memory import NOW, Watch
 
@@ -155,7 +156,7 @@ def test_confirming_forgets_a_retired_poller(watch):
 
 
 def test_a_gap_blocks_every_live_answer_until_it_is_old(watch):
-    watch.monitor.open_gap("the broker dropped 5 messages", watch.now)
+    watch.monitor.open_gap(Loss(watch.now, "the broker dropped 5 messages"))
     watch = watch.restarted(60)
     assert watch.verdict("x") == "unsure"
     assert "dropped 5 messages" in watch.probe()["reasons"][0]
@@ -163,29 +164,6 @@ def test_a_gap_blocks_every_live_answer_until_it_is_old(watch):
         assert watch.verdict("x", **aside) == "safe"
     watch.wait(86_400)
     assert watch.verdict("x") == "safe"
-
-
-@pytest.mark.parametrize(("speaks_on_change", "after"), [(False, "safe"), (True, "unsure")])
-def test_a_gap_ends_once_every_publisher_has_told_all_again(watch, speaks_on_change, after):
-    def poll():
-        watch.wait(10)
-        watch.up(**SPARE, reporter="poller", valid_seconds=30)
-        return watch.verdict("x")
-
-    if speaks_on_change:
-        watch.up(node="y", reporter="traps")
-    poll()
-    watch.monitor.open_gap("a batch was refused", watch.now)
-    assert [poll() for _ in range(3)] == ["unsure", "unsure", after]
-
-
-@pytest.mark.parametrize(("mendable", "after"), [(True, "safe"), (False, "unsure")])
-def test_retained_messages_end_the_gaps_that_they_can_mend(mendable, after):
-    watch = Watch(FABRIC, ["noc"], ages={"homie": None})
-    watch.up(node="y", source="homie", reporter="homie")
-    watch.monitor.open_gap("the session was lost", watch.now, mendable=mendable)
-    watch.monitor.retained_were_read(["homie"])
-    assert watch.verdict("x") == after
 
 
 def test_a_source_that_is_silent_for_too_long_is_a_gap_while_that_lasts():

@@ -6,6 +6,7 @@ from math import inf
 import networkx as nx
 import pytest
 
+from cutwatch._monitor.doubt.gaps import Loss
 from cutwatch._monitor.views import history
 from cutwatch_core import UnknownNameError
 from tests.support.memory import NOW, Watch
@@ -111,7 +112,7 @@ def test_it_knows_when_it_could_not_see():
     watch.wait(0)
     watch.monitor.set_not_ready(None)
     watch.wait(20)
-    watch.monitor.open_gap("the broker dropped 5 messages", watch.now)
+    watch.monitor.open_gap(Loss(watch.now, "the broker dropped 5 messages"))
     watch.wait(7)
     blind = [
         (it["cause"], it["seconds"], bool(it["to"])) for it in listed(watch.restarted())["blind"]

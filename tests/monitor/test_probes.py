@@ -25,6 +25,10 @@ def test_it_is_safe_to_reload_a_router_on_a_ring():
         "services_lost": [],
         "sequence": 0,
         "epoch": 0,
+        "notes": [],
+        "checked": ["path"],
+        "time": "2027-01-15T08:00:00.000Z",
+        "evidence_seconds": None,
     }
 
 

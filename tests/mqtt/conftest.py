@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from cutwatch._monitor.doubt.gaps import GapKind
 from cutwatch._monitor.reports.state import subjects
 from cutwatch._mqtt.recovery.facts import Quirks
 from cutwatch._mqtt.recovery.machine import Step
@@ -29,11 +30,8 @@ class Rig:
     def reported(self, thing):
         return thing in self.down, thing in self.timed
 
-    def note_gap(self, cause, *, mendable=False):
-        self.gaps.append((cause, mendable))
-
-    def note_sources_read(self, sources):
-        self.sources_read.append(sources)
+    def note_gap(self, cause, kind=GapKind.PLAIN):
+        self.gaps.append((cause, kind in (GapKind.MENDABLE, GapKind.DROP_COUNT)))
 
     def note_drops(self, count, *, perhaps_ours):
         self.drops.append((count, perhaps_ours))
@@ -65,9 +63,11 @@ class Rig:
                 self.recovery.heard_bookmark(self.bookmark)
 
     def end_replay(self, whole=True, vanished=False, sources_read=()):
-        self.recovery.replayed(
+        read = self.recovery.replayed(
             list(self.filters), whole=whole, vanished=vanished, sources_read=list(sources_read)
         )
+        if read:
+            self.sources_read.append(read)
 
     def catch_up(self):
         """Do what the machine asks until it asks nothing, and name the steps."""

@@ -1,14 +1,17 @@
 """A monitor in memory, driven by name, with a clock that the test moves."""
 
 import json
+from dataclasses import replace
 
 import networkx as nx
 
 from cutwatch._config.settings import Config
-from cutwatch._monitor.granting.decision import read_claim
+from cutwatch._monitor.claims.equipment import EquipmentFinder
+from cutwatch._monitor.doubt.gaps import GapKind, Loss
+from cutwatch._monitor.granting.decision import Caller, read_claim
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.probes import read_probe
-from cutwatch._monitor.views import doubts as doubt_views
+from cutwatch._monitor.views import claims as claim_views
 from cutwatch._monitor.views import network as views
 from cutwatch._sources import Sources
 from cutwatch_core import Network
@@ -30,19 +33,35 @@ class Watch:
         now=NOW,
         config=None,
         ages=None,
+        aliases=None,
+        edition="",
+        stepped=0,
         **incidents,
     ):
         graph = graph if isinstance(graph, nx.Graph) else nx.MultiGraph(list(map(tuple, graph)))
-        settings = {"vantage": vantage, "services": services, "config": config, "ages": ages}
+        settings = {
+            "vantage": vantage,
+            "services": services,
+            "config": config,
+            "ages": ages,
+            "aliases": aliases,
+            "edition": edition,
+        }
         self._arguments = graph, settings | incidents
-        self.inventory = inventory = inventory_of(Network.from_networkx(graph))
+        inventory = inventory_of(Network.from_networkx(graph))
+        aliases = {alias: inventory.node(name) for alias, name in (aliases or {}).items()}
+        self.inventory = inventory = replace(inventory, aliases=aliases)
         ends = {name: tuple(map(inventory.node, pair)) for name, pair in (services or {}).items()}
         snapshot = Snapshot(inventory, frozenset(map(inventory.node, vantage)), ends)
         self.now = now
         self.monitor = Monitor(
-            snapshot, Config(incidents=incidents, **config or {}), now, ages or {}
+            snapshot,
+            Config(incidents=incidents, **config or {}),
+            now,
+            ages or {},
+            EquipmentFinder(inventory, {}, edition),
         )
-        self.dropped = self.monitor.restore(saved or {}, now)
+        self.dropped = self.monitor.restore(saved or {}, now, stepped)
         self.monitor.unsaved(now)
         self._saved = self.monitor.entries(now)
         self._sources = Sources(inventory, "cutwatch", [])
@@ -70,6 +89,34 @@ class Watch:
         self.now += seconds
         self.monitor.settle(self.now)
 
+    def step(self, seconds):
+        """Set the clock, while no time passes."""
+        self.now += seconds
+        self.monitor.clock_stepped(seconds, self.now)
+        self.wait(0)
+
+    def poll(self, valid_seconds=75, but=(), **more):
+        """Report every link up."""
+        for link in map(self.inventory.link_id, range(self.inventory.graph.link_count)):
+            if link not in but:
+                self.hear("up", link=link, reporter="poller", valid_seconds=valid_seconds, **more)
+        self.wait(0)
+
+    def gap(self, cause="events were lost", kind=GapKind.PLAIN):
+        self.monitor.open_gap(Loss(self.now, cause, kind))
+        self.wait(0.001)
+
+    def release(self, claim_id, when_back=False):
+        self.monitor.release(claim_id, Caller(), self.now, when_back=when_back)
+        self.wait(0)
+
+    def finish(self, claim_id, command):
+        self.monitor.finish_command(claim_id, command, Caller(), self.now)
+        self.wait(0)
+
+    def ended(self):
+        return claim_views.ended(self.picture, 0, 1000)["claims"]
+
     def probe(self, **document):
         probe = read_probe(document)
         return self.monitor.probe(probe, self.monitor.question(probe), self.now)
@@ -82,16 +129,18 @@ class Watch:
     def claim(self, *nodes, seconds=600, **document):
         self.wait(0)
         request = read_claim({"fail": {"nodes": list(nodes)}, "seconds": seconds, **document})
-        return self.monitor.grant(request, self.now).reply
+        return self.monitor.grant(request, Caller(), self.now).reply
 
     def claims(self):
         self.wait(0)
-        return {it["id"]: it for it in doubt_views.claims(self.picture, self.now)["claims"]}
+        return {it["id"]: it for it in claim_views.standing(self.picture, self.now)["claims"]}
 
-    def restarted(self, after=0, graph=None):
+    def restarted(self, after=0, graph=None, **changes):
         """Give a monitor that has only what this one had saved."""
         old_graph, arguments = self._arguments
-        return Watch(graph or old_graph, saved=self.saved, now=self.now + after, **arguments)
+        return Watch(
+            graph or old_graph, saved=self.saved, now=self.now + after, **arguments | changes
+        )
 
     def incidents(self, state="open"):
         self.wait(0)

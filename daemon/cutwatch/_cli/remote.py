@@ -10,7 +10,8 @@ from urllib.parse import quote, urlsplit
 
 from cutwatch._base.errors import InputError, Refusal
 from cutwatch._wire.basics import Names, Naming
-from cutwatch._wire.claims import ReleasedClaim
+from cutwatch._wire.claims import FinishedCommand, ReleasedClaim
+from cutwatch._wire.probes import ProbeReply
 
 
 def ask(
@@ -82,9 +83,26 @@ def plain_names(url: str, naming: Naming) -> Names:
     return {"links": naming["links"], "nodes": naming["nodes"], "groups": naming["groups"]}
 
 
-def release(url: str, claim_id: str, token: str) -> ReleasedClaim:
-    route = f"/api/v1/claims/{quote(claim_id, safe='', errors='replace')}"
+def daemons_time(url: str) -> str | None:
+    """Read the daemon's clock, which ours may differ from. Version 0.1 does not tell it."""
+    reply: ProbeReply = ask(url, "/api/v1/probe", {"base": "intact"}, expect="safe")
+    return reply.get("time")
+
+
+def release(url: str, claim_id: str, token: str, *, when_back: bool = False) -> ReleasedClaim:
+    if when_back and not daemons_time(url):
+        raise InputError("that daemon is too old for --when-back, and would release it at once.")
+    route = _route_of(claim_id) + ("?when=back" if when_back else "")
     return cast(ReleasedClaim, ask(url, route, expect="released", token=token, method="DELETE"))
+
+
+def finish_command(url: str, claim_id: str, command: str, token: str) -> None:
+    body = FinishedCommand(finished=command)
+    ask(url, _route_of(claim_id), body, expect="state", token=token, method="PATCH")
+
+
+def _route_of(claim_id: str) -> str:
+    return f"/api/v1/claims/{quote(claim_id, safe='', errors='replace')}"
 
 
 def write_token(token_file: Path | None, config: Path | None) -> str:

@@ -1,7 +1,9 @@
 """From a command's arguments to all that it needs: settings, topology, vantage and services."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from hashlib import blake2b, file_digest
 from pathlib import Path
 
 from cutwatch._base.errors import InputError
@@ -22,6 +24,18 @@ class Setup:
     config: Config
     topology: Topology
     snapshot: Snapshot
+    paths: Sequence[Path] = ()
+
+    def edition(self) -> str:
+        """Give a mark that differs whenever the topology's files do."""
+        digest, state = blake2b(digest_size=8), self.config.state.folder.absolute()
+        for path in self.paths:
+            for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+                with suppress(OSError):
+                    if file.is_file() and file.absolute().parent != state:
+                        with file.open("rb") as content:
+                            digest.update(file_digest(content, "sha1").digest())
+        return digest.hexdigest()
 
 
 @dataclass(frozen=True)
@@ -75,7 +89,7 @@ class Arguments:
         snapshot = Snapshot(
             inventory, frozenset(vantage) or topology.vantage, services, doubts=inventory.doubts
         )
-        return Setup(config, topology, snapshot)
+        return Setup(config, topology, snapshot, paths)
 
     def _place(self, setting: str) -> str:
         return f"{self.config}, {setting}" if self.config else setting

@@ -1,6 +1,7 @@
 """The configuration: a TOML file, under the environment."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -96,6 +97,7 @@ class MqttConfig(Strict):
 class HttpConfig(Strict):
     listen: str = "127.0.0.1:9743"
     token_file: SecretFile | None = None
+    tokens_file: SecretFile | None = None
     hosts: Texts | None = None
 
     @field_validator("listen")
@@ -147,11 +149,13 @@ class IncidentConfig(Strict):
 class DoubtConfig(Strict):
     require_reports: bool = False
     dispute_seconds: Seconds = 900
+    brisk_seconds: Seconds = 300
 
 
 class ClaimConfig(Strict):
     grant: bool | None = None
     settle_seconds: Seconds = 60
+    history: Annotated[int, Field(ge=0, le=100_000)] = 1000
 
 
 class MetricsConfig(Strict):
@@ -177,6 +181,10 @@ class Config(Strict):
     poll: PollConfig = PollConfig()
     service: list[ServiceConfig] = Field(default_factory=list)
     source: list[SourceConfig] = Field(default_factory=list)
+
+    @property
+    def has_poller(self) -> bool:
+        return "poll" in self.model_fields_set
 
     @property
     def grants_claims(self) -> bool:
@@ -222,6 +230,8 @@ def load_config(path: Path | None) -> Config:
         document = tomllib.loads(read_text(path)) if path else {}
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: this is not valid TOML: {error}.") from None
+    except ValueError:
+        raise InputError(f"{path}{_line_of_long_number(path)}: a number is too long.") from None
     except RecursionError:
         raise InputError(f"{path}: it is nested too deeply.") from None
     folder = path.parent if path else Path()
@@ -231,6 +241,12 @@ def load_config(path: Path | None) -> Config:
     for section, values in overrides.items():
         document[section] = document.get(section, {}) | values if type(values) is dict else values
     return _validated(document, folder, "the CUTWATCH_ variables of the environment")
+
+
+def _line_of_long_number(path: Path | None) -> str:
+    text = read_text(path) if path else ""
+    found = re.search(r"[\d_]{4000}", text)
+    return f", line {len(text[: found.end()].splitlines())}" if found else ""
 
 
 def _from_environment() -> dict[str, Any]:

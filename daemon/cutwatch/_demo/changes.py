@@ -34,7 +34,7 @@ class _Moment(NamedTuple):
 
     @classmethod
     def of(cls, picture: Picture) -> "_Moment":
-        down = {(part.kind, key) for part in picture.reports.parts for key in part.down}
+        down = {thing for thing, _ in picture.reports.each_down()}
         regions = [region.nodes for region in picture.lost.regions.values()]
         lost = np.concatenate([np.empty(0, np.int32), *regions])
         return cls(down, lost, set(picture.failed_nodes), set(picture.broken_services))

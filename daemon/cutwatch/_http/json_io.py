@@ -12,6 +12,8 @@ from cutwatch._wire.basics import Refused
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import suggest
 
+MOST_ON_A_PAGE = 10_000
+
 _STATUS = {
     "unauthorized": 401,
     "forbidden": 403,
@@ -20,6 +22,7 @@ _STATUS = {
     "too_large": 413,
     "not_ready": 503,
     "busy": 503,
+    "two_granters": 503,
 }
 
 
@@ -62,6 +65,11 @@ def number(request: web.Request, name: str, default: int, most: int = 10**9) -> 
     if not (text.isdecimal() and len(text) < 12 and int(text) <= most):
         raise Refusal("bad_request", f"{name} should be a whole number from 0 to {most:,}.")
     return int(text)
+
+
+def page_of(request: web.Request) -> tuple[int, int]:
+    """Read the offset and the limit."""
+    return number(request, "offset", 0), number(request, "limit", 1000, MOST_ON_A_PAGE)
 
 
 @web.middleware

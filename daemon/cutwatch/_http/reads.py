@@ -20,9 +20,8 @@ from cutwatch._wire.incidents import HistoryReply, IncidentsReply, TimelineReply
 from cutwatch._wire.probes import ProbeReply
 from cutwatch._wire.status import Alive, FailuresReply, NodeReply, Ready, UnknownName, UnknownReply
 
-from .json_io import json_response, number, read_body, status_of
+from .json_io import MOST_ON_A_PAGE, json_response, number, page_of, read_body, status_of
 
-_MOST_ON_A_PAGE = 10_000
 _MOST_WAITING_PROBES = 64
 
 
@@ -71,14 +70,14 @@ class Reads:
         return json_response(NodeReply(**state, warnings=self._live.warnings()))
 
     async def failures(self, request: web.Request) -> web.Response:
-        offset, limit = _page(request, 1000)
+        offset, limit = page_of(request)
         page = await self._live.read(
             lambda picture: views.failures(picture, offset, limit), 5 * limit
         )
         return json_response(FailuresReply(**page, warnings=self._live.warnings()))
 
     async def incidents(self, request: web.Request) -> web.Response:
-        offset, limit = _page(request, 1000)
+        offset, limit = page_of(request)
         state = request.query.get("state", "open")
         if state not in ("open", "closed", "all"):
             raise Refusal("bad_request", 'state should be "open", "closed" or "all".')
@@ -92,7 +91,7 @@ class Reads:
         start, end = _time(request, "from", -inf), _time(request, "to", inf)
         if start > end:
             raise Refusal("bad_request", '"from" should not be later than "to".')
-        node, limit = request.query.get("node"), number(request, "limit", 1000, _MOST_ON_A_PAGE)
+        node, limit = request.query.get("node"), number(request, "limit", 1000, MOST_ON_A_PAGE)
         sizes = self._live.monitor.sizes
         page = await self._live.read(
             lambda picture: history.history(picture, time.time(), start, end, node, limit),
@@ -108,11 +107,11 @@ class Reads:
         return json_response(TimelineReply(**found, warnings=self._live.warnings()))
 
     async def doubts(self, request: web.Request) -> web.Response:
-        page = await self._live.doubts(*_page(request, 1000))
+        page = await self._live.doubts(*page_of(request))
         return json_response(DoubtsReply(**page, warnings=self._live.warnings()))
 
     async def flapping(self, request: web.Request) -> web.Response:
-        limit = number(request, "limit", 1000, _MOST_ON_A_PAGE)
+        limit = number(request, "limit", 1000, MOST_ON_A_PAGE)
         return json_response(
             await self._live.read(lambda it: views.flapping(it, time.time(), limit))
         )
@@ -147,10 +146,6 @@ class Reads:
             finally:
                 self._probes_in_hand -= 1
         return json_response(reply, status_of(reply["error"]["code"]) if is_refused(reply) else 200)
-
-
-def _page(request: web.Request, default: int) -> tuple[int, int]:
-    return number(request, "offset", 0), number(request, "limit", default, _MOST_ON_A_PAGE)
 
 
 def _time(request: web.Request, name: str, default: float) -> float:

@@ -1,6 +1,5 @@
 """The routes that take events, and an operator's word. They need the token."""
 
-import hmac
 import time
 from collections.abc import Callable
 
@@ -15,15 +14,15 @@ from cutwatch._wire.doubts import ConfirmReply
 from cutwatch._wire.events import EventsReply
 from cutwatch_core._internal import quote, suggest
 
+from .access import authorise
 from .json_io import json_response, read_body, status_of
 
 _MOST_ERRORS = 10
 
 
 class Writes:
-    def __init__(self, live: Live, token: str | None) -> None:
+    def __init__(self, live: Live) -> None:
         self._live = live
-        self.token = token
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -33,8 +32,8 @@ class Writes:
         ]
 
     async def confirm(self, request: web.Request) -> web.Response:
-        self.authorise(request)
         live = self._live
+        authorise(live, request, "admin")
         await live.hear_all()
         await live.confirm()
         await live.commit_or_refuse()
@@ -56,23 +55,11 @@ class Writes:
 
         return await self._take(request, read)
 
-    def authorise(self, request: web.Request) -> None:
-        if self.token is None:
-            raise Refusal(
-                "forbidden", "this daemon takes no changes over HTTP. Set http.token_file."
-            )
-        scheme, _, offered = request.headers.get("Authorization", "").partition(" ")
-        right = hmac.compare_digest(
-            offered.strip().encode(errors="replace"), self.token.strip().encode()
-        )
-        if scheme.lower() != "bearer" or not right:
-            raise Refusal("unauthorized", 'this route needs "Authorization: Bearer" and the token.')
-
     async def _take(
         self, request: web.Request, read: Callable[[bytes, float], Reading]
     ) -> web.Response:
-        self.authorise(request)
         live = self._live
+        authorise(live, request, "events")
         try:
             body = await read_body(request)
         except Refusal as error:
@@ -84,9 +71,8 @@ class Writes:
         async with live.lock:
             if queue := live.readiness.queue:
                 queue.overtaken()
-            now = time.time()
-            reading = read(body, now)
-            results = live.apply(reading, request.path, now)
+            reading = read(body, time.time())
+            results = live.apply(reading, request.path)
             sequence = live.monitor.sequence
         await live.commit_or_refuse()
         if any(down for _, _, down, _, _ in reading.events):
@@ -104,7 +90,7 @@ class Writes:
             "errors": errors,
             "sequence": sequence,
         }
-        if errors and not results and not reading.ignored:
+        if errors and not (results or reading.ignored or reading.loads):
             outcome["error"] = errors[0]
             return json_response(outcome, status_of(errors[0]["code"]))
         return json_response(outcome)

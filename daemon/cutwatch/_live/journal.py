@@ -22,7 +22,7 @@ from cutwatch._monitor.entries import Entries
 
 from .migrations import migrated
 
-VERSION = 2
+VERSION = 3
 _APPLICATION_ID = 0x43555457  # "CUTW"
 _SCHEMA = f"""
     PRAGMA application_id = {_APPLICATION_ID};

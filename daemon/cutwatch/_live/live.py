@@ -7,32 +7,38 @@ with the lock held, so an answer may wait but is never stale, and the loop stays
 import asyncio
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Literal, Protocol, TypeVar
 
 from cutwatch._base.errors import Refusal
 from cutwatch._base.log import Throttle, log
 from cutwatch._config.settings import Config
-from cutwatch._monitor.doubt.claims import Claim
+from cutwatch._config.tokens import Tokens
+from cutwatch._monitor.claims.claim import Claim
+from cutwatch._monitor.doubt.gaps import GapKind, Loss
 from cutwatch._monitor.entries import Entries
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import id_of, read_probe, refusal
+from cutwatch._monitor.reports.state import Subject
 from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._monitor.views import network as views
 from cutwatch._sources import Sources
 from cutwatch._sources.events import Reading
 from cutwatch._wire.basics import Refused
+from cutwatch._wire.claims import EndedClaim
 from cutwatch._wire.doubts import DoubtsPage
 from cutwatch._wire.incidents import IncidentReply
 from cutwatch._wire.probes import ProbeReply
 from cutwatch._wire.status import Status
 from cutwatch_core._internal import Snapshot
 
+from .clock import Clock
 from .counters import Counters
 from .journal import Journal, JournalError
 from .readiness import Readiness
+from .rivals import Rivals
 
 T = TypeVar("T")
 Heard = Literal["live", "retained", "replayed"]
@@ -47,7 +53,9 @@ class TransportMemory(Protocol):
 
     def applied(self, reading: Reading, retained_topic: str | None) -> None: ...
     def reloaded(self) -> None: ...
-    def unsaved(self) -> Entries: ...
+    def unsaved(self, *, only_if_urgent: bool) -> Entries:
+        """What came of messages that changed nothing is not urgent."""
+
     def entries(self) -> Entries: ...
 
 
@@ -59,7 +67,9 @@ class Live:
         sources: Sources,
         journal: Journal,
         memory: TransportMemory,
+        clock: Clock,
     ) -> None:
+        self.clock = clock
         self.config = config
         self.monitor = monitor
         """Call its methods only with `lock` held. A reload replaces it."""
@@ -71,10 +81,13 @@ class Live:
         """Counts the reloads. Numbers of nodes and links hold within one generation."""
         self.readiness = Readiness(config.mqtt.enabled, self.announce)
         self.reload_error: str | None = None
+        self.tokens = Tokens({})
+        self.rivals = Rivals()
         self.on_rejected: Callable[[str, Exception], None] = lambda topic, error: None
         self._journal = journal
         self._committing = asyncio.Lock()
         self._uncommitted: Entries = {}
+        self._uncommitted_clock = False
         self._rewrite = True
         self._changed = asyncio.Event()
         self._complaints = Throttle(burst=20, per_second=0.5)
@@ -107,42 +120,52 @@ class Live:
         """Say why the answers may differ from those of a daemon that heard every event."""
         return [*self.readiness.warnings(), *map(str, self.monitor.gaps)]
 
+    def answer_warnings(self) -> list[str]:
+        """Give those, and what reading the topology left out."""
+        return [*self.warnings(), *self.monitor.inventory.caveats]
+
     def status_warnings(self) -> list[str]:
         """Give those, and what else an operator should know."""
         refused = [f"the last reload was refused: {self.reload_error}"] if self.reload_error else []
-        return self.warnings() + refused
+        return [*self.warnings(), *refused, *self.rivals.warnings()]
 
-    def note_gap(self, cause: str, *, mendable: bool = False) -> None:
-        """Record a sign that events were missed. It needs no lock, and the next read sees it.
+    def note_gap(self, cause: str, kind: GapKind = GapKind.PLAIN) -> None:
+        """Record a sign that events were missed. It needs no lock, and the next read sees it."""
+        if queue := self.readiness.queue:
+            queue.overtaken()  # What waits at the broker may be older than what was lost.
+        noted = time.monotonic()
 
-        Only a gap that is `mendable` can be ended by retained messages.
-        """
-        now = time.time()
-        self._for_the_monitor.append(lambda monitor: monitor.open_gap(cause, now, mendable))
+        def tell(monitor: Monitor) -> None:
+            monitor.open_gap(Loss(self.clock.now() - (time.monotonic() - noted), cause, kind))
+
+        self._for_the_monitor.append(tell)
         if self._gap_complaints.allows():
             log.error(f"events may be missing: {cause}", **self._gap_complaints.held_back())
         self.announce()
 
-    def retold(self, sources: Iterable[str]) -> None:
-        """Record that the retained messages of these sources, which say all, were just read."""
-        names = list(sources)
-        self._for_the_monitor.append(lambda monitor: monitor.retained_were_read(names))
+    def retained_were_read(self, things: list[Subject]) -> None:
+        """Record things whose retained messages would tell of any change that was lost."""
+        self._for_the_monitor.append(lambda monitor: monitor.retained_were_read(things))
         self.announce()
 
     async def confirm(self) -> None:
         """Take an operator's word that the picture is right. Commit it afterwards."""
         statements = self.monitor.sizes.statements
-        await self.change(lambda monitor: monitor.confirm(time.time()), statements)
+        await self.change(lambda monitor: monitor.confirm(self.clock.now()), statements)
         log.info("an operator has confirmed the picture")
 
     async def mirror_claim(self, granter: str, claim_id: str, record: Any) -> None:
         """Count another daemon's claim, or with None stop. A bad record raises InputError."""
-        await self.change(lambda it: it.mirror(granter, claim_id, record, time.time()))
+        await self.change(lambda it: it.mirror(granter, claim_id, record, self.clock.now()))
         self.announce()
 
     def _tell_monitor(self) -> None:
         """Pass on what was noted without the lock. Call it with the lock held."""
         monitor = self.monitor
+        if step := self.clock.follow_step():
+            log.warning("the clock has stepped", seconds=round(step, 3))
+            monitor.clock_stepped(step, self.clock.now())
+            self._uncommitted_clock = True
         monitor.set_not_ready(self.not_ready)
         while self._for_the_monitor:
             self._for_the_monitor.popleft()(monitor)
@@ -158,13 +181,15 @@ class Live:
 
     async def read(self, view: Callable[[Picture], T], microseconds: int = 0) -> T:
         """Call a function on the settled picture. If it is slow, say roughly how slow."""
-        return await self._holding_the_lock(lambda it: view(it.settle(time.time())), microseconds)
+        return await self._holding_the_lock(
+            lambda it: view(it.settle(self.clock.now())), microseconds
+        )
 
     async def change(self, change: Callable[[Monitor], T], microseconds: int = 0) -> T:
         """Call a method of the settled monitor. This is for `_live` alone: others `read`."""
 
         def on_the_settled(monitor: Monitor) -> T:
-            monitor.settle(time.time())
+            monitor.settle(self.clock.now())
             return change(monitor)
 
         return await self._holding_the_lock(on_the_settled, microseconds)
@@ -172,7 +197,7 @@ class Live:
     async def _holding_the_lock(self, work: Callable[[Monitor], T], microseconds: int) -> T:
         async with self.lock:
             self._tell_monitor()
-            microseconds += self.monitor.settling_microseconds(time.time())
+            microseconds += self.monitor.settling_microseconds(self.clock.now())
             return await _run(lambda: work(self.monitor), microseconds)
 
     async def claims(self) -> list[Claim]:
@@ -195,7 +220,7 @@ class Live:
 
         def adopt(monitor: Monitor) -> None:
             if monitor is owner:  # After a reload, this epoch is of no use.
-                monitor.adopt(rebuilt, time.time())
+                monitor.adopt(rebuilt, self.clock.now())
 
         await self.change(adopt, owner.sizes.epoch_changes)
 
@@ -209,6 +234,7 @@ class Live:
             "online": True,
             "ready": not self.not_ready,
             "broker_connected": self.connected,
+            "other_granters": self.rivals.names,
             **totals,
             "warnings": self.status_warnings(),
         }
@@ -217,7 +243,6 @@ class Live:
         self,
         reading: Reading,
         topic: str,
-        now: float,
         heard: Heard = "live",
         sent: float | None = None,
     ) -> list[str]:
@@ -225,6 +250,8 @@ class Live:
 
         For a message that may have waited, `sent` is the earliest time at which it was sent.
         """
+        self._tell_monitor()
+        now = self.clock.now()
         results = self.monitor.apply(reading, now, sent)
         self.counters.heard(reading, results, now)
         if heard != "replayed":
@@ -271,12 +298,13 @@ class Live:
                 if not self.readiness.reread.is_set():
                     return None
             self._tell_monitor()
-            monitor, now = self.monitor, time.time()
+            monitor, now = self.monitor, self.clock.now()
             question = monitor.question(probe)
             microseconds = monitor.probe_microseconds(probe, question, now)
             reply = await _run(lambda: monitor.probe(probe, question, now), microseconds)
             reply["confirmed"] = monitor.confirmed
-            reply["warnings"] = self.warnings() if probe.base == "live" else []
+            caveats = list(monitor.inventory.caveats)
+            reply["warnings"] = self.answer_warnings() if probe.base == "live" else caveats
         return reply
 
     async def replace_monitor(
@@ -286,6 +314,7 @@ class Live:
 
         async def swap() -> None:
             async with self._committing, self.lock:
+                self._tell_monitor()
                 self.monitor = await asyncio.to_thread(make, self.monitor)
                 sources.take_over(self.sources)
                 self.config, self.sources = config, sources
@@ -320,6 +349,7 @@ class Live:
         async with self._committing:
             rewrite, queue = self._rewrite, self.readiness.queue
             await self._gather_unsaved()
+            ended = self.monitor.take_ended_claims()
             if not self._uncommitted:
                 return
             self.announce()
@@ -338,6 +368,8 @@ class Live:
                 self.readiness.journal_error = None
                 self.announce()
             self._uncommitted, self._rewrite = {}, False
+            for claim in ended:
+                _log_ended(claim)
 
     async def _gather_unsaved(self) -> None:
         def of_the_monitor() -> Entries:
@@ -345,20 +377,39 @@ class Live:
             return self.monitor.entries(now) if self._rewrite else changes
 
         async with self.lock:
-            # In one step, or the sign of a gap could be saved as dealt with, without the gap.
             self._tell_monitor()
-            self._uncommitted |= self._memory.unsaved()
+            now = self.clock.now()
+            microseconds = self.monitor.settling_microseconds(now)
+            changes = await _run(
+                of_the_monitor, _HEAVY_MICROSECONDS if self._rewrite else microseconds
+            )
+            # In one step, or the sign of a gap could be saved as dealt with, without the gap.
+            while self._for_the_monitor:
+                self._tell_monitor()
+                changes |= self.monitor.unsaved(self.clock.now())
+            self._uncommitted |= self._memory.unsaved(only_if_urgent=not changes)
             if self._rewrite:
                 self._uncommitted = self._memory.entries()
-            now = time.time()
-            microseconds = (
-                _HEAVY_MICROSECONDS if self._rewrite else self.monitor.settling_microseconds(now)
-            )
-            self._uncommitted |= await _run(of_the_monitor, microseconds)
+            if self._rewrite or self._uncommitted_clock:
+                self._uncommitted |= self.clock.entries()
+                self._uncommitted_clock = False
+            self._uncommitted |= changes
 
     async def close(self) -> None:
         async with self._committing:
             self._journal.close()
+
+
+def _log_ended(claim: EndedClaim) -> None:
+    by = {"by": claim["ended_by"]} if claim["ended_by"] else {}
+    because = claim["ended_because"]
+    log.info(
+        "released" if because == "released" else "claim ended",
+        id=claim["id"],
+        owner=claim["owner"],
+        because=because,
+        **by,
+    )
 
 
 async def _run(work: Callable[[], T], microseconds: int) -> T:

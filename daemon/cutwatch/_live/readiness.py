@@ -14,6 +14,7 @@ from cutwatch._monitor.entries import Entries
 
 _PATIENCE_SECONDS = 30
 _ORDER_SECONDS = 2
+_SHARING_SECONDS = 10
 
 
 class Queue(Protocol):
@@ -28,6 +29,9 @@ class Queue(Protocol):
     async def pass_overtaken(self) -> None:
         """Wait until no message that is still to come can be older than such a report."""
 
+    async def share_claim(self, claim_id: str) -> None:
+        """Wait until the broker has a claim, and all that it took before that has been heard."""
+
     def bookmark(self, entries: Entries) -> Callable[[], object]:
         """Add a bookmark to a commit. Give a function that tells the broker, once it is on disk."""
 
@@ -35,6 +39,7 @@ class Queue(Protocol):
 class Readiness:
     def __init__(self, has_broker: bool, announce: Callable[[], None]) -> None:
         self._announce = announce
+        self._has_broker = has_broker
         self.queue: Queue | None = None
         self.behind = "it has not reached its broker yet" if has_broker else None
         self.journal_error: str | None = None
@@ -77,6 +82,16 @@ class Readiness:
             with suppress(TimeoutError):
                 async with asyncio.timeout(_ORDER_SECONDS):
                     await self.queue.pass_overtaken()
+
+    async def share_claim(self, claim_id: str) -> None:
+        """Raise a Refusal unless the broker, if there is one, comes to have a claim."""
+        if not self._has_broker:
+            return None
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_SHARING_SECONDS):
+                if self.queue:
+                    return await self.queue.share_claim(claim_id)
+        raise Refusal("not_ready", "the daemon is not ready: its broker did not take the claim.")
 
     async def hear_all(self) -> None:
         """Wait for the events that came over MQTT before now, so that HTTP cannot overtake them."""

@@ -16,7 +16,7 @@ from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.timeline import Step
 from cutwatch._monitor.incidents.tracking import Incident
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.reports.state import Thing, name_of
+from cutwatch._monitor.reports.state import Thing, named_with_layer
 from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._wire.map import AboutLink, AboutNode, AboutThing, DownReport
 from cutwatch_core import UnknownNameError
@@ -78,7 +78,7 @@ def _node(picture: Picture, name: str) -> AboutNode:
 def _link(picture: Picture, name: str) -> AboutLink:
     inventory = picture.inventory
     (link,) = inventory.links(name)
-    ports_down = picture.reports.links.ports_down(link) if link in picture.failed_links else 0
+    ports_down = picture.reports.ports_down(link) if link in picture.failed_links else 0
     return {
         **_common(picture, "link", link),
         "name": inventory.link_id(link),
@@ -125,8 +125,7 @@ def _reports(picture: Picture, things: Iterable[Thing]) -> list[DownReport]:
     found = [(origin, it) for it in things if (origin := picture.reports.origin(it))]
     return [
         {
-            "kind": thing[0],
-            "name": name_of(picture.inventory, thing),
+            **named_with_layer(picture.inventory, picture.reports, thing),
             "time": timestamp(origin.since),
             "source": origin.source,
             "reporter": origin.reporter,

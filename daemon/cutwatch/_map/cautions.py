@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from heapq import nsmallest
 from itertools import islice
 
-from cutwatch._monitor.doubt.claims import Claim
+from cutwatch._monitor.claims.claim import Claim
 from cutwatch._monitor.doubt.reported import doubt_on, each_doubt, in_words
 from cutwatch._monitor.entries import timestamp
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, each_thing, named
+from cutwatch._monitor.views import claims as claim_views
 from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._wire.basics import Named, by_kind
 from cutwatch._wire.map import (
@@ -99,7 +100,7 @@ def brief_claim(picture: Picture, claim: Claim, now: float) -> BriefClaim:
         "why": claim.why,
         "force": claim.force,
         "key": "\n".join(claim.key),
-        "risk": doubt_views.claims_at_risk(picture, now).get(claim),
+        "risk": picture.claim_risks.found.get(claim),
         "names": [it if isinstance(it, str) else " to ".join(it) for it in asked[:MOST_NAMED]],
         "count": len(asked),
         "things": _first_few(picture.inventory, each_thing(claim.things)),
@@ -108,11 +109,11 @@ def brief_claim(picture: Picture, claim: Claim, now: float) -> BriefClaim:
 
 def _claimed(picture: Picture, scene: Scene, now: float) -> tuple[list[BriefClaim], list[RowMarks]]:
     """List those in trouble first. Only those that a what-if counts are drawn."""
-    risks = doubt_views.claims_at_risk(picture, now)
+    risks = claim_views.at_risk(picture, now)
     first = nsmallest(
         MOST_LISTED,
         picture.claims.by_key.values(),
-        key=lambda claim: (claim not in risks, now < claim.end, claim.start),
+        key=lambda claim: (claim not in risks, now < claim.ends, claim.start),
     )
     rows = {claim: row for row, claim in enumerate(first)}
     held = {

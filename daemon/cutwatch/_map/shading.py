@@ -14,7 +14,7 @@ from cutwatch._live.live import Live
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import read_probe
 from cutwatch._wire.map import Shade
-from cutwatch_core._internal import Reach
+from cutwatch_core._internal import Reachability
 
 from .scenes import Scenes, focus_of
 
@@ -41,11 +41,11 @@ class Shading:
         scene = await asyncio.shield(self._scenes.wanted(focus_of(request)))
         fail = scene.inventory.select(probe.fail.links, probe.fail.nodes, probe.fail.groups)
 
-        def outcome(picture: Picture) -> tuple[Reach, Reach]:
+        def outcome(picture: Picture) -> tuple[Reachability, Reachability]:
             if picture.inventory is not scene.inventory:
                 raise Refusal("busy", "the topology has just been reloaded.")
             before = picture.assessor.current()
-            return before, Reach(before.epoch_reach, picture.assessor.engine.what_if(fail))
+            return before, Reachability(before.epoch_reach, picture.assessor.engine.what_if(fail))
 
         size = len(fail.links) + sum(map(scene.inventory.graph.degree, fail.nodes))
         changes = self._live.monitor.sizes.epoch_changes

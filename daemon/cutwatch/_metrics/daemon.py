@@ -24,6 +24,9 @@ class DaemonCollector(Collector):
         yield gauge("ready", "1 if live probes are answered.", not live.not_ready)
         if live.config.mqtt.enabled:
             yield gauge("mqtt_connected", "1 if connected to the broker.", live.connected)
+        yield gauge(
+            "other_granters", "Other daemons that grant claims too.", len(live.rivals.names)
+        )
         yield gauge("journal_ok", "0 if the journal cannot be written.", not live.journal_error)
         yield gauge("reload_ok", "0 if the last reload was refused.", not live.reload_error)
         yield gauge(

@@ -1,12 +1,11 @@
 """Metrics of the network."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from cutwatch._monitor.views.doubts import Planned
+from cutwatch._base.wording import printable
 from cutwatch._monitor.views.network import Gauges
 
 
@@ -19,21 +18,25 @@ def labelled(
 ) -> Metric:
     family = GaugeMetricFamily(f"cutwatch_{name}", text, labels=labels)
     for values, value in series:
-        family.add_metric(values, value)
+        family.add_metric([_without_controls(text) for text in values], value)
     return family
+
+
+def _without_controls(text: str) -> str:
+    """The format escapes a line break itself. What else would act on a terminal is spelt out."""
+    return "\n".join(map(printable, text.split("\n")))
 
 
 class NetworkCollector(Collector):
     """Emits the last gauges that it was given."""
 
     gauges: Gauges | None = None
-    planned = Planned(set(), 0)
     most_series = 0
 
     def collect(self) -> Iterator[Metric]:
         if self.gauges:
             yield from _totals(self.gauges)
-            yield from _trust(self.gauges, self.planned)
+            yield from _trust(self.gauges)
             yield from _capped(self.gauges, self.most_series)
 
 
@@ -64,7 +67,7 @@ def _totals(gauges: Gauges) -> Iterator[Metric]:
     )
 
 
-def _trust(gauges: Gauges, planned: Planned) -> Iterator[Metric]:
+def _trust(gauges: Gauges) -> Iterator[Metric]:
     doubts = [([why], count) for why, count in gauges.doubts.items()]
     yield labelled("doubts", "Links and nodes that are up but in doubt.", ["why"], doubts)
     yield gauge("gaps", "Standing signs that events were missed.", gauges.totals["gaps_count"])
@@ -73,32 +76,45 @@ def _trust(gauges: Gauges, planned: Planned) -> Iterator[Metric]:
         "0 if nothing would notice that the publishers had fallen silent.",
         gauges.totals["confirmed"],
     )
+    yield gauge(
+        "silent_nodes", "Nodes that stopped answering, yet seem reachable.", len(gauges.silent)
+    )
     yield gauge("drifted_links", "Links with another neighbour than the topology's.", gauges.drift)
-    states = Counter(claim["state"] for claim in gauges.claims)
-    claims = [([state], states[state]) for state in ("scheduled", "active", "overdue")]
+    claims = [([state], count) for state, count in gauges.claims.counts.items()]
     yield labelled("claims", "How many claims have each state.", ["state"], claims)
     yield gauge(
         "unclaimed_failures",
         "Links, nodes and groups that are reported down, and that no claim accounts for.",
-        planned.unclaimed_failures,
+        gauges.claims.unclaimed_failures,
     )
     yield labelled(
         "service_planned",
         "1 for each service that only planned incidents have cut.",
         ["service"],
-        [([name], 1) for name in sorted(planned.services)],
+        [([name], 1) for name in sorted(gauges.claims.planned_services)],
     )
 
 
 def _troubled_claims(gauges: Gauges, most: int) -> Iterator[tuple[Metric, int]]:
     for name, text, claims in (
-        ("overdue", "is past its time", [it for it in gauges.claims if it["state"] == "overdue"]),
-        ("at_risk", "has become harmful", [it for it in gauges.claims if it["at_risk"]]),
+        ("overdue", "is past its time", gauges.claims.overdue),
+        ("at_risk", "has become harmful", gauges.claims.at_risk),
     ):
-        labels = list({(claim["id"], claim["owner"]): None for claim in claims})
+        labels = list({(claim.id, claim.owner): None for claim in claims})
         series = [(pair, 1) for pair in labels[:most]]
         text = f"1 for each claim that {text}."
         yield labelled(f"claim_{name}", text, ["claim", "owner"], series), len(labels)
+
+
+def _routing(gauges: Gauges, most: int) -> Iterator[tuple[Metric, int]]:
+    for name, label, text, names in (
+        ("node_silent", "node", "node that stopped answering, yet seems reachable", gauges.silent),
+        ("service_silent", "service", "service with a silent end", gauges.silent_services),
+        ("node_no_transit", "node", "node whose routing is down", gauges.no_transit),
+        ("link_routing_down", "link", "sound link whose routing is down", gauges.routing_down),
+    ):
+        series = [([it], 1) for it in names[:most]]
+        yield labelled(name, f"1 for each {text}.", [label], series), len(names)
 
 
 def _capped(gauges: Gauges, most: int) -> Iterator[Metric]:
@@ -139,6 +155,7 @@ def _capped(gauges: Gauges, most: int) -> Iterator[Metric]:
         (incidents, totals["incidents_open"]),
         (flapping, gauges.flapping["total"]),
         *_troubled_claims(gauges, most),
+        *_routing(gauges, most),
     ]
     yield planned
     yield from (family for family, _ in wanted)

@@ -1,7 +1,6 @@
 """A scrape."""
 
 import asyncio
-import time
 from collections.abc import Iterable
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
@@ -37,7 +36,7 @@ class Scraper:
     async def refresh(self) -> None:
         most = self._network.most_series = self._live.config.metrics.max_series
         sizes = self._live.monitor.sizes
-        self._network.gauges, self._network.planned = await self._live.read(
-            lambda it: (views.gauges(it, time.time(), most), doubt_views.planned(it, time.time())),
+        self._network.gauges = await self._live.read(
+            lambda picture: views.gauges(picture, picture.now, most),
             sizes.open_incidents // 2 + doubt_views.estimated_microseconds(sizes),
         )

@@ -6,15 +6,20 @@ from typing import cast
 
 from cutwatch._config.settings import Config
 from cutwatch._wire.probes import ProbeReply
-from cutwatch_core._internal import Assessor, Doubts, Reach, Selection, Snapshot
+from cutwatch_core._internal import Assessor, Doubts, Reachability, Selection, Snapshot
 
 from . import probes
-from .doubt.blind_periods import BlindPeriods
+from .claims.book import Claims
+from .claims.equipment import EquipmentFinder
+from .claims.risks import ClaimRisks
 from .doubt.gaps import Gap
-from .doubt.uncertainty import Uncertainty
+from .doubt.uncertainty import Allowance, Caution, Uncertainty
+from .entries import timestamp
 from .incidents.outages import Outages
+from .periods import Periods
 from .probes import Probe, Question
 from .reports.state import Reports, Thing
+from .unjudged import Unjudged
 
 _NO_DOUBTS = Doubts()
 
@@ -27,6 +32,7 @@ class Picture:
         snapshot: Snapshot,
         config: Config,
         source_ages: Mapping[str, float | None],
+        equipment: EquipmentFinder,
         now: float,
     ) -> None:
         self._intact = snapshot
@@ -35,21 +41,28 @@ class Picture:
         self.services = snapshot.services
         self.reports = Reports(inventory)
         self.assessor = Assessor(snapshot)
-        self.uncertainty = Uncertainty(inventory, self.reports, config, source_ages, now)
-        self.claims = self.uncertainty.claims
+        self._unjudged = Unjudged(inventory, self.assessor)
+        self.claims = Claims(inventory, equipment, config.claims)
+        self.claim_risks = ClaimRisks()
+        self.uncertainty = Uncertainty(
+            inventory, self.reports, self.claims, config, source_ages, now
+        )
         self.outages = Outages(
             snapshot, self.reports, self.claims, self.assessor.intact, config.incidents
         )
         self.lost = self.outages.lost
         self.incidents = self.outages.incidents
-        self.blind = BlindPeriods()
+        self.blind = Periods("blind")
+        self.silences = Periods("silent")
         self.failed_links: set[int] = set()
         self.failed_nodes: set[int] = set()
         self.sequence = 0
         self.epoch = 0
+        self.now = now
+        """When it was last brought up to date."""
 
     @property
-    def reach(self) -> Reach:
+    def reach(self) -> Reachability:
         return self.lost.reach
 
     @property
@@ -69,9 +82,18 @@ class Picture:
     def broken_services(self) -> Set[str]:
         return self.lost.broken_services
 
+    def silent(self) -> dict[int, float]:
+        """Give the nodes that stopped answering though they seem reachable, and when they did."""
+        stopped = self.uncertainty.reported.stopped_answering
+        return {node: since for node, since in stopped.items() if not self.lost.region_of(node)}
+
+    def no_transit(self) -> list[int]:
+        """Give the nodes that are up, but whose routing is down."""
+        return [node for node in self.reports.routing_nodes.down if node not in self.failed_nodes]
+
     def doubts(self) -> Doubts:
-        """Give all that a plain probe counts."""
-        return self.uncertainty.doubts()
+        """Give those that stand for all to see. What a gap leaves open is not among them."""
+        return self.uncertainty.caution(Allowance(allow_stale=True), self.now).doubts
 
     def doubts_but_claims(self) -> Doubts:
         return self.uncertainty.reported.gathered()
@@ -79,27 +101,58 @@ class Picture:
     def snapshot(self, trust: bool = False) -> Snapshot:
         """Give the network as it is, for an analysis. With `trust`, only claims are in doubt."""
         failed = Selection(frozenset(self.failed_links), frozenset(self.failed_nodes))
-        gaps = () if trust else self.uncertainty.gap_advice
-        doubts = self.uncertainty.doubts(trust)
-        return replace(self._intact, failed=failed, doubts=doubts, gaps=gaps)
+        caution = self.uncertainty.caution(Allowance(trust), self.now)
+        obstacles = caution.obstacles
+        if any(self._perhaps_up(caution)):
+            obstacles = self._with_every_gap(obstacles)
+        return replace(self._intact, failed=failed, doubts=caution.doubts, gaps=obstacles)
 
-    def doubts_for(self, probe: Probe) -> Doubts:
+    def caution_for(self, probe: Probe, now: float) -> Caution:
         if probe.base == "live":
-            return self.uncertainty.doubts(probe.trust)
-        return _NO_DOUBTS if probe.trust else self.inventory.doubts
+            return self.uncertainty.caution(probe.allowance(), now)
+        return Caution(_NO_DOUBTS if probe.trust else self.inventory.doubts)
 
-    def answer(self, probe: Probe, question: Question, doubts: Doubts) -> ProbeReply:
+    def answer(self, probe: Probe, question: Question, caution: Caution, now: float) -> ProbeReply:
         fail, restore, pairs = question
         intact, keep = probe.base == "intact", probe.keep
         verdict = self.assessor.assess(fail, pairs, restore=restore, intact=intact, keep=keep)
-        matter, gaps = _NO_DOUBTS, self.uncertainty.gap_advice
-        if verdict.safe and doubts:
+        matter, obstacles = _NO_DOUBTS, caution.obstacles
+        if verdict.safe and caution.doubts:
             matter = self.assessor.depends_on(
-                fail, pairs, doubts, restore=restore, intact=intact, keep=keep
+                fail, pairs, caution.doubts, restore=restore, intact=intact, keep=keep
             )
-        if gaps and (intact or probe.trust or probe.allow_stale):
-            gaps = ()
-        reply = cast(ProbeReply, probes.reply(self.inventory, probe, verdict, matter, gaps))
+            if not matter and self._turns_on_a_gap(question, keep, caution):
+                obstacles = self._with_every_gap(obstacles)
+        # Last, so that nobody waits for a fresh report only to be refused for another reason.
+        wants_fresh = probe.reported_after is not None and not (intact or probe.trust)
+        if wants_fresh and verdict.safe and not (matter or obstacles):
+            doubts = self.uncertainty.with_stale(caution.doubts, probe.reported_after or 0, now)
+            matter = self.assessor.depends_on(fail, pairs, doubts, restore=restore, keep=keep)
+        reply = cast(ProbeReply, probes.reply(self.inventory, probe, verdict, matter, obstacles))
+        reply["notes"] = self._unjudged.notes(fail)
         reply["sequence"] = self.sequence
         reply["epoch"] = self.epoch
+        reply["checked"] = ["path"]
+        reply["time"] = timestamp(now)
+        reply["evidence_seconds"] = None if intact else self.uncertainty.evidence_seconds(now)
         return reply
+
+    def _turns_on_a_gap(self, question: Question, keep: float, caution: Caution) -> bool:
+        """Say whether the answer could differ if what has failed, and is unreported, were up."""
+        fail, restore, pairs = question
+        if not (pairs or any(fail)):
+            return any(caution.unreported)  # It asks about nothing, so about the whole picture.
+        perhaps_up = self._perhaps_up(caution)
+        if not any(perhaps_up):
+            return False
+        back = Selection(restore.links | perhaps_up.links, restore.nodes | perhaps_up.nodes)
+        if not self.assessor.assess(fail, pairs, restore=back, keep=keep).safe:
+            return True
+        return bool(self.assessor.depends_on(fail, pairs, caution.doubts, restore=back, keep=keep))
+
+    def _perhaps_up(self, caution: Caution) -> Selection:
+        links, nodes = caution.unreported
+        return Selection(links & self.failed_links, nodes & self.failed_nodes)
+
+    def _with_every_gap(self, obstacles: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*obstacles, *(gap.advice() for gap in self.gaps)]))

@@ -3,11 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import ConfigDict, Field, GetPydanticSchema, StrictBool, StrictInt, ValidationError
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    StrictBool,
+    StrictInt,
+    ValidationError,
+)
 from pydantic_core.core_schema import custom_error_schema
 
 from cutwatch._base.errors import Refusal, code_of
 from cutwatch._base.messages import MOST_ITEMS, check_count
+from cutwatch._base.times import read_time
 from cutwatch._base.validation import Strict, explain
 from cutwatch._base.wording import counted, listing, printable
 from cutwatch._wire.basics import Names, Refused
@@ -16,6 +25,7 @@ from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection, Verdict
 
 from .doubt.reported import each_doubt
+from .doubt.uncertainty import Allowance
 from .reports.state import Reports, Thing, name_of
 
 MOST_LISTED = 100_000
@@ -26,6 +36,12 @@ _NO_DOUBTS = Doubts()
 _IN_A_REASON = 10
 _MOST_DOUBTS = 1000
 
+
+def _as_seconds(value: Any) -> Any:
+    return read_time(value) if isinstance(value, str) else value
+
+
+Moment = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_as_seconds)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True, allow_inf_nan=False)]
 Links = Annotated[
     tuple[Annotated[tuple[str, str] | str, Field(union_mode="left_to_right")], ...],
@@ -66,6 +82,10 @@ class Probe(Message):
     allow_stale: StrictBool = False
     trust: StrictBool = False
     keep: Share = 0
+    reported_after: Moment | None = None
+
+    def allowance(self) -> Allowance:
+        return Allowance(self.trust, self.allow_stale)
 
 
 class Question(NamedTuple):
@@ -132,9 +152,9 @@ def reply(
     probe: Probe,
     verdict: Verdict,
     doubts: Doubts = _NO_DOUBTS,
-    gaps: Sequence[str] = (),
+    obstacles: Sequence[str] = (),
 ) -> Judgement:
-    """`doubts` are those that matter to this probe. They and `gaps` count if it does no harm."""
+    """`doubts` are those that matter to it. They and `obstacles` count if it is harmless."""
     count, connected = verdict.cut_off_count, verdict.connected
     limit, cut_off = 0, []
     if count:
@@ -146,13 +166,13 @@ def reply(
         word, reasons = "unsafe", _reasons(inventory, probe, verdict, cut_off)
     elif doubts is not _NO_DOUBTS and doubts:
         matter = list(each_doubt(doubts))
-        word, reasons = "unsure", [*gaps, *_doubt_reasons(inventory, matter)]
+        word, reasons = "unsure", [*obstacles, *_doubt_reasons(inventory, matter)]
         listed = [
             {"kind": thing[0], "name": name_of(inventory, thing), "why": doubt.why}
             for thing, doubt in matter[:_MOST_DOUBTS]
         ]
     else:
-        word, reasons = "unsure" if gaps else "safe", [*gaps]
+        word, reasons = "unsure" if obstacles else "safe", [*obstacles]
     return {
         "id": probe.id,
         "safe": word == "safe",

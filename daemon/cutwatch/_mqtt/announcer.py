@@ -93,10 +93,16 @@ class Announcer:
                 incident=number,
                 lost=incident["lost_count"],
                 causes=listing(causes, incident["cause_count"], most=5),
+                **_claims_of(incident),
                 **self._log_lines.held_back(),
             )
         if not incident["closed"]:
             self._announced[number] = state
+
+
+def _claims_of(incident: IncidentReply) -> dict[str, str]:
+    held = [f"{it['id']} ({it['owner'] or 'no owner'})" for it in incident["claims"]]
+    return {"claims": listing(held, most=5)} if held else {}
 
 
 def _state_of(incident: IncidentReply) -> str:

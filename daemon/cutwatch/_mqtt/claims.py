@@ -1,15 +1,17 @@
 """Claims on the broker. A daemon keeps those that it granted retained, and counts the others'."""
 
+import asyncio
 from typing import Any, NoReturn
 
 from pydantic_core import to_json
 
-from cutwatch._base.errors import InputError
+from cutwatch._base.errors import InputError, Refusal
 from cutwatch._base.log import log
-from cutwatch._base.messages import parse_json
+from cutwatch._base.messages import MOST_BYTES, parse_json
 from cutwatch._base.wording import printable
 from cutwatch._live.live import Live
-from cutwatch._monitor.doubt.claims import Claim
+from cutwatch._monitor.claims.claim import Claim
+from cutwatch._monitor.doubt.gaps import GapKind
 
 from .client.answers import Declined
 from .client.connection import Connection
@@ -32,6 +34,9 @@ class SharedClaims:
         self._seen: set[Claim] = set()
         self._unreadable: set[tuple[str, str]] = set()
         self._newer: set[tuple[str, str]] | None = None
+        self._version = (-1, 0)  # of the claims that the broker has
+        self._progress = asyncio.Event()
+        self._refusals: dict[str, str] = {}
 
     def begin_replay(self) -> None:
         """What is heard from now on is newer than the retained messages."""
@@ -80,7 +85,7 @@ class SharedClaims:
         name = printable(f"{granter}/{claim_id}"[:200])
         cause = f"the claim {name} is unreadable. Clear it under {self._topics.claims}"
         if all(gap.cause != cause for gap in self._live.monitor.gaps):
-            self._live.note_gap(cause)
+            self._live.note_gap(cause, GapKind.LASTING)
 
     def doubt_the_unreadable(self) -> None:
         """Their gap must not end while they stand."""
@@ -89,35 +94,56 @@ class SharedClaims:
 
     async def keep_published(self) -> NoReturn:
         """Keep the broker's copy of our claims up to date."""
-        live, published = self._live, None
+        live = self._live
         while True:
             change = live.next_change()
             version = live.generation, live.monitor.claims_version
-            if version == published:
+            if version == self._version:
                 await change.wait()
             else:
-                published = version
                 await self._publish(self._changes(await live.claims()))
                 self._recovery.published_claims(self._topics.client_id)
+                self._version = version
+                self._progress.set()
+                self._progress = asyncio.Event()
+
+    async def wait_until_published(self, claim_id: str) -> None:
+        version = self._live.generation, self._live.monitor.claims_version
+        self._live.announce()
+        while self._version < version:
+            await self._progress.wait()
+        if why := self._refusals.get(self._topics.claim(claim_id)):
+            remedy = f"Let the daemon write {self._topics.claims}#."
+            raise Refusal("not_ready", f"the broker refused the claim: {why}. {remedy}")
 
     def _changes(self, claims: list[Claim]) -> dict[str, bytes]:
         """A claim that is moved, or reloaded, is a new object. So the rest need no second look."""
         old, self._seen = self._seen, set(claims)
         topic = self._topics.claim
-        changes = {topic(it.id): to_json(it.record()) for it in self._seen - old if not it.granter}
+        changes = {topic(it.id): self._payload(it) for it in self._seen - old if not it.granter}
         gone = [*self._left_over, *(topic(it.id) for it in old - self._seen if not it.granter)]
         self._left_over = []
         # Cleared last, so that a replica never counts too few.
         return changes | {it: b"" for it in gone if it not in changes}
 
+    def _payload(self, claim: Claim) -> bytes:
+        """Where the list of its equipment does not fit, a replica goes by the names alone."""
+        topic, record = self._topics.claim(claim.id), claim.record()
+        for payload in (to_json(record), to_json(record | {"held": None})):
+            if len(payload) <= MOST_BYTES and self._connection.stated.fits(topic, payload):
+                return payload
+        return _TOO_LARGE
+
     async def _publish(self, changes: dict[str, bytes]) -> None:
         for topic, payload in changes.items():
-            if not self._connection.stated.fits(topic, payload):
-                payload = _TOO_LARGE
+            self._refusals.pop(topic, None)
             if payload != self._published.pop(topic, b""):
                 try:
                     await self._connection.deliver(topic, payload, retain=True)
                 except Declined as error:
                     log.error(f"the broker refused {topic} ({error}), so replicas lack that claim")
+                    if payload:
+                        self._refusals[topic] = str(error)
+                    continue
             if payload:
                 self._published[topic] = payload

@@ -10,6 +10,7 @@ from cutwatch._sources.events import Reading
 
 from .claims import SharedClaims
 from .client.connection import Connection, Message
+from .granters import Granters
 from .markers import Markers
 from .recovery.facts import Quirks
 from .recovery.memory import FACTS, BrokerMemory, Redeliveries, digest
@@ -41,6 +42,7 @@ class Intake:
         self._quirks = quirks
         self.replies = Replies(live, topics, connection, self.drain if quirks.reorders else None)
         self.claims = SharedClaims(live, memory.recovery, topics, connection)
+        self.granters = Granters(live, topics, connection)
         self.markers = Markers(connection, topics.sync)
         self.repeated: set[str] = set()
         """The topics on which the backlog had a message that MQTT 3.1.1 marks as a replay."""
@@ -88,6 +90,11 @@ class Intake:
     async def pass_overtaken(self) -> None:
         if self.markers.overtaken_at:
             await self.markers.drain()
+
+    async def share_claim(self, claim_id: str) -> None:
+        self.granters.say()
+        await self.claims.wait_until_published(claim_id)
+        await self.drain()
 
     def bookmark(self, entries: Entries) -> Callable[[], object]:
         """It leaves before any acknowledgement or answer, so no backup can lack those unnoticed."""
@@ -139,7 +146,7 @@ class Intake:
     def _is_event(self, message: Message) -> bool:
         topic = message.topic
         replayed = message.retain and not self._connection.mqtt5
-        return not (replayed or topic in self._own or topic.startswith(self._topics.claims))
+        return not (replayed or topic in self._own or topic.startswith(self._topics.of_daemons))
 
     async def _hear_run(self, message: Message | None) -> None:
         """Apply this message, and the events that wait right behind it.
@@ -178,6 +185,8 @@ class Intake:
             recovery.heard_drop_count(message.payload, changed=changed)
         elif topic == topics.confirm:
             await self.replies.confirm(message)
+        elif granter := topics.granter_at(topic):
+            self.granters.hear(granter, message.payload)
         elif message.retain and not self._connection.mqtt5:
             # There the flag marks a replay, which is read on a connection of its own.
             if recovery.backlog and self._quirks.reorders:
@@ -221,7 +230,7 @@ class Intake:
         late = message.duplicate and self._quirks.redelivers_late
         sent = self._recovery.admit(reading, message.topic, perhaps_repeated=late or was_held)
         heard: Heard = "retained" if message.retain or not self._connection.mqtt5 else "live"
-        self._live.apply(reading, message.topic, now, heard, sent)
+        self._live.apply(reading, message.topic, heard, sent)
 
     def _remember(self, message: Message, events: int, source: str) -> None:
         memory, topic = self._memory, message.topic

@@ -8,7 +8,8 @@ import time
 from cutwatch._base.log import Throttle, log
 from cutwatch._base.wording import counted
 from cutwatch._live.live import Live
-from cutwatch._monitor.reports.state import Thing
+from cutwatch._monitor.doubt.gaps import GapKind
+from cutwatch._monitor.reports.state import Subject
 
 from .abilities import check_rights, check_stated, find_quirks
 from .announcer import OFFLINE, Announcer
@@ -32,14 +33,11 @@ class _LiveDaemon:
         self._live = live
         self._complaints = Throttle(burst=5, per_second=1 / 60)
 
-    def reported(self, thing: Thing) -> tuple[bool, bool]:
+    def reported(self, thing: Subject) -> tuple[bool, bool]:
         return self._live.monitor.reported(thing)
 
-    def note_gap(self, cause: str, *, mendable: bool = False) -> None:
-        self._live.note_gap(cause, mendable=mendable)
-
-    def note_sources_read(self, sources: list[str]) -> None:
-        self._live.retold(sources)
+    def note_gap(self, cause: str, kind: GapKind = GapKind.PLAIN) -> None:
+        self._live.note_gap(cause, kind)
 
     def note_drops(self, count: int, *, perhaps_ours: bool) -> None:
         self._live.counters.broker_dropped += count

@@ -62,6 +62,7 @@ class Session:
             await together(connection.lost(), intake.replies.answer_waiting(), self._follow())
         except asyncio.CancelledError:
             stopping = True
+            intake.granters.leave()
             connection.send(self._topics.status, OFFLINE, retain=True)
             raise
         finally:
@@ -74,7 +75,7 @@ class Session:
     async def _follow(self) -> None:
         await self._subscribe()
         # In this order, a new session's replay has begun before its first message is heard.
-        await together(self._catch_up(), self._intake.run())
+        await together(self._catch_up(), self._intake.run(), self._intake.granters.keep_saying())
 
     async def _subscribe(self) -> None:
         live, connection, topics = self._live, self._connection, self._topics
@@ -91,6 +92,7 @@ class Session:
             await connection.unsubscribe(plan.remove)
         # QoS 0 is not queued, and an old confirmation must not end a new gap.
         await connection.subscribe([DROPPED, topics.confirm], qos=0, replay=False)
+        await connection.subscribe([topics.all_granting], qos=0, replay=False)
         self._recovery.subscribed([topic for topic in wanted if topic not in refused])
         await live.commit_patiently()
 
@@ -158,12 +160,14 @@ class Session:
             await self._drain()
             await self._apply_retained(replay, retained.messages)
         claims_vanished = await claims.read(retained.messages, plan)
-        recovery.replayed(
+        sources = recovery.replayed(
             filters,
             whole=retained.whole,
             vanished=replay.vanished or claims_vanished,
             sources_read=replay.sources_read(live.sources.topics),
         )
+        if not recovery.reloaded_since_replay_began:
+            live.retained_were_read(replay.things_told_by(sources))
         await live.commit_patiently()
         if not recovery.reloaded_since_replay_began:
             live.readiness.reread.set()
@@ -198,7 +202,7 @@ class Session:
         now = time.time()
         if reading := self._live.sources.read(topic, payload, now):
             if missed := replay.sift(topic, payload, reading):
-                self._live.apply(missed.reading, topic, now, "replayed", missed.sent)
+                self._live.apply(missed.reading, topic, "replayed", missed.sent)
             replay.tally(reading)
 
     async def _learn_what_was_retained(self) -> None:

@@ -47,6 +47,11 @@ class Topics:
         self.sync = f"{prefix}/sync/{me}"
         self.bookmark = f"{self.sync}/bookmark"
         self.all_bookmarks = f"{prefix}/sync/+/bookmark"
+        self._granters = f"{prefix}/sync/granting/"
+        self.granting = self._granters + _level(self.client_id)
+        self.all_granting = f"{self._granters}+"
+        self.of_daemons = (self.claims, self._granters)
+        """What the topics start with on which daemons tell each other things."""
         self.refused_characters = ""
         self._reply = f"{prefix}/reply/"
         allowed = config.mqtt.reply_prefixes
@@ -65,6 +70,10 @@ class Topics:
     def is_bookmark(self, topic: str) -> bool:
         start, _, end = self.all_bookmarks.partition("+")
         return topic.startswith(start) and topic.endswith(end)
+
+    def granter_at(self, topic: str) -> str | None:
+        name = topic.removeprefix(self._granters)
+        return unquote(name) if topic.startswith(self._granters) else None
 
     def claim(self, claim_id: str) -> str:
         return f"{self.own_claims}/{_level(claim_id)}"

@@ -14,18 +14,21 @@ from cutwatch import _map as live_map
 from cutwatch._analysis.watch import RiskWatch
 from cutwatch._base.errors import InputError
 from cutwatch._base.log import log
-from cutwatch._base.secrets import read_secret
 from cutwatch._config.loading import NO_VANTAGE, Arguments, Setup
 from cutwatch._config.settings import Config, http_url, load_config
+from cutwatch._config.tokens import read_tokens
 from cutwatch._http import analyses
 from cutwatch._http.claims import ClaimRoutes
 from cutwatch._http.reads import Reads
 from cutwatch._http.server import listen, serving
 from cutwatch._http.writes import Writes
+from cutwatch._live.claiming import keep_judging_claims
+from cutwatch._live.clock import Clock
 from cutwatch._live.journal import Journal, JournalError
 from cutwatch._live.live import Live
 from cutwatch._metrics.risks import RiskCollector
 from cutwatch._metrics.scrape import Scraper
+from cutwatch._monitor.claims.equipment import EquipmentFinder
 from cutwatch._monitor.monitor import Monitor
 from cutwatch._mqtt.client.dialer import Dialer
 from cutwatch._mqtt.reconnecting import Reconnecting
@@ -71,18 +74,18 @@ class Service:
     def __init__(self, arguments: Arguments, config: Config) -> None:
         self._arguments = arguments
         self._dialer = Dialer(config.mqtt)
-        token = read_secret(config.http.token_file, "http.token_file")
+        tokens, clock = read_tokens(config.http), Clock()
         with ExitStack() as undo:
             self.listener: socket.socket = undo.enter_context(listen(config.http))
             monitor, sources = _prepare(arguments.load(config))
             journal = Journal(config.state.folder)
             undo.callback(journal.close)
             entries = journal.take_found()
-            _log_dropped(monitor.restore(entries, time.time()))
+            _log_dropped(monitor.restore(entries, clock.now(), clock.stepped_since(entries)))
             undo.pop_all()
         self._broker_memory = BrokerMemory(entries)
-        self.live = Live(config, monitor, sources, journal, self._broker_memory)
-        self._writes = Writes(self.live, token)
+        self.live = Live(config, monitor, sources, journal, self._broker_memory, clock)
+        self.live.tokens = tokens
         self._risks = RiskWatch(self.live)
         self._scraper = Scraper(self.live, [RiskCollector(self._risks)])
         self.reload_wanted = asyncio.Event()
@@ -90,8 +93,8 @@ class Service:
     def routes(self) -> list[RouteDef]:
         return [
             *Reads(self.live, self._scraper).routes(),
-            *self._writes.routes(),
-            *ClaimRoutes(self.live, self._writes.authorise).routes(),
+            *Writes(self.live).routes(),
+            *ClaimRoutes(self.live).routes(),
             *analyses.routes(self.live, self._risks),
             *live_map.routes(self.live),
         ]
@@ -109,6 +112,7 @@ class Service:
                     Reconnecting(live, self._dialer, self._broker_memory).run(),
                     rebuild_epochs(live),
                     keep_time(live),
+                    keep_judging_claims(live),
                     self._risks.run(),
                     feed_watchdog(),
                     report_to_systemd(live),
@@ -152,7 +156,7 @@ class Service:
     async def _reload(self) -> None:
         live = self.live
         setup = await asyncio.to_thread(self._arguments.load)
-        token = read_secret(setup.config.http.token_file, "http.token_file")
+        tokens = read_tokens(setup.config.http)
         monitor, sources = await asyncio.to_thread(_prepare, setup)
         fixed = {section: getattr(live.config, section) for section in _NEED_A_RESTART}
         changed = [name for name, old in fixed.items() if getattr(setup.config, name) != old]
@@ -162,11 +166,11 @@ class Service:
             log.warning("these settings change only at a restart", settings=", ".join(changed))
 
         def take_over(old: Monitor) -> Monitor:
-            _log_dropped(monitor.take_over(old, time.time()))
+            _log_dropped(monitor.take_over(old, live.clock.now()))
             return monitor
 
         await live.replace_monitor(setup.config.model_copy(update=fixed), sources, take_over)
-        self._writes.token = token
+        live.tokens = tokens
         with suppress(JournalError):
             await live.commit()
 
@@ -183,7 +187,8 @@ def _prepare(setup: Setup) -> tuple[Monitor, Sources]:
     if not setup.snapshot.vantage:
         log.warning(NO_VANTAGE)
     ages = {name: sources.ages.get(name) for name in sources.names[1:]}
-    return Monitor(setup.snapshot, config, time.time(), ages), sources
+    equipment = EquipmentFinder(inventory, setup.topology.chassis_ids, setup.edition())
+    return Monitor(setup.snapshot, config, time.time(), ages, equipment), sources
 
 
 def _log_dropped(dropped: list[tuple[str, str]]) -> None:

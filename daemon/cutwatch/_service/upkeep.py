@@ -45,7 +45,7 @@ async def keep_time(live: Live) -> None:
     """Settle and save what time alone changes: holds, expiry, claims. Retry a failed commit too."""
     while True:
         await asyncio.sleep(_TICK_SECONDS)
-        if time.time() >= live.monitor.due or live.journal_error:
+        if max(time.time(), live.clock.now()) >= live.monitor.due or live.journal_error:
             with suppress(JournalError):
                 await live.commit()
 

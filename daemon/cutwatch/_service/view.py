@@ -23,6 +23,7 @@ from cutwatch._http import analyses
 from cutwatch._http.json_io import error_response
 from cutwatch._http.reads import Reads
 from cutwatch._http.server import listen, serving
+from cutwatch._live.clock import Clock
 from cutwatch._live.journal import Journal
 from cutwatch._live.live import Live
 from cutwatch._metrics.scrape import Scraper
@@ -108,7 +109,7 @@ class _FileOnly(Live):
         config = Config(mqtt=MqttConfig(enabled=False))
         monitor = Monitor(setup.snapshot, config, time.time())
         sources = Sources(monitor.inventory, config.mqtt.prefix, [])
-        super().__init__(config, monitor, sources, _NoJournal(), BrokerMemory({}))
+        super().__init__(config, monitor, sources, _NoJournal(), BrokerMemory({}), Clock())
 
     def warnings(self) -> list[str]:
         return [NOT_LIVE]

@@ -14,6 +14,11 @@ class Named(TypedDict):
     name: str
 
 
+class Failed(Named):
+    layer: NotRequired[Literal["routing"]]
+    """Set where a link's routing is down, and its cable is not."""
+
+
 class Names(TypedDict, total=False):
     """Things by name. A link is an id, or two nodes, which stand for every link between them."""
 

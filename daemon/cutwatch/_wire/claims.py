@@ -4,10 +4,12 @@ from typing import Literal, NotRequired, TypeGuard
 
 from typing_extensions import TypedDict
 
-from .basics import Names, Warned
-from .probes import ProbeReply
+from .basics import Names, Paged, Warned
+from .probes import Gate, ProbeReply
 
-ClaimState = Literal["scheduled", "active", "overdue"]
+ClaimState = Literal["scheduled", "active", "overdue", "ended"]
+Ending = Literal["released", "back", "time"]
+"""Somebody released it; its things came back; or its time ran out with its things up."""
 
 
 class ClaimMessage(TypedDict, total=False):
@@ -21,6 +23,8 @@ class ClaimMessage(TypedDict, total=False):
     trust: bool
     force: bool
     until_back: bool
+    command: str
+    reported_after: float | str
     revision: list[int | None] | None
 
 
@@ -37,6 +41,12 @@ class ClaimDetails(TypedDict):
     seen_down: bool
     revision: list[int | None] | None
     granted_by: str | None
+    running: bool
+    """Whether a command is running under it."""
+    when_back: bool
+    """Whether it is released once its things are back."""
+    detached: bool
+    """Whether a reload has left it unknown which equipment it holds."""
 
 
 class ShownClaim(ClaimDetails):
@@ -46,6 +56,8 @@ class ShownClaim(ClaimDetails):
 class ListedClaim(ShownClaim):
     at_risk: bool
     risk: str | None
+    shared_with: list[str]
+    """The claims in force that hold some of the same things."""
 
 
 class ClaimList(TypedDict):
@@ -61,6 +73,8 @@ class CheckedClaim(ProbeReply):
     """The reply to a claim that is refused, and the first part of one that is granted."""
 
     clashes: list[ShownClaim]
+    shared_with: list[str]
+    """The claims that hold some of the same things at the same time."""
 
 
 class GrantedClaim(CheckedClaim, ClaimDetails):
@@ -74,6 +88,57 @@ def is_held(reply: CheckedClaim) -> TypeGuard[GrantedClaim]:
 
 class ReleasedClaim(ShownClaim):
     released: bool
+    """False if it stands until its things are back."""
+
+
+class FinishedCommand(TypedDict):
+    finished: str
+    """The `command` that the claim was asked for with."""
+
+
+class ClaimAnswer(TypedDict):
+    """What the daemon said when it granted a claim."""
+
+    verdict: str
+    reasons: list[str]
+    checked: list[Gate]
+    time: str
+
+
+class EndedClaim(ShownClaim):
+    answer: ClaimAnswer | None
+    ended: str
+    ended_because: Ending
+    ended_by: str | None
+    """The name of the token that released it."""
+
+
+class EndedClaimsPage(Paged):
+    claims: list[EndedClaim]
+
+
+class EndedClaimsReply(EndedClaimsPage, Warned):
+    pass
+
+
+class LinkMark(TypedDict):
+    """What a cable is known by, whatever its id becomes."""
+
+    ends: tuple[str, str]
+    ports: tuple[str | None, str | None]
+    twin: tuple[list[str], int] | None
+    """For a link with no id: its groups, and its place among the links that look just like it."""
+
+
+class Equipment(TypedDict):
+    """What a claim holds, as the journal and the broker keep it."""
+
+    nodes: list[str]
+    links: dict[str, LinkMark]
+    other_names: dict[str, list[str]]
+    """The aliases and chassis ids of those nodes, and of the ends of those links."""
+    edition: str | None
+    """It differs whenever the topology's files do. With None, the lists may be incomplete."""
 
 
 class NoticeResult(TypedDict):

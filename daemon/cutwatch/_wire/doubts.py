@@ -34,11 +34,19 @@ class HeardFromBehind(TypedDict):
     at: str
 
 
+class SilentNode(TypedDict):
+    name: str
+    since: str
+
+
 class DoubtsPage(Paged):
     doubts: list[StandingDoubt]
     gaps: list[StandingGap]
     drift: list[Drift]
     heard_from_behind: list[HeardFromBehind]
+    silent: list[SilentNode]
+    routing_unreported: int
+    """On a routed network, the links between transit nodes whose routing nobody reports."""
 
 
 class DoubtsReply(DoubtsPage, Warned):

@@ -4,7 +4,8 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from .basics import Named, Paged, ThingKind, Warned
+from .basics import Failed, Named, Paged, ThingKind, Warned
+from .claims import EndedClaim
 
 
 class CommonCause(Named):
@@ -13,13 +14,19 @@ class CommonCause(Named):
 
 
 class IncidentFacts(TypedDict):
-    causes: list[Named]
+    causes: list[Failed]
     cause_count: int
     common_cause: CommonCause | None
     lost_count: int
     lost: list[str]
     truncated: bool
     services_lost: list[str]
+
+
+class ClaimOnIncident(TypedDict):
+    id: str
+    owner: str
+    why: str
 
 
 class IncidentReply(IncidentFacts):
@@ -31,6 +38,8 @@ class IncidentReply(IncidentFacts):
     planned: bool
     dropped: bool
     """Whether it ended because what it had lost was taken out of the topology."""
+    claims: list[ClaimOnIncident]
+    """Those that were in force on or beside what it had lost."""
 
 
 class IncidentsPage(Paged):
@@ -59,6 +68,7 @@ class TimelineStep(TypedDict):
     brought_back_count: int
     brought_back: list[str]
     state: Literal["up", "down"] | None
+    layer: Literal["physical", "routing"]
 
 
 BlindPeriod = TypedDict(
@@ -66,10 +76,17 @@ BlindPeriod = TypedDict(
 )
 
 
+SilentPeriod = TypedDict(
+    "SilentPeriod", {"from": str, "to": str | None, "seconds": float, "node": str}
+)
+"""A node stopped answering, though it seemed reachable."""
+
+
 class History(TypedDict):
     incidents: list[PastIncident]
     total: int
     blind: list[BlindPeriod]
+    silent: list[SilentPeriod]
 
 
 class HistoryReply(History, Warned):
@@ -79,7 +96,10 @@ class HistoryReply(History, Warned):
 class IncidentTimeline(PastIncident):
     timeline: list[TimelineStep]
     steps_left_out: int
+    ended_claims: list[EndedClaim]
+    """Those of its `claims` that are over, as far as they are on record."""
     blind: list[BlindPeriod]
+    silent: list[SilentPeriod]
 
 
 class TimelineReply(IncidentTimeline, Warned):

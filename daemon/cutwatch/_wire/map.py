@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from .basics import Named
+from .basics import Failed, Named
 from .claims import ClaimState
 from .doubts import DoubtInWords, Drift, HeardFromBehind, StandingGap
 from .incidents import IncidentReply
@@ -134,7 +134,7 @@ class Matches(TypedDict):
     found: list[Match]
 
 
-class DownReport(Named):
+class DownReport(Failed):
     time: str
     source: str
     reporter: str

@@ -6,6 +6,8 @@ from typing_extensions import TypedDict
 
 from .basics import Named, Names, ProbeId
 
+Gate = Literal["path", "route", "load"]
+
 
 class ProbeMessage(TypedDict, total=False):
     id: ProbeId
@@ -17,6 +19,7 @@ class ProbeMessage(TypedDict, total=False):
     allow_stale: bool
     trust: bool
     keep: float
+    reported_after: float | str
 
 
 class DoubtReliedOn(Named):
@@ -49,6 +52,13 @@ class Judgement(Harm):
 class ProbeReply(Judgement):
     sequence: int
     epoch: int
+    notes: list[str]
+    """What it touches that is not judged."""
+    checked: list[Gate]
+    """The gates that judged it."""
+    time: str
+    evidence_seconds: float | None
+    """The age of the oldest timed report that still holds."""
     warnings: NotRequired[list[str]]
     confirmed: NotRequired[bool]
     """Whether anything would notice if the publishers fell silent. Only a daemon says."""

@@ -4,9 +4,9 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from .basics import Named, Paged, Warned
+from .basics import Failed, Named, Paged, Warned
 from .claims import ListedClaim
-from .doubts import DoubtInWords, Drift, HeardFromBehind, StandingDoubt, StandingGap
+from .doubts import DoubtInWords, Drift, HeardFromBehind, SilentNode, StandingDoubt, StandingGap
 from .incidents import IncidentReply
 
 
@@ -22,6 +22,10 @@ class Totals(TypedDict):
     """How many are `connected` and `lost`."""
     incidents_open: int
     doubts_count: int
+    silent_count: int
+    """Nodes that have stopped answering, though they seem reachable."""
+    no_transit_count: int
+    """Nodes that are up, but whose routing is down."""
     gaps_count: int
     claims_count: int
     confirmed: bool
@@ -31,6 +35,8 @@ class Status(Totals, Warned):
     online: bool
     ready: bool
     broker_connected: bool
+    other_granters: list[str]
+    """The other daemons that grant claims. While there is one, this daemon grants none."""
 
 
 class Alive(TypedDict):
@@ -56,6 +62,7 @@ class NodeState(TypedDict):
     reporter: str | None
     doubt: DoubtInWords | None
     heard_from_behind: str | None
+    silent: bool
     vantage: bool
     endpoint: bool
     groups: list[str]
@@ -68,7 +75,7 @@ class NodeReply(NodeState, Warned):
     pass
 
 
-class Failure(Named):
+class Failure(Failed):
     since: str
     source: str
     reporter: str | None
@@ -119,4 +126,6 @@ class Overview(Status):
     gaps: list[StandingGap]
     drift: list[Drift]
     heard_from_behind: list[HeardFromBehind]
+    silent: list[SilentNode]
+    routing_unreported: int
     claims: list[ListedClaim]

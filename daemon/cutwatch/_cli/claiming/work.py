@@ -4,29 +4,27 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
 from types import FrameType
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
-from cutwatch._base.errors import InputError, Refusal
+from cutwatch._base.errors import InputError
 
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 
 
-def become(command: list[str]) -> NoReturn:
-    """Run it in place of this process, so that signals and the exit status are its own."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
-        signal.signal(ignored_by_python, signal.SIG_DFL)
-    try:
-        os.execvp(command[0], command)
-    except OSError as error:
-        raise _cannot_run(command, error) from None
+class Outcome(NamedTuple):
+    status: int
+    """As `subprocess` gives it: below 0 for the signal that ended it."""
+    stops: list[int]
+    """The signals that asked for it to stop."""
+
+    @property
+    def went_well(self) -> bool:
+        return not (self.status or self.stops)
 
 
-def run_and_release(command: list[str], release: Callable[[], object]) -> int:
-    """Give its exit status. The claim is released only if it succeeded, and nobody stopped it."""
+def run(command: list[str]) -> Outcome:
+    """Run it to its end, and pass signals on to it."""
     stops: list[int] = []
     running: list[subprocess.Popen[bytes]] = []
 
@@ -40,19 +38,23 @@ def run_and_release(command: list[str], release: Callable[[], object]) -> int:
             signal.signal(number, pass_on)
     sys.stdout.flush()
     try:
-        running.append(subprocess.Popen(command))
+        running.append(subprocess.Popen(command, close_fds=False))
     except OSError as error:
         raise _cannot_run(command, error) from None
     status = running[0].wait()
-    if status or stops:
-        print("The command did not finish well, so the claim stands.", file=sys.stderr)
-        return status if status > 0 else 128 + (-status or stops[0])
-    try:
-        release()
-    except Refusal as error:
-        if error.code != "not_found":  # It may have ended by itself.
-            raise InputError(f"the command succeeded, but the claim stands: {error}") from None
-    return 0
+    for number in _STOPS:
+        if signal.getsignal(number) is pass_on:
+            signal.signal(number, signal.SIG_DFL)
+    return Outcome(status, stops)
+
+
+def exit_as(status: int) -> NoReturn:
+    """End as the command did, so that a shell's loop stops at Ctrl-C."""
+    sys.stdout.flush()
+    if -status in _STOPS:
+        signal.signal(-status, signal.SIG_DFL)
+        signal.raise_signal(-status)
+    sys.exit(status if status >= 0 else 128 - status)
 
 
 def _has_the_terminal() -> bool:

@@ -1,9 +1,9 @@
 """`cutwatch claim`: check and reserve in one step, and perhaps then run a command."""
 
 import getpass
-import random
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,10 +16,11 @@ import typer
 from cutwatch._base.errors import InputError, Refusal
 from cutwatch._base.times import read_time
 from cutwatch._cli import options
+from cutwatch._cli.claiming.waiting import WORTH_WAITING_FOR, keep_asking, may_go_ahead
 from cutwatch._cli.durations import read_duration
 from cutwatch._wire.claims import CheckedClaim, ClaimMessage, is_held
 
-_WORTH_WAITING_FOR = ("not_ready", "no_daemon", "busy")
+_FINISHING_SECONDS = 60
 
 
 def _text(flag: str, metavar: str, text: str) -> Any:
@@ -43,6 +44,9 @@ def command(
         float, options.keep_option("The share of its live links that each node must be left.")
     ] = 0,
     trust: options.Trust = False,
+    no_fresh: Annotated[
+        bool, typer.Option("--no-fresh", help="Do not wait for reports that are newer than this.")
+    ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Record work that will happen, even if it is not safe.")
     ] = False,
@@ -60,7 +64,7 @@ def command(
 ) -> None:
     """Reserve things for maintenance, if that is safe. The exit status is 1 if it is not."""
     from cutwatch._cli import remote
-    from cutwatch._cli.claiming import work as claimed_work
+    from cutwatch._cli.text.output import console
 
     if notice and (things or work or at or claim_id):
         raise InputError("a notice says what and when, so it takes no things, time, id or command.")
@@ -90,22 +94,66 @@ def command(
         record_notices(notice, url, token, as_json)
         return
 
-    def ask() -> CheckedClaim:
-        fail = things.document(partial(remote.plain_names, url))
-        body = request | {"fail": fail}
-        return cast(
-            CheckedClaim, remote.ask(url, "/api/v1/claims", body, expect="verdict", token=token)
-        )
+    start = request["start"]
+    starts_now = not isinstance(start, float) or start <= time.time()
+    wants_fresh = starts_now and not (no_fresh or trust or force)
+    run_id = secrets.token_hex(4)
 
-    reply = _keep_asking(ask, time.monotonic() + patience)
+    def ask(daemons_time: str | None) -> CheckedClaim:
+        body = request | {"fail": things.document(partial(remote.plain_names, url))}
+        if daemons_time:  # A daemon that does not tell it knows neither of these fields.
+            if wants_fresh:
+                body["reported_after"] = daemons_time
+            if work:
+                body["command"] = run_id
+        reply = remote.ask(url, "/api/v1/claims", body, expect="verdict", token=token)
+        return cast(CheckedClaim, reply)
+
+    def tell(obstacle: str) -> None:
+        console(stderr=True).print(f"waiting: {obstacle}", style="dim")
+
+    reply = keep_asking(ask, partial(remote.daemons_time, url), patience, tell)
     _show(reply, as_json, beside_a_command=bool(work))
-    if not _may_go_ahead(reply):
+    if not may_go_ahead(reply):
         raise typer.Exit(1)
-    if work and release_on_exit:
-        release = partial(remote.release, url, request["id"], token)
-        raise typer.Exit(claimed_work.run_and_release(work, release))
     if work:
-        claimed_work.become(work)
+        finish = partial(remote.finish_command, url, request["id"], run_id, token)
+        release = partial(remote.release, url, request["id"], token) if release_on_exit else None
+        _run_under_claim(work, finish if "running" in reply else lambda: None, release)
+
+
+def _run_under_claim(
+    command: list[str], finish: Callable[[], object], release: Callable[[], object] | None
+) -> None:
+    from cutwatch._cli.claiming import work
+
+    outcome = work.run(command)
+    if release and outcome.went_well:
+        if trouble := _tell_daemon(release):
+            raise InputError(f"the command succeeded, but the claim stands: {trouble}")
+        return
+    if trouble := _tell_daemon(finish):
+        advice = "The claim stands until you release it."
+        print(
+            f"The daemon was not told that the command is over: {trouble} {advice}", file=sys.stderr
+        )
+    elif release:
+        print("The command did not finish well, so the claim stands.", file=sys.stderr)
+    work.exit_as(outcome.status or (-outcome.stops[0] if release else 0))
+
+
+def _tell_daemon(request: Callable[[], object]) -> Refusal | None:
+    """The work may have cut us off from the daemon for a while. Give why it failed, if it did."""
+    deadline = time.monotonic() + _FINISHING_SECONDS
+    while True:
+        try:
+            request()
+        except Refusal as error:
+            if error.code in WORTH_WAITING_FOR and time.monotonic() < deadline:
+                time.sleep(1)
+                continue
+            return None if error.code == "not_found" else error  # Somebody may have released it.
+        return None
 
 
 def _start(text: str, has_command: bool) -> float:
@@ -124,31 +172,6 @@ def _user() -> str:
     return ""
 
 
-def _may_go_ahead(reply: CheckedClaim) -> bool:
-    """A claim that is asked for again still stands, but the network may have changed since."""
-    return is_held(reply) and (reply["safe"] is True or reply["force"] is True)
-
-
-def _keep_asking(ask: Callable[[], CheckedClaim], deadline: float) -> CheckedClaim:
-    from cutwatch._cli.text.output import console
-
-    said = None
-    while True:
-        try:
-            reply = ask()
-            if _may_go_ahead(reply) or time.monotonic() >= deadline:
-                return reply
-            obstacle = reply["reasons"][0]
-        except Refusal as error:
-            if error.code not in _WORTH_WAITING_FOR or time.monotonic() >= deadline:
-                raise
-            obstacle = str(error)
-        if obstacle != said:
-            console(stderr=True).print(f"waiting: {obstacle}", style="dim")
-            said = obstacle
-        time.sleep(max(0, min(random.uniform(0.5, 1), deadline - time.monotonic())))
-
-
 def _show(reply: CheckedClaim, as_json: bool, *, beside_a_command: bool) -> None:
     """A command that runs has standard output to itself."""
     from cutwatch._cli.text.claims import show_claim
@@ -158,12 +181,14 @@ def _show(reply: CheckedClaim, as_json: bool, *, beside_a_command: bool) -> None
     if as_json:
         print_json(reply)
         return
-    stderr = beside_a_command and _may_go_ahead(reply)
+    stderr = beside_a_command and may_go_ahead(reply)
     out = console(stderr=stderr)
     show_reply(reply, live=True, stderr=stderr)
     if is_held(reply):
-        heading = "Granted claim" if _may_go_ahead(reply) else "Still holding claim"
-        show_claim(out, reply, heading, clashes=reply["clashes"])
+        heading = "Granted claim" if may_go_ahead(reply) else "Still holding claim"
+        show_claim(
+            out, reply, heading, clashes=reply["clashes"], shared_with=reply.get("shared_with", ())
+        )
         return
     for other in reply["clashes"][:5]:
         show_claim(out, other, "In the way is claim")

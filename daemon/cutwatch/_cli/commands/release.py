@@ -10,6 +10,9 @@ from cutwatch._cli.options import AsJson, ConfigPath, DaemonUrl, TokenFile
 
 def command(
     claim_id: Annotated[str, typer.Argument(metavar="ID", help="As `cutwatch status` shows it.")],
+    when_back: Annotated[
+        bool, typer.Option("--when-back", help="End it once its things are up and have settled.")
+    ] = False,
     url: DaemonUrl = None,
     token_file: TokenFile = None,
     config: ConfigPath = None,
@@ -24,8 +27,13 @@ def command(
     if not claim_id.strip(". "):
         raise InputError("name the claim by its id. `cutwatch status` lists them.")
     url = remote.local_url(config) if url is None else url
-    claim = remote.release(url, claim_id, remote.write_token(token_file, config))
+    claim = remote.release(
+        url, claim_id, remote.write_token(token_file, config), when_back=when_back
+    )
     if as_json:
         print_json(claim)
+    elif not claim["released"]:
+        things = things_in_words(claim["fail"])
+        print(f"{printable(claim['id'])} will end once this is back and has settled: {things}.")
     else:
         print(f"Released {printable(claim['id'])}: {things_in_words(claim['fail'])}.")

@@ -45,7 +45,14 @@ def _gather(url: str, limit: int) -> Overview:
     flapping: FlappingReply = page("flapping")
     unknown: UnknownReply = page("unknown")
     doubts = DoubtsPage(
-        doubts=[], gaps=[], drift=[], heard_from_behind=[], total=0, next_offset=None
+        doubts=[],
+        gaps=[],
+        drift=[],
+        heard_from_behind=[],
+        silent=[],
+        routing_unreported=0,
+        total=0,
+        next_offset=None,
     )
     claims: list[ListedClaim] = []
     if "doubts_count" in status:  # An older daemon has neither route.
@@ -66,6 +73,8 @@ def _gather(url: str, limit: int) -> Overview:
         "gaps": doubts["gaps"],
         "drift": doubts["drift"],
         "heard_from_behind": doubts["heard_from_behind"],
+        "silent": doubts.get("silent", []),
+        "routing_unreported": doubts.get("routing_unreported", 0),
         "claims": claims[:limit],
         "claims_count": len(claims),
     }

@@ -1,12 +1,22 @@
 """The history, for a person or a spreadsheet."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from cutwatch._base.wording import counted, duration
+from cutwatch._base.wording import counted, duration, printable
 from cutwatch._wire.basics import Named
-from cutwatch._wire.incidents import HistoryReply, PastIncident, TimelineReply, TimelineStep
+from cutwatch._wire.incidents import (
+    BlindPeriod,
+    HistoryReply,
+    PastIncident,
+    SilentPeriod,
+    TimelineReply,
+    TimelineStep,
+)
 
+from .claims import claims_in_brief, how_it_ended
 from .output import print_warnings
+from .replies import failed_in_words
 from .tables import Names, print_csv, print_table, say, say_parts, say_prose
 from .times import moment, when
 
@@ -16,7 +26,7 @@ def as_text(answer: HistoryReply) -> None:
     if not incidents:
         say("No incident is on record for that.")
     print_table(
-        ["id", "opened (UTC)", "lasted", "state", "lost", "cause", "nodes", "services"],
+        ["id", "opened (UTC)", "lasted", "state", "lost", "cause", "nodes", "services", "claims"],
         [
             [
                 it["id"],
@@ -27,6 +37,7 @@ def as_text(answer: HistoryReply) -> None:
                 _causes(it),
                 Names(it["lost"], it["lost_count"]),
                 Names(it["services_lost"]),
+                Names(claims_in_brief(it.get("claims", ()))),
             ]
             for it in incidents
         ],
@@ -47,6 +58,12 @@ def timeline_as_text(incident: TimelineReply) -> None:
     say_parts(["Cause     ", *_causes(incident).parts(10)], indent=2)
     if incident["services_lost"]:
         say_parts(["Services  ", *Names(incident["services_lost"]).parts(10)], indent=2)
+    for claim in incident.get("claims", ()):
+        why = f" for {claim['why']}" if claim["why"] else ""
+        held = f"{claim['id']}, held by {claim['owner'] or 'nobody by name'}{why}"
+        ending = next((it for it in incident["ended_claims"] if it["id"] == claim["id"]), None)
+        ended = f"; at {moment(ending['ended'])}, {how_it_ended(ending)}" if ending else ""
+        say(f"  Claim      {printable(held + ended)}")
     say()
     say("Timeline (UTC)", "bold")
     for step in incident["timeline"]:
@@ -66,7 +83,8 @@ def _report(step: TimelineStep) -> list[str]:
     if step["kind"] is None:
         return ["after a reload, or a change elsewhere"]
     who = step["reporter"] or step["source"]
-    return [f"{step['kind']} {step['name']}", f"{step['state']},", f"from {who}"]
+    state = f"routing {step['state']}" if step.get("layer") == "routing" else step["state"]
+    return [f"{step['kind']} {step['name']}", f"{state},", f"from {who}"]
 
 
 def _show_blind(answer: HistoryReply | TimelineReply) -> None:
@@ -74,26 +92,38 @@ def _show_blind(answer: HistoryReply | TimelineReply) -> None:
         say()
         say("cutwatch could not see (UTC)", "bold yellow")
     for period in answer["blind"]:
-        length = f"for {duration(period['seconds'])}"
-        if period["to"] is None:
-            length += " so far"
-        say_prose(f"{moment(period['from'])[:-4]}, {length}: {period['cause']}", indent=2)
+        say_prose(f"{_period(period)}: {period['cause']}", indent=2)
+    if answer.get("silent"):
+        say()
+        say("Silent, though they seemed reachable (UTC)", "bold yellow")
+    for silence in answer.get("silent", ()):
+        say_prose(f"{_period(silence)}: {silence['node']}", indent=2)
     print_warnings(answer["warnings"])
 
 
+def _period(period: BlindPeriod | SilentPeriod) -> str:
+    so_far = " so far" if period["to"] is None else ""
+    return f"{moment(period['from'])[:-4]}, for {duration(period['seconds'])}{so_far}"
+
+
 def as_csv(answer: HistoryReply) -> None:
-    header = "id opened ended seconds state planned cause lost_count lost services_lost"
+    header = "id opened ended seconds state planned cause lost_count lost services_lost claims"
     rows: list[list[Any]] = [
         [
             *(it["id"], it["opened"], it["recovered"] or it["closed"] or "", it["seconds"]),
             *(_state(it), "yes" if it["planned"] else "no", list(_causes(it).names)),
             *(it["lost_count"], it["lost"], it["services_lost"]),
+            claims_in_brief(it.get("claims", ())),
         ]
         for it in answer["incidents"]
     ]
     rows += [
-        ["", it["from"], it["to"] or "", it["seconds"], "blind", "", it["cause"], "", "", ""]
+        ["", it["from"], it["to"] or "", it["seconds"], "blind", "", it["cause"], "", "", "", ""]
         for it in answer["blind"]
+    ]
+    rows += [
+        ["", it["from"], it["to"] or "", it["seconds"], "silent", "", "", 1, it["node"], "", ""]
+        for it in answer.get("silent", ())
     ]
     rest = answer["total"] - len(answer["incidents"])
     print_csv(header.split(), rows, f"{rest:,} older incidents are left out" if rest else "")
@@ -117,6 +147,8 @@ def _state(incident: PastIncident) -> str:
 
 def _causes(incident: PastIncident) -> Names:
     common = incident["common_cause"]
-    causes: list[Named] = [common] if common and incident["cause_count"] > 1 else incident["causes"]
-    names = [f"{cause['kind']} {cause['name']}" for cause in causes]
+    causes: Sequence[Named] = (
+        [common] if common and incident["cause_count"] > 1 else incident["causes"]
+    )
+    names = list(map(failed_in_words, causes))
     return Names(names, 1 if causes == [common] else incident["cause_count"])

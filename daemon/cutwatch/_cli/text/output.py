@@ -9,7 +9,6 @@ from rich.console import Console
 
 from cutwatch._base.wording import printable
 
-Json = dict[str, Any]
 
 
 def console(*, stderr: bool = False) -> Console:

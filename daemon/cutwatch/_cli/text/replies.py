@@ -2,13 +2,14 @@
 
 from rich.text import Text
 
-from cutwatch._base.wording import counted, listing, printable
-from cutwatch._wire.basics import Names, by_kind
+from cutwatch._base.wording import counted, duration, listing, printable
+from cutwatch._wire.basics import Named, Names, by_kind
 from cutwatch._wire.probes import ProbeReply
 
 from .output import console, print_warnings, print_wrapped
 
 _IN_A_REASON = 10
+_GATES = {"path": "physical paths", "route": "routes", "load": "load"}
 UNCONFIRMED = (
     "nothing confirms the network, so silence counts as health. "
     "Run `cutwatch poll`, or give a source max_age_seconds."
@@ -28,6 +29,26 @@ def things_in_words(fail: Names) -> str:
     return "; ".join(parts)
 
 
+def failed_in_words(thing: Named) -> str:
+    """Name a thing, with the layer in which it failed.
+
+    >>> failed_in_words({"kind": "link", "name": "a--b", "layer": "routing"})
+    'link a--b (routing)'
+    """
+    layer = f" ({thing.get('layer')})" if "layer" in thing else ""
+    return f"{thing['kind']} {thing['name']}{layer}"
+
+
+def what_was_checked(reply: ProbeReply) -> str:
+    """Name the gates that judged an answer, and the age of its evidence."""
+    if "checked" not in reply:  # Version 0.1 does not say.
+        return ""
+    gates = listing([_GATES[gate] for gate in reply["checked"]])
+    if reply["evidence_seconds"] is None:
+        return f"Checked: {gates}."
+    return f"Checked: {gates}, on reports up to {duration(reply['evidence_seconds'])} old."
+
+
 def show_reply(
     reply: ProbeReply,
     taken_out: Names | None = None,
@@ -38,13 +59,20 @@ def show_reply(
     out = console(stderr=stderr)
     base = f"the live network at sequence {reply['sequence']:,}" if live else "the intact network"
     if reply["safe"]:
-        out.print(Text.assemble(("SAFE", "bold green"), f" on {base}: nothing would be cut off."))
+        known = " that is judged" if reply.get("notes") else ""
+        out.print(
+            Text.assemble(("SAFE", "bold green"), f" on {base}: nothing{known} would be cut off.")
+        )
     elif reply.get("verdict") == "unsure":
         out.print(Text.assemble(("UNSURE", "bold yellow"), f" on {base}, so not safe:"))
     else:
         out.print(Text.assemble(("NOT SAFE", "bold red"), f" on {base}:"))
     for reason in reply["reasons"]:
         print_wrapped(out, "  - ", printable(reason))
+    for note in reply.get("notes", ()):
+        print_wrapped(out, "  - ", printable(note), "yellow")
+    if checked := what_was_checked(reply):
+        out.print(checked, style="dim")
     if taken_out:
         out.print(f"Taken out: {things_in_words(taken_out)}", style="dim")
     for pair in reply["pairs"]:

@@ -10,9 +10,9 @@ from cutwatch._wire.basics import Named
 from cutwatch._wire.incidents import IncidentReply
 from cutwatch._wire.status import Failure, Overview
 
-from .claims import show_claim
+from .claims import claims_in_brief, show_claim
 from .output import console
-from .replies import UNCONFIRMED
+from .replies import UNCONFIRMED, failed_in_words
 from .times import when
 
 _UNKNOWN_NAMES = 5
@@ -33,6 +33,9 @@ def show_status(status: Overview) -> None:
             out.print(Text(f"{kind:<10}") + Text(", ").join(counts))
     parts = counted(status["components"], "component")
     out.print(f"{'Network':<10}{parts}, at sequence {status['sequence']:,}")
+    if unreported := status["routing_unreported"]:
+        links = counted(unreported, "link")
+        out.print(f"{'Routing':<10}not reported for {links}, so only the cable is judged there")
     if status.get("confirmed") is False:
         out.print(f"{'Note':<10}{UNCONFIRMED}", style="dim")
 
@@ -43,10 +46,15 @@ def show_status(status: Overview) -> None:
         out.print("\nNo incident is open.", style="green")
     _show_list(out, "Reported down", [_failure(failure) for failure in status["failures"]])
     _show_rest(out, status["failures"], status["failures_count"])
+    silent = [
+        [f"node {printable(it['name'])}", f"since {when(it['since'])}"] for it in status["silent"]
+    ]
+    _show_list(out, "Silent, though they seem reachable: the picture may be wrong", silent)
+    _show_rest(out, silent, status.get("silent_count", 0))
     _show_doubts(out, status)
     for claim in status["claims"]:
         out.print()
-        show_claim(out, claim, risk=claim["risk"])
+        show_claim(out, claim, risk=claim["risk"], shared_with=claim.get("shared_with", ()))
     _show_rest(out, status["claims"], status["claims_count"])
     _show_list(out, "The topology may be out of date", _surprises(status))
     _show_list(out, "Flapping", [[_thing(f), f"score {f['score']}"] for f in status["flapping"]])
@@ -67,7 +75,7 @@ def _show_doubts(out: Console, status: Overview) -> None:
     if alike:
         out.print("\nTaken to be up, but in doubt", style="bold yellow")
     for (why, detail, remedy), things in alike.items():
-        out.print(f"  {why.title()}: {listing(things)}")
+        out.print(f"  {why.replace('_', ' ').capitalize()}: {listing(things)}")
         out.print(f"    {printable(detail)}; {printable(remedy)}.")
     if alike:
         _show_rest(out, status["doubts"], status["doubts_count"])
@@ -110,6 +118,7 @@ def _show_incident(out: Console, incident: IncidentReply) -> None:
             lines["Points to"] += " (inferred: nobody reported it)"
     else:
         lines["Cause"] = causes
+    lines["Claims"] = listing(claims_in_brief(incident.get("claims", ())))
     lines["Services"] = listing(incident["services_lost"])
     lines["Lost"] = listing(incident["lost"], incident["lost_count"], most=30)
     for label, text in lines.items():
@@ -138,4 +147,4 @@ def _show_rest(out: Console, listed: Sized, count: int) -> None:
 
 
 def _thing(thing: Named) -> str:
-    return f"{thing['kind']} {printable(thing['name'])}"
+    return printable(failed_in_words(thing))

@@ -44,6 +44,11 @@ class Flapping:
         self._risen.add(thing)
         self.due = now
 
+    def shift(self, seconds: float) -> None:
+        """Follow a step of the clock."""
+        self._base += seconds
+        self.due += seconds
+
     def score(self, thing: Thing, now: float) -> float:
         one = self._one(now)
         return self._scores[thing[0]].get(thing[1], 0) / one

@@ -1,22 +1,30 @@
-"""Gaps: signs that events were missed. While one stands, no live answer is "safe".
+"""Gaps: signs that events were missed.
 
-A gap ends once every publisher in use has told its whole state again: one that reports for a time
-has gone on speaking for that long, or the retained messages of its source have been read. A source
-that is silent for longer than the user allows is a gap for as long as that lasts.
+A *loss* is a moment at which some may have been. It leaves in doubt what has not been reported
+since, and is over when nothing is. A *silence* is a feed that should speak and does not. It stands
+against every answer, for as long as it lasts.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from math import inf
+from dataclasses import dataclass, field
+from enum import StrEnum
+from math import inf, nextafter
 from typing import Any, NamedTuple
 
 from cutwatch._base.wording import duration, printable
+from cutwatch._config.settings import Config
 from cutwatch._monitor.entries import Entries, timestamp
+from cutwatch._monitor.reports.state import Origin, Reports, Subject
+from cutwatch._sources.events import Reading
 from cutwatch._sources.native import NAME as NATIVE
+from cutwatch_core._internal import Inventory, Selection
 
-_MOST_GAPS = 20
-_MOST_PUBLISHERS = 1000
-_CONFIRM = "have the publishers repeat their state, or check the network and run `cutwatch confirm`"
+from .evidence import Evidence, Since
+
+_MOST_LOSSES = 20
+_MOST_UNREPORTED = 50_000  # Past this, going through them for each answer would be too slow.
+_REPEAT = "have the publishers repeat their state, or check the network and run `cutwatch confirm`"
+_FIRST_ROUND = "polling had not begun, and its first round is not over"
 
 
 class Gap(NamedTuple):
@@ -31,150 +39,228 @@ class Gap(NamedTuple):
         return f"{self}; {self.remedy}"
 
 
+class GapKind(StrEnum):
+    """What makes up for a loss. Each asks for all that those before it do."""
+
+    DROP_COUNT = "drop count"
+    """The messages may have been another client's, so a brisk report that holds outweighs it."""
+    MENDABLE = "mendable"
+    """A retained message counts as a new report."""
+    PLAIN = "plain"
+    """Only a new report counts."""
+    LASTING = "lasting"
+    """What was lost is something that no report tells, such as a claim."""
+
+
+_MENDED_BY_RETAINED = (GapKind.DROP_COUNT, GapKind.MENDABLE)
+
+
 @dataclass(slots=True)
-class _Loss:
+class Loss:
     since: float
     cause: str
-    source: str | None = None
-    """The source whose message it was, where that is known."""
-    retold: list[str] | None = None
-    """The sources whose retained messages were read since, or None if those cannot mend it."""
+    kind: GapKind = GapKind.PLAIN
+    seconds: float = inf
+    """How long it counts, if that is less than usual."""
 
+    covered_links: int = field(default=0, init=False)
+    covered_nodes: int = field(default=0, init=False)
+    """How many, from the first on, are known to have been reported since."""
+    unreported: Selection | None = field(default=None, init=False)
+    """As it was last worked out. It only shrinks."""
 
-@dataclass(slots=True)
-class _Publisher:
-    """A source, or one reporter of native events."""
+    @property
+    def evidence(self) -> Since:
+        return Since(nextafter(self.since, inf), self.kind == GapKind.DROP_COUNT)
 
-    age: float = 0
-    """The longest time for which its reports hold, or 0 if it speaks only on change."""
-    last: float = 0
+    def as_gap(self) -> Gap:
+        is_first_round = self.cause == _FIRST_ROUND
+        return Gap(self.since, self.cause, "wait for it to end" if is_first_round else _REPEAT)
+
+    def record(self) -> dict[str, Any]:
+        record = {"since": self.since, "cause": self.cause, "kind": self.kind}
+        return record if self.seconds == inf else record | {"seconds": self.seconds}
 
 
 class Gaps:
     def __init__(
-        self, sources: Mapping[str, float | None], longest_seconds: float, now: float
+        self,
+        inventory: Inventory,
+        reports: Reports,
+        config: Config,
+        source_ages: Mapping[str, float | None],
+        now: float,
     ) -> None:
-        """`sources` are those that the user has configured, with any age that the user has set."""
-        self._sources = sources
-        self._longest_seconds = longest_seconds
-        self._losses: list[_Loss] = []
-        self._publishers: dict[tuple[str, str], _Publisher] = {}
-        self._last_message = {name: now for name, age in sources.items() if age}
+        """`source_ages` has each configured source, with the age that the user set, if any."""
+        self.evidence = Evidence(inventory, reports, config.doubt.brisk_seconds)
+        self._graph = inventory.graph
+        self._reports = reports
+        self._longest_seconds = config.mqtt.gap_warning_seconds
+        self._ages = {name: age for name, age in source_ages.items() if age}
+        self._last_message = dict.fromkeys(self._ages, now)
+        self._expects_poller = config.has_poller
+        self._heard_poller = False
+        self._started = now
+        self._losses: list[Loss] = []
         self._unsaved = False
+        self.latest_loss: float | None = None
         self.standing: tuple[Gap, ...] = ()
         """As of the last `review`. It is replaced, never changed, so it needs no lock."""
+        self.sweeping: tuple[Gap, ...] = ()
+        """Those of them that stand against every answer."""
+        self.version = 0
+        """It changes whenever the things that a loss leaves in doubt may have."""
         self.due = 0.0
 
-    def open(
-        self, cause: str, now: float, source: str | None = None, *, mendable: bool = False
-    ) -> None:
-        """Only a `mendable` gap is ended by reading the retained messages."""
-        others = [loss for loss in self._losses if loss.cause != cause]
-        loss = _Loss(now, cause, source, [] if mendable else None)
-        self._losses = [*others[1 - _MOST_GAPS :], loss]
-        self._changed()
-
-    def heard(self, source: str, ages: Mapping[str, float], sent: float) -> None:
-        """Note a message, and for how long each of its reporters vouches."""
-        if sent > self._last_message.get(source, inf):
-            self._last_message[source] = sent
-            self._changed()
-        if source != NATIVE and ages:
-            ages = {"": max(ages.values())}
-        for reporter, age in ages.items():
-            publisher = self._publishers.get((source, reporter))
-            if publisher is None:
-                crowded = len(self._publishers) >= _MOST_PUBLISHERS
-                publisher = self._publishers.setdefault(
-                    (source, "" if crowded else reporter), _Publisher()
-                )
-                self._changed()
-            if age > publisher.age or (age and self._losses):
-                self._changed()
-            if age:
-                publisher.age, publisher.last = max(age, publisher.age), max(sent, publisher.last)
-
-    def retold(self, sources: Iterable[str]) -> None:
-        """Note that the retained messages of these sources, which say all, have just been read."""
-        names = set(sources)
-        for loss in self._losses:
-            if loss.retold is not None:
-                loss.retold = sorted(names.union(loss.retold))
-                self._changed()
-
-    def confirm(self, now: float) -> None:
-        """End the past gaps, and stop waiting for native publishers that vouch for nothing now."""
-        self._losses = []
-        self._publishers = {
-            key: it
-            for key, it in self._publishers.items()
-            if key[0] != NATIVE or it.last + it.age > now
-        }
-        self._changed()
-
-    def clock_stepped_back(self, now: float) -> None:
-        self._last_message = {name: min(last, now) for name, last in self._last_message.items()}
-        for publisher in self._publishers.values():
-            publisher.last = min(publisher.last, now)
-        for loss in self._losses:
-            loss.since = min(loss.since, now)
-        self._changed()
-
     @property
-    def any_polled(self) -> bool:
-        return bool(self._last_message) or any(it.age for it in self._publishers.values())
+    def any_source_must_speak(self) -> bool:
+        return bool(self._ages)
+
+    def open(self, loss: Loss) -> None:
+        others = [it for it in self._losses if it.cause != loss.cause]
+        if loss.kind == GapKind.DROP_COUNT:
+            others = [it for it in others if it.kind != GapKind.DROP_COUNT]
+        if len(others) >= _MOST_LOSSES:
+            # The oldest is forgotten, so the next must ask for all that it did.
+            oldest, heir = others[:2]
+            kind = max(oldest.kind, heir.kind, key=list(GapKind).index)
+            others[:2] = [Loss(heir.since, heir.cause, kind)]
+        self._set_losses([*others, loss])
+
+    def before_hearing(self, reading: Reading, origin: Origin) -> None:
+        """Note a message, before its events are applied."""
+        if origin.sent > self._last_message.get(reading.source, inf):
+            self._last_message[reading.source] = origin.sent
+            self.due = 0
+        if not self._heard_poller and self._expects_poller and reading.source == NATIVE:
+            self._look_for_poller(reading, origin)
+        if reading.missed:
+            self.open(Loss(origin.since, reading.missed))
+        if self._losses:
+            self._evidence_came()
+
+    def _look_for_poller(self, reading: Reading, origin: Origin) -> None:
+        """A poller's first message covers a few devices. The rest are in doubt for one round."""
+        timed = (terms for *_, terms in reading.events if terms.valid_seconds)
+        if terms := next(timed, None):
+            self._heard_poller = True
+            seconds = terms.valid_seconds or 0
+            self.open(Loss(origin.since - seconds, _FIRST_ROUND, seconds=2 * seconds))
+
+    def retained_were_read(self, things: Iterable[Subject]) -> None:
+        """Note things whose retained messages would tell of any change that was lost."""
+        if self._losses and all(loss.kind in _MENDED_BY_RETAINED for loss in self._losses):
+            made = max(loss.evidence.time for loss in self._losses)
+            for kind, key in things:
+                number: Any = key
+                if part := self._reports.part.get(kind):
+                    part.heard[number] = max(made, part.heard.get(number, 0))
+                    part.unsaved.add(number)
+            self._evidence_came()
+
+    def confirm(self) -> None:
+        self._set_losses([])
+
+    def shift(self, seconds: float) -> None:
+        """Follow a step of the clock."""
+        self._started += seconds
+        self._last_message = {name: last + seconds for name, last in self._last_message.items()}
+        for loss in self._losses:
+            loss.since += seconds
+        self._set_losses(self._losses)
 
     def review(self, now: float) -> None:
-        ends = [self._end_of(loss) for loss in self._losses]
-        if min(ends, default=inf) <= now:
-            self._losses = [loss for loss, end in zip(self._losses, ends, strict=True) if end > now]
-            self._unsaved = True
-        standing = [Gap(loss.since, loss.cause, _CONFIRM) for loss in self._losses]
+        losses = [it for it in self._losses if now < self._end_of(it) and self._is_open(it, now)]
+        if len(losses) < len(self._losses):
+            self._set_losses(losses)
+        silences = self._silences(now)
+        self.standing = (*(loss.as_gap() for loss in losses), *silences)
+        self.sweeping = (*(it.as_gap() for it in losses if self._is_sweeping(it)), *silences)
+        times = [last + self._ages[name] for name, last in self._last_message.items()]
+        times += map(self._end_of, losses)
+        self.due = min([time for time in times if time > now], default=inf)
+
+    def unreported(self, now: float) -> list[tuple[Gap, Selection]]:
+        """Give each loss that is not sweeping, with what it leaves in doubt."""
+        found = []
+        for loss in self._losses:
+            if not self._is_sweeping(loss):
+                everything = range(self._graph.link_count), range(self._graph.node_count)
+                links, nodes = loss.unreported or everything
+                loss.unreported = self.evidence.unreported(links, nodes, loss.evidence, now)
+                found.append((loss.as_gap(), loss.unreported))
+        return found
+
+    def leaves_in_doubt(self, things: Selection, now: float) -> bool:
+        return any(
+            any(self.evidence.unreported(*things, loss.evidence, now)) for loss in self._losses
+        )
+
+    def _is_open(self, loss: Loss, now: float) -> bool:
+        """Say whether anything is unreported, going on from where that was last asked."""
+        evidence, since, graph = self.evidence, loss.evidence, self._graph
+        while loss.covered_links < graph.link_count:
+            if not evidence.covers_link(loss.covered_links, since, now):
+                return True
+            loss.covered_links += 1
+        while loss.covered_nodes < graph.node_count:
+            if not evidence.covers_node(loss.covered_nodes, since, now):
+                return True
+            loss.covered_nodes += 1
+        return loss.kind == GapKind.LASTING
+
+    def _is_sweeping(self, loss: Loss) -> bool:
+        heard = [len(part.heard) for part in self._reports.parts]
+        nothing_is_heard = not any(heard)
+        too_many = self._graph.link_count - max(heard) > _MOST_UNREPORTED
+        return loss.kind == GapKind.LASTING or nothing_is_heard or too_many
+
+    def _end_of(self, loss: Loss) -> float:
+        return loss.since + min(loss.seconds, self._longest_seconds)
+
+    def _silences(self, now: float) -> list[Gap]:
+        silences = []
         for name, last in self._last_message.items():
-            ends.append(last + (age := self._sources[name] or 0))
-            if ends[-1] <= now:
+            if last + self._ages[name] <= now:
                 source = f"the source {printable(name)}"
-                cause = f"{source} fell silent, for more than {duration(age)}"
-                standing.append(Gap(last, cause, f"get {source} to speak again"))
-        self.standing = tuple(standing)
-        self.due = min([end for end in ends if end > now], default=inf)
+                cause = f"{source} fell silent, for more than {duration(self._ages[name])}"
+                silences.append(Gap(last, cause, f"get {source} to speak again"))
+        if self._expects_poller and not self._heard_poller:
+            cause = "the daemon started with a [poll] section, and no poller has reported yet"
+            remedy = "start `cutwatch poll`, or take that section out of the daemon's file"
+            silences.append(Gap(self._started, cause, remedy))
+        return silences
 
-    def _end_of(self, loss: _Loss) -> float:
-        latest = loss.since + self._longest_seconds
-        spoken = {source for source, _ in self._publishers}
-        expected = {*self._sources, *filter(None, [loss.source])}
-        retold = loss.retold or []
-        if not (spoken or retold) or not expected <= spoken.union(retold):
-            return latest
-        waits = [
-            publisher.age if publisher.last > loss.since else inf
-            for (source, _), publisher in self._publishers.items()
-            if source not in retold
-        ]
-        return min(latest, loss.since + max(waits, default=0))
+    def _set_losses(self, losses: list[Loss]) -> None:
+        if self._losses and not losses:
+            for part in self._reports.physical:
+                part.forget_untimed_hearings()
+        self._losses = losses
+        self.latest_loss = max([loss.since for loss in losses], default=None)
+        self._unsaved = True
+        self._evidence_came()
 
-    def _changed(self) -> None:
-        self._unsaved, self.due = True, 0
+    def _evidence_came(self) -> None:
+        self.version += 1
+        self.due = 0
 
-    def unsaved(self) -> Entries:
+    def unsaved(self, heartbeat: bool) -> Entries:
+        """When each source last spoke is saved only with the heartbeat."""
         unsaved, self._unsaved = self._unsaved, False
-        return self.entries() if unsaved else {}
+        return self.entries() if unsaved or (heartbeat and self._ages) else {}
 
     def entries(self) -> Entries:
         record = {
-            "losses": [asdict(loss) for loss in self._losses],
-            "publishers": [[*key, it.age, it.last] for key, it in self._publishers.items()],
+            "losses": [loss.record() for loss in self._losses],
+            "heard_poller": self._heard_poller,
             "last_message": dict(self._last_message),
         }
         return {("monitor", "gaps"): record}
 
     def restore(self, entries: Entries) -> None:
         record: dict[str, Any] = entries.get(("monitor", "gaps"), {})
-        self._losses = [_Loss(**loss) for loss in record.get("losses", ())]
-        for source, reporter, age, last in record.get("publishers", ()):
-            if source == NATIVE or source in self._sources:
-                self._publishers[source, reporter] = _Publisher(age, last)
+        self._set_losses([Loss(**loss) for loss in record.get("losses", ())])
+        self._heard_poller = record.get("heard_poller", False)
         for source, last in record.get("last_message", {}).items():
             if source in self._last_message:
                 self._last_message[source] = min(last, self._last_message[source])
-        self._changed()

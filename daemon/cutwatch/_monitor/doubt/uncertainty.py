@@ -1,20 +1,43 @@
 """All that an answer cannot rely on: doubts, claims and gaps, in one place."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 from cutwatch._config.settings import Config
+from cutwatch._monitor.claims.book import Claims
+from cutwatch._monitor.claims.claim import Claim
 from cutwatch._monitor.entries import Entries
-from cutwatch._monitor.reports.state import Origin, Reports, Thing, find, name_of
+from cutwatch._monitor.reports.state import Origin, Reports, Subject, Thing, doubting, find, name_of
 from cutwatch._sources.events import Reading
-from cutwatch_core._internal import Doubts, Inventory
+from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection
 
-from .claims import Claim, Claims
 from .flapping import Flapping
-from .gaps import Gaps
+from .gaps import Gaps, Loss
 from .reported import ReportDoubts, merged
 
 _NO_DOUBTS = Doubts()
+_NOTHING = Selection()
+_STALE = Doubt("stale", "its last report is older than the question", "wait for the next round")
+
+
+class Allowance(NamedTuple):
+    """What the asker sets aside."""
+
+    trust: bool = False
+    """It sets aside all but claims."""
+    allow_stale: bool = False
+    """It sets aside gaps."""
+
+
+class Caution(NamedTuple):
+    """What one answer cannot rely on."""
+
+    doubts: Doubts = _NO_DOUBTS
+    obstacles: tuple[str, ...] = ()
+    """In words, what stands against it whatever it relies on."""
+    unreported: Selection = _NOTHING
+    """What a gap leaves in doubt. Those of them that have failed may be up again."""
 
 
 class Uncertainty:
@@ -24,119 +47,147 @@ class Uncertainty:
         self,
         inventory: Inventory,
         reports: Reports,
+        claims: Claims,
         config: Config,
         source_ages: Mapping[str, float | None],
         now: float,
     ) -> None:
         self._inventory = inventory
         self._reports = reports
+        self._claims = claims
         self._require_reports = config.doubt.require_reports
         settings = config.incidents
         self.flapping = Flapping(settings.flap_threshold, settings.flap_half_life_seconds, now)
         self.reported = ReportDoubts(inventory, reports, self._require_reports)
-        self.gaps = Gaps(source_ages, config.mqtt.gap_warning_seconds, now)
-        self.claims = Claims(inventory, config.claims.settle_seconds)
+        self.gaps = Gaps(inventory, reports, config, source_ages, now)
         self.went_down: list[Thing] = []
         """What went down while a claim was in force, for the reader to empty."""
-        self._due = 0.0
         self.revision = 0
         """It changes whenever a doubt, a claim or a gap does."""
-        self.gap_advice: tuple[str, ...] = ()
-        """Each gap in words, with what would clear it."""
         self.last_count = 0
         """How many doubts there were when they were last gathered. It needs no lock."""
-        self._claims_version = 0
-        self._doubts: dict[bool, Doubts] = {}
+        self._due = 0.0
+        self._claims_version = self._gaps_version = 0
+        self._cautions: dict[Allowance, Caution] = {}
 
     @property
     def confirmed(self) -> bool:
         """Whether anything would notice if the network's publishers fell silent."""
-        return self._require_reports or self.gaps.any_polled
+        return self._require_reports or self.gaps.any_source_must_speak or bool(self.reported.timed)
 
     @property
     def due(self) -> float:
-        return self._due
+        return self._due if self._claims.version == self._claims_version else 0
 
-    def heard(self, reading: Reading, ages: Mapping[str, float], origin: Origin) -> None:
-        """Note a message whose events have been applied to the reports."""
-        self.gaps.heard(reading.source, ages, origin.sent)
-        if reading.missed:
-            self.gaps.open(reading.missed, origin.since, reading.source)
+    def evidence_seconds(self, now: float) -> float | None:
+        """Give the age of the oldest timed report that still holds."""
+        made = self.reported.made.earliest()
+        return None if made == inf else round(max(0, now - made), 3)
+
+    def before_hearing(self, reading: Reading, origin: Origin) -> None:
+        self.gaps.before_hearing(reading, origin)
         self._due = 0
 
-    def open_gap(self, cause: str, now: float, mendable: bool = False) -> None:
-        self.gaps.open(cause, now, mendable=mendable)
+    def open_gap(self, loss: Loss) -> None:
+        self.gaps.open(loss)
         self._due = 0
 
-    def retained_were_read(self, sources: Iterable[str]) -> None:
-        self.gaps.retold(sources)
-        self._due = 0
-
-    def add_claim(self, claim: Claim, now: float) -> None:
-        self.claims.add(claim, now)
-        self._due = 0
-
-    def remove_claim(self, key: tuple[str, str]) -> Claim | None:
-        self._due = 0
-        return self.claims.remove(key)
-
-    def review(self, now: float) -> None:
-        flapping, gaps, claims = self.flapping, self.gaps, self.claims
-        claims.review(now)
-        for part in self._reports.parts:
-            if part.went_down:
-                flapping.count_falls(part.kind, part.went_down, now)
-                if claims.in_force:
-                    self.went_down += [(part.kind, key) for key in part.went_down]
-                part.went_down.clear()
-        flapping.review(now)
-        if self.reported.review(flapping.flagged, now) or claims.version != self._claims_version:
-            self._claims_version = claims.version
-            self._doubts = {}
-            self.revision += 1
-        if now >= gaps.due:
-            before = gaps.standing
-            gaps.review(now)
-            if gaps.standing != before:
-                self.gap_advice = tuple([gap.advice() for gap in gaps.standing])
-                self.revision += 1
-        self._due = min(flapping.due, gaps.due, claims.deadlines.next, self.reported.deadlines.next)
-
-    def estimated_microseconds(self, now: float) -> int:
-        """Bound the work of the next `review`."""
-        restated = sum([len(part.restated) for part in self._reports.parts])
-        return 3 * (restated + self.reported.deadlines.count_due(now)) + self.last_count // 8
-
-    def doubts(self, trust: bool = False) -> Doubts:
-        """Give those that a plain probe counts. With `trust`, only claims are doubts."""
-        if trust not in self._doubts:
-            self._doubts[trust] = doubts = self.doubts_beside(self.claims.counted, trust)
-            self.last_count = self.last_count if trust else len(doubts)
-        return self._doubts[trust]
-
-    def doubts_beside(self, claims: Iterable[Claim], trust: bool) -> Doubts:
-        """Give the doubts with these claims in place of the usual ones."""
-        others = _NO_DOUBTS if trust else self.reported.gathered()
-        claimed = [claim.doubts for claim in claims]
-        return merged([others, *claimed]) if claimed else others
-
-    def clock_stepped_back(self, now: float, dispute_seconds: float) -> None:
-        self.reported.clock_stepped_back(now, dispute_seconds)
-        self.gaps.clock_stepped_back(now)
+    def retained_were_read(self, things: Iterable[Subject]) -> None:
+        self.gaps.retained_were_read(things)
         self._due = 0
 
     def confirm(self, now: float) -> None:
         """Take an operator's word that the picture is right."""
-        self.gaps.confirm(now)
+        self.gaps.confirm()
         self.reported.confirm(now)
         self._due = 0
 
-    def unsaved(self, now: float) -> Entries:
+    def shift(self, seconds: float) -> None:
+        """Follow a step of the clock."""
+        self.gaps.shift(seconds)
+        self.flapping.shift(seconds)
+        self._due = 0
+
+    def review(self, now: float) -> None:
+        flapping, gaps, claims = self.flapping, self.gaps, self._claims
+        claims.review(now)
+        self._count_falls(now)
+        flapping.review(now)
+        changed = self.reported.review(flapping.flagged, now)
+        if claims.version != self._claims_version:
+            self._claims_version, changed = claims.version, True
+        if now >= gaps.due:
+            before = gaps.standing, gaps.sweeping
+            gaps.review(now)
+            changed |= before != (gaps.standing, gaps.sweeping)
+        if changed:
+            self.revision += 1
+        if changed or gaps.version != self._gaps_version:
+            self._gaps_version = gaps.version
+            self._cautions = {}
+        self._due = min(flapping.due, gaps.due, claims.deadlines.next, self.reported.deadlines.next)
+
+    def _count_falls(self, now: float) -> None:
+        reports = self._reports
+        reports.routing_nodes.went_down.clear()  # Such a node is still up.
+        if routing := reports.routing_links.went_down:
+            # A link's routing goes down with its cable, and that is one fall.
+            cables = set(reports.links.went_down)
+            routing[:] = [it for it in routing if it not in cables and it not in reports.links.down]
+        for part in reports.parts:
+            if part.went_down:
+                self.flapping.count_falls(part.kind, part.went_down, now)
+                if self._claims.in_force:
+                    self.went_down += [(part.kind, key) for key in part.went_down]
+                part.went_down.clear()
+
+    def estimated_microseconds(self, now: float) -> int:
+        """Bound the work of the next `review`."""
+        restated = sum([len(part.restated) for part in self._reports.parts])
+        lapsed = self.reported.deadlines.count_due(now)
+        evidence = len(self._reports.links.heard) if self.gaps.latest_loss else 0
+        return 3 * (restated + lapsed) + evidence + self.last_count // 8
+
+    def caution(self, allowance: Allowance, now: float) -> Caution:
+        """Give what a plain probe cannot rely on. It is the same object until that changes."""
+        if allowance not in self._cautions:
+            self._cautions[allowance] = self.caution_beside(self._claims.counted, allowance, now)
+            if not allowance.trust:
+                self.last_count = len(self._cautions[allowance].doubts)
+        return self._cautions[allowance]
+
+    def caution_beside(self, claims: Iterable[Claim], allowance: Allowance, now: float) -> Caution:
+        """Give that with these claims in place of the usual ones."""
+        parts: list[Doubts] = []
+        obstacles: list[str] = []
+        unreported = _NOTHING
+        if not allowance.trust:
+            if not allowance.allow_stale:
+                obstacles += [gap.advice() for gap in self.gaps.sweeping]
+                for gap, things in self.gaps.unreported(now):
+                    detail = f"{gap}, and nobody has reported it since"
+                    parts.append(doubting(*things, Doubt("gap", detail, gap.remedy)))
+                    links, nodes = unreported
+                    unreported = Selection(links | things.links, nodes | things.nodes)
+            parts.append(self.reported.gathered())
+        for claim in claims:
+            parts.append(claim.doubts)
+            if claim.detached:
+                obstacles.append(claim.detachment())
+        doubts = parts[0] if len(parts) == 1 else merged(parts)
+        return Caution(doubts, tuple(obstacles), unreported)
+
+    def with_stale(self, doubts: Doubts, reported_after: float, now: float) -> Doubts:
+        """Add what is reported briskly, but has not been since a time."""
+        stale = self.gaps.evidence.stale(reported_after, now)
+        return merged([doubting(*stale, _STALE), doubts]) if any(stale) else doubts
+
+    def unsaved(self, now: float, heartbeat: bool) -> Entries:
         flags, self.flapping.unsaved = self.flapping.unsaved, set()
-        return self._flags(flags, now) | self.gaps.unsaved() | self.claims.unsaved()
+        return self._flags(flags, now) | self.gaps.unsaved(heartbeat)
 
     def entries(self, now: float) -> Entries:
-        return self._flags(self.flapping.flagged, now) | self.gaps.entries() | self.claims.entries()
+        return self._flags(self.flapping.flagged, now) | self.gaps.entries()
 
     def _flags(self, things: Iterable[Thing], now: float) -> Entries:
         flapping = self.flapping
@@ -151,20 +202,8 @@ class Uncertainty:
         kind: Any
         self.gaps.restore(entries)
         for (entry, name), value in entries.items():
-            if entry == "claim":
-                self.adopt_claim(value, now)
-            elif entry == "flapping":
+            if entry == "flapping":
                 kind, _, name = name.partition(" ")
                 if (key := find(self._inventory, kind, name)) is not None:
                     self.flapping.flag((kind, key), value[0], value[1], now)
-        self._due = 0
-
-    def adopt_claim(self, record: Mapping[str, Any], now: float) -> None:
-        """Take over a claim from the journal or from another daemon."""
-        known = self.claims.by_key.get((record.get("granter", ""), record["id"]))
-        told = known.missing if known else record.get("missing", ())
-        claim = self.claims.adopt(record, now)
-        if claim in self.claims.counted and set(claim.missing).difference(told):
-            cause = f"a claim named {claim.missing[0]}, which is not in the topology"
-            self.gaps.open(cause, now)
         self._due = 0

@@ -1,4 +1,4 @@
-"""Whether claimed work is safe: when it is asked for, and as the network changes afterwards.
+"""Whether claimed work is safe, when it is asked for.
 
 What other claimed work has down for the moment will come back. So a claim must be safe both with
 that down and with it up, and work that will be over by then is no reason to refuse it.
@@ -8,8 +8,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from cutwatch._base.wording import listing
-from cutwatch._monitor import probes
-from cutwatch._monitor.doubt.claims import NOTICE_SECONDS, Claim
+from cutwatch._monitor.claims.claim import NOTICE_SECONDS, Claim
 from cutwatch._monitor.doubt.reported import merged
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import Probe, Question
@@ -32,74 +31,43 @@ def judge(
 ) -> CheckedClaim:
     """Give the probe's reply, with `clashes`. `held` is the claim that has the same id."""
     others = [it for it in picture.claims.overlapping(*window, now) if it is not held]
-    doubts = picture.uncertainty.doubts_beside(others, probe.trust)
-    working = _at_work(picture)
-    restore = _union(down for it, down in working.items() if it not in others and it is not held)
+    caution = picture.uncertainty.caution_beside(others, probe.allowance(), now)
+    if held and held.detached and not force:
+        caution = caution._replace(obstacles=(held.detachment(), *caution.obstacles))
+    working = at_work(picture)
+    restore = union(down for it, down in working.items() if it not in others and it is not held)
     if force:
         began = min(window[0], held.start) if held else window[0]
-        restore = _union([restore, _down_since(picture, things, began)])
-    reply = picture.answer(probe, Question(things, restore, []), doubts)
-    all_back = _union([restore, *(down for it, down in working.items() if it is not held)])
+        restore = union([restore, _down_since(picture, things, began - NOTICE_SECONDS)])
+    reply = picture.answer(probe, Question(things, restore, []), caution, now)
+    all_back = union([restore, *(down for it, down in working.items() if it is not held)])
     if reply["safe"] and all_back != restore:
-        reply = picture.answer(probe, Question(things, all_back, []), doubts)
+        reply = picture.answer(probe, Question(things, all_back, []), caution, now)
     clashing = []
     if others and (force or not reply["safe"]):
         claimed = merged([other.doubts for other in others])
-        clashing = _clashes(picture, things, all_back, probe.keep, others, claimed)
+        clashing = clashes(picture, things, all_back, probe.keep, others, claimed)
+        clashing += [other for other in others if other.detached and other not in clashing]
     elif others and probe.keep and (thinned := _thinned(picture, things, all_back, probe, others)):
         names = listing([*map(picture.inventory.name, thinned)])
         share = f"less than {probe.keep:.0%} of their links"
         reason = f"with the work that is claimed already, these would be left with {share}: {names}"
         reply.update({"safe": False, "verdict": "unsure", "reasons": [reason]})
         clashing = [it for it in others if not _beside(picture, it.things).isdisjoint(thinned)]
-    return {**reply, "clashes": [other.describe(now) for other in clashing[:_MOST_CLASHES]]}
+    return {
+        **reply,
+        "clashes": [other.describe(now) for other in clashing[:_MOST_CLASHES]],
+        "shared_with": sharing(things, others),
+    }
 
 
-def risks(picture: Picture, now: float) -> dict[Claim, str]:
-    """Give the claims that later failures or forced claims have made harmful, and how."""
-    # Each is judged as if no claimed work had begun, and then beside the claims that it meets.
-    working = _at_work(picture)
-    restore = _union(down for it, down in working.items() if now < it.end)
-    beside: dict[tuple[float, float, bool], tuple[list[Claim], Doubts]] = {}
-    found = {}
-    for claim in picture.claims.by_key.values():
-        back = _union([restore, working[claim]]) if claim in working else restore
-        risk = _harm(picture, claim, back)
-        if risk is None:
-            if (key := (claim.start, claim.end, claim.force)) not in beside:
-                # Granted claims that start later may never meet each other. Each has its own turn.
-                begins = max(claim.start, now)
-                met = [
-                    it
-                    for it in picture.claims.overlapping(claim.start, max(claim.end, now + 1), now)
-                    if claim.force or it.force or it.start <= begins
-                ]
-                beside[key] = met, merged([it.doubts for it in met])
-            met, claimed = beside[key]
-            others = (it for it in met if it is not claim)
-            if clashing := _clashes(picture, claim.things, back, claim.keep, others, claimed):
-                risk = f"it clashes with the claim {listing([it.id for it in clashing], most=5)}"
-        if risk:
-            found[claim] = risk
-    return found
+def sharing(things: Selection, others: Iterable[Claim]) -> list[str]:
+    """Name the claims that hold any of these things too."""
+    same = (it for it in others if things.links & it.things.links or things.nodes & it.things.nodes)
+    return [claim.id for claim in islice(same, _MOST_CLASHES)]
 
 
-def _harm(picture: Picture, claim: Claim, restore: Selection) -> str | None:
-    if claim.missing:
-        return f"it names {claim.missing[0]}, which is not in the topology"
-    verdict = picture.assessor.assess(claim.things, restore=restore, keep=claim.keep)
-    known = claim.harm
-    if verdict.safe or (
-        known
-        and verdict.cut_off_count <= known["cut_off_count"]
-        and set(verdict.services_lost) <= set(known["services_lost"])
-    ):
-        return None
-    probe = Probe.model_construct(keep=claim.keep, limit=10)
-    return "; ".join(probes.reply(picture.inventory, probe, verdict)["reasons"])
-
-
-def _clashes(
+def clashes(
     picture: Picture,
     things: Selection,
     restore: Selection,
@@ -118,7 +86,7 @@ def _thinned(
     picture: Picture, things: Selection, restore: Selection, probe: Probe, others: list[Claim]
 ) -> list[int]:
     """Give the nodes beside this work that all the claims together would leave too few links."""
-    together = _union([things, *(other.things for other in others)])
+    together = union([things, *(other.things for other in others)])
     verdict = picture.assessor.assess(together, restore=restore, keep=probe.keep)
     return sorted(_beside(picture, things).intersection(verdict.thinned))
 
@@ -129,34 +97,33 @@ def _beside(picture: Picture, things: Selection) -> set[int]:
     return neighbours.union(*map(graph.ends_of, things.links))
 
 
-def _at_work(picture: Picture) -> dict[Claim, Selection]:
+def at_work(picture: Picture) -> dict[Claim, Selection]:
     """Give the claims in force that have something down, and what."""
     if not (picture.failed_links or picture.failed_nodes):
         return {}
-    down = ((it, _down_since(picture, it.things, it.start)) for it in picture.claims.in_force)
+    down = ((it, _down_since(picture, it.things, it.began or 0)) for it in picture.claims.in_force)
     return {claim: things for claim, things in down if things != _NOTHING}
 
 
 def _down_since(picture: Picture, things: Selection, start: float) -> Selection:
-    """Give the things, and their nodes' links, that fell for work which began at a time.
+    """Give the things, and their nodes' links, that fell since a time.
 
-    What was down long before may stay down.
+    What was down before the work began is not expected back with it.
     """
 
-    def fell_for_it(kind: ThingKind, number: int) -> bool:
-        origin = picture.reports.origin((kind, number))
-        return origin is None or origin.since >= start - NOTICE_SECONDS
+    def fell_since(kind: ThingKind, numbers: Iterable[int]) -> frozenset[int]:
+        since = picture.reports.down_since
+        return frozenset(it for it in numbers if (since((kind, it)) or 0) >= start)
 
-    links = {link for link in picture.failed_links & things.links if fell_for_it("link", link)}
-    nodes = [node for node in things.nodes & picture.failed_nodes if fell_for_it("node", node)]
-    reported = picture.reports.links.down
-    for node in things.nodes if reported else ():
-        for _, link in picture.inventory.graph.arcs_of(node):
-            if link in reported and reported[link].since >= start:
-                links.add(link)
-    return Selection(frozenset(links), frozenset(nodes))
+    arcs_of = picture.inventory.graph.arcs_of
+    nodes = things.nodes if picture.failed_links else ()
+    links = things.links.union(link for node in nodes for _, link in arcs_of(node))
+    return Selection(
+        fell_since("link", picture.failed_links & links),
+        fell_since("node", picture.failed_nodes & things.nodes),
+    )
 
 
-def _union(parts: Iterable[Selection]) -> Selection:
+def union(parts: Iterable[Selection]) -> Selection:
     links, nodes = zip(_NOTHING, *parts, strict=True)
     return Selection(frozenset().union(*links), frozenset().union(*nodes))

@@ -6,7 +6,6 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     ConfigDict,
     Field,
     StrictBool,
@@ -16,13 +15,13 @@ from pydantic import (
 
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
-from cutwatch._base.times import read_time
 from cutwatch._base.validation import explain
-from cutwatch._monitor.doubt.claims import MOST_CLAIMS, Claim, Claims
+from cutwatch._monitor.claims.book import MOST_CLAIMS, Claims
+from cutwatch._monitor.claims.claim import Claim
 from cutwatch._monitor.entries import timestamp
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.probes import LONGEST_ID, Message, Probe, Share, Things, resolve
-from cutwatch._wire.claims import CheckedClaim, GrantedClaim
+from cutwatch._monitor.probes import LONGEST_ID, Message, Moment, Probe, Share, Things, resolve
+from cutwatch._wire.claims import CheckedClaim, ClaimAnswer, Equipment, GrantedClaim
 from cutwatch._wire.probes import Harm
 from cutwatch_core._internal import Selection, quote
 
@@ -30,13 +29,10 @@ from .checks import judge
 
 _YEAR = 366 * 86_400
 _FURTHEST_YEARS = 5
+_MOST_COMMANDS = 100
 
 _Number = Annotated[StrictInt, Field(gt=-(2**63), lt=2**63)]
 Revision = Annotated[list[_Number | None], Field(min_length=2, max_length=2)]
-
-
-def _moment(value: Any) -> Any:
-    return read_time(value) if isinstance(value, str) else value
 
 
 def _usable_id(text: str) -> str:
@@ -49,17 +45,32 @@ class ClaimRequest(Message):
     fail: Things
     seconds: Annotated[float, Field(gt=0, le=_YEAR, strict=True)]
     id: Annotated[str, Field(max_length=LONGEST_ID), AfterValidator(_usable_id)] | None = None
-    start: (
-        Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_moment)] | None
-    ) = None
+    start: Moment | None = None
     owner: Annotated[str, Field(max_length=200)] = ""
     why: Annotated[str, Field(max_length=1000)] = ""
     keep: Share = 0
     trust: StrictBool = False
     force: StrictBool = False
     until_back: StrictBool = False
+    command: Annotated[str, Field(min_length=1, max_length=LONGEST_ID)] | None = None
+    """A name for the command that now runs under it. It does not end until that is over."""
+    reported_after: Moment | None = None
     revision: Revision | None = None
     """The sequence number and the time of the carrier's notice that it comes from."""
+
+
+class Caller(NamedTuple):
+    """Who asks."""
+
+    token: str | None = None
+    """The name of their token, if it has one."""
+    is_admin: bool = True
+
+    def check_owns(self, claim: Claim) -> None:
+        if not (self.is_admin or claim.token == self.token):
+            owner = quote(claim.owner) if claim.owner else "somebody else"
+            advice = "Only that token, or one with the right admin, may change it."
+            raise Refusal("forbidden", f"the claim {quote(claim.id)} is held by {owner}. {advice}")
 
 
 class Decision(NamedTuple):
@@ -81,45 +92,78 @@ def read_claim(document: Any) -> ClaimRequest:
     return request
 
 
-def decide(picture: Picture, request: ClaimRequest, now: float) -> Decision:
+def decide(picture: Picture, request: ClaimRequest, caller: Caller, now: float) -> Decision:
     """Give the claim that is to stand, if the work is safe or forced. It changes nothing."""
-    claims = picture.claims
-    held = claims.by_key.get(("", request.id or ""))
-    if held is None and len(claims.by_key) >= MOST_CLAIMS:
+    held = picture.claims.by_key.get(("", request.id or ""))
+    if held:
+        caller.check_owns(held)
+    elif len(picture.claims.by_key) >= MOST_CLAIMS:
         raise Refusal("too_large", f"the limit of {MOST_CLAIMS:,} claims is reached. Release some.")
-    if not (fail := request.fail).count():
+    if not request.fail.count():
         raise Refusal("bad_claim", "fail: name at least one link, node or group.")
-    probe = Probe.model_construct(fail=fail, keep=request.keep, trust=request.trust)
-    question = resolve(picture.inventory, picture.reports, probe)
-    start, end = _window(request, now)
-    claim = held if held and _is_repeat(held, request, question.fail, now) else None
-    if claim:
-        about_to_work = request.until_back or claim.end <= now
-        start, end = claim.start, max(claim.end, now + request.seconds * about_to_work)
-    reply = judge(picture, probe, question.fail, (start, end), held, request.force, now)
-    if claim and request.until_back and (reply["safe"] or claim.force):
-        # A command is about to run, so what was seen of earlier work must not end the claim.
-        claim = replace(claim, until_back=True, seen_down=[], back_since=None)
-        claim.hold(claim.things, picture.inventory)
-    if not (claim or reply["safe"] or request.force):
+    probe = Probe.model_construct(
+        fail=request.fail,
+        keep=request.keep,
+        trust=request.trust,
+        reported_after=request.reported_after,
+    )
+    things = resolve(picture.inventory, picture.reports, probe).fail
+    window = _window(request, now)
+    if held and _is_repeat(held, request, things):
+        return _repeat(picture, probe, request, held, now)
+    reply = judge(picture, probe, things, window, held, request.force, now)
+    if not (reply["safe"] or request.force):
         return Decision(reply)
-    if claim is None:
-        claim = Claim(
-            request.id or secrets.token_hex(4),
-            fail.as_names(),
-            start,
-            end,
-            request.owner,
-            request.why,
-            request.keep,
-            request.force,
-            request.until_back,
-            request.revision,
-            _harm_in(reply),
-        )
-        claim.hold(question.fail, picture.inventory)
+    claim = Claim(
+        request.id or secrets.token_hex(4),
+        request.fail.as_names(),
+        *window,
+        owner=caller.token or request.owner,
+        why=request.why,
+        keep=request.keep,
+        force=request.force,
+        until_back=request.until_back,
+        revision=request.revision,
+        harm=_harm_in(reply),
+        answer=ClaimAnswer(
+            verdict=reply["verdict"],
+            reasons=reply["reasons"],
+            checked=reply["checked"],
+            time=reply["time"],
+        ),
+        token=caller.token,
+        held=picture.claims.equipment.describe(things),
+        commands=[request.command] if request.command else [],
+    )
+    if claim.start <= now:
+        # A window that is moved while it is open goes on with the same work.
+        claim.began = held.began if held and held.began is not None else now
+    claim.hold(things, picture.inventory)
+    return _granted(reply, claim, held, now)
+
+
+def _repeat(
+    picture: Picture, probe: Probe, request: ClaimRequest, held: Claim, now: float
+) -> Decision:
+    """Check a claim again. It stands whatever the answer is."""
+    end = held.ends
+    if request.until_back or end <= now:  # The work is about to be done.
+        end = max(end, now + request.seconds)
+    reply = judge(picture, probe, held.things, (held.begins, end), held, request.force, now)
+    claim = held
+    if request.until_back and (reply["safe"] or held.force):
+        # A command is about to run, so what was seen of earlier work must not end the claim.
+        claim = replace(held, until_back=True, when_back=False, seen_down=[], back_since=None)
+        if request.command and request.command not in held.commands:
+            claim.commands = [*held.commands[-_MOST_COMMANDS:], request.command]
+        claim.began = now
+        claim.hold(held.things, picture.inventory)
+    return _granted(reply, claim, held, now)
+
+
+def _granted(reply: CheckedClaim, claim: Claim, replaced: Claim | None, now: float) -> Decision:
     granted: GrantedClaim = {**reply, **claim.details(now), "id": claim.id}
-    return Decision(granted, claim, held)
+    return Decision(granted, claim, replaced)
 
 
 def _harm_in(reply: CheckedClaim) -> Harm | None:
@@ -142,13 +186,14 @@ def _window(request: ClaimRequest, now: float) -> tuple[float, float]:
     return start, start + request.seconds
 
 
-def _is_repeat(held: Claim, request: ClaimRequest, things: Selection, now: float) -> bool:
+def _is_repeat(held: Claim, request: ClaimRequest, things: Selection) -> bool:
     """Say if a request with a known id leaves its claim as it is. Only a forced one may move."""
-    same_start = held.start <= now if request.start is None else held.start == request.start
-    same = same_start and held.things == things and held.force == request.force
+    same_start = held.began is not None if request.start is None else held.start == request.start
+    same_things = held.things == things or held.fail == request.fail.as_names()
+    same = same_start and same_things and held.force == request.force
     if held.force and request.force:
         same_length = abs(held.end - held.start - request.seconds) < 1e-3
-        return same and same_length and request.revision == held.revision
+        return same and not held.detached and same_length and request.revision == held.revision
     if not same:
         raise Refusal(
             "conflict",
@@ -170,7 +215,11 @@ class _Record(Message):
     force: bool = False
     until_back: bool = False
     revision: Revision | None = None
-    link_ends: dict[str, tuple[str, str]] = Field(default_factory=dict)
+    held: Equipment | None = None
+    began: Annotated[float, Field(ge=0, le=1e11)] | None = None
+    detached: str | None = None
+    token: str | None = None
+    commands: list[str] = Field(default_factory=list)
     harm: Harm | None = None
 
 

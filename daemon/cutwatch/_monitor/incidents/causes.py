@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cutwatch._monitor.reports.state import Reports, Thing
 from cutwatch._wire.basics import ThingKind
-from cutwatch_core._internal import Inventory, Reach
+from cutwatch_core._internal import Inventory, Reachability
 
 
 @dataclass(slots=True, eq=False)
@@ -28,7 +28,11 @@ class Region:
 
     @classmethod
     def of(
-        cls, reach: Reach, nodes: NDArray[np.int32], arcs: list[tuple[int, int]], vantage: list[int]
+        cls,
+        reach: Reachability,
+        nodes: NDArray[np.int32],
+        arcs: list[tuple[int, int]],
+        vantage: list[int],
     ) -> "Region":
         """Make a region, given the (node, link) of each link to a reachable node."""
         islands = reach.epoch_reach.islands
@@ -43,7 +47,9 @@ class Region:
         return [cause for cause in self.causes if cause[0] == "group"]
 
 
-def find_causes(region: Region, reach: Reach, reports: Reports, failed_links: set[int]) -> None:
+def find_causes(
+    region: Region, reach: Reachability, reports: Reports, failed_links: set[int]
+) -> None:
     """Set a region's `down` nodes and its causes."""
     component = reach.pieces.component
     islands = reach.epoch_reach.islands

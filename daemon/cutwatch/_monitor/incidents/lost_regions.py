@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from cutwatch._monitor.reports.state import Reports
-from cutwatch_core._internal import Difference, Reach, Regions, Snapshot
+from cutwatch_core._internal import Difference, Reachability, Regions, Snapshot
 
 from .causes import Region, find_causes
 
@@ -20,7 +20,7 @@ class RegionChanges(NamedTuple):
 
 
 class LostRegions:
-    def __init__(self, snapshot: Snapshot, reports: Reports, intact: Reach) -> None:
+    def __init__(self, snapshot: Snapshot, reports: Reports, intact: Reachability) -> None:
         self._reports = reports
         self._labels = Regions(snapshot.inventory.graph, snapshot.vantage)
         self.reach = intact
@@ -56,7 +56,9 @@ class LostRegions:
                 services.setdefault(incident, []).append(name)
         return services
 
-    def update(self, reach: Reach, failed_links: set[int], near: Iterable[int]) -> RegionChanges:
+    def update(
+        self, reach: Reachability, failed_links: set[int], near: Iterable[int]
+    ) -> RegionChanges:
         """Move to a later split of the same epoch. Reports changed only at the nodes in `near`."""
         difference = Difference(self.reach, reach)
         old_labels, new = self._labels.flip(difference.flipped())
@@ -73,7 +75,8 @@ class LostRegions:
             region = self.regions[label]
             causes = region.causes
             self._explain(region, failed_links)
-            if region.causes != causes:
+            # A cause that stays may have moved to another layer.
+            if region.causes != causes or self._reports.routing_links.heard:
                 revised.append(region)
 
         formed = {}

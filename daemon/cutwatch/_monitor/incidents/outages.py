@@ -4,15 +4,15 @@ from collections.abc import Collection, Container, Iterable
 from itertools import chain
 
 from cutwatch._config.settings import IncidentConfig
-from cutwatch._monitor.doubt.claims import Claims
+from cutwatch._monitor.claims.book import Claims
 from cutwatch._monitor.entries import Entries
 from cutwatch._monitor.reports.state import Origin, Reports
 from cutwatch._sources.events import Event
-from cutwatch_core._internal import Reach, Snapshot
+from cutwatch_core._internal import Reachability, Snapshot
 
 from . import records as incident_records
 from .lost_regions import LostRegions, RegionChanges
-from .planned import is_planned
+from .planned import is_planned, overlapped
 from .timeline import Timeline
 from .tracking import Incident, Incidents
 
@@ -23,7 +23,7 @@ class Outages:
         snapshot: Snapshot,
         reports: Reports,
         claims: Claims,
-        intact: Reach,
+        intact: Reachability,
         settings: IncidentConfig,
     ) -> None:
         self._inventory = inventory = snapshot.inventory
@@ -54,7 +54,7 @@ class Outages:
 
     def update(
         self,
-        reach: Reach,
+        reach: Reachability,
         failed_links: set[int],
         near: Collection[int],
         now: float,
@@ -92,7 +92,7 @@ class Outages:
             incidents.changed.update(
                 incident
                 for incident in incidents.open.values()
-                if incident.regions and incident.planned != self._is_planned(incident, now)
+                if incident.regions and self._claims_have_changed(incident, now)
             )
         if not (incidents.changed or incidents.forgotten):
             return
@@ -108,11 +108,18 @@ class Outages:
                 planned = self._is_planned(incident, now)
                 incident.outgrew_plan |= incident.planned and not planned
                 incident.planned = planned
+                if claims.in_force:
+                    incident.claims = overlapped(self._inventory, incident, claims)
             self.news[incident.id] = self._unsaved[incident.id] = incident
         for incident in incidents.forgotten:
             self._unsaved[incident.id] = None
         incidents.changed.clear()
         incidents.forgotten.clear()
+
+    def _claims_have_changed(self, incident: Incident, now: float) -> bool:
+        if incident.planned != self._is_planned(incident, now):
+            return True
+        return incident.claims != overlapped(self._inventory, incident, self._claims)
 
     def _is_planned(self, incident: Incident, now: float) -> bool:
         claims = self._claims

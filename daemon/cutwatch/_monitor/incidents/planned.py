@@ -1,10 +1,14 @@
 """Whether claims account for an incident, so that nobody need be woken for it."""
 
-from cutwatch._monitor.doubt.claims import NOTICE_SECONDS, Claim, Claims
+from cutwatch._monitor.claims.book import Claims
+from cutwatch._monitor.claims.claim import NOTICE_SECONDS, Claim
 from cutwatch._monitor.reports.state import Reports, Thing
+from cutwatch._wire.incidents import ClaimOnIncident
 from cutwatch_core._internal import Inventory
 
 from .tracking import NO_FACTS, Incident
+
+_MOST_CLAIMS = 20
 
 
 def is_planned(
@@ -21,7 +25,7 @@ def is_planned(
         for cause in region.causes:
             origin = reports.origin(cause)
             latest = (origin.since if origin else now) + NOTICE_SECONDS
-            holding = {it for it in holders(inventory, cause, claims, now) if it.start <= latest}
+            holding = {it for it in holders(inventory, cause, claims, now) if it.begins <= latest}
             if not holding:
                 return False
             involved |= holding
@@ -38,7 +42,7 @@ def is_planned(
         others = []
     for name in others:
         node = inventory.find_node(name)
-        if node is None or not claims.holding(("node", node), now):
+        if node is None or not holders(inventory, ("node", node), claims, now):
             return False
     return bool(involved) and services.issuperset(facts["services_lost"])
 
@@ -53,4 +57,18 @@ def holders(inventory: Inventory, cause: Thing, claims: Claims, now: float) -> s
         each = [holders(inventory, member, claims, now) for member in members]
         return set().union(*each) if all(each) else set()
     ends = inventory.graph.ends_of(key) if kind == "link" else ()
-    return claims.holding(cause, now).union(*(claims.holding(("node", end), now) for end in ends))
+    in_force = claims.holding(cause).union(*(claims.holding(("node", end)) for end in ends))
+    return {claim for claim in in_force if now < claim.ends}
+
+
+def overlapped(inventory: Inventory, incident: Incident, claims: Claims) -> list[ClaimOnIncident]:
+    """Give the claims in force on or beside what an incident has lost, after those noted before."""
+    near: set[int] = set()
+    for region in incident.regions:
+        near.update(region.nodes.tolist())
+    found = claims.at(near)
+    borders = (link for region in incident.regions for _, link in region.border)
+    for end in {end for link in borders for end in inventory.graph.ends_of(link)}:
+        found |= claims.holding(("node", end))
+    briefs = [claim.in_brief() for claim in sorted(found, key=lambda claim: claim.key)]
+    return [*incident.claims, *(it for it in briefs if it not in incident.claims)][:_MOST_CLAIMS]

@@ -2,10 +2,11 @@
 
 from collections.abc import Container, Mapping
 from math import inf
+from operator import itemgetter
 from typing import Any
 
 from cutwatch._monitor.entries import Entries, timestamp, timestamp_if_any
-from cutwatch._monitor.reports.state import Reports, name_of, named
+from cutwatch._monitor.reports.state import Reports, named, named_with_layer
 from cutwatch._wire.incidents import IncidentFacts, IncidentReply
 from cutwatch_core._internal import Inventory
 
@@ -20,14 +21,15 @@ def gather_facts(
 ) -> IncidentFacts:
     """Name the causes and losses of an incident that has lost nodes."""
     causes = {cause: node for region in incident.regions for cause, node in region.causes.items()}
-    names = sorted([(cause[0], name_of(inventory, cause)) for cause in causes])
+    names = [named_with_layer(inventory, reports, cause) for cause in causes]
+    names.sort(key=itemgetter("kind", "name"))
     common = common_cause(inventory, reports, causes)
     lost: list[int] = []
     for region in incident.regions[:MOST_LISTED]:
         lost += region.nodes[: MOST_LISTED - len(lost)].tolist()
     lost_count = sum([len(region.nodes) for region in incident.regions])
     return {
-        "causes": [{"kind": kind, "name": name} for kind, name in names[:MOST_LISTED]],
+        "causes": names[:MOST_LISTED],
         "cause_count": len(names),
         "common_cause": {**named(inventory, common[0]), "inferred": common[1]} if common else None,
         "lost_count": lost_count,
@@ -47,6 +49,7 @@ def describe_incident(incident: Incident) -> IncidentReply:
         "merged_into": incident.merged_into,
         "planned": incident.planned and not (incident.outgrew_plan and not incident.regions),
         "dropped": incident.dropped,
+        "claims": incident.claims,
         **(incident.worst if incident.closed and incident.worst else incident.facts),
     }
     if incident.recovered and not incident.closed:
@@ -66,6 +69,7 @@ def record_incident(incident: Incident) -> dict[str, Any] | None:
         "worst": incident.worst,
         "planned": incident.planned,
         "dropped": incident.dropped,
+        "claims": incident.claims,
         "outgrew_plan": incident.outgrew_plan,
         "steps": list(incident.steps),
         "steps_left_out": incident.steps_left_out,

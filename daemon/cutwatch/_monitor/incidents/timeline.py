@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, subjects
-from cutwatch._sources.events import Event
+from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, things_in
+from cutwatch._sources.events import Event, Layer
 from cutwatch._wire.basics import ThingKind
 from cutwatch_core._internal import Inventory
 
@@ -45,6 +45,7 @@ class Step(NamedTuple):
     cut_off: tuple[str, ...] = ()
     brought_back_count: int = 0
     brought_back: tuple[str, ...] = ()
+    layer: Layer = "physical"
 
 
 class Timeline:
@@ -73,10 +74,18 @@ class Timeline:
         reported: dict[Incident, dict[tuple[Thing, bool], Step]] = {}
         for event, origin in reversed(list(islice(self._latest(), MOST_REPORTS_AT_ONCE))):
             down, reporter = bool(event[2]), event[4].reporter
-            for thing in subjects(event):
+            for thing in things_in(event):
                 for incident in self._incidents_at(thing):
                     name = name_of(self._inventory, thing)
-                    step = Step(origin.since, thing[0], name, down, origin.source, reporter)
+                    step = Step(
+                        origin.since,
+                        thing[0],
+                        name,
+                        down,
+                        origin.source,
+                        reporter,
+                        layer=event[4].layer,
+                    )
                     reported.setdefault(incident, {})[thing, down] = step
         self.heard.clear()
         cut_off, brought_back = self._effects(changes)
@@ -148,7 +157,11 @@ class Timeline:
             if origin := self._reports.origin(cause):
                 since, source, reporter, _ = origin
                 name = name_of(self._inventory, cause)
-                steps.append(Step(since, cause[0], name, True, source, reporter or None))
+                routing = self._reports.only_routing_is_down(cause)
+                layer: Layer = "routing" if routing else "physical"
+                steps.append(
+                    Step(since, cause[0], name, True, source, reporter or None, layer=layer)
+                )
         if steps and incident.steps:
             known = {tuple(step[:3]) for step in incident.steps}
             steps = [step for step in steps if step[:3] not in known]

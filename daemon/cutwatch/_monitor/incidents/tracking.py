@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from cutwatch._monitor.reports.state import Thing
-from cutwatch._wire.incidents import IncidentFacts
+from cutwatch._wire.incidents import ClaimOnIncident, IncidentFacts
 
 from .causes import Region
 from .lost_regions import RegionChanges
@@ -52,6 +52,8 @@ class Incident:
     planned: bool = False
     """Whether claims account for it."""
     outgrew_plan: bool = False
+    claims: list[ClaimOnIncident] = field(default_factory=list)
+    """Those that were in force on or beside what it had lost."""
     dropped: bool = False
     """Whether it ended because what it had lost was taken out of the topology."""
     steps: list[Any] = field(default_factory=list)

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cutwatch._names.ports import link_and_end
-from cutwatch._sources.events import Event
-from cutwatch._wire.basics import Named, ThingKind
+from cutwatch._sources.events import Event, Layer
+from cutwatch._wire.basics import Failed, Named, ThingKind
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import Inventory, Selection
+from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection
 
 from .statements import NOBODY, Statements
 
@@ -19,6 +19,9 @@ _TO_PAIR = 2  # the shift from a port's own bit to its bit for the pair
 
 Thing = tuple[ThingKind, int | str]
 """("node", number), ("link", number) or ("group", name)."""
+
+Subject = tuple[str, int | str]
+"""A thing in one layer: the name of its part of the reports, and its key there."""
 
 Key = TypeVar("Key", int, str)
 Times = TypeVar("Times")
@@ -38,36 +41,57 @@ class Origin(NamedTuple):
 
 
 class _ReportsOfOneKind(Generic[Key, Times]):
-    """The reports on one kind of thing."""
+    """The reports on one kind of thing, in one layer."""
 
-    def __init__(self, kind: ThingKind) -> None:
+    def __init__(self, kind: ThingKind, layer: Layer = "physical") -> None:
         self.kind = kind
+        self.layer = layer
+        self.name = _part_name(kind, layer)
         self.down: dict[Key, Origin] = {}
         self.times: dict[Key, Times] = {}
         self.statements: dict[Key, Statements] = {}
         """Absent where it would hold only `up` for ever, or the `down` that `down` holds."""
+        self.heard: dict[Key, float] = {}
+        """When the latest report was made. Of the physical layer's untimed ones, it is
+        kept only while a gap stands.
+        """
         self.touched: set[Key] = set()
         self.restated: set[Key] = set()
         self.unsaved: set[Key] = set()
         self.went_down: list[Key] = []
         self._known: set[Key] = set()
 
-    def things(self) -> list[Thing]:
+    def known(self) -> set[Key]:
         """List the things of which anything is known."""
-        return [(self.kind, key) for key in {*self.down, *self.times, *self.statements}]
+        return set(self.down).union(self.times, self.statements, self.heard)
 
-    def take_unsaved(self) -> list[Thing]:
+    def shift(self, seconds: float) -> None:
+        """Follow a step of the clock, so that each report stays as old as it was."""
+        self.heard = {key: made + seconds for key, made in self.heard.items()}
+        for said in self.statements.values():
+            said.update({place: word.shifted(seconds) for place, word in said.items()})
+        self.restated.update(self.statements)
+        self.unsaved.update(self.statements, self.heard)
+
+    def forget_untimed_hearings(self) -> None:
+        untimed = self.heard.keys() - self.statements.keys()
+        for key in untimed:
+            del self.heard[key]
+        self.unsaved |= untimed
+
+    def take_unsaved(self) -> set[Key]:
         """Empty `unsaved`. What fell and rose again, with no time, needs no record."""
         if not self.unsaved:
-            return []
+            return set()
         keys, self.unsaved = self.unsaved, set()
         known = (
             (self.down.keys() & keys) | (self.times.keys() & keys) | (self.statements.keys() & keys)
         )
+        known |= self.heard.keys() & keys
         forgotten = (keys & self._known) - known
         self._known -= forgotten
         self._known |= known
-        return [(self.kind, key) for key in known | forgotten]
+        return known | forgotten
 
 
 class OnOffReports(_ReportsOfOneKind[Key, float]):
@@ -101,8 +125,8 @@ class OnOffReports(_ReportsOfOneKind[Key, float]):
 class LinkReports(_ReportsOfOneKind[int, LinkTimes]):
     """Reports on ports, links and pairs."""
 
-    def __init__(self) -> None:
-        super().__init__("link")
+    def __init__(self, layer: Layer = "physical") -> None:
+        super().__init__("link", layer)
         self.bits: dict[int, int] = {}
 
     def ports_down(self, link: int) -> int:
@@ -171,6 +195,9 @@ class LinkReports(_ReportsOfOneKind[int, LinkTimes]):
         return "applied"
 
 
+Part = OnOffReports[Any] | LinkReports
+
+
 class Reports:
     """All the reports. Each part notes what was touched, restated or went down, for its reader."""
 
@@ -179,36 +206,68 @@ class Reports:
         self.nodes = OnOffReports[int]("node")
         self.groups = OnOffReports[str]("group")
         self.links = LinkReports()
-        self.parts = self.nodes, self.links, self.groups
-        self.part: dict[str, OnOffReports[Any] | LinkReports] = {
-            part.kind: part for part in self.parts
-        }
+        self.boots: list[tuple[int, float]] = []
+        """Nodes that told their uptime, and when each last started, for the reader to empty."""
+        self.routing_links = LinkReports("routing")
+        self.routing_nodes = OnOffReports[int]("node", "routing")
+        self.physical: tuple[Part, ...] = self.nodes, self.links, self.groups
+        self.parts: tuple[Part, ...] = *self.physical, self.routing_links, self.routing_nodes
+        self.part = {part.name: part for part in self.parts}
 
-    def report(self, kind: str, target: Any, down: bool, time: float | None, origin: Origin) -> str:
+    def report(self, event: Event, origin: Origin) -> str:
         """Set the state of an event's subject. Give "applied", "unchanged" or "stale"."""
-        if kind == "link":
-            return self.links.report(target, BOTH_PORTS, down, time, origin)
+        kind, target, down, time, _ = event
+        assert down is not None
+        part = self.part_for(event)
+        if isinstance(part, OnOffReports):
+            return part.report(target, down, time, origin)
         if kind == "port":
             link, end = link_and_end(target)
-            return self.links.report(link, PORT[end], down, time, origin)
+            return part.report(link, PORT[end], down, time, origin)
         if kind == "pair":
-            return self.links.report_pair(target, down, time, origin)
-        return (self.nodes if kind == "node" else self.groups).report(target, down, time, origin)
+            return part.report_pair(target, down, time, origin)
+        return part.report(target, BOTH_PORTS, down, time, origin)
+
+    def part_for(self, event: Event) -> Part:
+        kind = "link" if event[0] in ("port", "pair") else event[0]
+        return self.part[_part_name(kind, event[4].layer)]
 
     def origin(self, thing: Thing) -> Origin | None:
         """Tell when and by whom a thing was reported down, if it is."""
         key: Any = thing[1]
-        return self.part[thing[0]].down.get(key)
+        origin = self.part[thing[0]].down.get(key)
+        return origin or (self.routing_links.down.get(key) if thing[0] == "link" else None)
 
-    def of(self, thing: Thing) -> tuple[bool, bool]:
-        """Say whether a thing is reported down, and whether any report of it had a time."""
-        part = self.part[thing[0]]
-        return thing[1] in part.down, thing[1] in part.times
+    def only_routing_is_down(self, thing: Thing) -> bool:
+        kind, key = thing
+        return kind == "link" and key in self.routing_links.down and key not in self.links.down
+
+    def ports_down(self, link: int) -> int:
+        return self.links.ports_down(link) or self.routing_links.ports_down(link)
+
+    def each_down(self) -> Iterator[tuple[Thing, Origin]]:
+        """Go through what is reported down: groups, nodes, then links, each oldest first."""
+        for part in (self.groups, self.nodes, self.links):
+            yield from (((part.kind, key), origin) for key, origin in part.down.items())
+        for link, origin in self.routing_links.down.items():
+            if link not in self.links.down:
+                yield ("link", link), origin
+
+    def count_down(self) -> int:
+        only_routing = self.routing_links.down.keys() - self.links.down.keys()
+        return sum([len(part.down) for part in self.physical]) + len(only_routing)
+
+    def of(self, subject: Subject) -> tuple[bool, bool]:
+        """Say whether it is reported down, and whether any report of it had a time."""
+        part = self.part.get(subject[0])
+        return (subject[1] in part.down, subject[1] in part.times) if part else (False, False)
 
     def failed_among(self, links: set[int], nodes: set[int]) -> tuple[set[int], set[int]]:
         """Pick those that are reported down, themselves or through a group."""
         failed_links = self.links.down.keys() & links
         failed_nodes = self.nodes.down.keys() & nodes
+        if self.routing_links.down:
+            failed_links |= self.routing_links.down.keys() & links
         if self.groups.down:
             failed_links.update(link for link in links if self.down_groups("link", link))
             failed_nodes.update(node for node in nodes if self.down_groups("node", node))
@@ -219,6 +278,14 @@ class Reports:
         groups = self._inventory.node_groups if kind == "node" else self._inventory.link_groups
         return [name for name in groups.get(number, ()) if name in self.groups.down]
 
+    def down_since(self, thing: Thing) -> float | None:
+        """Tell since when a link or node is reported down, itself or through a group."""
+        number: Any = thing[1]
+        origins = [self.groups.down[name] for name in self.down_groups(thing[0], number)]
+        parts = (self.links, self.routing_links) if thing[0] == "link" else (self.nodes,)
+        origins += [part.down[number] for part in parts if number in part.down]
+        return min((origin.since for origin in origins), default=None)
+
     def restored_by(self, groups: Iterable[str]) -> Selection:
         """Give the members of these groups that nothing else holds down."""
         names = set(groups)
@@ -227,7 +294,8 @@ class Reports:
             frozenset(
                 link
                 for link in members.links
-                if link not in self.links.down and names.issuperset(self.down_groups("link", link))
+                if not self.origin(("link", link))
+                and names.issuperset(self.down_groups("link", link))
             ),
             frozenset(
                 node
@@ -235,6 +303,10 @@ class Reports:
                 if node not in self.nodes.down and names.issuperset(self.down_groups("node", node))
             ),
         )
+
+
+def doubting(links: Iterable[int], nodes: Iterable[int], doubt: Doubt) -> Doubts:
+    return Doubts(dict.fromkeys(links, doubt), dict.fromkeys(nodes, doubt))
 
 
 def each_thing(things: Selection) -> Iterator[Thing]:
@@ -253,6 +325,13 @@ def named(inventory: Inventory, thing: Thing) -> Named:
     return {"kind": thing[0], "name": name_of(inventory, thing)}
 
 
+def named_with_layer(inventory: Inventory, reports: Reports, thing: Thing) -> Failed:
+    failed: Failed = {"kind": thing[0], "name": name_of(inventory, thing)}
+    if reports.only_routing_is_down(thing):
+        failed["layer"] = "routing"
+    return failed
+
+
 def find(inventory: Inventory, kind: str, name: str) -> Any:
     """Undo `name_of`, or give None if there is no such thing."""
     if kind != "group":
@@ -263,7 +342,16 @@ def find(inventory: Inventory, kind: str, name: str) -> Any:
         return None
 
 
-def subjects(event: Event) -> list[Thing]:
+def _part_name(kind: str, layer: Layer) -> str:
+    return kind if layer == "physical" else f"{layer} {kind}"
+
+
+def subjects(event: Event) -> list[Subject]:
+    layer = event[4].layer
+    return [(_part_name(kind, layer), key) for kind, key in things_in(event)]
+
+
+def things_in(event: Event) -> list[Thing]:
     kind, target = event[0], event[1]
     if kind == "pair":
         return [("link", link) for link in target]

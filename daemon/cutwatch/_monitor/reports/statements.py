@@ -3,6 +3,7 @@
 The thing's state follows the latest report, whoever made it. These say if it can be relied on.
 """
 
+from collections.abc import Collection
 from functools import lru_cache
 from math import inf
 from typing import Literal, NamedTuple
@@ -24,8 +25,23 @@ class Statement(NamedTuple):
     until: float = inf
     """When an `up` lapses, or a dispute ends."""
     time: float | None = None
-    """The device's time on a stale `down`."""
+    """The device's time on a stale `down`. On an `unknown`, when it took the place of an `up`."""
     drift: str | None = None
+    made: float = 0
+    """When the device was read, if the report is timed."""
+    seconds: float = 0
+    """For how long it is valid, if it is timed. Its reporter will have repeated it by then."""
+
+    def holds(self, now: float) -> bool:
+        """Say whether it is a timed report that has not lapsed."""
+        if self.state == "up":
+            return now < self.until < inf
+        return self.state == "down" and now < self.made + self.seconds
+
+    def shifted(self, seconds: float) -> "Statement":
+        """Give it as it reads after the clock has stepped."""
+        made = self.made + seconds if self.seconds else 0
+        return self._replace(until=self.until + seconds, made=made)
 
 
 Statements = dict[tuple[str, int], Statement]
@@ -36,7 +52,6 @@ A `down` that was stale or overtaken is set aside, at `port + ASIDE`, beside the
 ASIDE = 2
 DOWN = Statement("down")
 
-_UNKNOWN = Statement("unknown")
 _DISPUTES = {
     "contradicted": "{} said down, and another reporter then said up",
     "stale": "{} said down, with an older time than a report before it",
@@ -44,11 +59,11 @@ _DISPUTES = {
 }
 
 
-def hear_unknown(said: Statements, reporter: str, port: int) -> bool:
+def hear_unknown(said: Statements, reporter: str, port: int, now: float) -> bool:
     """Say whether that is news. It takes back the reporter's `up`, but never a `down`."""
     own = said.get((reporter, port))
     if news := own is None or own.state == "up":
-        _put(said, (reporter, port), _UNKNOWN)
+        _put(said, (reporter, port), Statement("unknown", time=now if own else None))
     return news
 
 
@@ -88,6 +103,25 @@ def hear(
     _put(said, (reporter, port), word)
 
 
+def renew(
+    said: Statements, reporter: str, ports: Collection[int], word: Statement, now: float
+) -> bool:
+    """Take a timed report if it only repeats its reporter's last word, and say whether it does."""
+    for port in ports:
+        own = said.get((reporter, port))
+        if not (own and own.seconds == word.seconds and own.drift == word.drift):
+            return False
+        if own.until > word.until:
+            return False
+    for (who, place), other in said.items():
+        is_lapsed = who != reporter and other.until <= now
+        if place % ASIDE in ports and (other.state != word.state or is_lapsed):
+            return False
+    for port in ports:
+        said[reporter, port] = word
+    return True
+
+
 def _put(said: Statements, key: tuple[str, int], word: Statement) -> None:
     if len(said) >= MOST_STATEMENTS and key not in said:
         del said[min(said, key=lambda other: said[other].state != "up")]
@@ -105,7 +139,8 @@ def weigh(said: Statements, now: float) -> tuple[Doubt | None, float]:
     """Give the doubt that stands, and when to look again. Disputes that have ended are removed."""
     open_words: list[tuple[int, State, str]] = []
     vouching, again = [], inf
-    for key, (state, until, _, _) in list(said.items()):
+    for key, word in list(said.items()):
+        state, until = word.state, word.until
         if now < until < again:
             again = until
         if state == "up":

@@ -1,29 +1,28 @@
-"""What a settled monitor shows of its doubts, gaps and claims."""
+"""What a settled monitor shows of its doubts and gaps."""
 
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from cutwatch._monitor.doubt.claims import Claim
+import numpy as np
+
 from cutwatch._monitor.doubt.reported import each_doubt, in_words
 from cutwatch._monitor.entries import timestamp
-from cutwatch._monitor.granting.checks import risks
-from cutwatch._monitor.incidents.planned import holders
+from cutwatch._monitor.granting.risks import AT_ONCE
 from cutwatch._monitor.monitor import Sizes
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, named
 from cutwatch._wire.basics import paging
-from cutwatch._wire.claims import ClaimList
 from cutwatch._wire.doubts import DoubtsPage
 from cutwatch_core._internal import Doubt, Doubts
 
-WHYS = ("claimed", "expired", "unknown", "unconfirmed", "disputed", "flapping", "topology")
+WHYS = (
+    *("claimed", "expired", "unknown", "unconfirmed", "disputed", "flapping", "topology"),
+    "no_transit",
+)
 
-_Version = tuple[int, int]
 _counts: WeakKeyDictionary[Doubts, Counter[str]] = WeakKeyDictionary()
-_risks: WeakKeyDictionary[Picture, tuple[_Version, dict[Claim, str]]] = WeakKeyDictionary()
 
 
 def standing_doubts(picture: Picture) -> Iterator[tuple[Thing, Doubt]]:
@@ -71,49 +70,28 @@ def doubts(picture: Picture, offset: int, limit: int) -> DoubtsPage:
             {"name": inventory.name(node), "at": timestamp(time)}
             for node, time in islice(behind.items(), limit)
         ],
-    }
-
-
-def claims_at_risk(picture: Picture, now: float) -> dict[Claim, str]:
-    """Give the claims that have become harmful, and how."""
-    version = picture.sequence, picture.claims.version
-    if (kept := _risks.get(picture)) is None or kept[0] != version:
-        _risks[picture] = kept = version, risks(picture, now)
-    return kept[1]
-
-
-def claims(picture: Picture, now: float) -> ClaimList:
-    at_risk = claims_at_risk(picture, now)
-    ordered = sorted(picture.claims.by_key.values(), key=lambda claim: claim.start)
-    return {
-        "claims": [
-            {**claim.describe(now), "at_risk": claim in at_risk, "risk": at_risk.get(claim)}
-            for claim in ordered
+        "silent": [
+            {"name": inventory.name(node), "since": timestamp(since)}
+            for node, since in islice(picture.silent().items(), limit)
         ],
-        "at_risk": [claim.id for claim in ordered if claim in at_risk],
+        "routing_unreported": _routing_unreported(picture),
     }
 
 
-class Planned(NamedTuple):
-    services: set[str]
-    """Those that only planned incidents have cut."""
-    unclaimed_failures: int
-
-
-def planned(picture: Picture, now: float) -> Planned:
-    parts = picture.reports.parts
-    if not picture.claims.in_force:
-        return Planned(set(), sum([len(part.down) for part in parts]))
-    cut: dict[bool, set[str]] = {True: set(), False: set()}
-    for incident in picture.incidents.open.values():
-        if incident.regions:
-            cut[incident.planned].update(incident.facts["services_lost"])
-    down = ((part.kind, key) for part in parts for key in part.down)
-    unclaimed = sum(not holders(picture.inventory, it, picture.claims, now) for it in down)
-    return Planned(cut[True] - cut[False], unclaimed)
+def _routing_unreported(picture: Picture) -> int:
+    inventory, routing = picture.inventory, picture.reports.routing_links
+    reported = routing.known()
+    if not (reported or inventory.link_routing or inventory.link_area or inventory.node_asn):
+        return 0
+    expected = np.ones(inventory.graph.link_count, dtype=bool)
+    if (is_endpoint := inventory.endpoint_mask) is not None:
+        expected &= ~is_endpoint[inventory.graph.ends].reshape(-1, 2).any(axis=1)
+    expected[[link for link, it in inventory.link_routing.items() if it == "none"]] = False
+    expected[list(reported)] = False
+    return int(expected.sum())
 
 
 def estimated_microseconds(sizes: Sizes) -> int:
     """Bound the work of these views."""
     failures = sizes.failures if sizes.claims else 0
-    return sizes.doubts // 2 + 100 * sizes.claims + 3 * failures
+    return sizes.doubts // 2 + 100 * min(sizes.claims, AT_ONCE) + 3 * failures

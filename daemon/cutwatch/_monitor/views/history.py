@@ -9,12 +9,15 @@ from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.timeline import Step
 from cutwatch._monitor.incidents.tracking import Incident
+from cutwatch._monitor.periods import Periods
 from cutwatch._monitor.picture import Picture
+from cutwatch._wire.claims import EndedClaim
 from cutwatch._wire.incidents import (
     BlindPeriod,
     History,
     IncidentTimeline,
     PastIncident,
+    SilentPeriod,
     TimelineStep,
 )
 
@@ -36,7 +39,8 @@ def history(
     return {
         "incidents": [_summary(incident, now) for incident in found[:limit]],
         "total": len(found),
-        "blind": _blind(picture, now, start, end),
+        "blind": _periods(picture.blind, now, start, end),
+        "silent": [it for it in _silent(picture, now, start, end) if node in (None, it["node"])],
     }
 
 
@@ -49,8 +53,20 @@ def incident(picture: Picture, now: float, number: int) -> IncidentTimeline:
         **_summary(found, now),
         "timeline": [_step(Step(*step)) for step in found.steps],
         "steps_left_out": found.steps_left_out,
-        "blind": _blind(picture, now, found.opened, _ended(found) or now),
+        "ended_claims": _ended_claims(picture, found),
+        "blind": _periods(picture.blind, now, found.opened, _ended(found) or now),
+        "silent": _silent(picture, now, found.opened, _ended(found) or now),
     }
+
+
+def _ended_claims(picture: Picture, incident: Incident) -> list[EndedClaim]:
+    """An id may be used again, so take the first that ended after the incident opened."""
+    ids, opened = {claim["id"] for claim in incident.claims}, timestamp(incident.opened)
+    first: dict[str, EndedClaim] = {}
+    for claim in picture.claims.ended.by_number.values():
+        if claim["id"] in ids and claim["ended"] >= opened:
+            first.setdefault(claim["id"], claim)
+    return list(first.values())
 
 
 def _all(picture: Picture) -> Iterator[Incident]:
@@ -93,10 +109,18 @@ def _step(step: Step) -> TimelineStep:
         "brought_back_count": step.brought_back_count,
         "brought_back": list(step.brought_back),
         "state": None if step.down is None else "down" if step.down else "up",
+        "layer": step.layer,
     }
 
 
-def _blind(picture: Picture, now: float, start: float, end: float) -> list[BlindPeriod]:
+def _silent(picture: Picture, now: float, start: float, end: float) -> list[SilentPeriod]:
+    return [
+        {"from": it["from"], "to": it["to"], "seconds": it["seconds"], "node": it["cause"]}
+        for it in _periods(picture.silences, now, start, end)
+    ]
+
+
+def _periods(periods: Periods, now: float, start: float, end: float) -> list[BlindPeriod]:
     return [
         {
             "from": timestamp(began),
@@ -104,6 +128,6 @@ def _blind(picture: Picture, now: float, start: float, end: float) -> list[Blind
             "seconds": round((ended or now) - began, 3),
             "cause": cause,
         }
-        for began, ended, cause in sorted(picture.blind.periods.values(), key=lambda it: -it[0])
+        for began, ended, cause in sorted(periods.periods.values(), key=lambda it: -it[0])
         if began <= end and (ended or inf) >= start
     ]

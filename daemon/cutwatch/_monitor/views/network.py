@@ -12,11 +12,11 @@ from cutwatch._monitor.incidents.tracking import Incident
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, named
 from cutwatch._wire.basics import paging
-from cutwatch._wire.claims import ListedClaim
 from cutwatch._wire.incidents import IncidentFacts, IncidentsPage
 from cutwatch._wire.status import Failure, FailuresPage, FlappingReply, NodeState, Totals
 from cutwatch_core._internal import Inventory
 
+from . import claims as claim_views
 from . import doubts as doubt_views
 
 _CAUSES_IN_A_LABEL = 5
@@ -43,6 +43,8 @@ def totals(picture: Picture) -> Totals:
         },
         "incidents_open": len(picture.incidents.open),
         "doubts_count": sum(doubt_views.doubt_counts(picture).values()),
+        "silent_count": len(picture.silent()),
+        "no_transit_count": len(picture.no_transit()),
         "gaps_count": len(picture.gaps),
         "claims_count": len(picture.claims.by_key),
         "confirmed": picture.uncertainty.confirmed,
@@ -66,6 +68,7 @@ def node(picture: Picture, name: str, most_links: int = 1000) -> NodeState:
         "reporter": origin.reporter if origin and origin.reporter else None,
         "doubt": in_words(doubt) if doubt and number not in picture.failed_nodes else None,
         "heard_from_behind": timestamp_if_any(picture.heard_from_behind.get(number)),
+        "silent": number in picture.silent(),
         "vantage": number in picture.vantage,
         "endpoint": number in inventory.endpoints,
         "groups": inventory.node_groups.get(number, []),
@@ -85,10 +88,8 @@ def node(picture: Picture, name: str, most_links: int = 1000) -> NodeState:
 def failures(picture: Picture, offset: int, limit: int) -> FailuresPage:
     """Give a page of all that is reported down: groups, nodes, then links, each oldest first."""
     reports = picture.reports
-    parts = reports.groups, reports.nodes, reports.links
-    total = sum(len(part.down) for part in parts)
-    listed = (((part.kind, key), origin) for part in parts for key, origin in part.down.items())
-    page = islice(listed, min(offset, total), min(offset + limit, total))
+    total = reports.count_down()
+    page = islice(reports.each_down(), min(offset, total), min(offset + limit, total))
     return {
         "failures": [_failure(picture.inventory, reports, *item) for item in page],
         **paging(total, offset, limit),
@@ -104,8 +105,10 @@ def _failure(inventory: Inventory, reports: Reports, thing: Thing, origin: Origi
         "source": origin.source,
         "reporter": origin.reporter or None,
     }
+    if reports.only_routing_is_down(thing):
+        failure["layer"] = "routing"
     if kind == "link" and isinstance(key, int):
-        ports = reports.links.ports_down(key)
+        ports = reports.ports_down(key)
         ends = [inventory.name(end) for end in inventory.graph.ends_of(key)]
         failure["ends"] = ends
         failure["down_at"] = [name for end, name in enumerate(ends) if ports >> end & 1]
@@ -156,7 +159,13 @@ class Gauges:
     flapping: FlappingReply
     doubts: dict[str, int]
     drift: int
-    claims: list[ListedClaim]
+    silent: list[str]
+    silent_services: list[str]
+    """Those with a silent node at an end."""
+    no_transit: list[str]
+    routing_down: list[str]
+    """The links whose routing is down, though their cables are not."""
+    claims: claim_views.ClaimGauges
 
 
 def gauges(picture: Picture, now: float, most: int) -> Gauges:
@@ -165,6 +174,9 @@ def gauges(picture: Picture, now: float, most: int) -> Gauges:
     pairs = inventory.graph.node_count * (inventory.graph.node_count - 1)
     broken = picture.broken_services
     worst = _worst(picture, most)
+    silent = picture.silent()
+    services = picture.services.items() if silent else ()
+    routing_down = picture.reports.routing_links.down.keys() - picture.reports.links.down.keys()
     return Gauges(
         totals=totals(picture),
         epoch_changes=picture.assessor.engine.changes,
@@ -177,7 +189,11 @@ def gauges(picture: Picture, now: float, most: int) -> Gauges:
         flapping=flapping(picture, now, most),
         doubts=doubt_views.doubt_counts(picture),
         drift=len(picture.drift),
-        claims=doubt_views.claims(picture, now)["claims"],
+        silent=list(map(inventory.name, silent)),
+        silent_services=[it for it, ends in services if ends[0] in silent or ends[1] in silent],
+        no_transit=list(map(inventory.name, picture.no_transit())),
+        routing_down=list(map(inventory.link_id, routing_down)),
+        claims=claim_views.gauges(picture, now),
     )
 
 

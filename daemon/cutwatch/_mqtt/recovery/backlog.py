@@ -4,7 +4,7 @@ Where two reports on one thing disagree and either may be the later, `down` is k
 gap. So it is with any `up` that the broker may have delivered before.
 """
 
-from cutwatch._monitor.reports.state import Thing, subjects
+from cutwatch._monitor.reports.state import Subject, subjects
 from cutwatch._sources.events import Event, Reading
 
 from .daemon import Daemon
@@ -15,7 +15,7 @@ class Backlog:
         self._daemon = daemon
         self._reordered = reordered
         self._repeated = repeated
-        self._down_by_topic: dict[Thing, dict[str, bool]] = {}
+        self._down_by_topic: dict[Subject, dict[str, bool]] = {}
 
     def sift(self, reading: Reading, topic: str) -> None:
         if self._reordered or self._repeated:

@@ -34,6 +34,7 @@ from enum import Enum, auto
 from typing import NamedTuple, Unpack
 
 from cutwatch._base.wording import counted
+from cutwatch._monitor.doubt.gaps import GapKind
 from cutwatch._sources.events import Reading
 
 from .backlog import Backlog
@@ -149,10 +150,10 @@ class Recovery:
         """Never in place, since a commit may be writing the old facts in its thread."""
         self._facts = self._facts | changes
 
-    def _missed(self, cause: str) -> None:
+    def _missed(self, cause: str, kind: GapKind = GapKind.MENDABLE) -> None:
         """Report a loss that the retained messages may make good."""
         self._connection.lost_messages = True
-        self.daemon.note_gap(cause, mendable=True)
+        self.daemon.note_gap(cause, kind)
 
     # Connecting
 
@@ -292,10 +293,14 @@ class Recovery:
 
     def replayed(
         self, filters: list[str], *, whole: bool, vanished: bool, sources_read: list[str]
-    ) -> None:
-        """`vanished` means that a message which the broker had retained is gone."""
+    ) -> list[str]:
+        """Give those of the sources whose retained messages make up for any loss.
+
+        `vanished` means that a message which the broker had retained is gone.
+        """
         first = self.phase is Phase.FIRST_REPLAY
         self._move(Input.REPLAYED)
+        self._note(replayed=filters)
         if not whole:
             self.daemon.note_gap(
                 "the broker did not hand over its retained messages for a wildcard"
@@ -304,8 +309,8 @@ class Recovery:
             self.daemon.note_gap("the broker had lost its retained messages")
         elif not self._connection.lost_messages:
             unretained = self._facts.get("unretained", ())
-            self.daemon.note_sources_read([it for it in sources_read if it not in unretained])
-        self._note(replayed=filters)
+            return [it for it in sources_read if it not in unretained]
+        return []
 
     # Hearing
 
@@ -367,7 +372,7 @@ class Recovery:
         self._connection.traffic_since_count = False
         self.daemon.note_drops(dropped, perhaps_ours=perhaps_ours)
         if perhaps_ours:
-            self._missed(f"the broker dropped {counted(dropped, 'message')}")
+            self._missed(f"the broker dropped {counted(dropped, 'message')}", GapKind.DROP_COUNT)
 
     def missed_markers(self) -> None:
         if not self._connection.quirks.reorders:
@@ -384,6 +389,11 @@ class Recovery:
 
     def published_claims(self, client_id: str) -> None:
         self._note(granted_as=client_id)
+
+    @property
+    def has_urgent_facts(self) -> bool:
+        """`heard_until` is not among those: an older one only makes reports count as older."""
+        return self._facts != self._saved
 
     def unsaved(self) -> Facts | None:
         """Give the facts for a commit, or None if the last commit had them."""

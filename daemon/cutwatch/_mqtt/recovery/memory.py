@@ -4,7 +4,7 @@ from hashlib import blake2b
 from typing import Any, Generic, TypeVar
 
 from cutwatch._monitor.entries import Entries
-from cutwatch._monitor.reports.state import Thing, subjects
+from cutwatch._monitor.reports.state import Subject, subjects
 from cutwatch._sources.events import Reading
 
 from .machine import Recovery
@@ -49,7 +49,7 @@ class BrokerMemory:
             topic: value for (kind, topic), value in entries.items() if kind == "retained"
         }
         self._unsaved: set[tuple[str, str]] = set()
-        self.reported: dict[Thing, str | None] | None = {}
+        self.reported: dict[Subject, str | None] | None = {}
         """What was reported since the daemon last knew all the retained state, or None if it does.
 
         The value is the report's topic if it may have been retained, since then a later retained
@@ -142,7 +142,10 @@ class BrokerMemory:
         if self._retained.pop(topic, None):
             self._unsaved.add(("retained", topic))
 
-    def unsaved(self) -> Entries:
+    def unsaved(self, *, only_if_urgent: bool = False) -> Entries:
+        """A message that changed nothing may as well be heard again, so its marks can wait."""
+        if only_if_urgent and not self.recovery.has_urgent_facts:
+            return {}
         keys, self._unsaved = self._unsaved, set()
         if self.recovery.unsaved() is not None:
             keys.add(FACTS)

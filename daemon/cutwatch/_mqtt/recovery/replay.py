@@ -8,7 +8,7 @@ Against any other report its order is unknown: `down` is kept, and that is a gap
 from dataclasses import replace
 from typing import NamedTuple, Self
 
-from cutwatch._monitor.reports.state import subjects
+from cutwatch._monitor.reports.state import Subject, subjects
 from cutwatch._sources.events import Event, Reading
 from cutwatch._sources.topics import Pattern
 
@@ -44,6 +44,7 @@ class Replay:
         self._recent: list[Pattern] = []
         self._all_are_recent = False
         self._source_is_in_force: dict[str, bool] = {}
+        self._things_of: dict[str, list[Subject]] = {}
         self.vanished = False
         """Whether a topic that had a retained message has none now."""
 
@@ -83,6 +84,11 @@ class Replay:
     def tally(self, reading: Reading) -> None:
         if reading.events and self._source_is_in_force.get(reading.source, True):
             self._source_is_in_force[reading.source] = all(map(self._lasts, reading.events))
+            things = (thing for event in reading.events for thing in subjects(event))
+            self._things_of.setdefault(reading.source, []).extend(things)
+
+    def things_told_by(self, sources: list[str]) -> list[Subject]:
+        return [thing for source in sources for thing in self._things_of[source]]
 
     def abandon(self) -> None:
         self._source_is_in_force.clear()

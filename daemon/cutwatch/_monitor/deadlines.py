@@ -28,6 +28,12 @@ class Deadlines(Generic[Key]):
         """No key is due before this."""
         return self._heap[0] if self._heap else inf
 
+    def earliest(self) -> float:
+        """Give the first deadline, or infinity."""
+        while self._heap and self._heap[0] not in self._keys_at:
+            heappop(self._heap)
+        return self.next
+
     def set(self, key: Key, time: float) -> None:
         """Set a key's deadline, or with infinity remove it."""
         if (old := self._time_of.pop(key, None)) is not None:

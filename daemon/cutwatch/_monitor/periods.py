@@ -1,16 +1,17 @@
-"""The periods in which cutwatch could not see: stopped, not ready, or missing events."""
+"""Periods on record, each with its cause: when cutwatch could not see, or a node was silent."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from cutwatch._monitor.entries import Entries
+from .entries import Entries
 
 MOST_PERIODS = 1000
 _SHORTEST_SECONDS = 1
 
 
-class BlindPeriods:
-    def __init__(self) -> None:
+class Periods:
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
         self.periods: dict[int, list[Any]] = {}
         """[start, end or None, cause], oldest first."""
         self._open: dict[str, int] = {}
@@ -40,13 +41,13 @@ class BlindPeriods:
 
     def unsaved(self) -> Entries:
         numbers, self._unsaved = self._unsaved, set()
-        return {("blind", str(number)): self.periods.get(number) for number in numbers}
+        return {(self._kind, str(number)): self.periods.get(number) for number in numbers}
 
     def entries(self) -> Entries:
-        return {("blind", str(number)): period for number, period in self.periods.items()}
+        return {(self._kind, str(number)): period for number, period in self.periods.items()}
 
     def restore(self, entries: Entries) -> None:
-        found = {int(name): value for (kind, name), value in entries.items() if kind == "blind"}
+        found = {int(name): value for (kind, name), value in entries.items() if kind == self._kind}
         self.periods = dict(sorted(found.items()))
         self._open = {cause: n for n, (_, end, cause) in self.periods.items() if end is None}
         self._last_number = max(found, default=0)

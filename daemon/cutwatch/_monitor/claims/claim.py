@@ -1,0 +1,136 @@
+"""One claim."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from cutwatch._base.wording import printable
+from cutwatch._monitor.entries import timestamp
+from cutwatch._monitor.reports.state import Thing, doubting, each_thing, name_of
+from cutwatch._wire.basics import Names
+from cutwatch._wire.claims import ClaimAnswer, ClaimDetails, ClaimState, Equipment, ShownClaim
+from cutwatch._wire.incidents import ClaimOnIncident
+from cutwatch._wire.probes import Harm
+from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection
+
+NOTICE_SECONDS = 900
+"""How long before its start a claim counts against a plain probe."""
+
+
+@dataclass(eq=False)
+class Claim:
+    # What was asked for, and answered
+    id: str
+    fail: Names
+    start: float
+    end: float
+    owner: str = ""
+    why: str = ""
+    keep: float = 0
+    force: bool = False
+    until_back: bool = False
+    """Whether it is for a command, and so ends when its things have been down and are back."""
+    revision: list[int | None] | None = None
+    harm: Harm | None = None
+    """What a forced claim was known to cost."""
+    answer: ClaimAnswer | None = None
+    token: str | None = None
+    """The name of the token that it was granted to."""
+    granter: str = ""
+    """The daemon that granted it, if that is another."""
+    held: Equipment | None = None
+
+    # How it has gone since
+    stepped: float = 0
+    """By how much the clock has stepped since it was granted."""
+    began: float | None = None
+    commands: list[str] = field(default_factory=list)
+    """Those that are running under it."""
+    when_back: bool = False
+    """Whether it was released on the condition that its things are back."""
+    seen_down: list[list[str]] = field(default_factory=list)
+    shared_until: float = 0
+    """What fell up to this time may have been the work of another claim."""
+    back_since: float | None = None
+    overdue: bool = False
+    detached: str | None = None
+    """Why it cannot be told which equipment it holds, as a clause."""
+
+    # What that means in this topology
+    things: Selection = field(default_factory=Selection, compare=False)
+    doubts: Doubts = field(default_factory=Doubts, compare=False)
+    awaited: frozenset[Thing] = field(default=frozenset(), compare=False)
+    """Its things that have not been seen down yet."""
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.granter, self.id
+
+    @property
+    def begins(self) -> float:
+        """When the first of the two clocks reaches its start."""
+        return self.start + min(self.stepped, 0)
+
+    @property
+    def ends(self) -> float:
+        """When both clocks have reached its end."""
+        return self.end + max(self.stepped, 0)
+
+    def state(self, now: float) -> ClaimState:
+        if self.began is None and now < self.begins:
+            return "scheduled"
+        return "active" if now < self.ends else "overdue"
+
+    def record(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in RECORDED}
+
+    def describe(self, now: float) -> ShownClaim:
+        return {"id": self.id, **self.details(now)}
+
+    def details(self, now: float) -> ClaimDetails:
+        return {
+            "state": self.state(now),
+            "fail": self.fail,
+            "start": timestamp(self.start),
+            "end": timestamp(self.end),
+            "owner": self.owner,
+            "why": self.why,
+            "keep": self.keep,
+            "force": self.force,
+            "until_back": self.until_back,
+            "seen_down": bool(self.seen_down) and not self.awaited,
+            "revision": self.revision,
+            "granted_by": self.granter or None,
+            "running": bool(self.commands),
+            "when_back": self.when_back,
+            "detached": bool(self.detached),
+        }
+
+    def in_brief(self) -> ClaimOnIncident:
+        return {"id": self.id, "owner": self.owner, "why": self.why}
+
+    def detachment(self) -> str:
+        return (
+            f"the claim {printable(self.id)} is detached: {self.detached}, so its work could be "
+            "anywhere; release it, and claim again what is still to be done"
+        )
+
+    def hold(self, things: Selection, inventory: Inventory) -> None:
+        self.things = things
+        seen = set(map(tuple, self.seen_down))
+        self.awaited = frozenset(
+            thing
+            for thing in each_thing(things)
+            if not (seen and (thing[0], name_of(inventory, thing)) in seen)
+        )
+        why = f" ({printable(self.why)})" if self.why else ""
+        holder = printable(self.owner) or "somebody"
+        times = f"from {timestamp(self.start)[:19]}Z to {timestamp(self.end)[:19]}Z"
+        doubt = Doubt(
+            "claimed",
+            f"{holder} holds the claim {printable(self.id)}{why}, {times}",
+            "wait until that work is done, or have the claim released",
+        )
+        self.doubts = doubting(things.links, things.nodes, doubt)
+
+
+RECORDED = [it.name for it in fields(Claim) if it.compare]

@@ -1,0 +1,105 @@
+"""A claim holds equipment, not names. This finds that equipment again after a reload."""
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from cutwatch._monitor.reports.identity import lookalikes, mark_of, same_link, same_ports
+from cutwatch._wire.basics import Names, by_kind
+from cutwatch._wire.claims import Equipment, LinkMark
+from cutwatch_core import UnknownNameError
+from cutwatch_core._internal import Inventory, Selection, quote
+
+
+class Found(NamedTuple):
+    things: Selection
+    lost: str | None
+    """What could not be found for certain, as a clause."""
+
+
+class EquipmentFinder:
+    def __init__(self, inventory: Inventory, chassis_ids: Mapping[int, str], edition: str) -> None:
+        """`edition` differs whenever the topology's files do."""
+        self._inventory = inventory
+        self._chassis_ids = chassis_ids
+        self._edition = edition
+
+    def describe(self, things: Selection) -> Equipment:
+        inventory = self._inventory
+        involved = things.nodes.union(*map(inventory.graph.ends_of, things.links))
+        return {
+            "nodes": [inventory.name(node) for node in sorted(things.nodes)],
+            "links": {inventory.link_id(it): mark_of(inventory, it) for it in sorted(things.links)},
+            "other_names": {
+                inventory.name(node): self._other_names[node]
+                for node in sorted(involved)
+                if node in self._other_names
+            },
+            "edition": self._edition,
+        }
+
+    def find(self, names: Names, held: Equipment | None) -> Found:
+        """Give all that was held, and whatever the names mean now."""
+        links: set[int] = set()
+        nodes: set[int] = set()
+        lost = []
+        for kind, given in by_kind(names):
+            for name in given:
+                try:
+                    meant = self._inventory.select(**{kind: [name]})  # type: ignore[arg-type]
+                except UnknownNameError:
+                    if not (held and held["edition"] is not None):
+                        lost.append(f"the topology has no {kind[:-1]} {quote(name)}")
+                else:
+                    links |= meant.links
+                    nodes |= meant.nodes
+        if held:
+            for name in held["nodes"]:
+                nodes |= (same := self._nodes(name, held))
+                if not same:
+                    lost.append(f"the topology has no node {quote(name)}")
+            for link_id, mark in held["links"].items():
+                links |= (same := self._links(link_id, mark, held))
+                if not same:
+                    lost.append(f"the topology has no link {quote(link_id)}")
+            if held["edition"] not in (None, self._edition):
+                lost += self._perhaps_swapped(links)
+        return Found(Selection(frozenset(links), frozenset(nodes)), lost[0] if lost else None)
+
+    def _nodes(self, name: str, held: Equipment) -> set[int]:
+        found = {self._inventory.find_node(name)}
+        for other in held["other_names"].get(name, ()):
+            found.add(self._inventory.find_node(other))
+            found.add(self._by_chassis_id.get(other))
+        return {node for node in found if node is not None}
+
+    def _links(self, link_id: str, mark: LinkMark, held: Equipment) -> set[int]:
+        candidates: list[Collection[int | None]] = [
+            self._nodes(name, held) or [None] for name in mark["ends"]
+        ]
+        links: set[int] = set()
+        for ends in product(*candidates):
+            places = same_link(self._inventory, link_id, list(ends), mark)
+            places += same_ports(self._inventory, list(ends), mark)
+            links.update(link for _, link, _ in places)
+        return links
+
+    def _perhaps_swapped(self, links: set[int]) -> list[str]:
+        return [
+            f"the link {quote(self._inventory.link_id(link))} has no id or ports, and may have "
+            "changed places with a parallel one"
+            for link in sorted(links)
+            if not links.issuperset(lookalikes(self._inventory, link))
+        ]
+
+    @cached_property
+    def _other_names(self) -> dict[int, list[str]]:
+        names = {node: [chassis_id] for node, chassis_id in self._chassis_ids.items()}
+        for alias, node in self._inventory.aliases.items():
+            names.setdefault(node, []).append(alias)
+        return names
+
+    @cached_property
+    def _by_chassis_id(self) -> dict[str, int]:
+        return {chassis_id: node for node, chassis_id in self._chassis_ids.items()}

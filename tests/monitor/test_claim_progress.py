@@ -1,0 +1,216 @@
+"""What a claim holds after a reload, when it ends, and what is kept of it."""
+
+import networkx as nx
+import pytest
+
+from cutwatch._base.errors import Refusal
+from cutwatch._monitor.granting.risks import review_risks
+from cutwatch._monitor.views import history
+from tests.monitor.test_claims import FABRIC, granted
+from tests.support.memory import NOW, Watch
+
+
+@pytest.fixture
+def watch():
+    return Watch(FABRIC, ["noc"], flap_threshold=100)
+
+
+def renamed(old, new):
+    return [tuple(new if name == old else name for name in link) for link in FABRIC]
+
+
+def pair(*attributes):
+    graph = nx.MultiGraph([("noc", "a")])
+    for each in attributes:
+        graph.add_edge("a", "b", **each)
+    return graph
+
+
+def cycle(watch, **subject):
+    watch.down(**subject)
+    watch.up(**subject)
+
+
+@pytest.mark.parametrize("fail", [{"nodes": ["s1"]}, {"links": ["leaf--s1"]}])
+@pytest.mark.parametrize("alias", ["s1", "192.0.2.1"])
+def test_a_claim_follows_a_node_that_is_renamed_and_keeps_an_alias(fail, alias):
+    watch = Watch(FABRIC, ["noc"], aliases={"192.0.2.1": "s1"})
+    watch.claim(fail=fail, id="c")
+    watch = watch.restarted(graph=renamed("s1", "spine"), aliases={alias: "spine"})
+    assert "spine claimed" in watch.verdict("s2")
+    assert (watch.verdict("till"), watch.claims()["c"]["detached"]) == ("safe", False)
+
+
+def test_a_claim_on_what_cannot_be_found_is_detached_until_it_is_released(watch):
+    watch.claim("s1", id="c", until_back=True)
+    watch = watch.restarted(graph=renamed("s1", "spine"))
+    watch.poll()
+    watch.monitor.confirm(watch.now)
+    watch = watch.restarted(graph=FABRIC)
+    cycle(watch, node="s1")
+    watch.wait(61)
+    refusal = watch.claim("till", trust=True)
+    assert (granted(refusal), refusal["clashes"][0]["id"]) == (False, "c")
+    assert 'is detached: the topology has no node "s1"' in refusal["reasons"][0]
+    assert watch.claims()["c"]["at_risk"]
+    assert granted(watch.claim("till", start=NOW + 700))
+    with pytest.raises(Refusal, match="detached"):
+        watch.release("c", when_back=True)
+    watch.release("c")
+    assert watch.verdict("s2") == "safe"
+
+
+def test_a_claim_holds_both_what_left_its_group_and_what_joined_it():
+    def with_group(member):
+        graph = nx.MultiGraph(FABRIC)
+        graph.nodes[member]["groups"] = ["rack"]
+        return graph
+
+    watch = Watch(with_group("s1"), ["noc"])
+    watch.claim(fail={"groups": ["rack"]})
+    for _ in range(2):
+        watch = watch.restarted(graph=with_group("till"))
+        assert set(watch.picture.doubts().nodes) == set(map(watch.inventory.node, ["s1", "till"]))
+
+
+@pytest.mark.parametrize("rows", [[{}, {}], [{"groups": ["east"]}, {"groups": ["west"]}]])
+def test_parallel_links_that_change_places_are_not_both_granted(rows):
+    watch = Watch(pair(*rows), ["noc"], edition="first")
+    assert granted(watch.claim(fail={"links": ["a--b"]}, id="c"))
+    assert not watch.restarted().claims()["c"]["at_risk"]
+    watch = watch.restarted(graph=pair(*rows[::-1]), edition="second")
+    assert not any(granted(watch.claim(fail={"links": [it]})) for it in ("a--b", "a--b~2"))
+
+
+def test_being_unreachable_behind_another_failure_is_not_being_seen_down():
+    watch = Watch([("edge", "noc"), *FABRIC], ["edge"])
+    watch.claim("s1", id="c", until_back=True)
+    cycle(watch, link="edge--noc")
+    watch.wait(120)
+    assert not watch.claims()["c"]["seen_down"]
+
+
+def test_a_claim_does_not_end_while_its_command_runs(watch):
+    watch.claim("s1", id="c", until_back=True, command="first")
+    cycle(watch, node="s1")
+    watch = watch.restarted(120)
+    watch.finish("c", "another")
+    watch.wait(120)
+    assert watch.claims()["c"]["running"]
+    watch.finish("c", "first")
+    watch.wait(59)
+    assert list(watch.claims()) == ["c"]
+    watch.wait(2)
+    assert [it["ended_because"] for it in watch.ended()] == ["back"]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "ends"),
+    [(9000, 5, True), (None, 5, True), (9000, 9030, False), (9000, 600, False), (20, 50, False)],
+)
+def test_a_restart_between_two_polls_counts_as_being_seen_down(watch, before, after, ends):
+    if before:
+        watch.up(node="s1", uptime_seconds=before)
+    watch.claim("s1", until_back=True)
+    watch.wait(30)
+    for seconds in (0, 30, 31):
+        watch.wait(seconds)
+        after += seconds
+        watch.up(node="s1", uptime_seconds=after)
+    assert (watch.claims() == {}) == ends
+
+
+@pytest.mark.parametrize("second", [{"links": ["noc--s1"]}, {"nodes": ["s1"]}])
+def test_where_two_claims_hold_one_thing_a_fall_ends_neither(watch, second):
+    watch.claim(fail={"links": ["noc--s1"]}, id="one", until_back=True)
+    reply = watch.claim(fail=second, id="two", force=True)
+    if "links" in second:
+        assert (reply["shared_with"], watch.claims()["one"]["shared_with"]) == (["one"], ["two"])
+    watch.down(link="noc--s1")
+    watch.release("two")
+    watch.wait(1)
+    watch.down(link="noc--s1")
+    watch.up(link="noc--s1")
+    watch.wait(61)
+    assert list(watch.claims()) == ["one"]
+    cycle(watch, link="noc--s1")
+    watch.wait(61)
+    assert watch.claims() == {}
+
+
+def test_released_when_back_it_waits_for_its_things_to_be_up_and_sure(watch):
+    watch.claim("s1", id="c", owner="ops", why="CHG-1")
+    watch.down(node="s1")
+    watch.release("c", when_back=True)
+    watch = watch.restarted(100)
+    watch.up(node="s1", valid_seconds=30)
+    watch.wait(31)
+    watch.wait(100)
+    assert not granted(watch.claim("s2"))
+    watch.up(node="s1")
+    watch.wait(61)
+    assert granted(watch.claim("s2"))
+
+    watch = watch.restarted()
+    [ended], told = watch.ended(), history.incident(watch.picture, watch.now, 1)
+    assert (ended["owner"], ended["answer"]["verdict"]) == ("ops", "safe")
+    assert (told["planned"], told["ended_claims"]) == (True, [ended])
+    assert told["claims"] == [{"id": "c", "owner": "ops", "why": "CHG-1"}]
+
+
+@pytest.mark.parametrize("dead", [{"link": "leaf--s1"}, {"group": "duct"}])
+def test_what_was_down_before_a_claim_is_not_expected_back_with_it(dead):
+    graph = nx.MultiGraph(FABRIC)
+    graph.edges["leaf", "s1", 0]["groups"] = ["duct"]
+    watch = Watch(graph, ["noc"])
+    watch.down(**dead)
+    watch.wait(1)
+    assert granted(watch.claim(fail={"groups": ["duct"]}))
+    assert not granted(watch.claim("s2", start=NOW + 660))
+    watch.wait(601)
+    assert (watch.claims(), watch.verdict("s2")) == ({}, "unsafe")
+
+
+def test_a_claim_ends_only_when_both_clocks_say_so(watch):
+    watch.claim("s1", id="c", force=True)
+    watch.step(7200)
+    watch = watch.restarted()
+    watch.step(-7200)
+    assert watch.claims()["c"]["state"] == "active"
+    watch = watch.restarted(7200, stepped=7200)
+    watch.wait(599)
+    assert watch.claims()["c"]["state"] == "active"
+    watch.wait(2)
+    assert [it["ended_because"] for it in watch.ended()] == ["time"]
+
+
+@pytest.mark.parametrize(("step", "wait"), [(3600, 0), (-7200, 3600)])
+def test_a_claim_begins_when_either_clock_says_so(watch, step, wait):
+    watch.claim("s1", id="c", start=NOW + 3600)
+    watch.step(step)
+    watch.wait(wait)
+    assert watch.claims()["c"]["state"] == "active"
+
+
+def test_a_claim_that_has_begun_stays_begun(watch):
+    watch.claim("s1", id="c")
+    watch = watch.restarted(-3600)
+    assert (watch.claims()["c"]["state"], granted(watch.claim("s2"))) == ("active", False)
+
+
+def test_only_so_many_past_claims_are_kept():
+    watch = Watch(FABRIC, ["noc"], config={"claims": {"history": 2}})
+    for name in "abc":
+        watch.claim("s1", id=name)
+        watch.release(name)
+    assert [it["id"] for it in watch.restarted().ended()] == ["c", "b"]
+
+
+def test_many_claims_are_judged_a_few_at_a_time_and_the_earliest_first(watch):
+    for day in range(50, 0, -1):
+        watch.claim("s1", id=str(day), start=NOW + day * 86_400)
+    watch.down(node="s2")
+    assert not review_risks(watch.picture, watch.now)
+    assert {it.id for it in watch.picture.claim_risks.found} == set(map(str, range(1, 21)))
+    assert [review_risks(watch.picture, watch.now) for _ in range(2)] == [False, True]
+    assert len(watch.picture.claim_risks.found) == 50
