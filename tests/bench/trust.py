@@ -3,6 +3,7 @@
 import http.client
 import json
 import random
+import re
 import subprocess
 import tempfile
 import time
@@ -21,6 +22,8 @@ from tests.bench.probes import NOW, Subject
 from tests.bench.report import Row
 from tests.support.command import CUTWATCH
 from tests.support.servers import TOKEN, Daemon
+
+_FORCED = {"seconds": 1800, "force": True}
 
 
 def polled(links):
@@ -126,6 +129,47 @@ def claims(links, daemon, folder):
     return Row(work, ours, "a probe over HTTP", np.median(probes), at_most=3)
 
 
+def scrapes(daemon):
+    """Time a scrape that follows an event, with no claims and then with the most there can be."""
+
+    def after_an_event():
+        spent = []
+        for state in ("down", "up") * 15:
+            daemon.post_events({"node": "n777", "state": state})
+            began = time.perf_counter()
+            daemon.get("/metrics")
+            spent.append(time.perf_counter() - began)
+        return np.median(spent)
+
+    bare, now = after_an_event(), time.time()
+    for number in range(5000):
+        body = {"fail": {"nodes": [f"n{number + 1}"]}, "start": now + 3600 * (number + 1)}
+        assert daemon.request("/api/v1/claims", body | _FORCED, TOKEN)[0] == 201
+    work = "a scrape after an event, with 5,000 claims scheduled"
+    return Row(work, after_an_event(), "with none", bare, at_most=3)
+
+
+def written_in_a_round(links, daemon):
+    """Count the bytes that reach the journal, over a minute's worth of quiet rounds."""
+
+    def written():
+        io = Path(f"/proc/{daemon.process.pid}/io").read_text()
+        return int(re.search(r"wchar: (\d+)", io)[1])
+
+    def poll():
+        terms = {"state": "up", "reporter": "poller", "valid_seconds": 75}
+        for start in range(0, 5000, 25):
+            daemon.post_events([{"link": link, **terms} for link in links[start : start + 25]])
+
+    poll()
+    before = written()
+    for _ in range(2):
+        time.sleep(30)
+        poll()
+    work = "written in a round that changes nothing, for each of 10,000 ports"
+    return Row(work, (written() - before) / 20_000, "the limit", 50, at_most=1, unit="B")
+
+
 def run():
     links = networks.access_rings(100_000)
     yield from polled(links)
@@ -137,5 +181,11 @@ def run():
         try:
             yield command(daemon)
             yield claims(links, daemon, Path(name))
+        finally:
+            daemon.kill()
+        daemon = Daemon(Path(name) / "quiet", path, 1, **settings).start()
+        try:
+            yield written_in_a_round(links, daemon)
+            yield scrapes(daemon)
         finally:
             daemon.kill()

@@ -207,5 +207,7 @@ class Network:
         graph.add_node(NOC)
         for cable in set(self.cables) - broken:
             a, b = dict(ends_of(cable))
-            graph.add_edges_from((u, v) for u, v in ((a, b), (b, a)) if u not in self.endpoints - {NOC})
+            graph.add_edges_from(
+                (u, v) for u, v in ((a, b), (b, a)) if u not in self.endpoints - {NOC}
+            )
         return {NOC} | nx.descendants(graph, NOC)

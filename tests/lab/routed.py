@@ -1,9 +1,9 @@
 """Networks of FRR routers, and the faults that break routing while the cables stay whole.
 
-    network = RoutedNetwork(folder, Design("ospf"))
-    network.start()
-    with network.misconfigured("key", "leaf1", "eth2"):
-        ...
+network = RoutedNetwork(folder, Design("ospf"))
+network.start()
+with network.misconfigured("key", "leaf1", "eth2"):
+    ...
 """
 
 import os

@@ -26,6 +26,8 @@ def test_it_is_safe_to_reload_a_router_on_a_ring():
         "sequence": 0,
         "epoch": 0,
         "notes": [],
+        "warnings": [],
+        "confirmed": False,
         "checked": ["path"],
         "time": "2027-01-15T08:00:00.000Z",
         "evidence_seconds": None,

@@ -23,8 +23,7 @@ _REST_SECONDS = 0.01
 async def grant(live: Live, wanted: ClaimRequest, caller: Caller) -> CheckedClaim:
     """Give the reply, which has the claim's `state` if it stands."""
     reply, claim, replaced = await _decide(live, wanted, caller)
-    reply["confirmed"] = live.monitor.confirmed
-    reply["warnings"] = live.answer_warnings()
+    reply["warnings"][:0] = live.warnings()
     if claim is None:
         return reply
     change = Amendment(None, None) if claim is replaced else Amendment(replaced, claim)

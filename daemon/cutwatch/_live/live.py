@@ -120,10 +120,6 @@ class Live:
         """Say why the answers may differ from those of a daemon that heard every event."""
         return [*self.readiness.warnings(), *map(str, self.monitor.gaps)]
 
-    def answer_warnings(self) -> list[str]:
-        """Give those, and what reading the topology left out."""
-        return [*self.warnings(), *self.monitor.inventory.caveats]
-
     def status_warnings(self) -> list[str]:
         """Give those, and what else an operator should know."""
         refused = [f"the last reload was refused: {self.reload_error}"] if self.reload_error else []
@@ -302,9 +298,8 @@ class Live:
             question = monitor.question(probe)
             microseconds = monitor.probe_microseconds(probe, question, now)
             reply = await _run(lambda: monitor.probe(probe, question, now), microseconds)
-            reply["confirmed"] = monitor.confirmed
-            caveats = list(monitor.inventory.caveats)
-            reply["warnings"] = self.answer_warnings() if probe.base == "live" else caveats
+            if probe.base == "live":
+                reply["warnings"][:0] = self.warnings()
         return reply
 
     async def replace_monitor(

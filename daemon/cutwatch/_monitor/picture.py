@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
-from typing import cast
 
 from cutwatch._config.settings import Config
 from cutwatch._wire.probes import ProbeReply
@@ -128,14 +127,17 @@ class Picture:
         if wants_fresh and verdict.safe and not (matter or obstacles):
             doubts = self.uncertainty.with_stale(caution.doubts, probe.reported_after or 0, now)
             matter = self.assessor.depends_on(fail, pairs, doubts, restore=restore, keep=keep)
-        reply = cast(ProbeReply, probes.reply(self.inventory, probe, verdict, matter, obstacles))
-        reply["notes"] = self._unjudged.notes(fail)
-        reply["sequence"] = self.sequence
-        reply["epoch"] = self.epoch
-        reply["checked"] = ["path"]
-        reply["time"] = timestamp(now)
-        reply["evidence_seconds"] = None if intact else self.uncertainty.evidence_seconds(now)
-        return reply
+        return {
+            **probes.reply(self.inventory, probe, verdict, matter, obstacles),
+            "notes": self._unjudged.notes(fail),
+            "sequence": self.sequence,
+            "epoch": self.epoch,
+            "checked": ["path"],
+            "time": timestamp(now),
+            "evidence_seconds": None if intact else self.uncertainty.evidence_seconds(now),
+            "confirmed": self.uncertainty.confirmed,
+            "warnings": list(self.inventory.caveats),
+        }
 
     def _turns_on_a_gap(self, question: Question, keep: float, caution: Caution) -> bool:
         """Say whether the answer could differ if what has failed, and is unreported, were up."""

@@ -128,7 +128,7 @@ class SharedClaims:
 
     def _payload(self, claim: Claim) -> bytes:
         """Where the list of its equipment does not fit, a replica goes by the names alone."""
-        topic, record = self._topics.claim(claim.id), claim.record()
+        topic, record = self._topics.claim(claim.id), claim.shared()
         for payload in (to_json(record), to_json(record | {"held": None})):
             if len(payload) <= MOST_BYTES and self._connection.stated.fits(topic, payload):
                 return payload

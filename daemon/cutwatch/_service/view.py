@@ -31,7 +31,7 @@ from cutwatch._monitor.monitor import Monitor
 from cutwatch._mqtt.recovery.memory import BrokerMemory
 from cutwatch._sources import Sources
 from cutwatch._wire.basics import Refused, is_refused
-from cutwatch._wire.probes import ProbeReply
+from cutwatch._wire.probes import ProbeReply, ViewReply
 
 from .interpreter import settle_in
 
@@ -127,5 +127,4 @@ class _FileOnly(Live):
             # Not a gap, which `trust` and `allow_stale` would set aside.
             reason = f"{NOT_LIVE}; ask a daemon, or name the file in place of --url"
             reply.update({"safe": False, "verdict": "unsure", "reasons": [reason]})
-        reply["live"] = False
-        return reply
+        return ViewReply(**reply, live=False)

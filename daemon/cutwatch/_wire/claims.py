@@ -5,7 +5,7 @@ from typing import Literal, NotRequired, TypeGuard
 from typing_extensions import TypedDict
 
 from .basics import Names, Paged, Warned
-from .probes import Gate, ProbeReply
+from .probes import Gate, Harm, ProbeReply
 
 ClaimState = Literal["scheduled", "active", "overdue", "ended"]
 Ending = Literal["released", "back", "time"]
@@ -149,3 +149,39 @@ class NoticeResult(TypedDict):
     why: str
     unknown_circuits: list[str]
     claim: NotRequired[GrantedClaim]
+
+
+class ClaimRecord(TypedDict):
+    """A claim as the journal keeps it. Times are Unix times. See `Claim` for what each means."""
+
+    id: str
+    fail: Names
+    start: float
+    end: float
+    owner: str
+    why: str
+    keep: float
+    force: bool
+    until_back: bool
+    revision: list[int | None] | None
+    harm: Harm | None
+    answer: ClaimAnswer | None
+    token: str | None
+    granter: str
+    held: Equipment | None
+    stepped: float
+    began: float | None
+    commands: list[str]
+    when_back: bool
+    seen_down: list[list[str]]
+    shared_until: float
+    back_since: float | None
+    overdue: bool
+    detached: str | None
+
+
+class SharedClaim(ClaimRecord):
+    """A claim on the broker, with what a replica of version 0.1 goes by."""
+
+    link_ends: dict[str, tuple[str, str]]
+    missing: list[str]

@@ -1,6 +1,6 @@
 """Probes, and their replies."""
 
-from typing import Literal, NotRequired
+from typing import Literal
 
 from typing_extensions import TypedDict
 
@@ -59,8 +59,11 @@ class ProbeReply(Judgement):
     time: str
     evidence_seconds: float | None
     """The age of the oldest timed report that still holds."""
-    warnings: NotRequired[list[str]]
-    confirmed: NotRequired[bool]
-    """Whether anything would notice if the publishers fell silent. Only a daemon says."""
-    live: NotRequired[bool]
-    """`cutwatch view` says false."""
+    confirmed: bool
+    """Whether anything would notice if the publishers fell silent."""
+    warnings: list[str]
+
+
+class ViewReply(ProbeReply):
+    live: bool
+    """Always false: it comes from `cutwatch view`."""

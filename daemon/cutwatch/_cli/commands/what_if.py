@@ -52,7 +52,7 @@ def command(
     if as_json:
         print_json(reply)
     else:
-        of_a_daemon = url is not None and reply.get("live", True)  # `cutwatch view` says false.
+        of_a_daemon = url is not None and "live" not in reply  # Only `cutwatch view` says.
         show_reply(reply, things.expanded(probe["fail"]), live=of_a_daemon)
     raise typer.Exit(0 if reply["safe"] is True else 1)
 
@@ -74,5 +74,5 @@ def _offline(
     checked = read_probe(probe | {"base": "intact"})
     reply = monitor.probe(checked, monitor.question(checked), 0)
     flags.say_if_offline()
-    reply["warnings"] = setup.topology.warnings
+    reply["warnings"] = list(dict.fromkeys([*setup.topology.warnings, *reply["warnings"]]))
     return reply

@@ -10,7 +10,6 @@ from rich.console import Console
 from cutwatch._base.wording import printable
 
 
-
 def console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
 

@@ -13,7 +13,7 @@ from cutwatch._monitor.reports.state import Thing
 from cutwatch._wire.claims import EndedClaim, Ending
 from cutwatch_core._internal import Inventory
 
-from .claim import NOTICE_SECONDS, RECORDED, Claim
+from .claim import NOTICE_SECONDS, Claim
 from .ended import EndedClaims
 from .equipment import EquipmentFinder
 
@@ -57,7 +57,7 @@ class Claims:
 
     def adopt(self, record: Mapping[str, Any], now: float) -> None:
         """Add a claim from the journal or from another daemon, whose topology may have differed."""
-        claim = Claim(**{key: record[key] for key in RECORDED if key in record})
+        claim = Claim.from_record(record)
         things, lost = self.equipment.find(claim.fail, claim.held)
         claim.detached = claim.detached or lost
         claim.held = self.equipment.describe(things)

@@ -1,13 +1,22 @@
 """One claim."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self, cast
 
 from cutwatch._base.wording import printable
 from cutwatch._monitor.entries import timestamp
 from cutwatch._monitor.reports.state import Thing, doubting, each_thing, name_of
 from cutwatch._wire.basics import Names
-from cutwatch._wire.claims import ClaimAnswer, ClaimDetails, ClaimState, Equipment, ShownClaim
+from cutwatch._wire.claims import (
+    ClaimAnswer,
+    ClaimDetails,
+    ClaimRecord,
+    ClaimState,
+    Equipment,
+    SharedClaim,
+    ShownClaim,
+)
 from cutwatch._wire.incidents import ClaimOnIncident
 from cutwatch._wire.probes import Harm
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection
@@ -56,9 +65,9 @@ class Claim:
     """Why it cannot be told which equipment it holds, as a clause."""
 
     # What that means in this topology
-    things: Selection = field(default_factory=Selection, compare=False)
-    doubts: Doubts = field(default_factory=Doubts, compare=False)
-    awaited: frozenset[Thing] = field(default=frozenset(), compare=False)
+    things: Selection = field(default_factory=Selection)
+    doubts: Doubts = field(default_factory=Doubts)
+    awaited: frozenset[Thing] = frozenset()
     """Its things that have not been seen down yet."""
 
     @property
@@ -80,8 +89,21 @@ class Claim:
             return "scheduled"
         return "active" if now < self.ends else "overdue"
 
-    def record(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in RECORDED}
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        return cls(**{key: record[key] for key in ClaimRecord.__annotations__ if key in record})
+
+    def record(self) -> ClaimRecord:
+        return cast(ClaimRecord, {key: getattr(self, key) for key in ClaimRecord.__annotations__})
+
+    def shared(self) -> SharedClaim:
+        marks = self.held["links"] if self.held else {}
+        ids = [link for link in self.fail.get("links", ()) if isinstance(link, str)]
+        return {
+            **self.record(),
+            "link_ends": {link: marks[link]["ends"] for link in ids if link in marks},
+            "missing": [self.detached] if self.detached else [],
+        }
 
     def describe(self, now: float) -> ShownClaim:
         return {"id": self.id, **self.details(now)}
@@ -131,6 +153,3 @@ class Claim:
             "wait until that work is done, or have the claim released",
         )
         self.doubts = doubting(things.links, things.nodes, doubt)
-
-
-RECORDED = [it.name for it in fields(Claim) if it.compare]
