@@ -152,6 +152,7 @@ class ChangeWindow(RuleBasedStateMachine):
     def reload(self):
         edition = str(next(self.numbers))
         self.watch = self.watch.restarted(0, self.topology(), aliases=self.aliases, edition=edition)
+        self.wait(1)
 
     @rule(seconds=st.sampled_from([-7200, -30, 7200]))
     def step_the_clock(self, seconds):

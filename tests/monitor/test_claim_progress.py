@@ -214,3 +214,12 @@ def test_many_claims_are_judged_a_few_at_a_time_and_the_earliest_first(watch):
     assert {it.id for it in watch.picture.claim_risks.found} == set(map(str, range(1, 21)))
     assert [review_risks(watch.picture, watch.now) for _ in range(2)] == [False, True]
     assert len(watch.picture.claim_risks.found) == 50
+
+
+def test_a_link_may_not_come_back_with_its_router():
+    watch = Watch([(end, f"s{n}") for end in ("noc", "leaf") for n in range(3)], ["noc"])
+    watch.claim("s0")
+    for link in ("noc--s0", "leaf--s0"):
+        watch.down(link=link)
+    assert not granted(watch.claim(fail={"links": ["leaf--s0"]}))
+    assert granted(watch.claim("s1"))

@@ -12,12 +12,16 @@ from cutwatch._monitor.claims.claim import NOTICE_SECONDS, Claim
 from cutwatch._monitor.doubt.reported import merged
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import Probe, Question
+from cutwatch._monitor.reports.state import doubting
 from cutwatch._wire.basics import ThingKind
 from cutwatch._wire.claims import CheckedClaim
-from cutwatch_core._internal import Doubts, Selection
+from cutwatch_core._internal import Doubt, Doubts, Selection
 
 _NOTHING = Selection()
 _MOST_CLASHES = 20
+_NOT_BACK_YET = Doubt(
+    "claimed", "it is down for claimed work, and may not come back", "wait until that work is done"
+)
 
 
 def judge(
@@ -42,6 +46,9 @@ def judge(
     reply = picture.answer(probe, Question(things, restore, []), caution, now)
     all_back = union([restore, *(down for it, down in working.items() if it is not held)])
     if reply["safe"] and all_back != restore:
+        # While a router is down, nobody can tell which of its links will come back with it.
+        hoped_for = doubting(all_back.links - restore.links, (), _NOT_BACK_YET)
+        caution = caution._replace(doubts=merged([hoped_for, caution.doubts]))
         reply = picture.answer(probe, Question(things, all_back, []), caution, now)
     clashing = []
     if others and (force or not reply["safe"]):
