@@ -16,10 +16,11 @@ from gufo.snmp.aio import SnmpSession
 
 from cutwatch._base.log import start_logging
 from cutwatch._config.loading import Arguments
-from cutwatch._poller.ends import Memory
+from cutwatch._poller.collectors.links import read_device
+from cutwatch._poller.memory import Memory
 from cutwatch._poller.poller import Poller
-from cutwatch._poller.snmp.agent import Agent, Credentials
-from cutwatch._poller.snmp.device import read_device
+from cutwatch._poller.snmp.agent import Agent
+from cutwatch._poller.snmp.credentials import Credentials
 from tests.bench.report import Row
 from tests.poller.agents import COMMUNITY, Network
 from tests.support.servers import Mosquitto

@@ -5,8 +5,8 @@ import pytest
 from cutwatch._base.errors import Refusal
 from cutwatch._config.poll import PollConfig
 from cutwatch._monitor.naming import plain_names
-from cutwatch._poller.ends import Memory
 from cutwatch._poller.judge import PollJudge
+from cutwatch._poller.memory import Memory
 from cutwatch.topology._load import read
 
 

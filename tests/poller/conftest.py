@@ -3,8 +3,9 @@ from contextlib import ExitStack
 import pytest
 
 from cutwatch._config.poll import PollConfig
-from cutwatch._poller.snmp.agent import Agent, Credentials
-from cutwatch._poller.snmp.device import read_device
+from cutwatch._poller.collectors.links import read_device
+from cutwatch._poller.snmp.agent import Agent
+from cutwatch._poller.snmp.credentials import Credentials
 from tests.poller.agents import COMMUNITY, Network
 
 

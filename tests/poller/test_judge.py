@@ -5,8 +5,8 @@ import json
 import pytest
 
 from cutwatch._config.poll import PollConfig
-from cutwatch._poller.ends import Memory
 from cutwatch._poller.judge import PollJudge
+from cutwatch._poller.memory import Memory
 from cutwatch._poller.outlets import messages
 from cutwatch.topology._load import read as read_topology
 from tests.poller.agents import IF, IF_X

@@ -9,7 +9,7 @@ import pytest
 
 from cutwatch._base.errors import InputError
 from cutwatch._config.loading import Arguments
-from cutwatch._poller.ends import Memory
+from cutwatch._poller.memory import Memory
 from cutwatch._poller.poller import Poller
 from tests.poller.agents import COMMUNITY, IF_X, numbers
 from tests.support.command import CUTWATCH

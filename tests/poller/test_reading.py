@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 
 from cutwatch._poller.snmp import agent
-from cutwatch._poller.snmp.agent import NoReading
+from cutwatch._poller.snmp.session import NoReading
 from tests.poller.agents import COMMUNITY, IF, IF_X, LLDP, numbers
 
 BRIDGE_PORT = "1.3.6.1.2.1.17.1.4.1.2"
@@ -134,7 +134,7 @@ async def test_a_damaged_reply_is_at_worst_no_answer(triangle, read, capfd):
 
     for _ in range(25):
         victim = switch.requests + chance.randrange(1, 16)
-        switch.mangle = lambda reply, n=victim: damage(reply) if switch.requests == n else reply
+        switch.mangle = lambda reply, n=victim: damage(reply) if switch.requests >= n else reply
         try:
             await read(triangle, "a", 1)
         except NoReading as refusal:

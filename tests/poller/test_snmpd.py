@@ -6,8 +6,10 @@ import pytest
 
 from cutwatch._base.errors import InputError
 from cutwatch._config.poll import PollConfig
-from cutwatch._poller.snmp.agent import Agent, Credentials, NoReading
-from cutwatch._poller.snmp.device import read_device
+from cutwatch._poller.collectors.links import read_device
+from cutwatch._poller.snmp.agent import Agent
+from cutwatch._poller.snmp.credentials import Credentials
+from cutwatch._poller.snmp.session import NoReading
 from tests.support.needs import program
 from tests.support.servers import Server, eventually, free_port
 

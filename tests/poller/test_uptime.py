@@ -1,6 +1,6 @@
 import pytest
 
-from cutwatch._poller.snmp.device import Clocks
+from cutwatch._poller.collectors.links import Clocks
 from cutwatch._poller.uptime import WRAP_SECONDS as WRAP
 from cutwatch._poller.uptime import Uptime
 

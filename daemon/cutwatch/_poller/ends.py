@@ -6,32 +6,24 @@ has both ends' chassis ids, as `discover` writes them. It is unknown if the two 
 speak LLDP. Otherwise the port's own state is all there is.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from functools import cache
 
 from cutwatch._names.globs import matches_any
 from cutwatch._names.ports import port_key
 from cutwatch._names.segments import is_segment
 from cutwatch_core._internal import Inventory
 
+from .collectors.links import Device
+from .memory import EndKey, Memory
 from .recognition import Recognition
-from .snmp.device import Device
+from .reports import UP, PollFinding, Subject
 from .snmp.neighbours import Neighbour
-from .uptime import Uptime
 
-State = Literal["up", "down", "unknown"]
-
-
-class PollFinding(NamedTuple):
-    state: State
-    why: str = ""
-    drift: str | None = None
-
-
-UP = PollFinding("up")
 UNSEEN = PollFinding("unknown", "the link names no port, and no neighbour shows which it is")
+_UNREAD = PollFinding("unknown", "a table of the device's neighbours gives an error")
 
 
 @dataclass(eq=False, slots=True)
@@ -41,20 +33,11 @@ class End:
     port: str | None
     far: int
     far_port: str | None
+    key: EndKey
+    interface: str | None = None
+    """What the device itself calls the port."""
     finding: PollFinding | None = None
     """The last that was found, however long ago."""
-
-
-@dataclass
-class Memory:
-    """What has been seen since the start. It holds names, so that it outlives a reload."""
-
-    sighted: dict[tuple[str, str | None, str], str] = field(default_factory=dict)
-    """For a node, its port and the far node: the chassis id of the neighbour that was there."""
-    protocols: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
-    """Those that each node is known to speak."""
-    reported_down: set[str] = field(default_factory=set)
-    uptimes: dict[str, Uptime] = field(default_factory=lambda: defaultdict(Uptime))
 
 
 class Ends:
@@ -69,9 +52,39 @@ class Ends:
         self.of_node: dict[int, list[End]] = defaultdict(list)
         for link, (a, b) in enumerate(inventory.graph.ends.tolist()):
             port_a, port_b = inventory.ports.get(link, (None, None))
-            self.of_link.append((End(link, a, port_a, b, port_b), End(link, b, port_b, a, port_a)))
+            one = End(link, a, port_a, b, port_b, (self._name(a), port_a, self._name(b)))
+            other = End(link, b, port_b, a, port_a, (self._name(b), port_b, self._name(a)))
+            self.of_link.append((one, other))
             for end in self.of_link[-1]:
                 self.of_node[end.node].append(end)
+        ports = Counter((end.node, end.port) for pair in self.of_link for end in pair)
+        self._shared_ports = {port for port, count in ports.items() if count > 1}
+        self.link_id = cache(inventory.link_id)
+
+    def subject(self, end: End, elsewhere: Container[int]) -> Subject:
+        """Where another poller has the far end, report the port, so as not to undo its `down`."""
+        if end.port and end.far in elsewhere and (end.node, end.port) not in self._shared_ports:
+            return Subject(self._name(end.node), end.port)
+        return Subject(link=self.link_id(end.link))
+
+    def place(self, end: End) -> str:
+        return f"{self._name(end.node)} {end.port or ''}".rstrip()
+
+    def locate(self, node: int, device: Device) -> None:
+        """Find each end's interface. If the link names none, it is where the far node is seen."""
+        interfaces = device.interfaces
+        unnamed: dict[int, list[End]] = defaultdict(list)
+        for end in self.of_node[node]:
+            index = interfaces.find(end.port or "")
+            end.interface = (index and interfaces.name(interfaces.physical(index))) or None
+            if not end.port:
+                unnamed[end.far].append(end)
+        taken = {"", *(end.interface for end in self.of_node[node])}
+        for far, ends in unnamed.items():
+            seen = (it.interface or "" for it in device.neighbours if self._who.is_node(it, far))
+            names = sorted(set(map(interfaces.name, seen)) - taken)
+            for end, name in zip(ends, names, strict=False):
+                end.interface = name
 
     def opposite(self, end: End) -> End:
         one, other = self.of_link[end.link]
@@ -82,7 +95,7 @@ class Ends:
         protocols[self._name(node)] |= device.protocols
         for neighbour in device.neighbours:
             if (far := self._who.which_node(neighbour)) is not None:
-                protocols[self._name(far)].add("lldp" if neighbour.chassis_id else "cdp")
+                protocols[self._name(far)].add(neighbour.protocol)
 
     def judge(self, node: int, device: Device) -> None:
         """Set the finding of each of a node's ends."""
@@ -123,15 +136,17 @@ class Ends:
             return UP
         here = seen.get(device.interfaces.physical(index), [])
         if right := [it for it in here if self._is_right(end, it)]:
-            self._memory.sighted[self._key(end)] = right[0].chassis_id
+            self._memory.sighted[end.key] = right[0].chassis_id
             return self._beside(end, right, here, sharing)
         if any(self._is_right(end, it) for it in seen.get(None, ())):
             return PollFinding(
                 "unknown", "the device does not say on which port it sees the neighbour"
             )
         if here:
-            return self._instead(end, here)
-        return self._missing(end, device, may_speak=device.interfaces.is_ethernet(index)) or UP
+            finding: PollFinding | None = self._instead(end, here)
+        else:
+            finding = self._missing(end, device, may_speak=device.interfaces.is_ethernet(index))
+        return _UNREAD if finding and device.unread else finding or UP
 
     def _unnamed(self, ends: list[End], device: Device, free: list[Neighbour]) -> PollFinding:
         """With no port to look at, count the ports on which the far node is seen."""
@@ -139,8 +154,10 @@ class Ends:
         right = [it for it in free if self._who.is_node(it, end.far)]
         ports = {it.interface for it in right if it.interface}
         if not (count := sum(device.interfaces.is_up(port) is True for port in ports)):
+            if device.unread or any(it.interface is None for it in right):
+                return UNSEEN
             return self._missing(end, device, may_speak=not self._is_exempt(end)) or UNSEEN
-        self._memory.sighted[self._key(end)] = right[0].chassis_id
+        self._memory.sighted[end.key] = right[0].chassis_id
         if count < len(ends):
             return PollFinding("unknown", f"only {count} of {len(ends)} links are seen")
         return UP
@@ -155,7 +172,7 @@ class Ends:
         # A server's network card may speak for itself, with no name. The first one seen is right.
         if neighbour.name or neighbour.addresses or self._who.has_chassis_id(end.far):
             return False
-        first = self._memory.sighted.get(self._key(end), neighbour.chassis_id)
+        first = self._memory.sighted.get(end.key, neighbour.chassis_id)
         return neighbour.chassis_id == first and self._who.which_node(neighbour) is None
 
     def _beside(
@@ -180,14 +197,14 @@ class Ends:
                 return PollFinding("down", "another neighbour is seen", self._name(node))
         name, chassis = here[0].name, here[0].chassis_id
         drift = f"{name} ({chassis})" if name and chassis else name or chassis
-        if self._key(end) in self._memory.sighted or self._who.has_chassis_id(end.far):
+        if end.key in self._memory.sighted or self._who.has_chassis_id(end.far):
             return PollFinding("down", "another neighbour is seen", drift)
         return PollFinding("unknown", "the neighbour's name is not in the topology", drift)
 
     def _missing(self, end: End, device: Device, *, may_speak: bool) -> PollFinding | None:
         """No neighbour is there. Give None if none is to be expected."""
         protocols = self._memory.protocols
-        if self._key(end) in self._memory.sighted:
+        if end.key in self._memory.sighted:
             if device.protocols:
                 return PollFinding("down", "the neighbour is gone")
             return PollFinding("unknown", "the device no longer shows its neighbours")
@@ -205,6 +222,3 @@ class Ends:
     def _is_exempt(self, end: End) -> bool:
         both = (end.node, end.port), (end.far, end.far_port)
         return any(matches_any(f"{self._name(n)}:{port or ''}", self._no_lldp) for n, port in both)
-
-    def _key(self, end: End) -> tuple[str, str | None, str]:
-        return self._name(end.node), end.port, self._name(end.far)

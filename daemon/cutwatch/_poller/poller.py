@@ -1,9 +1,10 @@
-"""Polling one version of the topology: a task for each device, and one that publishes."""
+"""Polling one version of the topology: tasks for each device, and one that publishes."""
 
 import asyncio
 import socket
 import time
 import zlib
+from contextlib import closing
 from itertools import cycle
 
 from cutwatch._base.errors import InputError
@@ -12,16 +13,21 @@ from cutwatch._base.wording import listing
 from cutwatch._config.loading import Setup
 from cutwatch._config.poll import PollConfig
 
-from .ends import UP, Memory
-from .judge import PollJudge, SubjectFinding
+from .collecting import Collectors
+from .collectors.links import read_device
+from .judge import PollJudge
+from .memory import Memory
 from .outlets import Deliver, choose_outlet, messages
-from .snmp.agent import Agent, Credentials, NoReading
-from .snmp.device import read_device
+from .reports import UP, Report, SubjectFinding
+from .snmp.agent import Agent
+from .snmp.credentials import Credentials
+from .snmp.session import NoReading
 
 _SHORTEST_VISIT_SECONDS = 2
 _LONGEST_STAGGER_SECONDS = 0.02
 _TURNS_A_VISIT = 500  # of the event loop: a few for each request to a large device
 _GATHER_SECONDS = 0.1
+_FIRST_WAIT_SECONDS = 1
 _REDIAL_SECONDS = 1
 _REPORTS_AT_ONCE = 2000
 
@@ -66,27 +72,40 @@ class Poller:
         if unaddressed := self._judge.unaddressed:
             log.warning("some nodes have no IP address to poll", nodes=listing(unaddressed))
         stagger = min(self._interval / len(addresses), _LONGEST_STAGGER_SECONDS)
-        async with asyncio.TaskGroup() as tasks:
-            for place, node in enumerate(addresses):
-                tasks.create_task(self._watch(node, addresses[node], place * stagger))
-            tasks.create_task(self._publish())
+        with closing(self._credentials):
+            async with asyncio.TaskGroup() as tasks:
+                for place, node in enumerate(addresses):
+                    tasks.create_task(self._watch(node, tasks, place * stagger))
+                tasks.create_task(self._publish())
 
-    async def _watch(self, node: int, addresses: list[str], delay: float) -> None:
-        agents = cycle([Agent(address, self._credentials) for address in addresses])
-        agent = next(agents)
+    async def _watch(self, node: int, tasks: asyncio.TaskGroup, delay: float) -> None:
+        addresses = cycle(self._judge.addresses[node])
+        agent = Agent(next(addresses), self._credentials)
+        collectors = Collectors(self._judge, node, self._credentials, self._patience)
+        is_first = True
         while True:
             await asyncio.sleep(delay)
             await self._wait_for_room()
-            started = time.monotonic()
+            began = time.monotonic()
             try:
                 async with agent.visit(self._patience):
                     device = await read_device(agent)
-                self._judge.answered(node, device, started, time.monotonic())
             except NoReading as failure:
-                self._judge.failed(node, str(failure), started, time.monotonic())
-                agent = next(agents)
+                self._judge.failed(node, str(failure), began, time.monotonic())
+                if (address := next(addresses)) != agent.address:
+                    agent = Agent(address, self._credentials)
+            else:
+                if self._judge.answered(node, device, began, time.monotonic()):
+                    running = collectors.start(tasks, agent.address, device.interfaces)
+                    for task in running:
+                        task.add_done_callback(lambda _: self._news.set())
+                    if is_first:
+                        # Until its routing has been reported once, a cable that is up is trusted.
+                        with self._judge.holding(node):
+                            await asyncio.wait(running, timeout=_FIRST_WAIT_SECONDS)
+                        is_first = False
             self._news.set()
-            delay = started + self._interval - time.monotonic()
+            delay = began + self._interval - time.monotonic()
 
     async def _wait_for_room(self) -> None:
         """With too little CPU, make the rounds longer, or every visit would run out of time."""
@@ -128,8 +147,8 @@ class Poller:
             self._is_cut_off = False
             log.info("reporting again")
 
-    def _log_changes(self, reports: list[SubjectFinding]) -> None:
-        for subject, finding, *_ in reports:
+    def _log_changes(self, reports: list[Report]) -> None:
+        for subject, finding, *_ in (it for it in reports if isinstance(it, SubjectFinding)):
             if self._logged.get(subject, UP) != finding and self._changes.allows():
                 self._logged[subject] = finding
                 details = {"why": finding.why, "drift": finding.drift}

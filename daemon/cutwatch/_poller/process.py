@@ -11,7 +11,7 @@ from cutwatch._base.log import log
 from cutwatch._config.loading import Arguments, Setup
 from cutwatch._service import systemd
 
-from .ends import Memory
+from .memory import Memory
 from .poller import Poller
 
 _TICK_SECONDS = 1

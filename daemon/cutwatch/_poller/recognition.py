@@ -4,18 +4,17 @@ from cutwatch._names.hosts import host_key
 from cutwatch._sources.targets import Targets
 from cutwatch.topology._load import Topology
 
-from .snmp.device import Device
+from .collectors.links import Device
 from .snmp.interfaces import unique
 from .snmp.neighbours import Neighbour
 from .snmp.values import address, identifier
 
 
 def addresses_of(topology: Topology) -> dict[int, list[str]]:
-    """Give the IP addresses among each node's name and aliases. No name is ever looked up."""
+    """Give the IP addresses among each node's aliases. A name may be a neighbour's own word."""
     inventory = topology.inventory
     found: dict[int, list[str]] = {}
-    named = [(name, node) for node, name in enumerate(inventory.names.items)]
-    for name, node in [*named, *inventory.aliases.items()]:
+    for name, node in inventory.aliases.items():
         # A chassis id of eight octets has the form of an IPv6 address.
         if name != topology.chassis_ids.get(node) and (given := address(name)):
             found.setdefault(node, []).append(given)
@@ -32,7 +31,9 @@ class Recognition:
         self._by_address = unique((it, n) for n, found in self.addresses.items() for it in found)
         self._by_listed_id = unique((id, node) for node, id in self.listed_ids.items())
         self._own_ids: dict[int, str] = {}
-        self._own_names: dict[int, set[str]] = {}
+        # `discover` writes "name~mark" where the name alone would not do.
+        names = enumerate(map(str, topology.inventory.names.items))
+        self._own_names = {n: {host_key(it.partition("~")[0])} for n, it in names if "~" in it}
 
     def impostor(self, node: int, device: Device) -> int | None:
         """Give the other node that has answered at this one's address, if one has."""

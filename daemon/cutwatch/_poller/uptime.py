@@ -1,6 +1,6 @@
 """How long a device has been running, from clocks that wrap after 497 days."""
 
-from .snmp.device import Clocks
+from .collectors.links import Clocks
 
 WRAP_SECONDS = 2**32 / 100
 _SLACK_SECONDS = 30

@@ -94,7 +94,7 @@ def command(
     from cutwatch._config.settings import load_config
     from cutwatch._poller.discovery.crawl import Scope, crawl
     from cutwatch._poller.discovery.outcome import TopologyFile
-    from cutwatch._poller.snmp.agent import Credentials
+    from cutwatch._poller.snmp.credentials import Credentials
 
     settings = load_config(config)
     credentials = Credentials(snmp.on_top_of(settings.poll), snmp.label)

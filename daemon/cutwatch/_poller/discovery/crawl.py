@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cutwatch._base.errors import InputError
-from cutwatch._poller.snmp.agent import Agent, Credentials, NoReading
-from cutwatch._poller.snmp.device import Device, read_device
+from cutwatch._poller.collectors.links import Device, read_device
+from cutwatch._poller.snmp.agent import Agent
+from cutwatch._poller.snmp.credentials import Credentials
 from cutwatch._poller.snmp.local_ports import interfaces_by_mac
+from cutwatch._poller.snmp.session import NoReading
 from cutwatch._poller.snmp.values import address
 from cutwatch_core._internal import quote
 

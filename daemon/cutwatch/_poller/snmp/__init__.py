@@ -1,1 +1,1 @@
-"""Reading one device: its ports, and the neighbours that it sees on them."""
+"""Asking an agent, and making sense of its interfaces and its neighbours."""

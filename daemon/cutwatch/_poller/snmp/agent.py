@@ -1,167 +1,148 @@
 """Talking to one SNMP agent, with a bound on everything that it could drag out."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
 
-from gufo import snmp
-from gufo.snmp.aio import SnmpSession
-
-from cutwatch._base.errors import InputError
-from cutwatch._base.secrets import read_secret
-from cutwatch._config.poll import PollConfig
-
-Column = dict[str, object]
-"""The values of a column, by the part of the OID that follows the column's own."""
+from .credentials import Credentials
+from .session import BadReply, Column, NoReading, Session
 
 MOST_ROWS = 20_000
 
 _TRIES = 3
 _LONGEST_WAIT_SECONDS = 3
-_ROWS_A_REPLY = 25
-# gufo-snmp takes 4 kB of a reply, which this many of the longest values do not fill.
-_LONG_ROWS_A_REPLY = 8
-_SHORTEST_PASSWORD = 8
-
-_AUTH_KEYS = {
-    "md5": snmp.Md5Key,
-    "sha": snmp.Sha1Key,
-    "sha224": snmp.Sha224Key,
-    "sha256": snmp.Sha256Key,
-    "sha384": snmp.Sha384Key,
-    "sha512": snmp.Sha512Key,
-}
-_PRIVACY_KEYS = {
-    "des": snmp.DesKey,
-    "aes": snmp.Aes128Key,
-    "aes192": snmp.Aes192Key,
-    "aes256": snmp.Aes256Key,
-}
+# An agent may refuse a large reply, or a firewall drop its fragments. Also, gufo-snmp takes 4 kB
+# of a reply, which 8 of the longest values do not fill.
+_ROWS_A_REPLY = (25, 8, 1)
+_SMALL_REPLIES_SECONDS = 3600
 
 Result = TypeVar("Result")
 
 
-class NoReading(Exception):
-    """An agent gave nothing that can be relied on. The message is a clause, and holds no secret."""
-
-
-class Credentials:
-    """The secrets that the settings name. `label` says how the user spelt a setting."""
-
-    def __init__(self, settings: PollConfig, label: Callable[[str], str] = "poll.{}".format):
-        def password(key: str) -> bytes | None:
-            secret = read_secret(getattr(settings, key), label(key))
-            if secret and len(secret.encode()) < _SHORTEST_PASSWORD:
-                raise InputError(f"{label(key)}: SNMP v3 needs a password of 8 characters or more.")
-            return secret.encode() if secret else None
-
-        self._port = settings.port
-        self._community = read_secret(settings.community_file, label("community_file")) or "public"
-        self._user = None
-        if settings.user:
-            auth, privacy = password("auth_password_file"), password("privacy_password_file")
-            cipher = settings.privacy_protocol.removesuffix("c")
-            is_cisco = cipher != settings.privacy_protocol
-            self._user = snmp.User(
-                settings.user,
-                auth_key=_AUTH_KEYS[settings.auth_protocol](auth) if auth else None,
-                priv_key=_PRIVACY_KEYS[cipher](privacy) if privacy else None,
-                key_expansion=snmp.KeyExpansion["Cisco" if is_cisco else "Blumenthal"],
-            )
-
-        self.description = f"SNMP {_security(settings)}, on port {settings.port}"
-        """How devices are asked, with no secret in it."""
-
-    def session(self, address: str, timeout: float) -> SnmpSession:
-        return SnmpSession(address, self._port, self._community, user=self._user, timeout=timeout)
-
-
-def _security(settings: PollConfig) -> str:
-    if not settings.user:
-        community = (
-            "a community from a file" if settings.community_file else "the default community"
-        )
-        return f"v2c with {community}"
-    auth = settings.auth_protocol if settings.auth_password_file else "no authentication"
-    privacy = settings.privacy_protocol if settings.privacy_password_file else "no privacy"
-    return f"v3 with {auth} and {privacy}"
+class TooLong(NoReading):
+    pass
 
 
 class Agent:
-    """Its session is kept between visits, since v3's keys take milliseconds to derive."""
+    """It takes one visit at a time, and remembers how large a reply gets through."""
 
-    _session: SnmpSession
+    _session: Session
 
     def __init__(self, address: str, credentials: Credentials) -> None:
         self.address = address
         self._credentials = credentials
-        self._has_session = False
         self._has_answered = False
+        self._most_rows_a_reply = _ROWS_A_REPLY[0]
+        self._lowered_at = 0.0
 
     @asynccontextmanager
     async def visit(self, seconds: float) -> AsyncIterator[None]:
-        """Allow this long for the requests inside. Whatever goes wrong is a NoAnswer."""
-        had_session, self._has_session, self._has_answered = self._has_session, False, False
+        """Allow this long for the requests inside. Whatever goes wrong is a NoReading."""
+        # Replies that were lost may only have been the sign of an agent that was going away.
+        if not self._has_answered or time.monotonic() > self._lowered_at + _SMALL_REPLIES_SECONDS:
+            self._most_rows_a_reply = _ROWS_A_REPLY[0]
+        self._has_answered = False
         try:
-            if not had_session:
-                wait = min(seconds / _TRIES, _LONGEST_WAIT_SECONDS)
-                self._session = self._credentials.session(self.address, wait)
-            async with asyncio.timeout(seconds):
-                await _insist(self._session.refresh)
-                yield
+            wait = min(seconds / _TRIES, _LONGEST_WAIT_SECONDS)
+            self._session = self._credentials.session(self.address, wait)
+            try:
+                async with asyncio.timeout(seconds):
+                    yield
+            finally:
+                del self._session
         except TimeoutError:
             slow = "it stopped answering, or is too slow"
             raise NoReading(slow if self._has_answered else "it does not answer") from None
-        except snmp.SnmpAuthError:
-            raise NoReading("it refuses the user, a password or a protocol") from None
         except OSError as error:
-            raise NoReading(f"it cannot be reached: {str(error).partition(' (os')[0]}") from None
-        except BaseException as error:
-            # The library's own text may quote the packet, which holds the community. A packet
-            # that it cannot parse may also make it panic, with an error that cannot be imported.
-            ours = isinstance(error, snmp.SnmpError | RuntimeError | ValueError)
-            if ours or type(error).__name__ == "PanicException":
-                raise NoReading("its reply is an error, or is not valid SNMP") from None
-            raise
-        self._has_session = True
+            why = error.strerror or str(error).partition(" (os")[0]
+            raise NoReading(f"it cannot be reached: {why}") from None
 
     async def get(self, *oids: str) -> Column:
-        values = await _insist(lambda: self._session.get_many(oids))
-        self._has_answered = True
-        return dict(values)
-
-    async def walk(self, column: str) -> Column:
+        """Give those of the objects that the agent shows. It is an error only if each is one."""
         try:
-            return await self._walk(column, _ROWS_A_REPLY)
-        except snmp.SnmpDecodeError:
-            return await self._walk(column, _LONG_ROWS_A_REPLY)
+            values = await _insist(lambda: self._session.get(oids), _TRIES)
+        except BadReply as error:
+            answers = []
+            for oid in oids if len(oids) > 1 else ():
+                with suppress(BadReply):
+                    answers.append(await self.get(oid))
+            if not answers and not error.means_absent:
+                raise
+            values = {oid: value for answer in answers for oid, value in answer.items()}
+        self._has_answered = True
+        return values
 
-    async def _walk(self, column: str, rows_a_reply: int) -> Column:
+    async def has(self, tree: str) -> bool:
+        """Tell whether the agent shows anything under an OID."""
+        return bool(await self.walk(tree, enough=bool, most_rows=1))
+
+    async def walk_if_possible(self, column: str) -> Column:
+        """Walk a column that one can do without, and take an error for no rows."""
+        try:
+            return await self.walk(column)
+        except BadReply:
+            return {}
+
+    async def walk(
+        self,
+        column: str,
+        enough: Callable[[Column], bool] | None = None,
+        most_rows: int | None = None,
+    ) -> Column:
+        """Read a column to its end, or until the rows so far are `enough`."""
+        most_rows = most_rows or MOST_ROWS
+        largest = min(self._most_rows_a_reply, most_rows)
+        *sizes, smallest = [size for size in _ROWS_A_REPLY if size <= largest]
+        for size, smaller in zip(sizes, [*sizes, smallest][1:], strict=True):
+            try:
+                return await self._walk(column, size, _TRIES - 1, enough, most_rows)
+            except TimeoutError:
+                # Each lost reply takes long, so the other columns should not find this out anew.
+                self._most_rows_a_reply, self._lowered_at = smaller, time.monotonic()
+            except BadReply:
+                pass
+        return await self._walk(column, smallest, _TRIES, enough, most_rows)
+
+    async def _walk(
+        self,
+        column: str,
+        rows_a_reply: int,
+        tries: int,
+        enough: Callable[[Column], bool] | None,
+        most_rows: int,
+    ) -> Column:
         rows: Column = {}
         start = len(column) + 1
-        walk = self._session.getbulk(column, rows_a_reply)
+        walk = self._session.rows(column, rows_a_reply)
 
         async def go_on() -> bool:
             """Take about one reply's rows, and say whether there are more."""
-            enough = len(rows) + rows_a_reply
-            async for oid, value in walk:
-                if (index := oid[start:]) in rows:
-                    raise NoReading(f"its walk of {column} goes round in a circle")
-                rows[index] = value
-                if len(rows) == enough:
-                    return True
+            goal = len(rows) + rows_a_reply
+            try:
+                async for oid, value in walk:
+                    if (index := oid[start:]) in rows:
+                        raise NoReading(f"its walk of {column} goes round in a circle")
+                    rows[index] = value
+                    if len(rows) == goal:
+                        return True
+            except BadReply as error:
+                # That is how an agent that grew out of SNMP v1 says that its last row is past.
+                if not (error.means_absent and rows_a_reply == 1):
+                    raise
             return False
 
-        while await _insist(go_on):
-            if len(rows) > MOST_ROWS:
-                raise NoReading(f"its walk of {column} has more than {MOST_ROWS:,} rows")
+        while await _insist(go_on, tries) and not (enough and enough(rows)):
+            if len(rows) > most_rows:
+                raise TooLong(f"its walk of {column} has more than {most_rows:,} rows")
+        self._has_answered = True
         return rows
 
 
-async def _insist(request: Callable[[], Awaitable[Result]]) -> Result:
+async def _insist(request: Callable[[], Awaitable[Result]], tries: int) -> Result:
     """Ask again if a packet is lost."""
-    for tries_left in reversed(range(_TRIES)):
+    for tries_left in reversed(range(tries)):
         # Python 3.11's `wait_for` swallows a cancellation that comes together with a reply.
         if (task := asyncio.current_task()) and task.cancelling():
             raise asyncio.CancelledError

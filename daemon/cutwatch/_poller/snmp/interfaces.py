@@ -1,16 +1,20 @@
 """A device's interfaces, each known by its ifIndex, which holds only for one reading."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TypeVar
 
 from cutwatch._names.ports import port_key
 
-from .agent import Column
+from .session import Column
 from .values import text
 
 _ETHERNET = (None, 6, 7, 62, 69, 117)
+_BUNDLE = 161
+_LOOPBACK = 24
+_OVER_OTHER_DEVICES = (131, 136, 150)  # tunnel, l3ipvlan, mplsTunnel
+_OVER_A_PORT = (53, 135, _BUNDLE, 209)  # propVirtual, l2vlan, bridge
 _IS_UP = {1: True, 2: False, 3: False, 5: False, 6: False, 7: False}
 
 Value = TypeVar("Value")
@@ -40,6 +44,9 @@ class Interfaces:
     def __contains__(self, index: str) -> bool:
         return index in self._states
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._states)
+
     def name(self, index: str) -> str:
         """Give a name that `find` turns back into this interface, or else an empty one."""
         names = self._names.get(index, ""), text(self._descriptions.get(index))
@@ -59,6 +66,19 @@ class Interfaces:
     def is_ethernet(self, index: str) -> bool:
         """LLDP does not run on a bundle, a tunnel or a VLAN."""
         return self._types.get(index) in _ETHERNET
+
+    def is_bundle(self, index: str) -> bool:
+        is_by_name = port_key(self._names.get(index, "")).startswith("portchannel")
+        return self._types.get(index) == _BUNDLE or is_by_name
+
+    def is_loopback(self, index: str) -> bool:
+        return self._types.get(index) == _LOOPBACK
+
+    def is_logical(self, index: str) -> bool:
+        return self._types.get(index) in _OVER_A_PORT or self.may_cross_devices(index)
+
+    def may_cross_devices(self, index: str) -> bool:
+        return self._types.get(index) in _OVER_OTHER_DEVICES
 
     def physical(self, index: str) -> str:
         """Junos may run LLDP on unit 0 of a port."""

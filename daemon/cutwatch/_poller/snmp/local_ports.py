@@ -2,13 +2,19 @@
 
 The MIB says that it is a bridge port's number on a bridge, and an ifIndex otherwise. Agents also
 use an ifIndex on a bridge, or a count of their own. So what the agent says of the port comes first,
-and its number last. A column is read only if those before it leave a port open.
+and its number last, and only if nothing speaks against it. A column is read only if those before it
+leave a port open.
 """
 
+import re
+
 from . import oids
-from .agent import Agent, Column
+from .agent import Agent
 from .interfaces import Interfaces, unique
-from .values import identifier, text
+from .session import Column
+from .values import identifier, is_mac, text
+
+_DIGITS = re.compile(r"\d+")
 
 
 async def find_ports(
@@ -32,23 +38,63 @@ async def find_ports(
     if not (numbers := numbers - found.keys()):
         return found
 
-    descriptions = await agent.walk(oids.LOC_PORT_DESC)
-    aliases = await agent.walk(oids.IF_ALIAS)
-    bridge_ports = await agent.walk(oids.BASE_PORT_IF_INDEX)
-    every = port_ids.keys() | numbers
-    are_bridge_ports = every <= bridge_ports.keys() or not all(it in interfaces for it in every)
+    descriptions = await agent.walk_if_possible(oids.LOC_PORT_DESC)
+    aliases = await agent.walk_if_possible(oids.IF_ALIAS)
+    by_number = await _numbering(agent, interfaces, port_ids, numbers)
+    by_alias = unique((text(alias), index) for index, alias in aliases.items())
     for number in numbers:
-        by_number = text(bridge_ports.get(number, number)) if are_bridge_ports else number
+        port_id, description = identifier(port_ids.get(number)), text(descriptions.get(number))
         # A description that an operator wrote may well be the name of the port at the far end.
-        description = text(descriptions.get(number))
-        if description != text(aliases.get(by_number)):
+        if description not in by_alias and description != text(
+            aliases.get(by_number.get(number, ""))
+        ):
             take(number, interfaces.find(description))
-        if (port_id := text(port_ids.get(number))) != number:
-            take(number, port_id)
-        take(number, by_number)
+        if not port_id or port_id.isdecimal() or is_mac(port_id):
+            guesses = [None if port_id == number else port_id, by_number.get(number)]
+        else:
+            guesses = [by_alias.get(port_id), _by_place(interfaces, port_id, by_number.get(number))]
+        for guess in guesses:
+            # A port on which a neighbour is heard is up.
+            if guess and interfaces.is_up(guess) is not False:
+                take(number, guess)
     return found
 
 
+async def _numbering(
+    agent: Agent, interfaces: Interfaces, port_ids: Column, numbers: set[str]
+) -> dict[str, str]:
+    """Give each number's ifIndex, by a way of numbering that fits the ports known by name."""
+    bridge_ports = await agent.walk(oids.BASE_PORT_IF_INDEX)
+    every = port_ids.keys() | numbers
+    as_if_indexes = {number: number for number in every}
+    as_bridge_ports = as_if_indexes | {number: text(it) for number, it in bridge_ports.items()}
+    ways = [as_bridge_ports, as_if_indexes]
+    if not every <= bridge_ports.keys() and all(it in interfaces for it in every):
+        ways.reverse()
+    named = {number: interfaces.find(text(port_id)) for number, port_id in port_ids.items()}
+    for way in ways:
+        if all(index in (None, way[number]) for number, index in named.items()):
+            return way
+    return {}
+
+
+def _by_place(interfaces: Interfaces, port_id: str, by_number: str | None) -> str | None:
+    """Find the port whose name ends in the numbers of an id: "1/3" is "PORT-1/3"."""
+    if not (place := _DIGITS.findall(port_id)):
+        return None
+
+    def place_of(index: str) -> list[str]:
+        return _DIGITS.findall(interfaces.name(index))
+
+    if by_number and (own := place_of(by_number)):
+        shorter = min(len(own), len(place))
+        if own[-shorter:] == place[-shorter:]:
+            return by_number
+    ports = filter(interfaces.is_ethernet, interfaces)
+    fitting = [index for index in ports if place_of(index) == place]
+    return fitting[0] if len(fitting) == 1 and len(place) > 1 else None
+
+
 async def interfaces_by_mac(agent: Agent) -> dict[str, str]:
-    macs = await agent.walk(oids.IF_PHYS_ADDRESS)
+    macs = await agent.walk_if_possible(oids.IF_PHYS_ADDRESS)
     return unique((identifier(mac, is_mac=True), index) for index, mac in macs.items())

@@ -43,6 +43,14 @@ def identifier(value: object, *, is_mac: bool = False, is_address: bool = False)
     return bytes.fromhex(re.sub(r"[-:. ]", "", name)).hex(":") if _MAC.fullmatch(name) else name
 
 
+def positive(value: object) -> int | None:
+    return value if type(value) is int and value > 0 else None
+
+
+def is_mac(given: str) -> bool:
+    return bool(_MAC.fullmatch(given))
+
+
 def address(value: object) -> str | None:
     r"""Read an IP address from its octets or its text, in the one spelling that is compared.
 
@@ -52,7 +60,8 @@ def address(value: object) -> str | None:
     if not isinstance(value, bytes | str):
         return None
     try:
-        found = ipaddress.ip_address(value)
+        is_octets = isinstance(value, bytes) and len(value) in _ADDRESS_SIZES.values()
+        found = ipaddress.ip_address(value if is_octets or isinstance(value, str) else text(value))
     except ValueError:
         return None
     return str(getattr(found, "ipv4_mapped", None) or found)
@@ -77,6 +86,8 @@ def address_in_index(parts: list[str]) -> str | None:
 
 def lldp_transit(capabilities: object) -> bool | None:
     """Say whether a device is a bridge or a router, or give None if it does not say."""
+    if type(capabilities) is int and 0 < capabilities < 2**16:
+        capabilities = capabilities.to_bytes(2)  # RouterOS gives a number.
     if type(capabilities) is not bytes or not any(capabilities[:2]):
         return None
     if capabilities[0]:
