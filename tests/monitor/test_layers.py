@@ -1,5 +1,7 @@
 """Reports of routing, beside those of cables; and nodes that fall silent."""
 
+from itertools import product
+
 import networkx as nx
 import pytest
 
@@ -127,3 +129,31 @@ def test_an_answer_mentions_the_ports_and_nodes_that_it_does_not_judge():
     assert "3 live ports with no known neighbour, on s2" in notes["s2"][0]
     assert "server" in notes["oob"][0]
     assert notes["till"] == []
+
+
+def bgp_fabric(**more):
+    """The spines share an AS, and the noc and each leaf have their own."""
+    graph = nx.MultiGraph(product(["noc", "leaf1", "leaf2"], ["spine1", "spine2"]))
+    for number, node in enumerate(graph):
+        graph.nodes[node]["asn"] = 65000 if "spine" in node else 65001 + number
+    return Watch(graph, ["noc"], **more)
+
+
+def test_probes_and_claims_ask_whether_routing_would_use_the_path():
+    watch = bgp_fabric()
+    crossed = [["leaf1", "spine1"], ["leaf2", "spine2"]]
+    reply = watch.probe(fail={"links": crossed})
+    assert (reply["verdict"], reply["checked"]) == ("unsafe", ["path", "route"])
+    assert ["leaf1", "leaf2"] in map(sorted, reply["unrouted"])
+    assert "would have no route" in reply["reasons"][0]
+    assert watch.verdict("spine1") == "safe"
+    assert "state" in watch.claim(fail={"links": crossed[:1]}, id="first")
+    assert [it["id"] for it in watch.claim(fail={"links": crossed[1:]})["clashes"]] == ["first"]
+    assert "state" in watch.claim(fail={"links": [["leaf2", "spine1"]]})
+
+
+def test_a_service_that_has_a_path_but_no_route_is_lost():
+    watch = bgp_fabric(services={"east-west": ("leaf1", "leaf2")})
+    for link, lost in ((["leaf1", "spine1"], 0), (["leaf2", "spine2"], 1)):
+        watch.down(link=link)
+        assert views.totals(watch.picture)["services"]["lost"] == lost

@@ -25,6 +25,8 @@ def test_it_is_safe_to_reload_a_router_on_a_ring():
         "services_lost": [],
         "sequence": 0,
         "epoch": 0,
+        "unrouted_count": 0,
+        "unrouted": [],
         "notes": [],
         "warnings": [],
         "confirmed": False,

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from cutwatch._base.log import log
 from cutwatch._monitor.granting.decision import Caller, ClaimRequest, Decision
-from cutwatch._monitor.granting.risks import review_risks
+from cutwatch._monitor.granting.risks import AT_ONCE, review_risks
 from cutwatch._monitor.monitor import Amendment, Monitor
 from cutwatch._monitor.picture import Picture
 from cutwatch._wire.claims import CheckedClaim, ReleasedClaim, ShownClaim
@@ -63,7 +63,7 @@ async def judge_every_claim(live: Live) -> None:
         risks, first_lap = picture.claim_risks, lap if live.generation == generation else 0
         return is_current or (risks.laps > first_lap and not risks.waiting)
 
-    while not await live.read(judge_some):
+    while not await live.read(judge_some, _judging_microseconds(live)):
         await asyncio.sleep(0)
 
 
@@ -71,9 +71,16 @@ async def keep_judging_claims(live: Live) -> NoReturn:
     """Judge them a few at a time after each change, so that a scrape finds that done."""
     while True:
         change = live.next_change()
-        if not live.monitor.sizes.claims or await live.read(lambda it: review_risks(it, it.now)):
+        if not live.monitor.sizes.claims or await live.read(
+            lambda picture: review_risks(picture, picture.now), _judging_microseconds(live)
+        ):
             await change.wait()
         await asyncio.sleep(_REST_SECONDS)
+
+
+def _judging_microseconds(live: Live) -> int:
+    sizes = live.monitor.sizes
+    return min(sizes.claims, AT_ONCE) * sizes.gate_microseconds
 
 
 async def _decide(live: Live, wanted: ClaimRequest, caller: Caller) -> Decision:
@@ -87,7 +94,7 @@ async def _decide(live: Live, wanted: ClaimRequest, caller: Caller) -> Decision:
     while True:
         await live.hear_all()
         sizes = live.monitor.sizes
-        microseconds = 20 * wanted.fail.count() + sizes.doubts
+        microseconds = 20 * wanted.fail.count() + sizes.doubts + sizes.gate_microseconds
         if wanted.reported_after is not None or live.monitor.gaps:
             microseconds += 10 * sizes.statements
         if decision := await live.change(once_ready, microseconds):

@@ -16,7 +16,7 @@ from cutwatch._sources.events import Reading
 from cutwatch._wire.claims import EndedClaim
 from cutwatch._wire.incidents import IncidentReply
 from cutwatch._wire.probes import ProbeReply
-from cutwatch_core._internal import Rebuilt, Snapshot, quote, suggest
+from cutwatch_core._internal import Doubts, Rebuilt, Snapshot, quote, suggest
 
 from . import probes
 from .claims.claim import Claim
@@ -34,6 +34,7 @@ from .reports.state import Origin, Subject
 
 _CLOCK_STEP_SECONDS = 60
 _HEARTBEAT_SECONDS = 60
+_NO_DOUBTS = Doubts()
 
 
 class Sizes(NamedTuple):
@@ -46,6 +47,8 @@ class Sizes(NamedTuple):
     failures: int
     statements: int
     epoch_changes: int
+    gate_microseconds: int
+    """What the gates after the first add to a probe."""
 
 
 class Amendment(NamedTuple):
@@ -151,6 +154,7 @@ class Monitor:
             failures=len(picture.failed_links) + len(picture.failed_nodes),
             statements=len(self._reports.links.statements),
             epoch_changes=self._assessor.engine.changes,
+            gate_microseconds=self._assessor.estimated_microseconds_for(_NO_DOUBTS),
         )
 
     # Reports, and signs that some were missed

@@ -55,6 +55,7 @@ class Picture:
         self.silences = Periods("silent")
         self.failed_links: set[int] = set()
         self.failed_nodes: set[int] = set()
+        self._unrouted: tuple[Reachability | None, set[str]] = None, set()
         self.sequence = 0
         self.epoch = 0
         self.now = now
@@ -79,7 +80,12 @@ class Picture:
 
     @property
     def broken_services(self) -> Set[str]:
-        return self.lost.broken_services
+        """Those with no path, and those that have lost their route."""
+        if not (self.assessor.route_gate and self.services):
+            return self.lost.broken_services
+        if self._unrouted[0] is not self.reach:
+            self._unrouted = self.reach, set(self.assessor.unrouted_services())
+        return self.lost.broken_services | self._unrouted[1]
 
     def silent(self) -> dict[int, float]:
         """Give the nodes that stopped answering though they seem reachable, and when they did."""
@@ -132,7 +138,6 @@ class Picture:
             "notes": self._unjudged.notes(fail),
             "sequence": self.sequence,
             "epoch": self.epoch,
-            "checked": ["path"],
             "time": timestamp(now),
             "evidence_seconds": None if intact else self.uncertainty.evidence_seconds(now),
             "confirmed": self.uncertainty.confirmed,

@@ -162,7 +162,9 @@ def reply(
         cut_off = sorted(map(inventory.name, verdict.cut_off(max(limit, _IN_A_REASON))))
     listed: list[DoubtReliedOn] = []
     word: Literal["safe", "unsure", "unsafe"]
-    if not verdict.safe:
+    if verdict.undecided:
+        obstacles = [*obstacles, *_undecided_reasons(inventory, verdict)]
+    if verdict.harmful:
         word, reasons = "unsafe", _reasons(inventory, probe, verdict, cut_off)
     elif doubts is not _NO_DOUBTS and doubts:
         matter = list(each_doubt(doubts))
@@ -186,6 +188,9 @@ def reply(
         "cut_off": cut_off[:limit],
         "truncated": count > limit,
         "services_lost": verdict.services_lost,
+        "unrouted_count": verdict.unrouted_count,
+        "unrouted": _named_pairs(inventory, verdict.unrouted) if verdict.unrouted else [],
+        "checked": list(verdict.checked),
     }
 
 
@@ -211,6 +216,11 @@ def _reasons(inventory: Inventory, probe: Probe, verdict: Verdict, cut_off: list
     elif verdict.divided:
         # Where nodes are cut off, this goes without saying.
         reasons.append(f"{counted(verdict.divided, 'component')} would fall into two or more")
+    # Nodes that are cut off have no route either, which goes without saying.
+    if verdict.unrouted_count and not (verdict.cut_off_count or verdict.divided):
+        pairs = _pairs_in_words(inventory, verdict.unrouted, verdict.unrouted_count)
+        count_in_words = counted(verdict.unrouted_count, "pair")
+        reasons.append(f"a path is left, but {count_in_words} would have no route: {pairs}")
     if lost := verdict.services_lost:
         names = listing(lost, most=_IN_A_REASON)
         reasons.append(f"{counted(len(lost), 'service')} would be lost: {names}")
@@ -225,6 +235,26 @@ def _reasons(inventory: Inventory, probe: Probe, verdict: Verdict, cut_off: list
         share = f"less than {probe.keep:.0%} of the live links"
         reasons.append(f"{counted(len(thinned), 'node')} would be left with {share}: {names}")
     return reasons
+
+
+def _undecided_reasons(inventory: Inventory, verdict: Verdict) -> list[str]:
+    reasons = []
+    for it in verdict.undecided:
+        if it.pairs:
+            reasons.append(f"{it.detail} {_pairs_in_words(inventory, it.pairs, len(it.pairs))}")
+        elif it.nodes:
+            reasons.append(f"{it.detail}: {listing([*map(inventory.name, it.nodes)], most=5)}")
+        else:
+            reasons.append(it.detail)
+    return reasons
+
+
+def _named_pairs(inventory: Inventory, pairs: Sequence[tuple[int, int]]) -> list[list[str]]:
+    return [[inventory.name(u), inventory.name(v)] for u, v in pairs]
+
+
+def _pairs_in_words(inventory: Inventory, pairs: Sequence[tuple[int, int]], count: int) -> str:
+    return listing([f"{u} to {v}" for u, v in _named_pairs(inventory, pairs)], count, most=5)
 
 
 def _doubt_reasons(inventory: Inventory, matter: list[tuple[Thing, Doubt]]) -> list[str]:

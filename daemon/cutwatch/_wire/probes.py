@@ -47,6 +47,12 @@ class Judgement(Harm):
     cut: bool
     pairs: list[PairAnswer]
     components: int
+    unrouted_count: int
+    """How many pairs of nodes would lose their route."""
+    unrouted: list[list[str]]
+    """Up to 100 of them."""
+    checked: list[Gate]
+    """The gates that judged it."""
 
 
 class ProbeReply(Judgement):
@@ -54,8 +60,6 @@ class ProbeReply(Judgement):
     epoch: int
     notes: list[str]
     """What it touches that is not judged."""
-    checked: list[Gate]
-    """The gates that judged it."""
     time: str
     evidence_seconds: float | None
     """The age of the oldest timed report that still holds."""

@@ -94,4 +94,8 @@ def _routing_unreported(picture: Picture) -> int:
 def estimated_microseconds(sizes: Sizes) -> int:
     """Bound the work of these views."""
     failures = sizes.failures if sizes.claims else 0
-    return sizes.doubts // 2 + 100 * min(sizes.claims, AT_ONCE) + 3 * failures
+    return (
+        sizes.doubts // 2
+        + (100 + sizes.gate_microseconds) * min(sizes.claims, AT_ONCE)
+        + 3 * failures
+    )
