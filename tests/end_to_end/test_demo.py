@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 import topohub
 
-from cutwatch._cli.remote import ask
+from cutwatch.client._routes import Routes
 from tests.support.command import CUTWATCH, cutwatch
 from tests.support.servers import free_port, listens
 
@@ -52,7 +52,8 @@ def test_it_shows_an_endpoint_an_unsure_answer_and_a_refused_claim_on_the_ports_
         while not lines or lines[-1].get("granted") is not False:
             lines.append(json.loads(process.stdout.readline()))
         doubts, claims = (
-            ask(opening["url"], f"/api/v1/{it}", expect=it)[it] for it in ("doubts", "claims")
+            Routes(opening["url"]).request("GET", f"/api/v1/{it}", expect=it)[it]
+            for it in ("doubts", "claims")
         )
     assert "cache1 is cabled to Krakow and to Prague" in lines[0]["remark"]
     assert [line["cut_off"] for line in lines if line["cut_off"]] == [["Krakow"]]

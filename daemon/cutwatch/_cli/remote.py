@@ -1,17 +1,21 @@
-"""Asking a running daemon over HTTP."""
+"""Finding the daemon that a command is for, and its token."""
 
-import http.client
-import json
-import urllib.error
-import urllib.request
 from pathlib import Path
-from typing import Any, cast
-from urllib.parse import quote, urlsplit
+from typing import Any
 
-from cutwatch._base.errors import InputError, Refusal
+from cutwatch._base.errors import InputError
 from cutwatch._wire.basics import Names, Naming
-from cutwatch._wire.claims import FinishedCommand, ReleasedClaim
-from cutwatch._wire.probes import ProbeReply
+from cutwatch._wire.claims import ReleasedClaim
+from cutwatch.client._routes import Routes
+
+
+def daemon(url: str | None, config: Path | None) -> Routes:
+    """Give the daemon at an address, or else the one that runs here with this configuration."""
+    return Routes(local_url(config) if url is None else url)
+
+
+def daemon_to_change(url: str | None, config: Path | None, token_file: Path | None) -> Routes:
+    return Routes(local_url(config) if url is None else url, write_token(token_file, config))
 
 
 def ask(
@@ -22,87 +26,18 @@ def ask(
     expect: str,
     timeout: float | None = 120,
     token: str | None = None,
-    method: str | None = None,
 ) -> Any:
-    """GET a route, or POST JSON to it, and return JSON with the field `expect`, or raise."""
-    if not url.strip():
-        raise InputError("--url is empty. Name the daemon, such as http://127.0.0.1:9743.")
-    base = url.rstrip("/") if "://" in url else f"http://{url.rstrip('/')}"
-    try:
-        if urlsplit(base).scheme not in ("http", "https"):
-            raise ValueError("it is not an http:// or https:// address")
-        request = urllib.request.Request(
-            base + route,
-            data=None if body is None else json.dumps(body).encode(),
-            headers={"Content-Type": "application/json"},
-            method=method,
-        )
-        if token:
-            request.add_unredirected_header("Authorization", f"Bearer {token}")
-        # A daemon sits beside its network, never behind the proxy for the internet.
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(request, timeout=timeout) as response:
-            answer = json.load(response)
-    except urllib.error.HTTPError as error:
-        answer = _answer_in(base, error)
-    except json.JSONDecodeError:
-        raise InputError(f"{base} did not answer with JSON. Is that cutwatch?") from None
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        reason = getattr(error, "reason", error)
-        reason = getattr(reason, "strerror", None) or reason
-        raise Refusal(
-            "no_daemon", f"no daemon answers at {base}: {reason}. Is it running? Is --url right?"
-        ) from None
-    if not (isinstance(answer, dict) and expect in answer):
-        raise InputError(f"{base} did not answer the question. Is that cutwatch?")
-    return answer
-
-
-def _answer_in(base: str, error: urllib.error.HTTPError) -> Any:
-    """Give the reply to a claim that is not granted, or raise the daemon's refusal."""
-    try:
-        document = json.load(error)
-        if error.code == 409 and "error" not in document:
-            return document
-        code, message = document["error"]["code"], document["error"]["message"]
-    except (ValueError, KeyError, TypeError, OSError, http.client.HTTPException):
-        raise InputError(
-            f"{base} answered {error.code} {error.reason}. Is that cutwatch?"
-        ) from None
-    raise Refusal(code, message) from None
+    return Routes(url, token, timeout).request(
+        "GET" if body is None else "POST", route, body, expect=expect
+    )
 
 
 def plain_names(url: str, naming: Naming) -> Names:
-    """Have the daemon turn ports, globs and lists into names."""
-    try:
-        return cast(Names, ask(url, "/api/v1/names", naming, expect="nodes"))
-    except Refusal as error:
-        if error.code != "not_found" or naming["ports"] or naming["lists"]:
-            raise
-    # A daemon without that route knows no globs, so these can only be names.
-    return {"links": naming["links"], "nodes": naming["nodes"], "groups": naming["groups"]}
+    return Routes(url).plain_names(naming)
 
 
-def daemons_time(url: str) -> str | None:
-    """Read the daemon's clock, which ours may differ from. Version 0.1 does not tell it."""
-    reply: ProbeReply = ask(url, "/api/v1/probe", {"base": "intact"}, expect="safe")
-    return reply.get("time")
-
-
-def release(url: str, claim_id: str, token: str, *, when_back: bool = False) -> ReleasedClaim:
-    if when_back and not daemons_time(url):
-        raise InputError("that daemon is too old for --when-back, and would release it at once.")
-    route = _route_of(claim_id) + ("?when=back" if when_back else "")
-    return cast(ReleasedClaim, ask(url, route, expect="released", token=token, method="DELETE"))
-
-
-def finish_command(url: str, claim_id: str, command: str, token: str) -> None:
-    body = FinishedCommand(finished=command)
-    ask(url, _route_of(claim_id), body, expect="state", token=token, method="PATCH")
-
-
-def _route_of(claim_id: str) -> str:
-    return f"/api/v1/claims/{quote(claim_id, safe='', errors='replace')}"
+def release(url: str, claim_id: str, token: str) -> ReleasedClaim:
+    return Routes(url, token).release(claim_id)
 
 
 def write_token(token_file: Path | None, config: Path | None) -> str:

@@ -14,11 +14,13 @@ from cutwatch._metrics.scrape import Scraper
 from cutwatch._monitor.naming import plain_names
 from cutwatch._monitor.views import history
 from cutwatch._monitor.views import network as views
+from cutwatch._monitor.views import topology as topology_view
 from cutwatch._wire.basics import Refused, is_refused
 from cutwatch._wire.doubts import DoubtsReply
 from cutwatch._wire.incidents import HistoryReply, IncidentsReply, TimelineReply
 from cutwatch._wire.probes import ProbeReply
 from cutwatch._wire.status import Alive, FailuresReply, NodeReply, Ready, UnknownName, UnknownReply
+from cutwatch._wire.topology_pages import TopologyReply
 
 from .json_io import MOST_ON_A_PAGE, json_response, number, page_of, read_body, status_of
 
@@ -39,6 +41,7 @@ class Reads:
             web.get("/readyz", self.readiness),
             web.get("/api/v1/status", self.status),
             web.get("/api/v1/nodes/{name:.+}", self.node),
+            web.get("/api/v1/topology", self.topology),
             web.get("/api/v1/failures", self.failures),
             web.get("/api/v1/incidents", self.incidents),
             web.get("/api/v1/history", self.history),
@@ -68,6 +71,13 @@ class Reads:
         name = request.match_info["name"]
         state = await self._live.read(lambda picture: views.node(picture, name))
         return json_response(NodeReply(**state, warnings=self._live.warnings()))
+
+    async def topology(self, request: web.Request) -> web.Response:
+        monitor, reloads = self._live.monitor, self._live.generation
+        page = await asyncio.to_thread(
+            topology_view.page, monitor.inventory, monitor.vantage, *page_of(request)
+        )
+        return json_response(TopologyReply(**page, reloads=reloads))
 
     async def failures(self, request: web.Request) -> web.Response:
         offset, limit = page_of(request)

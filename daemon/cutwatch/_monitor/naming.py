@@ -26,7 +26,7 @@ _MOST_GLOBS = 100
 _LONGEST_GLOB = 200
 
 
-class _NamingRequest(Things):
+class NamingRequest(Things):
     ports: tuple[str, ...] = ()
     """Ports of `nodes`, which then stand only for those ports, or else "node:port"."""
     lists: Mapping[str, Annotated[tuple[str, ...], Field(min_length=1)]] = {}
@@ -36,9 +36,9 @@ class _NamingRequest(Things):
 def plain_names(inventory: Inventory, document: Any) -> Names:
     """Give `links`, `nodes` and `groups`, as a probe's `fail` has them."""
     try:
-        naming = _NamingRequest.model_validate(document)
+        naming = NamingRequest.model_validate(document)
     except ValidationError as error:
-        raise Refusal("bad_request", explain(error, _NamingRequest, "field")) from None
+        raise Refusal("bad_request", explain(error, NamingRequest, "field")) from None
     check_count(naming.count() + len(naming.ports), "elements")
     expander = _Expander(inventory, naming.lists)
     try:

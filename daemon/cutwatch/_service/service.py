@@ -17,7 +17,7 @@ from cutwatch._base.log import log
 from cutwatch._config.loading import NO_VANTAGE, Arguments, Setup
 from cutwatch._config.settings import Config, http_url, load_config
 from cutwatch._config.tokens import read_tokens
-from cutwatch._http import analyses
+from cutwatch._http import analyses, openapi
 from cutwatch._http.claims import ClaimRoutes
 from cutwatch._http.reads import Reads
 from cutwatch._http.server import listen, serving
@@ -96,6 +96,7 @@ class Service:
             *Writes(self.live).routes(),
             *ClaimRoutes(self.live).routes(),
             *analyses.routes(self.live, self._risks),
+            *openapi.routes(),
             *live_map.routes(self.live),
         ]
 

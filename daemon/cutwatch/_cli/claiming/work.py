@@ -8,11 +8,13 @@ from types import FrameType
 from typing import NamedTuple, NoReturn
 
 from cutwatch._base.errors import InputError
+from cutwatch.client._routes import ClientError, Routes
+from cutwatch.client._waiting import keep_telling
 
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 
 
-class Outcome(NamedTuple):
+class _Outcome(NamedTuple):
     status: int
     """As `subprocess` gives it: below 0 for the signal that ended it."""
     stops: list[int]
@@ -23,7 +25,30 @@ class Outcome(NamedTuple):
         return not (self.status or self.stops)
 
 
-def run(command: list[str]) -> Outcome:
+def run_under_claim(
+    command: list[str], daemon: Routes, claim_id: str, name: str | None, *, release_on_exit: bool
+) -> None:
+    """Run it, tell the daemon, which knows it by `name`, and exit as it did."""
+    outcome = _run(command)
+    if release_on_exit and outcome.went_well:
+        try:
+            keep_telling(lambda: daemon.release(claim_id))
+        except ClientError as error:
+            raise InputError(f"the command succeeded, but the claim stands: {error}") from None
+        return
+    try:
+        if name:
+            keep_telling(lambda: daemon.finish_command(claim_id, name))
+    except ClientError as error:
+        trouble = f"The daemon was not told that the command is over: {error}"
+        print(f"{trouble} The claim stands until you release it.", file=sys.stderr)
+    if not release_on_exit:
+        _exit_as(outcome.status)
+    print("The command did not finish well, so the claim stands.", file=sys.stderr)
+    _exit_as(outcome.status or -outcome.stops[0])
+
+
+def _run(command: list[str]) -> _Outcome:
     """Run it to its end, and pass signals on to it."""
     stops: list[int] = []
     running: list[subprocess.Popen[bytes]] = []
@@ -45,10 +70,10 @@ def run(command: list[str]) -> Outcome:
     for number in _STOPS:
         if signal.getsignal(number) is pass_on:
             signal.signal(number, signal.SIG_DFL)
-    return Outcome(status, stops)
+    return _Outcome(status, stops)
 
 
-def exit_as(status: int) -> NoReturn:
+def _exit_as(status: int) -> NoReturn:
     """End as the command did, so that a shell's loop stops at Ctrl-C."""
     sys.stdout.flush()
     if -status in _STOPS:

@@ -1,26 +1,18 @@
 """`cutwatch claim`: check and reserve in one step, and perhaps then run a command."""
 
-import getpass
 import secrets
 import shutil
-import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
-from cutwatch._base.errors import InputError, Refusal
+from cutwatch._base.errors import InputError
 from cutwatch._base.times import read_time
 from cutwatch._cli import options
-from cutwatch._cli.claiming.waiting import WORTH_WAITING_FOR, keep_asking, may_go_ahead
 from cutwatch._cli.durations import read_duration
 from cutwatch._wire.claims import CheckedClaim, ClaimMessage, is_held
-
-_FINISHING_SECONDS = 60
 
 
 def _text(flag: str, metavar: str, text: str) -> Any:
@@ -65,6 +57,7 @@ def command(
     """Reserve things for maintenance, if that is safe. The exit status is 1 if it is not."""
     from cutwatch._cli import remote
     from cutwatch._cli.text.output import console
+    from cutwatch.client._waiting import keep_asking, may_go_ahead, user_name
 
     if notice and (things or work or at or claim_id):
         raise InputError("a notice says what and when, so it takes no things, time, id or command.")
@@ -78,7 +71,7 @@ def command(
         "id": secrets.token_hex(4) if claim_id is None else claim_id,
         "seconds": read_duration(length, "--for"),
         "start": None if at is None else _start(at, bool(work)),
-        "owner": _user() if owner is None else owner,
+        "owner": user_name() if owner is None else owner,
         "why": why,
         "keep": keep,
         "trust": trust,
@@ -97,63 +90,25 @@ def command(
     start = request["start"]
     starts_now = not isinstance(start, float) or start <= time.time()
     wants_fresh = starts_now and not (no_fresh or trust or force)
-    run_id = secrets.token_hex(4)
-
-    def ask(daemons_time: str | None) -> CheckedClaim:
-        body = request | {"fail": things.document(partial(remote.plain_names, url))}
-        if daemons_time:  # A daemon that does not tell it knows neither of these fields.
-            if wants_fresh:
-                body["reported_after"] = daemons_time
-            if work:
-                body["command"] = run_id
-        reply = remote.ask(url, "/api/v1/claims", body, expect="verdict", token=token)
-        return cast(CheckedClaim, reply)
-
-    def tell(obstacle: str) -> None:
-        console(stderr=True).print(f"waiting: {obstacle}", style="dim")
-
-    reply = keep_asking(ask, partial(remote.daemons_time, url), patience, tell)
+    if work:
+        request["command"] = secrets.token_hex(4)
+    daemon = remote.daemon_to_change(url, config, token_file)
+    reply = keep_asking(
+        daemon,
+        lambda: request | {"fail": things.document(daemon.plain_names)},
+        fresh=wants_fresh,
+        patience=patience,
+        tell=lambda obstacle: console(stderr=True).print(f"waiting: {obstacle}", style="dim"),
+    )
     _show(reply, as_json, beside_a_command=bool(work))
     if not may_go_ahead(reply):
         raise typer.Exit(1)
     if work:
-        finish = partial(remote.finish_command, url, request["id"], run_id, token)
-        release = partial(remote.release, url, request["id"], token) if release_on_exit else None
-        _run_under_claim(work, finish if "running" in reply else lambda: None, release)
+        from cutwatch._cli.claiming.work import run_under_claim
 
-
-def _run_under_claim(
-    command: list[str], finish: Callable[[], object], release: Callable[[], object] | None
-) -> None:
-    from cutwatch._cli.claiming import work
-
-    outcome = work.run(command)
-    if release and outcome.went_well:
-        if trouble := _tell_daemon(release):
-            raise InputError(f"the command succeeded, but the claim stands: {trouble}")
-        return
-    if trouble := _tell_daemon(finish):
-        advice = "The claim stands until you release it."
-        print(
-            f"The daemon was not told that the command is over: {trouble} {advice}", file=sys.stderr
-        )
-    elif release:
-        print("The command did not finish well, so the claim stands.", file=sys.stderr)
-    work.exit_as(outcome.status or (-outcome.stops[0] if release else 0))
-
-
-def _tell_daemon(request: Callable[[], object]) -> Refusal | None:
-    """The work may have cut us off from the daemon for a while. Give why it failed, if it did."""
-    deadline = time.monotonic() + _FINISHING_SECONDS
-    while True:
-        try:
-            request()
-        except Refusal as error:
-            if error.code in WORTH_WAITING_FOR and time.monotonic() < deadline:
-                time.sleep(1)
-                continue
-            return None if error.code == "not_found" else error  # Somebody may have released it.
-        return None
+        # Version 0.1 knows nothing of running commands.
+        name = request["command"] if "running" in reply else None
+        run_under_claim(work, daemon, request["id"], name, release_on_exit=release_on_exit)
 
 
 def _start(text: str, has_command: bool) -> float:
@@ -166,17 +121,12 @@ def _start(text: str, has_command: bool) -> float:
     return start
 
 
-def _user() -> str:
-    with suppress(KeyError, OSError):
-        return getpass.getuser()
-    return ""
-
-
 def _show(reply: CheckedClaim, as_json: bool, *, beside_a_command: bool) -> None:
     """A command that runs has standard output to itself."""
     from cutwatch._cli.text.claims import show_claim
     from cutwatch._cli.text.output import console, print_json
     from cutwatch._cli.text.replies import show_reply
+    from cutwatch.client._waiting import may_go_ahead
 
     if as_json:
         print_json(reply)

@@ -17,12 +17,9 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """List the claims that stand, or past ones with how each ended."""
-    from cutwatch._cli.remote import ask, local_url
+    from cutwatch._cli import remote
     from cutwatch._cli.text.claim_lists import as_csv, as_text
 
-    url = local_url(config) if output.url is None else output.url
-    if ended:
-        answer = ask(url, f"/api/v1/claims?state=ended&limit={limit}", expect="total")
-    else:
-        answer = ask(url, "/api/v1/claims", expect="claims")
+    daemon = remote.daemon(output.url, config)
+    answer = daemon.ended_claims(limit) if ended else daemon.claims()
     output.show(answer, as_text, as_csv)

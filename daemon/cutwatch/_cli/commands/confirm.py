@@ -22,9 +22,7 @@ def command(
 
         reply = asyncio.run(confirm(mqtt))
     else:
-        url = remote.local_url(config) if url is None else url
-        token = remote.write_token(token_file, config)
-        reply = remote.ask(url, "/api/v1/confirm", {}, expect="confirmed", token=token)
+        reply = remote.daemon_to_change(url, config, token_file).confirm()
     if as_json:
         print_json(reply)
         return

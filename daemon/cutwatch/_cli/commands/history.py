@@ -2,7 +2,6 @@
 
 import time
 from typing import Annotated, Any
-from urllib.parse import urlencode
 
 import typer
 
@@ -36,15 +35,15 @@ def command(
     output: options.AnswerFlags,
 ) -> None:
     """List past and open incidents, or tell how one of them went."""
-    from cutwatch._cli.remote import ask, local_url
+    from cutwatch._cli import remote
     from cutwatch._cli.text import history as history_text
 
-    url = local_url(config) if output.url is None else output.url
+    daemon = remote.daemon(output.url, config)
     if incident is not None:
         if start or end or node:
             raise InputError("one incident's timeline takes no --from, --to or --node.")
-        answer = ask(url, f"/api/v1/history/{incident}", expect="timeline")
-        output.show(answer, history_text.timeline_as_text, history_text.timeline_as_csv)
+        timeline = daemon.timeline(incident)
+        output.show(timeline, history_text.timeline_as_text, history_text.timeline_as_csv)
         return
     query = {
         "from": start and _moment(start, "--from", "00:00:00"),
@@ -52,8 +51,7 @@ def command(
         "node": node,
         "limit": limit,
     }
-    given = urlencode({key: it for key, it in query.items() if it is not None}, errors="replace")
-    answer = ask(url, f"/api/v1/history?{given}", expect="blind")
+    answer = daemon.history(query)
     output.show(answer, history_text.as_text, history_text.as_csv)
 
 

@@ -26,10 +26,8 @@ def command(
 
     if not claim_id.strip(". "):
         raise InputError("name the claim by its id. `cutwatch status` lists them.")
-    url = remote.local_url(config) if url is None else url
-    claim = remote.release(
-        url, claim_id, remote.write_token(token_file, config), when_back=when_back
-    )
+    daemon = remote.daemon_to_change(url, config, token_file)
+    claim = daemon.release(claim_id, when_back=when_back)
     if as_json:
         print_json(claim)
     elif not claim["released"]:

@@ -66,8 +66,7 @@ def command(
         receiver = mqtt.address
     else:
         receiver = remote.local_url(config) if url is None else url
-        token = remote.write_token(token_file, config)
-        remote.ask(receiver, "/api/v1/events", event, expect="applied", token=token)
+        remote.daemon_to_change(receiver, config, token_file).send(event)
     if as_json:
         print_json(event)
     else:

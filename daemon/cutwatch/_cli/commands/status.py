@@ -1,14 +1,16 @@
 """`cutwatch status`."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cutwatch._cli.options import AsJson, ConfigPath, DaemonUrl
 from cutwatch._wire.claims import ListedClaim
 from cutwatch._wire.doubts import DoubtsPage
-from cutwatch._wire.incidents import IncidentsPage
-from cutwatch._wire.status import FailuresPage, FlappingReply, Overview, Status, UnknownReply
+from cutwatch._wire.status import Overview
+
+if TYPE_CHECKING:
+    from cutwatch.client._routes import Routes
 
 
 def command(
@@ -20,12 +22,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show the totals, the open incidents, what has failed, and what is doubted or claimed."""
-    from cutwatch._cli.remote import local_url
+    from cutwatch._cli import remote
     from cutwatch._cli.text.output import print_json
     from cutwatch._cli.text.status import show_status
 
-    url = local_url(config) if url is None else url
-    status = _gather(url, limit)
+    status = _gather(remote.daemon(url, config), limit)
     if as_json:
         print_json(status)
     else:
@@ -33,18 +34,10 @@ def command(
     raise typer.Exit(0 if status["ready"] else 2)
 
 
-def _gather(url: str, limit: int) -> Overview:
-    from cutwatch._cli.remote import ask
-
-    def page(name: str) -> Any:
-        return ask(url, f"/api/v1/{name}?limit={limit}", expect=name)
-
-    status: Status = ask(url, "/api/v1/status", expect="ready")
-    incidents: IncidentsPage = page("incidents")
-    failures: FailuresPage = page("failures")
-    flapping: FlappingReply = page("flapping")
-    unknown: UnknownReply = page("unknown")
-    doubts = DoubtsPage(
+def _gather(daemon: "Routes", limit: int) -> Overview:
+    status, incidents, failures = daemon.status(), daemon.incidents(limit), daemon.failures(limit)
+    flapping, unknown = daemon.flapping(limit), daemon.unknown(limit)
+    doubts: DoubtsPage = DoubtsPage(
         doubts=[],
         gaps=[],
         drift=[],
@@ -56,8 +49,8 @@ def _gather(url: str, limit: int) -> Overview:
     )
     claims: list[ListedClaim] = []
     if "doubts_count" in status:  # An older daemon has neither route.
-        doubts = page("doubts")
-        claims = ask(url, "/api/v1/claims", expect="claims")["claims"]
+        doubts = daemon.doubts(limit)
+        claims = daemon.claims()["claims"]
     claims.sort(key=lambda claim: not (claim["at_risk"] or claim["state"] == "overdue"))
     return {
         **status,

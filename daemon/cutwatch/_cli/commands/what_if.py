@@ -31,9 +31,9 @@ def command(
     flags: options.TopologyFlags,
 ) -> None:
     """Say what some failures would cut off. The exit status is 0 if safe, and 1 if not."""
-    from cutwatch._cli.remote import ask, plain_names
     from cutwatch._cli.text.output import print_json
     from cutwatch._cli.text.replies import show_reply
+    from cutwatch.client._routes import Routes
 
     if not (things or between):
         raise InputError("name what fails, with --node, --port, --link, --link-id or --group.")
@@ -45,8 +45,9 @@ def command(
         probe["trust"] = trust
     reply: ProbeReply
     if (url := flags.daemon_url(topology, url, live)) is not None:
-        probe["fail"] = things.document(partial(plain_names, url))
-        reply = ask(url, "/api/v1/probe", probe, expect="safe")
+        daemon = Routes(url)
+        probe["fail"] = things.document(daemon.plain_names)
+        reply = daemon.probe(probe)
     else:
         reply = _offline(probe, things, topology, flags)
     if as_json:

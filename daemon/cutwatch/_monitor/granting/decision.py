@@ -146,14 +146,15 @@ def _repeat(
     picture: Picture, probe: Probe, request: ClaimRequest, held: Claim, now: float
 ) -> Decision:
     """Check a claim again. It stands whatever the answer is."""
-    end = held.ends
-    if request.until_back or end <= now:  # The work is about to be done.
+    end, is_about_to_work = held.ends, bool(request.until_back or request.command)
+    if is_about_to_work or end <= now:
         end = max(end, now + request.seconds)
     reply = judge(picture, probe, held.things, (held.begins, end), held, request.force, now)
     claim = held
-    if request.until_back and (reply["safe"] or held.force):
+    if is_about_to_work and (reply["safe"] or held.force):
         # A command is about to run, so what was seen of earlier work must not end the claim.
-        claim = replace(held, until_back=True, when_back=False, seen_down=[], back_since=None)
+        claim = replace(held, when_back=False, seen_down=[], back_since=None)
+        claim.until_back |= request.until_back
         if request.command and request.command not in held.commands:
             claim.commands = [*held.commands[-_MOST_COMMANDS:], request.command]
         claim.began = now
