@@ -223,3 +223,63 @@ def test_a_link_may_not_come_back_with_its_router():
         watch.down(link=link)
     assert not granted(watch.claim(fail={"links": ["leaf--s0"]}))
     assert granted(watch.claim("s1"))
+
+
+def test_a_claim_that_is_settling_starts_afresh_when_it_is_asked_for_again(watch):
+    watch.claim("s1", id="c")
+    watch.release("c", when_back=True)
+    watch.wait(50)
+    assert watch.claim("s1", id="c")["safe"]
+    watch.wait(20)
+    assert not granted(watch.claim("s2"))
+
+
+def test_asking_again_does_not_start_a_claim_early(watch):
+    watch.claim("s2")
+    for _ in range(2):
+        assert (
+            watch.claim("s1", id="c", start=NOW + 86_400, until_back=True)["state"] == "scheduled"
+        )
+
+
+def test_a_forced_claim_that_is_moved_keeps_its_command(watch):
+    watch.claim("s1", id="c", force=True, command="it")
+    assert watch.claim("s1", id="c", force=True, seconds=900)["running"]
+
+
+@pytest.mark.parametrize("step", [-30, 7200])
+def test_a_step_of_the_clock_changes_nothing_about_what_came_before_a_claim(watch, step):
+    watch.down(link="leaf--s1")
+    watch.wait(1)
+    watch.claim(fail={"links": ["leaf--s1"]})
+    watch.claim("till", id="c", until_back=True)
+    watch.step(step)
+    watch.up(node="till", uptime_seconds=3000)
+    assert not granted(watch.claim("s2", start=watch.now + 660))
+    assert not watch.claims()["c"]["seen_down"]
+
+
+def test_a_restart_under_two_claims_ends_neither_however_late_it_is_told(watch):
+    watch.up(node="s1", uptime_seconds=9000)
+    watch.claim("s1", id="one", until_back=True)
+    watch.claim("s1", id="two", force=True)
+    watch.wait(20)
+    watch.release("two")
+    watch.wait(1)
+    watch.up(node="s1", uptime_seconds=5)
+    assert not watch.claims()["one"]["seen_down"]
+
+
+def test_lookalikes_that_are_told_apart_only_by_the_new_topology_detach_a_claim():
+    watch = Watch(pair({}, {}), ["noc"], edition="first")
+    watch.claim(fail={"links": ["a--b"]}, id="c")
+    watch = watch.restarted(graph=pair({"groups": ["x"]}, {"groups": ["y"]}), edition="second")
+    assert watch.claims()["c"]["detached"]
+
+
+def test_a_node_that_is_renamed_while_it_settles_was_still_seen_down(watch):
+    watch.claim("s1", until_back=True)
+    cycle(watch, node="s1")
+    watch = watch.restarted(graph=renamed("s1", "spine"), aliases={"s1": "spine"})
+    watch.wait(61)
+    assert watch.claims() == {}

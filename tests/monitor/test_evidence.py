@@ -138,3 +138,18 @@ def test_a_round_that_changes_nothing_is_not_saved_until_the_daemon_stops(watch)
     assert ("link", "leaf--s2") in watch.monitor.unsaved(watch.now, stopping=True)
     watch.up(**SPARE, reporter="poller", valid_seconds=1)
     assert ("link", "leaf--s2") in watch.monitor.unsaved(watch.now)
+
+
+def test_a_word_on_a_pair_does_not_speak_for_each_of_its_links():
+    watch = Watch([("a", "b"), ("a", "b")], ["a"])
+    watch.gap()
+    watch.up(link=["a", "b"])
+    assert not watch.probe(fail={"links": ["a--b"]})["safe"]
+
+
+def test_a_link_that_is_down_does_not_show_that_its_end_is_up():
+    watch = Watch([*FABRIC, ("s2", "x")], ["noc"])
+    watch.up(node="s2", reporter="poller", valid_seconds=75)
+    watch.wait(10)
+    watch.down(link="s2--x", reporter="poller", valid_seconds=75)
+    assert watch.verdict("s1", reported_after=watch.now) == "unsure s2 stale"

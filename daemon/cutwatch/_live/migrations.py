@@ -73,6 +73,6 @@ def _with_equipment(claim: dict[str, Any], clock: float) -> dict[str, Any]:
         for link_id, ends in claim.get("link_ends", {}).items()
     }
     return {key: it for key, it in claim.items() if key not in ("link_ends", "missing")} | {
-        "held": {"nodes": [], "links": links, "other_names": {}, "edition": None},
+        "held": {"nodes": [], "links": links, "other_names": {}, "edition": None, "ambiguous": []},
         "began": claim["start"] if claim["start"] <= clock else None,
     }

@@ -39,5 +39,5 @@ class Rivals:
         ]
 
     def require_none(self) -> None:
-        for warning in self.warnings():
-            raise Refusal("two_granters", f"{warning}.")
+        if warnings := self.warnings():
+            raise Refusal("two_granters", f"{warnings[0]}.")

@@ -139,6 +139,8 @@ class Equipment(TypedDict):
     """The aliases and chassis ids of those nodes, and of the ends of those links."""
     edition: str | None
     """It differs whenever the topology's files do. With None, the lists may be incomplete."""
+    ambiguous: list[str]
+    """The links that only their place in a file tells from one that is not held."""
 
 
 class NoticeResult(TypedDict):

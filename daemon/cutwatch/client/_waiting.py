@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from cutwatch._base.times import read_time
 from cutwatch._wire.claims import CheckedClaim, ClaimMessage, is_held
 
 from ._routes import ClientError, Routes
@@ -38,16 +39,18 @@ def keep_asking(
 
     The wait for those needs no limit: if none comes, the old ones lapse, and it is refused.
     """
-    deadline = time.monotonic() + patience
-    asked_at = told = None
+    asked = time.monotonic()
+    deadline, told = asked + patience, None
     while True:
         try:
-            asked_at = asked_at or routes.daemons_time()
+            waited = time.monotonic() - asked
+            daemons_time = routes.daemons_time()
             request = wanted().copy()
-            if not asked_at:
+            if not daemons_time:
                 request.pop("command", None)  # A daemon that does not tell the time knows none.
             elif fresh:
-                request["reported_after"] = asked_at
+                # Worked out anew each time, since the daemon's clock may be set meanwhile.
+                request["reported_after"] = read_time(daemons_time) - waited
             reply = routes.claim(request)
         except ClientError as error:
             if error.code not in _WORTH_WAITING_FOR or time.monotonic() >= deadline:
@@ -62,7 +65,7 @@ def keep_asking(
                 return reply
             else:
                 # By the time that this has passed, today's reports will be old in their turn.
-                obstacle, asked_at = reply["reasons"][0], None
+                obstacle, asked = reply["reasons"][0], time.monotonic()
         if obstacle != told:
             tell(obstacle)
             told = obstacle

@@ -30,19 +30,21 @@ def run_under_claim(
 ) -> None:
     """Run it, tell the daemon, which knows it by `name`, and exit as it did."""
     outcome = _run(command)
-    if release_on_exit and outcome.went_well:
-        try:
-            keep_telling(lambda: daemon.release(claim_id))
-        except ClientError as error:
-            raise InputError(f"the command succeeded, but the claim stands: {error}") from None
-        return
+    to_release = release_on_exit and outcome.went_well
+
+    def tell() -> None:
+        others_run = name and daemon.finish_command(claim_id, name)["running"]
+        if to_release and not others_run:
+            daemon.release(claim_id)
+
     try:
-        if name:
-            keep_telling(lambda: daemon.finish_command(claim_id, name))
+        keep_telling(tell)
     except ClientError as error:
+        if to_release:
+            raise InputError(f"the command succeeded, but the claim stands: {error}") from None
         trouble = f"The daemon was not told that the command is over: {error}"
         print(f"{trouble} The claim stands until you release it.", file=sys.stderr)
-    if not release_on_exit:
+    if to_release or not release_on_exit:
         _exit_as(outcome.status)
     print("The command did not finish well, so the claim stands.", file=sys.stderr)
     _exit_as(outcome.status or -outcome.stops[0])

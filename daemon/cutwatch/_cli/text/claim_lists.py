@@ -19,7 +19,7 @@ def as_text(answer: ClaimsReply | EndedClaimsReply) -> None:
         [*_described(claim), moment(claim["start"])[:-4], moment(_end(claim))[:-4], _state(claim)]
         for claim in _claims(answer)
     ]
-    print_table(["id", "owner", "why", "holds", "from (UTC)", "to", "state"], rows)
+    print_table(["id", "owner", "why", "holds", "start (UTC)", "end", "state"], rows)
     if note := _left_out(answer):
         say(f"{note}; raise --limit to see them")
     print_warnings(answer["warnings"])
@@ -27,7 +27,7 @@ def as_text(answer: ClaimsReply | EndedClaimsReply) -> None:
 
 def as_csv(answer: ClaimsReply | EndedClaimsReply) -> None:
     rows = [[*_described(it), it["start"], _end(it), _state(it)] for it in _claims(answer)]
-    print_csv(["id", "owner", "why", "holds", "from", "to", "state"], rows, _left_out(answer))
+    print_csv(["id", "owner", "why", "holds", "start", "end", "state"], rows, _left_out(answer))
 
 
 def _claims(answer: ClaimsReply | EndedClaimsReply) -> Sequence[ListedClaim | EndedClaim]:

@@ -60,6 +60,8 @@ class Claims:
         claim = Claim.from_record(record)
         things, lost = self.equipment.find(claim.fail, claim.held)
         claim.detached = claim.detached or lost
+        if claim.held:
+            claim.seen_down = self.equipment.renamed(claim.seen_down, claim.held)
         claim.held = self.equipment.describe(things)
         claim.hold(things, self._inventory)
         self.add(claim, now)
@@ -82,6 +84,10 @@ class Claims:
 
     def end(self, claim: Claim, because: Ending, now: float, by: str | None = None) -> EndedClaim:
         self.remove(claim.key)
+        for other in self.near(claim) if claim.began is not None else ():
+            if other.shares_things_with(claim.things):
+                other.shared_until = now  # A restart of ours may be told only later.
+                self._unsaved.add(other.key)
         return self.ended.add(claim, because, by, now)
 
     def note_progress(self, claim: Claim, now: float) -> None:
@@ -96,10 +102,9 @@ class Claims:
             claim.stepped += seconds
             if claim.back_since is not None:
                 claim.back_since += seconds
-            # Reports keep the times at which they were heard, so these must not lie after them.
-            claim.shared_until = min(claim.shared_until, now)
+            claim.shared_until += seconds
             if claim.began is not None:
-                claim.began = min(claim.began, now)
+                claim.began += seconds
             self._longest = max(self._longest, claim.ends - claim.begins)
         self._scheduled.sort(key=_BEGINS)
         self._unsaved.update(self.by_key)

@@ -127,6 +127,9 @@ class Claim:
             "detached": bool(self.detached),
         }
 
+    def shares_things_with(self, things: Selection) -> bool:
+        return bool(things.links & self.things.links or things.nodes & self.things.nodes)
+
     def in_brief(self) -> ClaimOnIncident:
         return {"id": self.id, "owner": self.owner, "why": self.why}
 

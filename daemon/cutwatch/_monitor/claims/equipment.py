@@ -1,6 +1,6 @@
 """A claim holds equipment, not names. This finds that equipment again after a reload."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -37,6 +37,7 @@ class EquipmentFinder:
                 if node in self._other_names
             },
             "edition": self._edition,
+            "ambiguous": self._ambiguous(things.links),
         }
 
     def find(self, names: Names, held: Equipment | None) -> Found:
@@ -64,8 +65,26 @@ class EquipmentFinder:
                 if not same:
                     lost.append(f"the topology has no link {quote(link_id)}")
             if held["edition"] not in (None, self._edition):
-                lost += self._perhaps_swapped(links)
+                lost += [
+                    f"the link {quote(link_id)} has no id or ports, and may have changed places "
+                    "with a parallel one"
+                    for link_id in [*held["ambiguous"], *self._ambiguous(links)]
+                ]
         return Found(Selection(frozenset(links), frozenset(nodes)), lost[0] if lost else None)
+
+    def renamed(self, things: list[list[str]], held: Equipment) -> list[list[str]]:
+        """Give today's kinds and names of some of what was held, where those are certain."""
+        found = []
+        for kind, name in things:
+            if kind == "node":
+                names = list(map(self._inventory.name, self._nodes(name, held)))
+            elif mark := held["links"].get(name):
+                names = list(map(self._inventory.link_id, self._links(name, mark, held)))
+            else:
+                names = [name]
+            if len(names) == 1:
+                found.append([kind, names[0]])
+        return found
 
     def _nodes(self, name: str, held: Equipment) -> set[int]:
         found = {self._inventory.find_node(name)}
@@ -85,12 +104,12 @@ class EquipmentFinder:
             links.update(link for _, link, _ in places)
         return links
 
-    def _perhaps_swapped(self, links: set[int]) -> list[str]:
+    def _ambiguous(self, links: Set[int]) -> list[str]:
+        """Name those that look just like a link that is not among them."""
         return [
-            f"the link {quote(self._inventory.link_id(link))} has no id or ports, and may have "
-            "changed places with a parallel one"
+            self._inventory.link_id(link)
             for link in sorted(links)
-            if not links.issuperset(lookalikes(self._inventory, link))
+            if any(other not in links for other in lookalikes(self._inventory, link))
         ]
 
     @cached_property

@@ -63,12 +63,16 @@ class Evidence:
         return Selection(frozenset(links), frozenset(nodes | stale_in(reports.routing_nodes)))
 
     def _is_known_to_be_there(self, node: int, since: Since, now: float) -> bool:
+        """A link that is down says nothing of its ends, unless they have no other."""
         reports = self._reports
-        return self._counts(reports.nodes, node, since, now) or any(
-            self._counts(part, link, since, now)
-            for _, link in self._graph.arcs_of(node)
-            for part in (reports.links, reports.routing_links)
-        )
+        if self._counts(reports.nodes, node, since, now):
+            return True
+        links = [link for _, link in self._graph.arcs_of(node)]
+        layers = reports.links, reports.routing_links
+        for link in links:
+            if any(self._counts(it, link, since, now) and link not in it.down for it in layers):
+                return True
+        return bool(links) and all(self._counts(reports.links, it, since, now) for it in links)
 
     def _counts(self, part: Part, key: int, since: Since, now: float) -> bool:
         if part.heard.get(key, 0) >= since.time:

@@ -61,7 +61,7 @@ class Loss:
     cause: str
     kind: GapKind = GapKind.PLAIN
     seconds: float = inf
-    """How long it counts, if that is less than usual."""
+    """How long it counts. Only the wait for a poller's first round has a limit of its own."""
 
     covered_links: int = field(default=0, init=False)
     covered_nodes: int = field(default=0, init=False)
@@ -74,7 +74,7 @@ class Loss:
         return Since(nextafter(self.since, inf), self.kind == GapKind.DROP_COUNT)
 
     def as_gap(self) -> Gap:
-        is_first_round = self.cause == _FIRST_ROUND
+        is_first_round = self.seconds < inf
         return Gap(self.since, self.cause, "wait for it to end" if is_first_round else _REPEAT)
 
     def record(self) -> dict[str, Any]:
@@ -141,7 +141,7 @@ class Gaps:
 
     def _look_for_poller(self, reading: Reading, origin: Origin) -> None:
         """A poller's first message covers a few devices. The rest are in doubt for one round."""
-        timed = (terms for *_, terms in reading.events if terms.valid_seconds)
+        timed = (terms for *_, terms in reading.events if terms.valid_seconds and terms.reporter)
         if terms := next(timed, None):
             self._heard_poller = True
             seconds = terms.valid_seconds or 0
@@ -153,12 +153,17 @@ class Gaps:
             made = max(loss.evidence.time for loss in self._losses)
             for kind, key in things:
                 number: Any = key
-                if part := self._reports.part.get(kind):
+                part = self._reports.part.get(kind)
+                said = part.statements.get(number, {}) if part else {}
+                # What is polled must not pass for freshly read.
+                if part and not any(word.seconds for word in said.values()):
                     part.heard[number] = max(made, part.heard.get(number, 0))
                     part.unsaved.add(number)
             self._evidence_came()
 
     def confirm(self) -> None:
+        for part in self._reports.parts:
+            part.forget_untimed_hearings()
         self._set_losses([])
 
     def shift(self, seconds: float) -> None:

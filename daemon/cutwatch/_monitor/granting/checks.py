@@ -42,7 +42,7 @@ def judge(
     restore = union(down for it, down in working.items() if it not in others and it is not held)
     if force:
         began = min(window[0], held.start) if held else window[0]
-        restore = union([restore, _down_since(picture, things, began - NOTICE_SECONDS)])
+        restore = union([restore, _fallen_since(picture, things, began - NOTICE_SECONDS)])
     reply = picture.answer(probe, Question(things, restore, []), caution, now)
     all_back = union([restore, *(down for it, down in working.items() if it is not held)])
     if reply["safe"] and all_back != restore:
@@ -70,7 +70,7 @@ def judge(
 
 def sharing(things: Selection, others: Iterable[Claim]) -> list[str]:
     """Name the claims that hold any of these things too."""
-    same = (it for it in others if things.links & it.things.links or things.nodes & it.things.nodes)
+    same = (it for it in others if it.shares_things_with(things))
     return [claim.id for claim in islice(same, _MOST_CLASHES)]
 
 
@@ -108,11 +108,13 @@ def at_work(picture: Picture) -> dict[Claim, Selection]:
     """Give the claims in force that have something down, and what."""
     if not (picture.failed_links or picture.failed_nodes):
         return {}
-    down = ((it, _down_since(picture, it.things, it.began or 0)) for it in picture.claims.in_force)
+    down = (
+        (it, _fallen_since(picture, it.things, it.began or 0)) for it in picture.claims.in_force
+    )
     return {claim: things for claim, things in down if things != _NOTHING}
 
 
-def _down_since(picture: Picture, things: Selection, start: float) -> Selection:
+def _fallen_since(picture: Picture, things: Selection, start: float) -> Selection:
     """Give the things, and their nodes' links, that fell since a time.
 
     What was down before the work began is not expected back with it.

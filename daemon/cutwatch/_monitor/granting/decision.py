@@ -133,7 +133,7 @@ def decide(picture: Picture, request: ClaimRequest, caller: Caller, now: float) 
         ),
         token=caller.token,
         held=picture.claims.equipment.describe(things),
-        commands=[request.command] if request.command else [],
+        commands=_commands(held, request),
     )
     if claim.start <= now:
         # A window that is moved while it is open goes on with the same work.
@@ -146,20 +146,28 @@ def _repeat(
     picture: Picture, probe: Probe, request: ClaimRequest, held: Claim, now: float
 ) -> Decision:
     """Check a claim again. It stands whatever the answer is."""
-    end, is_about_to_work = held.ends, bool(request.until_back or request.command)
+    # One that is about to end is asked for again only for more work.
+    is_ending = held.when_back or (held.until_back and held.back_since is not None)
+    end, is_about_to_work = held.ends, bool(request.until_back or request.command or is_ending)
     if is_about_to_work or end <= now:
         end = max(end, now + request.seconds)
     reply = judge(picture, probe, held.things, (held.begins, end), held, request.force, now)
     claim = held
     if is_about_to_work and (reply["safe"] or held.force):
-        # A command is about to run, so what was seen of earlier work must not end the claim.
+        # What was seen of earlier work must not end the claim.
         claim = replace(held, when_back=False, seen_down=[], back_since=None)
         claim.until_back |= request.until_back
-        if request.command and request.command not in held.commands:
-            claim.commands = [*held.commands[-_MOST_COMMANDS:], request.command]
-        claim.began = now
+        claim.commands = _commands(held, request)
+        claim.began = None if held.began is None else now
         claim.hold(held.things, picture.inventory)
     return _granted(reply, claim, held, now)
+
+
+def _commands(held: Claim | None, request: ClaimRequest) -> list[str]:
+    running = held.commands[-_MOST_COMMANDS:] if held else []
+    if request.command and request.command not in running:
+        running.append(request.command)
+    return running
 
 
 def _granted(reply: CheckedClaim, claim: Claim, replaced: Claim | None, now: float) -> Decision:

@@ -20,6 +20,8 @@ from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, each_thing, name_of
 from cutwatch._wire.claims import Ending
 
+_UPTIME_ERROR_SECONDS = 15  # An agent's uptime is only so good a clock.
+
 
 class Progress:
     """One look at the claims in force."""
@@ -57,7 +59,9 @@ class Progress:
     def _look_at(self, claim: Claim) -> Ending | None:
         assert claim.began is not None
         now, things = self._now, list(each_thing(claim.things))
-        down = {it: since for it in things if (since := self._down_since(it, claim)) is not None}
+        down = {
+            it: since for it in things if (since := self._seen_down_since(it, claim)) is not None
+        }
         dipped = {it: now for it in things if it not in down and self._has_dipped(it, claim)}
         self._count_as_seen(claim, down | dipped)
 
@@ -109,13 +113,13 @@ class Progress:
         around = [claims.holding(("link", k)) | claims.holding(("node", far)) for far, k in arcs]
         return claims.holding(thing).union(*around if all(around) else ())
 
-    def _down_since(self, thing: Thing, claim: Claim) -> float | None:
+    def _seen_down_since(self, thing: Thing, claim: Claim) -> float | None:
         reports, number = self._picture.reports, int(thing[1])
         if (since := reports.down_since(thing)) is not None:
             return since
         if thing[0] == "link":
             claimed_ends = claim.things.nodes.intersection(self._graph.ends_of(number))
-            times = [self._down_since(("node", end), claim) for end in claimed_ends]
+            times = [self._seen_down_since(("node", end), claim) for end in claimed_ends]
             return min((time for time in times if time is not None), default=None)
         # A router that reloads may be seen only as the ports of its neighbours going down.
         links = [link for _, link in self._graph.arcs_of(number)]
@@ -132,9 +136,10 @@ class Progress:
             claimed_ends = claim.things.nodes.intersection(self._graph.ends_of(number))
             return any(self._has_dipped(("node", end), claim) for end in claimed_ends)
         # Each round tells of the same start, which is news only while it is awaited.
-        earliest = max(claim.began or 0, claim.shared_until)
-        if thing in claim.awaited and self._boots.get(number, 0) > earliest:
-            return True
+        if thing in claim.awaited and (boot := self._boots.get(number)):
+            earliest = (claim.began or 0) - (_UPTIME_ERROR_SECONDS if boot.is_new else 0)
+            if boot.time > max(earliest, claim.shared_until):
+                return True
         links = {link for _, link in self._graph.arcs_of(number)} if self._went_down else set()
         fallen = {link for link in links if ("link", link) in self._went_down}
         return bool(fallen) and self._picture.failed_links.issuperset(links - fallen)

@@ -12,11 +12,10 @@ from cutwatch._sources.native import NAME as NATIVE
 from cutwatch_core._internal import Inventory
 
 from . import statements
-from .state import BOTH_PORTS, PORT, Origin, Part, Reports
+from .state import BOTH_PORTS, PORT, Boot, Origin, Part, Reports
 from .statements import DOWN, NOBODY, Statement, Statements
 
 _PORTS_IN = ((), (0,), (1,), (0, 1))
-_UPTIME_ERROR_SECONDS = 30  # Agents keep their values for a while, and reports take time to come.
 
 
 class EventIntake:
@@ -90,7 +89,8 @@ class EventIntake:
             and origin.sent < min(earlier.sent, origin.since)
         }
         untouched = [key for key in keys if key not in part.touched]
-        result = self._reports.report(event, origin)
+        fallen = origin._replace(since=origin.since - terms.age_seconds) if down else origin
+        result = self._reports.report(event, fallen)
         may_repeat = result == "unchanged" and word.seconds and not overtaken
         for key in keys:
             said = part.statements[key]
@@ -107,7 +107,9 @@ class EventIntake:
                         self._dispute_overtaken(said, port, overtaken[key][0], origin.since)
             if down and (earlier := part.down.get(key)) and earlier.sent < origin.sent:
                 part.down[key] = earlier._replace(sent=origin.sent)
-        if result != "stale":
+        # A pair's `up` would not undo one link's lost `down`. A poller of pairs sends none.
+        speaks_for_each = down or kind != "pair" or word.seconds
+        if result != "stale" and speaks_for_each:
             is_kept = word.seconds or is_routing or gap_since is not None
             if is_kept or any(key in part.heard for key in keys):
                 _note_hearing(part, keys, made, gap_since)
@@ -140,12 +142,9 @@ class EventIntake:
         statements.set_aside(said, down.reporter, port, dispute)
 
     def _note_uptime(self, node: int, uptime: float, made: float) -> None:
-        """Note when a node last started. If its uptime has fallen, that was lately for certain."""
-        booted = made - uptime
-        if uptime < self._uptimes.get(node, 0):
-            booted += _UPTIME_ERROR_SECONDS
+        has_fallen = uptime < self._uptimes.get(node, 0)
         self._uptimes[node] = uptime
-        self._reports.boots.append((node, booted))
+        self._reports.boots.append((node, Boot(made - uptime, has_fallen)))
 
     def _apply_to_members(self, event: Event, origin: Origin, gap_since: float | None) -> str:
         """A group has no routing of its own, so a report of that is one of each member's."""

@@ -40,6 +40,14 @@ class Origin(NamedTuple):
     """The latest `down` was sent no earlier than this."""
 
 
+class Boot(NamedTuple):
+    """When a node last started, by its uptime."""
+
+    time: float
+    is_new: bool
+    """Whether its uptime has fallen since it was last told."""
+
+
 class _ReportsOfOneKind(Generic[Key, Times]):
     """The reports on one kind of thing, in one layer."""
 
@@ -67,11 +75,14 @@ class _ReportsOfOneKind(Generic[Key, Times]):
 
     def shift(self, seconds: float) -> None:
         """Follow a step of the clock, so that each report stays as old as it was."""
+        for key, origin in self.down.items():
+            since, sent = origin.since + seconds, origin.sent + seconds
+            self.down[key] = origin._replace(since=since, sent=sent)
         self.heard = {key: made + seconds for key, made in self.heard.items()}
         for said in self.statements.values():
             said.update({place: word.shifted(seconds) for place, word in said.items()})
         self.restated.update(self.statements)
-        self.unsaved.update(self.statements, self.heard)
+        self.unsaved.update(self.statements, self.heard, self.down)
 
     def forget_untimed_hearings(self) -> None:
         untimed = self.heard.keys() - self.statements.keys()
@@ -206,8 +217,8 @@ class Reports:
         self.nodes = OnOffReports[int]("node")
         self.groups = OnOffReports[str]("group")
         self.links = LinkReports()
-        self.boots: list[tuple[int, float]] = []
-        """Nodes that told their uptime, and when each last started, for the reader to empty."""
+        self.boots: list[tuple[int, Boot]] = []
+        """Nodes that told their uptime, for the reader to empty."""
         self.routing_links = LinkReports("routing")
         self.routing_nodes = OnOffReports[int]("node", "routing")
         self.physical: tuple[Part, ...] = self.nodes, self.links, self.groups
