@@ -12,10 +12,12 @@ from ._inventory import Doubts, Selection
 from ._islands import Islands
 from ._kernels.verdict import Verdict
 from ._reachability import EpochReachability, Reachability
+from ._routing.load_gate import LoadGate, LoadVerdict
 from ._routing.route_gate import RouteGate
 from ._routing.states import has_rules
 from ._snapshot import Snapshot
 from ._thinning import thinned, thinning_doubts
+from ._traffic import Traffic
 
 __all__ = ["Assessor", "Rebuilt", "Verdict"]
 
@@ -32,6 +34,8 @@ class Assessor:
     """A network as it stands, seen from its vantage nodes. Change it through `engine`."""
 
     def __init__(self, snapshot: Snapshot) -> None:
+        self._inventory = snapshot.inventory
+        self._load_gate: LoadGate | None = None
         self._graph = snapshot.inventory.graph
         self._service_names = list(snapshot.services)
         self._services = np.array([*snapshot.services.values()], dtype=np.int64).reshape(-1, 2)
@@ -125,11 +129,40 @@ class Assessor:
         if keep and any(more := thinning_doubts(before, fail, keep, doubts)):
             links = {link: doubts.links[link] for link in sorted(more.links)}
             nodes = {node: doubts.nodes[node] for node in sorted(more.nodes)}
-            found = _both(found, Doubts(links, nodes))
+            found |= Doubts(links, nodes)
         if self.route_gate:
             down = self._down(restore, intact)
-            found = _both(found, self.route_gate.depends_on(down, fail, pairs, doubts))
+            found |= self.route_gate.depends_on(down, fail, pairs, doubts)
         return found
+
+    def assess_load(
+        self,
+        fail: Selection,
+        traffic: Traffic,
+        limit: float | None,
+        *,
+        restore: Selection = _NOTHING,
+        intact: bool = False,
+        doubts: Doubts = NO_DOUBTS,
+        others: Sequence[Selection] = (),
+        most_listed: int = 10,
+    ) -> LoadVerdict:
+        """Tell whether the traffic fits, whichever of the doubtful things are down.
+
+        `others` is the work that may overlap. Each of its things may be down or up, whichever it
+        is now. Pass the same `traffic` for as long as it holds, and work on it is not repeated.
+        """
+        gate = self.load_gate(traffic)
+        restore = gate.down if intact else restore
+        return gate.assess(
+            fail, limit, restore=restore, doubts=doubts, others=others, most_listed=most_listed
+        )
+
+    def load_gate(self, traffic: Traffic) -> LoadGate:
+        gate, down = self._load_gate, self.engine.failed()
+        if gate is None or gate.traffic is not traffic or gate.down != down:
+            self._load_gate = gate = LoadGate(self._inventory, traffic, down)
+        return gate
 
     def estimated_microseconds_for(self, doubts: Doubts, *, intact: bool = False) -> int:
         """Estimate what these doubts, and the route gate, add to the next probe."""
@@ -165,11 +198,3 @@ class Assessor:
         if len(known) > _KEPT_DOUBTS:
             del known[next(iter(known))]
         return certainty
-
-
-def _both(one: Doubts, other: Doubts) -> Doubts:
-    if not other:
-        return one
-    return Doubts(
-        {**one.links, **other.links}, {**one.nodes, **other.nodes}, {**one.paths, **other.paths}
-    )

@@ -28,9 +28,12 @@ from ._link_ids import Ports
 from ._matching import fold
 from ._reachability import Reachability
 from ._risk.base.effort import Effort
+from ._routing.load_gate import LoadGate, LoadVerdict, PortLoad
+from ._routing.outcome import Missing
 from ._routing.route_gate import Undecided
-from ._routing.states import has_rules
+from ._routing.states import TooLargeError, has_rules
 from ._snapshot import Snapshot
+from ._traffic import NO_TRAFFIC, Traffic
 from .labels._format import LabelError
 
 Reach = Reachability
@@ -44,7 +47,8 @@ __all__ = [  # noqa: RUF022 (in groups)
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
     "Difference", "Reach",
     # Routes and load
-    "Undecided", "has_rules",
+    "Undecided", "has_rules", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict", "PortLoad",
+    "Missing", "TooLargeError",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, count, islice
@@ -76,6 +76,21 @@ class Doubts:
 
     def __len__(self) -> int:
         return len(self.links) + len(self.nodes) + len(self.paths)
+
+    def among(
+        self, links: Container[int], nodes: Container[int], paths: Container[int]
+    ) -> "Doubts":
+        return Doubts(
+            {link: doubt for link, doubt in self.links.items() if link in links},
+            {node: doubt for node, doubt in self.nodes.items() if node in nodes},
+            {node: doubt for node, doubt in self.paths.items() if node in paths},
+        )
+
+    def __or__(self, other: "Doubts") -> "Doubts":
+        if not other:
+            return self
+        links, nodes = {**self.links, **other.links}, {**self.nodes, **other.nodes}
+        return Doubts(links, nodes, {**self.paths, **other.paths})
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ._inventory import Doubts, Inventory, Selection
+from ._traffic import NO_TRAFFIC, Traffic
 
 
 @dataclass(frozen=True)
@@ -18,3 +19,6 @@ class Snapshot:
     """All that is doubtful at this moment, the inventory's own doubts among it."""
     gaps: tuple[str, ...] = ()
     """In words, each sign that events were missed. While there is one, nothing is safe."""
+    traffic: Traffic = NO_TRAFFIC
+    load_limit: float | None = None
+    """The share of its speed that a link may be filled to. With none, load is not judged."""

@@ -1,6 +1,6 @@
 """What if the topology's doubts are right? An answer depends on them if it would then differ."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cutwatch_core._inventory import Doubts, Selection
@@ -16,7 +16,8 @@ def open_doubts(snapshot: Snapshot) -> Doubts:
     doubts = inventory.doubts
     links = {link for link in doubts.links if link not in failed.links}
     nodes = {node for node in (*doubts.nodes, *doubts.paths) if inventory.graph.degree(node) > 1}
-    return _among(doubts, links, nodes - failed.nodes)
+    nodes -= failed.nodes
+    return doubts.among(links, nodes, nodes)
 
 
 def at_worst(snapshot: Snapshot, doubts: Doubts) -> Snapshot:
@@ -48,16 +49,9 @@ def behind_paths(
         ):
             return Doubts()
         passed = {element for path in reported.paths for element in path.tolist()}
+        nodes = {element - first_node for element in passed}
         # The paths that share no node may be others than those that are listed.
-        return _among(doubts, passed, {element - first_node for element in passed}) or doubts
+        return doubts.among(passed, nodes, nodes) or doubts
 
     found = found or redundancies(snapshot, pairs, effort)
     return list(map(relied_on, found, redundancies(at_worst(snapshot, doubts), pairs, effort)))
-
-
-def _among(doubts: Doubts, links: Container[int], nodes: Container[int]) -> Doubts:
-    return Doubts(
-        {link: doubt for link, doubt in doubts.links.items() if link in links},
-        {node: doubt for node, doubt in doubts.nodes.items() if node in nodes},
-        {node: doubt for node, doubt in doubts.paths.items() if node in nodes},
-    )

@@ -47,6 +47,16 @@ class Conditions(NamedTuple):
         working: Mask = (self.links > 0) & is_up[ends[:, 0]] & is_up[ends[:, 1]]
         return working
 
+    def working_ports(self, ends: Numbers) -> Mask:
+        return np.repeat(self.working_links(ends), 2)
+
+    def equals(self, other: "Conditions") -> bool:
+        return self is other or all(map(np.array_equal, self, other))
+
+    def is_within(self, other: "Conditions") -> bool:
+        """Tell whether nothing works here that does not there."""
+        return bool((self.links <= other.links).all() and (self.nodes <= other.nodes).all())
+
 
 def numbers(some: Collection[int]) -> Numbers:
     return np.fromiter(some, np.intp, len(some))

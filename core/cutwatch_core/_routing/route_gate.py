@@ -75,10 +75,10 @@ class RouteGate:
 
     def _estimate(self, states: States) -> None:
         peers = self._peers(self._intact, self._services)
-        work = len(np.unique(peers)) * len(states.onward.arc)
+        work = len(np.unique(peers)) * len(states.onward.port)
         if work > MOST_WORK:
             raise TooLargeError(f"its destinations times its hops are over {MOST_WORK:,}")
-        steps = work // 64 + 8 * len(states.onward.arc)
+        steps = work // 64 + 8 * len(states.onward.port)
         self.estimated_microseconds = _LEAST_MICROSECONDS + steps // _STEPS_A_MICROSECOND
 
     def assess(self, down: Selection, fail: Selection, asked: Pairs = ()) -> RouteLoss:

@@ -35,7 +35,7 @@ cdef struct Rules:
     const int* first
     const int* first_crossing
     const int* head
-    const int* arc
+    const int* port
 
 cdef struct Front:
     # One spread. A state is in `waiting` just if it has `unsent` bits, and likewise for `fresh`.
@@ -78,7 +78,7 @@ cdef void spread_within(const Rules* rules, Front* front) noexcept nogil:
             front.round_count += 1
         front.fresh[state] |= news
         for step in range(rules.first[state], rules.first_crossing[state]):
-            if front.links[rules.arc[step] >> 1]:
+            if front.links[rules.port[step] >> 1]:
                 tell(rules, front, rules.head[step], news)
 
 
@@ -86,11 +86,11 @@ cdef Rules rules_of(states):
     """Point into the arrays of `states`, which the caller must keep alive."""
     cdef const int[::1] node = states.node, state_as = states.state_as
     cdef const uint8_t[::1] may_end = states.may_end, allows_in = states.allows_in
-    cdef const int[::1] first, first_crossing, head, arc
-    first, first_crossing, head, arc = states.onward
+    cdef const int[::1] first, first_crossing, head, port
+    first, first_crossing, head, port = states.onward
     return Rules(
         len(node), &node[0], &state_as[0], &may_end[0], &allows_in[0],
-        &first[0], &first_crossing[0], &head[0], &arc[0],
+        &first[0], &first_crossing[0], &head[0], &port[0],
     )
 
 
@@ -232,7 +232,7 @@ cdef class Spread:
             front.fresh[state] = 0
             for step in range(rules.first_crossing[state], rules.first[state + 1]):
                 head = heads[step]
-                if news & ~seen[head] and front.links[rules.arc[step] >> 1]:
+                if news & ~seen[head] and front.links[rules.port[step] >> 1]:
                     if front == self.certain:
                         tell(rules, front, head, news & ~self._may_refuse(head, state))
                     else:
@@ -314,7 +314,7 @@ cdef void follow_unavoidable(
             continue
         for step in range(rules.first[state], rules.first[state + 1]):
             head = rules.head[step]
-            if not links[rules.arc[step] >> 1] or nodes[rules.node[head]] == DOWN:
+            if not links[rules.port[step] >> 1] or nodes[rules.node[head]] == DOWN:
                 continue
             entered = bit_of(broken[head]) if step >= rules.first_crossing[state] else 0
             if passed[state] & entered and not rules.allows_in[head]:

@@ -56,8 +56,8 @@ class Steps(NamedTuple):
     """A state's steps into another AS come last, from here."""
     state: Numbers
     """The state at the other end."""
-    arc: Numbers
-    """The link and its direction: twice the link, plus which of its ends the step leaves."""
+    port: Numbers
+    """The port that the step leaves by: twice the link, plus which of its ends that is."""
 
 
 class States:
@@ -75,6 +75,8 @@ class States:
         place = {asn: index for index, (asn, _) in enumerate(sizes.most_common())}
         self.shared_count = sum(size > 1 for size in sizes.values())
         """ASes are numbered from the largest. This many have more than one node."""
+        self.may_refuse_routes = self.shared_count > 0 and len(sizes) > 1
+        """Whether a route could come back to an AS that it has left."""
         self.node_as = np.full(graph.node_count, NO_AS, dtype=np.int32)
         self.node_as[numbers(inventory.node_asn)] = [place[n] for n in inventory.node_asn.values()]
         self.node_allows_in = np.zeros(graph.node_count, dtype=np.uint8)
@@ -84,7 +86,10 @@ class States:
             self._unfold()
         else:
             self._take_the_nodes()
-        self.allows_in = self.node_allows_in[self.node]
+        # A node with no ASN leaves the choice to the router before it.
+        lenient = np.isin(self.state_as, self.node_as[self.node_allows_in > 0])
+        has_no_asn = self.node_as[self.node] == NO_AS
+        self.allows_in = np.where(has_no_asn, lenient, self.node_allows_in[self.node])
         """Whether each state takes a route that has been through its AS."""
         self.onward = self._indexed(self._tails, self._heads)
 
@@ -106,9 +111,9 @@ class States:
         self.state_as: Numbers = self.node_as
         self.may_end = np.ones(self.graph.node_count, dtype=np.uint8)
         tails, heads = ends.ravel(), ends[:, ::-1].ravel()
-        self._arcs: Numbers = np.flatnonzero(tails != heads)
-        self._tails: Numbers = tails[self._arcs]
-        self._heads: Numbers = heads[self._arcs]
+        self._ports: Numbers = np.flatnonzero(tails != heads)
+        self._tails: Numbers = tails[self._ports]
+        self._heads: Numbers = heads[self._ports]
 
     def _unfold(self) -> None:
         """Find every state that a route can come to in the intact network."""
@@ -140,13 +145,13 @@ class States:
             for node, stage, _ in found
         ]
         self.may_end = np.array(may_end, dtype=np.uint8)
-        self._tails, self._heads, self._arcs = np.array(steps, dtype=np.int32).reshape(-1, 3).T
+        self._tails, self._heads, self._ports = np.array(steps, dtype=np.int32).reshape(-1, 3).T
 
     def _indexed(self, near: Numbers, far: Numbers) -> Steps:
         keys = 2 * near.astype(np.int64) + self.crosses(self._tails, self._heads)
         order = np.argsort(keys, kind="stable")
         starts = np.searchsorted(keys[order], np.arange(2 * len(self.node) + 1))
-        columns = starts[::2], starts[1::2], far[order], self._arcs[order]
+        columns = starts[::2], starts[1::2], far[order], self._ports[order]
         return Steps(*(np.ascontiguousarray(column, dtype=np.int32) for column in columns))
 
 

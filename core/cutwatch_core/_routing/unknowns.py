@@ -122,7 +122,7 @@ class Unknowns:
 
     def _pay(self, pairs: Numbers) -> None:
         batches = 1 + len(np.unique(pairs[:, 0])) // 64
-        steps = len(self._routes.states.onward.arc)
+        steps = len(self._routes.states.onward.port)
         self._work += _COST_OF_ASKING + _COST_OF_A_PAIR * len(pairs) + 2 * batches * steps
 
     def _most(self, choices: _Choices) -> Conditions:

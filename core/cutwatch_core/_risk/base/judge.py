@@ -1,25 +1,33 @@
 """Is it safe to take out these elements together? A plan asks only here."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from cutwatch_core._assessor import Verdict
 from cutwatch_core._inventory import Doubts, Selection
+from cutwatch_core._routing.load_gate import LoadVerdict
 from cutwatch_core._routing.states import has_rules
 
 from .baseline import Baseline, Pairs
+
+MOST_TRIED_IN_PARTS = 6
+"""Load is tried for every part of so many elements. More must fit within the widest range."""
 
 
 class Finding(NamedTuple):
     verdict: Verdict
     doubts: Doubts
     """Those that could make it harmful, if it is not as things are."""
+    load: LoadVerdict | None = None
+    """Only for one element that has passed the other gates, and with a limit."""
     in_any_order: bool = True
-    """False if some of the elements, without the rest, may cost a route."""
+    """False if some of the elements may cost a route or overload a link."""
 
     @property
     def safe(self) -> bool:
-        return self.verdict.safe and not self.doubts and self.in_any_order
+        fits = self.load is None or self.load.verdict == "safe"
+        return self.verdict.safe and not self.doubts and fits and self.in_any_order
 
 
 class Judge:
@@ -27,36 +35,69 @@ class Judge:
 
     def __init__(self, baseline: Baseline, held: Mapping[int, Selection], pairs: Pairs) -> None:
         self._baseline, self._held, self._pairs = baseline, held, pairs
+        self._snapshot = snapshot = baseline.snapshot
+        self._limit = snapshot.load_limit if snapshot.traffic else None
+        self._has_more_gates = has_rules(snapshot.inventory) or self._limit is not None
+        self._loads: dict[frozenset[int], LoadVerdict] = {}
+        self.spent_microseconds = 0
+        """About what the gates after the first have cost."""
         # The kernel knows nothing of doubts, nor of a pair that is apart already.
-        certain = not baseline.snapshot.doubts and self.probe([]).safe
+        certain = not snapshot.doubts and self.probe([]).safe
         self._kernel = baseline.kernel(pairs) if certain else None
-        self._is_routed = has_rules(baseline.snapshot.inventory)
-
-    @property
-    def added_microseconds(self) -> int:
-        """About what the gates after the first add to a probe."""
-        gate = self._baseline.assessor.route_gate if self._is_routed else None
-        return 2 * gate.estimated_microseconds if gate else 0
 
     def probe(self, elements: Sequence[int]) -> Finding:
-        held = [self._held[element] for element in elements]
-        fail = Selection(
-            frozenset().union(*[links for links, _ in held]),
-            frozenset().union(*[nodes for _, nodes in held]),
-        )
-        assessor, doubts = self._baseline.assessor, self._baseline.snapshot.doubts
+        assessor, fail = self._baseline.assessor, self._together(elements)
+        if assessor.route_gate:
+            self.spent_microseconds += 2 * assessor.route_gate.estimated_microseconds
         verdict = assessor.assess(fail, self._pairs)
         if not verdict.safe:
             return Finding(verdict, Doubts())
-        matter = assessor.depends_on(fail, self._pairs, doubts)
-        if matter or len(held) < 2 or not assessor.route_gate:
+        matter = assessor.depends_on(fail, self._pairs, self._snapshot.doubts)
+        if matter or not self._has_more_gates:
             return Finding(verdict, matter)
-        down = self._baseline.snapshot.failed
-        in_any_order = assessor.route_gate.holds_in_any_order(down, held, self._pairs, doubts)
-        return Finding(verdict, matter, in_any_order)
+        if len(elements) == 1:
+            return Finding(verdict, matter, self._load(elements))
+        in_any_order = self._keeps_routes(elements) and self._fits(elements)
+        return Finding(verdict, matter, in_any_order=in_any_order)
 
     def shortcut(self, elements: Sequence[int]) -> bool | None:
         """Give `probe(elements).safe` for a tenth of the work, or None if only a probe can tell."""
         safe = self._kernel.is_safe(elements) if self._kernel else None
-        # The kernel knows only physical paths, so what it passes has more gates to go.
-        return None if safe and self._is_routed else safe
+        # The kernel knows only physical paths.
+        return None if safe and self._has_more_gates else safe
+
+    def _together(self, elements: Sequence[int]) -> Selection:
+        held = [self._held[element] for element in elements]
+        return Selection(
+            frozenset().union(*[links for links, _ in held]),
+            frozenset().union(*[nodes for _, nodes in held]),
+        )
+
+    def _keeps_routes(self, elements: Sequence[int]) -> bool:
+        gate, snapshot = self._baseline.assessor.route_gate, self._snapshot
+        parts = [self._held[element] for element in elements]
+        return not gate or gate.holds_in_any_order(
+            snapshot.failed, parts, self._pairs, snapshot.doubts
+        )
+
+    def _fits(self, elements: Sequence[int]) -> bool:
+        if self._limit is None or not elements:
+            return True
+        gate = self._baseline.assessor.load_gate(self._snapshot.traffic)
+        if gate.any_part_fits(self._together(elements), self._limit, self._snapshot.doubts):
+            return True
+        if len(elements) > MOST_TRIED_IN_PARTS:
+            return False
+        sizes = range(len(elements), 0, -1)
+        loads = (self._load(part) for size in sizes for part in combinations(elements, size))
+        return all(load and load.verdict == "safe" for load in loads)
+
+    def _load(self, elements: Sequence[int]) -> LoadVerdict | None:
+        if self._limit is None:
+            return None
+        if (key := frozenset(elements)) not in self._loads:
+            gate = self._baseline.assessor.load_gate(self._snapshot.traffic)
+            self.spent_microseconds += gate.estimated_microseconds()
+            fail, doubts = self._together(elements), self._snapshot.doubts
+            self._loads[key] = gate.assess(fail, self._limit, doubts=doubts)
+        return self._loads[key]

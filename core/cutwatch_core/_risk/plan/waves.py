@@ -92,7 +92,6 @@ class _WaveSearch:
     def probe(self, wave: Wave) -> Finding:
         self._effort.tick()
         self._work += _COST_OF_A_PROBE * (len(wave) + _COST_OF_ASKING)
-        self._work += self._judge.added_microseconds
         return self._judge.probe(wave)
 
     def run(self, elements: Wave, most: int) -> tuple[list[Wave], bool]:
@@ -108,7 +107,8 @@ class _WaveSearch:
             return self._exact(elements, most), True
         shuffler = random.Random(0)
         for attempt in range(_MOST_ROUNDS):
-            if len(best) <= max(2, at_least) or self._work > _MOST_WORK:
+            work = self._work + self._judge.spent_microseconds
+            if len(best) <= max(2, at_least) or work > _MOST_WORK:
                 break
             # Keeping each wave together may let two merge; a fresh order gets out of a dead end.
             blocks = best if attempt % 2 == 0 else [[element] for element in elements]

@@ -1,0 +1,277 @@
+"""Will the traffic fit?
+
+Load is not monotone: a link may fill because another is down, or because it is back. So a failure
+is tried in every combination of the things that are in doubt or claimed. Where those are too many,
+the range is widened to one that holds for them all.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice, product
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cutwatch_core._inventory import Doubts, Inventory, Selection
+from cutwatch_core._traffic import Traffic
+
+from .any_path import any_path
+from .conditions import DOWN, NO_TRANSIT, TRANSIT, Conditions, Mask, Numbers, numbers
+from .costs import RoutedBy, costs_of
+from .counters import Counters
+from .demands import Demands
+from .outcome import Basis, Missing, Outcome, Rates
+from .shares import blocks_of
+from .states import TooLargeError, has_rules
+
+MOST_COMBINATIONS = 81
+MOST_WORK = 1_000_000_000
+"""The most steps of a kernel, for all the combinations together."""
+
+_NOTHING = Selection()
+_NO_DOUBTS = Doubts()
+_ROUNDING = 1e-9
+_STEPS_A_MICROSECOND = 200
+_LEAST_MICROSECONDS = 300
+
+Word = Literal["safe", "unsure", "unsafe"]
+
+
+class PortLoad(NamedTuple):
+    """The load that leaves by a port, as shares of its speed. What is not known is None."""
+
+    port: int
+    before: float | None
+    at_least: float | None
+    at_most: float | None
+
+
+class LoadVerdict(NamedTuple):
+    basis: Literal["demands", "counters"]
+    routed_by: RoutedBy
+    limit: float | None
+    verdict: Word
+    """With no limit, it is "safe"."""
+    busiest: Sequence[PortLoad] = ()
+    """With all as reported."""
+    over: Sequence[PortLoad] = ()
+    """Those that may rise past the limit, worst first, in the combination that does not fit."""
+    missing: Sequence[Missing] = ()
+    doubts: Doubts = _NO_DOUBTS
+    others: Sequence[int] = ()
+    """If it fits as reported: the doubts and the other work, by place, that may spoil that."""
+
+
+class _Variable(NamedTuple):
+    """Something that may not be as it is reported."""
+
+    kind: Literal["links", "nodes", "paths"]
+    number: int
+    is_down: bool
+
+
+# How a variable turns out. Counters may have been read since it changed, or not.
+_AS_REPORTED, _CHANGES, _HAS_CHANGED = range(3)
+
+
+class LoadGate:
+    """For one state of a network, and its traffic. Threads may share it."""
+
+    def __init__(self, inventory: Inventory, traffic: Traffic, down: Selection) -> None:
+        self.traffic, self.down = traffic, down
+        self._inventory, self._graph = inventory, inventory.graph
+        self._intact = Conditions.intact(inventory)
+        self._now = self._intact.without(down)
+        self.basis: Literal["demands", "counters"] = "demands" if traffic.demands else "counters"
+        speeds = np.full(self._graph.link_count, np.nan)
+        for given in (traffic.speeds, inventory.link_speed):
+            speeds[numbers(given)] = [*given.values()]
+        self.speeds: Rates = np.repeat(np.where(speeds > 0, speeds, np.nan), 2)
+        """By port, or NaN."""
+
+    @cached_property
+    def _basis(self) -> Basis:
+        costs = costs_of(self._inventory)
+        if self.traffic.demands:
+            return Demands(costs, self.traffic.demands)
+        counters = np.full(len(self.speeds), np.nan)
+        counters[numbers(self.traffic.counters)] = [*self.traffic.counters.values()]
+        return Counters(costs, counters)
+
+    @property
+    def routed_by(self) -> RoutedBy:
+        return self._basis.routed_by
+
+    @property
+    def steps(self) -> int:
+        """About what one failure costs. It, `loads` and `outcome` may raise `TooLargeError`."""
+        return self._basis.steps
+
+    def estimated_microseconds(self) -> int:
+        """Estimate what a failure costs in one combination, without doing any of the work."""
+        steps = 2 * self._graph.link_count * self._graph.node_count
+        return _LEAST_MICROSECONDS + len(self.traffic.demands) + steps // _STEPS_A_MICROSECOND
+
+    def loads(self) -> Rates:
+        return self._basis.loads(self._now)
+
+    def outcome(self, fail: Selection) -> Outcome:
+        """Give what a failure does, with all else as reported."""
+        return self._basis.outcome(self._now, self._now, self._now.without(fail))
+
+    def assess(
+        self,
+        fail: Selection,
+        limit: float | None,
+        *,
+        restore: Selection = _NOTHING,
+        doubts: Doubts = _NO_DOUBTS,
+        others: Sequence[Selection] = (),
+        most_listed: int = 10,
+    ) -> LoadVerdict:
+        """Judge a failure. Each thing of `others` may be up or down, whichever it is now."""
+        down = Selection(self.down.links - restore.links, self.down.nodes - restore.nodes)
+        before = self._intact.without(down)
+        try:
+            reported = self._basis.outcome(self._now, before, before.without(fail))
+        except TooLargeError:
+            word: Word = "safe" if limit is None else "unsure"
+            return LoadVerdict(self.basis, "any_path", limit, word, missing=[Missing("too_large")])
+        busiest = self._listed(reported, np.ones(len(self.speeds), dtype=bool), most_listed)
+        found = LoadVerdict(self.basis, self.routed_by, limit, "safe", busiest)
+        if limit is None:
+            return found
+        word, over, missing = self.judge(reported, limit)
+        if word != "safe":
+            return found._replace(verdict=word, over=self._listed(reported, over), missing=missing)
+
+        variables = self._variables(before, fail, doubts, others)
+        for changed, outcome in self._combinations(before, fail, variables):
+            word, over, missing = self.judge(outcome, limit)
+            if word != "safe":
+                blamed, places = _blame(changed, doubts, others)
+                listed = self._listed(outcome, over)
+                return found._replace(
+                    verdict="unsure", over=listed, missing=missing, doubts=blamed, others=places
+                )
+        return found
+
+    def any_part_fits(self, together: Selection, limit: float, doubts: Doubts) -> bool:
+        """Tell quickly that the traffic fits whichever of these fail. False proves nothing."""
+        variables = self._variables(self._now, together, doubts, ())
+        outcome = self._widened(self._now, together, variables, in_part=True)
+        return self.judge(outcome, limit)[0] == "safe"
+
+    def judge(self, outcome: Outcome, limit: float) -> tuple[Word, Mask, list[Missing]]:
+        """Give the verdict, the ports that may rise past the limit, and what is missing."""
+        most = self.speeds * limit * (1 + _ROUNDING)
+        over = outcome.rises & (outcome.at_most > most)
+        if (certain := over & (outcome.at_least > most)).any():
+            return "unsafe", certain, []
+        missing = list(outcome.missing)
+        if len(links := np.unique(np.flatnonzero(outcome.rises & np.isnan(most)) // 2)):
+            missing.append(Missing("speed", links.tolist()))
+        unbounded = outcome.rises & np.isinf(outcome.at_most)
+        if unbounded.any():
+            ports = np.flatnonzero((unbounded | outcome.needs) & np.isnan(outcome.before)).tolist()
+            expired = self.traffic.expired
+            if never := [port for port in ports if port not in expired]:
+                missing.append(Missing("counter", never))
+            if lapsed := [port for port in ports if port in expired]:
+                missing.append(Missing("expired", lapsed))
+        return "unsure" if missing or over.any() else "safe", over & ~unbounded, missing
+
+    def _listed(self, outcome: Outcome, among: Mask, most: int = 10) -> list[PortLoad]:
+        shares = np.stack([outcome.before, outcome.at_least, outcome.at_most]) / self.speeds
+        busyness = np.nan_to_num(np.where(np.isfinite(shares[2]), shares[2], shares[0]))
+        ports = np.flatnonzero(among & (busyness > 0))
+        ports = ports[np.argsort(-busyness[ports], kind="stable")[:most]]
+        return [PortLoad(port, *map(known, shares[:, port].tolist())) for port in ports.tolist()]
+
+    def _variables(
+        self, before: Conditions, fail: Selection, doubts: Doubts, others: Sequence[Selection]
+    ) -> list[_Variable]:
+        """List what may differ from the reports, and so move traffic where this failure does."""
+        if not (doubts or others):
+            return []
+        links = {link for other in others for link in other.links} - fail.links
+        nodes = {node for other in others for node in other.nodes} - fail.nodes
+        variables = [_Variable("links", k, True) for k in sorted(links) if not before.links[k]]
+        variables += [_Variable("nodes", n, True) for n in sorted(nodes) if before.nodes[n] == DOWN]
+
+        near = self._links_near(self._changed(before, variables), fail)
+        is_near = np.zeros(self._graph.node_count, dtype=bool)
+        is_near[self._graph.ends[near]] = True
+        is_near &= before.without(fail).nodes == TRANSIT
+        links = links.union(doubts.links) - fail.links
+        nodes.update(doubts.nodes)
+        return [
+            *variables,
+            *(_Variable("links", k, False) for k in sorted(links) if near[k] and before.links[k]),
+            *(_Variable("nodes", node, False) for node in sorted(nodes) if is_near[node]),
+            *(_Variable("paths", node, False) for node in doubts.paths if is_near[node]),
+        ]
+
+    def _links_near(self, conditions: Conditions, fail: Selection) -> Mask:
+        """Mark the links whose loss could add to the traffic in a block that a failure is in."""
+        ends = self._graph.ends
+        block: Numbers = blocks_of(self._graph, conditions.working_links(ends).view(np.uint8))
+        has_cycle: Mask = (block >= 0) & (np.bincount(block + 1, minlength=1)[block + 1] > 1)
+        if has_rules(self._inventory):
+            return has_cycle  # How a route came decides where it may go on.
+        return has_cycle & np.isin(block, block[~self._intact.without(fail).working_links(ends)])
+
+    def _combinations(
+        self, before: Conditions, fail: Selection, variables: list[_Variable]
+    ) -> Iterator[tuple[list[_Variable], Outcome]]:
+        """Give the outcome of each combination but the reported one, fewest changes first."""
+        if not variables:
+            return
+        may_be_measured = self.basis == "counters"
+        options = [range(3 if may_be_measured and not it.is_down else 2) for it in variables]
+        count = math.prod(map(len, options[:MOST_COMBINATIONS]))
+        if count > MOST_COMBINATIONS or count * self.steps > MOST_WORK:
+            yield variables, self._widened(before, fail, variables)
+            return
+        for turns in islice(sorted(product(*options), key=np.count_nonzero), 1, None):
+            turned = list(zip(variables, turns, strict=True))
+            changed = [it for it, turn in turned if turn != _AS_REPORTED]
+            measured = self._changed(self._now, [it for it, turn in turned if turn == _HAS_CHANGED])
+            world = self._changed(before, changed)
+            yield changed, self._basis.outcome(measured, world, world.without(fail))
+
+    def _widened(
+        self, before: Conditions, fail: Selection, variables: list[_Variable], in_part: bool = False
+    ) -> Outcome:
+        best = self._changed(before, [it for it in variables if it.is_down])
+        worst = self._changed(before, [it for it in variables if not it.is_down]).without(fail)
+        # Demands give the load under any conditions, and counters only under today's.
+        measured = best if self.basis == "demands" else self._now
+        states, loads = costs_of(self._inventory).states, self._basis.loads(measured)
+        return any_path(states, loads, measured, best, best.without(fail), worst, in_part)
+
+    def _changed(self, conditions: Conditions, variables: list[_Variable]) -> Conditions:
+        changed = conditions.copy()
+        for kind, number, is_down in variables:
+            if kind == "links":
+                changed.links[number] = is_down
+            elif kind == "nodes":
+                changed.nodes[number] = self._intact.nodes[number] if is_down else DOWN
+            else:
+                changed.nodes[number] = min(changed.nodes[number], NO_TRANSIT)
+        return changed
+
+
+def known(share: float) -> float | None:
+    return share if math.isfinite(share) else None
+
+
+def _blame(
+    changed: list[_Variable], doubts: Doubts, others: Sequence[Selection]
+) -> tuple[Doubts, list[int]]:
+    links, nodes, paths = (
+        {it.number for it in changed if it.kind == kind} for kind in ("links", "nodes", "paths")
+    )
+    places = [place for place, it in enumerate(others) if links & it.links or nodes & it.nodes]
+    return doubts.among(links, nodes, paths), places
