@@ -28,9 +28,9 @@ from ._link_ids import Ports
 from ._matching import fold
 from ._reachability import Reachability
 from ._risk.base.effort import Effort
-from ._routing.load_gate import LoadGate, LoadVerdict, PortLoad
+from ._routing.load_gate import LoadGate, LoadVerdict, PortLoad, known
 from ._routing.outcome import Missing
-from ._routing.route_gate import Undecided
+from ._routing.route_gate import RouteGate, Undecided
 from ._routing.states import TooLargeError, has_rules
 from ._snapshot import Snapshot
 from ._traffic import NO_TRAFFIC, Traffic
@@ -47,8 +47,8 @@ __all__ = [  # noqa: RUF022 (in groups)
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
     "Difference", "Reach",
     # Routes and load
-    "Undecided", "has_rules", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict", "PortLoad",
-    "Missing", "TooLargeError",
+    "RouteGate", "Undecided", "has_rules", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict",
+    "PortLoad", "Missing", "TooLargeError", "known",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

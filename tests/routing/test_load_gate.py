@@ -192,7 +192,7 @@ def test_what_is_missing_is_named(monkeypatch):
     def missing(traffic, **fields):
         found = spare(**fields).assess_load(MAIN, traffic, 0.9)
         assert found.verdict == ("unsure" if found.missing else "safe")
-        return found.missing
+        return list(found.missing)
 
     little = {**IDLE, 0: 1.0}
     assert missing(Traffic(counters=little), link_speed={1: 2}) == [("speed", [2])]

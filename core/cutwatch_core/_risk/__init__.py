@@ -7,7 +7,7 @@ network runs in a kernel or in numpy, without the GIL, so a daemon can ask while
 from . import availability, doubting, paths
 from .base import numbering
 from .base.shortcuts import baseline_of
-from .failures import counts, folding, link_pairs, mixed_pairs, single
+from .failures import counts, folding, link_pairs, mixed_pairs, overloads, single, unrouted
 from .plan import waves as plan
 
 __all__ = [
@@ -19,7 +19,9 @@ __all__ = [
     "link_pairs",
     "mixed_pairs",
     "numbering",
+    "overloads",
     "paths",
     "plan",
     "single",
+    "unrouted",
 ]

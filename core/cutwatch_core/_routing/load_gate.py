@@ -138,20 +138,20 @@ class LoadGate:
         except TooLargeError:
             word: Word = "safe" if limit is None else "unsure"
             return LoadVerdict(self.basis, "any_path", limit, word, missing=[Missing("too_large")])
-        busiest = self._listed(reported, np.ones(len(self.speeds), dtype=bool), most_listed)
+        busiest = self.busiest(reported, np.ones(len(self.speeds), dtype=bool), most_listed)
         found = LoadVerdict(self.basis, self.routed_by, limit, "safe", busiest)
         if limit is None:
             return found
         word, over, missing = self.judge(reported, limit)
         if word != "safe":
-            return found._replace(verdict=word, over=self._listed(reported, over), missing=missing)
+            return found._replace(verdict=word, over=self.busiest(reported, over), missing=missing)
 
         variables = self._variables(before, fail, doubts, others)
         for changed, outcome in self._combinations(before, fail, variables):
             word, over, missing = self.judge(outcome, limit)
             if word != "safe":
                 blamed, places = _blame(changed, doubts, others)
-                listed = self._listed(outcome, over)
+                listed = self.busiest(outcome, over)
                 return found._replace(
                     verdict="unsure", over=listed, missing=missing, doubts=blamed, others=places
                 )
@@ -182,7 +182,7 @@ class LoadGate:
                 missing.append(Missing("expired", lapsed))
         return "unsure" if missing or over.any() else "safe", over & ~unbounded, missing
 
-    def _listed(self, outcome: Outcome, among: Mask, most: int = 10) -> list[PortLoad]:
+    def busiest(self, outcome: Outcome, among: Mask, most: int = 10) -> list[PortLoad]:
         shares = np.stack([outcome.before, outcome.at_least, outcome.at_most]) / self.speeds
         busyness = np.nan_to_num(np.where(np.isfinite(shares[2]), shares[2], shares[0]))
         ports = np.flatnonzero(among & (busyness > 0))
@@ -195,8 +195,8 @@ class LoadGate:
         """List what may differ from the reports, and so move traffic where this failure does."""
         if not (doubts or others):
             return []
-        links = {link for other in others for link in other.links} - fail.links
-        nodes = {node for other in others for node in other.nodes} - fail.nodes
+        links = {link for other in others for link in other.links}
+        nodes = {node for other in others for node in other.nodes}
         variables = [_Variable("links", k, True) for k in sorted(links) if not before.links[k]]
         variables += [_Variable("nodes", n, True) for n in sorted(nodes) if before.nodes[n] == DOWN]
 
@@ -263,8 +263,8 @@ class LoadGate:
         return changed
 
 
-def known(share: float) -> float | None:
-    return share if math.isfinite(share) else None
+def known(figure: float) -> float | None:
+    return float(figure) if math.isfinite(figure) else None
 
 
 def _blame(

@@ -73,6 +73,11 @@ class RouteGate:
         except TooLargeError as error:
             self._obstacle = Undecided("too_large", f"its routes were not checked, as {error}")
 
+    @property
+    def is_usable(self) -> bool:
+        """Whether it can ever call a failure safe."""
+        return not (self._obstacle or self._routes.states.between_areas)
+
     def _estimate(self, states: States) -> None:
         peers = self._peers(self._intact, self._services)
         work = len(np.unique(peers)) * len(states.onward.port)

@@ -332,7 +332,7 @@ cdef class Shifts:
         for port in self.touched[: self.touched_count]:
             met_failure |= self.is_failed[port]
         for port in self.touched[: self.touched_count]:
-            if self.is_failed[port] if met_failure else self.marks[port] == AT_A_CHANGE:
+            if self.is_failed[port] or (not met_failure and self.marks[port] == AT_A_CHANGE):
                 charged_share -= self.change[port]
                 row = self._row_for(port)
                 if not self.is_charged_row[row]:

@@ -4,8 +4,9 @@ The command line and HTTP both ask here, so a file and a live network get the sa
 """
 
 from .availability import Availability
+from .load import Load
 from .paths import Paths
 from .plan import Plan
 
-POSTED = (Paths, Plan, Availability)
+POSTED = (Paths, Plan, Load, Availability)
 """Each of these is worked out when it is posted to its route."""

@@ -10,7 +10,9 @@ from cutwatch._wire.analyses import AvailabilityReply, PairAvailability
 from cutwatch_core._internal import Effort, Snapshot, risk
 
 from . import doubts
-from .question import Count, Pair, Question, two_nodes
+from .question import Count, Pair, Question, physical_only, two_nodes
+
+MOST_TRIALS = 10**18
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 
@@ -22,7 +24,7 @@ class Availability(Question[AvailabilityReply]):
     link_availability: Chance | None = None
     node_availability: Chance | None = None
     group_availability: Chance | None = None
-    trials: Count = 100_000
+    trials: Annotated[Count, Field(le=MOST_TRIALS)] = 100_000
     seed: Annotated[int, Field(ge=0, lt=1 << 63)] = 0
 
     def _answer(self, snapshot: Snapshot, effort: Effort) -> AvailabilityReply:
@@ -61,6 +63,7 @@ class Availability(Question[AvailabilityReply]):
             "seed": self.seed,
             "pairs": rows,
             "doubts": doubted,
+            **physical_only(snapshot, "this counts"),
         }
 
     def _subjects(

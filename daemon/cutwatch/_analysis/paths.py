@@ -1,12 +1,12 @@
 """The redundancy between two nodes, or of each service."""
 
-from cutwatch._wire.analyses import ListedPath, PathCounts, PathsReply, ServicesReply
+from cutwatch._wire.analyses import ListedPath, PathCounts, PathsReply, Routed, ServicesReply
 from cutwatch._wire.doubts import StandingDoubt
-from cutwatch_core._internal import Effort, Snapshot, risk
+from cutwatch_core._internal import Effort, RouteGate, Snapshot, has_rules, risk
 
 from . import doubts
 from .naming import Namer
-from .question import Pair, Question, two_nodes
+from .question import Pair, Question, physical_only, two_nodes
 
 MOST_HOPS = 100_000
 """How many links the listed paths have in all."""
@@ -27,7 +27,14 @@ class Paths(Question[PathsReply]):
                 paths.append(_path(namer, ends, path))
         truncated = found.truncated or hops > MOST_HOPS
         [doubted] = doubts.of_pairs(snapshot, [ends], effort, [found])
-        return {**_summary(namer, ends, found, doubted), "paths": paths, "truncated": truncated}
+        [routed] = _routed(snapshot, [ends])
+        return {
+            **_summary(namer, ends, found, doubted),
+            **routed,
+            **physical_only(snapshot, "this counts"),
+            "paths": paths,
+            "truncated": truncated,
+        }
 
 
 class Services(Question[ServicesReply]):
@@ -39,13 +46,21 @@ class Services(Question[ServicesReply]):
         pairs = list(services.values())
         found = risk.paths.redundancies(snapshot, pairs, effort)
         doubted = doubts.of_pairs(snapshot, pairs, effort, found)
+        rows = zip(services, pairs, found, doubted, _routed(snapshot, pairs), strict=True)
         return {
             "services": [
-                {"name": name, **_summary(namer, pairs[index], found[index], doubted[index])}
-                for index, name in enumerate(services)
+                {"name": name, **_summary(namer, ends, paths, its_doubts), **routed}
+                for name, ends, paths, its_doubts, routed in rows
             ],
             "doubts": doubts.merged(doubted),
+            **physical_only(snapshot, "this counts"),
         }
+
+
+def _routed(snapshot: Snapshot, pairs: list[tuple[int, int]]) -> list[Routed]:
+    if not (pairs and has_rules(snapshot.inventory)):
+        return [{}] * len(pairs)
+    return [{"routed": it} for it in RouteGate(snapshot).are_routed(snapshot.failed, pairs)]
 
 
 def _summary(

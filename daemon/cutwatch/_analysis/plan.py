@@ -6,17 +6,19 @@ from pydantic import Field, StrictBool
 
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
+from cutwatch._monitor.load_replies import judge_load
 from cutwatch._monitor.probes import Probe, Things, reply
 from cutwatch._wire.analyses import PlanReply, Unplanned
-from cutwatch_core._internal import Effort, Snapshot, risk
+from cutwatch._wire.probes import Gate
+from cutwatch_core._internal import Effort, Snapshot, has_rules, risk
 
 from .naming import Namer
-from .question import Count, Pair, Question, two_nodes
+from .question import Count, LoadQuestion, Pair, two_nodes
 
 _NAMES_CUT_OFF = 100
 
 
-class Plan(Question[PlanReply], Things):
+class Plan(LoadQuestion[PlanReply], Things):
     route = "/api/v1/plan"
 
     pairs: tuple[Pair, ...] = ()
@@ -37,12 +39,16 @@ class Plan(Question[PlanReply], Things):
         chosen = self._elements(snapshot, namer, effort)
         check_count(len(chosen), "elements")
         pairs = effort.each("Pairs", lambda pair: two_nodes(snapshot, pair), self.pairs)
+        snapshot = self.limited(snapshot)
         found = risk.plan.plan(snapshot, chosen, effort, pairs, self.most_per_wave, self.keep)
 
         probe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF)
         unsafe: list[Unplanned] = []
-        for element, (verdict, doubts) in found.refused.items():
+        for element, (verdict, doubts, load, _) in found.refused.items():
+            doubts = load.doubts if load else doubts
             judgement = reply(inventory, probe, verdict, doubts, snapshot.gaps)
+            if load:
+                judge_load(judgement, inventory, load)
             unsafe.append(
                 {
                     **namer.describe(element),
@@ -56,7 +62,12 @@ class Plan(Question[PlanReply], Things):
                 }
             )
         waves = [namer.by_kind(wave) for wave in found.waves]
-        return {"waves": waves, "unsafe": unsafe, "fewest": found.fewest}
+        return {
+            "waves": waves,
+            "unsafe": unsafe,
+            "fewest": found.fewest,
+            "checked": _gates(snapshot),
+        }
 
     def _elements(self, snapshot: Snapshot, namer: Namer, effort: Effort) -> list[int]:
         """Number what was named, once each. The links of a pair may go in different waves."""
@@ -70,3 +81,8 @@ class Plan(Question[PlanReply], Things):
         chosen += [link for found in links for link in found]
         chosen += [group + elements.first_group for group in groups]
         return list(dict.fromkeys(chosen))
+
+
+def _gates(snapshot: Snapshot) -> list[Gate]:
+    gates: list[Gate] = ["path", "route"] if has_rules(snapshot.inventory) else ["path"]
+    return [*gates, "load"] if snapshot.traffic and snapshot.load_limit else gates

@@ -1,14 +1,17 @@
 """What all questions have in common."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, Field, ValidationError
 
 from cutwatch._base.errors import Refusal, code_of
 from cutwatch._base.validation import Strict, explain
+from cutwatch._config.load import LoadLimit
+from cutwatch._wire.analyses import Noted
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import Effort, Snapshot, quote
+from cutwatch_core._internal import Effort, Snapshot, has_rules, quote
 
 Reply = TypeVar("Reply", bound=Mapping[str, object], covariant=True)
 Pair = tuple[str, str]
@@ -45,6 +48,20 @@ class Question(Strict, Generic[Reply]):
 
     def _answer(self, snapshot: Snapshot, effort: Effort) -> Reply:
         raise NotImplementedError
+
+
+class LoadQuestion(Question[Reply]):
+    load_limit: LoadLimit | None = None
+
+    def limited(self, snapshot: Snapshot) -> Snapshot:
+        return replace(snapshot, load_limit=self.load_limit or snapshot.load_limit)
+
+
+def physical_only(snapshot: Snapshot, what: str) -> Noted:
+    """Say, where routing may refuse a path, that some part of an answer does not allow for that."""
+    if not has_rules(snapshot.inventory):
+        return {}
+    return {"notes": [f"{what} only physical paths, and routing may not use them all"]}
 
 
 def two_nodes(snapshot: Snapshot, pair: Pair) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, cast
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +12,7 @@ from cutwatch._wire.analyses import (
     DoubleRisk,
     DoubleRisksReply,
     Effects,
+    LoadRisks,
     PairEffects,
     RisksReply,
     SingleFailures,
@@ -19,11 +20,12 @@ from cutwatch._wire.analyses import (
     SingleRisksReply,
 )
 from cutwatch._wire.doubts import StandingDoubt
-from cutwatch_core._internal import Effort, Snapshot, risk
+from cutwatch_core._internal import Effort, Snapshot, has_rules, risk
 
 from . import doubts
+from .load import load_if_known, overloads_in
 from .naming import Namer
-from .question import Question
+from .question import LoadQuestion, physical_only
 
 DEFAULT_LIMIT = 1000
 MOST_MEMBERS = 1000
@@ -34,7 +36,7 @@ MOST_PARTNERS = 200_000
 _NAMES_CUT_OFF = 10
 
 
-class Risks(Question[RisksReply]):
+class Risks(LoadQuestion[RisksReply]):
     route = "/api/v1/risks"
     method = "GET"
 
@@ -46,12 +48,32 @@ class Risks(Question[RisksReply]):
     def _answer(self, snapshot: Snapshot, effort: Effort) -> RisksReply:
         report = Report(snapshot, effort)
         single = report.single(self.limit, self.fold)
+        load = self._overloads(snapshot, effort)
         if self.depth == 1:
-            return SingleRisksReply(**single, doubts=report.doubts())
+            alone: SingleRisksReply = {**single_reply(single, report.doubts()), **load}
+            return alone
         double = report.double(self.limit, self.fold)
         double["truncated"] |= single["truncated"]
-        both: DoubleRisksReply = {**single, **double, "doubts": report.doubts(double)}
+        both: DoubleRisksReply = {
+            **single,
+            **double,
+            **load,
+            **physical_only(snapshot, "the pairs of failures count"),
+            "doubts": report.doubts(double),
+        }
         return both
+
+    def _overloads(self, snapshot: Snapshot, effort: Effort) -> LoadRisks:
+        if not snapshot.traffic:
+            return {}
+        if load := load_if_known(self.limited(snapshot), effort):
+            return {"load": overloads_in(load, self.limit)}
+        count = risk.numbering.elements_of(snapshot.inventory, effort).count
+        return {"load": {"overloads": [], "overloads_count": 0, "load_undecided": count}}
+
+
+def single_reply(single: SingleFailures, doubts: list[StandingDoubt]) -> SingleRisksReply:
+    return cast(SingleRisksReply, {**single, "doubts": doubts})
 
 
 def shortened(answer: SingleRisksReply, limit: int) -> SingleRisksReply:
@@ -81,11 +103,19 @@ class Report:
     def _folded(self) -> risk.numbering.Mask:
         return risk.folding.folded(self._baseline, self.risks.harms, self._effort)
 
+    @cached_property
+    def _unrouted(self) -> risk.unrouted.RouteRisks | None:
+        if not has_rules(self._baseline.snapshot.inventory):
+            return None
+        return risk.unrouted.route_risks(self._baseline, self.risks.harms, self._effort)
+
     def single(self, limit: int, fold: bool = False) -> SingleFailures:
         ranked, split_only = self.risks.ranked, self.risks.split_only
+        if self._unrouted:
+            ranked = np.concatenate([ranked, self._unrouted.ranked])
         folded = self._folded[ranked]
         listed = ranked[~folded] if fold else ranked
-        return {
+        found: SingleFailures = {
             "single_count": self._namer.count_by_kind(ranked),
             "single": self._single_rows(listed[:limit]),
             "folded_count": int(np.count_nonzero(folded)),
@@ -93,6 +123,9 @@ class Report:
             "split_only": self._single_rows(split_only[:limit]),
             "truncated": max(len(listed), len(split_only)) > limit,
         }
+        if self._unrouted:
+            found["routes_undecided"] = self._unrouted.undecided
+        return found
 
     def worst_by_kind(self) -> dict[str, int]:
         """Say how many nodes the worst link, the worst node and the worst group would cut off.
@@ -156,14 +189,25 @@ class Report:
     def _single_rows(self, elements: risk.numbering.Numbers) -> list[SingleRisk]:
         def row(element: int) -> SingleRisk:
             if element not in self._rows:
-                self._rows[element] = {
-                    **self._namer.describe(element),
-                    **self._effects([element]),
-                    "folded": bool(self._folded[element]),
-                }
+                described = {**self._namer.describe(element), **self._effects([element])}
+                folded = bool(self._folded[element])
+                self._rows[element] = cast(SingleRisk, {**described, "folded": folded})
+                if self._unrouted:
+                    self._add_routes(self._rows[element], element)
             return self._rows[element]
 
         return self._effort.each("Names", row, elements.tolist())
+
+    def _add_routes(self, row: SingleRisk, element: int) -> None:
+        leaves_a_path = self.risks.harms[element] == risk.numbering.HARMLESS
+        if not (leaves_a_path or self._services):
+            return
+        fail = risk.numbering.members(self._baseline.elements, [element])
+        verdict = self._baseline.assessor.assess(fail)
+        row["services_lost"] = verdict.services_lost
+        if leaves_a_path:
+            row["cut_off_count"], row["unrouted_count"] = 0, verdict.unrouted_count
+            row["unrouted"] = [*map(self._namer.nodes, verdict.unrouted[:_NAMES_CUT_OFF])]
 
     def _ring_row(self, rings: risk.link_pairs.Rings, ring: int, folded: bool) -> DoubleRisk:
         links, relays = rings.links_of(ring), rings.relays_of(ring)

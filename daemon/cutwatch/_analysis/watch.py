@@ -1,4 +1,4 @@
-"""Keeping the single risks, and each service's paths, up to date in the daemon."""
+"""Keeping the single risks, each service's paths and the load up to date in the daemon."""
 
 import asyncio
 import time
@@ -10,18 +10,20 @@ from typing import Generic, NamedTuple, TypeVar
 from cutwatch._base.errors import Refusal
 from cutwatch._base.log import log
 from cutwatch._live.live import Live
-from cutwatch._wire.analyses import ServicesReply, SingleRisksReply
+from cutwatch._wire.analyses import LoadReply, ServicesReply, SingleRisksReply
 from cutwatch_core._internal import Effort, Snapshot
 
 from .background import Background
+from .load import load_if_known
 from .paths import Services
-from .risks import DEFAULT_LIMIT, Report
+from .risks import DEFAULT_LIMIT, Report, single_reply
 
 T = TypeVar("T")
 
 MOST_RUNNING = 3
-"""Analyses that were asked for, beside the two that are kept up."""
+"""Analyses that were asked for, beside the three that are kept up."""
 
+_LOAD_LASTS_SECONDS = 15.0  # Reports of load count as no change.
 _GATHER_SECONDS = 0.05
 _LEAST_REST_SECONDS = 1.0
 # After a round that took t of a core, rest for this many t: less if somebody is waiting.
@@ -52,14 +54,22 @@ class Latest(NamedTuple):
 
     singles: Versioned[Singles] | None
     services: Versioned[ServicesReply] | None
+    load: Versioned[LoadReply | None] | None
+    """Its value is None where the traffic is not known, or the network is too large."""
 
 
 class KeptAnswer(Generic[T]):
     """One answer, which is worked out afresh after changes. Any number of them make one round."""
 
     def __init__(
-        self, live: Live, background: Background, work: Callable[[Snapshot, Effort], T]
+        self,
+        live: Live,
+        background: Background,
+        work: Callable[[Snapshot, Effort], T],
+        lasts_seconds: float | None = None,
     ) -> None:
+        """With `lasts_seconds`, it is worked out again after so long, even with no change."""
+        self._lasts_seconds = lasts_seconds
         self.latest: Versioned[T] | None = None
         self._live = live
         self._background = background
@@ -81,8 +91,10 @@ class KeptAnswer(Generic[T]):
 
     async def run(self) -> None:
         while True:
-            while self._tried == self._version():
-                await self._live.next_change().wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._lasts_seconds):
+                    while self._tried == self._version():
+                        await self._live.next_change().wait()
             # One failure is often a burst of events, and the probes about it are close behind.
             await self._rest_unless_awaited(_GATHER_SECONDS)
             cost = await self._round()
@@ -120,26 +132,28 @@ class KeptAnswer(Generic[T]):
 
 
 class RiskWatch:
-    """The two answers are kept apart, so that many services do not hold the risks back."""
+    """The answers are kept apart, so that many services do not hold the risks back."""
 
     def __init__(self, live: Live) -> None:
-        self.background = Background(MOST_RUNNING + 2)
+        self.background = Background(MOST_RUNNING + 3)
         self.singles = KeptAnswer(live, self.background, _singles)
         self.services = KeptAnswer(live, self.background, Services().answer)
+        self.load = KeptAnswer(live, self.background, load_if_known, _LOAD_LASTS_SECONDS)
 
     @property
     def latest(self) -> Latest:
-        return Latest(self.singles.latest, self.services.latest)
+        return Latest(self.singles.latest, self.services.latest, self.load.latest)
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
             group.create_task(self.singles.run())
             group.create_task(self.services.run())
+            group.create_task(self.load.run())
 
 
 def _singles(snapshot: Snapshot, effort: Effort) -> Singles:
     report = Report(snapshot, effort)
     doubts = report.doubts()
-    whole = SingleRisksReply(**report.single(DEFAULT_LIMIT), doubts=doubts)
-    folded = SingleRisksReply(**report.single(DEFAULT_LIMIT, fold=True), doubts=doubts)
+    whole = single_reply(report.single(DEFAULT_LIMIT), doubts)
+    folded = single_reply(report.single(DEFAULT_LIMIT, fold=True), doubts)
     return Singles(whole, folded, report.worst_by_kind())

@@ -42,3 +42,23 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"{seconds // size:.0f} {unit}"
     return f"{seconds:.1g} s" if 0 < seconds < 1 else f"{seconds:.0f} s"
+
+
+def percent(share: float | None) -> str:
+    """Give a share, which is None if it is not known.
+
+    >>> percent(0.9), percent(0.9004), percent(12.5), percent(None)
+    ('90%', '90%', '1,250%', 'unknown')
+    """
+    return "unknown" if share is None else f"{share:,.1%}".replace(".0%", "%")
+
+
+def bit_rate(bps: float) -> str:
+    """Give a rate roughly.
+
+    >>> bit_rate(2.5e9), bit_rate(0)
+    ('2.5 Gbit/s', '0 bit/s')
+    """
+    units = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")]
+    scale, prefix = next((unit for unit in units if bps >= 0.9995 * unit[0]), (1, ""))
+    return f"{bps / scale:.3g} {prefix}bit/s"

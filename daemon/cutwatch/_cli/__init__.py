@@ -24,7 +24,7 @@ app = typer.Typer(
 for panel, names in {
     "Watch a network": "demo view discover run poll status history send confirm",
     "Work on it": "claim release claims",
-    "Ask about it": "what-if risks paths plan availability",
+    "Ask about it": "what-if risks paths plan load availability",
     "Check your files and feeds": "check explain",
 }.items():
     for name in names.split():

@@ -12,6 +12,7 @@ import typer
 
 from cutwatch._base.errors import InputError
 from cutwatch._wire.basics import Names, Naming
+from cutwatch._wire.load import HIGHEST_LIMIT
 
 if TYPE_CHECKING:
     from cutwatch._config.loading import Arguments
@@ -99,6 +100,12 @@ def _topology_option(flag: str, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Topology")
 
 
+def _check_load_limit(share: float | None) -> float | None:
+    if share is not None and not 0 < share <= HIGHEST_LIMIT:
+        raise typer.BadParameter("it is a share of a link's speed, above 0: for 90%, write 0.9.")
+    return share
+
+
 @dataclass(frozen=True)
 class TopologyFlags:
     """The flags of every command that reads a topology."""
@@ -129,6 +136,20 @@ class TopologyFlags:
             "--transit", "GLOB", "Nodes that do carry it, even if marked as endpoints."
         ),
     ] = None
+    demands: Annotated[
+        Path | None,
+        _topology_option("--demands", "FILE", "The traffic: a table of source, target and bps."),
+    ] = None
+    load_limit: Annotated[
+        float | None,
+        typer.Option(
+            "--load-limit",
+            metavar="SHARE",
+            help="How full a link may get, such as 0.9.",
+            callback=_check_load_limit,
+            rich_help_panel="Topology",
+        ),
+    ] = None
 
     def arguments(self, topology: Path | None) -> "Arguments":
         from cutwatch._config.loading import Arguments
@@ -136,7 +157,8 @@ class TopologyFlags:
         return Arguments(topology, **vars(self))
 
     def refuse_beside_url(self, topology: Path | None) -> None:
-        if topology or any(value for name, value in vars(self).items() if name != "config"):
+        for_a_daemon_too = ("config", "load_limit")
+        if topology or any(it for name, it in vars(self).items() if name not in for_a_daemon_too):
             raise InputError("a daemon answers about its own topology, so it takes no other.")
 
     def daemon_url(self, topology: Path | None, url: str | None, live: bool) -> str | None:

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from cutwatch._base.errors import InputError
 from cutwatch.topology._load import Topology, read
+from cutwatch.topology._readers.demands import read_demands
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import Snapshot, quote
+from cutwatch_core._internal import Snapshot, Traffic, quote
 
 from .settings import Config, load_config
 
@@ -50,6 +51,8 @@ class Arguments:
     exclude_ports: Sequence[str] | None = None
     endpoints: Sequence[str] | None = None
     transit: Sequence[str] | None = None
+    demands: Path | None = None
+    load_limit: float | None = None
 
     def load(self, config: Config | None = None) -> Setup:
         """Read the files as they are now."""
@@ -86,8 +89,15 @@ class Arguments:
             if one == other:
                 raise InputError(f"{place}: both ends are {quote(inventory.name(one))}.")
             services[service.name] = one, other
+        demands_file = self.demands or config.load.demands
+        demands = read_demands(demands_file, inventory) if demands_file else topology.demands
         snapshot = Snapshot(
-            inventory, frozenset(vantage) or topology.vantage, services, doubts=inventory.doubts
+            inventory,
+            frozenset(vantage) or topology.vantage,
+            services,
+            doubts=inventory.doubts,
+            traffic=Traffic(demands),
+            load_limit=self.load_limit or config.load.limit,
         )
         return Setup(config, topology, snapshot, paths)
 

@@ -22,6 +22,7 @@ from cutwatch._base.validation import Strict, explain
 from cutwatch._sources.config import SourceConfig
 from cutwatch_core._internal import quote
 
+from .load import LoadConfig
 from .poll import PollConfig
 from .values import (
     File,
@@ -179,6 +180,7 @@ class Config(Strict):
     claims: ClaimConfig = ClaimConfig()
     metrics: MetricsConfig = MetricsConfig()
     poll: PollConfig = PollConfig()
+    load: LoadConfig = LoadConfig()
     service: list[ServiceConfig] = Field(default_factory=list)
     source: list[SourceConfig] = Field(default_factory=list)
 
@@ -222,6 +224,7 @@ class _Environment(BaseSettings):
     claims: ClaimConfig
     metrics: MetricsConfig
     poll: PollConfig
+    load: LoadConfig
 
 
 def load_config(path: Path | None) -> Config:

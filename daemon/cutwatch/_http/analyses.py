@@ -9,6 +9,7 @@ from aiohttp import web
 from pydantic_core import to_json
 
 from cutwatch._analysis import POSTED
+from cutwatch._analysis.load import overloads_in
 from cutwatch._analysis.paths import Services
 from cutwatch._analysis.question import Question
 from cutwatch._analysis.risks import DEFAULT_LIMIT, Risks, shortened
@@ -49,11 +50,13 @@ class _Analyses:
         fields, allow_stale = _query(request)
         question = Risks.read(fields)
         limit = min(question.limit, MOST_ROWS)
-        if question.depth == 1:
+        if question.depth == 1 and (allow_stale or not await self._knows_traffic()):
             kept = await self._kept(self._watch.singles, allow_stale)
             whole = kept.value.folded if question.fold else kept.value.answer
             if limit <= DEFAULT_LIMIT or not whole["truncated"]:
                 answer = shortened(whole, limit)
+                if (load := self._watch.load.latest) and load.value and allow_stale:
+                    answer["load"] = overloads_in(load.value, limit)
                 return json_response({**self._heading(kept.version.sequence), **answer})
         return await self._work_out(question.model_copy(update={"limit": limit}))
 
@@ -67,6 +70,11 @@ class _Analyses:
         self, kind: type[Question[Mapping[str, object]]], request: web.Request
     ) -> web.Response:
         return await self._work_out(kind.read(parse_question(await read_body(request))))
+
+    async def _knows_traffic(self) -> bool:
+        """Traffic changes with no change of sequence, so no kept answer is known to be current."""
+        snapshot, _ = await self._live.snapshot(False)
+        return bool(snapshot.traffic)
 
     async def _kept(self, upkeep: KeptAnswer[T], allow_stale: bool) -> Versioned[T]:
         if not allow_stale:

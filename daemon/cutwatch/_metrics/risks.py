@@ -15,7 +15,7 @@ class RiskCollector(Collector):
         self._watch = watch
 
     def collect(self) -> Iterator[Metric]:
-        singles, services = self._watch.latest
+        singles, services, _ = self._watch.latest
         counts = {}
         if singles:
             found = singles.value.answer["single_count"]

@@ -1,4 +1,4 @@
-"""The replies of the analyses: risks, paths, services, plans, availability and labels."""
+"""The replies of the analyses: risks, paths, services, plans, load, availability and labels."""
 
 from typing import Literal, NotRequired, final
 
@@ -6,7 +6,8 @@ from typing_extensions import TypedDict
 
 from .basics import Named, ThingKind, Warned
 from .doubts import StandingDoubt
-from .probes import DoubtReliedOn, Harm
+from .load import LinkLoad, LoadBasis
+from .probes import DoubtReliedOn, Gate, Harm
 
 
 class Heading(Warned):
@@ -16,7 +17,12 @@ class Heading(Warned):
     """Only a daemon says."""
 
 
-class Doubted(TypedDict):
+class Noted(TypedDict):
+    notes: NotRequired[list[str]]
+    """What the answer does not allow for."""
+
+
+class Doubted(Noted):
     doubts: list[StandingDoubt]
     """What the topology leaves open, if the answer depends on it."""
 
@@ -47,6 +53,9 @@ class Effects(TypedDict):
 
 class SingleRisk(Element, Effects):
     folded: bool
+    unrouted_count: NotRequired[int]
+    unrouted: NotRequired[list[list[str]]]
+    """Only where a path is left: some of the pairs that lose their route."""
 
 
 class PairEffects(Effects):
@@ -77,6 +86,44 @@ class SingleFailures(TypedDict):
     split_only_count: CountsByKind
     split_only: list[SingleRisk]
     truncated: bool
+    routes_undecided: NotRequired[int]
+    """With areas or ASNs: of how many failures it cannot be told whether they cost a route."""
+
+
+class Overload(Element):
+    verdict: Literal["safe", "unsure", "unsafe"]
+    fullest: LinkLoad
+
+
+class Overloads(TypedDict):
+    overloads: list[Overload]
+    overloads_count: int
+    load_undecided: int
+    """How many other failures cannot be judged."""
+
+
+LinkAtWorst = TypedDict(
+    "LinkAtWorst",
+    {
+        "link": str,
+        "from": str,
+        "bps": float | None,
+        "share": float | None,
+        "worst_bps": float | None,
+        "worst_share": float | None,
+        "worst_failure": Element | None,
+    },
+)
+
+
+class LoadReply(LoadBasis, Overloads):
+    links: list[LinkAtWorst]
+    """Each direction of each link, the fullest at worst first."""
+
+
+class LoadRisks(TypedDict):
+    load: NotRequired[Overloads]
+    """Only where the traffic is known."""
 
 
 class DoubleFailures(TypedDict):
@@ -91,12 +138,12 @@ class DoubleFailures(TypedDict):
 
 
 @final
-class SingleRisksReply(SingleFailures, Doubted):
+class SingleRisksReply(SingleFailures, LoadRisks, Doubted):
     pass
 
 
 @final
-class DoubleRisksReply(SingleFailures, DoubleFailures, Doubted):
+class DoubleRisksReply(SingleFailures, DoubleFailures, LoadRisks, Doubted):
     pass
 
 
@@ -109,7 +156,12 @@ class SharedGroup(TypedDict):
     paths_left: int
 
 
-class PathCounts(Doubted):
+class Routed(TypedDict):
+    routed: NotRequired[bool | None]
+    """With areas or ASNs: whether it has a route both ways, or null if that cannot be told."""
+
+
+class PathCounts(Doubted, Routed):
     between: list[str]
     connected: bool
     link_disjoint: int
@@ -151,6 +203,7 @@ class PlanReply(TypedDict):
     waves: list[NamesByKind]
     unsafe: list[Unplanned]
     fewest: bool
+    checked: list[Gate]
 
 
 class PairAvailability(TypedDict):

@@ -117,6 +117,8 @@ def _services(services: list[ServicePaths]) -> None:
 
 
 def _warn(found: PathCounts, prefix: str) -> None:
+    if found["connected"] and found.get("routed") is False:
+        say_prose(f"Warning: {prefix}routing uses none of these paths.", "red")
     for group in found["shared_groups"]:
         left = group["paths_left"] or "none"
         loss = f"its loss leaves {left} of the {found['link_disjoint']:,}"

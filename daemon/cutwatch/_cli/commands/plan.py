@@ -46,6 +46,7 @@ def command(
         "most_per_wave": most_per_wave,
         "keep": keep,
         "trust": trust,
+        "load_limit": flags.load_limit,
     }
     answer = ask(
         lambda plain: Plan.read({**things.document(plain), **rules}), topology, flags, output
@@ -68,6 +69,8 @@ def as_text(answer: PlanReply) -> None:
             say(*heading)
         for row in rows:
             say_prose(f"{row['kind']} {row['name']}: {'; '.join(row['reasons'])}", indent=2)
+    if len(checked := answer.get("checked", ())) > 1:
+        say(f"Checked: {', '.join(checked)}.", "dim")
 
 
 def _by_kind(wave: NamesByKind) -> dict[str, list[str]]:

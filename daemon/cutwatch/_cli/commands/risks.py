@@ -2,12 +2,14 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Annotated
 
 import typer
 
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
+from cutwatch._cli.text.overloads import say_overloads
 from cutwatch._cli.text.tables import (
     Cell,
     Names,
@@ -25,6 +27,7 @@ from cutwatch._wire.analyses import (
     DoubleRisk,
     Effects,
     Element,
+    Overload,
     RisksReply,
     SingleRisk,
 )
@@ -56,7 +59,8 @@ def command(
 
     usual = 10_000 if output.as_json else sys.maxsize if output.as_csv else 20
     fold = not (unfold or output.as_json or output.as_csv)
-    question = Risks(depth=depth, limit=usual if limit is None else limit, fold=fold)
+    rows = usual if limit is None else limit
+    question = Risks(depth=depth, limit=rows, fold=fold, load_limit=flags.load_limit)
     ask(question, topology, flags, output).show(output, as_text, as_csv)
 
 
@@ -68,6 +72,11 @@ def as_text(answer: RisksReply) -> None:
         say()
         say_prose(f"These would split a component, but cut nothing off: {found}.")
         _single_table(answer["split_only"], answer["split_only_count"])
+    if answer.get("routes_undecided"):
+        say_prose(f"Unsure: {_undecided(answer)}. what-if says why.", "yellow")
+    if "load" in answer:
+        say()
+        say_overloads(answer["load"])
     if "double" in answer:
         _rings(answer)
         _mixed_pairs(answer)
@@ -76,10 +85,20 @@ def as_text(answer: RisksReply) -> None:
 
 def _single_table(rows: list[SingleRisk], counts: CountsByKind, folded: int = 0) -> None:
     print_table(
-        ["kind", "name", "cuts off", "nodes", "services lost"],
-        [[row["kind"], row["name"], *_effects(row)] for row in rows],
+        ["kind", "name", "cuts off", "nodes", "services lost", "routes lost"],
+        [[row["kind"], row["name"], *_effects(row), _routes_lost(row)] for row in rows],
     )
     _say_left_out(_total(counts), rows, folded)
+
+
+def _routes_lost(row: SingleRisk) -> Names:
+    return Names([f"{u} to {v}" for u, v in row.get("unrouted", ())], row.get("unrouted_count"))
+
+
+def _undecided(answer: RisksReply) -> str:
+    return (
+        f"whether it costs a route is not known of {counted(answer['routes_undecided'], 'failure')}"
+    )
 
 
 def _rings(answer: DoubleFailures) -> None:
@@ -172,7 +191,23 @@ def as_csv(answer: RisksReply) -> None:
         header += more
         rows = [row + [""] * len(more) for row in rows]
         rows += map(_csv_pairs, answer["double"])
-    print_csv(header, rows, ", ".join(_missing(answer, len(rows))))
+    missing = ", ".join(_missing(answer, len(rows)))
+    if "routes_undecided" in answer:
+        header.append("unrouted_count")
+        counts = [row.get("unrouted_count", "") for row in singles]
+        rows = [[*row, count] for row, count in zip_longest(rows, counts, fillvalue="")]
+    if "load" in answer:
+        blanks = [""] * (len(header) - 2)
+        header += "overloads", "at_least", "at_most"
+        rows = [[*row, "", "", ""] for row in rows]
+        rows += (_csv_overload(row, blanks) for row in answer["load"]["overloads"])
+    print_csv(header, rows, missing)
+
+
+def _csv_overload(row: Overload, blanks: list[str]) -> list[object]:
+    fullest = row["fullest"]
+    filled = fullest["link"], fullest["at_least"], fullest["at_most"]
+    return [f"{row['kind']} overload", row["name"], *blanks, *filled]
 
 
 def _csv_effects(row: Effects) -> list[object]:
@@ -192,6 +227,12 @@ def _missing(answer: RisksReply, listed: int) -> Iterator[str]:
         total += answer["double_count"]["rings"] + answer["double_count"]["mixed"]
     if total > listed:
         yield f"the limit on rows left out {total - listed:,}"
+    if answer.get("routes_undecided"):
+        yield _undecided(answer)
+    if "load" in answer:
+        load = answer["load"]
+        if left := load["overloads_count"] - len(load["overloads"]) + load["load_undecided"]:
+            yield f"{counted(left, 'more failure')} may overload a link"
     if "double" in answer:
         if long := sum(row["truncated"] for row in answer["double"]):
             yield f"the members of {counted(long, 'row')} are cut short"

@@ -84,11 +84,13 @@ def say_prose(text: str, style: str | None = None, indent: int = 0) -> None:
 def say_doubts(answer: Doubted) -> None:
     for sentence in _doubt_sentences(answer):
         say_prose(f"Unsure: {sentence}.", "yellow")
+    for note in answer.get("notes", ()):
+        say_prose(f"Note: {note}.", "dim")
 
 
 def warn_of_doubts(answer: Doubted) -> None:
     """Say the same on standard error, beside CSV."""
-    print_warnings(_doubt_sentences(answer))
+    print_warnings([*_doubt_sentences(answer), *answer.get("notes", ())])
 
 
 def _doubt_sentences(answer: Doubted) -> Iterator[str]:
