@@ -48,11 +48,11 @@ def test_demands_follow_merges_and_exclusions(folder):
     assert folder(files, exclude_nodes=["a"]).topology.demands == []
 
 
-def test_topohub_keys_its_demands_by_id(one):
+def test_topohub_sends_each_demand_both_ways(one):
     nodes = [{"id": 5, "name": "x"}, {"id": 0, "name": "y"}]
     graph = {"demands": {"0": {"5": 3.0}}}
     loaded = one({"graph": graph, "nodes": nodes, "edges": [{"source": 5, "target": 0}]})
-    assert loaded.topology.demands == [(1, 0, 3e6)]
+    assert loaded.topology.demands == [(1, 0, 3e6), (0, 1, 3e6)]
 
 
 def test_a_table_has_a_row_a_direction(demands):

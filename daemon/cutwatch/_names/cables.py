@@ -6,27 +6,15 @@ A cable counted twice would pass for its own spare, so too few is safer than too
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from enum import IntEnum
 
 from cutwatch_core._internal import Doubt, quote
 
 from .doubts import doubt
-from .ports import port_key
+from .ports import Level, parent_key, port_key, port_level
 from .segments import with_segments
 from .sightings import Cable, CableEnd, Heard, Survey
 
-_SUBINTERFACE = re.compile(r"^([A-Za-z][^.]*\d)\.\d+$")
-_VLAN = re.compile(r"(?i).*vlan.*|(vl|vid|irb|bvi|bdi|ve)[-_. ]?\d*|(br|vmbr|bridge)([-_.\d].*)?")
-_BUNDLE = re.compile(r"(?i)(bond|team|lagg?|ae|po|port-?channel|bundle-ether|be)[-_ ]?\d+(\.\d+)?")
 _SETTLE = "if it is a cable of its own, list it in a TOML file"
-
-
-class _Level(IntEnum):
-    """Each kind of interface runs over those before it."""
-
-    PORT = 0
-    BUNDLE = 1
-    VLAN = 2
 
 
 def find_cables(survey: Survey, heard: Iterable[Heard]) -> list[Cable]:
@@ -47,28 +35,17 @@ def find_cables(survey: Survey, heard: Iterable[Heard]) -> list[Cable]:
     return list(with_segments(survey, cables))
 
 
-def _parent(port: str) -> str:
-    """Give the key of the port that a subinterface is on, or else of the port itself."""
-    return port_key(_SUBINTERFACE.sub(r"\1", port))
-
-
-def _level(port: str) -> _Level:
-    if _VLAN.fullmatch(port):
-        return _Level.VLAN
-    return _Level.BUNDLE if _BUNDLE.fullmatch(port) else _Level.PORT
-
-
 def _one_for_each_cable(survey: Survey, heard: list[Heard]) -> list[Heard]:
     """Keep one of a device's sightings of a neighbour for each cable between them."""
-    lowest = min(_level(each.port) for each in heard)
+    lowest = min(port_level(each.port) for each in heard)
     far_ports = {port_key(each.far_port) for each in heard}
     kept: dict[str, Heard] = {}
     for each in heard:
-        far_parent = _parent(each.far_port)
+        far_parent = parent_key(each.far_port)
         is_tagged = far_parent != port_key(each.far_port) and far_parent in far_ports
         # All the VLANs may run over one cable.
-        cable = "" if lowest is _Level.VLAN else _parent(each.port)
-        if _level(each.port) > lowest or is_tagged or cable in kept:
+        cable = "" if lowest is Level.VIRTUAL else parent_key(each.port)
+        if port_level(each.port) > lowest or is_tagged or cable in kept:
             place = f"{survey.name(each.node)}:{each.port}"
             survey.tally("merged", "second sighting", "of a neighbour on one cable", place)
         else:
@@ -78,7 +55,7 @@ def _one_for_each_cable(survey: Survey, heard: list[Heard]) -> list[Heard]:
 
 def _may_be_no_cable(cable: Cable, *, is_one_of_several: bool) -> Doubt | None:
     ports = [end.port for end in cable.ends if end.reports]
-    if all(_level(port) is _Level.VLAN for port in ports):
+    if all(port_level(port) is Level.VIRTUAL for port in ports):
         detail = f"it is heard only on {quote(ports[0])}, which may cross other devices"
         return doubt(detail, _SETTLE)
     # A VLAN can be given any name, but a port nearly always has a number.

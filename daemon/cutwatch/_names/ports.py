@@ -1,6 +1,7 @@
 """Port names. A device calls one port `Gi0/1` in a trap and `GigabitEthernet0/1` in LLDP."""
 
 import re
+from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NewType
 
@@ -34,6 +35,58 @@ _OURS = {spelling: row.split()[0] for row in _KINDS for spelling in row.split()}
 _ELSEWHERE = {"f": "fourhundredgigabitethernet", "fi": "fiftygigabitethernet", "po": "pos"}
 _KIND_AND_PLACE = re.compile(r"([a-z]+(?:-[a-z]+)*)([ -]?)(\d.*)", re.ASCII)
 _SLASHES = str.maketrans("-_", "//")
+
+PORT_LIKE = re.compile(
+    r"(?i:(?:eth?|e|swp|gi?|gig|te|twe?|fo|hu|fa|[gx]e|po|ae|bond|mgmt|management|ma|em|eno|vmnic"
+    r"|nic|ether|sfp|lan|wan|port|\w*ethernet|\w+gige?)[- ]?\d[\d/.:-]*|en[sp]\d\w*|swp\d+s\d"
+    r"|\d+(?:/\d+)+)"
+)
+"""What is surely the name of a port, and not that of a device or a description."""
+
+# On some devices "1.2", "port1.2" and "port1.0.2" are sockets.
+_SUBINTERFACE = re.compile(r"(?i)(?!port ?\d+(?:\.\d\d?)+$)([a-z][^.]*\d)(?:\.\d+)+")
+_VIRTUAL = re.compile(
+    r"(?i).*vlan.*|(vl|vid|irb|bvi|bdi|ve)[-_. ]?\d*|(br|vmbr|bridge)([_.\d].*|-(?!agg).*)?"
+    r"|(tu|tun|tunnel|loopback|nve|wg|gre|gr-|st0\.)[ ]?\d[\d/.]*"
+)
+_BUNDLE = re.compile(
+    r"(?i)(bond|team|m?lagg?|ae|reth|po|vpc|port[- ]?channel|bundle-ether|be|trk|eth-trunk|[br]agg"
+    r"|(bridge|route)-aggregation)[-_ ]?\d+(\.\d+)?"
+)
+_CONSOLE = re.compile(r"(?i)console|^(con|aux|tty\w?) ?\d*$")
+_POWER = re.compile(r"(?i)power|outlet|psu|\bps ?\d|pwr|\bpem")
+
+
+class Level(IntEnum):
+    """Each kind of interface runs over those before it."""
+
+    PORT = 0
+    BUNDLE = 1
+    VIRTUAL = 2
+    """A VLAN, a bridge or a tunnel, which may cross any number of devices."""
+
+
+def port_level(name: str) -> Level:
+    if _VIRTUAL.fullmatch(name):
+        return Level.VIRTUAL
+    return Level.BUNDLE if _BUNDLE.fullmatch(name) else Level.PORT
+
+
+def parent_key(name: str) -> str:
+    """Give the key of the port that a subinterface is on, or else of the port itself.
+
+    >>> parent_key("Et1.100"), parent_key("port1.0.2")
+    ('ethernet1', 'port1.0.2')
+    """
+    subinterface = _SUBINTERFACE.fullmatch(name)
+    return port_key(subinterface[1] if subinterface else name)
+
+
+def utility_of(name: str) -> str | None:
+    """Give "power" or "console" for a socket that carries no traffic."""
+    if _POWER.search(name):
+        return "power"
+    return "console" if _CONSOLE.search(name) else None
 
 
 @lru_cache(maxsize=8192)

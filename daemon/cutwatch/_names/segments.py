@@ -15,6 +15,10 @@ _MAY_BE_INDIRECT = doubt(
     "it may be heard through another device",
     "add the files of the devices on it, or list its links in a TOML file",
 )
+_IS_NOT_HEARD_BACK = doubt(
+    "a port hears several devices, and this one's own list does not have that cable",
+    "collect both lists again, or list the link in a TOML file",
+)
 _MAY_BE_A_DEVICE = doubt(
     "a device on this segment has no file, and may be what joins the others",
     "add its file, or name the segment in topology.transit",
@@ -34,6 +38,7 @@ def with_segments(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
             if end.reports and end.port:
                 at_plug[_plug(end)].append(number)
     crowded = {plug for plug, its in at_plug.items() if len(its) > 1}
+    reporters = {node for node, _ in at_plug}
     done: set[int] = set()
     for first in range(len(cables)):
         if first in done:
@@ -48,14 +53,14 @@ def with_segments(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
                 joined += more
         together = [cables[number] for number in sorted(joined)]
         is_shared = any(_plug(end) in crowded for cable in together for end in cable.ends)
-        yield from _segment(survey, together) if is_shared else together
+        yield from _segment(survey, together, reporters) if is_shared else together
 
 
 def _plug(end: CableEnd) -> _Plug:
     return end.node, port_key(end.port)
 
 
-def _segment(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
+def _segment(survey: Survey, cables: list[Cable], reporters: set[int]) -> Iterator[Cable]:
     members = _members([end for cable in cables for end in cable.ends])
     # A device with several ports here is itself what lies between: it lets LLDP or CDP through.
     port_counts = Counter(end.node for end in members)
@@ -65,7 +70,8 @@ def _segment(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
         return
     name = _PREFIX + min(f"{survey.name(end.node)}:{end.port}" for end in members if end.reports)
     survey.tally("added", "node", "for a segment on which a port hears several devices", name)
-    has_silent_switch = any(survey.may_forward(end.node) for end in members if not end.reports)
+    silent = {end.node for end in members if not end.reports}
+    has_silent_switch = any(map(survey.may_forward, silent - reporters))
     segment = survey.add_segment(name, _MAY_BE_A_DEVICE if has_silent_switch else None)
     doubts = {
         end.node: cable.doubt
@@ -73,6 +79,7 @@ def _segment(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
         for end in cable.ends
         if cable.doubt and not end.reports
     }
+    doubts |= dict.fromkeys(silent & reporters, _IS_NOT_HEARD_BACK)
     for end in members:
         yield Cable((end, CableEnd(segment, "", reports=False)), doubts.get(end.node))
 

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from cutwatch._base.errors import InputError
-from cutwatch._base.wording import listing
+from cutwatch._base.wording import listing, printable
 from cutwatch_core._internal import Inventory
 
 from ._detect.folder import find
@@ -75,7 +75,8 @@ def read(
     if not paths:
         raise InputError("no topology file is named.")
     remarks = Draft("")
-    drafts = list(_drafts(_parts(find(paths, format, remarks), remarks)))
+    unread: list[Path] = []
+    drafts = list(_drafts(_parts(find(paths, format, remarks, unread), remarks)))
     draft = merge(
         generated=[draft for name, draft in drafts if name != "toml"],
         written=[draft for name, draft in drafts if name == "toml"],
@@ -91,6 +92,7 @@ def read(
     exclude(draft, exclude_nodes, exclude_ports)
     suspects, management_links = find_suspects(draft)
     inventory = finish(draft, find_doubts(draft, suspects, management_links))
+    _refuse_files_of_devices(unread, inventory)
     return Topology(
         inventory,
         "+".join(sorted({name for name, _ in drafts}, key=lambda name: (name == "toml", name))),
@@ -103,6 +105,16 @@ def read(
         {node: facts.chassis_id for node, facts in draft.node_facts.items() if facts.chassis_id},
         _demands([draft for _, draft in drafts], inventory),
     )
+
+
+def _refuse_files_of_devices(unread: list[Path], inventory: Inventory) -> None:
+    """Without a device's own list, what hangs on that device is missing."""
+    for path in unread:
+        if inventory.find_node(path.stem) is not None:
+            raise InputError(
+                f"{printable(str(path))}: it is named for a device, but holds no neighbours in a "
+                "form that cutwatch reads. Collect it again, or move it out of the folder."
+            )
 
 
 def _demands(drafts: list[Draft], inventory: Inventory) -> list[Demand]:

@@ -29,6 +29,10 @@ def link_sheets(file: File, format: Format, remarks: Draft) -> Iterator[tuple[Fi
             if len(file.sheets) > 1:
                 remarks.tally("read", "sheet", f"of {file.name}", quote(sheet.sheet_name))
             yield sheet, formats[sheet]
+        elif sheet in formats:
+            where = f"of {file.path.name} with no header of links"
+            remarks.lose("sheet", where, quote(sheet.sheet_name))
         else:
-            why = "with no header of links" if sheet in formats else "named as old or planned"
-            remarks.skip("sheet", f"of {file.name} {why}", quote(sheet.sheet_name))
+            remarks.skip(
+                "sheet", f"of {file.name} named as old or planned", quote(sheet.sheet_name)
+            )

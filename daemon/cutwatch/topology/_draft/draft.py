@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._names.doubts import doubt
 from cutwatch._names.ports import port_at
 from cutwatch.topology._limits import MOST_LINKS, MOST_NODES
-from cutwatch_core._internal import Attribute, Doubt, LinkRef, Names, Ports
+from cutwatch_core._internal import Attribute, Doubt, LinkRef, Names, Ports, fold, quote
 
 from .name_search import NameText
 from .port_table import PortTable
@@ -52,6 +53,7 @@ class NodeFacts:
     chassis_id: str | None = None
     panel: bool = False
     """Whether a table calls it a patch panel."""
+    site: str | None = None
 
     def absorb(self, other: "NodeFacts") -> None:
         """Take in more facts about the same node. Where they differ, the newer stand."""
@@ -66,6 +68,9 @@ class NodeFacts:
             self.why = self.why or other.why
         self.doubt = self.doubt or other.doubt
         self.path_doubt = self.path_doubt or other.path_doubt
+        if self.site and other.site and fold(self.site) != fold(other.site):
+            self.path_doubt = in_two_places(self.site, other.site)
+        self.site = self.site or other.site
         self.panel |= other.panel
         self.vantage |= other.vantage
         self.chassis_id = other.chassis_id or self.chassis_id
@@ -83,19 +88,23 @@ class LinkDetails:
     values: Values = ()
     doubt: Doubt | None = None
     """Why the link cannot be relied on. Listing it in cutwatch's own format settles that."""
+    management_ends: tuple[int, ...] = ()
+    """The ends, 0 or 1, whose ports the file marks as only for management."""
 
     def is_empty(self) -> bool:
-        return not (self.id or self.groups or self.values or self.doubt)
+        return not (self.id or self.groups or self.values or self.doubt or self.management_ends)
 
     def turned(self) -> "LinkDetails":
         """Give the same facts for the link with its ends swapped."""
         values = [(its, value[::-1] if its.is_directed else value) for its, value in self.values]
-        return replace(self, values=tuple(values))
+        ends = tuple(1 - end for end in self.management_ends)
+        return replace(self, values=tuple(values), management_ends=ends)
 
     def absorb(self, other: "LinkDetails") -> None:
         """Take in more facts about the same link, which keeps the id that it has."""
         self.id = self.id or other.id
         self.doubt = self.doubt or other.doubt
+        self.management_ends = self.management_ends or other.management_ends
         self.groups = _union(self.groups, other.groups)
         self.values = _updated(self.values, other.values)
 
@@ -122,6 +131,7 @@ class GroupEntry:
 class _Tally:
     count: int = 0
     examples: list[str] = field(default_factory=list)
+    is_caveat: bool = False
 
 
 class Draft:
@@ -141,6 +151,7 @@ class Draft:
         self.shares_ports = False
         """Whether a port is a radio, which may have many links."""
         self._notes: list[str] = []
+        self._caveats: list[str] = []
         self._tallies: dict[tuple[str, str, str], _Tally] = {}
         self._name_text = self._port_text = NameText([])
         self._ends = array("i")
@@ -195,6 +206,9 @@ class Draft:
         self._ports[first] = self.port_names.add(ports[0] or "")
         self._ports[first + 1] = self.port_names.add(ports[1] or "")
 
+    def set_end(self, link: int, end: int, node: int) -> None:
+        self._ends[port_at(link, end)] = node
+
     def describe(self, link: int) -> str:
         ends = zip(self.ends_of(link), self.ports_of(link), strict=True)
         return "--".join(self.names.items[n] + (f":{port}" if port else "") for n, port in ends)
@@ -216,7 +230,9 @@ class Draft:
         if facts and any(facts.ports):
             self.set_ports(link, facts.ports)
         if facts and not facts.is_empty():
-            self.link_facts[link] = LinkDetails(facts.id, facts.groups, facts.values, facts.doubt)
+            self.link_facts[link] = LinkDetails(
+                facts.id, facts.groups, facts.values, facts.doubt, facts.management_ends
+            )
         return link
 
     def add_plain_links(self, ends: NDArray[np.int32], ports: list[str] | None = None) -> None:
@@ -252,6 +268,11 @@ class Draft:
     def warn(self, text: str) -> None:
         self.warnings.append(self._placed(text))
 
+    def caution(self, text: str) -> None:
+        """Warn of something that could change an answer, so that each answer says it too."""
+        self.warn(text)
+        self._caveats.append(self._placed_briefly(text))
+
     def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
         """Count towards one note, such as "skipped 3 cables of power: …"."""
         tally = self._tallies.setdefault((verb, noun, why), _Tally())
@@ -262,18 +283,32 @@ class Draft:
     def skip(self, noun: str, why: str, example: str = "") -> None:
         self.tally("skipped", noun, why, example)
 
+    def lose(self, noun: str, why: str, example: str = "") -> None:
+        """Skip something that may be part of the network, so that each answer says it too."""
+        self.skip(noun, why, example)
+        self._tallies["skipped", noun, why].is_caveat = True
+
     def take_remarks(self, other: "Draft") -> None:
-        """Put another draft's notes and warnings before these."""
+        """Put another draft's notes, warnings and caveats before these."""
         self._notes[:0] = other.notes()
         self.warnings[:0] = other.warnings
+        self._caveats[:0] = other.caveats()
 
     def notes(self) -> list[str]:
-        notes = list(self._notes)
-        for (verb, noun, why), tally in self._tallies.items():
-            examples = f": {listing(tally.examples, tally.count)}" if tally.examples else ""
-            what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
-            notes.append(self._placed(f"{what}{examples}."))
-        return notes
+        return [*self._notes, *(self._placed(self._in_words(key)) for key in self._tallies)]
+
+    def caveats(self) -> list[str]:
+        lost = [self._in_words(key) for key, tally in self._tallies.items() if tally.is_caveat]
+        return [*self._caveats, *map(self._placed_briefly, lost)]
+
+    def _in_words(self, key: tuple[str, str, str]) -> str:
+        (verb, noun, why), tally = key, self._tallies[key]
+        examples = f": {listing(tally.examples, tally.count)}" if tally.examples else ""
+        what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
+        return f"{what}{examples}."
+
+    def _placed_briefly(self, text: str) -> str:
+        return f"{self.origin.rpartition('/')[2] or 'topology'}: {text}"
 
     def _pad_ports(self, links: int) -> None:
         missing = max(0, 2 * links - len(self._ports))
@@ -291,6 +326,13 @@ class Draft:
                 raise InputError(
                     self._placed(f"the topology is over the limit of {counted(most, noun)}.")
                 )
+
+
+def in_two_places(one: str, other: str) -> Doubt:
+    return doubt(
+        f"it may be two devices, as it is listed at {quote(one)} and at {quote(other)}",
+        "give each its own name, or list it in topology.transit (--transit) if it is one",
+    )
 
 
 def _updated(old: Values, new: Values) -> Values:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from cutwatch._names.doubts import doubt
 from cutwatch._names.hosts import host_key, shortened
+from cutwatch._names.ports import Level, port_level
 from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts
-from cutwatch.topology._draft.name_search import NamePattern, NameText
+from cutwatch.topology._draft.name_search import NameText
 from cutwatch.topology._draft.pairs import plug_keys, repeated, taken_twice
 from cutwatch_core._internal import (
     LINK_ATTRIBUTES,
@@ -29,12 +30,7 @@ _SAY_WHICH = (
 )
 _IF_IT_FORWARDS = "remove the node's doubt key, or " + _SAY_WHICH
 _IF_IT_IS_A_CABLE = "remove the link's doubt key if it is a cable of its own, or else the link"
-# A bundle may lead to both switches of a pair, and a blank is no port.
-_MAY_BE_SHARED = NamePattern(
-    r"^((po|port-?channel|bond|team|ae|lag|bundle-ether|be|trk|eth-trunk)[ -]?\d+(\.0)?"
-    r"|\W*|n/?a|none|null|tbd|unknown)$",
-    [""],
-)
+_NO_PORT = re.compile(r"(?i)\W*|n/?a|none|null|tbd|unknown")
 _DOMAIN = re.compile(r"\.[a-z]")
 _MOST_DEPTHS = 8
 
@@ -89,11 +85,9 @@ def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:
         link, side = next(iter(ends.items()))
         port = draft.ports_of(link)[side] or ""
         groups = [set(draft.link_facts.get(each, LinkDetails()).groups) for each in ends]
-        if (
-            len(ends) > 1
-            and not set.intersection(*groups)
-            and not _MAY_BE_SHARED.search(port.lower())
-        ):
+        # A bundle may lead to both switches of a pair.
+        may_be_shared = port_level(port) is Level.BUNDLE or _NO_PORT.fullmatch(port)
+        if len(ends) > 1 and not set.intersection(*groups) and not may_be_shared:
             node = draft.names.items[draft.ends_of(link)[side]]
             shared = doubt(
                 f"several links end on one port, {node}:{port}",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from textwrap import shorten
 from typing import Any
 
 from cutwatch._base.errors import InputError
@@ -20,6 +21,9 @@ from cutwatch_core._internal import (
     suggest,
 )
 
+_MOST_CAVEATS = 8
+_LONGEST_CAVEAT = 300
+
 
 def finish(draft: Draft, doubts: Doubts) -> Inventory:
     nodes, links = draft.node_facts, draft.link_facts
@@ -37,6 +41,7 @@ def finish(draft: Draft, doubts: Doubts) -> Inventory:
         geographic=geographic,
         endpoints=frozenset(node for node, facts in nodes.items() if facts.transit is False),
         doubts=doubts,
+        caveats=_caveats(draft),
         **_by_field(NODE_ATTRIBUTES, nodes),
         **_by_field(LINK_ATTRIBUTES, links),
     )
@@ -68,6 +73,15 @@ def warn_of_empty_groups(draft: Draft) -> None:
         draft.warnings.append(
             f"{entry.place}: group {quote(entry.name)} has no members, so it is left out.{hint}"
         )
+
+
+def _caveats(draft: Draft) -> tuple[str, ...]:
+    """Every answer carries these, so they are few and short."""
+    caveats = list(dict.fromkeys(draft.caveats()))
+    shown = [shorten(text, _LONGEST_CAVEAT, placeholder=" …") for text in caveats[:_MOST_CAVEATS]]
+    if more := len(caveats) - len(shown):
+        shown.append(f"topology: cutwatch check lists {counted(more, 'more warning')}.")
+    return tuple(shown)
 
 
 def _by_field(

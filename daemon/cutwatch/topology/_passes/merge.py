@@ -9,6 +9,7 @@ import numpy as np
 from cutwatch._base.wording import counted
 from cutwatch.topology._draft.draft import Draft
 from cutwatch.topology._draft.pairs import bundles, fold_into, parallel, plugs
+from cutwatch.topology._draft.riders import drop_riders
 
 from .node_matching import NodeMatcher
 from .repeats import drop_repeated_ids
@@ -37,6 +38,9 @@ def merge(generated: Sequence[Draft], written: Sequence[Draft]) -> Draft:
         cables: list[int] = []
         for source, links in groupby(bundle, key=sources.__getitem__):
             cables += _new_cables(whole, cables, list(links), is_written=source >= len(generated))
+        if whole.has_ports and len(cables) > 1 and len(generated) > 1:
+            by_hand = {link for link in cables if sources[link] >= len(generated)}
+            cables = drop_riders(whole, cables, sure=by_hand)
         kept[bundle] = False
         kept[cables] = True
     if merged := np.count_nonzero(~kept):

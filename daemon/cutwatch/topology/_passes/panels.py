@@ -1,21 +1,21 @@
 """Patch panels in a cabling sheet. A panel passes port to port, and does not join its cables."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from cutwatch._base.wording import counted, listing
 from cutwatch._names.doubts import doubt
+from cutwatch._names.panels import PANEL_NAME, PanelPort, panel_port
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts
 from cutwatch.topology._draft.name_search import NamePattern
 from cutwatch.topology._draft.pairs import links_at
 
-_PANEL_NAME = NamePattern(
-    r"panel|(?<![a-z])((patch(bay|feld)?|odf)(?![a-z])|pp[-_ \d])", ["panel", "patch", "odf", "pp"]
-)
-_FACE = re.compile(r"(?<![a-z])(?:(front|fp|f)|rear|back|rp|r)(?:port)?(?![a-z])")
-_REAR_PORT = NamePattern(r"(?<![a-z])(rear|back)(port)?(?![a-z])", ["rear", "back"])
+_PANEL_NAME = NamePattern(PANEL_NAME, ["panel", "patch", "odf", "pp"])
+_REAR_PORT = NamePattern(r"(?<![a-z])(rear|back)(port)?(?![a-z])|^(\d+\W?rp?|rp?\W?\d+)$", [""])
+# A chassis has ports such as A1 and B1 too.
+_SECOND_SIDE = NamePattern(r"^(\d+\W?(b|z|out)|(b|z|out)\W?\d+)$", [""])
 _MAY_BE_A_PANEL = doubt(
     "it may be a patch panel, and its ports do not say which cable leads to which",
     'name its ports as "front 1" and "rear 1", or list it in topology.transit (--transit) if it '
@@ -30,10 +30,9 @@ def trace_panels(draft: Draft) -> None:
     """Replace the cables that meet in panels by links from device to device."""
     named = {*np.flatnonzero(_PANEL_NAME.among(draft.name_text())).tolist()}
     stated = {node for node, facts in draft.node_facts.items() if facts.panel}
-    with_rear = set()
-    if (rear := _REAR_PORT.among(draft.port_text())).any():
-        with_rear = {*draft.ends()[rear[draft.port_numbers()]].tolist()}
-    likely = named | stated | with_rear
+    with_rear, two_sided = _with_port(draft, _REAR_PORT), _with_port(draft, _SECOND_SIDE)
+    signs = named | stated | with_rear
+    likely = signs | two_sided
     likely -= {node for node, facts in draft.node_facts.items() if facts.transit is not None}
     if not likely:
         return
@@ -45,34 +44,29 @@ def trace_panels(draft: Draft) -> None:
     panels: set[int] = set()
     through: dict[Plug, Plug] = {}
     for node, its_plugs in plugs.items():
-        slots = [_slot(draft.ports_of(link)[side] or "") for link, side in its_plugs]
+        slots = [panel_port(draft.ports_of(link)[side] or "") for link, side in its_plugs]
         pairs = _pairs(its_plugs, slots)
         faces = {face for _, face in slots}
-        if faces == {"front", "rear"} or (pairs and (node in named or node in stated)):
+        if faces == {"front", "rear"} or (pairs and node in signs):
             panels.add(node)
             through |= pairs
-        elif len(its_plugs) > 1:
+        elif len(its_plugs) > 1 and (node in signs or _are_numbered_in_pairs(slots)):
             draft.add_node(draft.names.items[node], NodeFacts(path_doubt=_MAY_BE_A_PANEL))
     if panels:
         _join_cables(draft, panels, through, [p for node in sorted(panels) for p in plugs[node]])
 
 
-def _slot(port: str) -> tuple[str, str]:
-    """Give a port's place in a panel, and its face.
-
-    >>> _slot("Front Port 01"), _slot("1R"), _slot("7")
-    (('1', 'front'), ('1', 'rear'), ('7', ''))
-    """
-    port = port.lower()
-    face = _FACE.search(port)
-    parts = re.findall(r"\d+|[^\W\d_]+", _FACE.sub(" ", port, count=1))
-    place = " ".join(part.lstrip("0") or "0" for part in parts if part != "port")
-    if not face:
-        return place, ""
-    return place, "front" if face[1] else "rear"
+def _with_port(draft: Draft, pattern: NamePattern) -> set[int]:
+    matching = pattern.among(draft.port_text())
+    return {*draft.ends()[matching[draft.port_numbers()]].tolist()} if matching.any() else set()
 
 
-def _pairs(plugs: list[Plug], slots: list[tuple[str, str]]) -> dict[Plug, Plug]:
+def _are_numbered_in_pairs(slots: list[PanelPort]) -> bool:
+    uses = Counter(re.sub(r"\D", "", place) for place, _ in slots)
+    return set(uses.values()) == {2}
+
+
+def _pairs(plugs: list[Plug], slots: list[PanelPort]) -> dict[Plug, Plug]:
     """Pair the two plugs at one place, unless both are on one face."""
     by_place = defaultdict(list)
     for plug, (place, face) in zip(plugs, slots, strict=True):
@@ -116,7 +110,7 @@ def _join_cables(
             traced = draft.add_link(one, other, facts)
             draft.tally("traced", "link", "through patch panels", draft.describe(traced))
     if stranded:
-        draft.warn(
+        draft.caution(
             f"left out {counted(len(stranded), 'cable')} with no way through a patch panel, at "
             f"{listing(stranded, most=EXAMPLES)}. Give front and rear ports the same number."
         )

@@ -154,7 +154,7 @@ def _warn_of_parallel(draft: Draft, links: NDArray[np.intp]) -> None:
     _, first_places = np.unique(pair_keys(draft.ends()[links]), return_index=True)
     firsts = np.sort(links[first_places])
     examples = [draft.describe(link) for link in firsts[:EXAMPLES].tolist()]
-    draft.warn(
+    draft.caution(
         f"repeated entries count as parallel links between {counted(len(firsts), 'pair')} of "
         f"nodes: {listing(examples, len(firsts))}. If one cable is listed twice, remove the "
         "repeat, since it hides a single point of failure. If not, give the links ids or ports."

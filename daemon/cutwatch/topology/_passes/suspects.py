@@ -27,9 +27,20 @@ _SERVER_NAME = NamePattern(
     ["server", *_DEVICES.split()],
 )
 _MANAGEMENT_PORT = NamePattern(
-    r"^(mgmt|mgt|management|oob|ipmi|idrac|bmc|ilo|((ma|fxp|me|meth)\d[\d/.]*|vme(\.0)?)$)",
-    ["\nm", "\noob", "\nipmi", "\nidrac", "\nilo", "\nbmc", "\nfxp", "\nvme"],
+    r"^(re\d:)?(mgmt|mgt|management|m-gig|oob|ipmi|idrac|drac|bmc|cimc|ilo"
+    r"|((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$)",
+    ["\nm", "\nre", "\noob", "\nipmi", "drac", "\nilo", "\nbmc", "\ncimc", "\nfxp", "\nvme"],
 )
+# A first port is for management on a device whose other ports are named in another way.
+_FIRST_PORTS = [
+    (NamePattern(first, clues), NamePattern(others, [""]))
+    for first, clues, others in (
+        (r"^em[01](\.0)?$", ["\nem"], r"^(ge|xe|et)-\d"),
+        (r"^eth0$", ["\neth0"], r"^swp\d"),
+        (r"^gi[a-z]* ?0/0$", ["0/0"], r"^[a-z]+ ?[1-9]/\d+/\d"),
+        (r"^(gi|fa)[a-z]* ?0$", ["\ngi", "\nfa"], r"/"),
+    )
+]
 _LINUX_PORT = NamePattern(r"^(eth|em|en[ospx]|vmnic|bond|wlan|nic)\d", [""])
 _SERVER_PORT = NamePattern(r"^(en[osp]|vmnic)\d", ["\nen", "\nvmnic"])
 
@@ -125,7 +136,14 @@ class _SuspectSearch:
 
     @cached_property
     def _on_management_port(self) -> Mask:
-        return self._on(_MANAGEMENT_PORT)
+        found = self._on(_MANAGEMENT_PORT)
+        for first, others in _FIRST_PORTS:
+            if (on_first := self._on(first)).any():
+                found |= on_first & self._nodes(self._ends[self._on(others)])[self._ends]
+        for link, facts in self._draft.link_facts.items():
+            for end in facts.management_ends:
+                found[link, end] = True
+        return found
 
     @cached_property
     def _between_others(self) -> Mask:

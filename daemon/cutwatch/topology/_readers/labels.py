@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
 from cutwatch_core._internal import quote
 
+from .areas import drop_other_areas
+
 LabelledLink = tuple[str, str, LinkFacts | None]
 
 
@@ -40,6 +42,7 @@ def add_labelled(
         numbers[key] = draft.add_node(name, facts)
     for one, other, link_facts in links:
         draft.add_link(numbers[one], numbers[other], link_facts)
+    drop_other_areas(draft)
     return numbers
 
 

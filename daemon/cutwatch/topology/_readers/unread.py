@@ -9,6 +9,38 @@ _JSON_KEY = r'"(?:{})"\s*:'.format
 _XML_ROOT = r"\A(?:\s|<[?!][^>]*+>)*+<(?:\w+:)?(?:{})[\s>/]".format
 _LINE = r"(?m)^[ \t]*+(?:{})".format
 
+_NEIGHBOUR_TABLES = {
+    "lldpctl's plain text (run it with -f json)": _LINE(r"LLDP neighbors:$"),
+    "lldpctl's key-value text (run it with -f json)": _LINE(r"lldp\.\S+\.via="),
+    "ProCurve's table of neighbours": _LINE(
+        "LLDP Remote Devices? Information|CDP neighbors information"
+    ),
+    "Huawei's or Comware's table of neighbours": _LINE(
+        r"\S+ ?display lldp|LLDP neighbor-information of port|Local Intf +Neighbor Dev"
+        r"|.*Nearest nontpmr bridge|System Name +Local Interface +Chassis ID"
+    ),
+    "MikroTik's table of neighbours": _LINE(
+        r"\[.{1,80}\] > /?ip[ /]neighbor|# +INTERFACE +ADDRESS +MAC-ADDRESS"
+        r"|\d+ +interface=\S+ .*mac-address="
+    ),
+    "Aruba CX's table of neighbours (add detail to the command)": _LINE("LOCAL-PORT +CHASSIS-ID"),
+    "Cumulus's table of neighbours (use lldpctl -f json)": _LINE("LocalPort +Speed +Mode"),
+    "SONiC's or OcNOS's table of neighbours": _LINE("LocalPort +RemoteDevice +RemotePortID"),
+    "Dell's table of neighbours": _LINE("Loc PortID +Rem Host Name"),
+    "Broadcom ICOS's table of neighbours": _LINE("LLDP Remote Device Summary|Device ID +Intf "),
+    "Ruckus's or Brocade's table of neighbours": _LINE(r"Lcl Port +Chassis ID|\+ Chassis ID \("),
+    "Cisco Small Business's table of neighbours": _LINE("System capability legend"),
+    "Allied Telesis's table of neighbours": _LINE("LLDP Detailed Neighbor Information"),
+    "FortiOS's table of neighbours": _LINE(r"\S+ chassis\.type\.txt:"),
+}
+# Whoever made it, such a table names the protocol or its fields, and says whose they are.
+_OF_LLDP = re.compile(
+    r"(?im)^(?![#%]).*?(\b(lldp|cdp|isdp)\b|chassis[- _]?id|\bl(oca|c)?l[- ]?(port|int))"
+)
+_OF_A_NEIGHBOUR = re.compile(
+    r"(?i)(neighbou?r|remote|rem|peer|sys(tem)?|device)[- _]?(name|id|host|dev|sys|port|chassis)"
+)
+
 _BY_SYNTAX = {
     "text": {
         "Pajek": rf"(?i){_TOP}\*(vertices|network)\s",
@@ -26,15 +58,7 @@ _BY_SYNTAX = {
         "an RTF document": r"\A\{\\rtf",
         "a script": r"\A#!/|(?m:^from mininet\b|^Vagrant\.configure)",
         "an SQL dump": _LINE(r"CREATE TABLE |INSERT INTO "),
-        "lldpctl's plain text (run it with -f json)": _LINE(r"LLDP neighbors:$"),
-        "lldpctl's key-value text (run it with -f json)": _LINE(r"lldp\.\S+\.via="),
-        "ProCurve's table of neighbours": _LINE("LLDP Remote Devices? Information"),
-        "Huawei's or Comware's table of neighbours": _LINE(
-            r"\S+ ?display lldp|LLDP neighbor-information of port|Local Intf +Neighbor Dev"
-        ),
-        "MikroTik's table of neighbours": _LINE(
-            r"\[.{1,80}\] > /?ip[ /]neighbor|# +INTERFACE +ADDRESS +MAC-ADDRESS"
-        ),
+        **_NEIGHBOUR_TABLES,
         "Nautobot's CSV of cables (save the reply of its API)": r"\A.*\btermination_a_id\b",
         "the output of snmpwalk": _LINE(r"[\w.:-]+\.\d+ = (STRING|INTEGER|Hex-STRING|OID): "),
         "the output of traceroute": _LINE(r"traceroute to \S+ \(|Tracing route to "),
@@ -78,3 +102,19 @@ _BY_SYNTAX = {
 def name_of(file: File) -> str | None:
     known = _BY_SYNTAX[file.syntax].items()
     return next((name for name, sign in known if re.search(sign, file.head)), None)
+
+
+def refuse_neighbour_table(file: File, *, by_name: bool = False) -> None:
+    """Call this on text that nothing reads. To pass over it would lose a device's cables.
+
+    `by_name` is for the output of any command, which may well mention LLDP.
+    """
+    name = name_of(file)
+    has_signs = not by_name and _OF_LLDP.search(file.head) and _OF_A_NEIGHBOUR.search(file.head)
+    if name is None and has_signs:
+        raise file.error(
+            "this is a table of LLDP or CDP neighbours in a form that cutwatch does not read. "
+            "Save it as JSON, from NAPALM or ntc-templates."
+        )
+    if name in _NEIGHBOUR_TABLES:
+        raise file.error(f"this is {name}, which cutwatch does not read.")

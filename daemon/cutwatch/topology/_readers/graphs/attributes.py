@@ -16,6 +16,8 @@ _TRUTHS = {
     **dict.fromkeys(("true", "yes", "1", "1.0"), True),
     **dict.fromkeys(("false", "no", "0", "0.0"), False),
 }
+# The Topology Zoo's LinkSpeedRaw is in bits a second.
+_OTHER_KEYS = {"speed": ("linkspeedraw",)}
 _PORT_KEYS = [
     ("source_port", "target_port"),
     ("sourceport", "targetport"),
@@ -82,7 +84,7 @@ def _transit(draft: Draft, value: object) -> bool | None:
 def _values(draft: Draft, declared: Mapping[str, Attribute], given: Record) -> Values:
     values = []
     for attribute in declared.values():
-        written = given.get(attribute.key)
+        written = first(given, attribute.key, *_OTHER_KEYS.get(attribute.key, ()))
         try:
             value = attribute.read(written)
         except ValueError:

@@ -27,7 +27,7 @@ def read(file: File, draft: Draft) -> None:
             attributes = element.attributes | keys.data(element)
             links.append((source, target, _attributes.link_facts(draft, attributes)))
         elif element.tag == "hyperedge":
-            draft.skip("hyperedge", "", f"line {element.line}")
+            draft.lose("hyperedge", "", f"line {element.line}")
     _attributes.drop_editors_ids(links)
     linked = {end for link in links for end in link[:2]}
     nodes: dict[str, tuple[str | None, NodeFacts]] = {}
@@ -42,7 +42,7 @@ def read(file: File, draft: Draft) -> None:
             if key not in linked:
                 draft.skip("frame", "drawn round other nodes", label or key)
                 continue
-            draft.warn(
+            draft.caution(
                 f"a link ends on the frame {quote(label or key)}, so it is taken as a node, which "
                 "is not joined to the nodes inside it."
             )

@@ -37,9 +37,9 @@ def read(file: File, draft: Draft) -> None:
     for place, link in enumerate(listed, start=1):
         ends = texts([link.get("source"), link.get("target")])
         if len(ends) < 2:
-            draft.skip("link", "without both a source and a target", f"link {place}")
+            draft.lose("link", "without both a source and a target", f"link {place}")
         elif any(end not in nodes and owners.get(end, end) is None for end in ends):
-            draft.skip("link", "to an address that several nodes have", "--".join(ends))
+            draft.lose("link", "to an address that several nodes have", "--".join(ends))
         else:
             one, other = (end if end in nodes else owners.get(end) or end for end in ends)
             links.append((one, other, None))

@@ -56,7 +56,7 @@ def read(file: File, draft: Draft) -> None:
 
 
 def _add_demands(file: File, draft: Draft, demands: Any, numbers: dict[str, int]) -> None:
-    """Read TopoHub's demands, which are SNDlib's: by the id of a source, and then of a target."""
+    """Read TopoHub's demands, by the ids of two nodes. TopoHub sends each in both directions."""
     if not isinstance(demands, dict) or not all(isinstance(it, dict) for it in demands.values()):
         return
     names = {key: draft.names.items[node] for key, node in numbers.items()}
@@ -69,6 +69,7 @@ def _add_demands(file: File, draft: Draft, demands: Any, numbers: dict[str, int]
             if rate is None or rate < 0:
                 raise file.error(f"{place} should be a number, 0 or more.")
             draft.demands[names[source], names[target]] += rate * sndlib.UNIT
+            draft.demands[names[target], names[source]] += rate * sndlib.UNIT
 
 
 def _lower(record: Any) -> Record:
@@ -132,7 +133,7 @@ def _resolve(file: File, draft: Draft, given: list[Any], nodes: Nodes, has_ids: 
                 return [keys[value] for value in given]
             raise file.error(f"a link ends at node number {wrong}, and there are {len(keys)}.")
         if in_range:
-            draft.warn(
+            draft.caution(
                 "the ends of its links are read as node ids, though not all of them are. They "
                 "could be positions in the list of nodes."
             )

@@ -115,7 +115,8 @@ def _from_text(file: File) -> tuple[Places, list[LabelledLink], bool]:
         if section == "NODES" and (node := _NODE.fullmatch(line)):
             places[node[1]] = point(node[2], node[3])
         elif section == "LINKS" and (link := _LINK.fullmatch(line)):
-            capacity, _, routing_cost, *_ = [*link[4].partition("(")[0].split(), "", "", ""]
+            before_modules: list[str] = link[4].partition("(")[0].split()
+            capacity, _, routing_cost = [*before_modules, "", "", ""][:3]
             links.append((link[2], link[3], _link_facts(link[1], capacity, routing_cost)))
         elif section in ("NODES", "LINKS"):
             example = "Kiel ( 10.1 54.3 )" if section == "NODES" else "L1 ( Kiel Ulm ) …"

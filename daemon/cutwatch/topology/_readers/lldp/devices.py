@@ -13,7 +13,7 @@ from dataclasses import replace
 from cutwatch._base.wording import listing
 from cutwatch._names.doubts import doubt
 from cutwatch._names.hosts import Spellings, host_and_domain
-from cutwatch._names.ports import port_key
+from cutwatch._names.ports import parent_key, port_key
 from cutwatch._names.sightings import Heard
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
 from cutwatch_core._internal import Doubt, fold, quote
@@ -70,7 +70,7 @@ class Devices:
         for reporter, sighting, found, reason in self._identified():
             if found is None:
                 place = f"{reporter}:{sighting.port}"
-                draft.skip("neighbour", "with neither a name nor a chassis id", place)
+                draft.lose("neighbour", "with neither a name nor a chassis id", place)
                 continue
             called = sighting.neighbour.name if self._names[sighting] else None
             other = self._node(shown.get(found, found), sighting.neighbour, called)
@@ -244,7 +244,7 @@ class Devices:
         with_several_ids = [name for name, its in ids.items() if name and len(its) > 1]
         shared = [name for name in with_several_ids if name not in self._sightings]
         if shared:
-            self._draft.warn(
+            self._draft.caution(
                 f"more than one chassis id goes by the name {listing(shared, most=EXAMPLES)}. If "
                 "those are different devices, rename them."
             )
@@ -324,7 +324,17 @@ def _shared_names(reports: list[NeighbourList]) -> set[str]:
         for chassis, port in [(report.device, None), *places]:
             if chassis.name and chassis.id:
                 ids[fold(chassis.name), port and port_key(port)].add(chassis.id)
-    return {name for (name, _), its in ids.items() if len(its) > 1}
+    return {name for (name, _), its in ids.items() if len(its) > 1} | _models_of_phones(reports)
+
+
+def _models_of_phones(reports: list[NeighbourList]) -> set[str]:
+    """A phone has one uplink, so a name that phones have on several ports is that of a model."""
+    places: dict[str, set[tuple[tuple[str, ...], str]]] = defaultdict(set)
+    for report in reports:
+        for each in report.sightings:
+            if each.neighbour.is_phone and each.neighbour.name:
+                places[fold(each.neighbour.name)].add((report.labels, parent_key(each.port)))
+    return {name for name, its in places.items() if len(its) > 1}
 
 
 def _once_a_port(sightings: list[Sighting]) -> list[Sighting]:

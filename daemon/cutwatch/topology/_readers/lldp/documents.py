@@ -10,7 +10,7 @@ from cutwatch.topology._syntax import xml
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import Record, as_list, dig, first, text, texts
 
-from .records import CUT_AT, Chassis, NeighbourList, Sighting, far_ports, forwards, neighbour
+from .records import CUT_LENGTHS, Chassis, NeighbourList, Sighting, far_ports, neighbour
 
 
 class _Dialect(NamedTuple):
@@ -158,6 +158,13 @@ def document_reports(file: File, labels: tuple[str, ...]) -> list[NeighbourList]
     return found
 
 
+def parsed_sighting(row: Record) -> Sighting:
+    """Read a neighbour from what one of ntc-templates' templates makes of it."""
+    record = {key.lower(): value for key, value in row.items()}
+    dialect = _NTC._replace(capabilities="capabilities")
+    return _sighting(dialect, record, _field(record, dialect.port) or "")
+
+
 def with_text(file: File, text: str) -> File:
     """Give a part of a file as a file."""
     part = copy.copy(file)
@@ -260,8 +267,9 @@ def _sighting(dialect: _Dialect, record: Record, port: str) -> Sighting:
         name,
         id,
         texts([*map(_scalar, _values(record, dialect.addresses))]),
-        forwards=forwards(able, cdp=dialect.cdp),
-        cut=dialect.cuts and not id and len(name or "") == CUT_AT,
+        capabilities=able,
+        cdp=dialect.cdp,
+        cut=dialect.cuts and not id and len(name or "") in CUT_LENGTHS,
     )
     far = far_ports(_field(record, dialect.far_port), _field(record, dialect.description))
     return Sighting(port, chassis, far)
@@ -296,7 +304,7 @@ def _lldpd_chassis(value: Any) -> Chassis:
         name or _scalar(chassis.get("name")),
         _scalar(chassis.get("id")),
         texts([_scalar(address) for address in as_list(chassis.get("mgmt-ip"))]),
-        forwards=forwards(texts(able)),
+        capabilities=texts(able),
     )
 
 

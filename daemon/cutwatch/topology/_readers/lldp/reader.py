@@ -3,11 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from cutwatch._base.wording import counted, listing
 from cutwatch._names.cables import find_cables
 from cutwatch._names.doubts import doubt
+from cutwatch._names.ports import parent_key
 from cutwatch._names.sightings import Heard
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts, NodeFacts
 from cutwatch.topology._syntax.file import File
@@ -15,12 +17,16 @@ from cutwatch_core._internal import Doubt, quote
 
 from .devices import Devices
 from .documents import document_reports, mentions_neighbours
-from .records import Chassis, NeighbourList
+from .records import Chassis, Description, NeighbourList
 from .text import is_show_output, is_silent, text_reports
 
 _COMMAND = r"(sh(ow)?[-_. ])?(lldp(ctl)?|cdp)([-_. ]nei(ghbou?rs?)?)?([-_. ]det(ail)?)?"
 _AFFIX = re.compile(rf"(?i)^{_COMMAND}[-_. ](?=.)|[-_. ]{_COMMAND}$")
 _MOST_NAMED = 20
+_MAY_BE_SEVERAL = doubt(
+    "only its name says that it is one device, and not several of one model",
+    "collect the detailed lists of neighbours, or list it in topology.transit (--transit)",
+)
 _RENAME = "name the file as its neighbours name the device, or set topology.transit"
 
 
@@ -29,12 +35,15 @@ def recognises(file: File) -> bool:
 
 
 def read_all(files: Sequence[File], draft: Draft) -> None:
-    reporters, heard = Devices(draft, list(_reports(files, draft))).add()
+    reports = list(_reports(files, draft))
+    _drop_shared_descriptions(reports)
+    reporters, heard = Devices(draft, reports).add()
     for (one, other), reason in find_cables(_DraftSurvey(draft), heard):
         ports = one.port or None, other.port or None
         draft.add_link(one.node, other.node, LinkFacts(ports=ports, doubt=reason))
     _doubt_the_silent(draft, [node for node, hears in reporters.items() if not hears])
     _doubt_the_unheard(draft, reporters, heard)
+    _doubt_mere_names(draft, reporters, heard)
 
 
 class _DraftSurvey:
@@ -65,10 +74,38 @@ def _reports(files: Sequence[File], draft: Draft) -> Iterator[NeighbourList]:
             yield NeighbourList(Chassis(None), labels)
         elif file.syntax == "text" and (file.suffix != ".json" or is_show_output(file)):
             reports, warnings = text_reports(file, labels)
-            draft.warnings += warnings
+            for warning in warnings:
+                draft.caution(warning)
             yield from reports
         else:
             yield from document_reports(file, labels)
+
+
+def _drop_shared_descriptions(reports: list[NeighbourList]) -> None:
+    """A description that two ports of a device have is the name of neither."""
+    hearers: dict[tuple[str | None, str], set[tuple[tuple[str, ...], str]]] = defaultdict(set)
+    for report in reports:
+        for each in report.sightings:
+            for name in each.far_ports:
+                if isinstance(name, Description):
+                    hearers[each.neighbour.name, name].add((report.labels, parent_key(each.port)))
+    shared = {key for key, ports in hearers.items() if len(ports) > 1}
+    for report in reports if shared else ():
+        for place, each in enumerate(report.sightings):
+            names = tuple(it for it in each.far_ports if (each.neighbour.name, it) not in shared)
+            report.sightings[place] = replace(each, far_ports=names)
+
+
+def _doubt_mere_names(draft: Draft, reporters: dict[int, bool], heard: list[Heard]) -> None:
+    """With no file, chassis id or named port, only its name says that a neighbour is one device."""
+    hearers: dict[int, set[int]] = defaultdict(set)
+    for each in heard:
+        hearers[each.neighbour].add(each.node)
+    known = {*reporters, *(each.neighbour for each in heard if each.far_ports)}
+    for node, its in hearers.items():
+        facts = draft.node_facts[node]
+        if len(its) > 1 and node not in known and not facts.chassis_id:
+            facts.path_doubt = _MAY_BE_SEVERAL
 
 
 def _doubt_the_silent(draft: Draft, silent: list[int]) -> None:
@@ -77,7 +114,7 @@ def _doubt_the_silent(draft: Draft, silent: list[int]) -> None:
         reason = doubt("its file lists no neighbours, so links may be missing", "collect it again")
         draft.add_node(name, NodeFacts(doubt=reason))
     if names:
-        draft.warn(
+        draft.caution(
             f"the list of neighbours is empty for {counted(len(names), 'device')}: "
             f"{listing(names, most=_MOST_NAMED)}. Collect it again."
         )
@@ -112,7 +149,7 @@ def _doubt_the_unheard(draft: Draft, reporters: dict[int, bool], heard: list[Hea
             reason = doubt(f"it may be the same device as {quote(names[other])}", _RENAME)
             draft.add_node(names[one], NodeFacts(path_doubt=reason))
     if unheard:
-        draft.warn(
+        draft.caution(
             f"no neighbour reports {listing(unheard, most=EXAMPLES)}. If they know the device by "
             "another name, give its file that name."
         )

@@ -8,7 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from .records import CUT_AT, Sighting, far_ports, forwards, neighbour
+from .records import CUT_AT, Sighting, far_ports, neighbour
 
 _MACHINES_IN_USE = threading.Lock()
 _LONGEST_ROW = 400
@@ -33,17 +33,21 @@ def _machine(name: str) -> tuple[Any, type[Exception]]:
     return textfsm.TextFSM(io.StringIO(template.read_text("utf-8"))), textfsm.TextFSMError
 
 
-def _parsed(template: str, header: str, row: str) -> dict[str, str] | None:
-    """Read one row. Given a whole table, a template would silently drop what it cannot read."""
-    if len(row) > _LONGEST_ROW:
-        return None
+def parse(template: str, text: str) -> list[dict[str, str]]:
+    """Give the rows that one of ntc-templates' templates finds, or none if it refuses the text."""
     machine, refusal = _machine(template)
     with _MACHINES_IN_USE:
         machine.Reset()
         try:
-            rows: list[dict[str, str]] = machine.ParseTextToDicts(f"{header}\n{row}")
+            rows: list[dict[str, str]] = machine.ParseTextToDicts(text)
         except refusal:
-            return None
+            return []
+    return rows
+
+
+def _parsed(template: str, header: str, row: str) -> dict[str, str] | None:
+    """Read one row. Given a whole table, a template would silently drop what it cannot read."""
+    rows = parse(template, f"{header}\n{row}") if len(row) <= _LONGEST_ROW else []
     return rows[0] if rows else None
 
 
@@ -61,14 +65,20 @@ def _splits(row: str, above: str, column: int) -> list[tuple[str, str, bool]]:
     return [by_column, by_word] if is_aligned else [by_word, by_column]
 
 
+def _fills(name: str, column: int) -> bool:
+    """Tell whether a name is as long as its column allows. It may be cut just after a space."""
+    widths = (CUT_AT, max(CUT_AT, column - 1))
+    return len(name) in widths or (" " in name and len(name) + 1 in widths)
+
+
 def _cisco_lldp(row: str, above: str, column: int) -> Sighting | None:
     for name, rest, jammed in _splits(row, above, column):
         plain = f"{'x' * CUT_AT} {' '.join(rest.split())}"
         found = _parsed("cisco_ios_show_lldp_neighbors", "Device ID", plain)
         if found and _PORT.match(found["LOCAL_INTERFACE"]):
-            # A name may also be cut just after a space.
-            cut = jammed or len(name) == CUT_AT or (len(name) == CUT_AT - 1 and " " in name)
-            chassis = neighbour(name, forwards=forwards([found["CAPABILITIES"]]), cut=cut)
+            chassis = neighbour(
+                name, capabilities=[found["CAPABILITIES"]], cut=jammed or _fills(name, column)
+            )
             far = far_ports(found["NEIGHBOR_INTERFACE"])
             return Sighting(found["LOCAL_INTERFACE"], chassis, far)
     return None
@@ -84,9 +94,9 @@ def _cisco_cdp(row: str, above: str, column: int) -> Sighting | None:
         found = _parsed("cisco_ios_show_cdp_neighbors", "Device ID", plain)
         port = found["LOCAL_INTERFACE"].lstrip("_").replace(" ", "") if found else ""
         if found and _PORT.match(port):
-            able = forwards([found["CAPABILITIES"].rstrip("_ ")], cdp=True)
+            able = [found["CAPABILITIES"].rstrip("_ ")]
             far = far_ports(_without_platform(found["NEIGHBOR_INTERFACE"]))
-            chassis = neighbour(name, forwards=able, cut=jammed)
+            chassis = neighbour(name, capabilities=able, cdp=True, cut=jammed)
             return Sighting(port, chassis, far)
     return None
 

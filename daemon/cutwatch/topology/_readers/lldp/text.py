@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
-from cutwatch.topology._readers.unread import name_of
+from cutwatch.topology._readers.unread import name_of, refuse_neighbour_table
 from cutwatch.topology._syntax.file import File
 from cutwatch_core._internal import quote
 
 from .documents import document_reports, mentions_neighbours, with_text
-from .records import Chassis, NeighbourList, Sighting, far_ports, forwards, given, neighbour
+from .records import Chassis, NeighbourList, Sighting, far_ports, given, neighbour
 from .tables import TABLES, TableDialect
+from .templates import by_template, form_of
 
 _Line = tuple[int, str]
 
@@ -36,7 +38,9 @@ _DETAIL = re.compile(
 _DETAILS_PORT = re.compile(r"(?i)port id(?: \(outgoing port\))?[ \t]*+:|LLDP neighbor")
 _EOS_PORT = re.compile(r"(?i)Interface (\S+) detected \d+ LLDP")
 _SECOND_LABEL = re.compile(r"(?i),\s*+(?=Port ID \(|Capabilities\s*+:)")
-_PROMPT = re.compile(r"(?:RP/[\w/]++:|[\w.-]++@)?([^\W_][\w.-]*+)(?::re\d|\([\w./ -]*+\))?[#>](.*)")
+_PROMPT = re.compile(
+    r"(?:RP/[\w/]++:|[\w.-]++@|<)?([^\W_][\w.-]*+)(?::re\d|\([\w./ -]*+\))?[#>](.*)"
+)
 _PAGER = re.compile(r"\x1b\[[\d;?]*+[A-Za-z]| ?--More-- ?|---\(more[ \d%]*+\)---|\x08++ *+\x08*+")
 _STRUCTURED = re.compile(
     r"(?im)^\S++ ?+sh\w* (?:lldp|cdp) [\w ]*+\| ?(?:display )?(?:json|xml).*+\s++[{<]"
@@ -45,6 +49,7 @@ _AD_HOC = re.compile(r"(?m)^(\S++) \| (?:SUCCESS|CHANGED|FAILED!|UNREACHABLE!) =
 _NOT_A_ROW = re.compile(r"[-=` \t]*$")
 _ROUTING_ENGINE = re.compile(r"\{(master|backup|primary)(:\w+)?\}$")
 _TOTAL = re.compile(r"(?i)\s*Total (?:cdp )?entries displayed\s*+:\s*+(\d{1,9})")
+_PORT_COLUMN = 12
 _LONGEST_EXCUSE = 2000
 # What a device or ssh prints in the place of a table.
 _FAILED = re.compile(
@@ -58,7 +63,7 @@ _FAILED = re.compile(
 
 def is_show_output(file: File) -> bool:
     head = _PAGER.sub("", file.head)
-    if _DETAIL.search(head) and _DETAILS_PORT.search(head):
+    if (_DETAIL.search(head) and _DETAILS_PORT.search(head)) or form_of(head):
         return True
     if _STRUCTURED.search(head) or (_AD_HOC.search(head) and "net_neighbors" in file.text):
         return True
@@ -85,11 +90,18 @@ def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[NeighbourLis
                 report = reports.setdefault(prompt, NeighbourList(Chassis(prompt), labels))
                 report.sightings += each.sightings
             continue
+        if parsed := by_template(file, "\n".join(line for _, line in lines)):
+            reports.setdefault(prompt, NeighbourList(Chassis(prompt), labels)).sightings += parsed
+            continue
         in_tables = list(_rows(file, lines, warnings))
         in_detail = list(_details(lines))
         found = [*(each for each in in_tables if each), *(each for each in in_detail if each.port)]
         if in_tables or in_detail:
             reports.setdefault(prompt, NeighbourList(Chassis(prompt), labels)).sightings += found
+        else:
+            refuse_neighbour_table(
+                with_text(file, "\n".join(line for _, line in lines)), by_name=True
+            )
         if in_detail:
             detailed.add(prompt)
     if not all(reports[prompt].sightings for prompt in detailed):
@@ -129,7 +141,7 @@ def _commands(file: File) -> Iterator[tuple[str | None, list[_Line]]]:
     for number, raw in enumerate(_PAGER.sub("", file.text).split("\n"), start=1):
         line = raw.expandtabs().rstrip()
         found = _PROMPT.match(line)
-        if not found or not re.match(r"(?i)\s*+(?:$|do |sh|ter|exit|quit|en|set )", found[2]):
+        if not found or not re.match(r"(?i)\s*+(?:$|do |sh|dis|ter|exit|quit|en|set )", found[2]):
             lines.append((number, line))
             continue
         # A paste often starts below its prompt and ends with the next.
@@ -145,24 +157,38 @@ def _table(line: str) -> tuple[TableDialect, int] | None:
     return None
 
 
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
 def _rows(file: File, lines: list[_Line], warnings: list[str]) -> Iterator[Sighting | None]:
     """Give the neighbours in brief tables, and None for each header."""
     current, indent, above, count = None, 0, "", 0
     ended: set[TableDialect] = set()
-    for number, whole in lines:
+    filled = [(number, line) for number, line in lines if line]
+    is_joined = False
+    for (number, whole), (_, following) in pairwise([*filled, (0, "")]):
+        if is_joined:
+            is_joined = False
+            continue
         if found := _table(whole.lstrip()):
             if found[0] in ended:
                 message = "a second table starts here, with no prompt to say whose it is."
                 raise file.error(f"{message} Use one file a device.", number)
-            current, indent, above, count = found, len(whole) - len(whole.lstrip()), "", 0
+            current, indent, above, count = found, _indent(whole), "", 0
             yield None
         if found or not current or _NOT_A_ROW.match(whole) or _ROUTING_ENGINE.match(whole):
             continue
         table, column = current
         line = whole[indent:] if whole[:indent].isspace() else whole
+        if _indent(following) - indent > column + _PORT_COLUMN and len(following.split()) < 3:
+            # NX-OS moves a long far port to the next line.
+            line, is_joined = f"{line} {following.strip()}", True
         if total := _TOTAL.match(line):
             if int(total[1]) != count:
-                warnings.append(f"{file.name}: the table has {count} of its {total[1]} rows.")
+                warnings.append(
+                    f"the table in {file.path.name} has {count} of its {total[1]} rows."
+                )
             current = None
         elif _DETAIL.match(line) or line.lower().startswith(("capability codes", "last table")):
             current = None
@@ -172,6 +198,8 @@ def _rows(file: File, lines: list[_Line], warnings: list[str]) -> Iterator[Sight
             above, count = "", count + 1
             ended.add(table)
             yield sighting
+        elif not above and not _indent(line) and _indent(following) > indent:
+            above = line
         else:
             raise file.error(f"this is no row of a table of neighbours: {quote(line)}", number)
     if current and above:
@@ -205,7 +233,8 @@ def _detail(fields: dict[str, str], port: str) -> Sighting:
         fields.get("device") or fields.get("name"),
         fields.get("id"),
         fields.get("address", "").split()[:1] if given(fields.get("address")) else (),
-        forwards=forwards([fields.get("able", "")], cdp="device" in fields),
+        capabilities=[fields.get("able", "")],
+        cdp="device" in fields,
     )
     far = far_ports(fields.get("far"), fields.get("description"))
     return Sighting(port or fields.get("port", ""), chassis, far)

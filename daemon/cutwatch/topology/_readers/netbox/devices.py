@@ -55,6 +55,9 @@ class Owners:
     def status(self, name: str) -> str:
         return self.details[name].status if name in self.details else ""
 
+    def speed(self, name: str) -> float | None:
+        return self.details[name].speed if name in self.details else None
+
     def facts(self, name: str) -> NodeFacts | None:
         if not (details := self.details.get(name)):
             return None

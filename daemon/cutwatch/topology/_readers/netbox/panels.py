@@ -4,10 +4,11 @@ A trunk carries many signals, each at a position. A signal that enters one takes
 along, and leaves by that position at the far end. Trunks can nest, so the positions are a stack.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+from cutwatch._names.panels import panel_port
 
 from .profiles import profile
 from .records import CIRCUIT, FRONT, REAR, CableRecord
@@ -17,7 +18,6 @@ PASSIVE = (FRONT, REAR, CIRCUIT)
 # No real signal crosses so many cables, and ports that are cabled in a circle must not hang us.
 _LONGEST = 64
 _MOST_STEPS = 4096
-_SIDE_WORD = re.compile(r"(?<![a-z])(front|rear|back|[fr]p?(?=[-_ ]?\d))|port|[\s_-]")
 
 
 class Port(NamedTuple):
@@ -46,16 +46,6 @@ class _Plug(NamedTuple):
     side: int
     connector: int
     far: list[Port]
-
-
-def slot(name: str) -> tuple[str, ...]:
-    """Reduce a port's name to what a front port and its rear port have in common.
-
-    >>> slot("Front Port 01") == slot("Rear 1") == slot("R1") != slot("Rear 11")
-    True
-    """
-    words = re.findall(r"\d+|[^\W\d_]+", _SIDE_WORD.sub(" ", name.lower()))
-    return tuple(word.lstrip("0") for word in words)
 
 
 class Plant:
@@ -130,10 +120,10 @@ class Plant:
 
     def _by_name(self, described: set[str]) -> Iterator[tuple[Seat, Seat]]:
         """Pair front and rear ports by their names, on panels that the files do not describe."""
-        slots: dict[tuple[str, tuple[str, ...]], list[Port]] = defaultdict(list)
+        slots: dict[tuple[str, str], list[Port]] = defaultdict(list)
         for port in self._across:
             if port.kind in (FRONT, REAR) and port.device not in described:
-                slots[port.device, slot(port.name)].append(port)
+                slots[port.device, panel_port(port.name).place].append(port)
         for ports in slots.values():
             if sorted(port.kind for port in ports) == [FRONT, REAR]:
                 yield (min(ports), 1), (max(ports), 1)
@@ -146,6 +136,10 @@ class Plant:
 def _along(plug: _Plug, positions: tuple[int, ...]) -> Iterator[_Signal]:
     """Cross a cable."""
     cable, side, connector, far = plug
+    if cable.lanes:
+        lanes = sorted(lane for lane in cable.lanes if lane[side] == connector - 1)
+        yield from ((far[lane[1 - side]], positions) for lane in lanes)
+        return
     wiring = profile(cable.profile) if cable.ordered else None
     if wiring is None:
         # Sides of one size are strands, in order. Otherwise the cable fans out.

@@ -39,6 +39,8 @@ class CableRecord:
     profile: str = ""
     ordered: bool = True
     """Whether the ends of a side are in the order of their connectors."""
+    lanes: frozenset[tuple[int, int]] = frozenset()
+    """Which of side A's ends leads to which of side B's, counted from 0, if the file says so."""
 
 
 class PassThrough(NamedTuple):
@@ -51,12 +53,30 @@ class PassThrough(NamedTuple):
     rear_position: int
 
 
+class Stack(NamedTuple):
+    """The virtual chassis that a device is in."""
+
+    id: str
+    name: str | None
+    position: float
+    is_master: bool
+
+
+class PortDetails(NamedTuple):
+    status: str = ""
+    is_for_management: bool = False
+    speed: float | None = None
+
+
 class Details(NamedTuple):
     """What is said of a device or a circuit, besides its name."""
 
     status: str
     role: str = ""
     addresses: tuple[str, ...] = ()
+    stack: Stack | None = None
+    speed: float | None = None
+    """A circuit's committed rate."""
 
 
 @dataclass
@@ -65,9 +85,19 @@ class Export:
     pass_throughs: list[PassThrough] = field(default_factory=list)
     devices: dict[DeviceRecord, Details] = field(default_factory=dict)
     circuits: dict[DeviceRecord, Details] = field(default_factory=dict)
+    ports: dict[tuple[str, str], dict[str | None, PortDetails]] = field(default_factory=dict)
+    """By the names of a device and its interface, and then by the device's id."""
     promised: Counter[str] = field(default_factory=Counter)
     """How many records of each kind the API said that there are."""
     received: Counter[str] = field(default_factory=Counter)
+
+    def port_details(self, end: Termination) -> PortDetails:
+        if end.device is None:
+            return PortDetails()
+        by_id = self.ports.get((end.device.name, end.port), {})
+        if len(by_id) == 1 and (end.device.id is None or None in by_id):
+            return next(iter(by_id.values()))
+        return by_id.get(end.device.id, PortDetails())
 
 
 def choice(value: Any) -> str:

@@ -13,13 +13,14 @@ from cutwatch.topology._syntax.table import (
     rows,
     split,
 )
-from cutwatch.topology._syntax.values import first, text, texts
+from cutwatch.topology._syntax.values import first, number, text, texts
 
 from .records import (
     CableRecord,
     Details,
     DeviceRecord,
     Export,
+    Stack,
     Termination,
     choice,
     circuit_end,
@@ -39,14 +40,14 @@ def is_table(file: File) -> bool:
 def add_table(file: File, export: Export) -> None:
     if (found := _header(file)) is None:
         raise file.error('it has no header with "side_a_device" or "Termination A".')
-    separator, number, offset = found
-    table = rows(file, chunks(file.text, offset), separator, number)
-    header = next(table, (number, []))[1]
+    separator, header_line, offset = found
+    table = rows(file, chunks(file.text, offset), separator, header_line)
+    header = next(table, (header_line, []))[1]
     keys = [column_key(cell) for cell in header]
     of_devices = not any(wanted <= set(keys) for wanted in _CABLE_HEADERS)
     if not of_devices and not {"sideadevice", "devicea", "sidea"} & set(keys):
         message = 'it does not name the devices. Export "All Data", which has "Device A".'
-        raise file.error(message, number)
+        raise file.error(message, header_line)
     for line, cells in table:
         if cells == header:
             continue
@@ -59,8 +60,15 @@ def add_table(file: File, export: Export) -> None:
         elif name := text(row.get("name")):
             address = row.get("ipaddress", "").partition("/")[0]
             role = choice(first(row, "role", "devicerole"))
+            status = choice(row.get("status"))
             device = DeviceRecord(name, site=text(row.get("site")))
-            export.devices[device] = Details(choice(row.get("status")), role, texts(address))
+            export.devices[device] = Details(status, role, texts(address), _stack(row))
+
+
+def _stack(row: dict[str, str]) -> Stack | None:
+    name = text(row.get("virtualchassis"))
+    position = number(row.get("vcposition")) or 0
+    return Stack(name, name, position, is_master=False) if name else None
 
 
 def _header(file: File) -> tuple[str, int, int] | None:
@@ -76,8 +84,8 @@ def _header(file: File) -> tuple[str, int, int] | None:
 def _cable(row: dict[str, str]) -> CableRecord:
     sides = [_terminations(row, side) for side in "ab"]
     status, kind, profile = (choice(row.get(key)) for key in ("status", "type", "profile"))
-    number, label = text(row.get("id")), text(row.get("label"))
-    return CableRecord(number, label, status, kind, sides, profile, ordered="sideadevice" in row)
+    key, label = text(row.get("id")), text(row.get("label"))
+    return CableRecord(key, label, status, kind, sides, profile, ordered="sideadevice" in row)
 
 
 def _terminations(row: dict[str, str], side: str) -> list[Termination]:

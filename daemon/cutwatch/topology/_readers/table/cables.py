@@ -1,59 +1,91 @@
-"""Rows of a list of ports that are one cable, though they share no port."""
+"""Rows of a list of ports that are no cable of their own, or none that carries traffic."""
+
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cutwatch._names.ports import port_key
-from cutwatch.topology._draft.draft import Draft
-from cutwatch.topology._draft.name_search import NamePattern
+from cutwatch._names.doubts import doubt
+from cutwatch._names.ports import Level, port_level, utility_of
+from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._draft.pairs import bundles, fold_into, pair_keys, parallel, plugs
+from cutwatch.topology._draft.riders import drop_riders
 
-# On some devices "1.2" and "port1.2" are sockets.
-_SUBINTERFACE = NamePattern(r"^(?!port ?\d)([a-z][a-z -]*\d[\d/:]*)\.[1-9]\d*$", ["."])
+from .cells import NO_NODE
+
+_MAY_CROSS_OTHERS = doubt(
+    "it is on a VLAN or a tunnel, which may cross other devices",
+    "list the cables that it runs over, or list it in a TOML file if it is a path of its own",
+)
 
 
-def merge_rows_of_one_cable(draft: Draft) -> None:
-    ends, ports = draft.ends(), draft.port_numbers()
+def keep_only_cables(draft: Draft) -> None:
+    _drop_utilities(draft)
+    _merge_rows_of_one_cable(draft)
+    is_virtual = _on_ports(draft, lambda port: port_level(port) is Level.VIRTUAL)
+    for link in np.flatnonzero(is_virtual.all(axis=1)).tolist():
+        draft.facts_of_link(link).doubt = _MAY_CROSS_OTHERS
+    _suspect_placeholders(draft)
+
+
+def _on_ports(draft: Draft, test: Callable[[str], object]) -> NDArray[np.bool_]:
+    """Mark the ends of links whose port passes a test."""
+    passing = np.array([bool(test(port)) for port in draft.port_names.items])
+    if not passing.any():
+        return np.zeros((draft.link_count, 2), dtype=bool)
+    return passing[draft.port_numbers()]
+
+
+def _drop_utilities(draft: Draft) -> None:
+    """Drop console and power cables, and the devices that have no others."""
+    # A wall socket is an outlet too, so it takes the other end to make a power cable of that.
+    is_utility = _on_ports(draft, lambda port: utility_of(port.lower().replace("outlet", "")))
+    dropped = is_utility[:, 0] | is_utility[:, 1]
+    if not dropped.any():
+        return
+    for link in np.flatnonzero(dropped).tolist():
+        kind = next(filter(None, map(utility_of, filter(None, draft.ports_of(link)))))
+        draft.skip(f"{kind} cable", "", draft.describe(link))
+    ends = draft.ends()
+    kept_nodes = np.ones(len(draft.names), dtype=bool)
+    kept_nodes[ends[dropped]] = False
+    kept_nodes[ends[~dropped]] = True
+    draft.keep_links(~dropped)
+    draft.keep_nodes(kept_nodes)
+
+
+def _suspect_placeholders(draft: Draft) -> None:
+    """Where rows give both ports, a peer that never has one may be a word such as "Available"."""
+    has_port = _on_ports(draft, lambda port: port and port not in NO_NODE)
+    if has_port.all() or not has_port.all(axis=1).any():
+        return
+    ends = draft.ends()
+    facing_a_port = ends[has_port[:, ::-1] & ~has_port]
+    for node in np.setdiff1d(facing_a_port, ends[has_port]).tolist():
+        why = "named with no port of its own, as a placeholder is"
+        draft.add_node(draft.names.items[node], NodeFacts(why=why))
+
+
+def _merge_rows_of_one_cable(draft: Draft) -> None:
+    ends = draft.ends()
     links = parallel(ends)
     if not len(links):
         return
-    ports = ports[links]
-    is_odd = _SUBINTERFACE.among(draft.port_text())[ports].any(axis=1)
-    is_odd |= (ports[:, 0] == 0) != (ports[:, 1] == 0)
+    ports = draft.port_numbers()[links]
+    may_ride = _on_ports(draft, lambda port: "." in port or port_level(port) > Level.PORT)
+    is_odd = may_ride[links].any(axis=1) | ((ports[:, 0] == 0) != (ports[:, 1] == 0))
     pairs = pair_keys(ends[links])
     kept = np.ones(len(ends), dtype=bool)
     for bundle in bundles(ends, links[np.isin(pairs, pairs[is_odd])]):
-        for why, find in (
-            ("on a subinterface", _subinterfaces),
-            ("seen from its other end", _halves),
-        ):
-            for cable, link in find(draft, [link for link in bundle if kept[link]]):
-                draft.tally("merged", "link", why, draft.describe(link))
-                fold_into(draft, cable, link)
-                kept[link] = False
+        cables = drop_riders(draft, bundle)
+        kept[bundle] = False
+        kept[cables] = True
+        for cable, link in _halves(draft, cables):
+            draft.tally("merged", "link", "seen from its other end", draft.describe(link))
+            fold_into(draft, cable, link)
+            kept[link] = False
     if not kept.all():
         draft.keep_links(kept)
-
-
-def _subinterfaces(draft: Draft, bundle: list[int]) -> list[tuple[int, int]]:
-    """A link on `Et1.100` runs over the cable on `Et1`."""
-    sockets: dict[int, list[tuple[int, str]]] = {}
-    riding = set()
-    for link in bundle:
-        sockets[link] = []
-        for node, port in zip(draft.ends_of(link), draft.ports_of(link), strict=True):
-            parts = _SUBINTERFACE.search((port or "").lower())
-            if parts:
-                riding.add(link)
-            if port:
-                sockets[link].append((node, port_key(parts[1] if parts else port)))
-    cables: dict[tuple[int, str], int] = {}
-    found = []
-    for link in sorted(bundle, key=riding.__contains__):
-        cable = next((cables[each] for each in sockets[link] if each in cables), link)
-        cables |= dict.fromkeys(sockets[link], cable)
-        if cable != link and link in riding:
-            found.append((cable, link))
-    return found
 
 
 def _halves(draft: Draft, bundle: list[int]) -> list[tuple[int, int]]:

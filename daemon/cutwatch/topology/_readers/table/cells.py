@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
+from cutwatch._names.ports import PORT_LIKE
 from cutwatch.topology._draft.draft import NodeFacts
 from cutwatch.topology._syntax.table import column_key
 from cutwatch_core._internal import quote
@@ -26,11 +27,16 @@ _ABSENT = re.compile(
 _NOT_YET = r"planned|proposed|future|decommission(ed|ing)|not (yet )?(installed|connected|patched)"
 NOT_YET = re.compile(rf"(?i)\W*({_NOT_YET})\b")
 NOT_YET_CLUES = ("planned", "proposed", "future", "decommission", "not ")
+NO_TRAFFIC = re.compile(
+    r"(?i)\W*(\w+\W+)?(oobm?|out.of.band|mgmt|mgt|management|ipmi|idrac|ilo|bmc|(peer.)?keep.?alive"
+    r"|console|rollover|rs.?232|power|c1[349]|c20)\b(?!.vlan|.over)"
+)
+"""For a cell that says what a cable is, or is for."""
 
 _NO_NODE = (
     *("-", "--", "---", "->", "\N{EN DASH}", "\N{EM DASH}", "?", "n/a", "#n/a", "n/c", "none"),
     *("null", "nan", "NaN", "tbd", "tbc", "unknown", "unused", "not used", "not connected"),
-    *("spare", "free", "empty", "reserved"),
+    *("spare", "free", "empty", "reserved", "available", "vacant", "unassigned", "not in use"),
 )
 NO_NODE = frozenset(
     spell(word) for word in _NO_NODE for spell in (str, str.upper, str.title, str.capitalize)
@@ -41,15 +47,9 @@ _END_DEVICE = re.compile(
 )
 _MAYBE_END_DEVICE = re.compile(r"host|client|.*server|(oob|mgmt|management).*")
 
-_PORT = (
-    r"(?i:(?:eth?|e|swp|gi?|gig|te|twe?|fo|hu|fa|[gx]e|po|ae|bond|mgmt|management|ma|em|eno|vmnic"
-    r"|nic|ether|sfp|lan|wan|port|\w*ethernet|\w+gige?)[- ]?\d[\d/.:-]*|en[sp]\d\w*|swp\d+s\d"
-    r"|\d+(?:/\d+)+)"
-)
-PORT_LIKE = re.compile(_PORT)
 _ADDRESS = re.compile(r"(?i)[\da-f]{0,4}(:[\da-f]{0,4}){2,}(%\w+)?|\w+://.*")
 _WITH_COLON = re.compile(r"([^:]+):(.+)")
-_WITH_SPACE = re.compile(rf"(\S+?)(?: +[(\[]?|[(\[/.])({_PORT})[)\]]?")
+_WITH_SPACE = re.compile(rf"(\S+?)(?: +[(\[]?|[(\[/.])({PORT_LIKE.pattern})[)\]]?")
 _LONGEST_CELL = 200
 
 

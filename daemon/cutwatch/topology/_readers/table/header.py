@@ -43,10 +43,40 @@ _OTHER_COLUMNS = {
     "id": ("id", "linkid", "cableid"),
     "groups": ("groups", "group", "srlg", "srlgs"),
 }
-_STATUS = re.compile(
-    r"(link|cable|connection|circuit|admin|oper|operational|(node|peer)?(port|interface))?"
-    r"(status|state|enabled)[abz]?|active|connected|installed|inuse|inservice"
+# Columns that tell apart two devices, or two ports, that have one name.
+SITE = "site"
+LOCATIONS = (
+    "location",
+    "building",
+    "campus",
+    "datacenter",
+    "dc",
+    "city",
+    "room",
+    "rack",
+    "cabinet",
 )
+SLOTS = ("shelf", "member", "slot", "module", "card", "linecard", "blade", "fpc", "pic")
+_SIDE_WORDS = "|".join(sorted({side for both in _SIDES for side in both}))
+_SIDE = rf"((side|end|device)?({_SIDE_WORDS})(side|end)?)"
+_STATUS = re.compile(
+    rf"{_SIDE}(link|cable|connection|circuit|(node)?(port|interface))?(admin|oper|operational)?"
+    rf"(status|state|enabled){_SIDE}|active|connected|installed|inuse|inservice"
+)
+_SWITCHED_OFF = re.compile(rf"{_SIDE}(port|interface)?(disabled|shutdown|planned){_SIDE}")
+_PURPOSE = re.compile(
+    r".*(type|kind|purpose|usage|function|category|media|notes?|comments?|remarks?|description)"
+    r"|use|role|network|cable"
+)
+_OTHER_HEADINGS = {
+    "speed": re.compile(
+        r"(link|port|interface|line|circuit)?(speed|bandwidth|bw|capacity|rate)(in)?"
+        r"([kmgt]?(bps|bits?|b|bs)|[kmg])?|[kmg]bps"
+    ),
+    "metric": re.compile(r"(link|ospf|isis|igp|routing)?(metric|cost)"),
+    "area": re.compile(r"(ospf|isis)area(id)?|areaid"),
+}
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 HEADER_WORDS = {
     *filter(None, _NODE_WORDS),
     *_PORT_WORDS,
@@ -67,6 +97,10 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
     """
     keys = [column_key(heading) for heading in headings]
     places = {key: place for place, key in reversed([*enumerate(keys)]) if key}
+    for place, heading in enumerate(headings):
+        # What stands in brackets may be only a remark: "Device A (required)".
+        if key := column_key(_BRACKETS.sub("", heading)):
+            places.setdefault(key, place)
 
     def find(side: str, words: tuple[str, ...]) -> int | None:
         ranks = _spellings(side, words)
@@ -80,6 +114,14 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
         if set(keys[end + 1 : end + 2]) & set(_NODES_PORT_WORDS):
             return end + 1
         return find(keys[end], _PORT_WORDS)
+
+    def beside_ends(word: str, a: int, b: int, near: str, far: str) -> list[int | None]:
+        """Find a column for each end, whose heading names its side or is there twice."""
+        plain = [place for place, key in enumerate(keys) if key == word]
+        if len(plain) == 2:
+            return [*plain] if a < b else [*reversed(plain)]
+        words = (word, f"{word}name")
+        return [find(near, words), find(far, words)]
 
     def with_ends(a: int, b: int, near: str, far: str) -> dict[str, int]:
         found = {"a": a, "b": b, "a_port": port(near, a), "b_port": port(far, b)}
@@ -101,6 +143,15 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
                 # Where the near side has no word of its own, a plain "area" is that of the link.
                 if place not in found.values():
                     found[attribute_column(attribute, side)] = place
+        for attribute in LINK_ATTRIBUTES.values():
+            column, others = attribute_column(attribute), _OTHER_HEADINGS.get(attribute.key)
+            if others and found[column] is None:
+                free = (place for place in range(len(keys)) if place not in found.values())
+                found[column] = next((n for n in free if others.fullmatch(keys[n])), None)
+        for word in (SITE, *LOCATIONS, *SLOTS):
+            for side, place in zip("ab", beside_ends(word, a, b, near, far), strict=True):
+                if place not in found.values():
+                    found[f"{side}_{word}"] = place
         return {column: place for column, place in found.items() if place is not None}
 
     for near, far in _SIDES:
@@ -119,14 +170,29 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
 @cache
 def _spellings(side: str, words: tuple[str, ...]) -> dict[str, int]:
     """Rank the headings that put a side before or after one of some words."""
+    devices = [both for it in _DEVICE_WORDS for both in (it + side, side + it) if side]
     spellings = (
         spelling
         for word in words
-        for affix in (side, f"side{side}", f"{side}side", f"{side}end", f"end{side}")
+        for affix in (side, f"side{side}", f"{side}side", f"{side}end", f"end{side}", *devices)
         for spelling in (affix + word, word + affix)
     )
     return {spelling: rank for rank, spelling in enumerate(dict.fromkeys(spellings))}
 
 
 def status_columns(headings: list[str]) -> list[int]:
-    return [place for place, each in enumerate(headings) if _STATUS.fullmatch(column_key(each))]
+    return _matching(_STATUS, headings)
+
+
+def switched_off_columns(headings: list[str]) -> list[int]:
+    """Give the columns in which "yes" means that a cable is not in use."""
+    return _matching(_SWITCHED_OFF, headings)
+
+
+def purpose_columns(headings: list[str]) -> list[int]:
+    """Give the columns that may say what a cable is for."""
+    return _matching(_PURPOSE, headings)
+
+
+def _matching(pattern: re.Pattern[str], headings: list[str]) -> list[int]:
+    return [place for place, each in enumerate(headings) if pattern.fullmatch(column_key(each))]

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from cutwatch._names.ports import PORT_LIKE
+from cutwatch.topology._readers.unread import refuse_neighbour_table
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import (
     COMMENTS,
@@ -17,7 +19,7 @@ from cutwatch.topology._syntax.table import (
 )
 from cutwatch_core._internal import quote
 
-from .cells import PORT_LIKE, find_joiner, status
+from .cells import find_joiner, status
 from .header import HEADER_WORDS, find_columns, status_columns
 
 ADD_A_HEADER = 'Put a header such as "a,b" or "a,a_port,b,b_port" above the links.'
@@ -30,6 +32,7 @@ _NAME_LIKE = re.compile(
     r"|left|right|start|end"
 )
 _NUMBERED = re.compile(r"(\D+)\d+|(.+[ _-])[A-Za-z]")
+_QUOTED_ROW = re.compile(r'(?m)(?:[^"\n]++|(?<![^,;\t|\n])"[^"]{0,200}+")++$')
 _UNDERLINE = re.compile(r"[\s,;|+:]*+[-=]{3}[-=\s,;|+:]*+")
 
 
@@ -68,12 +71,23 @@ def find_layout(file: File) -> TableLayout | None:
     comments = [line for line in lines if line.number < rows[0].number]
     # A column of row numbers is often headed "#", which is then no comment.
     numbered = [line for line in lines[:_LATEST_HEADER] if re.match(r"#[,;|\t]", line.text)]
+    rows = _with_whole_headings(file, rows)
     for line in [*rows[:_LATEST_HEADER], *comments[-1:], *numbered]:
         for separator in separators:
             if layout := _with_header(line, rows, separator):
                 return _with_joiner(layout, rows)
+    refuse_neighbour_table(file)
     separator = max(separators, key=lambda each: _fit(rows, each))
     return _with_joiner(_without_header(file, rows, separator), rows)
+
+
+def _with_whole_headings(file: File, rows: list[TextLine]) -> list[TextLine]:
+    """A heading in quotes may run over several lines."""
+    for place, row in enumerate(rows[:_LATEST_HEADER]):
+        if row.text.count('"') % 2 and (whole := _QUOTED_ROW.match(file.head, row.offset)):
+            later = [each for each in rows if each.offset > whole.end()]
+            return [*rows[:place], row._replace(text=whole[0]), *later]
+    return rows
 
 
 def _with_joiner(layout: TableLayout, rows: list[TextLine]) -> TableLayout:
@@ -128,7 +142,9 @@ def _with_header(line: TextLine, rows: list[TextLine], separator: str) -> TableL
             if (cells[a], cells[b]) not in pairs and not measured:
                 return None
             warning = f"line {line.number}, {quote(line.text)}, is taken as the header, not a link."
-    following = TextLine(last.number + 1, last.offset + len(last.text) + 1, "")
+    following = TextLine(
+        last.number + last.text.count("\n") + 1, last.offset + len(last.text) + 1, ""
+    )
     statuses = [
         place
         for place in status_columns(cells)
@@ -182,8 +198,7 @@ def _without_header(file: File, rows: list[TextLine], separator: str) -> TableLa
     width = Counter(map(len, table)).most_common(1)[0][0]
     first = rows[0]
     later_names = {name for cells in table[1:] for name in cells[:2]}
-    words = {column_key(cell) for cell in set(table[0]) - later_names if "{" not in first.text}
-    if len(words & HEADER_WORDS) >= (1 if width > 2 else 2):
+    if "{" not in first.text and _starts_with_headings(table, later_names):
         raise file.error(
             f"the header {quote(first.text)} does not say which columns are the two ends of a "
             'link. Call them "a" and "b", "source" and "target", or "from" and "to".',
@@ -216,6 +231,19 @@ def _without_header(file: File, rows: list[TextLine], separator: str) -> TableLa
             'title, change it to "a,b" or put "#" before it.'
         )
     return TableLayout(separator, first, max(width, 2), titles=titles, warning=warning)
+
+
+def _starts_with_headings(table: list[list[str]], later_names: set[str]) -> bool:
+    """Tell a header in any language: it has words, and nothing in common with the rows below."""
+    first, *later = table
+    new = set(first) - later_names
+    if len({*map(column_key, new)} & HEADER_WORDS) >= (1 if len(first) > 2 else 2):
+        return True
+    if len(later) < 2 or not {cell for row in later for cell in row if cell}.isdisjoint(first):
+        return False
+    if len(first) > 2:
+        return not all(map(is_measure, first[2:]))
+    return all(HEADER_WORDS.intersection(re.split(r"[ _]", cell.lower())) for cell in first)
 
 
 def _columns_with_ports(table: list[list[str]], width: int) -> dict[str, int] | None:

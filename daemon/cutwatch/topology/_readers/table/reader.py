@@ -1,6 +1,6 @@
 """CSV, TSV, edge lists and the sheets of a workbook: a link a row."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import chain
 
 from cutwatch._base.wording import listing
@@ -12,24 +12,26 @@ from cutwatch.topology._draft.draft import (
     LinkDetails,
     LinkFacts,
     NodeFacts,
-    Values,
 )
 from cutwatch.topology._draft.pairs import links_at
 from cutwatch.topology._readers.unread import name_of
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
 from cutwatch.topology._syntax.values import listed
-from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute, quote
+from cutwatch_core._internal import quote
 
-from .cables import merge_rows_of_one_cable
-from .cells import NO_NODE, NOT_YET, NOT_YET_CLUES, node_and_port, role_facts, status
-from .header import attribute_column
+from . import attributes, namesakes
+from .cables import keep_only_cables
+from .cells import NO_NODE, NO_TRAFFIC, NOT_YET, NOT_YET_CLUES, node_and_port, role_facts, status
+from .columns import WholeColumns
+from .header import purpose_columns, switched_off_columns
 from .layout import ADD_A_HEADER, TableLayout, find_layout, has_header, is_measure
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
 _OTHER_SUFFIXES = {".json", ".xml", ".graphml", ".gml", ".dot", ".gv", ".toml", ".yml", ".yaml"}
 _ANY_DEVICE = ("localhost", "localhost.localdomain", "(none)")
 _IF_IN_USE = "correct that row, or list the link in a TOML file if it is in use"
+_IF_FOR_TRAFFIC = "remove that row, or list the link in a TOML file if traffic passes that way"
 
 NodeAndPort = tuple[str, str]
 """A node's name and its port, either of which may be blank."""
@@ -54,20 +56,23 @@ def read(file: File, draft: Draft) -> None:
     for title in layout.titles:
         draft.skip("line", "above the links", quote(title.text.strip(",;\t ")))
     if layout.warning:
-        draft.warn(layout.warning)
+        draft.caution(layout.warning)
     if layout.note:
         draft.note(layout.note)
     table = _Table(file, draft, layout)
     line = layout.first.number
     remaining = chunks(file.text, layout.first.offset)
     for chunk in remaining:
-        if not table.add_plain(chunk):
+        if not table.add_plain(chunk, line):
             # A quoted cell may run on into the next chunk.
             table.add_rows(chain([chunk], remaining) if '"' in chunk else [chunk], line)
         line += chunk.count("\n")
-    if draft.has_ports:
-        merge_rows_of_one_cable(draft)
+    attributes.add_attributes(file, draft, table.whole_columns)
+    table.doubt_other_purposes()
     table.doubt_contradicted()
+    namesakes.tell_namesakes_apart(draft, table.whole_columns)
+    if draft.has_ports:
+        keep_only_cables(draft)
     if layout.header and not table.rows_seen:
         draft.note(f"has only a header, {quote(layout.separator.join(layout.header))}.")
     elif not draft.link_count and len(draft.names):
@@ -80,20 +85,23 @@ class _Table:
         self._file, self._draft, self._layout = file, draft, layout
         self._columns = layout.columns
         self._has_ports = bool(layout.joiner or {"a_port", "b_port"} & {*layout.columns})
-        used = {*layout.columns.values(), *layout.statuses}
-        self._remarks = [place for place in range(layout.width) if place not in used]
-        self._link_attributes = _present(layout, LINK_ATTRIBUTES, "link")
-        self._node_attributes = {side: _present(layout, NODE_ATTRIBUTES, side) for side in "ab"}
+        self.whole_columns = WholeColumns(layout, [*attributes.COLUMNS, *namesakes.COLUMNS])
+        used = {n for name, n in layout.columns.items() if name not in self.whole_columns.cells}
+        self._remarks = [n for n in range(layout.width) if n not in {*used, *layout.statuses}]
+        self._switched_off = switched_off_columns(layout.header or [])
+        self._purposes = [n for n in purpose_columns(layout.header or []) if n not in used]
+        self._other_purposes: dict[int, str] = {}
+        """What the row of a link says, where that is management, a console or power."""
         self._links_by_id: dict[str, int] = {}
         self._roles: set[tuple[str, str]] = set()
         self._absent: dict[NodeAndPort, tuple[str, int]] = {}
         """The far node and the line, by the near node and port, of cables that are not there."""
         self.rows_seen = False
 
-    def add_plain(self, chunk: str) -> bool:
+    def add_plain(self, chunk: str, first_line: int) -> bool:
         """Add a chunk's links in one go, unless any row needs a closer look."""
         layout = self._layout
-        if layout.joiner or self._link_attributes or any(self._node_attributes.values()):
+        if layout.joiner:
             return False
         if self._remarks and any(map(chunk.lower().__contains__, NOT_YET_CLUES)):
             return False
@@ -120,6 +128,10 @@ class _Table:
             return False
         if any(status(cell) != "live" for n in layout.statuses for cell in set(cells[n::step])):
             return False
+        if any(status(cell) == "live" for n in self._switched_off for cell in set(cells[n::step])):
+            return False
+        if any(NO_TRAFFIC.match(cell) for n in self._purposes for cell in set(cells[n::step])):
+            return False
         if {"a_role", "b_role"} & {*self._columns} and any(map(role_facts, set(both("_role")))):
             return False
         has_details = "id" in self._columns or "groups" in self._columns
@@ -127,6 +139,7 @@ class _Table:
             return False
         ports = both("_port") if self._has_ports else None
         self._draft.add_plain_links(self._draft.names.add_all(ends), ports)
+        self.whole_columns.add_rows(range(first_line, first_line + len(ends) // 2), column)
         self.rows_seen = True
         return True
 
@@ -152,6 +165,13 @@ class _Table:
                 self.rows_seen = True
                 self._add_row(line, cells)
 
+    def doubt_other_purposes(self) -> None:
+        """If every row is for management, that is the network which the table describes."""
+        if len(self._other_purposes) < self._draft.link_count:
+            for link, cell in self._other_purposes.items():
+                detail = f"its row in {self._file.name} says {quote(cell)}"
+                self._draft.facts_of_link(link).doubt = doubt(detail, _IF_FOR_TRAFFIC)
+
     def doubt_contradicted(self) -> None:
         """A list of ports has a row for each end of a cable, and one of them may say it is off."""
         draft = self._draft
@@ -175,6 +195,8 @@ class _Table:
         if "\n" in near[0] or "\n" in far[0]:
             raise self._file.error("a name runs on into the next line. Is a quote missing?", line)
         absent = next((cells[n] for n in layout.statuses if status(cells[n]) == "absent"), "")
+        if any(status(cells[n]) == "live" for n in self._switched_off):
+            absent = "disabled"
         if absent:
             draft.skip("row", f"whose status is {quote(absent)}", f"line {line}")
             for (name, port), (peer, _) in ((near, far), (far, near)):
@@ -192,14 +214,14 @@ class _Table:
                 return
         if not near[0] or not far[0]:
             raise self._file.error(self._missing_end(cells, near, far), line)
-        facts = self._facts(line, row, cells) if layout.width > 2 else LinkFacts()
+        facts = self._facts(row, cells) if layout.width > 2 else LinkFacts()
         facts.ports = near[1] or None, far[1] or None
         one, other = self._node(near[0], row.get("a_role")), self._node(far[0], row.get("b_role"))
-        for name, side in ((near[0], "a"), (far[0], "b")):
-            if self._node_attributes[side]:
-                values = self._values(line, row, self._node_attributes[side])
-                draft.add_node(name, NodeFacts(values=values))
         link = draft.add_link(one, other, facts)
+        self.whole_columns.add_rows([line], lambda name: [row.get(name, "")])
+        for place in self._purposes:
+            if NO_TRAFFIC.match(cells[place]):
+                self._other_purposes[link] = cells[place]
         if facts.id:
             first_with_id = self._links_by_id.setdefault(facts.id, link)
             if set(draft.ends_of(first_with_id)) != {one, other}:
@@ -216,27 +238,13 @@ class _Table:
         self._roles.add((name, role))
         return self._draft.add_node(name, role_facts(role))
 
-    def _facts(self, line: int, row: dict[str, str], cells: list[str]) -> LinkFacts:
+    def _facts(self, row: dict[str, str], cells: list[str]) -> LinkFacts:
         facts = LinkFacts(row.get("id"), groups=listed(row["groups"]) if "groups" in row else ())
-        if self._link_attributes:
-            facts.values = self._values(line, row, self._link_attributes)
         odd = [cells[n] for n in self._layout.statuses if cells[n] and status(cells[n]) != "live"]
         odd += [cells[n] for n in self._remarks if NOT_YET.match(cells[n])]
         if odd:
             facts.doubt = doubt(f"its row in {self._file.name} says {quote(odd[0])}", _IF_IN_USE)
         return facts
-
-    def _values(self, line: int, row: dict[str, str], columns: dict[str, Attribute]) -> Values:
-        values = []
-        for column, attribute in columns.items():
-            if column not in row:
-                continue
-            try:
-                values.append((attribute, attribute.kind.parse(row[column])))
-            except ValueError:
-                message = f"{attribute.key} is {attribute.kind.wanted}, not {quote(row[column])}."
-                raise self._file.error(message, line) from None
-        return tuple(values)
 
     def _check_width(self, line: int, cells: list[str]) -> None:
         """Refuse a row in which a name seems to have been split at a separator."""
@@ -264,14 +272,6 @@ class _Table:
         return SEPARATORS.get(self._layout.separator, quote(self._layout.separator))
 
 
-def _present(
-    layout: TableLayout, declared: Mapping[str, Attribute], side: str
-) -> dict[str, Attribute]:
-    """Give the attributes that a table has columns for, by the keys of those columns."""
-    columns = {attribute_column(attribute, side): attribute for attribute in declared.values()}
-    return {column: attribute for column, attribute in columns.items() if column in layout.columns}
-
-
 def _is_blank(end: NodeAndPort) -> bool:
     return all(not cell or cell in NO_NODE for cell in end)
 
@@ -288,6 +288,6 @@ def _point_out_odd_names(file: File, draft: Draft) -> None:
         return
     names = [quote(name) for name in draft.names.items if " # " in name]
     if names:
-        draft.warn(
+        draft.caution(
             f"took {listing(names, most=EXAMPLES)} for a node. A comment needs a line of its own."
         )
