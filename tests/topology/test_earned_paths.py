@@ -156,6 +156,14 @@ def test_a_port_that_hears_a_switch_which_does_not_hear_it(folder):
     assert not loaded.inventory.doubts.paths
 
 
+def test_a_port_that_hears_two_switches_with_no_file(folder):
+    def hears(ports, far):
+        return brief(*((name, port, "B", far) for name, port in zip("xy", ports, strict=True)))
+
+    loaded = folder({"a.txt": hears(["e1", "e1"], "e7"), "b.txt": hears(["e1", "e2"], "e8")})
+    assert {"segment~a:e1--x:e7", "segment~a:e1--y:e7"} <= {*loaded.doubtful}
+
+
 def test_two_ports_with_one_description_are_two_cables(one):
     text = "Local Interface    Parent Interface    Chassis Id          Port info    System Name\n"
     for port in "01":
@@ -168,12 +176,13 @@ def test_rows_that_wrap(one):
     text = "Device-ID          Local Intrfce  Hldtme Capability  Platform      Port ID\n"
     text += f"b                   Eth1/3         141    S         Some Model-48\n{'':55}Ten1/0/7\n"
     text += f"The Hall Camera\n{'':20}Eth1/4         141    S         Model         eth0\n"
-    assert one(text, "a.txt").links == ["a:Eth1/3--b:Ten1/0/7", "a:Eth1/4--The Hall Camera:eth0"]
+    assert one(text, "a.txt").links == ["a:Eth1/3--b:Ten1/0/7", "The Hall Camera:eth0--a:Eth1/4"]
 
 
 def test_another_makers_list_is_read_whole_or_refused(one, refusal):
     text = "<a>display lldp neighbor\nGE1/0/1 has 1 neighbor(s):\n\nNeighbor index :1\n"
-    text += "Chassis ID     :0000-5e00-5301\nPort ID        :GE1/0/9\nSystem name    :b\n"
+    text += "Chassis type   :MAC address\nChassis ID     :0000-5e00-5301\n"
+    text += "Port ID type   :Interface name\nPort ID        :GE1/0/9\nSystem name    :b\n"
     assert one(text).links == ["a:GE1/0/1--b:GE1/0/9"]
     assert "Huawei's table" in refusal(text + "Some new field\nChassis ID :0000-5e00-5302\n")
 
@@ -263,7 +272,7 @@ def test_a_stack_is_a_chain_that_may_be_a_ring(folder):
     loaded = folder(
         {"c.json": page(cable(port("core", "1"), port("x", "1"))), "d.json": page(*members)}
     )
-    assert loaded.links[1:] == ["core--dist", "dist--edge", "edge--core"]
+    assert loaded.links[1:] == ["core--dist", "dist--edge", "core--edge"]
     assert not has_spare(loaded)
     assert loaded.named("stack") == "dist"
     assert loaded.groups == {"stack~stack": ["core", "dist", "edge"]}

@@ -16,8 +16,8 @@ _MAY_BE_INDIRECT = doubt(
     "add the files of the devices on it, or list its links in a TOML file",
 )
 _IS_NOT_HEARD_BACK = doubt(
-    "a port hears several devices, and this one's own list does not have that cable",
-    "collect both lists again, or list the link in a TOML file",
+    "a port hears several devices, and this one does not report that cable itself",
+    "collect its neighbours too, or list the link in a TOML file",
 )
 _MAY_BE_A_DEVICE = doubt(
     "a device on this segment has no file, and may be what joins the others",
@@ -39,6 +39,7 @@ def with_segments(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
                 at_plug[_plug(end)].append(number)
     crowded = {plug for plug, its in at_plug.items() if len(its) > 1}
     reporters = {node for node, _ in at_plug}
+    cable_counts = Counter(end.node for cable in cables for end in cable.ends)
     done: set[int] = set()
     for first in range(len(cables)):
         if first in done:
@@ -53,14 +54,16 @@ def with_segments(survey: Survey, cables: list[Cable]) -> Iterator[Cable]:
                 joined += more
         together = [cables[number] for number in sorted(joined)]
         is_shared = any(_plug(end) in crowded for cable in together for end in cable.ends)
-        yield from _segment(survey, together, reporters) if is_shared else together
+        yield from _segment(survey, together, reporters, cable_counts) if is_shared else together
 
 
 def _plug(end: CableEnd) -> _Plug:
     return end.node, port_key(end.port)
 
 
-def _segment(survey: Survey, cables: list[Cable], reporters: set[int]) -> Iterator[Cable]:
+def _segment(
+    survey: Survey, cables: list[Cable], reporters: set[int], cable_counts: Counter[int]
+) -> Iterator[Cable]:
     members = _members([end for cable in cables for end in cable.ends])
     # A device with several ports here is itself what lies between: it lets LLDP or CDP through.
     port_counts = Counter(end.node for end in members)
@@ -79,7 +82,10 @@ def _segment(survey: Survey, cables: list[Cable], reporters: set[int]) -> Iterat
         for end in cable.ends
         if cable.doubt and not end.reports
     }
-    doubts |= dict.fromkeys(silent & reporters, _IS_NOT_HEARD_BACK)
+    # Only one that has a cable elsewhere can pass for a second path.
+    here = Counter(end.node for cable in cables for end in cable.ends)
+    leading_on = [node for node in silent if cable_counts[node] > here[node]]
+    doubts |= dict.fromkeys(filter(survey.may_forward, leading_on), _IS_NOT_HEARD_BACK)
     for end in members:
         yield Cable((end, CableEnd(segment, "", reports=False)), doubts.get(end.node))
 

@@ -11,7 +11,7 @@ from cutwatch_core._internal import Inventory, quote
 from . import native
 from .config import SourceConfig
 from .events import Reading
-from .learnt import Downs
+from .learnt import Downs, DownsByLayer
 from .mapping import MappedSource
 from .targets import Targets
 from .topics import fewest
@@ -30,7 +30,8 @@ class Sources:
 
     def __init__(self, inventory: Inventory, prefix: str, configs: Sequence[SourceConfig]) -> None:
         targets = self._targets = Targets(inventory)
-        downs = self._downs = Downs()
+        downs: DownsByLayer = {"physical": Downs(), "routing": Downs()}
+        self._downs = downs
         self._prefix = f"{prefix}/"
         self._event_topic = f"{prefix}/event"
         self._native = native.Native(targets)
@@ -89,14 +90,16 @@ class Sources:
     def take_over(self, old: "Sources") -> None:
         """Keep what the sources had learnt before a reload. No message may be read meanwhile."""
         renumber = partial(self._targets.same_as, old._targets)
-        self._downs.take_over(old._downs, renumber)
+        for layer, downs in self._downs.items():
+            downs.take_over(old._downs[layer], renumber)
         for name in self._mappings.keys() & old._mappings.keys():
             self._mappings[name].learnt.take_over(old._mappings[name].learnt, renumber)
 
     def _noted(self, reading: Reading) -> Reading:
         """Note native events, which a mapping's loose match must not undo."""
         if self._mappings:
-            self._downs.note(reading.events)
+            for kind, target, down, _, terms in reading.events:
+                self._downs[terms.layer].note((kind, target), down)
         return reading
 
     def _under_prefix(self, topic: str) -> tuple[str, str]:
@@ -119,7 +122,7 @@ class Sources:
                 best = reading
                 if notes is not None:
                     notes[:] = reasons or ()
-            if reading.events:
+            if reading.events or reading.loads:
                 if reading.ignored:
                     self._add_other_kind(reading, mapping, topic, payload, now)
                 break
@@ -132,14 +135,16 @@ class Sources:
         for mapping in dropwhile(lambda mapping: mapping is not first, self._mappings.values()):
             levels = mapping.match(topic) if mapping.reads_logs != first.reads_logs else None
             if levels is not None:
-                more = mapping.read(levels, payload, now).events
-                reading.events += more
-                reading.ignored = max(reading.ignored - len(more), 0)
+                more = mapping.read(levels, payload, now)
+                reading.events += more.events
+                reading.loads += more.loads
+                understood = max(len(more.events), len(more.loads))
+                reading.ignored = max(reading.ignored - understood, 0)
 
 
 def _understanding(reading: Reading) -> tuple[bool, bool, bool]:
     """Rank readings, so that one source does not reject what is meant for another."""
-    return bool(reading.events), bool(reading.unknown), not reading.rejected
+    return bool(reading.events or reading.loads), bool(reading.unknown), not reading.rejected
 
 
 def _names(configs: Sequence[SourceConfig]) -> list[str]:

@@ -18,7 +18,7 @@ from .terms import MOST_SECONDS
 from .topics import Pattern, adapt, beside
 
 _SUBJECTS = ("node", "link", "ends", "group")
-_PORT_KEYS = ("port", "port_index")
+_PORT_KEYS = ("port", "port_index", "peer")
 _TERMS = ("reporter", "max_age_seconds")
 _ALERT_NAME = "labels.alertname"
 _ALERT_CLEARED = "annotations.cutwatch_clears"
@@ -66,6 +66,7 @@ class _RuleKeys(Strict):
     port: Templates | None = None
     port_index: Templates | None = None
     learn_index: bool = False
+    peer: Templates | None = None
     guess: Templates | None = None
     link: Templates | None = None
     ends: Annotated[list[Templates], Field(min_length=2, max_length=2)] | None = None
@@ -79,12 +80,21 @@ class _RuleKeys(Strict):
     via: Templates | None = None
     gateway: Templates | None = None
     takes_down: bool = False
+    layer: str | None = None
+    out_bps: Templates | None = None
+    out_octets: Templates | None = None
+    speed: Templates | None = None
+    uptime_ticks: Templates | None = None
     reporter: Templates | None = None
     max_age_seconds: Annotated[float, Field(gt=0, le=MOST_SECONDS, strict=True)] | None = None
 
 
 class RuleConfig(_RuleKeys):
     name: str | None = None
+
+    @property
+    def reads_load(self) -> bool:
+        return bool(self.out_bps or self.out_octets or self.speed)
 
 
 class SourceKeys(_RuleKeys):
@@ -96,6 +106,7 @@ class SourceKeys(_RuleKeys):
     empty: str | None = None
     each: str | None = None
     down_wins: bool = False
+    drop_modules: bool = False
     truncated: Templates | None = None
     rule: list[RuleConfig] = Field(default_factory=list)
 
@@ -218,6 +229,10 @@ def _whole_rule(keys: dict[str, Any]) -> RuleConfig:
         )
     if (rule.port or rule.port_index) and not rule.node:
         raise ValueError("port goes with node")
+    if rule.peer and not (rule.node and rule.layer == "routing"):
+        raise ValueError('peer goes with node, and layer = "routing"')
+    if rule.reads_load and not (rule.port or rule.port_index or rule.ends):
+        raise ValueError("out_bps, out_octets and speed go with node and port, or with ends")
     if rule.restart and not rule.node:
         raise ValueError("restart goes with node")
     if both := {word.lower() for word in rule.down} & {word.lower() for word in rule.up}:

@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 from cutwatch._base.wording import printable
 from cutwatch._names.ports import link_and_end
-from cutwatch._wire.events import NativeEvent
+from cutwatch._wire.events import LoadEvent, NativeEvent
 from cutwatch._wire.topology import ExplainReply
 from cutwatch_core._internal import Inventory, quote
 
 from . import Sources, native
-from .events import Event, Kind, Reading
+from .events import Event, Kind, LoadReport, Reading
 
 _EVENTS_ROUTE = "/api/v1/events"
 _SOURCE_ROUTE = "/api/v1/sources/"
@@ -37,6 +37,7 @@ def explain(
     return {
         "source": reading.source if reading else None,
         "events": [_named(inventory, event) for event in found.events],
+        "loads": [_named_load(inventory, load) for load in found.loads],
         "ignored": notes,
         "unknown": found.unknown,
         "rejected": [str(error) for error in found.rejected],
@@ -60,6 +61,19 @@ def _named(inventory: Inventory, event: Event) -> NativeEvent:
         named["valid_seconds"] = terms.valid_seconds
     if terms.drift is not None:
         named["drift"] = terms.drift
+    if terms.layer == "routing":
+        named["layer"] = "routing"
+    return named
+
+
+def _named_load(inventory: Inventory, load: LoadReport) -> LoadEvent:
+    link, end = link_and_end(load.port)
+    sender = inventory.name(inventory.graph.ends_of(link)[end])
+    named: LoadEvent = {"link": inventory.link_id(link), "from": sender}
+    if load.bps is not None:
+        named["bps"] = load.bps
+    if load.speed is not None:
+        named["speed"] = load.speed
     return named
 
 
@@ -67,7 +81,12 @@ def _subject(inventory: Inventory, kind: Kind, target: Any) -> NativeEvent:
     if kind == "port":
         link, end = link_and_end(target)
         node = inventory.graph.ends_of(link)[end]
-        return {"node": inventory.name(node), "port": inventory.ports[link][end] or ""}
+        port = inventory.ports.get(link, (None, None))[end]
+        return (
+            {"node": inventory.name(node), "port": port}
+            if port
+            else {"link": inventory.link_id(link)}
+        )
     if kind == "pair":
         return {"link": [inventory.name(node) for node in inventory.graph.ends_of(target[0])]}
     if kind == "link":
@@ -83,6 +102,7 @@ def as_text(explanation: ExplainReply) -> str:
             lines.append(f"  {name:{width}}  {'  '.join(topics)}")
         return "\n".join(lines)
     rows = [("event", _in_words(event, explanation["source"])) for event in explanation["events"]]
+    rows += [("load", _load_in_words(load)) for load in explanation["loads"]]
     rows += [("ignored", text) for text in explanation["ignored"]]
     rows += [("rejected", text) for text in explanation["rejected"]]
     rows += [("gap", explanation["gap"])] if explanation["gap"] else []
@@ -95,12 +115,20 @@ def as_text(explanation: ExplainReply) -> str:
     return "\n".join(lines)
 
 
+def _load_in_words(load: LoadEvent) -> str:
+    rate = f"{load['bps']:,.0f} bit/s" if "bps" in load else "no rate yet"
+    speed = f", at a speed of {load['speed']:,.0f} bit/s" if "speed" in load else ""
+    return f"link {quote(load['link'])} from {quote(load['from'])}: {rate}{speed}"
+
+
 def _in_words(event: NativeEvent, source: str) -> str:
     if isinstance(event.get("link"), list):
         subject = f"every link between {' and '.join(map(quote, event['link']))}"
     else:
         kinds = ("node", "port", "link", "group")
         subject = ", ".join(f"{kind} {quote(event.get(kind))}" for kind in kinds if kind in event)
+    if "layer" in event:
+        subject = f"routing on {subject}"
     words = f"{subject} is {event['state']}" + (f" at {event['time']}" if "time" in event else "")
     if event.get("reporter", source) != source:
         words += f", says {quote(event['reporter'])}"

@@ -3,12 +3,13 @@
 All of it is keyed by parts of the topology, so it never outgrows that. It is kept over a reload.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
+from cutwatch._base.rates import Rate
 from cutwatch._names.ports import port_at
 
-from .events import Event
+from .events import Layer
 from .targets import Target
 
 _MOST_PER_TARGET = 8
@@ -101,15 +102,17 @@ class Downs:
             del self._names[target]
         return True
 
-    def note(self, events: Iterable[Event]) -> None:
-        """Note reports whose names are beyond doubt."""
-        for kind, target, down, _, _ in events:
-            if down or self._names:
-                self.admits((kind, target), down)
+    def note(self, target: Target, down: bool | None) -> None:
+        """Note a report whose name is beyond doubt."""
+        if down or self._names:
+            self.admits(target, down)
 
     def take_over(self, old: "Downs", renumber: Renumber) -> None:
         for target, names in old._names.items():
             self._names.update((new, set(names)) for new in renumber(target))
+
+
+DownsByLayer = dict[Layer, Downs]
 
 
 class Learnt:
@@ -117,8 +120,20 @@ class Learnt:
 
     def __init__(self) -> None:
         self.indexes = PortIndexes()
+        self._rates: dict[Target, dict[str, Rate]] = {}
         self._behind: dict[str, dict[Target, None]] = {}
         self._gateways: dict[Target, list[str]] = {}
+
+    def rate(self, port: Target, counter: str) -> Rate:
+        """Follow one of a port's counters: its unit has another, and so has each subscription."""
+        rates = self._rates.setdefault(port, {})
+        if counter not in rates and len(rates) == _MOST_PER_TARGET:
+            rates.clear()
+        return rates.setdefault(counter, Rate())
+
+    def forget_counters(self, ports: list[Target]) -> None:
+        for port in ports:
+            self._rates.pop(port, None)
 
     def behind(self, gateway: str) -> list[Target]:
         """Give what has been heard of through a gateway."""

@@ -9,10 +9,10 @@ from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import PAST_A_LIMIT, refused_batch
 
 from .config import SourceKeys
-from .events import Event, Reading
+from .events import Event, LoadReport, Reading
 from .fields import Choices, Scopes
-from .learnt import Downs, Learnt
-from .payloads import split
+from .learnt import DownsByLayer, Learnt
+from .payloads import add_keys_without_modules, split
 from .rules import Rule
 from .subjects import Ignore, Pass
 from .targets import Targets
@@ -20,7 +20,9 @@ from .topics import Pattern
 
 
 class MappedSource:
-    def __init__(self, name: str, config: SourceKeys, targets: Targets, downs: Downs) -> None:
+    def __init__(
+        self, name: str, config: SourceKeys, targets: Targets, downs: DownsByLayer
+    ) -> None:
         self.name = name
         self.patterns = [Pattern(text) for text in config.topic]
         self._config = config
@@ -55,7 +57,11 @@ class MappedSource:
             if isinstance(item, Refusal):
                 reading.rejected.append(item)
                 continue
-            outcome = self._read_item((levels, *item), now, explain=notes is not None)
+            if self._config.drop_modules and item:
+                add_keys_without_modules(item[0])
+            outcome = self._read_item(
+                (levels, *item), now, reading.loads, explain=notes is not None
+            )
             if isinstance(outcome, list):
                 reading.events += outcome
                 continue
@@ -68,10 +74,12 @@ class MappedSource:
             reading.events = _down_wins(reading.events)
         return reading
 
-    def _read_item(self, scopes: Scopes, now: float, *, explain: bool) -> list[Event] | Ignore:
+    def _read_item(
+        self, scopes: Scopes, now: float, loads: list[LoadReport], *, explain: bool
+    ) -> list[Event] | Ignore:
         reasons = []
         for number, rule in enumerate(self._rules, start=1):
-            outcome = rule.read(scopes, now)
+            outcome = rule.read(scopes, now, loads)
             if not isinstance(outcome, Pass):
                 return outcome
             if explain:
@@ -84,5 +92,10 @@ class MappedSource:
 def _down_wins(events: list[Event]) -> list[Event]:
     """Keep the worst that is said of each thing: down, then unknown, then up."""
     badness = {False: 0, None: 1, True: 2}
-    worst = {event[:2]: event[2] for event in sorted(events, key=lambda event: badness[event[2]])}
-    return [event for event in events if event[2] is worst[event[:2]]]
+
+    def subject(event: Event) -> tuple[object, ...]:
+        kind, target, _, _, terms = event
+        return kind, target, terms.layer
+
+    worst = {subject(it): it[2] for it in sorted(events, key=lambda event: badness[event[2]])}
+    return [event for event in events if event[2] is worst[subject(event)]]

@@ -2,6 +2,14 @@
 
 import re2
 
+# Only a line's first code counts, and nothing in quotes: a logged command can hold any message.
+# Junos may put its priority, such as "%DAEMON-4-", before its own tag.
+_HEADER = r"^(?:(?:[^%']|%+[^A-Z%])*?(?:[\s:>\]\x{FEFF}]|%+(?:[A-Z\d]+-\d-)?))??"
+_SHORTHANDS = {
+    "(?&header)": _HEADER,
+    "(?&code)": _HEADER + r"(?:[\w-]+ ?: *)?",
+}
+
 
 class TextPattern:
     r"""A regular expression whose named groups are fields.
@@ -12,6 +20,8 @@ class TextPattern:
 
     def __init__(self, text: str) -> None:
         self.text = text
+        for shorthand, expression in _SHORTHANDS.items():
+            text = text.replace(shorthand, expression)
         options = re2.Options()
         options.log_errors = False
         try:

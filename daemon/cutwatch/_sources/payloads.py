@@ -15,6 +15,7 @@ Item = tuple[Any, ...] | Refusal
 
 # Within one JSON value, a comma would stand here.
 _BETWEEN_VALUES = re.compile(rb"(?<=[}\]])[ \t\r]*+\n\s*+(?=[{\[])")
+_MODULE = re.compile(r"(?<![^/])[\w.-]++:")
 _STARTS_AS_JSON = re.compile(rb"\{|\[\s*+\{")
 
 
@@ -39,6 +40,20 @@ def split(payload: bytes, form: Format, each: str | None, empty: str | None = No
     if len(lines) > MOST_ITEMS:
         raise Refusal("too_large", f"there are more lines than the limit of {MOST_ITEMS:,}.")
     return [line if isinstance(line, Refusal) else (line,) for line in lines]
+
+
+def add_keys_without_modules(metric: Any) -> None:
+    """Let a gNMI path be found whichever YANG modules a device puts before its parts.
+
+    >>> metric = {"fields": {"oc-if:state/oc-if:oper-status": "UP"}}
+    >>> add_keys_without_modules(metric)
+    >>> metric["fields"]["state/oper-status"]
+    'UP'
+    """
+    for part in ("tags", "fields") if type(metric) is dict else ():
+        values = metric.get(part)
+        if type(values) is dict and ":" in "".join(values):
+            metric[part] = {_MODULE.sub("", key): value for key, value in values.items()} | values
 
 
 def _is_json(payload: bytes, form: Format) -> bool:

@@ -3,9 +3,10 @@
 from typing import Literal
 
 from .config import RuleConfig
-from .events import Event, Terms
+from .events import Event, LoadReport, Terms
 from .fields import Choices, FieldPath, Scopes, Words
-from .learnt import Downs, Learnt, MatchedTargets
+from .learnt import DownsByLayer, Learnt, MatchedTargets
+from .loads import LoadFields
 from .patterns import TextPattern
 from .subjects import Ignore, Pass, Subjects
 from .targets import Target, Targets
@@ -22,36 +23,68 @@ _BETTER_NAMED = Ignore("its name is a guess, and another item has a better claim
 
 class Rule:
     def __init__(
-        self, source: str, config: RuleConfig, targets: Targets, learnt: Learnt, downs: Downs
+        self, source: str, config: RuleConfig, targets: Targets, learnt: Learnt, downs: DownsByLayer
     ) -> None:
         self.name = config.name
         self._source, self._config = source, config
-        self._targets, self._learnt, self._downs = targets, learnt, downs
+        self._targets, self._learnt = targets, learnt
+        self._downs = downs["routing" if config.layer == "routing" else "physical"]
+        self._load = LoadFields(config) if config.reads_load else None
         self._subjects = Subjects(config, targets, learnt.indexes)
         self._text = Choices(config.text, _LONGEST_TEXT)
         self._patterns = [TextPattern(text) for text in config.pattern]
         self._when = [(FieldPath(path), Words(words)) for path, words in config.when.items()]
         self._unless = [(FieldPath(path), Words(words)) for path, words in config.unless.items()]
-        self._state, self._time = Choices(config.state), Choices(config.time)
+        # A bare payload that is a rate is no state.
+        has_state = "state" in config.model_fields_set or not config.reads_load
+        self._state, self._time = Choices(config.state if has_state else None), Choices(config.time)
         self._meanings: dict[_Meaning, Words] = {
             "down": Words(config.down),
             "up": Words(config.up),
             "restart": Words(config.restart),
             "ignore": Words(config.ignore),
         }
-        self._no_state = Pass(f"it has no {self._state}")
+        self._no_state = Pass(f"it has no {self._state if has_state else 'load'}")
         self._idle_state = Pass(f"its {self._state} is not one that counts")
         self._reporter = Choices(config.reporter)
         self._via, self._gateway = Choices(config.via), Choices(config.gateway)
         self._well_named: set[Target] = set()
 
-    def read(self, scopes: Scopes, now: float) -> list[Event] | Pass | Ignore:
+    def read(
+        self, scopes: Scopes, now: float, loads: list[LoadReport]
+    ) -> list[Event] | Pass | Ignore:
+        """Give the item's events, and add what it says of load to `loads`."""
         if self._patterns:
             if (fields := self._fields_in_text(scopes)) is None:
                 return Pass(f"no pattern matches its {self._text}")
             scopes = (scopes[0] | fields, *scopes[1:])
         if unmet := self._unmet_condition(scopes):
             return unmet
+        outcome = self._events(scopes, now)
+        if self._load is None or not self._load.are_in(scopes):
+            return outcome
+        found = self._subjects.find(scopes)
+        if not isinstance(found, MatchedTargets):
+            return outcome if isinstance(outcome, list) else found
+        loads += self._loads(self._load, found, scopes, now)
+        return outcome if isinstance(outcome, list) else []
+
+    def _loads(
+        self, fields: LoadFields, match: MatchedTargets, scopes: Scopes, now: float
+    ) -> list[LoadReport]:
+        port = self._subjects.sending_port(match, scopes)
+        if port is None or match.is_guess:
+            return []
+        time = self._read_time(scopes, now) or now
+        counter = f"{self._via.first(scopes)} {match.loose} {match.domain}"
+        bps = fields.bps(scopes, self._learnt.rate(("port", port), counter), time)
+        speed = fields.speed(scopes)
+        if bps is None and speed is None:
+            return []
+        terms = self._terms(scopes)._replace(age_seconds=max(0, now - time))
+        return [LoadReport(port, bps, speed, terms)]
+
+    def _events(self, scopes: Scopes, now: float) -> list[Event] | Pass | Ignore:
         state = self._state.first(scopes)
         if state is None:
             return self._no_state
@@ -61,6 +94,8 @@ class Rule:
         found = (self._subjects.restarted if meaning == "restart" else self._subjects.find)(scopes)
         if isinstance(found, Pass):
             return found
+        if meaning == "restart" and isinstance(found, MatchedTargets):
+            self._learnt.forget_counters(found.targets)
         down = _IS_DOWN.get(meaning)
         # `unknown` has no time, or it would make the repeat of an earlier report look stale.
         time = None if down is None else self._read_time(scopes, now)
@@ -131,7 +166,7 @@ class Rule:
 
     def _terms(self, scopes: Scopes) -> Terms:
         reporter = bounded(self._reporter.first(scopes) or self._source)
-        return shared_terms(reporter, self._config.max_age_seconds, None)
+        return shared_terms(reporter, self._config.max_age_seconds, None, self._config.layer)
 
     def _read_time(self, scopes: Scopes, now: float) -> float | None:
         for text in self._time.all(scopes):

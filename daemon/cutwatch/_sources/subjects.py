@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from cutwatch._names.ports import Port, port_at, port_key
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import quote
 
+from .adjacencies import find_adjacency, is_address
 from .config import RuleConfig
 from .fields import Choices, Scopes
 from .learnt import MatchedTargets, PortIndexes
@@ -33,7 +35,7 @@ class Subjects:
     def __init__(self, config: RuleConfig, targets: Targets, indexes: PortIndexes) -> None:
         self._targets, self._indexes = targets, indexes
         self._port, self._index = Choices(config.port), Choices(config.port_index)
-        self._guesses = Choices(config.guess)
+        self._guesses, self._peer = Choices(config.guess), Choices(config.peer)
         self._learns_index = config.learn_index
         self._no_port = Pass(
             f"it has no {Choices((config.port or []) + (config.port_index or []))}"
@@ -41,7 +43,9 @@ class Subjects:
         subject = config.node or config.link or config.group or []
         self._names = [Choices(texts) for texts in config.ends or [subject]]
         self._find: Callable[[Scopes, list[list[str]]], MatchedTargets | Pass | Ignore]
-        if config.node:
+        if config.layer == "routing" and (config.port or config.port_index or config.peer):
+            self._find = self._find_adjacency
+        elif config.node:
             self._find = self._find_port if config.port or config.port_index else self._find_node
         elif config.ends:
             self._find = self._find_pair
@@ -67,6 +71,16 @@ class Subjects:
             if ports
             else Ignore("it tells of a restart, and no port was polled")
         )
+
+    def sending_port(self, match: MatchedTargets, scopes: Scopes) -> Port | None:
+        """Give the end of a link that an item's traffic leaves by: of `ends`, the first."""
+        (kind, number), *others = match.targets
+        if kind == "port" and not others:
+            return Port(number)
+        sender = self._device(self._names[0].all(scopes))
+        if kind != "link" or sender is None:
+            return None
+        return port_at(number, self._targets.inventory.graph.ends_of(number).index(sender[0]))
 
     def _device(self, names: list[str]) -> tuple[int, str] | None:
         """Give the node, and the name that found it."""
@@ -125,6 +139,30 @@ class Subjects:
             return _unknown(reason, f"{owner} port {ports[0]}")
         reason = f"no poll has named a port of {quote(owner)} with index {quote(index)}"
         return _unknown(reason, f"{owner} port index {index}")
+
+    def _find_adjacency(
+        self, scopes: Scopes, names: list[list[str]]
+    ) -> MatchedTargets | Pass | Ignore:
+        """A link may carry several adjacencies, so each is a loose match for it."""
+        # BGP names an unnumbered neighbour by its interface, and others by their address.
+        interface = next((it for it in self._port.all(scopes) if not is_address(it)), None)
+        index, peers = self._index.first(scopes), self._peer.all(scopes)
+        if not (interface or index or peers):
+            return Pass("it names no interface and no neighbour")
+        device = self._find_node(scopes, names)
+        if isinstance(device, Ignore):
+            return device
+        node, peer = device.targets[0][1], self._device(peers)
+        if index and not interface and (known := self._indexes.find(node, index)):
+            targets = known.targets
+        else:
+            targets = find_adjacency(self._targets, node, interface, peer[0] if peer else None)
+        name = port_key(interface) if interface else index or peers[0]
+        if targets:
+            return device._replace(targets=targets, loose=f"{device.loose} {name}")
+        owner, shown = self._targets.inventory.name(node), interface or name
+        reason = f"the adjacency {quote(shown)} of {quote(owner)} is on no one link of the topology"
+        return _unknown(reason, f"{owner} adjacency {shown}")
 
     def _by_name_or_index(
         self,

@@ -8,6 +8,7 @@ from typing import Any
 
 from cutwatch._names.hosts import LONGEST_DOMAIN_NAME, HostIndex, host_and_domain, host_key
 from cutwatch._names.ports import link_and_end, other_port_key, port_at, port_key
+from cutwatch._names.stacks import is_stack
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, quote
 
@@ -71,7 +72,16 @@ class Targets:
 
     def find_port(self, node: int, name: str) -> list[Target]:
         """Give a port's end of its link: several, if the port is on a shared segment."""
-        return self._ports_of(node).find(name)
+        return self._ports_of(node).find(name) or self._in_stack(node, name)
+
+    def _in_stack(self, node: int, name: str) -> list[Target]:
+        """A stack logs under one name. A port such as `Gi2/0/1` is on just one of its members."""
+        groups = self.inventory.node_groups.get(node, ()) if "/" in name else ()
+        members = {
+            it for group in filter(is_stack, groups) for it in self.inventory.groups[group].nodes
+        }
+        found = [ports for member in members if (ports := self._ports_of(member).find(name))]
+        return found[0] if len(found) == 1 else []
 
     def is_loose(self, name: str, port: Target) -> bool:
         """Tell whether a name that found a port may stand for something else on its device.

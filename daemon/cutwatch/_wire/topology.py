@@ -4,7 +4,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from .events import NativeEvent
+from .events import LoadEvent, NativeEvent
 
 
 class EndpointRow(TypedDict):
@@ -51,6 +51,7 @@ class ExplainReply(TypedDict):
     source: str | None
     """None if no source takes the topic."""
     events: list[NativeEvent]
+    loads: list[LoadEvent]
     ignored: list[str]
     unknown: list[str]
     rejected: list[str]

@@ -48,6 +48,8 @@ class NodeFacts:
     """Why the node cannot be relied on."""
     path_doubt: Doubt | None = None
     """Why it cannot be relied on as a path. A role that is set by hand settles that."""
+    split_doubt: Doubt | None = None
+    """Why it may be several things, so that any of its links may lead to another. Likewise."""
     vantage: bool = False
     """Whether to look from here, where the user names no vantage node."""
     chassis_id: str | None = None
@@ -69,7 +71,8 @@ class NodeFacts:
         self.doubt = self.doubt or other.doubt
         self.path_doubt = self.path_doubt or other.path_doubt
         if self.site and other.site and fold(self.site) != fold(other.site):
-            self.path_doubt = in_two_places(self.site, other.site)
+            self.split_doubt = in_two_places(self.site, other.site)
+        self.split_doubt = self.split_doubt or other.split_doubt
         self.site = self.site or other.site
         self.panel |= other.panel
         self.vantage |= other.vantage
@@ -131,7 +134,16 @@ class GroupEntry:
 class _Tally:
     count: int = 0
     examples: list[str] = field(default_factory=list)
-    is_caveat: bool = False
+
+    def add(self, example: str) -> None:
+        self.count += 1
+        if example and len(self.examples) < EXAMPLES:
+            self.examples.append(example)
+
+    def in_words(self, verb: str, noun: str, why: str) -> str:
+        examples = f": {listing(self.examples, self.count)}" if self.examples else ""
+        what = " ".join(filter(None, [verb, counted(self.count, noun), printable(why)]))
+        return f"{what}{examples}."
 
 
 class Draft:
@@ -152,7 +164,8 @@ class Draft:
         """Whether a port is a radio, which may have many links."""
         self._notes: list[str] = []
         self._caveats: list[str] = []
-        self._tallies: dict[tuple[str, str, str], _Tally] = {}
+        self._tallies: dict[tuple[str, str, str], _Tally] = defaultdict(_Tally)
+        self._losses: dict[tuple[str, str, str], _Tally] = defaultdict(_Tally)
         self._name_text = self._port_text = NameText([])
         self._ends = array("i")
         self._ports = array("i")
@@ -275,10 +288,7 @@ class Draft:
 
     def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
         """Count towards one note, such as "skipped 3 cables of power: …"."""
-        tally = self._tallies.setdefault((verb, noun, why), _Tally())
-        tally.count += 1
-        if example and len(tally.examples) < EXAMPLES:
-            tally.examples.append(example)
+        self._tallies[verb, noun, why].add(example)
 
     def skip(self, noun: str, why: str, example: str = "") -> None:
         self.tally("skipped", noun, why, example)
@@ -286,7 +296,7 @@ class Draft:
     def lose(self, noun: str, why: str, example: str = "") -> None:
         """Skip something that may be part of the network, so that each answer says it too."""
         self.skip(noun, why, example)
-        self._tallies["skipped", noun, why].is_caveat = True
+        self._losses["skipped", noun, why].add(example)
 
     def take_remarks(self, other: "Draft") -> None:
         """Put another draft's notes, warnings and caveats before these."""
@@ -295,17 +305,12 @@ class Draft:
         self._caveats[:0] = other.caveats()
 
     def notes(self) -> list[str]:
-        return [*self._notes, *(self._placed(self._in_words(key)) for key in self._tallies)]
+        tallied = (tally.in_words(*key) for key, tally in self._tallies.items())
+        return [*self._notes, *map(self._placed, tallied)]
 
     def caveats(self) -> list[str]:
-        lost = [self._in_words(key) for key, tally in self._tallies.items() if tally.is_caveat]
+        lost = (tally.in_words(*key) for key, tally in self._losses.items())
         return [*self._caveats, *map(self._placed_briefly, lost)]
-
-    def _in_words(self, key: tuple[str, str, str]) -> str:
-        (verb, noun, why), tally = key, self._tallies[key]
-        examples = f": {listing(tally.examples, tally.count)}" if tally.examples else ""
-        what = " ".join(filter(None, [verb, counted(tally.count, noun), printable(why)]))
-        return f"{what}{examples}."
 
     def _placed_briefly(self, text: str) -> str:
         return f"{self.origin.rpartition('/')[2] or 'topology'}: {text}"
@@ -330,7 +335,7 @@ class Draft:
 
 def in_two_places(one: str, other: str) -> Doubt:
     return doubt(
-        f"it may be two devices, as it is listed at {quote(one)} and at {quote(other)}",
+        f"it ends on what may be two devices, listed at {quote(one)} and at {quote(other)}",
         "give each its own name, or list it in topology.transit (--transit) if it is one",
     )
 

@@ -13,7 +13,7 @@ from cutwatch._names.hosts import host_key, shortened
 from cutwatch._names.ports import Level, port_level
 from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts
 from cutwatch.topology._draft.name_search import NameText
-from cutwatch.topology._draft.pairs import plug_keys, repeated, taken_twice
+from cutwatch.topology._draft.pairs import links_at, plug_keys, repeated, taken_twice
 from cutwatch_core._internal import (
     LINK_ATTRIBUTES,
     NODE_ATTRIBUTES,
@@ -46,6 +46,7 @@ def find_doubts(draft: Draft, suspects: dict[int, str], management_links: dict[i
         if facts.by_hand or facts.transit is False:
             paths.pop(node, None)
     links = {link: _on_management(port) for link, port in management_links.items()}
+    links.update(_on_split_nodes(draft))
     links.update(_on_shared_ports(draft))
     links |= {link: facts.doubt for link, facts in draft.link_facts.items() if facts.doubt}
     links.update(_written(draft.link_facts, LINK_ATTRIBUTES["link_doubt"], _IF_IT_IS_A_CABLE))
@@ -68,6 +69,17 @@ def _on_management(port: str) -> Doubt:
         "list that port in topology.exclude_ports (--exclude-port), or the node that it leads to "
         "in topology.transit (--transit) if traffic passes that way",
     )
+
+
+def _on_split_nodes(draft: Draft) -> Iterator[tuple[int, Doubt]]:
+    """To doubt such a node only as a path would miss that it may join some links, and not all."""
+    split = {
+        node: facts.split_doubt
+        for node, facts in draft.node_facts.items()
+        if facts.split_doubt and not facts.by_hand and facts.transit is not False
+    }
+    for link in links_at(draft, split) if split else ():
+        yield link, next(split[node] for node in draft.ends_of(link) if node in split)
 
 
 def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:

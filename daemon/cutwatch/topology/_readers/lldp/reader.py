@@ -24,7 +24,7 @@ _COMMAND = r"(sh(ow)?[-_. ])?(lldp(ctl)?|cdp)([-_. ]nei(ghbou?rs?)?)?([-_. ]det(
 _AFFIX = re.compile(rf"(?i)^{_COMMAND}[-_. ](?=.)|[-_. ]{_COMMAND}$")
 _MOST_NAMED = 20
 _MAY_BE_SEVERAL = doubt(
-    "only its name says that it is one device, and not several of one model",
+    "only a name says that it ends on one device, and not on one of several of a model",
     "collect the detailed lists of neighbours, or list it in topology.transit (--transit)",
 )
 _RENAME = "name the file as its neighbours name the device, or set topology.transit"
@@ -105,7 +105,7 @@ def _doubt_mere_names(draft: Draft, reporters: dict[int, bool], heard: list[Hear
     for node, its in hearers.items():
         facts = draft.node_facts[node]
         if len(its) > 1 and node not in known and not facts.chassis_id:
-            facts.path_doubt = _MAY_BE_SEVERAL
+            facts.split_doubt = _MAY_BE_SEVERAL
 
 
 def _doubt_the_silent(draft: Draft, silent: list[int]) -> None:

@@ -154,7 +154,7 @@ def _stack(device: Record) -> Stack | None:
         return None
     master = text(dig(chassis, "master", "id"))
     is_master = master is not None and master == text(device.get("id"))
-    return Stack(key, text(chassis.get("name")), number(device.get("vc_position")) or 0, is_master)
+    return Stack(key, text(dig(chassis, "name")), number(device.get("vc_position")) or 0, is_master)
 
 
 def _kilobits(value: Any) -> float | None:
