@@ -7,7 +7,10 @@ import time
 import pytest
 
 from cutwatch._base.errors import InputError
+from cutwatch._base.times import read_time
+from cutwatch._cli import remote
 from cutwatch._cli.claiming.notices import read_notices
+from tests.support.servers import TOKEN
 
 START = int(time.time()) + 5 * 86_400
 
@@ -50,6 +53,83 @@ def test_notices_are_recorded_moved_and_cancelled(daemon, tmp_path):
     give(calendar("north", "X-MAINTNOTE-STATUS:CANCELLED", stamp=120))
     assert list(daemon.claims()) == ["south:9"]
     assert "none of its circuits" in give(calendar("west", circuits[1]), status=2).stderr
+
+
+WEEK = 7 * 86_400
+CANCELLED = "X-MAINTNOTE-STATUS:CANCELLED"
+
+
+def thread(uid, *lines, circuit="CKT-1", work="WO-1", **when):
+    circuits = [f"X-MAINTNOTE-OBJECT-ID:{circuit}"] if circuit else []
+    text = calendar("north", *circuits, *lines, **when)
+    return text.replace("UID:7", f"UID:{uid}").replace("WO-1", work)
+
+
+@pytest.fixture
+def give(daemon, tmp_path):
+    """Give some notices in one command, and list the links and weeks that are then held."""
+
+    def give(*texts):
+        arguments = []
+        for number, text in enumerate(texts):
+            (path := tmp_path / f"notice{number}").write_text(text)
+            arguments += ["--notice", path]
+        daemon.run("claim", *arguments)
+        claims = daemon.claims().values()
+        return sorted(
+            (*it["fail"]["links"], *it["fail"]["groups"], (read_time(it["start"]) - START) / WEEK)
+            for it in claims
+        )
+
+    return give
+
+
+def test_an_update_is_tied_to_its_notice_by_uid(give):
+    notices = thread("a"), thread("b", circuit="CKT-2"), thread("c", start=START + WEEK)
+    assert give(*notices) == [("CKT-1", 0), ("CKT-1", 1), ("CKT-2", 0)]
+    primary = "X-MAINTNOTE-MAINTENANCE-ID;X-MAINTNOTE-PRECEDENCE=PRIMARY:WO-9"
+    moved = thread("b", primary, circuit=None, start=START + 2 * WEEK, stamp=9)
+    assert give(thread("a", CANCELLED, stamp=9), moved) == [("CKT-1", 1), ("CKT-2", 2)]
+
+
+def test_an_older_notice_never_revives_a_cancelled_one(give):
+    late = {"stamp": 9, "circuit": None}
+    assert not give(thread("a"), thread("a", CANCELLED, stamp=9), thread("b", CANCELLED, **late))
+    assert not give(thread("a", stamp=5), thread("b"))
+    assert give(thread("a", stamp=10)) == [("CKT-1", 0)]
+
+
+def test_notices_with_one_stamp_apply_in_order(give):
+    def parsed(account, circuit, status="CONFIRMED"):
+        window = {"start": START, "end": START + 60, "stamp": 5, "sequence": 1, "uid": "0"}
+        its = {"account": account, "status": status, "circuits": [{"circuit_id": circuit}]}
+        return json.dumps({"maintenance_id": "9", **window, **its})
+
+    notices = parsed("x", "CKT-1"), parsed("y", "CKT-2"), parsed("x", "CKT-1", "CANCELLED")
+    assert give(*notices) == [("CKT-2", 0)]
+
+
+def test_claims_that_know_no_uid_still_move_and_cancel(daemon, give):
+    for week, claim_id in enumerate(["north:WO-1", "north:WO-1~2"]):
+        claim = {"id": claim_id, "fail": {"links": ["CKT-1"]}, "start": START + week * WEEK}
+        claim |= {"seconds": 60, "force": True, "revision": [0, 1_700_000_000]}
+        remote.ask(daemon.url, "/api/v1/claims", claim, expect="state", token=TOKEN)
+    moved = thread("b", "SEQUENCE:1", start=START + 2 * WEEK)
+    other = thread("c", "SEQUENCE:0", circuit="CKT-2")
+    assert give(other, moved) == [("CKT-1", 0), ("CKT-1", 2), ("CKT-2", 0)]
+    assert give(thread("a", CANCELLED, "SEQUENCE:1")) == [("CKT-1", 2), ("CKT-2", 0)]
+    assert list(daemon.claims()) == ["north:WO-1~2", "north:WO-1~3"]
+
+
+def test_each_calendar_has_its_own_zones(tmp_path):
+    def in_zone(offset):
+        zone = ["BEGIN:VTIMEZONE", "TZID:Ours", "BEGIN:STANDARD", "DTSTART:16010101T000000"]
+        zone += [f"TZOFFSETFROM:{offset}", f"TZOFFSETTO:{offset}", "END:STANDARD", "END:VTIMEZONE"]
+        text = calendar("north").replace("BEGIN:VEVENT", "\r\n".join([*zone, "BEGIN:VEVENT"]))
+        return text.replace("DTEND:", "DTEND;TZID=Ours:20270109T020000\r\nX:")
+
+    west, east = read(tmp_path, in_zone("-0500") + in_zone("+0100"))
+    assert west.end - east.end == 6 * 3600
 
 
 def read(tmp_path, text):

@@ -182,8 +182,8 @@ def test_rows_that_wrap(one):
 def test_another_makers_list_is_read_whole_or_refused(one, refusal):
     text = "<a>display lldp neighbor\nGE1/0/1 has 1 neighbor(s):\n\nNeighbor index :1\n"
     text += "Chassis type   :MAC address\nChassis ID     :0000-5e00-5301\n"
-    text += "Port ID type   :Interface name\nPort ID        :GE1/0/9\nSystem name    :b\n"
-    assert one(text).links == ["a:GE1/0/1--b:GE1/0/9"]
+    text += "Port ID :GE1/0/9\nPort description :uplink\nSystem name :dist\n"
+    assert one(text).links == ["a:GE1/0/1--dist:GE1/0/9"]
     assert "Huawei's table" in refusal(text + "Some new field\nChassis ID :0000-5e00-5302\n")
 
 

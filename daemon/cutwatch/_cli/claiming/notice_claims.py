@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Iterable
-from hashlib import sha256
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
+from typing import cast
 
 import typer
 
@@ -16,16 +18,17 @@ from cutwatch._cli.text.output import console, print_json, print_warnings
 from cutwatch._wire.basics import Names
 from cutwatch._wire.claims import ClaimMessage, GrantedClaim, NoticeResult, ShownClaim
 
+from .notice_threads import in_batches, summary_and_thread, thread_of, updated_by, work_names
 from .notices import Notice, is_older, read_notices
 
-_LONGEST_ID = 120
+_A_YEAR = 365 * 86_400
 
 
 def record_notices(paths: Iterable[Path], url: str, token: str, as_json: bool) -> None:
     """Exit with status 2 if one could not be recorded."""
-    works = _latest([notice for path in paths for notice in read_notices(path)])
+    batches = [batch for path in paths for batch in in_batches(read_notices(path))]
     recorder = _Recorder(url, token)
-    results = [row for name, windows in works.items() for row in recorder.record(name, windows)]
+    results = [row for windows in batches for row in recorder.record(windows)]
     print_warnings(
         f"{row['id']}: no link or group is named {circuit!r}, so nothing is claimed for it."
         for row in results
@@ -39,21 +42,6 @@ def record_notices(paths: Iterable[Path], url: str, token: str, as_json: bool) -
     raise typer.Exit(2 if any(row["result"] == "failed" for row in results) else 0)
 
 
-def _latest(notices: list[Notice]) -> dict[str, list[Notice]]:
-    """Keep the last word on each piece of work, which may have several windows."""
-    works: dict[str, list[Notice]] = {}
-    for notice in notices:
-        name = printable(":".join(filter(None, [notice.provider, notice.maintenance_id])))
-        if len(name) > _LONGEST_ID:
-            name = f"{name[: _LONGEST_ID - 9]}-{sha256(name.encode()).hexdigest()[:8]}"
-        known = works.get(name)
-        if known and known[0].revision == notice.revision:
-            known += [notice] * (notice not in known)
-        elif not (known and is_older(notice.revision, known[0].revision)):
-            works[name] = [notice]
-    return works
-
-
 class _Recorder:
     def __init__(self, url: str, token: str) -> None:
         self._url = url
@@ -62,32 +50,41 @@ class _Recorder:
         self._held: dict[str, ShownClaim] = {
             claim["id"]: claim for claim in claims if claim["revision"]
         }
+        self._ended = [claim for claim in _ended_claims(url) if claim["revision"]]
 
-    def record(self, name: str, windows: list[Notice]) -> list[NoticeResult]:
-        held = {key: claim for key, claim in self._held.items() if _work_of(key) == name}
-        first = next(iter(held.values()), None)
-        if first and first["revision"] and is_older(windows[0].revision, first["revision"]):
+    def record(self, windows: list[Notice]) -> list[NoticeResult]:
+        """Apply one revision of a notice, which has one window or several."""
+        latest, name = windows[0], work_names(windows[0])[0]
+        held = updated_by(windows, self._held.values())
+        known = [*held, *updated_by(windows, self._ended)]
+        if any(is_older(latest.revision, claim["revision"] or []) for claim in known):
             return [_result(name, "ignored", "a later notice is recorded already")]
-        ids = [name, *(f"{name}~{number}" for number in range(2, len(windows) + 1))]
+        # A window that stays where it is keeps its claim.
+        starts = {notice.start for notice in windows}
+        staying = {read_time(it["start"]): it for it in held if read_time(it["start"]) in starts}
+        others = [claim for claim in held if claim not in staying.values()]
         results = []
-        for claim_id, notice in zip(ids, windows, strict=True):
+        for notice in windows:
+            old = staying.pop(notice.start or 0, None) or (others.pop(0) if others else None)
+            claim_id = old["id"] if old else self._free_id(name)
             try:
-                results.append(self._record(claim_id, notice, held.get(claim_id, first)))
+                results.append(self._record(claim_id, notice, old or next(iter(held), None)))
             except InputError as error:
                 if isinstance(error, Refusal) and error.code not in ("bad_claim", "conflict"):
                     raise
                 results.append(_result(claim_id, "failed", str(error)))
         if all(row["result"] != "failed" for row in results):
-            for claim_id in held.keys() - ids:
-                results.append(self._withdraw(claim_id, "the latest notice leaves this window out"))
+            why = _why_off(latest) or "the latest notice leaves this window out"
+            results += [self._withdraw(claim["id"], latest, why) for claim in others]
         return results
 
+    def _free_id(self, name: str) -> str:
+        ids = (name if number == 1 else f"{name}~{number}" for number in count(1))
+        return next(claim_id for claim_id in ids if claim_id not in self._held)
+
     def _record(self, claim_id: str, notice: Notice, old: ShownClaim | None) -> NoticeResult:
-        if notice.is_called_off:
-            return self._withdraw(claim_id, f"it is {(notice.status or '').lower()}")
-        affected = [it.circuit_id for it in notice.circuits or () if it.is_affected]
-        if notice.circuits and not affected:
-            return self._withdraw(claim_id, "it has no impact")
+        if why := _why_off(notice):
+            return self._withdraw(claim_id, notice, why)
         start = notice.start if notice.start is not None else old and read_time(old["start"])
         end = notice.end if notice.end is not None else old and read_time(old["end"])
         if not (isinstance(start, float) and isinstance(end, float) and start < end):
@@ -96,8 +93,10 @@ class _Recorder:
             # A claim that stands past its end is waiting for its circuits to come back.
             if old and read_time(old["end"]) <= time.time():
                 return _result(claim_id, "ignored", "its window is over")
-            return self._withdraw(claim_id, "its window is over")
-        fail, unknown = self._find(affected)
+            return self._withdraw(claim_id, notice, "its window is over")
+        fail, unknown = self._find(
+            [it.circuit_id for it in notice.circuits or () if it.is_affected]
+        )
         if not any(fail.values()):
             if old is None:
                 why = (
@@ -105,31 +104,78 @@ class _Recorder:
                 )
                 return _result(claim_id, "failed", why, unknown)
             fail = old["fail"]
-        sequence, stamp = notice.revision
-        if sequence is None and old and old["revision"]:
-            sequence = old["revision"][0]
+        result = "updated" if claim_id in self._held else "claimed"
+        claim = self._claim(claim_id, notice, old, fail, (start, end))
+        return _result(claim_id, result, "", unknown) | {"claim": claim}
+
+    def _claim(
+        self,
+        claim_id: str,
+        notice: Notice,
+        old: ShownClaim | None,
+        fail: Names,
+        window: tuple[float, float],
+    ) -> GrantedClaim:
+        (sequence, stamp), (start, end) = notice.revision, window
+        summary, thread = notice.maintenance_id, thread_of(notice)
+        if old:
+            summary, old_thread = summary_and_thread(old)
+            thread = thread.filled_from(old_thread)
+            if sequence is None and old["revision"]:
+                sequence = old["revision"][0]
         request: ClaimMessage = {
             "id": claim_id,
             "fail": fail,
             "start": start,
             "seconds": end - start,
             "owner": (notice.provider or "a carrier")[:200],
-            "why": (notice.summary or (old["why"] if old else notice.maintenance_id))[:1000],
+            "why": thread.added_to(notice.summary or summary),
             "force": True,
             "revision": [sequence, stamp],
         }
         claim: GrantedClaim = remote.ask(
             self._url, "/api/v1/claims", request, expect="state", token=self._token
         )
-        return _result(
-            claim_id, "updated" if claim_id in self._held else "claimed", "", unknown
-        ) | {"claim": claim}
+        self._held[claim_id] = cast(ShownClaim, claim)
+        return claim
 
-    def _withdraw(self, claim_id: str, why: str) -> NoticeResult:
-        if claim_id not in self._held:
-            return _result(claim_id, "ignored", why)
-        remote.release(self._url, claim_id, self._token)
-        return _result(claim_id, "released", why)
+    def _withdraw(self, claim_id: str, notice: Notice, why: str) -> NoticeResult:
+        result = "released" if claim_id in self._held else "ignored"
+        # The claim's equipment may have left the topology, and it must be released all the same.
+        with suppress(Refusal):
+            self._note_revision(claim_id, notice)
+        if claim_id in self._held:
+            remote.release(self._url, claim_id, self._token)
+            self._ended.append(self._held.pop(claim_id))
+        return _result(claim_id, result, why)
+
+    def _note_revision(self, claim_id: str, notice: Notice) -> None:
+        """Put a notice's revision on a claim that is about to end, so that no older one revives it.
+
+        The daemon's record of ended claims is all that is kept, so a cancellation that comes
+        first makes a claim for a moment.
+        """
+        old, now = self._held.get(claim_id), time.time()
+        start, end = notice.start, notice.end
+        if old:
+            fail, start, end = old["fail"], read_time(old["start"]), read_time(old["end"])
+        elif (end and end <= now) or self._is_on_record(notice):
+            return
+        elif notice.circuits:
+            fail, _ = self._find([circuit.circuit_id for circuit in notice.circuits])
+        else:
+            fail, start = self._anything(), None
+        if not (start and end and now < end):
+            start, end = now + _A_YEAR, now + _A_YEAR + 1
+        if any(fail.values()):
+            self._claim(claim_id, notice, old, fail, (start, end))
+
+    def _is_on_record(self, notice: Notice) -> bool:
+        return any(it["revision"] == notice.revision for it in updated_by([notice], self._ended))
+
+    def _anything(self) -> Names:
+        """A claim must name something, and a cancellation need not. Another's things will do."""
+        return next((claim["fail"] for claim in (*self._held.values(), *self._ended)), Names())
 
     def _find(self, circuits: list[str]) -> tuple[Names, list[str]]:
         """Sort circuit ids into links, groups and those that are neither."""
@@ -149,9 +195,23 @@ class _Recorder:
             raise
 
 
-def _work_of(claim_id: str) -> str:
-    name, mark, window = claim_id.rpartition("~")
-    return name if mark and window.isdecimal() else claim_id
+def _ended_claims(url: str) -> list[ShownClaim]:
+    claims: list[ShownClaim] = []
+    while True:
+        route = f"/api/v1/claims?state=ended&offset={len(claims)}"
+        page = remote.ask(url, route, expect="claims")
+        # An older daemon keeps no record, and lists the claims that it holds.
+        if "total" not in page or not page["claims"]:
+            return claims
+        claims += page["claims"]
+
+
+def _why_off(notice: Notice) -> str | None:
+    if notice.is_called_off:
+        return f"it is {(notice.status or '').lower()}"
+    if notice.circuits and not any(circuit.is_affected for circuit in notice.circuits):
+        return "it has no impact"
+    return None
 
 
 def _result(claim_id: str, result: str, why: str, unknown: Iterable[str] = ()) -> NoticeResult:

@@ -42,6 +42,9 @@ class Circuit(_Loose):
 class Notice(_Loose):
     provider: str | None = None
     maintenance_id: Annotated[str, Field(min_length=1)]
+    other_ids: list[str] = Field(default_factory=list, max_length=100)
+    uid: str | None = None
+    account: str | None = None
     status: str | None = None
     circuits: Annotated[list[Circuit], Field(max_length=MOST_CIRCUITS)] | None = None
     start: _Time | None = None
@@ -113,16 +116,20 @@ def _from_json(text: str) -> Iterator[Any]:
 
 def _from_calendar(text: str) -> Iterator[dict[str, Any]]:
     from icalendar import Calendar
+    from icalendar.timezone import tzp
 
     # It may come with an e-mail round it, and carriers break long lines without folding them.
-    start = min(found.start() for found in _CALENDAR.finditer(text))
-    end = max((found.end() for found in _CALENDAR_END.finditer(text)), default=len(text))
-    mended = _BROKEN_LINE.sub("\n ", "\n".join(filter(None, re.split("[\r\n]", text[start:end]))))
-    try:
-        calendars = Calendar.from_ical(mended.encode(), True)
-        events = [(it, event) for it in calendars for event in it.walk("VEVENT")]
-    except Exception as error:  # The library has no one error for bad input.
-        raise ValueError(f"this is not valid iCalendar: {str(error)[:200]}") from None
+    events = []
+    for part in _CALENDAR.split(text)[1:]:
+        end = max((found.end() for found in _CALENDAR_END.finditer(part)), default=len(part))
+        lines = ["BEGIN:VCALENDAR", *filter(None, re.split("[\r\n]", part[:end]))]
+        # The library remembers each zone by its name, which the next calendar may use for another.
+        tzp.use_default()
+        try:
+            calendar = Calendar.from_ical(_BROKEN_LINE.sub("\n ", "\n".join(lines)).encode())
+            events += [(calendar, event) for event in calendar.walk("VEVENT")]
+        except Exception as error:  # The library has no one error for bad input.
+            raise ValueError(f"this is not valid iCalendar: {str(error)[:200]}") from None
     for calendar, event in events:
         for name, why in event.errors:
             if name in _NEEDED or "X-MAINTNOTE" in f"{name} {why}".upper():
@@ -140,7 +147,15 @@ def _event_fields(event: Any, cancelling: bool) -> dict[str, Any]:
     def text(name: str) -> str | None:
         return None if one(name) is None else str(one(name))
 
-    objects = event.get("X-MAINTNOTE-OBJECT-ID", [])
+    def several(name: str) -> list[Any]:
+        values = event.get(name, [])
+        return values if isinstance(values, list) else [values]
+
+    def is_primary(its_id: Any) -> bool:
+        return _word(str(its_id.params.get("X-MAINTNOTE-PRECEDENCE"))) == "PRIMARY"
+
+    ids = sorted(several("X-MAINTNOTE-MAINTENANCE-ID"), key=is_primary, reverse=True)
+    occurrence = _seconds(one("RECURRENCE-ID"), "RECURRENCE-ID")
     start, end = _seconds(one("DTSTART"), "DTSTART"), _seconds(one("DTEND"), "DTEND")
     if end is None and start is not None and one("DURATION") is not None:
         if not isinstance(length := getattr(one("DURATION"), "dt", None), timedelta):
@@ -150,7 +165,10 @@ def _event_fields(event: Any, cancelling: bool) -> dict[str, Any]:
         raise ValueError("an event repeats (RRULE or RDATE). Give each window an event of its own.")
     return {
         "provider": text("X-MAINTNOTE-PROVIDER"),
-        "maintenance_id": text("X-MAINTNOTE-MAINTENANCE-ID") or text("UID") or "",
+        "maintenance_id": (str(ids[0]) if ids else "") or text("UID") or "",
+        "other_ids": [*map(str, ids[1:])],
+        "uid": text("UID") if occurrence is None else f"{text('UID')}/{occurrence:.0f}",
+        "account": min(map(str, several("X-MAINTNOTE-ACCOUNT")), default=None),
         "status": "CANCELLED" if cancelling else text("X-MAINTNOTE-STATUS") or text("STATUS"),
         "circuits": [
             {
@@ -159,7 +177,7 @@ def _event_fields(event: Any, cancelling: bool) -> dict[str, Any]:
                     circuit.params.get("X-MAINTNOTE-OBJECT-IMPACT", text("X-MAINTNOTE-IMPACT"))
                 ),
             }
-            for circuit in (objects if isinstance(objects, list) else [objects])
+            for circuit in several("X-MAINTNOTE-OBJECT-ID")
         ],
         "start": start,
         "end": end,

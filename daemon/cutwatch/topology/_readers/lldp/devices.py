@@ -8,16 +8,18 @@ has been cut short. Then the neighbour is kept apart, or its link is doubtful.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
 from cutwatch._base.wording import listing
 from cutwatch._names.doubts import doubt
-from cutwatch._names.hosts import Spellings, host_and_domain
-from cutwatch._names.ports import parent_key, port_key
+from cutwatch._names.hosts import Spellings
+from cutwatch._names.ports import port_key
 from cutwatch._names.sightings import Heard
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
 from cutwatch_core._internal import Doubt, fold, quote
 
+from .comparing import host_name, once_a_port, shared_names
 from .records import Chassis, NeighbourList, Sighting, is_mac
 
 _FACTORY_NAME = re.compile(
@@ -25,40 +27,70 @@ _FACTORY_NAME = re.compile(
     r"|openwrt|ubnt|unifi|debian|ubuntu|fedora|raspberrypi|amnesiac|huawei|h3c|hpe?|vyos|ios|os10"
     r"|(pf|opn)sense(\.localdomain|\.home\.arpa)?|(hp )?procurve switch.*|icx\d+.* (switch|router)"
 )
-_MOST_CLAIMS = 8
+_MOST_HEARERS = 8
 _SETTLE = "add the file of each device so called, or list the link in a TOML file"
 
 
+class _CableReport(NamedTuple):
+    """What a device says of the far end of a cable."""
+
+    neighbour: str
+    """A name or a chassis id."""
+    far_port: str
+    own_port: str | None
+    """None stands for any."""
+
+
 class Devices:
+    """A reporter is a device that has a list of its own."""
+
     def __init__(self, draft: Draft, reports: list[NeighbourList]) -> None:
         self._draft = draft
+        self._shared = shared_names(reports)
         neighbours = [each.neighbour for report in reports for each in report.sightings]
+        self._index_chassis([*(report.device for report in reports), *neighbours])
+
+        whole = [each.name for each in neighbours if each.name and not each.cut]
+        heard_of = Spellings(each.name for each in neighbours if each.name)
+        own = list(self._own_names(reports, heard_of))
+        self._spellings = Spellings([*own, *whole])
+        self._reports = [(self._spelt(name), its) for name, its in zip(own, reports, strict=True)]
+        self._sightings = self._by_reporter()
+        self._index_cut_names(neighbours, {*own, *whole})
+
+        self._names = {each: self._believed(each.neighbour) for _, each in self._all()}
+        """The name of each neighbour, where that can be only one device's."""
+        self._matched: dict[Sighting, str] = {}
+        """The reporter that a neighbour is, as their ports match."""
+        self._stands_for: dict[str, dict[str, None]] = defaultdict(dict)
+        """The reporters that other names, and chassis ids, have been found to stand for."""
+        self._match_cables()
+
+    def _index_chassis(self, everyone: list[Chassis]) -> None:
         self._ids: dict[str, set[str]] = defaultdict(set)
+        """The chassis ids that go by each folded name."""
         self._owners: dict[str, dict[str, None]] = defaultdict(dict)
-        for chassis in [*(report.device for report in reports), *neighbours]:
+        """The names that go with each chassis id or address."""
+        for chassis in everyone:
             if chassis.name and not is_mac(chassis.name):
                 self._ids[fold(chassis.name)].update(filter(None, [chassis.id]))
                 for key in filter(None, [chassis.id, *chassis.addresses]):
                     self._owners[key][chassis.name] = None
-        self._shared = _shared_names(reports)
-        whole = [c.name for c in neighbours if c.name and not c.cut]
-        own = list(self._own_names(reports, Spellings(c.name for c in neighbours if c.name)))
-        self._spellings = Spellings([*own, *whole])
-        self._reports = [(self._spelt(name), r) for name, r in zip(own, reports, strict=True)]
-        self._sightings: dict[str, list[Sighting]] = defaultdict(list)
+
+    def _by_reporter(self) -> dict[str, list[Sighting]]:
+        sightings: dict[str, list[Sighting]] = defaultdict(list)
         for name, report in self._reports:
-            self._sightings[name] += report.sightings
-        self._sightings = {name: _once_a_port(each) for name, each in self._sightings.items()}
-        self._widths = {len(fold(c.name)) for c in neighbours if c.name and c.cut}
+            sightings[name] += report.sightings
+        return {name: once_a_port(its) for name, its in sightings.items()}
+
+    def _index_cut_names(self, neighbours: list[Chassis], whole_names: set[str]) -> None:
+        self._widths = {len(fold(each.name)) for each in neighbours if each.name and each.cut}
+        """The lengths at which names are cut."""
         self._longer: dict[str, set[str]] = defaultdict(set)
-        for name in {*own, *whole}:
+        """The whole names that a cut one may be the start of."""
+        for name in whole_names:
             for start in self._starts(name):
                 self._longer[start].add(self._spelt(name))
-        self._names = {each: self._believed(each.neighbour) for _, each in self._all()}
-        self._matched: dict[Sighting, str] = {}
-        self._stands_for: dict[str, dict[str, None]] = defaultdict(dict)
-        """The reporters that other names, and chassis ids, have been found to stand for."""
-        self._match_cables()
 
     def add(self) -> tuple[dict[int, bool], list[Heard]]:
         """Add the nodes. Give those that report, with whether they hear any, and what they hear."""
@@ -141,46 +173,56 @@ class Devices:
 
     def _match_cables(self) -> None:
         """Find the neighbours that are devices with a file of their own, under another name."""
-        claims: dict[tuple[str, str, str | None], dict[str, None]] = defaultdict(dict)
-        on_port: dict[tuple[str, str], set[str | None]] = defaultdict(set)
-        unknown: dict[str, dict[str, list[Sighting]]] = defaultdict(lambda: defaultdict(list))
-        for reporter, sighting in self._all():
-            name, port = self._names[sighting], port_key(sighting.port)
-            on_port[reporter, port].add(name)
-            if name not in self._sightings:
-                unknown[reporter][port].append(sighting)
-            for key in self._keys(sighting) if name not in self._sightings else [fold(name or "")]:
-                for far in sighting.far_ports:
-                    claims[key, port_key(far), port][reporter] = None
-                    claims[key, port_key(far), None][reporter] = None
+        reported, strangers = self._reported_cables(), self._strangers()
         heard_of = set(self._names.values())
+        on_port: dict[tuple[str, str], set[str | None]] = defaultdict(set)
+        for reporter, sighting in self._all():
+            on_port[reporter, port_key(sighting.port)].add(self._names[sighting])
         waiting = list(dict.fromkeys(self._own_keys()))
         tried = set(waiting)
         for reporter, key in waiting:
-            for port, (sighting, *others) in unknown[reporter].items():
-                if sighting in self._matched or any(_differ(sighting, x) for x in others):
+            for port, sightings in strangers[reporter].items():
+                sighting = sightings[0]
+                if sighting in self._matched or any(_differ(sighting, it) for it in sightings):
                     continue
-                named = [port_key(far) for far in sighting.far_ports if not far.isdecimal()]
-                lists = [claims.get((key, port, far), {}) for far in named]
-                lists = lists or [claims.get((key, port, None), {})]
-                found = {
-                    other
-                    for claimants in lists
-                    if len(claimants) <= _MOST_CLAIMS
-                    for other in claimants
-                    if other != reporter and other not in on_port[reporter, port]
-                    if other not in heard_of or self._may_be(sighting, other)
+                hearers = _hearers_of_port(reported, key, sighting) - {
+                    reporter,
+                    *on_port[reporter, port],
                 }
-                if len(found) == 1:
-                    other = found.pop()
-                    self._matched |= dict.fromkeys([sighting, *others], other)
-                    for its_key in self._keys(sighting):
-                        self._stands_for[its_key][other] = None
-                    # Its neighbours' files can now be matched by the name that it goes by.
-                    step = other, fold(self._names[sighting] or "")
-                    if step not in tried:
-                        tried.add(step)
-                        waiting.append(step)
+                found = [it for it in hearers if it not in heard_of or self._may_be(sighting, it)]
+                if len(found) != 1:
+                    continue
+                self._match(sightings, found[0])
+                # Its neighbours' files can now be matched by the name that it goes by.
+                step = found[0], fold(self._names[sighting] or "")
+                if step not in tried:
+                    tried.add(step)
+                    waiting.append(step)
+
+    def _reported_cables(self) -> dict[_CableReport, set[str]]:
+        """Give the devices that report each cable."""
+        reporters: dict[_CableReport, set[str]] = defaultdict(set)
+        for reporter, sighting in self._all():
+            name = self._names[sighting]
+            keys = [fold(name)] if name and name in self._sightings else self._keys(sighting)
+            own_port = port_key(sighting.port)
+            for key, far_port in product(keys, map(port_key, sighting.far_ports)):
+                reporters[_CableReport(key, far_port, own_port)].add(reporter)
+                reporters[_CableReport(key, far_port, None)].add(reporter)
+        return reporters
+
+    def _strangers(self) -> dict[str, dict[str, list[Sighting]]]:
+        """Give the neighbours that no file is named for, by their reporter and its port."""
+        found: dict[str, dict[str, list[Sighting]]] = defaultdict(lambda: defaultdict(list))
+        for reporter, sighting in self._all():
+            if self._names[sighting] not in self._sightings:
+                found[reporter][port_key(sighting.port)].append(sighting)
+        return found
+
+    def _match(self, sightings: list[Sighting], reporter: str) -> None:
+        self._matched |= dict.fromkeys(sightings, reporter)
+        for key in self._keys(sightings[0]):
+            self._stands_for[key][reporter] = None
 
     def _may_be(self, sighting: Sighting, reporter: str) -> bool:
         """Tell whether a neighbour can be a device that others know by its own name."""
@@ -204,19 +246,13 @@ class Devices:
 
     def _identified(self) -> Iterator[tuple[str, Sighting, str | None, Doubt | None]]:
         """Give each sighting with its reporter, its neighbour, and what may be wrong with that."""
-        renamed = self._same_chassis()
-        keys_of: dict[str, set[str]] = defaultdict(set)
-        for reporter, key in self._own_keys():
-            keys_of[reporter].add(key)
-        hearers: dict[tuple[str | None, str], set[str]] = defaultdict(set)
+        renamed, hearers = self._same_chassis(), self._hearers()
         marks: dict[str, set[str]] = defaultdict(set)
-        for reporter, sighting in self._all():
-            for key in keys_of[reporter]:
-                hearers[self._matched.get(sighting) or self._names[sighting], key].add(reporter)
-            marks[fold(sighting.neighbour.name or "")].add(_mark(reporter, sighting))
         ids: dict[str | None, set[str]] = defaultdict(set)
-        for sighting, name in self._names.items():
-            ids[name].update(filter(None, [sighting.neighbour.id]))
+        for reporter, sighting in self._all():
+            marks[fold(sighting.neighbour.name or "")].add(_mark(reporter, sighting))
+            ids[self._names[sighting]].update(filter(None, [sighting.neighbour.id]))
+        self._warn_of_namesakes([name for name, its in ids.items() if name and len(its) > 1])
         by_id: dict[str, str] = {}
         for reporter, sighting in self._all():
             chassis, name = sighting.neighbour, self._names[sighting]
@@ -241,7 +277,20 @@ class Devices:
                 apart = f"{chassis.name}~{mark}"
                 self._draft.tally("kept apart", "neighbour", "whose name others have too", apart)
                 yield reporter, sighting, apart, None
-        with_several_ids = [name for name, its in ids.items() if name and len(its) > 1]
+
+    def _hearers(self) -> dict[tuple[str | None, str], set[str]]:
+        """Give the reporters that hear a device, by its name and by what they themselves go by."""
+        keys_of: dict[str, set[str]] = defaultdict(set)
+        for reporter, key in self._own_keys():
+            keys_of[reporter].add(key)
+        hearers: dict[tuple[str | None, str], set[str]] = defaultdict(set)
+        for reporter, sighting in self._all():
+            heard = self._matched.get(sighting) or self._names[sighting]
+            for key in keys_of[reporter]:
+                hearers[heard, key].add(reporter)
+        return hearers
+
+    def _warn_of_namesakes(self, with_several_ids: list[str]) -> None:
         shared = [name for name in with_several_ids if name not in self._sightings]
         if shared:
             self._draft.caution(
@@ -302,57 +351,21 @@ class Devices:
         return self._draft.add_node(name, facts)
 
 
+def _hearers_of_port(
+    reported: dict[_CableReport, set[str]], key: str, sighting: Sighting
+) -> set[str]:
+    """Give the devices that report the cable of a sighting, whose reporter goes by `key`."""
+    # A bare number may be an index, which says nothing of the port's name.
+    far_ports: list[str | None] = [port_key(it) for it in sighting.far_ports if not it.isdecimal()]
+    cables = [_CableReport(key, port_key(sighting.port), far) for far in far_ports or [None]]
+    candidates = [reported.get(cable, set()) for cable in cables]
+    return {device for its in candidates if len(its) <= _MOST_HEARERS for device in its}
+
+
 def _mark(reporter: str, sighting: Sighting) -> str:
     """Give what tells a neighbour from others of its name."""
     return sighting.neighbour.id or sighting.neighbour.serial or f"{reporter}:{sighting.port}"
 
 
 def _differ(one: Sighting, other: Sighting) -> bool:
-    return (_host(one), one.neighbour.id) != (_host(other), other.neighbour.id)
-
-
-def _host(sighting: Sighting) -> str:
-    """Give a neighbour's name without its domain, which is enough among those on one port."""
-    return host_and_domain(sighting.neighbour.name or "")[0]
-
-
-def _shared_names(reports: list[NeighbourList]) -> set[str]:
-    """Give the names that two chassis have for certain: each has a file, or the same port."""
-    ids: dict[tuple[str, str | None], set[str]] = defaultdict(set)
-    for report in reports:
-        places = [(each.neighbour, far) for each in report.sightings for far in each.far_ports[:1]]
-        for chassis, port in [(report.device, None), *places]:
-            if chassis.name and chassis.id:
-                ids[fold(chassis.name), port and port_key(port)].add(chassis.id)
-    return {name for (name, _), its in ids.items() if len(its) > 1} | _models_of_phones(reports)
-
-
-def _models_of_phones(reports: list[NeighbourList]) -> set[str]:
-    """A phone has one uplink, so a name that phones have on several ports is that of a model."""
-    places: dict[str, set[tuple[tuple[str, ...], str]]] = defaultdict(set)
-    for report in reports:
-        for each in report.sightings:
-            if each.neighbour.is_phone and each.neighbour.name:
-                places[fold(each.neighbour.name)].add((report.labels, parent_key(each.port)))
-    return {name for name, its in places.items() if len(its) > 1}
-
-
-def _once_a_port(sightings: list[Sighting]) -> list[Sighting]:
-    """Let a brief table, or CDP, take the whole name and the chassis id from a fuller report."""
-    widths = {len(x.neighbour.name or "") for x in sightings if x.neighbour.cut}
-    fuller: dict[tuple[str, str], Chassis] = {}
-    for each in sightings:
-        chassis = each.neighbour
-        if chassis.name and not chassis.cut:
-            for key in (_host(each), *(fold(chassis.name[:width]) for width in widths)):
-                if chassis.id or (port_key(each.port), key) not in fuller:
-                    fuller[port_key(each.port), key] = chassis
-    completed = []
-    for each in sightings:
-        chassis = each.neighbour
-        key = fold(chassis.name or "") if chassis.cut else _host(each)
-        if not chassis.id and (full := fuller.get((port_key(each.port), key))):
-            name = full.name if chassis.cut else chassis.name
-            chassis = replace(chassis, name=name, id=full.id, cut=False)
-        completed.append(each if chassis is each.neighbour else replace(each, neighbour=chassis))
-    return completed
+    return (host_name(one), one.neighbour.id) != (host_name(other), other.neighbour.id)

@@ -3,21 +3,20 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from cutwatch._base.wording import counted, listing
 from cutwatch._names.cables import find_cables
 from cutwatch._names.doubts import doubt
-from cutwatch._names.ports import parent_key
 from cutwatch._names.sightings import Heard
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts, NodeFacts
 from cutwatch.topology._syntax.file import File
 from cutwatch_core._internal import Doubt, quote
 
+from .comparing import drop_shared_descriptions
 from .devices import Devices
 from .documents import document_reports, mentions_neighbours
-from .records import Chassis, Description, NeighbourList
+from .records import Chassis, NeighbourList
 from .text import is_show_output, is_silent, text_reports
 
 _COMMAND = r"(sh(ow)?[-_. ])?(lldp(ctl)?|cdp)([-_. ]nei(ghbou?rs?)?)?([-_. ]det(ail)?)?"
@@ -36,7 +35,7 @@ def recognises(file: File) -> bool:
 
 def read_all(files: Sequence[File], draft: Draft) -> None:
     reports = list(_reports(files, draft))
-    _drop_shared_descriptions(reports)
+    drop_shared_descriptions(reports)
     reporters, heard = Devices(draft, reports).add()
     for (one, other), reason in find_cables(_DraftSurvey(draft), heard):
         ports = one.port or None, other.port or None
@@ -79,21 +78,6 @@ def _reports(files: Sequence[File], draft: Draft) -> Iterator[NeighbourList]:
             yield from reports
         else:
             yield from document_reports(file, labels)
-
-
-def _drop_shared_descriptions(reports: list[NeighbourList]) -> None:
-    """A description that two ports of a device have is the name of neither."""
-    hearers: dict[tuple[str | None, str], set[tuple[tuple[str, ...], str]]] = defaultdict(set)
-    for report in reports:
-        for each in report.sightings:
-            for name in each.far_ports:
-                if isinstance(name, Description):
-                    hearers[each.neighbour.name, name].add((report.labels, parent_key(each.port)))
-    shared = {key for key, ports in hearers.items() if len(ports) > 1}
-    for report in reports if shared else ():
-        for place, each in enumerate(report.sightings):
-            names = tuple(it for it in each.far_ports if (each.neighbour.name, it) not in shared)
-            report.sightings[place] = replace(each, far_ports=names)
 
 
 def _doubt_mere_names(draft: Draft, reporters: dict[int, bool], heard: list[Heard]) -> None:
