@@ -118,7 +118,7 @@ def test_claims_that_know_no_uid_still_move_and_cancel(daemon, give):
     other = thread("c", "SEQUENCE:0", circuit="CKT-2")
     assert give(other, moved) == [("CKT-1", 0), ("CKT-1", 2), ("CKT-2", 0)]
     assert give(thread("a", CANCELLED, "SEQUENCE:1")) == [("CKT-1", 2), ("CKT-2", 0)]
-    assert list(daemon.claims()) == ["north:WO-1~2", "north:WO-1~3"]
+    assert sorted(daemon.claims()) == ["north:WO-1~2", "north:WO-1~3"]
 
 
 def test_each_calendar_has_its_own_zones(tmp_path):

@@ -208,6 +208,12 @@ def test_what_is_skipped_is_a_caveat(folder):
     )
 
 
+def test_a_log_that_only_mentions_neighbours_is_skipped(folder):
+    log = "Jan 2 %LLDP-5-NEIGHBOR_NEW: chassisId 0000.5e00.5301, system name b, local port Et1\n"
+    loaded = folder({"core.txt": brief(("dist", "Gi0/1", "B", "Gi0/1")), "dist.log": log})
+    assert "dist.log" in loaded.inventory.caveats[0]
+
+
 def test_caveats_are_few(folder):
     caveats = folder({f"{n}.csv": f"a,b\nx,y{n}\nx,y{n}\n" for n in range(20)}).inventory.caveats
     assert caveats[0].startswith("0.csv: repeated entries")

@@ -13,6 +13,7 @@ import pytest
         ("Speed", "2000000", 2e6, ""),
         ("speed", "1000", 1000, "have no unit, and are read as bits a second"),
         ("Speed", "1000", None, "have no unit, and are not read"),
+        ("Speed (Mbps)", "10.000", None, 'no speed: "10.000"'),
         ("Speed", "auto", None, 'no speed: "auto"'),
     ],
 )

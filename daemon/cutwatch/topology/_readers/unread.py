@@ -31,14 +31,18 @@ _NEIGHBOUR_TABLES = {
     "Ruckus's or Brocade's table of neighbours": _LINE(r"Lcl Port +Chassis ID|\+ Chassis ID \("),
     "Cisco Small Business's table of neighbours": _LINE("System capability legend"),
     "Allied Telesis's table of neighbours": _LINE("LLDP Detailed Neighbor Information"),
+    "Alcatel's table of neighbours": _LINE("Remote LLDP .*Agents on Local"),
+    "Ciena's table of neighbours": _LINE(r"(?i:\+-+ LLDP Neighbors? )"),
     "FortiOS's table of neighbours": _LINE(r"\S+ chassis\.type\.txt:"),
 }
-# Whoever made it, such a table names the protocol or its fields, and says whose they are.
-_OF_LLDP = re.compile(
-    r"(?im)^(?![#%]).*?(\b(lldp|cdp|isdp)\b|chassis[- _]?id|\bl(oca|c)?l[- ]?(port|int))"
-)
-_OF_A_NEIGHBOUR = re.compile(
-    r"(?i)(neighbou?r|remote|rem|peer|sys(tem)?|device)[- _]?(name|id|host|dev|sys|port|chassis)"
+# Whoever made it, such a table has a row of headings, or labels a chassis id on a line of its own.
+_HEADINGS_OR_LABEL = re.compile(
+    r"""(?imx) ^ (?![#%]) (?:
+        (?= [^\d\n]* $ )
+        (?= .*? (?: chassis[-_ ]?id | \b l(?:oca|c)?l [-_ ]? (?:port|int) ) )
+        .*? (?:neighbou?r|remote|rem|peer|sys(?:tem)?|device) [-_ ]? (?:name|id|host|dev|sys|port)
+      | [-+ \t]*+ (?:\w++[ ])? chassis [-_ ]? id [ \t]*+ [:=.]
+    )"""
 )
 
 _BY_SYNTAX = {
@@ -110,7 +114,7 @@ def refuse_neighbour_table(file: File, *, by_name: bool = False) -> None:
     `by_name` is for the output of any command, which may well mention LLDP.
     """
     name = name_of(file)
-    has_signs = not by_name and _OF_LLDP.search(file.head) and _OF_A_NEIGHBOUR.search(file.head)
+    has_signs = not by_name and _HEADINGS_OR_LABEL.search(file.head)
     if name is None and has_signs:
         raise file.error(
             "this is a table of LLDP or CDP neighbours in a form that cutwatch does not read. "

@@ -31,7 +31,9 @@ COLUMNS = {attribute_column(each): each for each in LINK_ATTRIBUTES.values()} | 
 
 _EVERYDAY_WORDS = ("speed", "metric", "area", "routing", "asn", "snmp")
 _UNIT = re.compile(r"([kmgt]?)(?:bps|bits?)$|([kmg])(?:bs?)?$")
-_THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(?!\d))")
+_THOUSANDS = re.compile(r"(?<=\d)[, ](?=\d{3}(?!\d))")
+_POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")
+_WHOLE = re.compile(r"\d+(\.0)?")
 # Less than this is likelier to be in Mbit/s or Gbit/s.
 _LEAST_BARE_SPEED = 1e6
 
@@ -45,7 +47,7 @@ def add_attributes(file: File, draft: Draft, columns: WholeColumns) -> None:
         is_money = column_key(heading) == "cost" and attribute.key == "metric"
         if attribute.key == "area" and not are_routing_areas(areas - NO_NODE):
             draft.note(f"ignored the cells under {quote(heading)}, {NO_AREAS}.")
-        elif is_money and not all(cell.isdecimal() for cell in distinct[name]):
+        elif is_money and not all(map(_WHOLE.fullmatch, distinct[name])):
             draft.note(f"ignored the cells under {quote(heading)}, as they are no routing metrics.")
         elif values := _ColumnReader(file, draft, columns, name).read(distinct[name]):
             _apply(draft, name, columns.cells[name], values)
@@ -102,6 +104,8 @@ class _ColumnReader:
 
     def _speed(self, cell: str) -> Any:
         cell = _THOUSANDS.sub("", cell)
+        if _POINT_OR_THOUSANDS.fullmatch(cell):
+            raise ValueError("it may be ten, or ten thousand")
         bare = number(cell)
         if bare is not None and self._unit:
             cell += self._unit[1] or self._unit[2] or ""

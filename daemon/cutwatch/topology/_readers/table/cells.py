@@ -27,10 +27,12 @@ _ABSENT = re.compile(
 _NOT_YET = r"planned|proposed|future|decommission(ed|ing)|not (yet )?(installed|connected|patched)"
 NOT_YET = re.compile(rf"(?i)\W*({_NOT_YET})\b")
 NOT_YET_CLUES = ("planned", "proposed", "future", "decommission", "not ")
-NO_TRAFFIC = re.compile(
-    r"(?i)\W*(\w+\W+)?(oobm?|out.of.band|mgmt|mgt|management|ipmi|idrac|ilo|bmc|(peer.)?keep.?alive"
-    r"|console|rollover|rs.?232|power|c1[349]|c20)\b(?!.vlan|.over)"
+NO_TRAFFIC_WORDS = (
+    *("oob", "oobm", "out-of-band", "out of band", "mgmt", "mgt", "management", "keepalive"),
+    *("keep-alive", "ipmi", "idrac", "ilo", "bmc", "console", "rollover", "rs232", "rs-232"),
+    *("power", "c13", "c14", "c19", "c20"),
 )
+NO_TRAFFIC = re.compile(rf"(?i)\W*(\w+\W+)?({'|'.join(NO_TRAFFIC_WORDS)})\b(?!.vlan|.over)")
 """For a cell that says what a cable is, or is for."""
 
 _NO_NODE = (

@@ -1,7 +1,7 @@
 """Columns that can be understood only once all their cells are known."""
 
-from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice
 
 from .layout import TableLayout
 
@@ -12,11 +12,11 @@ class WholeColumns:
     def __init__(self, layout: TableLayout, names: Iterable[str]) -> None:
         self._layout = layout
         self.cells: dict[str, list[str]] = {name: [] for name in names if name in layout.columns}
-        self._lines = array("q")
+        self._lines: list[Sequence[int]] = []
 
-    def add_rows(self, lines: Iterable[int], column: Callable[[str], list[str]]) -> None:
+    def add_rows(self, lines: Sequence[int], column: Callable[[str], list[str]]) -> None:
         if self.cells:
-            self._lines.extend(lines)
+            self._lines.append(lines)
         for name, cells in self.cells.items():
             cells += column(name)
 
@@ -25,7 +25,7 @@ class WholeColumns:
         near, far = self.cells.get(f"a_{word}"), self.cells.get(f"b_{word}")
         if not near and not far:
             return []
-        blank = [""] * len(self._lines)
+        blank = [""] * len(near or far or ())
         in_turn = blank + blank
         in_turn[0::2], in_turn[1::2] = near or blank, far or blank
         return in_turn
@@ -34,4 +34,4 @@ class WholeColumns:
         return (self._layout.header or [])[self._layout.columns[name]]
 
     def first_line(self, name: str, cell: str) -> int:
-        return self._lines[self.cells[name].index(cell)]
+        return next(islice(chain(*self._lines), self.cells[name].index(cell), None))

@@ -8,7 +8,7 @@ import numpy as np
 from cutwatch._base.wording import listing
 from cutwatch._names.ports import link_and_end, port_key
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts, in_two_places
-from cutwatch_core._internal import fold
+from cutwatch.topology._syntax.table import column_key
 
 from .cells import NO_NODE
 from .columns import WholeColumns
@@ -31,11 +31,11 @@ def tell_namesakes_apart(draft: Draft, columns: WholeColumns) -> None:
 
 
 def _places(draft: Draft, cells: list[str]) -> dict[int, dict[str, str]]:
-    """Give the places at which each node is listed, by their folded names."""
+    """Give the places at which each node is listed, whatever their case and marks."""
     places: dict[int, dict[str, str]] = defaultdict(dict)
     for node, cell in dict.fromkeys(zip(draft.ends().ravel().tolist(), cells, strict=True)):
         if cell and cell not in NO_NODE:
-            places[node].setdefault(fold(cell), cell)
+            places[node].setdefault(column_key(cell), cell)
     return places
 
 
@@ -56,7 +56,7 @@ def _split_by_site(draft: Draft, cells: list[str]) -> None:
     for port, node in enumerate(draft.ends().ravel().tolist()):
         if node not in shared:
             continue
-        if site := shared[node].get(fold(cells[port])):
+        if site := shared[node].get(column_key(cells[port])):
             facts = replace(draft.node_facts.get(node, NodeFacts()), site=site)
             namesake = draft.add_node(f"{draft.names.items[node]}~{site}", facts)
             draft.set_end(*link_and_end(port), namesake)

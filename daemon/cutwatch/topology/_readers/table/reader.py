@@ -22,7 +22,16 @@ from cutwatch_core._internal import quote
 
 from . import attributes, namesakes
 from .cables import keep_only_cables
-from .cells import NO_NODE, NO_TRAFFIC, NOT_YET, NOT_YET_CLUES, node_and_port, role_facts, status
+from .cells import (
+    NO_NODE,
+    NO_TRAFFIC,
+    NO_TRAFFIC_WORDS,
+    NOT_YET,
+    NOT_YET_CLUES,
+    node_and_port,
+    role_facts,
+    status,
+)
 from .columns import WholeColumns
 from .header import purpose_columns, switched_off_columns
 from .layout import ADD_A_HEADER, TableLayout, find_layout, has_header, is_measure
@@ -130,7 +139,7 @@ class _Table:
             return False
         if any(status(cell) == "live" for n in self._switched_off for cell in set(cells[n::step])):
             return False
-        if any(NO_TRAFFIC.match(cell) for n in self._purposes for cell in set(cells[n::step])):
+        if any(_has_other_purpose(cells[n::step]) for n in self._purposes):
             return False
         if {"a_role", "b_role"} & {*self._columns} and any(map(role_facts, set(both("_role")))):
             return False
@@ -270,6 +279,12 @@ class _Table:
 
     def _separator(self) -> str:
         return SEPARATORS.get(self._layout.separator, quote(self._layout.separator))
+
+
+def _has_other_purpose(cells: list[str]) -> bool:
+    # One search of the whole column spares most sheets a match for each cell.
+    text = "\n".join(cells).lower()
+    return any(word in text for word in NO_TRAFFIC_WORDS) and any(map(NO_TRAFFIC.match, set(cells)))
 
 
 def _is_blank(end: NodeAndPort) -> bool:
