@@ -32,7 +32,7 @@ _NEIGHBOUR_TABLES = {
     "Cisco Small Business's table of neighbours": _LINE("System capability legend"),
     "Allied Telesis's table of neighbours": _LINE("LLDP Detailed Neighbor Information"),
     "Alcatel's table of neighbours": _LINE("Remote LLDP .*Agents on Local"),
-    "Ciena's table of neighbours": _LINE(r"(?i:\+-+ LLDP Neighbors? )"),
+    "Ciena's table of neighbours": _LINE(r"\| +LLDP Neighbors +\|"),
     "FortiOS's table of neighbours": _LINE(r"\S+ chassis\.type\.txt:"),
 }
 # Whoever made it, such a table has a row of headings, or labels a chassis id on a line of its own.
