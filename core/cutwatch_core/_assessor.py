@@ -172,8 +172,6 @@ class Assessor:
             cost += self.route_gate.estimated_microseconds * (2 + len(doubts))
         return cost
 
-    doubt_weight = estimated_microseconds_for
-
     def _down(self, restore: Selection, intact: bool) -> Selection:
         if intact:
             return _NOTHING

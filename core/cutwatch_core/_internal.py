@@ -36,8 +36,6 @@ from ._snapshot import Snapshot
 from ._traffic import NO_TRAFFIC, Traffic
 from .labels._format import LabelError
 
-Reach = Reachability
-
 __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
@@ -45,7 +43,7 @@ __all__ = [  # noqa: RUF022 (in groups)
     "Attribute", "NODE_ATTRIBUTES", "LINK_ATTRIBUTES", "CHANCE",
     # What is reachable, and what a failure would do
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
-    "Difference", "Reach",
+    "Difference",
     # Routes and load
     "RouteGate", "Undecided", "has_rules", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict",
     "PortLoad", "Missing", "TooLargeError", "known",

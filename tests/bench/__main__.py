@@ -5,7 +5,19 @@ import sys
 
 from tests.bench.report import show
 
-PARTS = ["engine", "probes", "deletions", "daemon", "trust", "risks", "loading", "poller", "paper"]
+PARTS = [
+    "engine",
+    "probes",
+    "deletions",
+    "daemon",
+    "trust",
+    "risks",
+    "routes",
+    "load",
+    "loading",
+    "poller",
+    "paper",
+]
 
 missed = 0
 for part in sys.argv[1:] or PARTS:

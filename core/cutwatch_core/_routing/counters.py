@@ -51,7 +51,7 @@ class Counters:
         is_measured = before.equals(measured)
         caused = change if is_measured else self._change(before, after, np.ones_like(loads))
         if change is None or caused is None:
-            return any_path(self._costs.states, loads, measured, before, after, after)
+            return self._by_any_path(loads, measured, before, after)
         works = after.working_ports(self._graph.ends)
         at_least = np.maximum(0, np.nan_to_num(loads) + change.least)
         at_most = np.where(np.isnan(loads), np.inf, loads + change.most)
@@ -61,6 +61,17 @@ class Counters:
             missing = tuple(it for it in missing if it.what != "restored")
         at_least[~works] = at_most[~works] = 0
         return Outcome(loads, at_least, at_most, rises, change.needs, missing)
+
+    def _by_any_path(
+        self, loads: Rates, measured: Conditions, before: Conditions, after: Conditions
+    ) -> Outcome:
+        outcome = any_path(self._costs.states, loads, measured, before, after, after)
+        if Missing("any_path") not in outcome.missing:
+            return outcome
+        links = self._costs.without_metric.tolist()
+        return outcome._replace(
+            missing=(Missing("metric", links) if links else Missing("too_large"),)
+        )
 
     def _change(self, before: Conditions, after: Conditions, loads: Rates) -> _Change | None:
         if self.routed_by == "any_path":

@@ -19,7 +19,6 @@ UNROUTED = 0
 UNDECIDED = 1
 ROUTED = 2
 
-_CERTAIN = 2  # in what a `Spread` gives
 _MOST_THOROUGH = 2_000_000  # states, times the ASes that are in pieces
 
 Grades = NDArray[np.uint8]
@@ -87,11 +86,11 @@ class Routes:
     def _bounds(self, pairs: Numbers, least: Conditions, most: Conditions) -> Grades:
         broken, count = self._broken(least, most)
         found = Spread(self.states, least, most, broken, count, False).of_pairs(*_columns(pairs))
-        left = np.flatnonzero((found > 0) & (found < _CERTAIN))
+        left = np.flatnonzero(found == UNDECIDED)
         if len(left) and 0 < count * len(broken) <= _MOST_THOROUGH:
             thorough = Spread(self.states, least, most, broken, count, True)
             found[left] = thorough.of_pairs(*_columns(pairs[left]))
-        return np.minimum(found, ROUTED)
+        return found
 
     def _broken(self, least: Conditions, most: Conditions) -> tuple[Numbers, int]:
         """Number the ASes that may be in pieces. Give each state's, or -1, and their count."""

@@ -23,7 +23,7 @@ class Spread:
         thorough: bool,
     ) -> Self: ...
     def of_pairs(self, destinations: Numbers, sources: Numbers) -> NDArray[np.uint8]:
-        """Give 1 for a pair that a walk joins, plus 2 if it is certain. Sort by destination."""
+        """Give 2 for a certain route, 1 for only a walk, or 0. Sort the pairs by destination."""
     def uncertain_among(self, nodes: Numbers, most: int) -> Numbers:
         """List (destination, source) where a walk joins two of the nodes, but no certain route."""
 

@@ -20,7 +20,7 @@ cdef enum:
     DOWN = 0  # as in conditions.py
     TRANSIT = 3
     BATCH = 64
-    WALK = 1
+    WALK = 1  # as UNDECIDED and ROUTED in routes.py
     CERTAIN = 2
 
 cdef extern from *:
@@ -63,6 +63,13 @@ cdef inline void tell(const Rules* rules, Front* front, int state, uint64_t news
         front.waiting[front.waiting_count] = state
         front.waiting_count += 1
     front.unsent[state] |= news
+
+
+cdef void clear(const Rules* rules, Front* front) noexcept nogil:
+    memset(front.seen, 0, rules.state_count * sizeof(uint64_t))
+    memset(front.unsent, 0, rules.state_count * sizeof(uint64_t))
+    memset(front.fresh, 0, rules.state_count * sizeof(uint64_t))
+    front.waiting_count = front.round_count = 0
 
 
 cdef void spread_within(const Rules* rules, Front* front) noexcept nogil:
@@ -149,25 +156,25 @@ cdef class Spread:
                         batch[count] = destinations[end]
                         count += 1
                     end += 1
-                self._run(batch, count)
+                self._run(batch, count, &sources[start], end - start)
                 for pair in range(start, end):
                     bit = self.own[destinations[pair]]
-                    if self.walked_to[sources[pair]] & bit:
-                        found[pair] |= WALK
                     if self.certain_to[sources[pair]] & bit:
-                        found[pair] |= CERTAIN
+                        found[pair] = CERTAIN
+                    elif self.walked_to[sources[pair]] & bit:
+                        found[pair] = WALK
                 start = end
         return np.asarray(found)
 
     def uncertain_among(self, const int[::1] nodes, int most):
         cdef int[:, ::1] pairs = np.empty((most, 2), dtype=np.int32)
         cdef int index, source
-        cdef int start = 0, count = 0
+        cdef int start = 0, count = 0, size = nodes.shape[0]
         cdef uint64_t left
         with nogil:
-            while start < nodes.shape[0] and count < most:
-                self._run(&nodes[start], min(BATCH, nodes.shape[0] - start))
-                for index in range(nodes.shape[0]):
+            while start < size and count < most:
+                self._run(&nodes[start], min(BATCH, size - start), &nodes[0], size)
+                for index in range(size):
                     source = nodes[index]
                     left = self.walked_to[source] & ~self.certain_to[source]
                     while left and count < most:
@@ -178,28 +185,37 @@ cdef class Spread:
                 start += BATCH
         return np.array(pairs[:count])
 
-    cdef void _run(self, const int* destinations, int count) noexcept nogil:
+    cdef void _run(
+        self, const int* destinations, int count, const int* sources, int source_count
+    ) noexcept nogil:
+        """Spread until no news is left, or until the sources are certain of every destination."""
         cdef const Rules* rules = &self.rules
+        cdef uint64_t every = ~(<uint64_t>0) >> (BATCH - count)
         cdef int index
+        cdef int done = 0
         memset(&self.own[0], 0, self.own.shape[0] * sizeof(uint64_t))
         memset(&self.passed_on[0], 0, self.passed_on.shape[0] * sizeof(uint64_t))
         for index in range(2 + self.through_count):
-            memset(self.certain[index].seen, 0, rules.state_count * sizeof(uint64_t))
+            clear(rules, &self.certain[index])
         for index in range(count):
             self.own[destinations[index]] = <uint64_t>1 << index
             tell(rules, self.certain, destinations[index], <uint64_t>1 << index)
             tell(rules, self.walks, destinations[index], <uint64_t>1 << index)
-        while self._round():
-            pass
+        while True:
+            self._start_round()
+            # Only a node's first state is looked at here, which at worst lets the spread run on.
+            while done < source_count and self.certain.seen[sources[done]] == every:
+                done += 1
+            if done == source_count or not self._end_round():
+                break
         self._gather(self.walks, &self.walked_to[0])
         self._gather(self.certain, &self.certain_to[0])
 
-    cdef bint _round(self) noexcept nogil:
-        """Spread by one AS hop, and tell whether any news is left."""
+    cdef void _start_round(self) noexcept nogil:
+        """Spread within each AS, and take what is certain one AS hop further."""
         cdef const Rules* rules = &self.rules
         cdef Front* walks = self.walks
         cdef int index, state
-        cdef bint goes_on = False
         spread_within(rules, self.certain)
         spread_within(rules, walks)
         if self.through_count:
@@ -210,6 +226,12 @@ cdef class Spread:
             for index in range(self.through_count):
                 spread_within(rules, &self.through[index])
         self._cross(self.certain)
+
+    cdef bint _end_round(self) noexcept nogil:
+        """Take the walks one AS hop further, and tell whether any news is left."""
+        cdef Front* walks = self.walks
+        cdef int index, state
+        cdef bint goes_on = False
         for index in range(walks.round_count):
             state = walks.round[index]
             if self.broken[state] >= 0:

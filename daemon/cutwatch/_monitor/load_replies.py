@@ -12,12 +12,12 @@ _IN_A_REASON = 3
 
 _LACKS = {
     "speed": "the speed of {} is not known; give it a speed in the topology",
-    "metric": "the metric of {} is not known, though others' are; give it one in the topology",
+    "metric": "the metric of {} is not known; give it one in the topology",
     "counter": "the load on {} is not reported",
     "expired": "the report of the load on {} has expired",
     "restored": "something that is down may be back by then, and no counter tells of its traffic",
     "tie_break": "where the traffic goes depends on BGP's choice among routes",
-    "any_path": "too much is claimed, in doubt or unknown to tell where the traffic goes",
+    "any_path": "too much is claimed or in doubt to tell where the traffic goes",
     "too_large": "its load was not checked, as the network is past the limit on size",
 }
 
