@@ -14,7 +14,8 @@ IF, IF_X, LLDP = "1.3.6.1.2.1.2.2.1", "1.3.6.1.2.1.31.1.1.1", "1.0.8802.1.1.2.1"
 CDP = "1.3.6.1.4.1.9.9.23.1"
 ROUTER, STATION = b"\x28\0", b"\x01\0"
 _GET, _GET_BULK, _RESPONSE = 0xA0, 0xA5, 0xA2
-_NO_SUCH_OBJECT, _END_OF_MIB = b"\x80\0", b"\x82\0"
+_NULL, _NO_SUCH_OBJECT, _END_OF_MIB = b"\5\0", b"\x80\0", b"\x82\0"
+TOO_BIG, NO_SUCH_NAME, GEN_ERR = 1, 2, 5
 
 
 @lru_cache(maxsize=4096)
@@ -63,7 +64,7 @@ def _pack_value(value):
 
 
 class Agent:
-    """It serves `values`. To misbehave, replace `after` or `mangle`."""
+    """It serves `values`. To misbehave, replace `after`, `trouble` or `mangle`."""
 
     def __init__(self, values=None):
         self.requests = 0
@@ -79,6 +80,10 @@ class Agent:
         packed, order = self._table
         place = bisect_right(order, oid)
         return (order[place], packed[order[place]]) if place < len(order) else (oid, _END_OF_MIB)
+
+    def trouble(self, oid, rows):
+        """Give an error status for a request, 0 for none, or None to lose the reply."""
+        return 0
 
     def mangle(self, reply):
         return reply
@@ -96,8 +101,13 @@ class Agent:
             found = [self.after(oids[0])]
             while kind == _GET_BULK and len(found) < repeats[-1] and found[-1][1] != _END_OF_MIB:
                 found.append(self.after(found[-1][0]))
+        status = self.trouble(".".join(map(str, oids[0])), repeats[-1] or len(oids))
+        if status is None:
+            return None
+        if status:
+            found = [(oid, _NULL) for oid in oids if status != TOO_BIG]
         bindings = b"".join(_pack(0x30, _pack_oid(oid) + value) for oid, value in found)
-        pdu = _pack(2, request_id) + 2 * _pack_value(0) + _pack(0x30, bindings)
+        pdu = _pack(2, request_id) + _pack_value(status) + _pack_value(0) + _pack(0x30, bindings)
         return self.mangle(
             _pack(0x30, _pack(2, version) + _pack(4, community) + _pack(_RESPONSE, pdu))
         )
@@ -116,6 +126,11 @@ class Switch(Agent):
         """The ifOperStatus of each port."""
         self.sees = {}
         """The switch and port that are seen on each port."""
+        self.extra = {}
+        """Any other values."""
+
+    def index(self, port):
+        return self.first_index + 1 + list(self.states).index(port)
 
     def values(self):
         values = {"1.3.6.1.2.1.1.5.0": self.name}
@@ -146,7 +161,7 @@ class Switch(Agent):
             elif far and self.protocol == "cdp" == far.protocol:
                 row = {4: socket.inet_aton(far.address), 6: far.name, 7: far_port, 9: b"\0\0\0\x29"}
                 values |= {f"{CDP}.2.1.1.{c}.{index}.1": value for c, value in row.items()}
-        return values
+        return values | self.extra
 
 
 class Network:

@@ -1,32 +1,16 @@
-import json
+import asyncio
 import random
+import stat
 import tomllib
 
 import pytest
-from typer.testing import CliRunner
 
 from cutwatch._base.errors import InputError
-from cutwatch._cli import app
+from cutwatch._config.loading import Arguments
+from cutwatch._poller.memory import Memory
+from cutwatch._poller.poller import Poller
 from cutwatch.topology import load
-from tests.poller.agents import CDP, LLDP, STATION
-
-
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "net.toml"
-
-
-@pytest.fixture
-def discover(out, community):
-    def discover(network, *flags, within="127.16.0.0/16", as_json=True):
-        start = next(iter(network.switches.values())).address
-        line = [start, "--within", within, "--out", out, "--port", network.port]
-        line += ["--community-file", community, *flags, *["--json"] * as_json]
-        done = CliRunner().invoke(app, ["discover", *map(str, line)], catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return json.loads(done.stdout) if as_json else done.stdout
-
-    return discover
+from tests.poller.agents import CDP, GEN_ERR, IF, IF_X, LLDP, STATION
 
 
 def cables(out):
@@ -165,9 +149,10 @@ def test_what_runs_over_a_cable_is_no_second_cable(start_network, discover, out,
     assert (cables(out), result["warnings"]) == ([["a:Gi0/0", "b:Gi0/0"]], [])
 
 
-def test_a_link_that_is_heard_only_on_a_vlan_is_warned_of(start_network, discover):
+def test_a_link_that_is_heard_only_on_a_vlan_is_in_doubt(start_network, discover, out):
     [warning] = discover(start_network("a:Vlan10 b:Vlan10"))["warnings"]
     assert warning.startswith("a:Vlan10--b:Vlan10 may be no cable")
+    assert "Vlan10" in tomllib.loads(out.read_text())["link"][0]["doubt"]
 
 
 def test_a_shared_segment_is_one_node_and_no_ring(segment, discover, out):
@@ -187,3 +172,146 @@ def test_silent_namesakes_in_two_domains_are_two_devices(start_network, discover
     network["a"].serve({oid: it for oid, it in values.items() if f"{CDP}.2.1.1.4." not in oid})
     discover(network)
     assert list(nodes(out)) == ["a", "sw.kiel.net", "sw.ulm.net"]
+
+
+def test_a_bundle_is_known_by_its_type_whatever_its_name(start_network, discover, out):
+    network = start_network("a:core7 b:core7", "a:e1 b:e1")
+    for switch in network.switches.values():
+        switch.extra[f"{IF}.3.{switch.index('core7')}"] = 161
+    network.refresh()
+    discover(network)
+    assert cables(out) == [["a:e1", "b:e1"]]
+
+
+def hears(switch, port, chassis, name, subtype=7, far_port="p1"):
+    """Let a switch hear a device that has no agent and no address."""
+    switch.states[port] = 1
+    row = {4: subtype, 5: chassis, 6: 5, 7: far_port, 9: name, 12: b"\x28\0"}
+    number = list(switch.states).index(port) + 1
+    switch.extra |= {f"{LLDP}.4.1.1.{c}.0.{number}.1": it for c, it in row.items()}
+    switch.serve(switch.values())
+
+
+@pytest.mark.parametrize(("chassis", "subtype"), [("vmnic0", 6), ("switch", 7), (b"\2abcde", 4)])
+def test_devices_that_share_a_chassis_id_stay_apart(start_network, discover, out, chassis, subtype):
+    network = start_network("a:e1 b:e1")
+    hears(network["a"], "e2", chassis, "one", subtype)
+    hears(network["b"], "e2", chassis, "two", subtype)
+    assert "link a:e1--b:e1" in discover(network)["single_points_of_failure"]["new"]
+    assert nodes(out)["one"] == nodes(out)["two"] == {}
+    assert not discover(network)["written"]
+
+
+@pytest.mark.parametrize(
+    ("chassis", "subtype", "port", "keys"),
+    [
+        (b"\2abcde", 4, "p", {"chassis_id"}),
+        ("eth0", 6, "p", {"doubt"}),
+        ("switch", 7, "p", {"chassis_id", "doubt"}),
+        ("vmnic0", 6, "vmnic", {"transit"}),
+    ],
+)
+def test_a_path_through_a_silent_device_must_be_earned(
+    start_network, discover, out, chassis, subtype, port, keys
+):
+    network = start_network("a:e1 b:e1")
+    hears(network["a"], "e2", chassis, "x", subtype, f"{port}1")
+    hears(network["b"], "e2", chassis, "x", subtype, f"{port}2")
+    discover(network)
+    assert set(nodes(out)["x"]) == keys
+    out.write_text(out.read_text().replace("doubt =", "# settled:"))
+    assert not discover(network)["written"]
+
+
+@pytest.mark.parametrize(
+    ("ids", "far_ports", "count", "is_doubted"),
+    [
+        (["r", "r"], ["Gi1", "Gi2"], 1, True),
+        (["r(FOX1)", "r(FOX1)"], ["Gi1", "Gi2"], 1, False),
+        (["r(FOX1)", "r(FOX2)"], ["Gi1", "Gi2"], 2, False),
+        (["r", "r"], ["Gi1", "Gi1"], 2, False),
+    ],
+)
+def test_one_name_at_two_addresses_in_cdp(
+    start_network, discover, out, ids, far_ports, count, is_doubted
+):
+    network = start_network()
+    switch = network["a"]
+    switch.protocol, switch.states = "cdp", {"e1": 1, "e2": 1}
+    for number, (name, port) in enumerate(zip(ids, far_ports, strict=True)):
+        row = {4: bytes([192, 0, 2, number]), 6: name, 7: port, 9: b"\0\0\0\x29"}
+        switch.extra |= {f"{CDP}.2.1.1.{c}.{number + 2}.1": it for c, it in row.items()}
+    network.refresh()
+    assert discover(network)["nodes"] == 1 + count
+    assert ("doubt" in out.read_text()) == is_doubted
+
+
+@pytest.mark.parametrize("name", ["198.51.100.7", ""])
+async def test_a_neighbour_cannot_name_an_address_to_ask(
+    start_network, discover, out, start_polling, name
+):
+    network = start_network("a:e1 b:e1")
+    hears(network["a"], "e2", b"\1\xc6\x33\x64\7", name, subtype=5)
+    await asyncio.to_thread(discover, network)
+    assert list(nodes(out)) == ["a", "b", "198.51.100.7~name"]
+    assert await start_polling(network, out.read_text())() == {}
+
+
+def test_a_table_that_gives_errors_is_warned_of_and_prunes_nothing(triangle, discover, out):
+    discover(triangle)
+    triangle["a"].trouble = lambda oid, rows: GEN_ERR if oid.startswith(f"{LLDP}.4") else 0
+    result = discover(triangle, "--prune")
+    assert result["warnings"] == ["what a knows of LLDP is missing: its reply is an error."]
+    assert len(cables(out)) == 3
+
+
+def test_only_a_device_that_never_answered_has_no_agent(triangle, discover, out):
+    def without_agent():
+        discover(triangle, "--timeout", 1)
+        return [name for name, node in nodes(out).items() if node.get("snmp") is False]
+
+    triangle["c"].silent = True
+    assert without_agent() == without_agent() == ["c"]
+    triangle["c"].silent, triangle["b"].silent = False, True
+    assert without_agent() == []
+
+
+def test_ports_that_are_up_with_no_neighbour_are_counted(triangle, discover, out):
+    triangle["a"].states |= {"e3": 1, "e4": 1, "e5": 2, "e3.10": 1, "br0": 1, "bond0": 1}
+    triangle.refresh()
+    discover(triangle)
+    assert [node.get("unlinked_ports") for node in nodes(out).values()] == [2, None, None]
+    out.write_text(out.read_text() + '[[link]]\nends = ["a", "server"]\nports = ["e3", ""]\n')
+    assert discover(triangle)["changed"] == ["a has unlinked_ports = 1"]
+    triangle.unplug("a:e4")
+    assert discover(triangle)["changed"] == ["a no longer has unlinked_ports = 1"]
+
+
+def test_a_link_has_the_speed_of_its_slower_end_or_a_lower_one(start_network, discover, out):
+    network = start_network("a:e1 b:e1")
+    network["a"].extra[f"{IF_X}.15.2"], network["b"].extra[f"{IF_X}.15.2"] = 10_000, 2500
+    network.refresh()
+    discover(network)
+    text = out.read_text()
+    for listed, kept in ('"2500M"', True), ("2.5e9", True), ('"2M"', True), ('"40G"', False):
+        out.write_text(text.replace('"2500M"', listed))
+        assert discover(network)["written"] != kept
+    assert out.read_text() == text
+
+
+def test_a_first_configuration_works_and_overwrites_nothing(triangle, discover, tmp_path):
+    (tmp_path / "etc").mkdir()
+    config, token = tmp_path / "etc/config.toml", tmp_path / "etc/http-token"
+    discover(triangle, "--config-out", config, "--dry-run")
+    assert not config.exists()
+    assert discover(triangle, "--config-out", config)["config_written"]
+    setup = Arguments(config=config).load()
+    Poller(setup, Memory())
+    assert (setup.config.poll.port, setup.config.mqtt.enabled) == (triangle.port, False)
+    assert (setup.config.topology.vantage, stat.S_IMODE(token.stat().st_mode)) == (["a"], 0o600)
+
+    secret = token.read_text()
+    config.write_text("# mine")
+    assert not discover(triangle, "--config-out", config)["config_written"]
+    assert discover(triangle, "--config-out", config.with_name("other.toml"))["config_written"]
+    assert (config.read_text(), token.read_text()) == ("# mine", secret)

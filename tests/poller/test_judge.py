@@ -9,7 +9,7 @@ from cutwatch._poller.judge import PollJudge
 from cutwatch._poller.memory import Memory
 from cutwatch._poller.outlets import messages
 from cutwatch.topology._load import read as read_topology
-from tests.poller.agents import IF, IF_X
+from tests.poller.agents import GEN_ERR, IF, IF_X, LLDP
 
 AB, BC, AC = "a:e1--b:e1", "b:e2--c:e1", "a:e2--c:e2"
 
@@ -213,6 +213,34 @@ async def test_what_was_seen_outlives_a_reload(triangle, start):
     await start(triangle, text, memory)()
     triangle.unplug("a:e1 b:e1", 1)
     assert await start(triangle, text, memory)() == {AB: "down"}
+
+
+async def test_a_table_that_gives_errors_is_not_an_empty_one(triangle, start):
+    poll = start(triangle)
+    await poll()
+    triangle["a"].trouble = lambda oid, rows: GEN_ERR if oid.startswith(f"{LLDP}.4") else 0
+    assert await poll() == {AB: "unknown", AC: "unknown"}
+
+
+async def test_a_node_with_no_agent_is_judged_by_its_neighbours(triangle, start):
+    poll = start(triangle, triangle.topology().replace('name = "c"', 'name = "c"\nsnmp = false'))
+    assert await poll() == {}
+    assert "c" in [it.get("node") for it in poll.events]
+    triangle.unplug("a:e2")
+    assert await poll() == {AC: "down"}
+    triangle.unplug("b:e2")
+    assert await poll() == {"c": "down", AC: "down", BC: "down"}
+    assert triangle["c"].requests == 0
+
+
+async def test_a_name_is_never_asked_even_if_it_is_an_address(triangle, start):
+    address = triangle["c"].address
+    text = (
+        triangle.topology().replace(f'aliases = ["{address}"]', "").replace('"c"', f'"{address}"')
+    )
+    poll = start(triangle, text)
+    assert await poll() == {}
+    assert triangle["c"].requests == 0
 
 
 async def test_an_old_reading_is_never_reported(triangle, start):

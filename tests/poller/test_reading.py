@@ -7,7 +7,17 @@ import pytest
 
 from cutwatch._poller.snmp import agent
 from cutwatch._poller.snmp.session import NoReading
-from tests.poller.agents import COMMUNITY, IF, IF_X, LLDP, numbers
+from tests.poller.agents import (
+    CDP,
+    COMMUNITY,
+    GEN_ERR,
+    IF,
+    IF_X,
+    LLDP,
+    NO_SUCH_NAME,
+    TOO_BIG,
+    numbers,
+)
 
 BRIDGE_PORT = "1.3.6.1.2.1.17.1.4.1.2"
 OWN_ID, OWN_DESCRIPTION = f"{LLDP}.3.7.1.3", f"{LLDP}.3.7.1.4"
@@ -58,6 +68,67 @@ def read_values(start_network, read):
 async def test_a_port_number_leads_to_its_interface(read_values, extra, port):
     found = await read_values(device() | extra)
     assert [found.interfaces.name(it.interface) for it in found.neighbours] == [port]
+
+
+@pytest.mark.parametrize(
+    ("extra", "port"),
+    [
+        ({f"{OWN_ID}.2": "0/9"}, "Gi0/9"),
+        ({f"{OWN_ID}.2": "Port 2"}, "Gi0/2"),
+        ({f"{OWN_ID}.2": "uplink", f"{IF_X}.18.102": "uplink"}, "Gi0/9"),
+        ({f"{OWN_ID}.2": "mgmt"}, ""),
+        ({f"{OWN_ID}.2": "7/7"}, ""),
+        ({f"{IF}.8.2": 2}, ""),
+        ({f"{OWN_ID}.1": "Gi0/9"}, ""),
+    ],
+    ids=[
+        "the end of a name", "a name that fits the number", "an alias", "a port that is not listed",
+        "a name that fits nothing", "a port that is down", "numbers that are no indexes",
+    ],
+)  # fmt: skip
+async def test_a_port_is_never_taken_for_another_by_its_number(read_values, extra, port):
+    found = await read_values(device() | extra)
+    assert [found.interfaces.name(it.interface) for it in found.neighbours] == [port]
+
+
+@pytest.mark.parametrize(
+    ("entry", "shift", "index", "extra"),
+    [
+        ("1.3.111.2.802.1.1.13.1.4.1.1", 1, "0.102.1.5", {}),
+        ("1.3.6.1.4.1.6527.3.1.2.59.4.1.1", 0, "777.102.1.5", {}),
+        ("1.3.6.1.4.1.52642.127.1.4.1.1", 0, "2.102", {}),
+        (f"{LLDP}.4.1.1", 0, "2", {"1.3.6.1.4.1.14988.1.1.11.1.1.8.2": 102}),
+        (f"{LLDP}.4.1.1", 0, "0.0.2", {"1.3.6.1.4.1.14988.1.1.11.1.1.8.2": 102}),
+    ],
+    ids=["LLDP-V2-MIB", "Nokia", "FS", "RouterOS 6", "RouterOS 7"],
+)
+async def test_other_makers_tables(read_values, entry, shift, index, extra):
+    values = {oid: it for oid, it in device().items() if not oid.startswith(LLDP)}
+    row = {4: 4, 5: MAC, 6: 5, 7: "eth0", 9: "far"}
+    values |= {f"{entry}.{column + shift}.{index}": it for column, it in row.items()}
+    [found] = (await read_values(values | extra)).neighbours
+    assert (found.interface, found.name, found.port_name) == ("102", "far", "eth0")
+
+
+async def test_the_address_for_management_comes_first_in_cdp(read_values):
+    row = {4: b"\xc0\0\2\1", 6: "far(FOX1)", 20: b"\xc0\0\2\2"}
+    [found] = (await read_values({f"{CDP}.2.1.1.{c}.1.1": it for c, it in row.items()})).neighbours
+    assert (found.name, found.addresses) == ("far", ("192.0.2.2", "192.0.2.1"))
+
+
+@pytest.mark.parametrize("status", [TOO_BIG, NO_SUCH_NAME, GEN_ERR, None])
+@pytest.mark.parametrize("most", [10, 1])
+async def test_a_large_reply_that_fails_is_asked_for_in_pieces(
+    triangle, read, monkeypatch, status, most
+):
+    monkeypatch.setattr(agent, "_LONGEST_WAIT_SECONDS", 0.2)
+    triangle["a"].trouble = lambda oid, rows: status if oid.startswith(LLDP) and rows > most else 0
+    assert [it.name for it in (await read(triangle, "a")).neighbours] == ["b", "c"]
+
+
+async def test_what_a_device_says_of_itself_is_asked_for_in_pieces_too(triangle, read):
+    triangle["a"].trouble = lambda oid, rows: TOO_BIG if rows > 3 else 0
+    assert (await read(triangle, "a")).chassis_id == "02:00:00:00:00:00"
 
 
 @pytest.mark.parametrize("index", ["0.2.1", "4000000000.2.7", "2.1"])

@@ -1,6 +1,8 @@
 """Against Net-SNMP's own agent, with each kind of credentials."""
 
+import asyncio
 import os
+from contextlib import closing, suppress
 
 import pytest
 
@@ -32,6 +34,7 @@ def snmpd(tmp_path_factory):
     for protocols, keys in USERS.items():
         name, keys = "".join(protocols), keys.format(SECRETS["auth"], SECRETS["privacy"])
         lines += [f"createUser {name} {keys}", f"rouser {name} priv"]
+    lines += [f"createUser signed SHA {SECRETS['auth']}", "rouser signed auth"]
     (folder / "agent.conf").write_text("\n".join([*lines, "sysName real", ""]))
     for name, secret in SECRETS.items():
         (folder / name).write_text(secret + "\n")
@@ -49,6 +52,7 @@ def snmpd(tmp_path_factory):
             )
             return Agent("127.0.0.1", Credentials(config))
 
+        agent.port = port
         yield agent
     finally:
         server.kill()
@@ -85,6 +89,26 @@ async def test_wrong_credentials_are_no_answer(snmpd, settings):
         async with agent.visit(0.3):
             await read_device(agent)
     assert "s3cret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("forged", [b"real", b"fake"])
+async def test_a_v3_reply_that_was_changed_on_the_way_is_dropped(snmpd, forged):
+    class Relay(asyncio.DatagramProtocol):
+        def datagram_received(self, data, sender):
+            if sender[1] == snmpd.port:
+                transport.sendto(data.replace(b"real", forged), self.poller)
+            else:
+                self.poller = sender
+                transport.sendto(data, ("127.0.0.1", snmpd.port))
+
+    port, loop = free_port(), asyncio.get_running_loop()
+    transport, _ = await loop.create_datagram_endpoint(Relay, ("127.0.0.1", port))
+    agent = snmpd(port=port, user="signed", auth_password_file="auth")
+    values = {}
+    with closing(transport), suppress(NoReading):
+        async with agent.visit(20 if forged == b"real" else 2):
+            values = await agent.get("1.3.6.1.2.1.1.5.0")
+    assert list(values.values()) == ([b"real"] if forged == b"real" else [])
 
 
 def test_a_short_password_is_refused_by_its_setting(snmpd):

@@ -1,4 +1,4 @@
-"""What `check`, `explain` and `discover` print with `--json`."""
+"""What `check` and `explain` print with `--json`."""
 
 from typing import Literal
 
@@ -58,39 +58,3 @@ class ExplainReply(TypedDict):
     gap: str | None
     sources: dict[str, list[str]]
     """The topics, or the route, of each source."""
-
-
-class NodesAndLinks(TypedDict):
-    nodes: list[str]
-    links: list[str]
-
-
-class WeakPointChanges(TypedDict):
-    count: int
-    new: list[str]
-    gone: list[str]
-    without_missing: list[str]
-    """Those that there would be too, if what was not seen were removed."""
-
-
-class UnansweredDevice(TypedDict):
-    name: str | None
-    address: str | None
-    why: str
-
-
-class DiscoverReply(TypedDict):
-    out: str
-    existed: bool
-    written: bool
-    nodes: int
-    links: int
-    endpoints: int
-    answered: int
-    added: NodesAndLinks
-    changed: list[str]
-    missing: NodesAndLinks
-    removed: NodesAndLinks
-    single_points_of_failure: WeakPointChanges
-    unanswered: list[UnansweredDevice]
-    warnings: list[str]

@@ -11,7 +11,7 @@ from cutwatch._cli.options import AsJson, ConfigPath
 
 if TYPE_CHECKING:
     from cutwatch._config.poll import PollConfig
-    from cutwatch._wire.topology import DiscoverReply, NodesAndLinks
+    from cutwatch._wire.discovery import DiscoverReply, NodesAndLinks
 
 _MOST_LISTED = 50
 
@@ -74,12 +74,24 @@ def command(
         list[str], typer.Option(metavar="CIDR", help="The only addresses to contact. It repeats.")
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The topology to write or update.")],
+    config_out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also write a configuration and a token, if they are new."
+        ),
+    ] = None,
     prune: Annotated[
         bool, typer.Option("--prune", help="Remove the links and nodes that are no longer seen.")
     ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Write nothing.")] = False,
     timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0.1, max=3600, help="The time for one device.")
+        float,
+        typer.Option(
+            metavar="SECONDS",
+            min=0.1,
+            max=3600,
+            help="The time for one kind of table on one device.",
+        ),
     ] = 60,
     config: ConfigPath = None,
     as_json: AsJson = False,
@@ -94,13 +106,16 @@ def command(
     from cutwatch._config.settings import load_config
     from cutwatch._poller.discovery.crawl import Scope, crawl
     from cutwatch._poller.discovery.outcome import TopologyFile
+    from cutwatch._poller.discovery.starter import StarterConfig
     from cutwatch._poller.snmp.credentials import Credentials
 
     settings = load_config(config)
-    credentials = Credentials(snmp.on_top_of(settings.poll), snmp.label)
+    poll = snmp.on_top_of(settings.poll)
+    credentials = Credentials(poll, snmp.label)
     scope = Scope(within)
     starts = list(map(scope.start, addresses))
     file = TopologyFile(out, settings.topology.vantage or [])
+    starter = StarterConfig(config_out, out, poll) if config_out else None
 
     terminal = output.console(stderr=True)
     columns = progress.TextColumn("Devices"), progress.BarColumn(), progress.MofNCompleteColumn()
@@ -113,14 +128,18 @@ def command(
 
         found = asyncio.run(crawl(starts, scope, credentials, timeout, advance))
     result = file.update(found, scope, prune=prune, write=not dry_run)
+    if starter and not dry_run:
+        result["config_written"] = starter.write(
+            settings.topology.vantage or result["started_from"][:1]
+        )
     if as_json:
         output.print_json(result)
     else:
-        _show(result, dry_run)
+        _show(result, dry_run, config_out)
         output.print_warnings(result["warnings"])
 
 
-def _show(result: "DiscoverReply", dry_run: bool) -> None:
+def _show(result: "DiscoverReply", dry_run: bool, config_out: Path | None) -> None:
     from cutwatch._base.wording import counted, printable
     from cutwatch._cli.text import output
 
@@ -149,6 +168,13 @@ def _show(result: "DiscoverReply", dry_run: bool) -> None:
         f"({counted(result['endpoints'], 'endpoint')}), {counted(result['links'], 'link')}, "
         f"{counted(weak['count'], 'single point')} of failure."
     )
+    if unread := result["unread_routing_links"]:
+        links = counted(unread, "link")
+        console.print(f"The routing of {links} cannot be read: only the cable is checked there.")
+    if "config_written" in result:
+        config = printable(str(config_out))
+        done = "Wrote" if result["config_written"] else "No change to"
+        console.print(f"{done} {config}. Next: cutwatch run --poll --config {config}")
     if result["existed"]:
         section("Added", things(result["added"]))
         section("Changed", result["changed"])

@@ -40,5 +40,11 @@ async def read_counters(
     return found
 
 
+async def read_megabits(agent: Agent, interfaces: Interfaces) -> dict[str, int]:
+    """Give the speed of each interface that has one, by its ifIndex."""
+    speeds = {index: positive(it) for index, it in (await agent.walk(oids.IF_HIGH_SPEED)).items()}
+    return {index: speed for index, speed in speeds.items() if speed and index in interfaces}
+
+
 def _count(value: object) -> int | None:
     return value if type(value) is int and value >= 0 else None

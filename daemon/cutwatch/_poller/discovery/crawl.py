@@ -4,17 +4,17 @@ import asyncio
 import ipaddress
 import socket
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from cutwatch._base.errors import InputError
-from cutwatch._poller.collectors.links import Device, read_device
 from cutwatch._poller.snmp.agent import Agent
 from cutwatch._poller.snmp.credentials import Credentials
-from cutwatch._poller.snmp.local_ports import interfaces_by_mac
 from cutwatch._poller.snmp.session import NoReading
 from cutwatch._poller.snmp.values import address
 from cutwatch_core._internal import quote
+
+from .visit import Visit, pay_visit
 
 _AT_ONCE = 64
 _MOST_ADDRESSES_OF_A_NEIGHBOUR = 8
@@ -49,12 +49,6 @@ class Scope:
         raise InputError(f"{quote(given)} is outside --within.")
 
 
-class Visit(NamedTuple):
-    device: Device
-    by_mac: dict[str, str]
-    """The ifIndex of each MAC address that only one interface has."""
-
-
 @dataclass
 class Crawl:
     starts: list[str]
@@ -70,7 +64,10 @@ async def crawl(
     seconds: float,
     progress: Callable[[int, int], None],
 ) -> Crawl:
-    """`seconds` is the time for one device. `progress` is told how many are done, of how many."""
+    """`seconds` is the time for each of a device's collectors.
+
+    `progress` is told how many devices are done, of how many.
+    """
     result = Crawl(starts)
     asked: set[str] = set()
     turns = asyncio.Semaphore(_AT_ONCE)
@@ -81,10 +78,9 @@ async def crawl(
             tasks.create_task(visit(given))
 
     async def visit(given: str) -> None:
-        agent = Agent(given, credentials)
         try:
-            async with turns, agent.visit(seconds):
-                found = Visit(await read_device(agent), await interfaces_by_mac(agent))
+            async with turns:
+                found = await pay_visit(Agent(given, credentials), seconds)
         except NoReading as failure:
             result.failures[given] = str(failure)
         else:
@@ -96,9 +92,10 @@ async def crawl(
                         ask(announced)
         progress(len(result.answers) + len(result.failures), len(asked))
 
-    async with asyncio.TaskGroup() as tasks:
-        for start in starts:
-            ask(start)
+    with closing(credentials):
+        async with asyncio.TaskGroup() as tasks:
+            for start in starts:
+                ask(start)
     return result
 
 

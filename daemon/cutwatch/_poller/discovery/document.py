@@ -33,6 +33,12 @@ class TomlTable:
         self.text = tomlkit.dumps(document) + remarks
         self.values[key] = value
 
+    def unset(self, key: str) -> None:
+        body, remarks = self._parts()
+        document: Any = tomlkit.parse(body)
+        del document[self.kind][0][key], self.values[key]
+        self.text = tomlkit.dumps(document) + remarks
+
     def remove(self) -> None:
         """The comments below a table are about the next one, so they stay."""
         self.text = self._parts()[1].lstrip("\n")

@@ -1,14 +1,20 @@
 """The distinct devices among all that answered, and all that were seen as neighbours."""
 
 import ipaddress
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
 from cutwatch._names.hosts import HostIndex, host_and_domain, host_key, may_be_one_host
 from cutwatch._poller.snmp.interfaces import unique
 from cutwatch._poller.snmp.neighbours import Neighbour
+from cutwatch._poller.snmp.values import address, is_mac
 
-from .crawl import Crawl, Visit
+from .crawl import Crawl
+from .visit import Visit
+
+_HYPERVISOR_PORT = re.compile(r"vmnic\d+")
+"""ESXi calls itself a bridge, but passes nothing from one such port to another."""
 
 
 @dataclass(eq=False)
@@ -23,10 +29,14 @@ class Host:
     is_segment: bool = False
     is_doubtful: bool = False
     """Whether a segment may be one of the silent devices on it."""
+    sightings: list[Neighbour] = field(default_factory=list)
+    """How others hear it, if it was not visited."""
 
     @property
     def label(self) -> str:
-        return self.name or self.chassis_id or self.addresses[0]
+        label = self.name or self.chassis_id or self.addresses[0]
+        # What a device calls itself must never pass for an address at which it may be asked.
+        return f"{label}~name" if address(label) else label
 
     @property
     def mark(self) -> str:
@@ -35,7 +45,17 @@ class Host:
 
     @property
     def shows_neighbours(self) -> bool:
-        return bool(self.visit and self.visit.device.protocols)
+        return bool(self.visit and self.visit.device.protocols and not self.visit.device.unread)
+
+    @property
+    def is_known_only_by_name(self) -> bool:
+        """Whether its sightings could as well be of several devices."""
+        if len(self.sightings) < 2 or is_mac(self.chassis_id):
+            return False
+        has_serial = all(it.serial for it in self.sightings)
+        return not has_serial and not set.intersection(
+            *(set(it.addresses) for it in self.sightings)
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -65,9 +85,9 @@ class Hosts:
                 self._by_name.add(name, host)
             if host.chassis_id not in self._by_chassis_id:
                 host.chassis_id = ""
-        self._unvisited_by_id: dict[str, Host] = {}
-        self._unvisited: dict[tuple[str, tuple[str, ...]], list[Host]] = defaultdict(list)
-        """By their names without a domain, and their first addresses."""
+        self._unvisited_by_id: dict[str, list[Host]] = defaultdict(list)
+        self._unvisited: dict[str, list[Host]] = defaultdict(list)
+        """By their names without a domain."""
 
     def of(self, neighbour: Neighbour) -> Host:
         """Give the host that a neighbour is, which is new if none fits. Ask for LLDP's first."""
@@ -83,31 +103,57 @@ class Hosts:
     def _visited(self, neighbour: Neighbour) -> Host | None:
         chassis, name = neighbour.chassis_id, neighbour.name
         # NX-OS announces the MAC address of each port as its chassis id.
-        if host := self._by_chassis_id.get(chassis) or self._by_mac.get(chassis):
+        host = self._by_chassis_id.get(chassis) or self._by_mac.get(chassis)
+        if host and (is_mac(chassis) or _may_be_called(host, name)):
             return host
         for host in filter(None, map(self._by_address.get, neighbour.addresses)):
-            # At one address, another domain is no sign of another device.
-            has_that_name = not name or _without_domain(name) in map(_without_domain, host.names)
-            if has_that_name and not (chassis and host.chassis_id):
+            if _may_be_called(host, name) and not (chassis and host.chassis_id):
                 return host
         return None if chassis else self._by_name.find(name)
 
     def _seen_only(self, neighbour: Neighbour) -> Host:
         name, chassis = neighbour.name, neighbour.chassis_id
-        alike = self._unvisited[_without_domain(name), neighbour.addresses[:1]]
         if chassis:
-            host = self._unvisited_by_id.get(chassis)
+            alike = self._unvisited_by_id[chassis]
+            host = next((it for it in alike if _may_be_called(it, name)), None)
         else:
-            fitting = (it for it in alike if neighbour.addresses or may_be_one_host(it.name, name))
-            host = next(fitting, None)
+            alike = self._unvisited[_without_domain(name)]
+            host = next((it for it in alike if _fits_by_name(it, neighbour)), None)
         if host is None:
-            addresses = [it for it in neighbour.addresses if it not in self._by_address]
-            host = Host(name, chassis, neighbour.transit, None, addresses)
-            if chassis:
-                self._unvisited_by_id[chassis] = host
-            alike.append(host)
+            host = Host(name, chassis, neighbour.transit)
             self.all.append(host)
+            self._unvisited[_without_domain(name)].append(host)
+            if chassis:
+                alike.append(host)
+            if chassis and (len(alike) > 1 or chassis in self._by_chassis_id):
+                for sharing in alike:
+                    sharing.chassis_id = ""
+        announced = [it for it in neighbour.addresses if it not in self._by_address]
+        host.addresses = list(dict.fromkeys([*host.addresses, *announced]))
+        host.sightings.append(neighbour)
+        if _HYPERVISOR_PORT.fullmatch(neighbour.port_name):
+            host.transit = False
         return host
+
+
+def _may_be_called(host: Host, name: str) -> bool:
+    """At one address or with one chassis id, another domain is no sign of another device."""
+    return not name or not host.name or _without_domain(name) in map(_without_domain, host.names)
+
+
+def _fits_by_name(host: Host, neighbour: Neighbour) -> bool:
+    """Tell whether a sighting with no chassis id may be of a host that has such a name."""
+    if {it.serial for it in host.sightings if it.serial and neighbour.serial} - {neighbour.serial}:
+        return False
+    if not set(host.addresses).isdisjoint(neighbour.addresses):
+        return True
+    if not may_be_one_host(host.name, neighbour.name):
+        return False
+    if not (host.addresses and neighbour.addresses):
+        return True
+    # CDP gives the address of the port, so a router has another on each. But it has no port twice.
+    has_that_port = any(it.port_id == neighbour.port_id for it in host.sightings)
+    return neighbour.protocol == "cdp" and host.transit is not False and not has_that_port
 
 
 def _without_domain(name: str) -> str:

@@ -8,13 +8,14 @@ from tempfile import TemporaryDirectory
 from cutwatch._analysis.risks import Risks
 from cutwatch._base.errors import InputError
 from cutwatch._base.text import read_text
-from cutwatch._wire.topology import DiscoverReply, UnansweredDevice
+from cutwatch._wire.discovery import DiscoverReply, UnansweredDevice
 from cutwatch.topology._load import Topology, read
 from cutwatch_core._internal import Effort, Snapshot
 
-from .cables import FoundCable, cables_between
+from .cables import FoundCable, cables_between, path_doubts
 from .crawl import Crawl, Scope
 from .document import Document
+from .facts import routing_of
 from .hosts import Host, Hosts
 from .update import Update, describe, no_changes
 
@@ -85,6 +86,12 @@ class TopologyFile:
                 "without_missing": [it for it in weak_as_seen if it not in weak_now],
             },
             "unanswered": _unanswered(crawl, silent, update.names),
+            "unread_routing_links": sum(map(_is_unread_path, cables)),
+            "started_from": [
+                update.names[host]
+                for host in hosts.all
+                if host.visit and not set(host.addresses).isdisjoint(crawl.starts)
+            ],
             "warnings": _warnings(hosts.all, cables, update.names),
         }
 
@@ -135,6 +142,10 @@ def _without_groups(document: Document) -> str:
     return document.text()
 
 
+def _is_unread_path(cable: FoundCable) -> bool:
+    return all(host.transit is not False for host in cable.ends) and routing_of(cable) == "unread"
+
+
 def _unanswered(crawl: Crawl, silent: list[Host], names: dict[Host, str]) -> list[UnansweredDevice]:
     rows: list[UnansweredDevice] = []
     for host in silent:
@@ -155,20 +166,30 @@ def _warnings(hosts: list[Host], cables: list[FoundCable], names: dict[Host, str
     warnings = [
         f"{names[host]} answers, but shows neither LLDP nor CDP. Check its SNMP view."
         for host in hosts
-        if host.visit and not host.shows_neighbours
+        if host.visit and not host.visit.device.protocols and not host.visit.device.unread
     ]
     warnings += [
-        f"a device on {names[host]} does not answer, and may be what joins the others. If so, "
-        "link them to that device instead."
+        f"what {names[host]} knows of {tables} is missing: {why}."
         for host in hosts
-        if host.is_doubtful
+        if host.visit
+        for tables, why in host.visit.unread.items()
+    ]
+    warnings += [
+        f"{names[host]} may be no path: {why}. If it is one, delete its doubt in the file."
+        for host, why in path_doubts(hosts, cables).items()
     ]
     for cable in cables:
         link = describe([names[host] for host in cable.ends], list(cable.ports))
         if cable.doubt:
             warnings.append(
                 f"{link} may be no cable: {cable.doubt.detail}. "
-                "If it is none, add its port to topology.exclude_ports."
+                "If it is one, delete its doubt in the file. If not, add its port to "
+                "topology.exclude_ports."
+            )
+        if routing_of(cable) == "never adjacent":
+            warnings.append(
+                f"{link} is routed at both ends, but has no adjacency, so `poll` will not take it "
+                'to be up. If that is as meant, give it routing = "none".'
             )
         if cable.blind_end:
             warnings.append(

@@ -1,5 +1,6 @@
 """Bringing a topology file up to date with what was found. A new file is an empty one."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -9,13 +10,16 @@ from cutwatch._names.ports import port_key
 from cutwatch._names.segments import is_segment
 from cutwatch._poller.snmp.interfaces import unique
 from cutwatch._poller.snmp.values import address, identifier
-from cutwatch._wire.topology import NodesAndLinks
-from cutwatch_core._internal import fold
+from cutwatch._wire.discovery import NodesAndLinks
+from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, fold
 
-from .cables import FoundCable
+from .cables import NAME_DOUBT, FoundCable, path_doubts
 from .crawl import Scope
 from .document import Document, TomlTable
+from .facts import Facts, count_unlinked_ports, link_facts, node_facts
 from .hosts import Host
+
+_READERS = {it.key: it.read for it in [*NODE_ATTRIBUTES.values(), *LINK_ATTRIBUTES.values()]}
 
 
 def no_changes() -> NodesAndLinks:
@@ -44,8 +48,9 @@ class Update:
         """What the file calls each host."""
         self._match_nodes(hosts)
         self._match_segments(cables)
-        self._add_nodes(hosts)
+        self._add_nodes(hosts, path_doubts(hosts, cables))
         self._unseen = self._find_missing(self._add_links(cables))
+        self._note_on_nodes(node_facts(hosts, cables))
 
     def prune(self) -> None:
         for table in self._unseen:
@@ -66,7 +71,7 @@ class Update:
         name_counts = Counter(fold(host.label) for host in hosts)
 
         def by_name(host: Host) -> str | None:
-            name = spellings.find(host.label)
+            name = spellings.find(host.label) or spellings.find(host.name)
             return name if name is None or name in self._listed else self._by_alias[name]
 
         def at_same_address(host: Host) -> str | None:
@@ -100,7 +105,7 @@ class Update:
             if segment and far_host.is_segment and segment not in self.names.values():
                 self.names.setdefault(far_host, segment)
 
-    def _add_nodes(self, hosts: list[Host]) -> None:
+    def _add_nodes(self, hosts: list[Host], doubts: dict[Host, str]) -> None:
         counts = Counter(fold(host.label) for host in hosts if host not in self.names)
         counts.update(map(fold, {*self._listed, *self._by_alias}))
         for host in hosts:
@@ -112,9 +117,13 @@ class Update:
                 name += f"~{host.mark or len(self.names)}"
             self.names[host] = name
             self.added["nodes"].append(name)
-            self._nodes[name] = self._document.add(
-                "node", {"name": name, **self._facts(host, name)}
-            )
+            facts = self._facts(host, name)
+            # Only a new node gets these. An old one may be down, or its doubt have been settled.
+            if "aliases" in facts and not host.visit:
+                facts["snmp"] = False
+            if host in doubts:
+                facts["doubt"] = doubts[host]
+            self._nodes[name] = self._document.add("node", {"name": name, **facts})
 
     def _facts(self, host: Host, name: str) -> dict[str, Any]:
         # `poll` asks any address in the file, so none outside the scope may get there.
@@ -148,6 +157,41 @@ class Update:
                 self.changed.append(f"{name} is an endpoint")
                 table.set(key, value)
 
+    def _note_on_nodes(self, facts: dict[Host, Facts]) -> None:
+        linked = defaultdict(list)
+        for link in self._document.tables("link"):
+            for name, port in zip(self._ends(link), _ports(link), strict=True):
+                linked[name].append(port)
+        new_nodes = set(self.added["nodes"])
+        for host, name in self.names.items():
+            found = facts[host]
+            if (count := count_unlinked_ports(host, linked[name])) is not None:
+                found["unlinked_ports"] = count or None
+            values = self._nodes[name].values if name in self._nodes else {}
+            if host.visit and values.get("snmp") is False:
+                found["snmp"] = None
+            if host.visit and values.get("doubt") == NAME_DOUBT:
+                found["doubt"] = None
+            if name not in self._nodes and any(it is not None for it in found.values()):
+                self._nodes[name] = self._document.add("node", {"name": name})
+            if name in self._nodes:
+                changes = _renew(self._nodes[name], found)
+                if name not in new_nodes:
+                    self.changed += [f"{name} {change}" for change in changes]
+
+    def _note_on_link(self, link: TomlTable, cable: FoundCable) -> None:
+        facts, listed = link_facts(cable), link.values
+        if isinstance(facts.get("metric"), list) and not self._is_same_way_round(link, cable):
+            facts["metric"].reverse()
+        if _READERS["routing"](listed.get("routing")) == "none":
+            facts = {key: value for key, value in facts.items() if key == "speed"}
+        # A lower speed was written for a circuit that carries less than its ports could.
+        speeds = [_READERS["speed"](it.get("speed")) for it in (listed, facts)]
+        if all(speeds) and speeds[0] < speeds[1]:
+            del facts["speed"]
+        name = describe(self._links[link], _ports(link))
+        self.changed += [f"{name} {change}" for change in _renew(link, facts)]
+
     def _add_links(self, cables: list[FoundCable]) -> list[TomlTable]:
         """Give the listed links that no cable accounts for."""
         between = defaultdict(list)
@@ -161,19 +205,24 @@ class Update:
                 if fits:
                     tables.remove(fits[0])
                     self._name_ports(fits[0], cable)
+                    self._note_on_link(fits[0], cable)
                 else:
                     unmatched.append(cable)
             cables = unmatched
         for cable in cables:
             ends = [self.names[host] for host in cable.ends]
             ports = {"ports": list(cable.ports)} if any(cable.ports) else {}
-            self._document.add("link", {"ends": ends, **ports})
+            doubt = {"doubt": cable.doubt.detail} if cable.doubt else {}
+            self._document.add("link", {"ends": ends, **ports, **link_facts(cable), **doubt})
             self.added["links"].append(describe(ends, list(cable.ports)))
         return [table for tables in between.values() for table in tables]
 
     def _found_ports(self, link: TomlTable, cable: FoundCable) -> list[tuple[Host, str]]:
         found = list(zip(cable.ends, cable.ports, strict=True))
-        return found if self.names[cable.ends[0]] == self._links[link][0] else found[::-1]
+        return found if self._is_same_way_round(link, cable) else found[::-1]
+
+    def _is_same_way_round(self, link: TomlTable, cable: FoundCable) -> bool:
+        return self.names[cable.ends[0]] == self._links[link][0]
 
     def _agreement(self, link: TomlTable, cable: FoundCable) -> int:
         """Count the ports that are the same, or give -1 if one differs."""
@@ -214,6 +263,21 @@ def describe(ends: list[str], ports: list[str]) -> str:
     """Write a link as its id would be, if it has no other."""
     named = sorted(zip(ends, ports, strict=True))
     return "--".join(f"{end}:{port}" if port else end for end, port in named)
+
+
+def _renew(table: TomlTable, facts: Facts) -> list[str]:
+    """Write the facts that differ in more than their spelling, and say so. None takes one away."""
+    changes = []
+    for key, value in facts.items():
+        if _READERS[key](table.values.get(key)) == _READERS[key](value):
+            continue
+        if value is None:
+            changes.append(f"no longer has {key} = {json.dumps(table.values[key])}")
+            table.unset(key)
+        else:
+            changes.append(f"has {key} = {json.dumps(value)}")
+            table.set(key, value)
+    return changes
 
 
 def _own_spelling(host: Host, port: str) -> str:
