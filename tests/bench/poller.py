@@ -16,13 +16,17 @@ from gufo.snmp.aio import SnmpSession
 
 from cutwatch._base.log import start_logging
 from cutwatch._config.loading import Arguments
+from cutwatch._poller.collecting import Collectors
 from cutwatch._poller.collectors.links import read_device
+from cutwatch._poller.judge import PollJudge
 from cutwatch._poller.memory import Memory
 from cutwatch._poller.poller import Poller
 from cutwatch._poller.snmp.agent import Agent
 from cutwatch._poller.snmp.credentials import Credentials
+from cutwatch._poller.snmp.v2c import CommunitySession
 from tests.bench.report import Row
-from tests.poller.agents import COMMUNITY, Network
+from tests.poller.agents import COMMUNITY, IF_X, Network
+from tests.poller.routers import route
 from tests.support.servers import Mosquitto
 
 FEW, MANY = 100, 1000
@@ -35,7 +39,7 @@ SECONDS_A_DEVICE = 0.02
 def run():
     few, many = _measure(FEW), _measure(MANY)
     for count, figures in ((FEW, few), (MANY, many)):
-        work = f"CPU for a round of {count:,} devices with {PORTS} ports"
+        work = f"CPU for a round of {count:,} devices with {PORTS} ports and OSPF"
         yield Row(work, figures["round"], "gufo-snmp's bare walks", figures["bare"], at_most=2)
     work, peer = f"for {MANY:,} devices", f"{FEW} devices"
     yield Row(f"CPU {work}", many["round"], peer, few["round"], at_most=MOST_GROWTH)
@@ -49,7 +53,9 @@ def _measure(count):
     network = Network(*cables)
     for switch in network.switches.values():
         switch.states = {f"e{port}": 2 for port in range(1, PORTS + 1)} | switch.states
-    network.refresh()
+        for port in switch.sees:
+            switch.extra |= {f"{IF_X}.{column}.{switch.index(port)}": 1 for column in (6, 10, 15)}
+    route(network, "ospf", *cables)
     with tempfile.TemporaryDirectory() as name, network:
         folder = Path(name)
         broker = Mosquitto(folder / "broker").start()
@@ -101,9 +107,9 @@ async def _compare(config):
         memory = _resident_bytes() - at_first
         polling.cancel()
 
-    columns = await _columns(Agent(addresses[0], Credentials(settings)))
-    sessions = [SnmpSession(it, settings.port, COMMUNITY, max_repetitions=25) for it in addresses]
-    bare = min([await _bare_round(sessions, columns) for _ in range(2)])
+    requests = await _requests(setup, addresses[0])
+    sessions = [SnmpSession(it, settings.port, COMMUNITY) for it in addresses]
+    bare = min([await _bare_round(sessions, requests) for _ in range(2)])
     return {"round": ours, "bare": bare, "bytes": memory}
 
 
@@ -111,22 +117,42 @@ def _resident_bytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
 
 
-async def _columns(agent):
-    """List the columns that the poller walks."""
-    with mock.patch.object(agent, "walk", wraps=agent.walk) as walk:
-        async with agent.visit(30):
-            await read_device(agent)
-    return [call.args[0] for call in walk.call_args_list]
+async def _requests(setup, address):
+    """List what a round asks of a device: lists of objects, and columns with their rows a reply."""
+    asked = []
+    get, rows = CommunitySession.get, CommunitySession.rows
+
+    def noting_get(session, oids):
+        asked.append((list(oids), None))
+        return get(session, oids)
+
+    def noting_rows(session, column, rows_a_reply):
+        asked.append((column, rows_a_reply))
+        return rows(session, column, rows_a_reply)
+
+    credentials = Credentials(setup.config.poll)
+    judge = PollJudge(setup.topology, setup.config.poll, "bench", Memory())
+    agent, node = Agent(address, credentials), setup.topology.inventory.node(address)
+    with mock.patch.multiple(CommunitySession, get=noting_get, rows=noting_rows):
+        async with agent.visit(30), asyncio.TaskGroup() as tasks:
+            device = await read_device(agent)
+            judge.answered(node, device, 0, 0)
+            Collectors(judge, node, credentials, 30).start(tasks, address, device.interfaces)
+    return asked
 
 
-async def _bare_round(sessions, columns):
+async def _bare_round(sessions, requests):
     """Walk at the poller's pace, since a process that sleeps between packets pays more for each."""
 
     async def walk(session, delay):
         await asyncio.sleep(delay)
-        for column in columns:
-            async for _ in session.getbulk(column):
-                pass
+        for asked, rows_a_reply in requests:
+            if rows_a_reply is None:
+                await session.get_many(asked)
+                continue
+            async for _ in session.getbulk(asked, rows_a_reply):
+                if rows_a_reply == 1:  # The poller only asks whether the table is there.
+                    break
 
     start = time.process_time()
     await asyncio.gather(*(walk(it, n * SECONDS_A_DEVICE) for n, it in enumerate(sessions)))

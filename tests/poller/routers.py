@@ -15,9 +15,10 @@ def route(network, protocol, *cables, metrics=(10, 10), area=0):
     """Give each cable a subnet, and an adjacency at both ends."""
     for cable in cables:
         ends = [(network[name], port) for name, port in (it.split(":") for it in cable.split())]
-        subnet = ".".join(str(it.mac[-1] * 10 + it.index(port)) for it, port in ends)
+        first, its_port = ends[0]
+        subnet = f"{10 + first.mac[-2]}.{first.mac[-1]}.{first.index(its_port)}"
         for side, (switch, port) in enumerate(ends):
-            own, far, index = f"10.{subnet}.{side}", f"10.{subnet}.{1 - side}", switch.index(port)
+            own, far, index = f"{subnet}.{side}", f"{subnet}.{1 - side}", switch.index(port)
             switch.extra[f"{MIB}.4.20.1.2.{own}"] = index
             switch.extra[f"{MIB}.4.20.1.3.{own}"] = socket.inet_aton("255.255.255.254")
             if protocol == "ospf":

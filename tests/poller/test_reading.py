@@ -74,7 +74,7 @@ async def test_a_port_number_leads_to_its_interface(read_values, extra, port):
     ("extra", "port"),
     [
         ({f"{OWN_ID}.2": "0/9"}, "Gi0/9"),
-        ({f"{OWN_ID}.2": "Port 2"}, "Gi0/2"),
+        ({f"{OWN_ID}.2": "port-002"}, "Gi0/2"),
         ({f"{OWN_ID}.2": "uplink", f"{IF_X}.18.102": "uplink"}, "Gi0/9"),
         ({f"{OWN_ID}.2": "mgmt"}, ""),
         ({f"{OWN_ID}.2": "7/7"}, ""),

@@ -16,6 +16,7 @@ from .reports import LoadFinding
 from .visits import Visits
 
 _LONGEST_CACHE_SECONDS = 16
+_SPANS_KEPT = 3
 
 
 class Meter:
@@ -40,9 +41,9 @@ class Meter:
             if bps is None or (self._is_first_span and may_be_cached):
                 self._rates = []
             else:
-                self._rates = [*self._rates[-1:], bps]
+                self._rates = [*self._rates, bps][-_SPANS_KEPT:]
             self._octets, self._sampled_at, self._is_first_span = octets, port.time, bps is None
-        # What a late refresh leaves out of one span, it adds to the next.
+        # What a late refresh leaves out of one span, it adds to a later one.
         return max(self._rates, default=None)
 
 

@@ -1,7 +1,5 @@
 """IS-IS adjacencies and overload, from ISIS-MIB or the draft of it that Cisco keeps."""
 
-from typing import NamedTuple
-
 from cutwatch._poller.snmp.agent import Agent
 from cutwatch._poller.snmp.interfaces import Interfaces
 from cutwatch._poller.snmp.session import Column
@@ -10,16 +8,7 @@ from cutwatch._poller.snmp.values import positive, text
 from .addresses import read_addresses
 from .routers import Adjacency, Router
 
-
-class _Mib(NamedTuple):
-    root: str
-    circuit_level: str
-
-
-_MIBS = (
-    _Mib("1.3.6.1.2.1.138.1", circuit_level="3.2.1.9"),
-    _Mib("1.3.6.1.4.1.9.10.118.1", circuit_level="3.2.1.10"),
-)
+_MIBS = "1.3.6.1.2.1.138.1", "1.3.6.1.4.1.9.10.118.1"
 _MAN_AREA_ADDR_EXIST_STATE = "1.2.1.2"
 _SYS_LEVEL_STATE = "2.1.1.4"
 _CIRC_IF_INDEX = "3.2.1.2"
@@ -37,13 +26,13 @@ async def read_isis(
     agent: Agent, interfaces: Interfaces, *, with_metrics: bool = False
 ) -> Router | None:
     for mib in _MIBS:
-        if circuits := await agent.walk(f"{mib.root}.{_CIRC_IF_INDEX}"):
+        if circuits := await agent.walk(f"{mib}.{_CIRC_IF_INDEX}"):
             break
     else:
         return None
     names = {circuit: interfaces.name(text(index)) for circuit, index in circuits.items()}
-    states = await agent.walk(f"{mib.root}.{_ADJ_STATE}")
-    levels = await agent.walk(f"{mib.root}.{_SYS_LEVEL_STATE}")
+    states = await agent.walk(f"{mib}.{_ADJ_STATE}")
+    levels = await agent.walk(f"{mib}.{_SYS_LEVEL_STATE}")
     addresses = await read_addresses(agent, interfaces)
     adjacencies = {
         row: Adjacency(names.get(_circuit(row), "")) for row, it in states.items() if it == _UP
@@ -62,25 +51,26 @@ def _circuit(row: str) -> str:
 
 
 async def _with_metrics(
-    agent: Agent, mib: _Mib, adjacencies: dict[str, Adjacency]
+    agent: Agent, mib: str, adjacencies: dict[str, Adjacency]
 ) -> dict[str, Adjacency]:
     async def walk(column: str) -> Column:
-        return await agent.walk_if_possible(f"{mib.root}.{column}")
+        return await agent.walk_if_possible(f"{mib}.{column}")
 
     usages, far_levels = await walk(_ADJ_USAGE), await walk(_ADJ_NEIGH_SYS_TYPE)
-    own_levels = await walk(mib.circuit_level)
     narrow, wide = await walk(_CIRC_LEVEL_METRIC), await walk(_CIRC_LEVEL_WIDE_METRIC)
     own_area = next(map(_area, await walk(_MAN_AREA_ADDR_EXIST_STATE)), None)
     found = {}
     for row, adjacency in adjacencies.items():
         circuit = _circuit(row)
-        # On a LAN, FRR does not say what an adjacency is used for.
-        levels = (
-            [usages[row]] if usages.get(row) else [far_levels.get(row), own_levels.get(circuit)]
-        )
-        level, area = (1, own_area) if _LEVEL_1 in levels else (2, 0)
+        if usages.get(row):
+            is_level_2 = usages[row] != _LEVEL_1
+        else:
+            # On a LAN, FRR does not say what an adjacency is used for.
+            is_level_2 = f"{circuit}.2" in narrow and far_levels.get(row) != _LEVEL_1
+        level, area = (2, 0) if is_level_2 else (1, own_area)
         metric = wide.get(f"{circuit}.{level}") or narrow.get(f"{circuit}.{level}")
-        found[row] = adjacency._replace(area=area if any(levels) else None, metric=positive(metric))
+        is_shown = usages.get(row) or narrow
+        found[row] = adjacency._replace(area=area if is_shown else None, metric=positive(metric))
     return found
 
 

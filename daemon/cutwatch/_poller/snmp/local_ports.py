@@ -12,9 +12,10 @@ from . import oids
 from .agent import Agent
 from .interfaces import Interfaces, unique
 from .session import Column
-from .values import identifier, is_mac, text
+from .values import identifier, text
 
 _DIGITS = re.compile(r"\d+")
+_NO_NAME = re.compile(r"\d*|([0-9a-f]{2}:)+[0-9a-f]{2}")
 
 
 async def find_ports(
@@ -40,35 +41,34 @@ async def find_ports(
 
     descriptions = await agent.walk_if_possible(oids.LOC_PORT_DESC)
     aliases = await agent.walk_if_possible(oids.IF_ALIAS)
-    by_number = await _numbering(agent, interfaces, port_ids, numbers)
+    bridge_ports = {
+        it: text(index) for it, index in (await agent.walk(oids.BASE_PORT_IF_INDEX)).items()
+    }
+    numbering = _numbering(interfaces, bridge_ports, port_ids, numbers)
     by_alias = unique((text(alias), index) for index, alias in aliases.items())
     for number in numbers:
-        port_id, description = identifier(port_ids.get(number)), text(descriptions.get(number))
+        port_id, by_number = identifier(port_ids.get(number)), numbering.get(number, "")
         # A description that an operator wrote may well be the name of the port at the far end.
-        if description not in by_alias and description != text(
-            aliases.get(by_number.get(number, ""))
-        ):
+        description = text(descriptions.get(number))
+        if description != text(aliases.get(by_number)):
             take(number, interfaces.find(description))
-        if not port_id or port_id.isdecimal() or is_mac(port_id):
-            guesses = [None if port_id == number else port_id, by_number.get(number)]
-        else:
-            guesses = [by_alias.get(port_id), _by_place(interfaces, port_id, by_number.get(number))]
-        for guess in guesses:
-            # A port on which a neighbour is heard is up.
-            if guess and interfaces.is_up(guess) is not False:
+        if not _NO_NAME.fullmatch(port_id):
+            take(number, by_alias.get(port_id) or _by_place(interfaces, port_id, by_number))
+            continue
+        for guess in [by_number] if port_id == number else [port_id, by_number]:
+            # A neighbour is seldom still listed on a port that is down, so that takes more proof.
+            if interfaces.is_up(guess) is not False or guess == bridge_ports.get(number):
                 take(number, guess)
     return found
 
 
-async def _numbering(
-    agent: Agent, interfaces: Interfaces, port_ids: Column, numbers: set[str]
+def _numbering(
+    interfaces: Interfaces, bridge_ports: dict[str, str], port_ids: Column, numbers: set[str]
 ) -> dict[str, str]:
     """Give each number's ifIndex, by a way of numbering that fits the ports known by name."""
-    bridge_ports = await agent.walk(oids.BASE_PORT_IF_INDEX)
     every = port_ids.keys() | numbers
     as_if_indexes = {number: number for number in every}
-    as_bridge_ports = as_if_indexes | {number: text(it) for number, it in bridge_ports.items()}
-    ways = [as_bridge_ports, as_if_indexes]
+    ways = [as_if_indexes | bridge_ports, as_if_indexes]
     if not every <= bridge_ports.keys() and all(it in interfaces for it in every):
         ways.reverse()
     named = {number: interfaces.find(text(port_id)) for number, port_id in port_ids.items()}
@@ -78,21 +78,20 @@ async def _numbering(
     return {}
 
 
-def _by_place(interfaces: Interfaces, port_id: str, by_number: str | None) -> str | None:
-    """Find the port whose name ends in the numbers of an id: "1/3" is "PORT-1/3"."""
-    if not (place := _DIGITS.findall(port_id)):
+def _by_place(interfaces: Interfaces, port_id: str, by_number: str) -> str | None:
+    """Find the port whose name has the numbers of an id: "1/3" is "PORT-1/3" or "eth1/0/3"."""
+    if not (place := _place(port_id)):
         return None
-
-    def place_of(index: str) -> list[str]:
-        return _DIGITS.findall(interfaces.name(index))
-
-    if by_number and (own := place_of(by_number)):
-        shorter = min(len(own), len(place))
-        if own[-shorter:] == place[-shorter:]:
-            return by_number
     ports = filter(interfaces.is_ethernet, interfaces)
-    fitting = [index for index in ports if place_of(index) == place]
-    return fitting[0] if len(fitting) == 1 and len(place) > 1 else None
+    fitting = [index for index in ports if _place(interfaces.name(index)) == place]
+    if len(fitting) == 1 and len(place) > 1:
+        return fitting[0]
+    shorter, longer = sorted([place, _place(interfaces.name(by_number))], key=len)
+    return by_number if shorter[-1:] == longer[-1:] and set(shorter) <= set(longer) else None
+
+
+def _place(name: str) -> list[int]:
+    return [int(digits) for digits in _DIGITS.findall(name)]
 
 
 async def interfaces_by_mac(agent: Agent) -> dict[str, str]:

@@ -37,6 +37,10 @@ class _CheckedSession(SnmpSession):
             status = _error_status(_peek(self._fd))
             try:
                 result = receiver()
+            except StopAsyncIteration:
+                if status:
+                    raise BadReply(status) from None
+                raise
             except BaseException as error:
                 # The library's own text may quote the packet, which holds the community. A packet
                 # that it cannot parse may also make it panic, with an error that cannot be named.
