@@ -144,6 +144,27 @@ async def test_a_bgp_table_that_fails_never_makes_the_device_unknown(
     assert await poll() == {AB: "unknown"}
 
 
+async def test_a_table_that_fails_once_leaves_no_trace(triangle, start_polling):
+    route(triangle, "ospf", *CABLES)
+    poll = start_polling(triangle, triangle.topology().replace('"a"\n', '"a"\nsnmp = false\n'))
+    await poll()
+    triangle["b"].trouble = lambda oid, rows: GEN_ERR if oid.startswith(OSPF) else 0
+    assert await poll() == {AB: "unknown"}
+    del triangle["b"].trouble
+    assert await poll() == {}
+
+
+async def test_a_reload_does_not_mend_what_cannot_be_read(triangle, start_polling):
+    route(triangle, "bgp", *CABLES)
+    memory, text = Memory(), declared(triangle, "bgp")
+    for name in "ab":
+        withdraw(triangle[name], NEIGHBOURS["bgp"], only_the_first=True)
+    assert await start_polling(triangle, text, memory)() == {AB: "down"}
+    for name in "ab":
+        triangle[name].trouble = lambda oid, rows: GEN_ERR if oid.startswith(BGP) else 0
+    assert (await start_polling(triangle, text, memory)())[AB] == "unknown"
+
+
 async def test_is_is_must_be_read_from_the_router_itself(triangle, start_polling):
     route(triangle, "isis", *CABLES)
     poll = start_polling(triangle)
@@ -227,6 +248,8 @@ async def test_an_adjacency_on_a_bundle_speaks_for_its_members(start_network, st
     network = start_network("a:e1 b:e1", "a:e2 b:e2")
     for switch in network.switches.values():
         add_interface(switch, "trunk", 161, over=["e1", "e2"])
+    add_interface(network["a"], "trunk.9", 161, over=["trunk"])
+    network["a"].states["trunk.9"] = 2
     route(network, "isis", "a:trunk b:trunk")
     poll = start_polling(network)
     assert await poll() == {}

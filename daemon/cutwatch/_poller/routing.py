@@ -23,6 +23,7 @@ _RECONNECT_SECONDS = 60
 """A routing daemon looks for an agent that has restarted only now and then: FRR, every 15 s."""
 
 _UNREAD = PollFinding("unknown", "its routing can no longer be read")
+_UNREAD_AT_BOTH = PollFinding("unknown", "its adjacency can be read at neither end")
 _NO_STACK = Stack()
 
 
@@ -137,17 +138,23 @@ class RoutingJudge:
             told += self._adjacencies(both, protocol, now)
             kinds.append(protocol)
         elif not is_exempt:
-            told.append((near, self._never_adjacent(both, now)))
+            never = self._never_adjacent(both, now)
+            told += [(end, never) for end in both]
             kinds += PROTOCOLS
-        elif self._is_router(near.node) and self._visits.answers(near.node, now):
-            told.append((near, UP))
+        else:
+            told += [(end, UP) for end in both if self._visits.answers(end.node, now)]
 
-        worst = self._weigh(both, [(end, finding) for end, finding in told if finding], now)
+        link_id = self._ends.link_id(near.link)
+        worst = self._weigh(both, [(end, finding) for end, finding in told if finding])
+        if worst is None and link_id in self._memory.routed_links:
+            # What was said of it must be taken back, or else kept from lapsing unexplained.
+            is_plain_cable = not protocol and self._visits.answers(near.node, now)
+            worst = UP if is_plain_cable and not any(it for _, it in told) else _UNREAD
         if worst is None:
             return None
         if worst.state != "down" and any(self._is_awaited(it.node, kinds, now) for it in both):
             return None
-        self._memory.routed_links.add(self._ends.link_id(near.link))
+        self._memory.routed_links.add(link_id)
         used = [self._fresh(end.node, protocol or STACK, now) for end in both]
         used += [self._fresh(it.node, STACK, now) for it in both if it.key in self._memory.joined]
         times = [it.began for it in used if it] or [self._visits.last[near.node].began]
@@ -155,17 +162,15 @@ class RoutingJudge:
         return SubjectFinding(subject, worst, min(times))
 
     def _weigh(
-        self, both: tuple[End, End], told: list[tuple[End, PollFinding]], now: float
+        self, both: tuple[End, End], told: list[tuple[End, PollFinding]]
     ) -> PollFinding | None:
         """An end that cannot be read leaves it to the other, unless it last saw trouble."""
         unread = {end for end, finding in told if finding is _UNREAD}
         heard = [(end, finding) for end, finding in told if finding is not _UNREAD]
         self._troubled -= set(both) - unread
-        self._troubled |= {end for end, finding in heard if finding is not UP}
+        self._troubled |= {end for end, finding in heard if finding not in (UP, _UNREAD_AT_BOTH)}
         if not heard:
-            if self._ends.link_id(both[0].link) not in self._memory.routed_links:
-                return None
-            return _UNREAD if unread else UP
+            return None
         end, worst = max(heard, key=lambda it: SEVERITY[it[1].state])
         if worst.state == "down":
             self._troubled -= unread - {it for it, _ in heard}
@@ -209,7 +214,7 @@ class RoutingJudge:
             return told
         # Neither end has its say, so a bundle or a bridge that is sound must not speak for them.
         if any((end.key, protocol) in self._memory.adjacent for end in both):
-            return [(both[0], PollFinding("unknown", "no end shows the adjacency any more"))]
+            return [*told, (both[0], _UNREAD_AT_BOTH)]
         return [*told, *((end, self._not_shown(end, protocol, now)) for end in both)]
 
     def _adjacency(self, end: End, protocol: Protocol, now: float) -> PollFinding | None:
@@ -244,7 +249,7 @@ class RoutingJudge:
             return None
         name = PROTOCOL_NAMES[protocol]
         linked = {it for each in self._ends.of_node[end.node] for it in self._carriers(each)}
-        if not end.interface or len(router.adjacencies_on(linked)) < len(router.adjacencies):
+        if not end.interface or router.adjacencies_on(linked) != set(router.adjacencies):
             return PollFinding("unknown", f"the agent does not show that {name} runs on this port")
         return PollFinding("down", f"it has no {name} adjacency")
 

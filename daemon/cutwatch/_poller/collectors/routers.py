@@ -1,7 +1,12 @@
 """What every routing protocol's collector gives."""
 
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
+
+from cutwatch._names.ports import parent_key, port_key
 
 Protocol = Literal["ospf", "isis", "bgp"]
 PROTOCOLS: tuple[Protocol, ...] = ("ospf", "isis", "bgp")
@@ -20,7 +25,8 @@ class Adjacency(NamedTuple):
     has_no_prefix: bool = False
 
 
-class Router(NamedTuple):
+@dataclass(frozen=True)
+class Router:
     """One protocol on one device. If the device does not show that protocol, there is none."""
 
     adjacencies: list[Adjacency]
@@ -28,16 +34,27 @@ class Router(NamedTuple):
     """The interfaces on which an adjacency would show."""
     is_overloaded: bool = False
     asn: int | None = None
-    address_areas: Mapping[str, int] = {}
+    address_areas: Mapping[str, int] = field(default_factory=dict)
 
-    def adjacencies_on(self, interfaces: Collection[str]) -> list[Adjacency]:
-        return [it for it in self.adjacencies if _is_on(it.interface, interfaces)]
+    def adjacencies_on(self, interfaces: Iterable[str]) -> set[Adjacency]:
+        return {it for name in interfaces for it in self._by_port.get(port_key(name), ())}
 
-    def is_routed(self, interfaces: Collection[str]) -> bool:
-        return any(_is_on(it, interfaces) for it in self.routed)
+    def is_routed(self, interfaces: Iterable[str]) -> bool:
+        return not self._routed_ports.isdisjoint(map(port_key, interfaces))
+
+    @cached_property
+    def _by_port(self) -> dict[str, list[Adjacency]]:
+        found = defaultdict(list)
+        for adjacency in self.adjacencies:
+            for key in _keys(adjacency.interface):
+                found[key].append(adjacency)
+        return found
+
+    @cached_property
+    def _routed_ports(self) -> set[str]:
+        return {key for name in self.routed for key in _keys(name)}
 
 
-def _is_on(name: str, interfaces: Collection[str]) -> bool:
+def _keys(name: str) -> set[str]:
     """Not every agent says what a subinterface is on, but its name does."""
-    parent, _, unit = name.rpartition(".")
-    return name in interfaces or (unit.isdecimal() and parent in interfaces)
+    return {port_key(name), parent_key(name)}

@@ -60,9 +60,11 @@ async def read_stack(agent: Agent, interfaces: Interfaces) -> Stack:
         members["bundle"] = names({it for it in above if above[it] & bundles} - left_out)
     if bridge_ports:
         members["bridge"] = names(bridge_ports | {it for it in above if above[it] & bridge_ports})
-    down = {bundle for bundle in bundles if interfaces.is_up(bundle) is False}
-    left_out |= {port for port in above if above[port] & down}
-    left_out |= {port for port in above if above[port] & left_out - bundles}
+    # Junos puts a unit of the port in the bundle, and not the port itself.
+    left_out |= {port for port in above if above[port] & left_out}
+    for port, higher in above.items():
+        if {interfaces.is_up(bundle) for bundle in higher & bundles} == {False}:
+            left_out.add(port)
     named = {interfaces.name(port): names(its) for port, its in above.items()}
     return Stack(named, members, frozenset(names(left_out)))
 

@@ -21,7 +21,7 @@ def link_facts(cable: FoundCable) -> Facts:
         if not near and not far:
             continue
         facts["routing"] = protocol
-        areas = {it.area for it in near + far} - {None}
+        areas = {it.area for it in near | far} - {None}
         if len(areas) == 1:
             facts["area"] = areas.pop()
         metrics = [min(filter(None, (it.metric for it in its)), default=0) for its in (near, far)]
@@ -91,9 +91,9 @@ def _is_for_a_cable(name: str) -> bool:
     return bool(name) and is_whole_port and not utility_of(name)
 
 
-def _adjacencies(cable: FoundCable, protocol: Protocol) -> list[list[Adjacency]]:
+def _adjacencies(cable: FoundCable, protocol: Protocol) -> list[set[Adjacency]]:
     return [
-        host.visit.adjacencies(protocol, port) if host.visit else []
+        host.visit.adjacencies(protocol, port) if host.visit else set()
         for host, port in zip(cable.ends, cable.ports, strict=True)
     ]
 

@@ -1,20 +1,16 @@
 """The distinct devices among all that answered, and all that were seen as neighbours."""
 
 import ipaddress
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
 from cutwatch._names.hosts import HostIndex, host_and_domain, host_key, may_be_one_host
 from cutwatch._poller.snmp.interfaces import unique
-from cutwatch._poller.snmp.neighbours import Neighbour
+from cutwatch._poller.snmp.neighbours import HYPERVISOR_PORT, Neighbour
 from cutwatch._poller.snmp.values import address, is_mac
 
 from .crawl import Crawl
 from .visit import Visit
-
-_HYPERVISOR_PORT = re.compile(r"vmnic\d+")
-"""ESXi calls itself a bridge, but passes nothing from one such port to another."""
 
 
 @dataclass(eq=False)
@@ -131,7 +127,7 @@ class Hosts:
         announced = [it for it in neighbour.addresses if it not in self._by_address]
         host.addresses = list(dict.fromkeys([*host.addresses, *announced]))
         host.sightings.append(neighbour)
-        if _HYPERVISOR_PORT.fullmatch(neighbour.port_name):
+        if HYPERVISOR_PORT.fullmatch(neighbour.port_name):
             host.transit = False
         return host
 

@@ -38,9 +38,9 @@ class Visit:
     unread: dict[str, str] = field(default_factory=dict)
     """Why some tables could not be read."""
 
-    def adjacencies(self, protocol: Protocol, port: str) -> list[Adjacency]:
+    def adjacencies(self, protocol: Protocol, port: str) -> set[Adjacency]:
         router = self.routers.get(protocol)
-        return router.adjacencies_on(self.stack.carriers(port)) if router and port else []
+        return router.adjacencies_on(self.stack.carriers(port)) if router and port else set()
 
     def is_routed(self, protocol: Protocol, port: str) -> bool:
         router = self.routers.get(protocol)

@@ -8,7 +8,7 @@ from . import oids
 from .agent import Agent
 from .interfaces import Interfaces
 from .local_ports import find_ports
-from .neighbours import Neighbour
+from .neighbours import HYPERVISOR_PORT, Neighbour
 from .session import Column
 from .values import address_in_index, identifier, lldp_transit, text
 
@@ -61,7 +61,8 @@ def chassis_id(value: object, subtype: object) -> str:
     """Give an empty id for one that many devices have, such as a hypervisor's "vmnic0"."""
     is_mac, is_address = subtype == _CHASSIS_MAC, subtype == _CHASSIS_ADDRESS
     found = identifier(value, is_mac=is_mac, is_address=is_address)
-    if subtype in _CHASSIS_NAMED_AFTER_A_PORT and _LIKE_A_PORT.fullmatch(found):
+    names_a_port = subtype in _CHASSIS_NAMED_AFTER_A_PORT and _LIKE_A_PORT.fullmatch(found)
+    if names_a_port or HYPERVISOR_PORT.fullmatch(text(value)):
         return ""
     return found if found.strip("0:.") else ""
 
@@ -105,6 +106,7 @@ async def _read_table(
         )
         if not chassis and not name and subtype == _PORT_MAC:
             chassis = chassis_id(port_ids.get(row), _CHASSIS_MAC)
+        of_hypervisor = "".join(HYPERVISOR_PORT.findall(text(chassis_ids.get(row))))
         neighbour = Neighbour(
             "lldp",
             indexes.get(row),
@@ -113,7 +115,7 @@ async def _read_table(
             tuple(addresses.get(row, ())),
             lldp_transit(capabilities.get(row)),
             port_id,
-            _port_name(port_id, subtype, text(descriptions.get(row))),
+            _port_name(port_id, subtype, text(descriptions.get(row))) or of_hypervisor,
         )
         if chassis or name:
             neighbours.append(neighbour)

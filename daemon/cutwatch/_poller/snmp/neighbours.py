@@ -1,6 +1,10 @@
 """A device that another one hears."""
 
+import re
 from typing import Literal, NamedTuple
+
+HYPERVISOR_PORT = re.compile(r"vmnic\d+")
+"""ESXi gives one as its chassis id. It calls itself a bridge, but joins no two of them."""
 
 
 class Neighbour(NamedTuple):
