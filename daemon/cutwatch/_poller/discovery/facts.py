@@ -49,7 +49,7 @@ def routing_of(cable: FoundCable) -> Literal["shown", "never adjacent", "unread"
 
 
 def node_facts(hosts: list[Host], cables: list[FoundCable]) -> dict[Host, Facts]:
-    heard_asns = defaultdict(set)
+    heard_asns: dict[Host, set[int | None]] = defaultdict(set)
     for cable in cables:
         for far, sessions in zip(cable.ends[::-1], _adjacencies(cable, "bgp"), strict=True):
             heard_asns[far] |= {it.peer_asn for it in sessions}

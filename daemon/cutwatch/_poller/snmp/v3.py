@@ -43,23 +43,17 @@ class User:
             _AUTH[settings.auth_protocol] if auth else None,
             _PRIVACY[settings.privacy_protocol] if privacy else None,
         )
-        self._engines: dict[str, Any] = {}
+        self._engine: Any = None
 
-    def engine(self, address: str) -> Any:
-        key = address if address in self._engines else ""
-        if key not in self._engines:
-            self._engines[key] = snmp.SnmpEngine()
-        return self._engines[key]
-
-    def set_apart(self, address: str) -> None:
-        """Give a device its own engine. Clones share an engine id, but not the clock behind it."""
-        if (old := self._engines.get(address)) is not None:
-            old.close_dispatcher()
-        self._engines[address] = snmp.SnmpEngine()
+    def engine(self) -> Any:
+        if self._engine is None:
+            self._engine = snmp.SnmpEngine()
+        return self._engine
 
     def close(self) -> None:
-        while self._engines:
-            self._engines.popitem()[1].close_dispatcher()
+        if self._engine is not None:
+            self._engine.close_dispatcher()
+            self._engine = None
 
 
 class UserSession:
@@ -79,7 +73,7 @@ class UserSession:
     async def ask(
         self, command: Any, counts: Sequence[int], oids: Sequence[str]
     ) -> list[tuple[str, object]]:
-        engine, target = self._user.engine(self._address), await self._find_target()
+        engine, target = self._user.engine(), await self._find_target()
         asked = [(snmp.ObjectIdentifier(oid), snmp.Null("")) for oid in oids]
         try:
             trouble, status, _, found = await command(
@@ -93,8 +87,6 @@ class UserSession:
             )
         except (PySnmpError, PyAsn1Error):
             raise BadReply from None
-        if isinstance(trouble, errind.NotInTimeWindow):
-            self._user.set_apart(self._address)
         if isinstance(trouble, errind.RequestTimedOut | errind.NotInTimeWindow):
             raise TimeoutError
         if trouble:
