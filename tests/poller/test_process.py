@@ -3,6 +3,7 @@
 import json
 import signal
 import subprocess
+import sys
 from itertools import count
 
 import pytest
@@ -116,3 +117,22 @@ def test_the_unit_is_as_hardened_as_the_daemons(pytestconfig):
         return float(last.partition(": ")[2].split()[0])
 
     assert exposure("cutwatch-poll.service") <= exposure("cutwatch.service")
+
+
+def test_sighup_does_not_kill_a_poller_that_is_starting(tmp_path):
+    """The signal comes as the command imports the poller, which is most of its start."""
+    script = """
+import os, signal, sys
+from cutwatch._cli import main
+
+def hang_up(event, arguments):
+    if event == "import" and arguments[0] == "cutwatch._poller.process":
+        os.kill(os.getpid(), signal.SIGHUP)
+        print("sent")
+
+sys.addaudithook(hang_up)
+main()
+"""
+    line = [sys.executable, "-c", script, "poll", "--config", tmp_path / "missing.toml"]
+    done = subprocess.run(line, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (2, "sent\n")
