@@ -28,7 +28,7 @@ from ._link_ids import Ports
 from ._matching import fold
 from ._reachability import Reachability
 from ._risk.base.effort import Effort
-from ._routing.load_gate import LoadGate, LoadVerdict, PortLoad, known
+from ._routing.load_gate import LoadGate, LoadVerdict, PortLoad, known, load_microseconds
 from ._routing.outcome import Missing
 from ._routing.route_gate import RouteGate, Undecided
 from ._routing.states import TooLargeError, has_rules
@@ -45,7 +45,8 @@ __all__ = [  # noqa: RUF022 (in groups)
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
     "Difference",
     # Routes and load
-    "RouteGate", "Undecided", "has_rules", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict",
+    "RouteGate", "Undecided", "has_rules",
+    "load_microseconds", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict",
     "PortLoad", "Missing", "TooLargeError", "known",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ._inventory import Selection
+
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
@@ -20,6 +22,8 @@ class Traffic:
     """The ports that had a counter, and have none now."""
     speeds: Mapping[int, float] = field(default_factory=dict)
     """By link, as reported. The topology's come first."""
+    unmeasured: Selection = field(default_factory=Selection)
+    """What has failed, or come back, since some of the counters were read."""
 
     def __bool__(self) -> bool:
         return bool(self.demands or self.counters or self.expired)

@@ -166,6 +166,19 @@ groups:
             {{ $labels.node }} is up, but carries no traffic for others. Check its routing daemon,
             and whether it is still overloaded.
 
+      - alert: CutwatchOneFailureFromOverload
+        expr: >-
+          max without (instance) (
+            cutwatch_link_worst_load_ratio > ignoring (link, from) group_left cutwatch_load_limit_ratio
+          )
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            One failure could fill the link {{ $labels.link }}, out of {{ $labels.from }}, to
+            {{ $value | humanizePercentage }} of its speed. `cutwatch load --live` says which.
+
   - name: cutwatch-trust
     rules:
       # Claims and flapping show elsewhere, and the other doubts are a matter of configuration.

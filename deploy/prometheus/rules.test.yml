@@ -410,3 +410,20 @@ tests:
               summary: >-
                 cutwatch at a sees another daemon that grants claims, so neither grants any.
                 Set claims.grant = false on all but one.
+
+  - name: a link that one failure would overload
+    interval: 1m
+    input_series:
+      - {series: 'cutwatch_link_worst_load_ratio{job="cutwatch",instance="a",link="c1-d1",from="c1"}', values: 1.2x20}
+      - {series: 'cutwatch_link_worst_load_ratio{job="cutwatch",instance="a",link="c1-d1",from="d1"}', values: 0.8x20}
+      - {series: 'cutwatch_load_limit_ratio{job="cutwatch",instance="a"}', values: 0.9x20}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: CutwatchOneFailureFromOverload}
+      - eval_time: 16m
+        alertname: CutwatchOneFailureFromOverload
+        exp_alerts:
+          - exp_labels: {job: cutwatch, link: c1-d1, from: c1, severity: warning}
+            exp_annotations:
+              summary: >-
+                One failure could fill the link c1-d1, out of c1, to 120% of its speed.
+                `cutwatch load --live` says which.

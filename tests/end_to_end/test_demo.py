@@ -42,14 +42,14 @@ def test_it_shows_the_address_the_credit_and_what_is_cut_off():
     assert done.stderr == ""
 
 
-def test_it_shows_an_endpoint_an_unsure_answer_and_a_refused_claim_on_the_ports_named():
+def test_it_shows_an_endpoint_an_unsure_answer_and_refused_claims_on_the_ports_named():
     port, mqtt_port = free_port(), free_port()
     flags = "--listen", f"127.0.0.1:{port}", "--mqtt-port", mqtt_port
     with demo(*flags, "--seconds", 6) as (process, opening):
         assert opening["url"] == f"http://127.0.0.1:{port}/"
         assert listens(mqtt_port)
         lines = []
-        while not lines or lines[-1].get("granted") is not False:
+        while [line.get("granted") for line in lines].count(False) < 2:
             lines.append(json.loads(process.stdout.readline()))
         doubts, claims = (
             Routes(opening["url"]).request("GET", f"/api/v1/{it}", expect=it)[it]
@@ -58,11 +58,15 @@ def test_it_shows_an_endpoint_an_unsure_answer_and_a_refused_claim_on_the_ports_
     assert "cache1 is cabled to Krakow and to Prague" in lines[0]["remark"]
     assert [line["cut_off"] for line in lines if line["cut_off"]] == [["Krakow"]]
     assert [(it["reply"]["verdict"], it.get("granted")) for it in lines if "reply" in it] == [
+        ("unsure", False),
         ("safe", None),
         ("unsure", None),
         ("safe", True),
         ("unsure", False),
     ]
+    assert (
+        "over the limit of 90%" in next(it for it in lines if "reply" in it)["reply"]["reasons"][0]
+    )
     assert {doubt["why"] for doubt in doubts} == {"expired", "claimed"}
     assert [claim["fail"]["nodes"] for claim in claims] == [["Budapest"]]
 

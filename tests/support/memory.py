@@ -52,11 +52,13 @@ class Watch:
         aliases = {alias: inventory.node(name) for alias, name in (aliases or {}).items()}
         self.inventory = inventory = replace(inventory, aliases=aliases)
         ends = {name: tuple(map(inventory.node, pair)) for name, pair in (services or {}).items()}
-        snapshot = Snapshot(inventory, frozenset(map(inventory.node, vantage)), ends)
+        config = Config(incidents=incidents, **config or {})
+        vantage = frozenset(map(inventory.node, vantage))
+        snapshot = Snapshot(inventory, vantage, ends, load_limit=config.load.limit)
         self.now = now
         self.monitor = Monitor(
             snapshot,
-            Config(incidents=incidents, **config or {}),
+            config,
             now,
             ages or {},
             EquipmentFinder(inventory, {}, edition),
@@ -101,6 +103,12 @@ class Watch:
             if link not in but:
                 self.hear("up", link=link, reporter="poller", valid_seconds=valid_seconds, **more)
         self.wait(0)
+
+    def load(self, link, sender, bps, **more):
+        event = {"link": link, "from": sender, "bps": bps, **more}
+        reading = self._sources.read_events(json.dumps(event).encode(), self.now)
+        assert not reading.rejected, reading.rejected[0]
+        self.monitor.apply(reading, self.now)
 
     def gap(self, cause="events were lost", kind=GapKind.PLAIN):
         self.monitor.open_gap(Loss(self.now, cause, kind))

@@ -69,10 +69,28 @@ class _Variable(NamedTuple):
     kind: Literal["links", "nodes", "paths"]
     number: int
     is_down: bool
+    is_certain: bool = False
+    """It is as reported, but the counters may be from before it became so."""
 
 
-# How a variable turns out. Counters may have been read since it changed, or not.
-_AS_REPORTED, _CHANGES, _HAS_CHANGED = range(3)
+class _Turn(NamedTuple):
+    """How a variable turns out: whether it is other than reported, and was when it was measured."""
+
+    differs: bool
+    differed: bool
+
+
+_AS_REPORTED = _Turn(differs=False, differed=False)
+_CHANGES = _Turn(differs=True, differed=False)
+_HAS_CHANGED = _Turn(differs=True, differed=True)
+_WAS_OTHERWISE = _Turn(differs=False, differed=True)
+
+
+def load_microseconds(inventory: Inventory, traffic: Traffic, variables: int = 0) -> int:
+    """Estimate what a failure costs beside so many uncertain things, without doing the work."""
+    steps = 2 * inventory.graph.link_count * inventory.graph.node_count
+    each = _LEAST_MICROSECONDS + len(traffic.demands) + steps // _STEPS_A_MICROSECOND
+    return each * min(1 + variables**2, MOST_COMBINATIONS)
 
 
 class LoadGate:
@@ -107,11 +125,6 @@ class LoadGate:
     def steps(self) -> int:
         """About what one failure costs. It, `loads` and `outcome` may raise `TooLargeError`."""
         return self._basis.steps
-
-    def estimated_microseconds(self) -> int:
-        """Estimate what a failure costs in one combination, without doing any of the work."""
-        steps = 2 * self._graph.link_count * self._graph.node_count
-        return _LEAST_MICROSECONDS + len(self.traffic.demands) + steps // _STEPS_A_MICROSECOND
 
     def loads(self) -> Rates:
         return self._basis.loads(self._now)
@@ -150,7 +163,11 @@ class LoadGate:
         for changed, outcome in self._combinations(before, fail, variables):
             word, over, missing = self.judge(outcome, limit)
             if word != "safe":
-                blamed, places = _blame(changed, doubts, others)
+                if any(it.is_certain for it in changed):
+                    missing = [it for it in missing if it.what != "restored"]
+                    missing.append(Missing("unmeasured"))
+                uncertain = [it for it in changed if not it.is_certain]
+                blamed, places = _blame(uncertain, doubts, others)
                 listed = self.busiest(outcome, over)
                 return found._replace(
                     verdict="unsure", over=listed, missing=missing, doubts=blamed, others=places
@@ -193,16 +210,22 @@ class LoadGate:
         self, before: Conditions, fail: Selection, doubts: Doubts, others: Sequence[Selection]
     ) -> list[_Variable]:
         """List what may differ from the reports, and so move traffic where this failure does."""
-        if not (doubts or others):
+        unmeasured = self.traffic.unmeasured
+        if not (doubts or others or any(unmeasured)):
             return []
         links = {link for other in others for link in other.links}
         nodes = {node for other in others for node in other.nodes}
         variables = [_Variable("links", k, True) for k in sorted(links) if not before.links[k]]
         variables += [_Variable("nodes", n, True) for n in sorted(nodes) if before.nodes[n] == DOWN]
 
-        near = self._links_near(self._changed(before, variables), fail)
+        flipped = [_Variable("links", k, k in self.down.links, True) for k in unmeasured.links]
+        flipped += [_Variable("nodes", n, n in self.down.nodes, True) for n in unmeasured.nodes]
+
+        all_up = self._changed(before, [it for it in variables + flipped if it.is_down])
+        near = self._links_near(all_up, fail)
         is_near = np.zeros(self._graph.node_count, dtype=bool)
         is_near[self._graph.ends[near]] = True
+        variables += [it for it in flipped if (near if it.kind == "links" else is_near)[it.number]]
         is_near &= before.without(fail).nodes == TRANSIT
         links = links.union(doubts.links) - fail.links
         nodes.update(doubts.nodes)
@@ -228,32 +251,42 @@ class LoadGate:
         """Give the outcome of each combination but the reported one, fewest changes first."""
         if not variables:
             return
-        may_be_measured = self.basis == "counters"
-        options = [range(3 if may_be_measured and not it.is_down else 2) for it in variables]
+        options = [self._turns_of(it) for it in variables]
         count = math.prod(map(len, options[:MOST_COMBINATIONS]))
         if count > MOST_COMBINATIONS or count * self.steps > MOST_WORK:
             yield variables, self._widened(before, fail, variables)
             return
-        for turns in islice(sorted(product(*options), key=np.count_nonzero), 1, None):
+        in_order = sorted(product(*options), key=lambda turns: -turns.count(_AS_REPORTED))
+        for turns in islice(in_order, 1, None):
             turned = list(zip(variables, turns, strict=True))
             changed = [it for it, turn in turned if turn != _AS_REPORTED]
-            measured = self._changed(self._now, [it for it, turn in turned if turn == _HAS_CHANGED])
-            world = self._changed(before, changed)
+            measured = self._changed(self._now, [it for it, turn in turned if turn.differed])
+            world = self._changed(before, [it for it, turn in turned if turn.differs])
             yield changed, self._basis.outcome(measured, world, world.without(fail))
+
+    def _turns_of(self, variable: _Variable) -> tuple[_Turn, ...]:
+        if variable.is_certain:
+            return _AS_REPORTED, _WAS_OTHERWISE
+        if self.basis == "counters" and not variable.is_down:
+            return _AS_REPORTED, _CHANGES, _HAS_CHANGED
+        return _AS_REPORTED, _CHANGES
 
     def _widened(
         self, before: Conditions, fail: Selection, variables: list[_Variable], in_part: bool = False
     ) -> Outcome:
-        best = self._changed(before, [it for it in variables if it.is_down])
-        worst = self._changed(before, [it for it in variables if not it.is_down]).without(fail)
-        # Demands give the load under any conditions, and counters only under today's.
-        measured = best if self.basis == "demands" else self._now
+        uncertain = [it for it in variables if not it.is_certain]
+        best = self._changed(before, [it for it in uncertain if it.is_down])
+        worst = self._changed(before, [it for it in uncertain if not it.is_down]).without(fail)
+        # Demands give the load under any conditions, and counters only under those of their time.
+        measured = best
+        if self.basis == "counters":
+            measured = self._changed(self._now, [it for it in variables if it.is_certain])
         states, loads = costs_of(self._inventory).states, self._basis.loads(measured)
         return any_path(states, loads, measured, best, best.without(fail), worst, in_part)
 
     def _changed(self, conditions: Conditions, variables: list[_Variable]) -> Conditions:
         changed = conditions.copy()
-        for kind, number, is_down in variables:
+        for kind, number, is_down, _ in variables:
             if kind == "links":
                 changed.links[number] = is_down
             elif kind == "nodes":

@@ -13,7 +13,15 @@ Rates = NDArray[np.float64]
 """Bits a second, by port."""
 
 Lack = Literal[
-    "speed", "counter", "expired", "metric", "restored", "tie_break", "any_path", "too_large"
+    "speed",
+    "counter",
+    "expired",
+    "metric",
+    "restored",
+    "unmeasured",
+    "tie_break",
+    "any_path",
+    "too_large",
 ]
 
 

@@ -106,6 +106,17 @@ def _check_load_limit(share: float | None) -> float | None:
     return share
 
 
+LoadLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--load-limit",
+        metavar="SHARE",
+        help="How full a link may get, such as 0.9.",
+        callback=_check_load_limit,
+    ),
+]
+
+
 @dataclass(frozen=True)
 class TopologyFlags:
     """The flags of every command that reads a topology."""
@@ -140,16 +151,7 @@ class TopologyFlags:
         Path | None,
         _topology_option("--demands", "FILE", "The traffic: a table of source, target and bps."),
     ] = None
-    load_limit: Annotated[
-        float | None,
-        typer.Option(
-            "--load-limit",
-            metavar="SHARE",
-            help="How full a link may get, such as 0.9.",
-            callback=_check_load_limit,
-            rich_help_panel="Topology",
-        ),
-    ] = None
+    load_limit: LoadLimit = None
 
     def arguments(self, topology: Path | None) -> "Arguments":
         from cutwatch._config.loading import Arguments

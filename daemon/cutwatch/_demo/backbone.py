@@ -8,7 +8,7 @@ import topohub
 TITLE = "the COST 266 European backbone"
 CREDIT = (
     "The network is SNDlib's cost266, from TopoHub (https://www.topohub.org). "
-    "Its server, groups, services and failures are invented."
+    "Its server, groups, services, traffic and failures are invented."
 )
 VANTAGE = "Frankfurt"
 SERVICES = {
@@ -38,9 +38,10 @@ def write(folder: Path) -> Path:
         ends = [link["source"], link["target"]]
         shared = groups.get(frozenset(ends), [])
         lines += ["[[link]]", f"ends = {json.dumps(ends)}", f"groups = {json.dumps(shared)}"]
+        lines.append(f"metric = {round(link['dist'])}")
     lines += ["[[node]]", *(f"{key} = {json.dumps(value)}" for key, value in _SERVER.items())]
     for router in _SERVERS_ROUTERS:
-        lines += ["[[link]]", f"ends = {json.dumps([_SERVER['name'], router])}"]
+        lines += ["[[link]]", f"ends = {json.dumps([_SERVER['name'], router])}", "metric = 1"]
     path = folder / "backbone.toml"
     path.write_text("\n".join([*lines, ""]))
     return path

@@ -6,12 +6,12 @@ from collections.abc import Awaitable, Callable, Collection, Iterator
 from itertools import cycle
 from typing import cast
 
-from cutwatch._wire.events import NativeEvent
+from cutwatch._wire.events import LoadEvent, NativeEvent
 from cutwatch_core._internal import Snapshot
 
 Subject = dict[str, str]
 """What an event is about, such as `{"node": "Paris"}`."""
-Publish = Callable[[NativeEvent], Awaitable[None]]
+Publish = Callable[[NativeEvent | LoadEvent], Awaitable[None]]
 
 _STEPS_CUT_OFF = 3
 _MOST_STEPS = 4

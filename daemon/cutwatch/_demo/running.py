@@ -17,7 +17,7 @@ from cutwatch._config.loading import Arguments
 from cutwatch._live.live import Live
 from cutwatch._mqtt.client.dialer import Dialer
 from cutwatch._wire.demo import Change, Opening, Remark
-from cutwatch._wire.events import NativeEvent
+from cutwatch._wire.events import LoadEvent, NativeEvent
 
 from . import broker, changes, narration, outages
 from .setup import DemoSetup, Ports, busiest_nodes, leave_environment
@@ -131,7 +131,7 @@ async def _act(
     http = ClientSession(url, headers={"Authorization": f"Bearer {setup.token}"})
     async with http, Dialer(settings).dial("demo-failures") as connection:
 
-        async def publish(event: NativeEvent) -> None:
+        async def publish(event: NativeEvent | LoadEvent) -> None:
             await connection.deliver(f"{settings.prefix}/event", json.dumps(event).encode())
 
         used = await Tour(url, http, publish, audience.remark, step).give(snapshot, theirs)

@@ -1,4 +1,4 @@
-"""The demo's first minute: an endpoint, an unsure answer and a refused claim.
+"""The demo's first minute: an endpoint, a spare that is too small, an unsure answer and a clash.
 
 It reports over MQTT and asks over HTTP, as anybody would, and tells what the daemon answers. The
 doubt and the claim are left standing, so that the map goes on showing them.
@@ -17,6 +17,7 @@ from aiohttp import ClientSession
 from cutwatch._wire.basics import Names
 from cutwatch._wire.claims import ClaimMessage
 from cutwatch._wire.demo import Remark
+from cutwatch._wire.events import LoadEvent
 from cutwatch._wire.probes import ProbeMessage, ProbeReply
 from cutwatch_core._internal import Inventory, Snapshot
 
@@ -24,6 +25,9 @@ from . import outages
 from .outages import Publish, Subject, event_about
 
 _MOST_TRIED = 30
+_MOST_LOADED = 500
+_SPEED = 10e9
+_BUSY, _QUIET, _LOAD_LIMIT = 0.6, 0.15, 0.9
 _CLAIM_SECONDS = 8 * 3600
 
 
@@ -48,13 +52,15 @@ class Tour:
     step: float
 
     async def give(self, snapshot: Snapshot, spared: int) -> set[int]:
-        """Show what the network allows of the three. Give the nodes that must be left alone."""
+        """Show what the network allows of the four. Give the nodes that must be left alone."""
         sites = await self._sites(snapshot, spared)
         if not sites:
             return set()
         first, last = sites[0], sites[-1]
         if first.bypass:
             await self._endpoint(first, *first.bypass)
+        if snapshot.inventory.graph.link_count <= _MOST_LOADED and not snapshot.traffic:
+            await self._load(last, snapshot.inventory)
         await self._doubt(last)
         await self._claims(first)
         await asyncio.sleep(4 * self.step)  # Time to see the refusal, before outages change it.
@@ -69,6 +75,25 @@ class Tour:
             }
         )
         await outages.play([site.one, site.other], self.publish, self.step)
+
+    async def _load(self, site: _Site, inventory: Inventory) -> None:
+        self.tell(
+            {
+                "remark": f"The links report their load, and both ways into {site.name} are "
+                f"{_BUSY:.0%} full. A team claims one, and wants no link over {_LOAD_LIMIT:.0%}."
+            }
+        )
+        for link in range(inventory.graph.link_count):
+            ends = inventory.graph.ends_of(link)
+            speed = inventory.link_speed.get(link, _SPEED)
+            for sender, receiver in (ends, ends[::-1]):
+                is_busy = inventory.name(receiver) == site.name and sender in site.nodes
+                where: LoadEvent = {"link": inventory.link_id(link), "from": inventory.name(sender)}
+                bps = speed * (_BUSY if is_busy else _QUIET)
+                await self.publish({**where, "bps": bps, "speed": speed})
+        await asyncio.sleep(self.step)
+        await self._claim("transport-team", site.one, _LOAD_LIMIT)
+        await asyncio.sleep(2 * self.step)
 
     async def _doubt(self, site: _Site) -> None:
         self.tell(
@@ -94,13 +119,18 @@ class Tour:
             }
         )
         for owner, subject in (("optics-team", site.one), ("router-team", site.other)):
-            claim = ClaimMessage(
-                fail=_fail(subject), seconds=_CLAIM_SECONDS, owner=owner, why="upgrade"
-            )
-            status, reply = await self._post("claims", claim)
-            answer = self._answer(f"{owner} claims {_words(subject)}", subject, reply)
-            self.tell(answer | {"granted": status == 201})
-            await asyncio.sleep(self.step)
+            await self._claim(owner, subject)
+
+    async def _claim(self, owner: str, subject: Subject, load_limit: float | None = None) -> None:
+        claim = ClaimMessage(
+            fail=_fail(subject), seconds=_CLAIM_SECONDS, owner=owner, why="upgrade"
+        )
+        if load_limit:
+            claim["load_limit"] = load_limit
+        status, reply = await self._post("claims", claim)
+        answer = self._answer(f"{owner} claims {_words(subject)}", subject, reply)
+        self.tell(answer | {"granted": status == 201})
+        await asyncio.sleep(self.step)
 
     async def _what_if(self, subject: Subject) -> None:
         _, reply = await self._post("probe", ProbeMessage(fail=_fail(subject)))

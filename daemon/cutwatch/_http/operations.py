@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field
 
 from cutwatch._analysis.availability import Availability
+from cutwatch._analysis.load import Load
 from cutwatch._analysis.paths import Paths
 from cutwatch._analysis.plan import Plan
 from cutwatch._monitor.granting.decision import ClaimRequest
@@ -104,7 +105,7 @@ OPERATIONS = [
         "GET /api/v1/risks",
         "The failures that would hurt most",
         analyses.RisksReply,
-        query={"depth": Literal[1, 2], "fold": bool, **_LIMIT, **_STALE},
+        query={"depth": Literal[1, 2], "fold": bool, "load_limit": float, **_LIMIT, **_STALE},
         is_analysis=True,
     ),
     Operation(
@@ -114,6 +115,7 @@ OPERATIONS = [
         query=_STALE,
         is_analysis=True,
     ),
+    Operation("POST /api/v1/load", "Each link's load", analyses.LoadReply, Load, is_analysis=True),
     Operation("POST /api/v1/paths", "Separate paths", analyses.PathsReply, Paths, is_analysis=True),
     Operation("POST /api/v1/plan", "Safe waves", analyses.PlanReply, Plan, is_analysis=True),
     Operation(

@@ -5,7 +5,7 @@ A change is on disk before it is answered, and a new claim is on the broker too.
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import NoReturn
 
 from cutwatch._base.log import log
@@ -18,6 +18,7 @@ from cutwatch._wire.claims import CheckedClaim, ReleasedClaim, ShownClaim
 from .live import Live
 
 _REST_SECONDS = 0.01
+_LOAD_SECONDS = 5
 
 
 async def grant(live: Live, wanted: ClaimRequest, caller: Caller) -> CheckedClaim:
@@ -74,7 +75,8 @@ async def keep_judging_claims(live: Live) -> NoReturn:
         if not live.monitor.sizes.claims or await live.read(
             lambda picture: review_risks(picture, picture.now), _judging_microseconds(live)
         ):
-            await change.wait()
+            with suppress(TimeoutError):  # Reports of load count as no change.
+                await asyncio.wait_for(change.wait(), _LOAD_SECONDS)
         await asyncio.sleep(_REST_SECONDS)
 
 

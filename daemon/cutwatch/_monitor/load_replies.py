@@ -16,6 +16,7 @@ _LACKS = {
     "counter": "the load on {} is not reported",
     "expired": "the report of the load on {} has expired",
     "restored": "something that is down may be back by then, and no counter tells of its traffic",
+    "unmeasured": "a failure or a repair nearby is newer than some counters; wait for the next",
     "tie_break": "where the traffic goes depends on BGP's choice among routes",
     "any_path": "too much is claimed or in doubt to tell where the traffic goes",
     "too_large": "its load was not checked, as the network is past the limit on size",

@@ -16,7 +16,7 @@ from cutwatch._sources.events import Reading
 from cutwatch._wire.claims import EndedClaim
 from cutwatch._wire.incidents import IncidentReply
 from cutwatch._wire.probes import ProbeReply
-from cutwatch_core._internal import Doubts, Rebuilt, Snapshot, quote, suggest
+from cutwatch_core._internal import Doubts, Rebuilt, Selection, Snapshot, quote, suggest
 
 from . import probes
 from .claims.claim import Claim
@@ -82,6 +82,7 @@ class Monitor:
         self._reports = picture.reports
         self._assessor = picture.assessor
         self._uncertainty = picture.uncertainty
+        self._loads = picture.loads
         self._claims = picture.claims
         self._outages = picture.outages
         self._intake = EventIntake(snapshot.inventory, picture.reports, config.doubt)
@@ -154,8 +155,12 @@ class Monitor:
             failures=len(picture.failed_links) + len(picture.failed_nodes),
             statements=len(self._reports.links.statements),
             epoch_changes=self._assessor.engine.changes,
-            gate_microseconds=self._assessor.estimated_microseconds_for(_NO_DOUBTS),
+            gate_microseconds=self._assessor.estimated_microseconds_for(_NO_DOUBTS)
+            + self._load_microseconds(),
         )
+
+    def _load_microseconds(self) -> int:
+        return self._loads.estimated_microseconds(self._uncertainty.last_count)
 
     # Reports, and signs that some were missed
 
@@ -169,6 +174,9 @@ class Monitor:
         uncertainty = self._uncertainty
         uncertainty.before_hearing(reading, origin)
         results = self._intake.apply(reading.events, origin, uncertainty.gaps.latest_loss)
+        if reading.loads:
+            self._update_engine()  # So that it is known which failures came before them.
+            self._loads.hear(reading.loads, origin.sent, now)
         applied = results.count("applied")
         self._picture.sequence += applied
         self._outages.heard(reading.events, results, origin, any_applied=bool(applied))
@@ -188,6 +196,7 @@ class Monitor:
     def confirm(self, now: float) -> None:
         """Take an operator's word that the picture is right."""
         self._uncertainty.confirm(now)
+        self._loads.confirm()
 
     def clock_stepped(self, seconds: float, now: float) -> None:
         """Keep every age as it was, though the clock has been set by this much, to `now`."""
@@ -200,6 +209,7 @@ class Monitor:
             part.forget_times_after(now)
         self._claims.shift(seconds, now)
         self._uncertainty.shift(seconds)
+        self._loads.shift(seconds)
 
     def set_not_ready(self, why: str | None) -> None:
         """Say why the daemon cannot see at present, or with None that it can."""
@@ -298,12 +308,15 @@ class Monitor:
         fail, restore, pairs = question
         size = len(fail.links) + len(restore.links) + len(pairs) + self._assessor.engine.changes
         size += sum(map(self.inventory.graph.degree, fail.nodes | restore.nodes))
+        microseconds = self.settling_microseconds(now) + 2 * size
+        if self._loads.is_in_use:
+            microseconds += self._load_microseconds()
         if probe.reported_after is not None or self._uncertainty.gaps.latest_loss:
             # The evidence has to be gone through, and the doubts that it leaves indexed.
-            return self.settling_microseconds(now) + 2 * size + 10 * self.inventory.graph.link_count
+            return microseconds + 10 * self.inventory.graph.link_count
         doubts = self._picture.caution_for(probe, now).doubts
         indexing = self._assessor.estimated_microseconds_for(doubts, intact=probe.base == "intact")
-        return self.settling_microseconds(now) + 2 * size + indexing
+        return microseconds + indexing
 
     def settle(self, now: float, *, resuming: bool = False) -> Picture:
         """Bring all that follows from the reports up to date, and give it to be read."""
@@ -361,6 +374,7 @@ class Monitor:
             entries |= report_records.records(self.inventory, part, part.take_unsaved())
         entries |= self._outages.unsaved() | self._uncertainty.unsaved(now, heartbeat)
         entries |= self._claims.unsaved() | picture.blind.unsaved() | picture.silences.unsaved()
+        entries |= self._loads.unsaved()
         if entries or heartbeat or picture.sequence != self._saved_sequence:
             self._saved_sequence, self._saved_clock = picture.sequence, now
             entries |= self._counters(now)
@@ -374,7 +388,7 @@ class Monitor:
             entries |= report_records.records(self.inventory, part, part.known())
         entries |= self._outages.entries() | self._uncertainty.entries(now)
         entries |= self._claims.entries() | picture.blind.entries() | picture.silences.entries()
-        return entries | self._counters(now)
+        return entries | self._loads.entries() | self._counters(now)
 
     def restore(self, entries: Entries, now: float, stepped: float = 0) -> list[tuple[str, str]]:
         """Take over recorded state. Return the `down` reports that had to be dropped.
@@ -392,6 +406,7 @@ class Monitor:
         dropped = report_records.restore(self.inventory, self._reports, entries)
         self._uncertainty.restore(entries, now)
         self._claims.restore(entries, then)
+        self._loads.restore(entries)
         if stepped:
             self.clock_stepped(stepped, now)
         self._follow_clock(now)
@@ -413,7 +428,9 @@ class Monitor:
         self._claims.ended.news = old._claims.ended.news
         self._not_ready = old._not_ready
         self._uncertainty.revision = old._uncertainty.revision + 1
-        return self.restore(entries, now)
+        dropped = self.restore(entries, now)
+        self._loads.take_over(old._loads)
+        return dropped
 
     def _counters(self, now: float) -> Entries:
         counters = {
@@ -460,6 +477,9 @@ class Monitor:
             engine.set_link(link, link in failed_links)
         for node in flipped_nodes:
             engine.set_node(node, node in failed_nodes)
+        if self._loads.is_in_use:
+            flipped = Selection(frozenset(flipped_links), frozenset(flipped_nodes))
+            self._loads.note_flips(flipped, self._clock)
         if self._claims.in_force:
             self._claims.note_changes_at(nodes.union(*map(self.inventory.graph.ends_of, links)))
         # A link that stays failed may now have failed in another layer.

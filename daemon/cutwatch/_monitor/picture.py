@@ -5,7 +5,15 @@ from dataclasses import replace
 
 from cutwatch._config.settings import Config
 from cutwatch._wire.probes import ProbeReply
-from cutwatch_core._internal import Assessor, Doubts, Reachability, Selection, Snapshot
+from cutwatch_core._internal import (
+    Assessor,
+    Doubts,
+    LoadVerdict,
+    Reachability,
+    Selection,
+    Snapshot,
+    Traffic,
+)
 
 from . import probes
 from .claims.book import Claims
@@ -15,12 +23,15 @@ from .doubt.gaps import Gap
 from .doubt.uncertainty import Allowance, Caution, Uncertainty
 from .entries import timestamp
 from .incidents.outages import Outages
+from .load_replies import judge_load, load_reply
 from .periods import Periods
 from .probes import Probe, Question
+from .reports.loads import LoadReports
 from .reports.state import Reports, Thing
 from .unjudged import Unjudged
 
 _NO_DOUBTS = Doubts()
+_NO_LOAD = "a load limit is set, but there are no demands or reports of load, so it is not checked"
 
 
 class Picture:
@@ -39,6 +50,8 @@ class Picture:
         self.vantage = snapshot.vantage
         self.services = snapshot.services
         self.reports = Reports(inventory)
+        self.loads = LoadReports(inventory, snapshot.traffic, config.load.window_seconds)
+        self.load_limit = snapshot.load_limit
         self.assessor = Assessor(snapshot)
         self._unjudged = Unjudged(inventory, self.assessor)
         self.claims = Claims(inventory, equipment, config.claims)
@@ -110,7 +123,31 @@ class Picture:
         obstacles = caution.obstacles
         if any(self._perhaps_up(caution)):
             obstacles = self._with_every_gap(obstacles)
-        return replace(self._intact, failed=failed, doubts=caution.doubts, gaps=obstacles)
+        return replace(
+            self._intact,
+            failed=failed,
+            doubts=caution.doubts,
+            gaps=obstacles,
+            traffic=self.traffic(),
+        )
+
+    def traffic(self) -> Traffic:
+        return self.loads.traffic(self.failed_links, self.failed_nodes, self.now)
+
+    def assess_load(self, probe: Probe, question: Question, caution: Caution) -> LoadVerdict | None:
+        """Give None if nothing is known of the traffic."""
+        if not (self.loads.is_in_use and (traffic := self.traffic())):
+            return None
+        perhaps_up = self._perhaps_up(caution)
+        return self.assessor.assess_load(
+            question.fail,
+            traffic,
+            probe.load_limit or self.load_limit,
+            restore=question.restore,
+            intact=probe.base == "intact",
+            doubts=caution.doubts,
+            others=(*caution.claimed, perhaps_up) if any(perhaps_up) else caution.claimed,
+        )
 
     def caution_for(self, probe: Probe, now: float) -> Caution:
         if probe.base == "live":
@@ -128,12 +165,16 @@ class Picture:
             )
             if not matter and self._turns_on_a_gap(question, keep, caution):
                 obstacles = self._with_every_gap(obstacles)
+        load = self.assess_load(probe, question, caution)
+        fits = load is None or load.verdict == "safe"
         # Last, so that nobody waits for a fresh report only to be refused for another reason.
         wants_fresh = probe.reported_after is not None and not (intact or probe.trust)
-        if wants_fresh and verdict.safe and not (matter or obstacles):
+        if wants_fresh and verdict.safe and fits and not (matter or obstacles):
             doubts = self.uncertainty.with_stale(caution.doubts, probe.reported_after or 0, now)
             matter = self.assessor.depends_on(fail, pairs, doubts, restore=restore, keep=keep)
-        return {
+        if load and load.doubts:
+            matter |= load.doubts
+        reply: ProbeReply = {
             **probes.reply(self.inventory, probe, verdict, matter, obstacles),
             "notes": self._unjudged.notes(fail),
             "sequence": self.sequence,
@@ -143,6 +184,12 @@ class Picture:
             "confirmed": self.uncertainty.confirmed,
             "warnings": list(self.inventory.caveats),
         }
+        if load:
+            reply["load"] = load_reply(self.inventory, load)
+            judge_load(reply, self.inventory, load)
+        elif probe.load_limit or self.load_limit:
+            reply["warnings"].append(_NO_LOAD)
+        return reply
 
     def _turns_on_a_gap(self, question: Question, keep: float, caution: Caution) -> bool:
         """Say whether the answer could differ if what has failed, and is unreported, were up."""

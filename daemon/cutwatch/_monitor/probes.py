@@ -19,6 +19,7 @@ from cutwatch._base.messages import MOST_ITEMS, check_count
 from cutwatch._base.times import read_time
 from cutwatch._base.validation import Strict, explain
 from cutwatch._base.wording import counted, listing, printable
+from cutwatch._config.load import LoadLimit
 from cutwatch._wire.basics import Names, Refused
 from cutwatch._wire.probes import DoubtReliedOn, Judgement, PairAnswer
 from cutwatch_core import UnknownNameError
@@ -43,6 +44,7 @@ def _as_seconds(value: Any) -> Any:
 
 Moment = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_as_seconds)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True, allow_inf_nan=False)]
+Limit = Annotated[LoadLimit, Field(strict=True)]
 Links = Annotated[
     tuple[Annotated[tuple[str, str] | str, Field(union_mode="left_to_right")], ...],
     GetPydanticSchema(
@@ -83,6 +85,7 @@ class Probe(Message):
     trust: StrictBool = False
     keep: Share = 0
     reported_after: Moment | None = None
+    load_limit: Limit | None = None
 
     def allowance(self) -> Allowance:
         return Allowance(self.trust, self.allow_stale)

@@ -87,7 +87,7 @@ class Service:
         self.live = Live(config, monitor, sources, journal, self._broker_memory, clock)
         self.live.tokens = tokens
         self._risks = RiskWatch(self.live)
-        self._scraper = Scraper(self.live, [RiskCollector(self._risks)])
+        self._scraper = Scraper(self.live, [RiskCollector(self.live, self._risks)])
         self.reload_wanted = asyncio.Event()
 
     def routes(self) -> list[RouteDef]:

@@ -25,6 +25,7 @@ class ClaimMessage(TypedDict, total=False):
     until_back: bool
     command: str
     reported_after: float | str
+    load_limit: float
     revision: list[int | None] | None
 
 
@@ -163,6 +164,7 @@ class ClaimRecord(TypedDict):
     owner: str
     why: str
     keep: float
+    load_limit: float | None
     force: bool
     until_back: bool
     revision: list[int | None] | None

@@ -1,10 +1,11 @@
 """Probes, and their replies."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from .basics import Named, Names, ProbeId
+from .load import ProbeLoad
 
 Gate = Literal["path", "route", "load"]
 
@@ -20,6 +21,7 @@ class ProbeMessage(TypedDict, total=False):
     trust: bool
     keep: float
     reported_after: float | str
+    load_limit: float
 
 
 class DoubtReliedOn(Named):
@@ -53,6 +55,8 @@ class Judgement(Harm):
     """Up to 100 of them."""
     checked: list[Gate]
     """The gates that judged it."""
+    load: NotRequired[ProbeLoad]
+    """Only where the traffic is known."""
 
 
 class ProbeReply(Judgement):

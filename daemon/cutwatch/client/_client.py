@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 from cutwatch._wire.basics import Names
 from cutwatch._wire.claims import CheckedClaim, ClaimMessage, GrantedClaim, ReleasedClaim, is_held
-from cutwatch._wire.probes import ProbeReply
+from cutwatch._wire.probes import ProbeMessage, ProbeReply
 
 from ._routes import ClientError, Routes
 from ._waiting import keep_asking, keep_telling, may_go_ahead, user_name
@@ -42,12 +42,16 @@ class Client:
         groups: Iterable[str] = (),
         between: Iterable[Sequence[str]] = (),
         keep: float = 0,
+        load_limit: float | None = None,
     ) -> ProbeReply:
         """Ask what taking these out would do to the live network. Look at the reply's `safe`."""
         fail, pairs = _names(nodes, links, groups), [list(pair) for pair in between]
         if not (pairs or any(fail.values())):
             raise ClientError("bad_probe", "name at least one node, link, group or pair.")
-        return self._routes.probe({"fail": fail, "pairs": pairs, "keep": keep})
+        probe: ProbeMessage = {"fail": fail, "pairs": pairs, "keep": keep}
+        if load_limit is not None:
+            probe["load_limit"] = load_limit
+        return self._routes.probe(probe)
 
     @contextmanager
     def claim(
@@ -61,6 +65,7 @@ class Client:
         owner: str | None = None,
         id: str | None = None,
         keep: float = 0,
+        load_limit: float | None = None,
         wait: float = 0,
         fresh: bool = True,
     ) -> Iterator[GrantedClaim]:
@@ -79,6 +84,8 @@ class Client:
             "keep": keep,
             "command": block,
         }
+        if load_limit is not None:
+            wanted["load_limit"] = load_limit
         routes = self._routes
         reply = keep_asking(routes, lambda: wanted, fresh=fresh, patience=wait)
         if not (is_held(reply) and may_go_ahead(reply)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cutwatch_core._assessor import Verdict
 from cutwatch_core._inventory import Doubts, Selection
-from cutwatch_core._routing.load_gate import LoadVerdict
+from cutwatch_core._routing.load_gate import LoadVerdict, load_microseconds
 from cutwatch_core._routing.states import has_rules
 
 from .baseline import Baseline, Pairs
@@ -97,7 +97,7 @@ class Judge:
             return None
         if (key := frozenset(elements)) not in self._loads:
             gate = self._baseline.assessor.load_gate(self._snapshot.traffic)
-            self.spent_microseconds += gate.estimated_microseconds()
+            self.spent_microseconds += load_microseconds(self._snapshot.inventory, gate.traffic)
             fail, doubts = self._together(elements), self._snapshot.doubts
             self._loads[key] = gate.assess(fail, self._limit, doubts=doubts)
         return self._loads[key]

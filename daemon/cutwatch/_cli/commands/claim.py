@@ -35,6 +35,7 @@ def command(
     keep: Annotated[
         float, options.keep_option("The share of its live links that each node must be left.")
     ] = 0,
+    load_limit: options.LoadLimit = None,
     trust: options.Trust = False,
     no_fresh: Annotated[
         bool, typer.Option("--no-fresh", help="Do not wait for reports that are newer than this.")
@@ -78,6 +79,8 @@ def command(
         "force": force,
         "until_back": bool(work),
     }
+    if load_limit:
+        request["load_limit"] = load_limit
     patience = 0 if wait is None else read_duration(wait, "--wait")
     url = remote.local_url(config) if url is None else url
     token = remote.write_token(token_file, config)

@@ -30,7 +30,7 @@ def command(
     as_json: AsJson = False,
     flags: options.TopologyFlags,
 ) -> None:
-    """Say what some failures would cut off. The exit status is 0 if safe, and 1 if not."""
+    """Say what some failures would do. The exit status is 0 if safe, and 1 if not."""
     from cutwatch._cli.text.output import print_json
     from cutwatch._cli.text.replies import show_reply
     from cutwatch.client._routes import Routes
@@ -43,6 +43,8 @@ def command(
         probe["keep"] = keep
     if trust:
         probe["trust"] = trust
+    if flags.load_limit:
+        probe["load_limit"] = flags.load_limit
     reply: ProbeReply
     if (url := flags.daemon_url(topology, url, live)) is not None:
         daemon = Routes(url)

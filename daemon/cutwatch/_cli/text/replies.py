@@ -2,13 +2,15 @@
 
 from rich.text import Text
 
-from cutwatch._base.wording import counted, duration, listing, printable
+from cutwatch._base.wording import counted, duration, listing, percent, printable
 from cutwatch._wire.basics import Named, Names, by_kind
+from cutwatch._wire.load import LinkLoad
 from cutwatch._wire.probes import ProbeReply
 
 from .output import console, print_warnings, print_wrapped
 
 _IN_A_REASON = 10
+_BUSIEST = 3
 _GATES = {"path": "physical paths", "route": "routes", "load": "load"}
 UNCONFIRMED = (
     "nothing confirms the network, so silence counts as health. "
@@ -44,9 +46,31 @@ def what_was_checked(reply: ProbeReply) -> str:
     if "checked" not in reply:  # Version 0.1 does not say.
         return ""
     gates = listing([_GATES[gate] for gate in reply["checked"]])
+    if "load" in reply["checked"]:
+        hops = ", routed by hop count" if reply["load"]["routed_by"] == "hops" else ""
+        gates += f" (from {reply['load']['basis']}{hops})"
     if reply["evidence_seconds"] is None:
         return f"Checked: {gates}."
     return f"Checked: {gates}, on reports up to {duration(reply['evidence_seconds'])} old."
+
+
+def load_after(load: LinkLoad) -> str:
+    """Give the range of a link's load.
+
+    >>> load_after({"link": "a--b", "from": "a", "before": 0.2, "at_least": 0.3, "at_most": 0.5})
+    '30% to 50%'
+    """
+    if load["at_most"] is None:
+        return "not known"
+    least, most = percent(load["at_least"]), percent(load["at_most"])
+    return most if least == most else f"{least} to {most}"
+
+
+def busiest_links(reply: ProbeReply) -> list[str]:
+    return [
+        f"{it['link']} out of {it['from']}, {percent(it['before'])} now, {load_after(it)} after"
+        for it in (reply["load"]["links"] if "load" in reply else ())
+    ]
 
 
 def show_reply(
@@ -60,9 +84,9 @@ def show_reply(
     base = f"the live network at sequence {reply['sequence']:,}" if live else "the intact network"
     if reply["safe"]:
         known = " that is judged" if reply.get("notes") else ""
-        out.print(
-            Text.assemble(("SAFE", "bold green"), f" on {base}: nothing{known} would be cut off.")
-        )
+        harm = "cut off or overloaded" if "load" in reply.get("checked", ()) else "cut off"
+        words = f" on {base}: nothing{known} would be {harm}."
+        out.print(Text.assemble(("SAFE", "bold green"), words))
     elif reply.get("verdict") == "unsure":
         out.print(Text.assemble(("UNSURE", "bold yellow"), f" on {base}, so not safe:"))
     else:
@@ -73,6 +97,8 @@ def show_reply(
         print_wrapped(out, "  - ", printable(note), "yellow")
     if checked := what_was_checked(reply):
         out.print(checked, style="dim")
+    if busiest := busiest_links(reply)[:_BUSIEST]:
+        print_wrapped(out, "Busiest: ", printable("; ".join(busiest)), "dim")
     if taken_out:
         out.print(f"Taken out: {things_in_words(taken_out)}", style="dim")
     for pair in reply["pairs"]:

@@ -35,6 +35,8 @@ class Claim:
     owner: str = ""
     why: str = ""
     keep: float = 0
+    load_limit: float | None = None
+    """In place of the daemon's own."""
     force: bool = False
     until_back: bool = False
     """Whether it is for a command, and so ends when its things have been down and are back."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cutwatch_core._internal import Doubts
+from cutwatch_core._internal import Doubts, Traffic
 
 from .claim import Claim
 
@@ -15,8 +15,8 @@ class ClaimRisks:
     """It changes whenever `found` does."""
     laps: int = 0
     """How many times the judging of all the claims has begun."""
-    version: tuple[int, int] | None = None
-    """The picture's sequence and its claims' version when that last was."""
+    version: tuple[int, int, Traffic] | None = None
+    """The picture's sequence, its claims' version and its traffic when that last was."""
     waiting: list[Claim] = field(default_factory=list)
     """Those still to be judged in this lap, the next one last."""
     met: dict[tuple[float, float, bool], tuple[list[Claim], Doubts]] = field(default_factory=dict)

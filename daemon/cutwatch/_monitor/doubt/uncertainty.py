@@ -38,6 +38,8 @@ class Caution(NamedTuple):
     """In words, what stands against it whatever it relies on."""
     unreported: Selection = _NOTHING
     """What a gap leaves in doubt. Those of them that have failed may be up again."""
+    claimed: tuple[Selection, ...] = ()
+    """The things of each claim. Those that are down may be up again."""
 
 
 class Uncertainty:
@@ -160,7 +162,7 @@ class Uncertainty:
         """Give that with these claims in place of the usual ones."""
         parts: list[Doubts] = []
         obstacles: list[str] = []
-        unreported = _NOTHING
+        unreported, claimed = _NOTHING, []
         if not allowance.trust:
             if not allowance.allow_stale:
                 obstacles += [gap.advice() for gap in self.gaps.sweeping]
@@ -172,10 +174,11 @@ class Uncertainty:
             parts.append(self.reported.gathered())
         for claim in claims:
             parts.append(claim.doubts)
+            claimed.append(claim.things)
             if claim.detached:
                 obstacles.append(claim.detachment())
         doubts = parts[0] if len(parts) == 1 else merged(parts)
-        return Caution(doubts, tuple(obstacles), unreported)
+        return Caution(doubts, tuple(obstacles), unreported, tuple(claimed))
 
     def with_stale(self, doubts: Doubts, reported_after: float, now: float) -> Doubts:
         """Add what is reported briskly, but has not been since a time."""

@@ -48,13 +48,20 @@ def judge(
     if reply["safe"] and all_back != restore:
         # While a router is down, nobody can tell which of its links will come back with it.
         hoped_for = doubting(all_back.links - restore.links, (), _NOT_BACK_YET)
-        caution = caution._replace(doubts=merged([hoped_for, caution.doubts]))
-        reply = picture.answer(probe, Question(things, all_back, []), caution, now)
+        warier = caution._replace(doubts=merged([hoped_for, caution.doubts]))
+        later = picture.answer(probe, Question(things, all_back, []), warier, now)
+        reply = reply if later["safe"] else later
     clashing = []
     if others and (force or not reply["safe"]):
         claimed = merged([other.doubts for other in others])
         clashing = clashes(picture, things, all_back, probe.keep, others, claimed)
-        clashing += [other for other in others if other.detached and other not in clashing]
+        load = picture.assess_load(probe, Question(things, restore, []), caution)
+        overloading = load.others if load else ()
+        clashing += [
+            other
+            for place, other in enumerate(others)
+            if (other.detached or place in overloading) and other not in clashing
+        ]
     elif others and probe.keep and (thinned := _thinned(picture, things, all_back, probe, others)):
         names = listing([*map(picture.inventory.name, thinned)])
         share = f"less than {probe.keep:.0%} of their links"

@@ -20,7 +20,16 @@ from cutwatch._monitor.claims.book import MOST_CLAIMS, Claims
 from cutwatch._monitor.claims.claim import Claim
 from cutwatch._monitor.entries import timestamp
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.probes import LONGEST_ID, Message, Moment, Probe, Share, Things, resolve
+from cutwatch._monitor.probes import (
+    LONGEST_ID,
+    Limit,
+    Message,
+    Moment,
+    Probe,
+    Share,
+    Things,
+    resolve,
+)
 from cutwatch._wire.claims import CheckedClaim, ClaimAnswer, Equipment, GrantedClaim
 from cutwatch._wire.probes import Harm
 from cutwatch_core._internal import Selection, quote
@@ -49,6 +58,7 @@ class ClaimRequest(Message):
     owner: Annotated[str, Field(max_length=200)] = ""
     why: Annotated[str, Field(max_length=1000)] = ""
     keep: Share = 0
+    load_limit: Limit | None = None
     trust: StrictBool = False
     force: StrictBool = False
     until_back: StrictBool = False
@@ -104,6 +114,7 @@ def decide(picture: Picture, request: ClaimRequest, caller: Caller, now: float) 
     probe = Probe.model_construct(
         fail=request.fail,
         keep=request.keep,
+        load_limit=request.load_limit or (held.load_limit if held else None),
         trust=request.trust,
         reported_after=request.reported_after,
     )
@@ -121,6 +132,7 @@ def decide(picture: Picture, request: ClaimRequest, caller: Caller, now: float) 
         owner=caller.token or request.owner,
         why=request.why,
         keep=request.keep,
+        load_limit=probe.load_limit,
         force=request.force,
         until_back=request.until_back,
         revision=request.revision,
@@ -221,6 +233,7 @@ class _Record(Message):
     owner: str = ""
     why: str = ""
     keep: Share = 0
+    load_limit: Limit | None = None
     force: bool = False
     until_back: bool = False
     revision: Revision | None = None

@@ -1,4 +1,4 @@
-"""The claims that later failures, reloads or forced claims have made harmful.
+"""The claims that later failures, reloads, forced claims or more traffic have made harmful.
 
 There may be thousands, so they are judged a few at a time, and no probe waits for them all.
 """
@@ -7,8 +7,10 @@ from cutwatch._base.wording import listing
 from cutwatch._monitor import probes
 from cutwatch._monitor.claims.claim import Claim
 from cutwatch._monitor.doubt.reported import merged
+from cutwatch._monitor.doubt.uncertainty import Caution
+from cutwatch._monitor.load_replies import load_reasons
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.probes import Probe
+from cutwatch._monitor.probes import Probe, Question
 from cutwatch_core._internal import Doubts, Selection
 
 from .checks import at_work, clashes, union
@@ -19,7 +21,7 @@ AT_ONCE = 20
 def review_risks(picture: Picture, now: float) -> bool:
     """Judge a few more claims, those that begin first. Say whether all are now up to date."""
     claims, risks = picture.claims, picture.claim_risks
-    version = picture.sequence, claims.version
+    version = picture.sequence, claims.version, picture.traffic()
     if version != risks.version and (not risks.waiting or len(claims.by_key) <= AT_ONCE):
         risks.version = version
         risks.waiting = claims.in_order()[::-1]
@@ -33,7 +35,8 @@ def review_risks(picture: Picture, now: float) -> bool:
         for claim in filter(claims.stands, some):
             # Each is judged as if no claimed work had begun, then beside the claims that it meets.
             back = union([restore, working[claim]]) if claim in working else restore
-            risks.set(claim, _harm(picture, claim, back) or _clash(picture, claim, back, now))
+            risk = _harm(picture, claim, back) or _clash(picture, claim, back, now)
+            risks.set(claim, risk or _overload(picture, claim, back, now))
     return version == risks.version and not risks.waiting
 
 
@@ -60,6 +63,22 @@ def _clash(picture: Picture, claim: Claim, restore: Selection, now: float) -> st
     ):
         return f"it clashes with the claim {listing([it.id for it in found], most=5)}"
     return None
+
+
+def _overload(picture: Picture, claim: Claim, restore: Selection, now: float) -> str | None:
+    """A load that is not known is no risk: only one that may be over the limit."""
+    was_known = claim.force and claim.answer and claim.answer["verdict"] != "safe"
+    if was_known or not (claim.load_limit or picture.load_limit):
+        return None
+    met, _ = _met_by(picture, claim, now)
+    load = picture.assess_load(
+        Probe.model_construct(load_limit=claim.load_limit),
+        Question(claim.things, restore, []),
+        Caution(claimed=tuple(it.things for it in met if it is not claim)),
+    )
+    if not (load and load.over):
+        return None
+    return "; ".join(load_reasons(picture.inventory, load._replace(missing=())))
 
 
 def _met_by(picture: Picture, claim: Claim, now: float) -> tuple[list[Claim], Doubts]:

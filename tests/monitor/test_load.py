@@ -1,0 +1,181 @@
+"""Load in the daemon: counters that age, failures that they have not seen, and claims."""
+
+import random
+from collections import Counter
+from itertools import permutations
+
+import networkx as nx
+import pytest
+
+from tests.support.memory import Watch
+
+SPINES = ["s1", "s2", "s3"]
+LIMITED = {"load": {"limit": 0.9}}
+
+
+def fabric(spines=SPINES):
+    graph = nx.Graph()
+    graph.add_edges_from([(s, leaf) for s in spines for leaf in "ab"], speed=100, metric=1)
+    return graph
+
+
+def true_loads(graph, demands, down=()):
+    """Route each demand by networkx's distances, splitting evenly at each hop."""
+    graph, loads = nx.restricted_view(graph, [], down), Counter()
+    for (source, target), bps in demands.items():
+        far = nx.shortest_path_length(graph, target, weight="metric")
+        arrived = Counter({source: bps})
+        for node in sorted(far, key=far.get, reverse=True):
+            hops = [it for it in graph[node] if far[it] + graph[node][it]["metric"] == far[node]]
+            for hop in hops:
+                loads[node, hop] += arrived[node] / len(hops)
+                arrived[hop] += arrived[node] / len(hops)
+    return loads
+
+
+def link_id(watch, ends):
+    return watch.inventory.link_id(*watch.inventory.links(tuple(ends)))
+
+
+def read_counters(watch, graph, demands, down=(), **terms):
+    loads = true_loads(graph, demands, down)
+    for ends in graph.to_directed().edges:
+        watch.load(link_id(watch, ends), ends[0], loads[ends], **terms)
+
+
+def carry(watch, bps, down=(), **terms):
+    read_counters(watch, fabric(), {("a", "b"): bps}, down, **terms)
+
+
+@pytest.fixture
+def watch():
+    return Watch(fabric(), ["a"], config=LIMITED)
+
+
+def test_load_is_shown_always_and_judged_once_there_is_a_limit():
+    watch = Watch(fabric(), ["a"])
+    assert "load" not in watch.probe(fail={"nodes": ["s1"]})
+    assert "not checked" in watch.probe(fail={"nodes": ["s1"]}, load_limit=0.9)["warnings"][0]
+    carry(watch, 240)
+    shown = watch.probe(fail={"nodes": ["s1"]})
+    assert (shown["verdict"], shown["checked"], shown["sequence"]) == ("safe", ["path"], 0)
+    assert shown["load"]["links"][0]["at_most"] >= 1.2
+    judged = watch.probe(fail={"nodes": ["s1"]}, load_limit=0.9)
+    assert (judged["safe"], judged["checked"]) == (False, ["path", "load"])
+    assert watch.verdict("s1", load_limit=2) == "safe"
+
+
+def test_a_counter_counts_at_its_highest_within_the_window(watch):
+    carry(watch, 240)
+    watch.wait(60)
+    carry(watch, 30)
+    watch.wait(839)
+    assert watch.verdict("s1") != "safe"
+    watch.wait(2)
+    assert watch.verdict("s1") == "safe"
+
+
+def test_a_counter_that_has_expired_is_missed_until_that_is_confirmed(watch):
+    carry(watch, 30, valid_seconds=75, age_seconds=10)
+    watch.wait(64)
+    assert watch.verdict("s1") == "safe"
+    watch.wait(2)
+    reply = watch.probe(fail={"nodes": ["s1"]})
+    assert reply["verdict"] == "unsure"
+    assert "has expired" in reply["reasons"][0]
+    watch.monitor.confirm(watch.now)
+    assert watch.probe(fail={"nodes": ["s1"]})["checked"] == ["path"]
+
+
+def test_a_restart_loses_the_counters_and_knows_it(watch):
+    assert watch.restarted().verdict("s1") == "safe"
+    carry(watch, 30)
+    watch = watch.restarted().restarted()
+    assert watch.verdict("s1") == "unsure"
+    carry(watch, 30)
+    assert watch.verdict("s1") == "safe"
+
+
+@pytest.mark.parametrize(("bps", "is_safe"), [(30, True), (240, False)])
+def test_a_reload_keeps_the_counters_of_the_same_cables(watch, bps, is_safe):
+    carry(watch, bps)
+    reloaded = Watch(fabric(SPINES[::-1]), ["a"], config=LIMITED)
+    reloaded.monitor.take_over(watch.monitor, watch.now)
+    assert (reloaded.verdict("s1") == "safe") == is_safe
+
+
+def test_a_clock_that_steps_ages_no_counter(watch):
+    carry(watch, 30, valid_seconds=75)
+    watch.step(3600)
+    assert watch.verdict("s1") == "safe"
+
+
+def test_the_traffic_of_a_failure_counts_before_any_counter_shows_it(watch):
+    carry(watch, 120)
+    fail = {"links": [["a", "s1"]]}
+    assert watch.probe(fail=fail)["safe"]
+    watch.wait(1)
+    watch.down(link=["a", "s2"])
+    assert not watch.probe(fail=fail)["safe"]
+    watch.up(link=["a", "s2"])
+    assert watch.probe(fail=fail)["safe"]
+
+
+def test_a_polled_rate_is_wholly_after_a_failure_only_in_the_second_round(watch):
+    fail, down = {"links": [["a", "s1"]]}, [("a", "s2")]
+    carry(watch, 120, valid_seconds=75)
+    watch.wait(29)
+    watch.down(link=down[0])
+    watch.wait(1)
+    carry(watch, 120, valid_seconds=75)  # The mean of the last 30 seconds hardly shows it.
+    assert "newer than some counters" in watch.probe(fail=fail)["reasons"][-1]
+    watch.wait(30)
+    carry(watch, 120, down, valid_seconds=75)
+    assert "newer than some counters" not in watch.probe(fail=fail)["reasons"][-1]
+
+
+def test_claims_that_overlap_are_counted_together(watch):
+    carry(watch, 120)
+    assert watch.claim("s1", id="first")["safe"]
+    refused = watch.claim("s2")
+    assert (refused["verdict"], [it["id"] for it in refused["clashes"]]) == ("unsure", ["first"])
+    assert watch.claim("s2", start=watch.now + 3600)["safe"]
+
+
+def test_a_claim_is_at_risk_once_the_traffic_has_grown():
+    watch = Watch(fabric(), ["a"])
+    carry(watch, 30)
+    assert watch.claim("s1", id="work", start=watch.now + 3600, load_limit=0.9)["safe"]
+    watch = watch.restarted()
+    assert not watch.claims()["work"]["at_risk"]
+    carry(watch, 240)
+    assert "over the limit of 90%" in watch.claims()["work"]["risk"]
+
+
+def test_no_safe_answer_overloads_a_link_however_old_the_counters_are():
+    verdicts = Counter()
+    for seed in range(40):
+        chance = random.Random(seed)
+        graph = nx.relabel_nodes(nx.random_regular_graph(4, 7, seed), "n{}".format)
+        for _, _, link in graph.edges(data=True):
+            link.update(metric=chance.randint(1, 3), speed=100)
+        pairs = chance.sample(list(permutations(graph, 2)), 8)
+        demands = {pair: chance.uniform(0, 60) for pair in pairs}
+        watch, down = Watch(graph, ["n0"], config=LIMITED, flap_threshold=1000), set()
+        read_counters(watch, graph, demands)
+        for _ in range(10):
+            watch.wait(chance.choice([1, 1000]))
+            changed = down.copy().pop() if len(down) == 2 else chance.choice(list(graph.edges))
+            down ^= {changed}
+            watch.hear("down" if changed in down else "up", link=changed)
+            if chance.random() < 0.5:
+                watch.wait(1)
+                read_counters(watch, graph, demands, down)
+            asked = chance.choice(list(graph.edges))
+            before = true_loads(graph, demands, down)
+            after = true_loads(graph, demands, {*down, asked})
+            fits = all(bps <= max(90, before[port]) + 1e-6 for port, bps in after.items())
+            verdicts[watch.probe(fail={"links": [asked]})["safe"], fits] += 1
+    assert verdicts[True, False] == 0
+    assert verdicts[False, False] > 10
+    assert verdicts[True, True] > verdicts[False, True]
