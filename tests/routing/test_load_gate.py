@@ -113,7 +113,7 @@ def test_the_true_load_is_in_the_range_from_counters(way, monkeypatch):
     if way == "any path":
         monkeypatch.setattr(counters, "MOST_WORK", 0)
     met = Counter()
-    for seed in range(500):
+    for seed in (*range(500), 2914, 3812):  # In the last two, areas move traffic in another block.
         snapshot, rng = loaded_network(seed)
         inventory, down = snapshot.inventory, snapshot.failed
         basis = LoadGate(inventory, counted(snapshot), down)._basis

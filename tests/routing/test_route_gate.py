@@ -117,7 +117,7 @@ def test_a_probe_depends_on_doubts_just_if_they_could_cost_a_route():
         snapshot, rng = random_network(seed)
         inventory, assessor = snapshot.inventory, Assessor(snapshot)
         fail, doubts = some(rng, inventory, 1), brute.some_doubts(rng, inventory, rng.randint(1, 3))
-        if not assessor.assess(fail).safe:
+        if not (assessor.route_gate and assessor.assess(fail).safe):
             continue
 
         def could_harm(doubts, snapshot=snapshot, fail=fail):

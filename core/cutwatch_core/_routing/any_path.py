@@ -27,12 +27,16 @@ def any_path(
     ends = states.graph.ends
     widest = Conditions(*map(np.maximum, measured, before))
     block = np.repeat(blocks_of(states.graph, widest.working_links(ends).view(np.uint8)), 2)
+    has_choice = np.bincount(block + 1, minlength=1)[block + 1] > 2
+    if states.link_area or states.shared_count:
+        # The way on may decide the way there, so a failure can move traffic in any block.
+        block = np.minimum(block, 0)
     works = (before if in_part else after).working_ports(ends)
     caused, _ = _displaced(ends, block, np.ones_like(loads), before, after)
-    rises = works & (caused > 0) & (np.bincount(block + 1, minlength=1)[block + 1] > 2)
+    rises = works & (caused > 0) & has_choice
 
     displaced, needs = _displaced(ends, block, loads, measured, worst)
-    at_most = np.nan_to_num(loads + displaced, nan=np.inf, posinf=np.inf)
+    at_most = np.nan_to_num(loads + np.where(has_choice, displaced, 0), nan=np.inf, posinf=np.inf)
     at_least = np.nan_to_num(np.maximum(0, loads - loads[_beside(ends, measured, worst)].sum()))
     missing: tuple[Missing, ...] = ()
     if not after.is_within(measured):

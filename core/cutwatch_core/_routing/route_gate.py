@@ -14,7 +14,7 @@ from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._snapshot import Snapshot
 
 from .conditions import DOWN, NO_TRANSIT, PERHAPS_DOWN, TRANSIT, Conditions, Mask, Numbers, numbers
-from .routes import A_VANTAGE, ROUTED, UNROUTED, Routes, have_ends
+from .routes import A_VANTAGE, BATCH, ROUTED, UNROUTED, Routes, have_ends
 from .spread import lowest_joined
 from .states import NO_AS, States, TooLargeError, states_of
 from .unknowns import Unknown, Unknowns
@@ -25,7 +25,7 @@ MOST_PAIRS = 2_000_000
 """Past this many pairs that may lose a route, the rest are not looked at."""
 
 _MOST_LISTED = 100
-_STEPS_A_MICROSECOND = 200
+_STEPS_A_MICROSECOND = 500
 _LEAST_MICROSECONDS = 300
 
 Pairs = Sequence[tuple[int, int]]
@@ -80,10 +80,10 @@ class RouteGate:
 
     def _estimate(self, states: States) -> None:
         peers = self._peers(self._intact, self._services)
-        work = len(np.unique(peers)) * len(states.onward.port)
-        if work > MOST_WORK:
+        destinations = len(np.unique(peers))
+        if destinations * len(states.onward.port) > MOST_WORK:
             raise TooLargeError(f"its destinations times its hops are over {MOST_WORK:,}")
-        steps = work // 64 + 8 * len(states.onward.port)
+        steps = (1 + destinations // BATCH) * self._routes.steps_in_a_batch
         self.estimated_microseconds = _LEAST_MICROSECONDS + steps // _STEPS_A_MICROSECOND
 
     def assess(self, down: Selection, fail: Selection, asked: Pairs = ()) -> RouteLoss:

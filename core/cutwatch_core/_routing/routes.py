@@ -4,6 +4,7 @@ A *pair* is a row of (destination, source). Either may be `A_VANTAGE`, for which
 """
 
 from collections.abc import Callable, Collection
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from .spread import Spread, lowest_joined, not_ruled_out
 from .states import NO_AS, States
 
 A_VANTAGE = -1
+BATCH = 64
 
 # Whether a pair has a route. It is `UNDECIDED` if that hangs on which route BGP prefers.
 UNROUTED = 0
@@ -38,6 +40,15 @@ class Routes:
         self._sharing = np.flatnonzero(
             (states.node_as >= 0) & (states.node_as < states.shared_count)
         )
+
+    @cached_property
+    def steps_in_a_batch(self) -> int:
+        """About what 64 destinations cost. That is more where routes are long, so it is tried."""
+        intact = self.states.intact
+        spread = Spread(self.states, intact, intact, *self._broken(intact, intact), False)
+        sample = np.unique(np.linspace(0, len(intact.nodes) - 1, BATCH).astype(np.int32))
+        spread.uncertain_among(sample, 1)
+        return spread.steps + len(self.states.node)
 
     def uncertain_among(
         self, nodes: Numbers, least: Conditions, most: Conditions, limit: int

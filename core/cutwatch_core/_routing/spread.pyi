@@ -22,6 +22,9 @@ class Spread:
         broken_count: int,
         thorough: bool,
     ) -> Self: ...
+    @property
+    def steps(self) -> int:
+        """About how many it has taken."""
     def of_pairs(self, destinations: Numbers, sources: Numbers) -> NDArray[np.uint8]:
         """Give 2 for a certain route, 1 for only a walk, or 0. Sort the pairs by destination."""
     def uncertain_among(self, nodes: Numbers, most: int) -> Numbers:

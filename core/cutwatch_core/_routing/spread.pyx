@@ -11,7 +11,7 @@ holds however ties are broken, and under all conditions between the two.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 import numpy as np
@@ -49,6 +49,7 @@ cdef struct Front:
     int* round
     int waiting_count
     int round_count
+    int64_t steps  # how many it has looked at
 
 
 cdef inline void tell(const Rules* rules, Front* front, int state, uint64_t news) noexcept nogil:
@@ -84,6 +85,7 @@ cdef void spread_within(const Rules* rules, Front* front) noexcept nogil:
             front.round[front.round_count] = state
             front.round_count += 1
         front.fresh[state] |= news
+        front.steps += rules.first[state + 1] - rules.first[state]
         for step in range(rules.first[state], rules.first_crossing[state]):
             if front.links[rules.port[step] >> 1]:
                 tell(rules, front, rules.head[step], news)
@@ -137,8 +139,12 @@ cdef class Spread:
             self.certain[index] = Front(
                 &links[0], &nodes[0], &self.own[0],
                 &words[index, 0, 0], &words[index, 1, 0], &words[index, 2, 0],
-                &lists[index, 0, 0], &lists[index, 1, 0], 0, 0,
+                &lists[index, 0, 0], &lists[index, 1, 0], 0, 0, 0,
             )
+
+    @property
+    def steps(self):
+        return self.certain.steps + self.walks.steps
 
     def of_pairs(self, const int[::1] destinations, const int[::1] sources):
         cdef uint8_t[::1] found = np.zeros(len(sources), dtype=np.uint8)

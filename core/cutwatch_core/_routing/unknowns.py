@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .conditions import DOWN, NO_TRANSIT, PERHAPS_DOWN, Conditions, Numbers, numbers
-from .routes import ROUTED, UNROUTED, Routes, have_ends
+from .routes import BATCH, ROUTED, UNROUTED, Routes, have_ends
 
 MOST_WORK = 300_000_000
 """A search gives up after about this many steps of a kernel, which take a second or so."""
@@ -121,9 +121,9 @@ class Unknowns:
         return self._routes.grades(pairs, conditions)
 
     def _pay(self, pairs: Numbers) -> None:
-        batches = 1 + len(np.unique(pairs[:, 0])) // 64
-        steps = len(self._routes.states.onward.port)
-        self._work += _COST_OF_ASKING + _COST_OF_A_PAIR * len(pairs) + 2 * batches * steps
+        batches = 1 + len(np.unique(pairs[:, 0])) // BATCH
+        steps = batches * self._routes.steps_in_a_batch
+        self._work += _COST_OF_ASKING + _COST_OF_A_PAIR * len(pairs) + steps
 
     def _most(self, choices: _Choices) -> Conditions:
         return self._without(self._after, choices == _DOWN, DOWN)

@@ -64,12 +64,20 @@ class Risks(LoadQuestion[RisksReply]):
         return both
 
     def _overloads(self, snapshot: Snapshot, effort: Effort) -> LoadRisks:
-        if not snapshot.traffic:
+        snapshot = self.limited(snapshot)
+        if not _may_overload(snapshot):
             return {}
-        if load := load_if_known(self.limited(snapshot), effort):
+        if load := load_if_known(snapshot, effort):
             return {"load": overloads_in(load, self.limit)}
         count = risk.numbering.elements_of(snapshot.inventory, effort).count
         return {"load": {"overloads": [], "overloads_count": 0, "load_undecided": count}}
+
+
+def _may_overload(snapshot: Snapshot) -> bool:
+    traffic = snapshot.traffic
+    return bool(
+        traffic and (snapshot.load_limit or snapshot.inventory.link_speed or traffic.speeds)
+    )
 
 
 def single_reply(single: SingleFailures, doubts: list[StandingDoubt]) -> SingleRisksReply:

@@ -66,6 +66,10 @@ class Judge:
         # The kernel knows only physical paths.
         return None if safe and self._has_more_gates else safe
 
+    def is_exact_for(self, count: int) -> bool:
+        """Tell whether no wave of so many elements is refused merely for its size."""
+        return self._limit is None or count <= MOST_TRIED_IN_PARTS
+
     def _together(self, elements: Sequence[int]) -> Selection:
         held = [self._held[element] for element in elements]
         return Selection(

@@ -104,7 +104,8 @@ class _WaveSearch:
         if at_least == 1 and len(best) > 1 and self._needs_two(elements, best[-1][0]):
             at_least = 2
         if len(best) > at_least and len(elements) <= MOST_FOR_EXACT:
-            return self._exact(elements, most), True
+            waves = self._exact(elements, most)
+            return waves, len(waves) == at_least or self._judge.is_exact_for(len(elements))
         shuffler = random.Random(0)
         for attempt in range(_MOST_ROUNDS):
             work = self._work + self._judge.spent_microseconds

@@ -69,8 +69,8 @@ def as_text(answer: PlanReply) -> None:
             say(*heading)
         for row in rows:
             say_prose(f"{row['kind']} {row['name']}: {'; '.join(row['reasons'])}", indent=2)
-    if len(checked := answer.get("checked", ())) > 1:
-        say(f"Checked: {', '.join(checked)}.", "dim")
+    if later_gates := answer.get("checked", [])[1:]:
+        say(f"Each wave passes the check of {' and of '.join(later_gates)} too.", "dim")
 
 
 def _by_kind(wave: NamesByKind) -> dict[str, list[str]]:

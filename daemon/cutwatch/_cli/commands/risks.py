@@ -53,7 +53,7 @@ def command(
     flags: options.TopologyFlags,
     output: options.AnswerFlags,
 ) -> None:
-    """List the links, nodes and groups whose loss would cut something off, worst first."""
+    """List the links, nodes and groups whose loss would do harm, worst first."""
     from cutwatch._analysis.risks import Risks
     from cutwatch._cli.asking import ask
 
