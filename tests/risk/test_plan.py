@@ -88,7 +88,7 @@ def test_a_small_plan_is_safe_in_any_order_and_as_short_as_can_be():
         assert len(found.waves) == fewest_waves(planned, safe, most)
         assert found.fewest
         assert all(len(wave) <= most for wave in found.waves)
-        for element, (verdict, _) in found.refused.items():
+        for element, (verdict, *_) in found.refused.items():
             assert set(verdict.cut_off(100)) == Truth(snapshot).outcome([element]).cut_off
 
 

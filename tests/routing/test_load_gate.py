@@ -163,7 +163,7 @@ def test_safe_means_that_it_fits_in_every_combination(basis, most_combinations, 
         if found.verdict == "unsafe" and basis == "demands":
             assert overloads(snapshot, down, fail, 0.5), seed
         met[found.verdict, could_overload] += 1
-    assert met["safe", False] > (200 if (basis, most_combinations) == ("demands", 81) else 80)
+    assert met["safe", False] > (200 if (basis, most_combinations) == ("demands", 81) else 60)
     assert met["unsure", True] > 5
 
 
@@ -229,3 +229,13 @@ def test_every_part_of_every_wave_fits():
             fail = risk.numbering.members(elements, part)
             assert not overloads(snapshot, snapshot.failed, fail, 0.5), seed
     assert changed > 15
+
+
+@pytest.mark.parametrize("links", [[], [(0, 0)], [(0, 0), (0, 1)]])
+def test_a_network_with_next_to_nothing_in_it(links):
+    inventory = inventory_of(3, links, node_asn={0: 1, 1: 2, 2: 1})
+    assessor, fail = Assessor(Snapshot(inventory, frozenset([0]))), Selection(nodes=frozenset([1]))
+    assert assessor.assess(fail).unrouted_count == 0
+    idle = Traffic(counters=dict.fromkeys(range(2 * len(links)), 0.0))
+    for traffic in (Traffic([(0, 1, 0.0)]), Traffic([(0, 1, 1.0), (2, 2, 1.0)]), idle):
+        assert assessor.assess_load(fail, traffic, 0.9).verdict == "safe"

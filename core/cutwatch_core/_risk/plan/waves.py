@@ -130,6 +130,8 @@ class _WaveSearch:
 
     def _needs_two(self, elements: Wave, last: int) -> bool:
         """Look for proof that the elements cannot all be in one wave."""
+        if not self._judge.is_exact_for(len(elements)):
+            return not self._keeps(elements)
         parts = elements, [element for element in elements if element != last]
         return not self._keeps(elements) or not all(self.probe(part).safe for part in parts)
 
