@@ -8,8 +8,8 @@ import pytest
 
 from cutwatch._base.errors import InputError
 from cutwatch._base.times import read_time
-from cutwatch._cli import remote
 from cutwatch._cli.claiming.notices import read_notices
+from cutwatch.client._routes import Routes
 from tests.support.servers import TOKEN
 
 START = int(time.time()) + 5 * 86_400
@@ -113,7 +113,7 @@ def test_claims_that_know_no_uid_still_move_and_cancel(daemon, give):
     for week, claim_id in enumerate(["north:WO-1", "north:WO-1~2"]):
         claim = {"id": claim_id, "fail": {"links": ["CKT-1"]}, "start": START + week * WEEK}
         claim |= {"seconds": 60, "force": True, "revision": [0, 1_700_000_000]}
-        remote.ask(daemon.url, "/api/v1/claims", claim, expect="state", token=TOKEN)
+        assert "state" in Routes(daemon.url, TOKEN).claim(claim)
     moved = thread("b", "SEQUENCE:1", start=START + 2 * WEEK)
     other = thread("c", "SEQUENCE:0", circuit="CKT-2")
     assert give(other, moved) == [("CKT-1", 0), ("CKT-1", 2), ("CKT-2", 0)]

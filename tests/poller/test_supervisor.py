@@ -2,30 +2,12 @@
 
 import os
 import signal
-import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support.servers import TOKEN, Server, eventually, free_port
-
-PARENT = """
-import asyncio, signal, sys
-from pathlib import Path
-from cutwatch._base.log import start_logging
-from cutwatch._config.loading import Arguments
-from cutwatch._poller.supervisor import keep_polling
-
-async def main():
-    loop = asyncio.get_running_loop()
-    loop.add_signal_handler(signal.SIGHUP, lambda: print("the parent reloads", flush=True))
-    polling = asyncio.create_task(keep_polling(Arguments(config=Path(sys.argv[1]))))
-    loop.add_signal_handler(signal.SIGUSR1, polling.cancel)
-    await asyncio.Event().wait()
-
-start_logging("info")
-asyncio.run(main())
-"""
+from tests.support.command import cutwatch, run_forked
+from tests.support.servers import CUTWATCH, TOKEN, Server, eventually, free_port
 
 
 @pytest.fixture
@@ -33,13 +15,13 @@ def parent(tmp_path, triangle, community):
     (tmp_path / "net.toml").write_text(triangle.topology())
     (tmp_path / "token").write_text(TOKEN)
     (tmp_path / "config.toml").write_text(
-        f'[topology]\npath = "net.toml"\n[http]\ntoken_file = "token"\n[poll]\n'
-        f'url = "http://127.0.0.1:{free_port()}"\nport = {triangle.port}\n'
-        'community_file = "community"\n'
+        '[topology]\npath = "net.toml"\n[mqtt]\nenabled = false\n[state]\ndirectory = "state"\n'
+        f'[http]\ntoken_file = "token"\nlisten = "127.0.0.1:{free_port()}"\n'
+        f'[poll]\nport = {triangle.port}\ncommunity_file = "community"\n'
     )
     server = Server()
     server.log_path = tmp_path / "log"
-    server.launch([sys.executable, "-c", PARENT, tmp_path / "config.toml"])
+    server.launch([*CUTWATCH, "run", "--poll", "--config", tmp_path / "config.toml"])
     try:
         eventually(lambda: server.alive() and '"polling"' in server.log, 60)
         yield server
@@ -61,18 +43,24 @@ def has_ended(pid):
         return True
 
 
-def test_it_is_reloaded_restarted_and_ended(parent):
+def test_it_is_reloaded_restarted_and_ended(parent, tmp_path):
+    ask = "what-if", "--live", "--config", tmp_path / "config.toml", "--link", "a", "b"
+    eventually(lambda: run_forked([*CUTWATCH, *map(str, ask)]).returncode == 0, 30)
     parent.process.send_signal(signal.SIGHUP)
-    eventually(lambda: '"reloaded"' in parent.log and "the parent reloads" in parent.log)
+    eventually(lambda: parent.log.count('"reloaded"') == 2)
     os.kill(child_of(parent), signal.SIGKILL)
     eventually(lambda: parent.log.count('"polling"') == 3, 60)
     child = child_of(parent)
-    parent.process.send_signal(signal.SIGUSR1)
-    eventually(lambda: has_ended(child))
-    assert parent.alive()
+    parent.process.send_signal(signal.SIGTERM)
+    assert parent.process.wait(30) == 0
+    assert has_ended(child)
 
 
 def test_it_ends_when_its_parent_is_killed(parent):
     child = child_of(parent)
     parent.process.kill()
     eventually(lambda: has_ended(child))
+
+
+def test_it_needs_a_poll_section(campus):
+    assert "--config-out" in cutwatch("run", campus, "--poll", status=2).stderr

@@ -12,6 +12,7 @@ from cutwatch._wire.analyses import (
     DoubleRisk,
     DoubleRisksReply,
     Effects,
+    ExposureReply,
     LoadRisks,
     PairEffects,
     RisksReply,
@@ -117,10 +118,25 @@ class Report:
             return None
         return risk.unrouted.route_risks(self._baseline, self.risks.harms, self._effort)
 
-    def single(self, limit: int, fold: bool = False) -> SingleFailures:
-        ranked, split_only = self.risks.ranked, self.risks.split_only
+    @property
+    def _ranked(self) -> risk.numbering.Numbers:
         if self._unrouted:
-            ranked = np.concatenate([ranked, self._unrouted.ranked])
+            return np.concatenate([self.risks.ranked, self._unrouted.ranked])
+        return self.risks.ranked
+
+    def worse_than(self, other: "Report", limit: int) -> ExposureReply:
+        """Give the single failures that are no risk in another state, or cut fewer nodes off."""
+        ranked = self._ranked
+        cuts_more = self.risks.harms[ranked] > other.risks.harms[ranked]
+        worse = ranked[cuts_more | ~np.isin(ranked, other._ranked)]
+        return {
+            "single_count": self._namer.count_by_kind(worse),
+            "single": self._single_rows(worse[:limit]),
+            "routes_undecided": self._unrouted.undecided if self._unrouted else 0,
+        }
+
+    def single(self, limit: int, fold: bool = False) -> SingleFailures:
+        ranked, split_only = self._ranked, self.risks.split_only
         folded = self._folded[ranked]
         listed = ranked[~folded] if fold else ranked
         found: SingleFailures = {

@@ -106,6 +106,10 @@ def _check_load_limit(share: float | None) -> float | None:
     return share
 
 
+Report = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE", help="Write a record for the ticket, in Markdown."),
+]
 LoadLimit = Annotated[
     float | None,
     typer.Option(

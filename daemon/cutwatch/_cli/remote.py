@@ -1,11 +1,8 @@
 """Finding the daemon that a command is for, and its token."""
 
 from pathlib import Path
-from typing import Any
 
 from cutwatch._base.errors import InputError
-from cutwatch._wire.basics import Names, Naming
-from cutwatch._wire.claims import ReleasedClaim
 from cutwatch.client._routes import Routes
 
 
@@ -16,28 +13,6 @@ def daemon(url: str | None, config: Path | None) -> Routes:
 
 def daemon_to_change(url: str | None, config: Path | None, token_file: Path | None) -> Routes:
     return Routes(local_url(config) if url is None else url, write_token(token_file, config))
-
-
-def ask(
-    url: str,
-    route: str,
-    body: Any = None,
-    *,
-    expect: str,
-    timeout: float | None = 120,
-    token: str | None = None,
-) -> Any:
-    return Routes(url, token, timeout).request(
-        "GET" if body is None else "POST", route, body, expect=expect
-    )
-
-
-def plain_names(url: str, naming: Naming) -> Names:
-    return Routes(url).plain_names(naming)
-
-
-def release(url: str, claim_id: str, token: str) -> ReleasedClaim:
-    return Routes(url, token).release(claim_id)
 
 
 def write_token(token_file: Path | None, config: Path | None) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field
 
 from cutwatch._analysis.availability import Availability
+from cutwatch._analysis.exposure import Exposure
 from cutwatch._analysis.load import Load
 from cutwatch._analysis.paths import Paths
 from cutwatch._analysis.plan import Plan
@@ -116,6 +117,13 @@ OPERATIONS = [
         is_analysis=True,
     ),
     Operation("POST /api/v1/load", "Each link's load", analyses.LoadReply, Load, is_analysis=True),
+    Operation(
+        "POST /api/v1/exposure",
+        "New single points of failure during some work",
+        analyses.ExposureReply,
+        Exposure,
+        is_analysis=True,
+    ),
     Operation("POST /api/v1/paths", "Separate paths", analyses.PathsReply, Paths, is_analysis=True),
     Operation("POST /api/v1/plan", "Safe waves", analyses.PlanReply, Plan, is_analysis=True),
     Operation(

@@ -5,7 +5,7 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import ExitStack, asynccontextmanager, suppress
 
 from aiohttp.web import RouteDef
@@ -43,8 +43,10 @@ _NEED_A_RESTART = ("mqtt", "state")
 _MOST_DROPPED_LOGGED = 100
 
 
-def run(arguments: Arguments) -> None:
-    """Run until SIGTERM or SIGINT."""
+def run(
+    arguments: Arguments, beside: Callable[[], Coroutine[None, None, None]] | None = None
+) -> None:
+    """Run until SIGTERM or SIGINT. What runs `beside` it starts once it listens, and ends first."""
     # Until the loop takes over, a stop is clean at any point, and a reload must not kill us.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     early: list[int] = []
@@ -60,9 +62,12 @@ def run(arguments: Arguments) -> None:
         loop.add_signal_handler(signal.SIGHUP, service.reload_wanted.set)
         if early:
             service.reload_wanted.set()
-        async with service.running():
+        async with service.running(), asyncio.TaskGroup() as group:
+            companion = group.create_task(beside()) if beside else None
             await stop.wait()
             notify(STOPPING=1)
+            if companion:
+                companion.cancel()
 
     asyncio.run(serve())
     log.info("stopped")

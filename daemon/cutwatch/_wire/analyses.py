@@ -90,6 +90,14 @@ class SingleFailures(TypedDict):
     """With areas or ASNs: of how many failures it cannot be told whether they cost a route."""
 
 
+class ExposureReply(TypedDict):
+    """The single points of failure that some work would make, or make worse."""
+
+    single_count: CountsByKind
+    single: list[SingleRisk]
+    routes_undecided: int
+
+
 class Overload(Element):
     verdict: Literal["safe", "unsure", "unsafe"]
     fullest: LinkLoad

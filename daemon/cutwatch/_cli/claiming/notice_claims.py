@@ -12,11 +12,11 @@ import typer
 from cutwatch._base.errors import InputError, Refusal
 from cutwatch._base.times import read_time
 from cutwatch._base.wording import printable
-from cutwatch._cli import remote
 from cutwatch._cli.text.claims import show_claim
 from cutwatch._cli.text.output import console, print_json, print_warnings
 from cutwatch._wire.basics import Names
 from cutwatch._wire.claims import ClaimMessage, GrantedClaim, NoticeResult, ShownClaim
+from cutwatch.client._routes import Routes
 
 from .notice_threads import in_batches, summary_and_thread, thread_of, updated_by, work_names
 from .notices import Notice, is_older, read_notices
@@ -24,10 +24,10 @@ from .notices import Notice, is_older, read_notices
 _A_YEAR = 365 * 86_400
 
 
-def record_notices(paths: Iterable[Path], url: str, token: str, as_json: bool) -> None:
+def record_notices(paths: Iterable[Path], daemon: Routes, as_json: bool) -> None:
     """Exit with status 2 if one could not be recorded."""
     batches = [batch for path in paths for batch in in_batches(read_notices(path))]
-    recorder = _Recorder(url, token)
+    recorder = _Recorder(daemon)
     results = [row for windows in batches for row in recorder.record(windows)]
     print_warnings(
         f"{row['id']}: no link or group is named {circuit!r}, so nothing is claimed for it."
@@ -43,14 +43,13 @@ def record_notices(paths: Iterable[Path], url: str, token: str, as_json: bool) -
 
 
 class _Recorder:
-    def __init__(self, url: str, token: str) -> None:
-        self._url = url
-        self._token = token
-        claims = remote.ask(url, "/api/v1/claims", expect="claims")["claims"]
+    def __init__(self, daemon: Routes) -> None:
+        self._daemon = daemon
+        claims = daemon.claims()["claims"]
         self._held: dict[str, ShownClaim] = {
             claim["id"]: claim for claim in claims if claim["revision"]
         }
-        self._ended = [claim for claim in _ended_claims(url) if claim["revision"]]
+        self._ended = [claim for claim in _ended_claims(daemon) if claim["revision"]]
 
     def record(self, windows: list[Notice]) -> list[NoticeResult]:
         """Apply one revision of a notice, which has one window or several."""
@@ -133,8 +132,8 @@ class _Recorder:
             "force": True,
             "revision": [sequence, stamp],
         }
-        claim: GrantedClaim = remote.ask(
-            self._url, "/api/v1/claims", request, expect="state", token=self._token
+        claim: GrantedClaim = self._daemon.request(
+            "POST", "/api/v1/claims", request, expect="state"
         )
         self._held[claim_id] = cast(ShownClaim, claim)
         return claim
@@ -145,7 +144,7 @@ class _Recorder:
         with suppress(Refusal):
             self._note_revision(claim_id, notice)
         if claim_id in self._held:
-            remote.release(self._url, claim_id, self._token)
+            self._daemon.release(claim_id)
             self._ended.append(self._held.pop(claim_id))
         return _result(claim_id, result, why)
 
@@ -180,26 +179,25 @@ class _Recorder:
     def _find(self, circuits: list[str]) -> tuple[Names, list[str]]:
         """Sort circuit ids into links, groups and those that are neither."""
         circuits = list(dict.fromkeys(circuits))
-        links = [it for it in circuits if self._exists("links", it)]
-        groups = [it for it in circuits if self._exists("groups", it)]
+        links = [it for it in circuits if self._exists({"links": [it]})]
+        groups = [it for it in circuits if self._exists({"groups": [it]})]
         unknown = [it for it in circuits if it not in links and it not in groups]
         return {"links": [*links], "groups": groups}, unknown
 
-    def _exists(self, kind: str, name: str) -> bool:
-        probe = {"base": "intact", "fail": {kind: [name]}, "limit": 0}
+    def _exists(self, names: Names) -> bool:
         try:
-            return bool(remote.ask(self._url, "/api/v1/probe", probe, expect="safe"))
+            return bool(self._daemon.probe({"base": "intact", "fail": names, "limit": 0}))
         except Refusal as error:
             if error.code.startswith("unknown_"):
                 return False
             raise
 
 
-def _ended_claims(url: str) -> list[ShownClaim]:
+def _ended_claims(daemon: Routes) -> list[ShownClaim]:
     claims: list[ShownClaim] = []
     while True:
         route = f"/api/v1/claims?state=ended&offset={len(claims)}"
-        page = remote.ask(url, route, expect="claims")
+        page = daemon.request("GET", route, expect="claims")
         # An older daemon keeps no record, and lists the claims that it holds.
         if "total" not in page or not page["claims"]:
             return claims

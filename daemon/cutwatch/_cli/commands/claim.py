@@ -49,6 +49,7 @@ def command(
     notice: Annotated[
         list[Path] | None, _text("--notice", "FILE", "Record a carrier's maintenance notice.")
     ] = None,
+    report: options.Report = None,
     url: options.DaemonUrl = None,
     live: Annotated[bool, typer.Option("--live", hidden=True)] = True,
     token_file: options.TokenFile = None,
@@ -57,11 +58,15 @@ def command(
 ) -> None:
     """Reserve things for maintenance, if that is safe. The exit status is 1 if it is not."""
     from cutwatch._cli import remote
+    from cutwatch._cli.respondents import Daemon
     from cutwatch._cli.text.output import console
+    from cutwatch._cli.ticket import ticket_for
     from cutwatch.client._waiting import keep_asking, may_go_ahead, user_name
 
     if notice and (things or work or at or claim_id):
         raise InputError("a notice says what and when, so it takes no things, time, id or command.")
+    if notice and report:
+        raise InputError("--report records one claim, and a notice may make several.")
     if not (things or notice):
         raise InputError("name what to claim, with --node, --port, --link, --link-id or --group.")
     if release_on_exit and not work:
@@ -83,11 +88,11 @@ def command(
         request["load_limit"] = load_limit
     patience = 0 if wait is None else read_duration(wait, "--wait")
     url = remote.local_url(config) if url is None else url
-    token = remote.write_token(token_file, config)
+    daemon = remote.daemon_to_change(url, config, token_file)
     if notice:
         from cutwatch._cli.claiming.notice_claims import record_notices
 
-        record_notices(notice, url, token, as_json)
+        record_notices(notice, daemon, as_json)
         return
 
     start = request["start"]
@@ -95,15 +100,22 @@ def command(
     wants_fresh = starts_now and not (no_fresh or trust or force)
     if work:
         request["command"] = secrets.token_hex(4)
-    daemon = remote.daemon_to_change(url, config, token_file)
+    ticket = ticket_for(report, Daemon(url))
+
+    def named_afresh() -> ClaimMessage:
+        request["fail"] = things.document(daemon.plain_names)
+        return request.copy()
+
     reply = keep_asking(
         daemon,
-        lambda: request | {"fail": things.document(daemon.plain_names)},
+        named_afresh,
         fresh=wants_fresh,
         patience=patience,
         tell=lambda obstacle: console(stderr=True).print(f"waiting: {obstacle}", style="dim"),
     )
     _show(reply, as_json, beside_a_command=bool(work))
+    if ticket:
+        ticket.write_claim(request, reply)
     if not may_go_ahead(reply):
         raise typer.Exit(1)
     if work:

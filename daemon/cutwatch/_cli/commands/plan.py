@@ -9,6 +9,7 @@ from cutwatch._base.wording import counted
 from cutwatch._cli import options
 from cutwatch._cli.text.tables import Names, print_csv, say, say_parts, say_prose
 from cutwatch._wire.analyses import NamesByKind, PlanReply
+from cutwatch._wire.probes import ProbeMessage
 
 _REFUSALS = {
     "unsafe": ("Not safe even alone, and in no wave", "bold red"),
@@ -30,28 +31,31 @@ def command(
         float, options.keep_option("The share of its live links that a wave leaves each node.")
     ] = 0.5,
     trust: options.Trust = False,
+    report: options.Report = None,
     flags: options.TopologyFlags,
     output: options.AnswerFlags,
 ) -> None:
     """Order maintenance into few waves, each of them safe in any order."""
     from cutwatch._analysis.plan import Plan
-    from cutwatch._cli.asking import ask
+    from cutwatch._cli.asking import ask_of
+    from cutwatch._cli.respondents import choose
+    from cutwatch._cli.ticket import ticket_for
 
     if not things:
         raise InputError(
             "nothing to plan. Name it with --node, --port, --link, --link-id or --group."
         )
-    rules = {
-        "pairs": options.pairs(between),
-        "most_per_wave": most_per_wave,
-        "keep": keep,
-        "trust": trust,
-        "load_limit": flags.load_limit,
-    }
-    answer = ask(
-        lambda plain: Plan.read({**things.document(plain), **rules}), topology, flags, output
-    )
+    respondent = choose(flags, topology, output.url, output.live)
+    ticket = ticket_for(report, respondent)
+    fail = things.document(respondent.plain_names)
+    pairs = [list(pair) for pair in options.pairs(between)]
+    rules: ProbeMessage = {"pairs": pairs, "keep": keep, "trust": trust}
+    if flags.load_limit:
+        rules["load_limit"] = flags.load_limit
+    answer = ask_of(respondent, Plan.read({**fail, **rules, "most_per_wave": most_per_wave}))
     answer.show(output, as_text, as_csv)
+    if ticket:
+        ticket.write_plan(rules | {"fail": fail}, most_per_wave, answer.reply)
 
 
 def as_text(answer: PlanReply) -> None:

@@ -1,6 +1,5 @@
 """`cutwatch what-if`."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
@@ -8,7 +7,7 @@ import typer
 from cutwatch._base.errors import InputError
 from cutwatch._cli import options
 from cutwatch._cli.options import AsJson, TopologyPath, Url, pairs, pairs_option
-from cutwatch._wire.probes import ProbeMessage, ProbeReply
+from cutwatch._wire.probes import ProbeMessage
 
 
 def command(
@@ -25,15 +24,17 @@ def command(
     limit: Annotated[
         int, typer.Option(min=0, metavar="N", help="The most cut-off nodes to list.")
     ] = 1000,
+    report: options.Report = None,
     url: Url = None,
     live: options.Live = False,
     as_json: AsJson = False,
     flags: options.TopologyFlags,
 ) -> None:
     """Say what some failures would do. The exit status is 0 if safe, and 1 if not."""
+    from cutwatch._cli.respondents import Daemon, choose
     from cutwatch._cli.text.output import print_json
     from cutwatch._cli.text.replies import show_reply
-    from cutwatch.client._routes import Routes
+    from cutwatch._cli.ticket import ticket_for
 
     if not (things or between):
         raise InputError("name what fails, with --node, --port, --link, --link-id or --group.")
@@ -45,37 +46,16 @@ def command(
         probe["trust"] = trust
     if flags.load_limit:
         probe["load_limit"] = flags.load_limit
-    reply: ProbeReply
-    if (url := flags.daemon_url(topology, url, live)) is not None:
-        daemon = Routes(url)
-        probe["fail"] = things.document(daemon.plain_names)
-        reply = daemon.probe(probe)
-    else:
-        reply = _offline(probe, things, topology, flags)
+    respondent = choose(flags, topology, url, live)
+    ticket = ticket_for(report, respondent)
+    probe["fail"] = things.document(respondent.plain_names)
+    reply = respondent.probe(probe)
     if as_json:
         print_json(reply)
     else:
-        of_a_daemon = url is not None and "live" not in reply  # Only `cutwatch view` says.
-        show_reply(reply, things.expanded(probe["fail"]), live=of_a_daemon)
+        # Of those that answer at an address, only `cutwatch view` has `live`.
+        is_live = isinstance(respondent, Daemon) and "live" not in reply
+        show_reply(reply, things.expanded(probe["fail"]), live=is_live)
+    if ticket:
+        ticket.write_what_if(probe, reply)
     raise typer.Exit(0 if reply["safe"] is True else 1)
-
-
-def _offline(
-    probe: ProbeMessage,
-    things: options.ThingFlags,
-    topology: TopologyPath,
-    flags: options.TopologyFlags,
-) -> ProbeReply:
-    """Ask a monitor that has heard no events."""
-    from cutwatch._monitor.monitor import Monitor
-    from cutwatch._monitor.naming import plain_names
-    from cutwatch._monitor.probes import read_probe
-
-    setup = flags.arguments(topology).load()
-    probe["fail"] = things.document(partial(plain_names, setup.snapshot.inventory))
-    monitor = Monitor(setup.snapshot, setup.config, now=0)
-    checked = read_probe(probe | {"base": "intact"})
-    reply = monitor.probe(checked, monitor.question(checked), 0)
-    flags.say_if_offline()
-    reply["warnings"] = list(dict.fromkeys([*setup.topology.warnings, *reply["warnings"]]))
-    return reply

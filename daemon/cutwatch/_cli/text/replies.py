@@ -18,7 +18,7 @@ UNCONFIRMED = (
 )
 
 
-def things_in_words(fail: Names) -> str:
+def things_in_words(fail: Names, most: int = _IN_A_REASON) -> str:
     """Name what a probe or a claim takes out.
 
     >>> things_in_words({"nodes": ["a", "b"], "links": [["c", "d"]], "groups": []})
@@ -27,7 +27,7 @@ def things_in_words(fail: Names) -> str:
     parts = []
     for kind, given in by_kind(fail):
         if names := [it if isinstance(it, str) else " - ".join(it) for it in given]:
-            parts.append(f"{kind if len(names) > 1 else kind[:-1]} {listing(names)}")
+            parts.append(f"{kind if len(names) > 1 else kind[:-1]} {listing(names, most=most)}")
     return "; ".join(parts)
 
 

@@ -1,0 +1,26 @@
+"""While some things are out, which single failures would do harm that they would not do now?"""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from cutwatch._base.messages import check_count
+from cutwatch._monitor.probes import Things
+from cutwatch._wire.analyses import ExposureReply
+from cutwatch_core._internal import Effort, Selection, Snapshot
+
+from .question import Question
+from .risks import Report
+
+
+class Exposure(Question[ExposureReply], Things):
+    route = "/api/v1/exposure"
+
+    limit: Annotated[int, Field(ge=0, le=10_000)] = 20
+
+    def _answer(self, snapshot: Snapshot, effort: Effort) -> ExposureReply:
+        check_count(self.count(), "elements")
+        out, down = snapshot.inventory.select(self.links, self.nodes, self.groups), snapshot.failed
+        during = replace(snapshot, failed=Selection(down.links | out.links, down.nodes | out.nodes))
+        return Report(during, effort).worse_than(Report(snapshot, effort), self.limit)

@@ -1,0 +1,221 @@
+"""What the record of a what-if, a claim or a plan says."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from cutwatch._analysis.exposure import Exposure
+from cutwatch._base.errors import InputError, Refusal
+from cutwatch._base.wording import counted, duration, listing, percent
+from cutwatch._cli.asking import progress_bar
+from cutwatch._cli.respondents import Daemon, Respondent
+from cutwatch._cli.text.claims import state_in_words
+from cutwatch._cli.text.replies import UNCONFIRMED, load_after, things_in_words, what_was_checked
+from cutwatch._cli.text.times import moment
+from cutwatch._monitor.entries import timestamp
+from cutwatch._wire.analyses import PlanReply, SingleRisk, Unplanned
+from cutwatch._wire.basics import Names
+from cutwatch._wire.claims import CheckedClaim, ClaimMessage, is_held
+from cutwatch._wire.probes import ProbeMessage, ProbeReply
+from cutwatch.client._waiting import may_go_ahead
+
+from .markdown import Markdown
+
+_VERDICTS = {"safe": "SAFE", "unsure": "UNSURE, so not safe", "unsafe": "NOT SAFE"}
+_MOST_NAMED = 1000
+_MOST_CLAIMS = 20
+_MOST_WAVES_EXAMINED = 20
+
+
+class Ticket:
+    """Make it before asking, so that nothing is claimed if its file cannot be written."""
+
+    def __init__(self, path: Path, respondent: Respondent) -> None:
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise InputError(
+                f"--report: {path} cannot be written. Name a file in a folder of yours."
+            )
+        self._path = path
+        self._respondent = respondent
+        self._is_live = isinstance(respondent, Daemon)
+        self._page = Markdown()
+
+    def write_what_if(self, probe: ProbeMessage, reply: ProbeReply) -> None:
+        self._page.heading(1, f"What if: {_VERDICTS[reply['verdict']]}")
+        self._question(probe["fail"], _conditions(probe, probe["pairs"]))
+        self._verdict(reply)
+        self._consequences(2, probe["fail"], reply)
+        self._claims()
+        self._save()
+
+    def write_claim(self, request: ClaimMessage, reply: CheckedClaim) -> None:
+        outcome = "granted" if may_go_ahead(reply) else "refused"
+        self._page.heading(1, f"Claim {outcome}: {_VERDICTS[reply['verdict']]}")
+        start = request["start"]
+        facts = {
+            "Claim": request["id"],
+            "Owner": request["owner"],
+            "Why": request["why"],
+            "From": moment(timestamp(start)) if isinstance(start, float) else "now",
+            "For": duration(request["seconds"]),
+            "Forced": "yes" if request["force"] else "",
+        }
+        if is_held(reply):
+            facts |= {"Owner": reply["owner"], "From": moment(reply["start"])}
+            facts["To"] = moment(reply["end"])
+        self._question(request["fail"], facts | _conditions(request))
+        self._verdict(reply)
+        self._consequences(2, request["fail"], reply)
+        self._claims(but=request["id"])
+        self._save()
+
+    def write_plan(self, asked: ProbeMessage, most_per_wave: int | None, plan: PlanReply) -> None:
+        page, waves = self._page, plan["waves"]
+        left_out = f", and {len(plan['unsafe']):,} left out as not safe" if plan["unsafe"] else ""
+        page.heading(1, f"Plan: {counted(len(waves), 'wave')}{left_out}")
+        self._question(
+            asked["fail"],
+            _conditions(asked, asked["pairs"]) | {"Most in a wave": f"{most_per_wave or ''}"},
+        )
+        page.heading(2, "Verdict")
+        if waves:
+            page.paragraph("Each wave is safe in any order. Bring it back before the next.")
+        page.bullets(map(_why_left_out, plan["unsafe"]))
+        self._evidence(self._respondent.probe(asked | {"fail": {}}))
+        for number, wave in enumerate(waves, 1):
+            names = Names(nodes=wave["nodes"], links=[*wave["links"]], groups=wave["groups"])
+            page.heading(2, f"Wave {number}")
+            page.paragraph(f"Take out {things_in_words(names, _MOST_NAMED)}.")
+            if number <= _MOST_WAVES_EXAMINED:
+                self._consequences(3, names, self._respondent.probe(asked | {"fail": names}))
+        if len(waves) > _MOST_WAVES_EXAMINED:
+            page.paragraph(f"Load and risks are given for the first {_MOST_WAVES_EXAMINED} waves.")
+        self._claims()
+        self._save()
+
+    def _question(self, fail: Names, facts: Mapping[str, str]) -> None:
+        self._page.heading(2, "Question")
+        facts = {"Take out": things_in_words(fail, _MOST_NAMED), **facts}
+        self._page.bullets(f"{label}: {text}" for label, text in facts.items() if text)
+
+    def _verdict(self, reply: ProbeReply) -> None:
+        self._page.heading(2, "Verdict")
+        self._page.paragraph(f"{_VERDICTS[reply['verdict']]}.")
+        self._page.bullets([*reply["reasons"], *reply.get("notes", ())])
+        self._evidence(reply)
+
+    def _evidence(self, reply: ProbeReply) -> None:
+        is_live = self._is_live and "live" not in reply  # Only `cutwatch view` says.
+        lines = [f"Asked at {moment(reply['time'])}."] if "time" in reply else []
+        if is_live:
+            lines.append(f"It is about the live network, at sequence {reply['sequence']:,}.")
+        else:
+            lines.append("It is about the topology's files, with everything up.")
+        lines.append(what_was_checked(reply) or "Checked: physical paths.")
+        if is_live and reply.get("confirmed") is False:
+            lines.append(f"Note: {UNCONFIRMED}")
+        self._page.heading(2, "What was checked")
+        self._page.bullets([*lines, *(f"Warning: {it}" for it in reply["warnings"])])
+
+    def _consequences(self, level: int, fail: Names, reply: ProbeReply) -> None:
+        self._page.heading(level, "Busiest links")
+        self._busiest(reply)
+        self._page.heading(level, "New single points of failure while the work lasts")
+        try:
+            self._exposure(fail)
+        except Refusal as error:  # The verdict is worth recording without them.
+            self._page.paragraph(f"They are not known: {error}")
+
+    def _busiest(self, reply: ProbeReply) -> None:
+        if "load" not in reply or not reply["load"]["links"]:
+            self._page.paragraph("Their load is not known.")
+            return
+        load = reply["load"]
+        limit = f"The limit is {percent(load['limit'])}" if load["limit"] else "No limit is set"
+        self._page.paragraph(f"Shares of each link's speed, from {load['basis']}. {limit}.")
+        self._page.table(
+            ["link", "out of", "before", "during the work"],
+            (
+                [it["link"], it["from"], percent(it["before"]), load_after(it)]
+                for it in load["links"]
+            ),
+        )
+
+    def _exposure(self, fail: Names) -> None:
+        with progress_bar() as effort:
+            found, _ = self._respondent.analyse(Exposure.read(fail), effort)
+        counts, rows = found["single_count"], found["single"]
+        if rows:
+            listed = ([f"{it['kind']} {it['name']}", _harm(it)] for it in rows)
+            self._page.table(["if this fails too", "then"], listed)
+        if more := counts["links"] + counts["nodes"] + counts["groups"] - len(rows):
+            self._page.paragraph(f"There are {more:,} more.")
+        if undecided := found["routes_undecided"]:
+            failures = counted(undecided, "other failure")
+            self._page.paragraph(f"Of {failures}, it is not known whether a route is lost.")
+        elif not rows:
+            self._page.paragraph("None.")
+
+    def _claims(self, but: str | None = None) -> None:
+        if not self._is_live:
+            return
+        self._page.heading(2, "Other claims")
+        try:
+            claims = [it for it in self._respondent.claims() if it["id"] != but]
+        except Refusal as error:
+            self._page.paragraph(f"They are not known: {error}")
+            return
+        if not claims:
+            self._page.paragraph("None.")
+            return
+        self._page.table(
+            ["claim", "state", "owner", "holds", "from", "to", "why"],
+            (
+                [
+                    it["id"],
+                    state_in_words(it, at_risk=it["at_risk"]),
+                    it["owner"],
+                    things_in_words(it["fail"]),
+                    moment(it["start"]),
+                    moment(it["end"]),
+                    it["why"],
+                ]
+                for it in claims[:_MOST_CLAIMS]
+            ),
+        )
+        if len(claims) > _MOST_CLAIMS:
+            self._page.paragraph(f"And {len(claims) - _MOST_CLAIMS:,} that start later.")
+
+    def _save(self) -> None:
+        try:
+            self._path.write_text(str(self._page), encoding="utf-8", errors="replace")
+        except OSError as error:
+            raise InputError(f"--report: {self._path}: {error.strerror}.") from None
+
+
+def _conditions(
+    asked: ProbeMessage | ClaimMessage, pairs: Sequence[list[str]] = ()
+) -> dict[str, str]:
+    keep, limit = asked.get("keep"), asked.get("load_limit")
+    return {
+        "Keep connected": "; ".join(" and ".join(pair) for pair in pairs),
+        "Leave each node": f"{percent(keep)} of its live links" if keep else "",
+        "Load limit": percent(limit) if limit else "",
+        "Doubts and gaps": "set aside, with --trust" if asked.get("trust") else "",
+    }
+
+
+def _why_left_out(row: Unplanned) -> str:
+    reasons = "; ".join(row["reasons"])
+    return f"{row['kind']} {row['name']} is {_VERDICTS[row['verdict']]}: {reasons}"
+
+
+def _harm(row: SingleRisk) -> str:
+    parts = []
+    if count := row["cut_off_count"]:
+        parts.append(f"{counted(count, 'node')} cut off: {listing(row['cut_off'], count, most=5)}")
+    if unrouted := row.get("unrouted_count"):
+        parts.append(f"{counted(unrouted, 'pair')} with no route")
+    if lost := row["services_lost"]:
+        parts.append(f"{counted(len(lost), 'service')} lost: {listing(lost)}")
+    return "; ".join(parts)
