@@ -95,7 +95,7 @@ class Counters:
         self, failed: Mask, before: Conditions, after: Conditions, loads: Rates
     ) -> _Change | None:
         ports = len(loads)
-        if before.equals(after):
+        if not ports or before.equals(after):
             return _Change(np.zeros(ports), np.zeros(ports), np.zeros(ports, dtype=bool), ())
         only_links = np.array_equal(before.nodes, after.nodes) and after.is_within(before)
         only_failures = only_links and not self._costs.states.may_refuse_routes

@@ -14,6 +14,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
+from cutwatch_core._kernels.graph cimport address
+
 import numpy as np
 
 cdef enum:
@@ -93,13 +95,16 @@ cdef void spread_within(const Rules* rules, Front* front) noexcept nogil:
 
 cdef Rules rules_of(states):
     """Point into the arrays of `states`, which the caller must keep alive."""
-    cdef const int[::1] node = states.node, state_as = states.state_as
-    cdef const uint8_t[::1] may_end = states.may_end, allows_in = states.allows_in
-    cdef const int[::1] first, first_crossing, head, port
-    first, first_crossing, head, port = states.onward
     return Rules(
-        len(node), &node[0], &state_as[0], &may_end[0], &allows_in[0],
-        &first[0], &first_crossing[0], &head[0], &port[0],
+        state_count=len(states.node),
+        node=<int*>address(states.node),
+        state_as=<int*>address(states.state_as),
+        may_end=<uint8_t*>address(states.may_end),
+        allows_in=<uint8_t*>address(states.allows_in),
+        first=<int*>address(states.onward.first),
+        first_crossing=<int*>address(states.onward.first_crossing),
+        head=<int*>address(states.onward.state),
+        port=<int*>address(states.onward.port),
     )
 
 
@@ -129,7 +134,6 @@ cdef class Spread:
         cdef uint8_t[::1] fronts = np.zeros(count * sizeof(Front), dtype=np.uint8)
         cdef uint64_t[:, :, ::1] words = np.zeros((count, 3, size), dtype=np.uint64)
         cdef int[:, :, ::1] lists = np.empty((count, 2, size), dtype=np.int32)
-        cdef const uint8_t[::1] links, nodes
         self.kept = states, least, most, fronts, words, lists
         self.certain = <Front*>&fronts[0]
         self.walks = self.certain + 1
@@ -137,7 +141,7 @@ cdef class Spread:
         for index in range(count):
             links, nodes = most if index else least
             self.certain[index] = Front(
-                &links[0], &nodes[0], &self.own[0],
+                <uint8_t*>address(links), <uint8_t*>address(nodes), &self.own[0],
                 &words[index, 0, 0], &words[index, 1, 0], &words[index, 2, 0],
                 &lists[index, 0, 0], &lists[index, 1, 0], 0, 0, 0,
             )
@@ -288,7 +292,8 @@ def not_ruled_out(
     states, conditions, const int[::1] broken, const int[::1] destinations, const int[::1] sources
 ):
     cdef Rules rules = rules_of(states)
-    cdef const uint8_t[::1] links = conditions.links, nodes = conditions.nodes
+    cdef const uint8_t* links = <uint8_t*>address(conditions.links)
+    cdef const uint8_t[::1] nodes = conditions.nodes
     cdef uint8_t[::1] found = np.zeros(len(sources), dtype=np.uint8)
     cdef uint8_t[::1] has_route = np.empty(len(nodes), dtype=np.uint8)
     cdef uint8_t[::1] marks = np.empty(rules.state_count, dtype=np.uint8)
@@ -299,7 +304,7 @@ def not_ruled_out(
         for pair in range(sources.shape[0]):
             if not pair or destinations[pair] != destinations[pair - 1]:
                 follow_unavoidable(
-                    &rules, &links[0], &nodes[0], &broken[0], destinations[pair],
+                    &rules, links, &nodes[0], &broken[0], destinations[pair],
                     &marks[0], &passed[0], &queue[0],
                 )
                 memset(&has_route[0], 0, has_route.shape[0])
