@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+from cutwatch._poller import routing
 from cutwatch._poller.collectors import bgp
 from cutwatch._poller.memory import Memory
 from tests.poller.agents import GEN_ERR, IF
@@ -102,7 +103,7 @@ async def test_a_daemon_that_vanishes_is_down_but_an_agent_that_restarts_is_not(
     gone = withdraw(triangle["a"], TREES[protocol])
     assert await poll() == {"a routing": "down", AB: "down", AC: "down"}
     show(triangle["a"], gone)
-    assert await poll() == {}
+    assert await poll() == ({"a routing": "unknown"} if protocol == "isis" else {})
     withdraw(triangle["a"], TREES[protocol])
     show(triangle["a"], {UP_TIME: 0})
     said = await poll()
@@ -171,6 +172,19 @@ async def test_is_is_must_be_read_from_the_router_itself(triangle, start_polling
     await poll()
     triangle["a"].trouble = lambda oid, rows: GEN_ERR if oid.startswith(ISIS) else 0
     assert await poll() == {"a routing": "unknown", AB: "unknown", AC: "unknown"}
+
+
+async def test_is_is_has_no_routes_just_after_a_reboot(triangle, start_polling, monkeypatch):
+    route(triangle, "isis", *CABLES)
+    show(triangle["a"], {UP_TIME: 10_000})
+    poll = start_polling(triangle)
+    assert await poll() == {}
+    show(triangle["a"], {UP_TIME: 0})
+    assert await poll() == await start_polling(triangle)() == {"a routing": "unknown"}
+    show(triangle["a"], {UP_TIME: 10_000})
+    assert await poll() == {"a routing": "unknown"}
+    monkeypatch.setattr(routing, "_ISIS_START_SECONDS", 0)
+    assert await poll() == {}
 
 
 async def test_a_session_with_no_prefix_is_unknown_where_that_shows(triangle, start_polling):

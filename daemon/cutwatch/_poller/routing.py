@@ -21,6 +21,8 @@ STACK = "stack"
 
 _RECONNECT_SECONDS = 60
 """A routing daemon looks for an agent that has restarted only now and then: FRR, every 15 s."""
+_ISIS_START_SECONDS = 40
+"""When IS-IS starts, its adjacencies may be up long before its routes: in FRR, by 30 s."""
 
 _UNREAD = PollFinding("unknown", "its routing can no longer be read")
 _UNREAD_AT_BOTH = PollFinding("unknown", "its adjacency can be read at neither end")
@@ -42,6 +44,7 @@ class RoutingJudge:
         self._visits = visits
         self._memory = memory
         self._collected: dict[int, dict[str, _Collected]] = {}
+        self._isis_started: dict[int, float] = {}
         self._troubled: set[End] = set()
         """The ends that last found something wrong."""
         self._said: dict[Subject, SubjectFinding] = {}
@@ -50,11 +53,23 @@ class RoutingJudge:
     def collected(
         self, node: int, kind: str, found: Router | Stack | None, began: float, now: float
     ) -> None:
+        if kind == "isis" and found is not None and self._was_without_isis(node, now):
+            self._isis_started[node] = now
         self._collected.setdefault(node, {})[kind] = _Collected(began, now, found)
         self._unreported.add(node)
         if found is not None:
             for protocol in {*PROTOCOLS} & {kind}:
                 self._memory.routers.setdefault(self._inventory.name(node), {})[protocol] = now
+
+    def _was_without_isis(self, node: int, now: float) -> bool:
+        """Tell whether it was seen without IS-IS, or has rebooted, since it last showed that."""
+        before = self._collected.get(node, {}).get("isis")
+        if before and before.found is None and not before.has_failed:
+            return True
+        last_shown = self._memory.routers.get(self._inventory.name(node), {}).get("isis")
+        unseen_seconds = _ISIS_START_SECONDS if last_shown is None else now - last_shown
+        uptime = self._visits.last[node].uptime
+        return uptime is not None and uptime < unseen_seconds
 
     def failed(self, node: int, kind: str, began: float, now: float) -> None:
         kinds = self._collected.setdefault(node, {})
@@ -126,6 +141,9 @@ class RoutingJudge:
             return _UNREAD if protocol == "isis" else UP
         if last.found.is_overloaded and node not in self._inventory.endpoints:
             return PollFinding("down", "it has set the overload bit of IS-IS")
+        started = self._isis_started.get(node) if protocol == "isis" else None
+        if started is not None and last.began - started < _ISIS_START_SECONDS:
+            return PollFinding("unknown", "IS-IS has just started, and may have no routes yet")
         return UP
 
     def _link_report(self, near: End, now: float) -> SubjectFinding | None:
