@@ -38,6 +38,18 @@ def test_a_link_has_failed_if_any_layer_says_so(watch):
     assert watch.verdict("s1") == "safe"
 
 
+def test_one_end_does_not_vouch_for_the_other():
+    graph = nx.MultiGraph(FABRIC)
+    graph.edges["leaf", "s2", 0].update(id="spare", ports={"leaf": "e2", "s2": "e1"})
+    watch = Watch(graph, ["noc"])
+    watch.hear("unknown", node="leaf", port="e2", **ROUTING, reporter="leaf")
+    watch.up(node="s2", port="e1", **ROUTING, reporter="s2", valid_seconds=90)
+    assert watch.verdict("s1") == "unsure spare unknown"
+    watch.up(node="leaf", port="e2", **ROUTING, reporter="poller", valid_seconds=90)
+    watch.hear("unknown", node="leaf", port="e2", **ROUTING, reporter="leaf")
+    assert watch.verdict("s1") == "safe"
+
+
 def test_a_cause_names_its_layer(watch):
     watch.down(link="leaf--till", **ROUTING)
     assert watch.incidents()[0]["causes"] == [{"kind": "link", "name": "leaf--till", **ROUTING}]

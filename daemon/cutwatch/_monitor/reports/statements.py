@@ -137,7 +137,7 @@ def end_disputes(said: Statements, now: float) -> None:
 
 def weigh(said: Statements, now: float) -> tuple[Doubt | None, float]:
     """Give the doubt that stands, and when to look again. Disputes that have ended are removed."""
-    open_words: list[tuple[int, State, str]] = []
+    open_words: list[tuple[int, State, str, int]] = []
     vouching, again = [], inf
     for key, word in list(said.items()):
         state, until = word.state, word.until
@@ -145,16 +145,16 @@ def weigh(said: Statements, now: float) -> tuple[Doubt | None, float]:
             again = until
         if state == "up":
             if until <= now:
-                open_words.append((2, state, key[0]))
+                open_words.append((2, state, *key))
             elif until < inf:
-                vouching.append(key[0])
+                vouching.append(key[1])
         elif until <= now:
             del said[key]
         elif state != "down":
-            open_words.append((int(state == "unknown"), state, key[0]))
-    for _, state, reporter in sorted(open_words):
+            open_words.append((int(state == "unknown"), state, *key))
+    for _, state, reporter, port in sorted(open_words):
         # A reporter that sees one end of a link does not vouch for the end that it cannot see.
-        if state in _DISPUTES or not vouching or (state == "unknown" and {*vouching} == {reporter}):
+        if state in _DISPUTES or not vouching or (state == "unknown" and port not in vouching):
             return _doubt(state, reporter), again
     return None, again
 
