@@ -1,23 +1,14 @@
-"""Networks of FRR routers, and the faults that break routing while the cables stay whole.
+"""Networks of FRR routers, and the faults that break routing while the cables stay whole."""
 
-network = RoutedNetwork(folder, Design("ospf"))
-network.start()
-with network.misconfigured("key", "leaf1", "eth2"):
-    ...
-"""
-
-import os
 import shutil
-import signal
 import subprocess
-import time
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from tests.lab.network import NOC, Network, ends_of
+from tests.lab.network import DEAD_SECONDS, NOC, Network, ends_of
 from tests.support.servers import eventually
 
-PROGRAMS = ["ip", "zebra", "ospfd", "isisd", "bgpd", "vtysh", "snmpd", "lldpd", "nft", "fping"]
 FABRIC = """
     noc:eth1--spine1:eth9    noc:eth2--spine2:eth9
     leaf1:eth1--spine1:eth1  leaf2:eth1--spine1:eth2  leaf3:eth1--spine1:eth3
@@ -25,42 +16,46 @@ FABRIC = """
 """
 FABRIC_ASNS = {"noc": 65100, "spine1": 65000, "spine2": 65000}
 FABRIC_ASNS |= {f"leaf{number}": 65000 + number for number in (1, 2, 3)}
-DEAD_SECONDS = 4
-"""How long each protocol takes to give up on a neighbour that has fallen silent."""
+
+_BGP_RECIPE = Path(__file__).parents[2] / "deploy/frr/bgp-events.sh"
 
 # For each fault, the lines that cause it and those that mend it.
 _MISTAKES = {
     "ospf": {
-        "key": (
+        "wrong key": (
             "interface {port}; ip ospf authentication; ip ospf authentication-key wrong",
             "interface {port}; no ip ospf authentication; no ip ospf authentication-key",
         ),
-        "area": (
+        "wrong area": (
             "interface {port}; no ip ospf area; ip ospf area 99",
             "interface {port}; no ip ospf area; ip ospf area {area}",
         ),
         "passive": ("interface {port}; ip ospf passive", "interface {port}; no ip ospf passive"),
-        "stub": (
+        "stub router": (
             "router ospf; max-metric router-lsa administrative",
             "router ospf; no max-metric router-lsa administrative",
         ),
     },
     "isis": {
-        "key": (
+        "wrong key": (
             "interface {port}; isis password md5 wrong",
             "interface {port}; no isis password",
         ),
         "passive": ("interface {port}; isis passive", "interface {port}; no isis passive"),
-        "overload": ("router isis lab; set-overload-bit", "router isis lab; no set-overload-bit"),
+        "overloaded": ("router isis lab; set-overload-bit", "router isis lab; no set-overload-bit"),
     },
     "bgp": {
         "shut": (
             "router bgp; neighbor {peer} shutdown",
             "router bgp; no neighbor {peer} shutdown",
         ),
-        "key": (
+        "wrong key": (
             "router bgp; neighbor {peer} password wrong",
             "router bgp; no neighbor {peer} password",
+        ),
+        "graceful shutdown": (
+            "router bgp; bgp graceful-shutdown",
+            "router bgp; no bgp graceful-shutdown",
         ),
         "no prefixes": (
             "router bgp; address-family ipv4; neighbor {peer} route-map nothing out",
@@ -87,12 +82,15 @@ class Design:
 
 
 class RoutedNetwork(Network):
-    """`expected` knows only cables. What the routing makes of them, `ping` tells."""
+    reroute_seconds = 2
+    lldp_hold_seconds = 100
+    """Nearly the default, so that it is routing that must show a silent fault."""
 
     def __init__(self, folder, design):
         super().__init__(folder, design.cables, endpoints={NOC})
         self.design = design
         self._routing = {}
+        self.boots_overloaded = set()
 
     def _address_of(self, cable, side):
         ends = ends_of(cable)
@@ -109,18 +107,15 @@ class RoutedNetwork(Network):
         lan, host = (self.addresses[it].rpartition(".")[2] for it in (bridge, node))
         return f"10.1.{lan}.{host}"
 
-    def _ports(self, node):
-        """Give the cable on each of a node's ports, and the far node."""
-        for cable in self.cables:
-            for (near, port), (far, _) in (ends_of(cable), ends_of(cable)[::-1]):
-                if near == node:
-                    yield port, cable, far
-
-    def _cable_at(self, node, port):
-        return next(cable for it, cable, _ in self._ports(node) if it == port)
+    def pairs(self):
+        """Spines that share an AS rely on one link to each leaf, and never reach each other."""
+        pairs = {it for it in super().pairs() if self.design.bridges.isdisjoint(it)}
+        if self.design.protocol != "bgp":
+            return pairs
+        return {it for it in pairs if NOC in it or {"spine1", "spine2"}.isdisjoint(it)}
 
     def _peer(self, node, port):
-        cable = self._cable_at(node, port)
+        [cable] = self.cables_at(f"{node}:{port}")
         far_side = 1 - ends_of(cable).index((node, port))
         address = self._address_of(cable, far_side)
         return address.partition("/")[0] if address else port
@@ -151,14 +146,14 @@ class RoutedNetwork(Network):
         folder = self.folder / node / "frr"
         files = f"-f {folder}/{program}.conf -i {folder}/{program}.pid -z {folder}/zserv"
         private = "mkdir -p /run/frr; mount -t tmpfs frr /run/frr; mount -t tmpfs frr /var/tmp"
-        return self._launch(
+        return self.launch(
             node,
             f"{program} {flags} -P 0 {files} --vty_socket {folder}",
             before=f"{private}; export SNMPCONFPATH={folder}",
         )
 
     def _start_bridge(self, node):
-        ports = list(self._ports(node))
+        ports = list(self.ports(node))
         lines = ["ip link add name br0 up type bridge"]
         lines += [f"ip link set {port} master br0" for port, _, _ in ports]
         lines += [f"ip address add {self._on_lan(node, node)}/24 dev br0"]
@@ -170,13 +165,15 @@ class RoutedNetwork(Network):
     def _ospf(self, node):
         areas = self.design.areas
         yield from ["interface lo", f" ip ospf area {areas.get(node, 0)}"]
-        for port, cable, far in self._ports(node):
+        for port, cable, far in self.ports(node):
             yield from [f"interface {port}", f" ip ospf area {areas.get(cable, 0)}"]
             yield f" ip ospf cost {self._cost(node, port)}"
             yield from [" ip ospf hello-interval 1", f" ip ospf dead-interval {DEAD_SECONDS}"]
             if far not in self.design.bridges:
                 yield " ip ospf network point-to-point"
         yield from ["router ospf", f" ospf router-id {self.addresses[node]}"]
+        yield from [" timers throttle spf 0 50 500", " timers throttle lsa all 0"]
+        yield " timers lsa min-arrival 0"
         if node in self.endpoints:
             yield " max-metric router-lsa administrative"
 
@@ -184,10 +181,10 @@ class RoutedNetwork(Network):
         number = int(self.addresses[node].rpartition(".")[2])
         yield from ["router isis lab", f" net 49.0001.0000.0000.{number:04}.00"]
         yield from [" is-type level-2-only", " lsp-gen-interval 1", " spf-interval 1"]
-        if node in self.endpoints:
+        if node in self.endpoints | self.boots_overloaded:
             yield " set-overload-bit"
         yield from ["interface lo", " ip router isis lab", " isis passive"]
-        for port, _, far in self._ports(node):
+        for port, _, far in self.ports(node):
             yield from [f"interface {port}", " ip router isis lab"]
             yield f" isis metric {self._cost(node, port)}"
             yield from [" isis hello-interval 1", f" isis hello-multiplier {DEAD_SECONDS}"]
@@ -196,7 +193,7 @@ class RoutedNetwork(Network):
 
     def _bgp(self, node):
         asns, address = self.design.asns, self.addresses[node]
-        peers = {self._peer(node, port): (port, far) for port, _, far in self._ports(node)}
+        peers = {self._peer(node, port): (port, far) for port, _, far in self.ports(node)}
         yield from ["route-map nothing deny 1", "route-map own permit 1", " match as-path own"]
         yield "bgp as-path access-list own permit ^$"
         yield from [f"router bgp {asns[node]}", f" bgp router-id {address}"]
@@ -217,72 +214,67 @@ class RoutedNetwork(Network):
             line += ["-c", command.strip()]
         return subprocess.check_output(["ip", "netns", "exec", node, *line], text=True)
 
+    def routing(self):
+        in_no_mib = self.design.unnumbered if self.design.protocol == "bgp" else ()
+        return {it: None if it in in_no_mib else self.design.protocol for it in self.cables}
+
+    def start_feeds(self, broker_port):
+        """Run the shipped recipe for unnumbered BGP."""
+        publish = f"mosquitto_pub -h 127.0.0.1 -p {broker_port} -q 1 -t cutwatch/event -s"
+        unshown = [cable for cable, protocol in self.routing().items() if not protocol]
+        for node in {node for cable in unshown for node, _ in ends_of(cable)}:
+            folder = self.folder / node / "frr"
+            recipe = f"sh {_BGP_RECIPE} {node} --vty_socket {folder} --config_dir {folder}"
+            self.launch(NOC, f"sh -c 'while sleep 1; do {recipe} | {publish}; done'")
+
+    def _effects(self, fault):
+        where = fault.name.split(":")
+        if fault.how in _MISTAKES[self.design.protocol]:
+            return [(self._misconfigured, fault.how, *where)]
+        causes = {
+            "wrong MTU": self._small_mtu,
+            "without routing": self._without_routing,
+            "managed out of band": self._managed_out_of_band,
+        }
+        return [(causes[fault.how], *where)] if fault.how in causes else super()._effects(fault)
+
     @contextmanager
-    def misconfigured(self, mistake, node, port=None):
-        """Make one of `_MISTAKES` on a node, or on one of its ports."""
+    def _misconfigured(self, mistake, node, port=None):
         cause, cure = _MISTAKES[self.design.protocol][mistake]
         words = {"port": port}
         if port:
-            area = self.design.areas.get(self._cable_at(node, port), 0)
-            words |= {"area": area, "peer": self._peer(node, port)}
+            [cable] = self.cables_at(f"{node}:{port}")
+            words |= {"area": self.design.areas.get(cable, 0), "peer": self._peer(node, port)}
         self.vtysh(node, "configure", *cause.format(**words).split(";"))
         yield
         self.vtysh(node, "configure", *cure.format(**words).split(";"))
 
     @contextmanager
-    def small_mtu(self, node, port):
+    def _small_mtu(self, node, port):
         """The port is bounced, since an adjacency that stands does not look at the MTU again."""
-        link = f"ip link set {port}"
-        self._shell(node, f"{link} down", f"{link} mtu 1300", "sleep 1", f"{link} up")
+        with self._down(node, port):
+            self._shell(node, f"ip link set {port} mtu 1300", "sleep 1")
         yield
-        self._shell(node, f"{link} mtu 1500")
+        self._shell(node, f"ip link set {port} mtu 1500")
 
     @contextmanager
-    def without_routing(self, node):
-        """The routing daemon dies. To reach the agent still, see `add_management_link`."""
-        self._stop(node, self._routing.pop(node))
+    def _without_routing(self, node):
+        self.stop(node, self._routing.pop(node))
         yield
         self._start_protocol(node)
 
     @contextmanager
-    def out_of_bridge(self, node, port):
-        self._shell(node, f"ip link set {port} nomaster")
-        yield
-        self._shell(node, f"ip link set {port} master br0")
-
-    @contextmanager
-    def shaped(self, cable, rate):
-        """Let a cable carry only so much, such as "2mbit". Its ports still claim 10 Gbit/s."""
-        for node, port in ends_of(cable):
-            self._shell(node, f"tc qdisc add dev {port} root tbf rate {rate} burst 32k limit 64k")
-        yield
-        for node, port in ends_of(cable):
-            self._shell(node, f"tc qdisc delete dev {port} root")
-
-    def add_management_link(self, node):
-        """Reach a node's agent from the noc whatever its routing does. Pings then prove nothing."""
+    def _managed_out_of_band(self, node):
+        """The noc reaches the node's agent whatever its routing does."""
         address, port = self.addresses[node], f"oob-{node}"
         self._shell(NOC, f"ip link add name {port} type veth peer name oob netns {node}")
         for near, its_port, far in ((NOC, port, address), (node, "oob", self.addresses[NOC])):
             route = f"ip route add {far} dev {its_port} src {self.addresses[near]}"
             self._shell(near, f"ip link set {its_port} up", route)
+        yield
+        self._shell(NOC, f"ip link delete {port}")
 
-    def restart_agent(self, node):
-        self._stop(node, self._agents[node])
-        self._start_agent(node)
-
-    def reboot(self, node, seconds):
-        """Every process dies and every carrier drops. Then all start again, with a new uptime."""
-        ports = [port for port, _, _ in self._ports(node)]
-        for process in list(self._processes[node]):
-            self._stop(node, process)
-        self._shell(node, *(f"ip link set {port} down" for port in ports))
-        time.sleep(seconds)
-        self._shell(node, *(f"ip link set {port} up" for port in ports))
-        self._booted[node] = time.clock_gettime(time.CLOCK_BOOTTIME)
-        self._start_daemons(node)
-
-    def _stop(self, node, process):
-        os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-        self._processes[node].remove(process)
+    def shape(self, cable, bps):
+        """Let a cable carry only so much. Its ports still claim 10 Gbit/s."""
+        for node, port in ends_of(cable):
+            self._shell(node, f"tc qdisc add dev {port} root tbf rate {bps} burst 32k limit 64k")
