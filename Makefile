@@ -4,6 +4,9 @@ BIN := $(VENV)/bin
 HEADERS := $(shell find core -name '*.pxd')
 KERNELS := $(shell find core -name '*.pyx')
 STUBBED := $(subst /,.,$(patsubst core/%.pyi,%,$(shell find core -name '*.pyi')))
+# Only the scripts that ask for it, in their first line, are linted and type-checked.
+CHECKED_SCRIPTS := $(shell grep -lx '// @ts-check' daemon/cutwatch/_map/static/*.js)
+SCRIPT_TOOLS := $(VENV)/script-tools
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 SANITIZED := build/sanitized
@@ -15,7 +18,7 @@ LOWEST := build/lowest
 LOWEST_TESTS ?= tests/release tests/config tests/sources/test_ports.py \
 	tests/topology/test_neighbour_dialects.py tests/topology/test_workbooks.py
 
-.PHONY: help install demo test lint sanitize lowest explore soak lab bench clean
+.PHONY: help install demo test lint lint-scripts sanitize lowest explore soak lab bench clean
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1	/p' Makefile | expand -t 16
@@ -28,13 +31,19 @@ demo: $(VENV)/.cutwatch  ## Watch simulated failures on a real backbone
 test: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the tests
 	$(PYTEST) $(ARGS)
 
-lint: $(VENV)/.cutwatch $(VENV)/.group-lint  ## Check style, types and the direction of imports
+lint: $(VENV)/.cutwatch $(VENV)/.group-lint lint-scripts  ## Check style, types and the direction of imports
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	@$(BIN)/python -m mypy.stubtest --concise --mypy-config-file pyproject.toml \
 		--allowlist .ci/stubtest-allowlist.txt $(STUBBED)
+
+lint-scripts: $(SCRIPT_TOOLS)/.installed  ## Check the style and types of the map's scripts; needs npm
+	$(SCRIPT_TOOLS)/node_modules/.bin/biome ci --error-on-warnings --assist-enabled=false \
+		--indent-style space --line-width 100 $(CHECKED_SCRIPTS)
+	$(SCRIPT_TOOLS)/node_modules/.bin/tsc --noEmit --strict --allowJs --target esnext \
+		--module esnext $(CHECKED_SCRIPTS)
 
 # Python itself is not built with the sanitizer, so that must be loaded first, and leaks ignored.
 sanitize: $(KERNELS:core/%.pyx=$(SANITIZED)/%.so) $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the core's tests with bounds checks and AddressSanitizer
@@ -75,6 +84,11 @@ $(VENV)/.cutwatch: pyproject.toml setup.py $(KERNELS) $(HEADERS) | $(VENV)/.pip
 
 $(VENV)/.group-%: pyproject.toml | $(VENV)/.pip
 	$(BIN)/pip install --quiet --group $*
+	@touch $@
+
+$(SCRIPT_TOOLS)/.installed: | $(VENV)/.pip
+	npm install --silent --no-package-lock --no-audit --no-fund --prefix $(SCRIPT_TOOLS) \
+		@biomejs/biome@2.6.11 typescript@5.9.3
 	@touch $@
 
 $(SANITIZED)/%.so: core/%.pyx $(HEADERS) | $(VENV)/.group-sanitize

@@ -102,3 +102,31 @@ class Page:
         """Give the console's warnings and errors since this was last called."""
         entries = self.driver.get_log("browser")
         return [entry["message"] for entry in entries if entry["level"] in ("WARNING", "SEVERE")]
+
+    def tap(self, x, y):
+        for kind, points in (("touchStart", [{"x": x, "y": y}]), ("touchEnd", [])):
+            touch = {"type": kind, "touchPoints": points}
+            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", touch)
+
+    def press(self, selector, words):
+        """Click the button with some words on it."""
+        self.sees(selector, words)
+        buttons = self.driver.find_elements("css selector", f"{selector} button")
+        next(it for it in buttons if words in it.text).click()
+
+    def is_in_sight(self, selector):
+        """Tell whether the top corners of an element are on the screen, and not covered."""
+        return self.driver.execute_script(
+            """const element = document.querySelector(arguments[0]);
+            const {left, right, top} = element.getBoundingClientRect();
+            return [left + 9, right - 9].every(
+                (x) => element.contains(document.elementFromPoint(x, top + 9)));""",
+            selector,
+        )
+
+    def roster(self):
+        """Give the names in the box that lists them all, and close it."""
+        self.sees("#roster", "Copy")
+        names = self.driver.find_element("css selector", "#roster textarea").get_property("value")
+        self.press("#roster", "Close")
+        return names.split("\n")

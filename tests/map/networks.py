@@ -33,3 +33,15 @@ def write(folder, links, ports=False):
             if ports:
                 print("ports =", json.dumps([f"swp{next(numbers[n])}" for n in ends]), file=file)
     return path
+
+
+def write_square(folder, demand):
+    """Traffic from the noc to the edge goes by the wide way. The spare has half its speed."""
+    lines = []
+    for way, speed, metric in (("wide", "10G", 1), ("spare", "5G", 5)):
+        for end in ("noc", "edge"):
+            lines += ["[[link]]", f'id = "{end}-{way}"', f'ends = ["{end}", "{way}"]']
+            lines += [f'speed = "{speed}"', f"metric = {metric}"]
+    (folder / "square.toml").write_text("\n".join(lines))
+    (folder / "demands.csv").write_text(f"source,target,bps\nnoc,edge,{demand}\n")
+    return folder / "square.toml", folder / "demands.csv"

@@ -29,11 +29,11 @@ def mesh():
 
 
 @contextmanager
-def running(folder, path, services, **topology):
+def running(folder, path, services, load=None, **topology):
     listed = [{"name": service, "between": ends} for service, ends in services.items()]
     daemon = Daemon(folder, path, 1883, mqtt={"enabled": False}, topology=topology, service=listed)
     try:
-        daemon.configure(incidents={"hold_seconds": 1})
+        daemon.configure(incidents={"hold_seconds": 1}, load=load or {})
         yield daemon.start()
     finally:
         daemon.kill()
@@ -93,6 +93,26 @@ def of_a_fabric(page, folder):
         take(page, "fabric")
 
 
+def of_load(page, folder):
+    """A ring of regions round two cores, with traffic from each to the data centre."""
+    regions = ["north", "east", "south", "west"]
+    links = [(core, end, "100G") for core in ("core1", "core2") for end in ("dc1", "dc2")]
+    links += [("core1", "core2", "100G"), ("core1", "north", "40G"), ("core1", "west", "40G")]
+    links += [("core2", "east", "40G"), ("core2", "south", "40G")]
+    links += [("north", "east", "25G"), ("south", "west", "25G")]
+    towns = {f"{region}-{k}": region for region in regions for k in (1, 2, 3)}
+    links += [(town, region, "10G") for town, region in towns.items()]
+    path, demands = folder / "regions.csv", folder / "demands.csv"
+    path.write_text("a,b,speed\n" + "".join(f"{a},{b},{speed}\n" for a, b, speed in links))
+    rates = [f"dc1,{town},{3 + 5 * k % 7}e9\n" for k, town in enumerate(towns)]
+    demands.write_text("source,target,bps\n" + "".join(rates))
+    load = {"demands": str(demands), "limit": 0.9}
+    with running(folder / "load", path, {}, load, vantage=["dc1"]) as it:
+        report(it, "up", {"node": "dc1"})
+        page.open(it.url + "/?theme=light&load#link=core1--north").sees("#bands", "Load then")
+        take(page, "load")
+
+
 def of_a_mesh(page, folder):
     graph = nx.Graph(mesh())
     hub = nx.center(graph)[0]
@@ -114,7 +134,7 @@ def main():
     with TemporaryDirectory() as temporary, start_chromium() as driver:
         page = Page(driver)
         page.resize(1366, 820, density=1.5)
-        for pictures in (of_a_fabric, of_a_backbone, of_a_mesh):
+        for pictures in (of_a_fabric, of_a_backbone, of_load, of_a_mesh):
             pictures(page, Path(temporary))
 
 

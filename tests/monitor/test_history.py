@@ -7,7 +7,8 @@ import networkx as nx
 import pytest
 
 from cutwatch._monitor.doubt.gaps import Loss
-from cutwatch._monitor.views import history
+from cutwatch._monitor.incidents.family import family_of, lost_since
+from cutwatch._monitor.views import history, network
 from cutwatch_core import UnknownNameError
 from tests.support.memory import NOW, Watch
 
@@ -122,3 +123,42 @@ def test_it_knows_when_it_could_not_see():
         ("it has lost its broker", 20, True),
         ("the daemon was not running", 500, True),
     ]
+
+
+def test_a_link_is_put_down_to_a_reporter_whose_word_stands():
+    graph = nx.MultiGraph([("a", "b", {"ports": {"a": "p", "b": "q"}})])
+    for first_up, expected in (("a", "p2"), ("b", "p1")):
+        watch = Watch(graph, ["a"])
+        ends = {"a": {"port": "p", "reporter": "p1"}, "b": {"port": "q", "reporter": "p2"}}
+        for node, terms in ends.items():
+            watch.down(node=node, **terms)
+        watch = watch.restarted(5)
+        watch.up(node=first_up, **ends[first_up])
+        [failure] = network.failures(watch.picture, 0, 10)["failures"]
+        assert failure["reporter"] == expected
+
+
+def test_a_part_that_splits_off_keeps_its_age_and_a_merged_id_leads_to_its_heir():
+    watch = Watch([("noc", "hub"), ("hub", "a"), ("hub", "b")], ["noc"])
+    for node in ("hub", "a", "b"):
+        watch.down(node=node)
+        watch.wait(100)
+    watch.up(node="hub")
+    watch = watch.restarted(1)
+    assert [it["seconds"] for it in listed(watch)["incidents"]] == [301, 301]
+    family = family_of(watch.picture.incidents, history.find(watch.picture, 2))
+    assert lost_since(family, "a") == lost_since(family, "b") == NOW
+    watch.down(node="hub")
+    watch = watch.restarted(1)
+    assert history.incident(watch.picture, watch.now, 2)["id"] == 1
+
+
+def test_a_timeline_hears_the_end_of_a_failure_that_no_longer_borders_it():
+    watch = Watch(FABRIC, ["noc"])
+    watch.down(link="leaf--s1")
+    watch.down(link="leaf--s2")
+    watch.down(node="till")
+    watch.up(link="leaf--s2")
+    watch = watch.restarted(1)
+    watch.up(link="leaf--s1")
+    assert [timeline(watch, 1)[-1][key] for key in ("name", "state")] == ["leaf--s1", "up"]

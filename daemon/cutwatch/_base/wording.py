@@ -1,6 +1,10 @@
 """Counts and lists, as people write them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
+
+_UNITS = ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s"))
+_MANY_MINUTES = 10
 
 
 def printable(text: str) -> str:
@@ -33,14 +37,17 @@ def listing(names: Sequence[str], total: int | None = None, most: int = 20) -> s
 
 
 def duration(seconds: float) -> str:
-    """Give a length of time roughly, in one unit.
+    """Give a length of time, to within a tenth of it.
 
-    >>> duration(0.5), duration(90), duration(7200)
-    ('0.5 s', '90 s', '2 h')
+    >>> duration(0.5), duration(90), duration(179), duration(7200), duration(10_620)
+    ('0.5 s', '90 s', '2 min 59 s', '2 h', '2 h 57 min')
     """
-    for size, unit in ((86_400, "d"), (3600, "h"), (60, "min")):
+    for (size, unit), (small_size, small_unit) in pairwise(_UNITS):
         if seconds >= 2 * size:
-            return f"{seconds // size:.0f} {unit}"
+            whole, rest = divmod(int(seconds), size)
+            if rest < small_size or (unit == "min" and whole >= _MANY_MINUTES):
+                return f"{whole} {unit}"
+            return f"{whole} {unit} {rest // small_size} {small_unit}"
     return f"{seconds:.1g} s" if 0 < seconds < 1 else f"{seconds:.0f} s"
 
 

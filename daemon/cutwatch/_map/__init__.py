@@ -11,6 +11,8 @@ from cutwatch._live.live import Live
 
 from . import page
 from .about import About
+from .loads import Loads
+from .past import Past
 from .scenes import Scenes
 from .search import Search
 from .shading import Shading
@@ -20,13 +22,18 @@ from .stream import Streams
 
 def routes(live: Live, *, is_live: bool = True) -> list[web.RouteDef]:
     """Without `is_live`, the page says that it shows a file, and leaves out what needs events."""
-    # A thread each for layout, state and search, so that none waits for another to end.
-    background = Background(3)
+    # A thread each for layout, state, search and the past, so that none waits for another.
+    background = Background(4)
     scenes, states = Scenes(live, background), States(live, background, is_live=is_live)
+    loads, past = Loads(live), Past(live, background)
+    shading = Shading(live, scenes, loads)
     return [
         *page.routes(),
-        web.get("/_map/events", Streams(live, scenes, states).serve),
+        web.get("/_map/events", Streams(live, scenes, states, loads).serve),
         web.get("/_map/search", Search(live, background).serve),
         web.get("/_map/about", About(live).serve),
-        web.post("/_map/shade", Shading(live, scenes).serve),
+        web.get("/_map/past", past.serve_page),
+        web.get("/_map/replay", past.serve_replay),
+        web.post("/_map/shade", shading.serve),
+        web.post("/_map/load", shading.serve_load),
     ]

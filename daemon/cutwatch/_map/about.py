@@ -13,10 +13,9 @@ from cutwatch._http.json_io import json_response
 from cutwatch._live.live import Live
 from cutwatch._monitor.doubt.reported import doubt_on, in_words
 from cutwatch._monitor.entries import timestamp, timestamp_if_any
-from cutwatch._monitor.incidents.timeline import Step
-from cutwatch._monitor.incidents.tracking import Incident
+from cutwatch._monitor.incidents.family import family_of, lost_since
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.reports.state import Thing, named_with_layer
+from cutwatch._monitor.reports.state import Thing, ends_in, named_with_layer
 from cutwatch._monitor.views import doubts as doubt_views
 from cutwatch._wire.map import AboutLink, AboutNode, AboutThing, DownReport
 from cutwatch_core import UnknownNameError
@@ -37,6 +36,7 @@ class About:
         node = monitor.inventory.find_node(name) if view is _node else None
         degree = 0 if node is None else monitor.inventory.graph.degree(node)
         microseconds = degree + doubt_views.estimated_microseconds(monitor.sizes)
+        microseconds += monitor.sizes.open_incidents + monitor.sizes.closed_incidents
         try:
             return json_response(await self._live.read(lambda it: view(it, name), microseconds))
         except UnknownNameError as error:
@@ -50,6 +50,7 @@ def _node(picture: Picture, name: str) -> AboutNode:
     region = picture.lost.region_of(node)
     incident = picture.incidents.open[region.incident] if region else None
     causes = [cause for cause in region.causes if cause != ("node", node)] if region else []
+    family = family_of(picture.incidents, incident) if incident else []
     heard = picture.heard_from_behind.get(node)
     return {
         **_common(picture, "node", node),
@@ -57,7 +58,8 @@ def _node(picture: Picture, name: str) -> AboutNode:
         "status": picture.reach.status(node),
         "groups": inventory.node_groups.get(node, [])[:MOST_NAMED],
         "incident": {"id": incident.id, "planned": incident.planned} if incident else None,
-        "lost_since": _lost_since(incident, inventory.name(node)) if incident else None,
+        "lost_since": timestamp_if_any(lost_since(family, inventory.name(node))),
+        "silent_since": timestamp_if_any(picture.silent().get(node)),
         "causes": _reports(picture, causes),
         "cause_count": len(causes),
         "heard_from_behind": timestamp_if_any(heard),
@@ -69,6 +71,7 @@ def _node(picture: Picture, name: str) -> AboutNode:
                 "port": _ports(picture, link)[inventory.graph.ends_of(link)[0] != node],
                 "status": "down" if link in failed else picture.reach.status(neighbour),
                 "failed": link in failed,
+                "only_routing": picture.reports.only_routing_is_down(("link", link)),
             }
             for neighbour, link in nsmallest(_MOST_LINKS, arcs, lambda arc: arc[1] not in failed)
         ],
@@ -83,13 +86,14 @@ def _link(picture: Picture, name: str) -> AboutLink:
         **_common(picture, "link", link),
         "name": inventory.link_id(link),
         "status": "down" if link in picture.failed_links else "up",
+        "only_routing": picture.reports.only_routing_is_down(("link", link)),
         "groups": inventory.link_groups.get(link, [])[:MOST_NAMED],
         "ends": [
             {
                 "name": inventory.name(node),
                 "status": picture.reach.status(node),
                 "port": _ports(picture, link)[end],
-                "port_down": bool(ports_down >> end & 1),
+                "port_down": end in ends_in(ports_down),
             }
             for end, node in enumerate(inventory.graph.ends_of(link))
         ],
@@ -132,15 +136,3 @@ def _reports(picture: Picture, things: Iterable[Thing]) -> list[DownReport]:
         }
         for origin, thing in nsmallest(MOST_NAMED, found, key=lambda it: it[0].since)
     ]
-
-
-def _lost_since(incident: Incident, name: str) -> str | None:
-    """A step keeps only so many names, so this is not always known."""
-    losses = [step for it in reversed(incident.steps) if (step := Step(*it)).cut_off_count]
-    for step in losses:
-        if name in step.cut_off:
-            return timestamp(step.time)
-        if step.cut_off_count > len(step.cut_off):
-            only = len(losses) == 1 and not incident.steps_left_out and not incident.parent
-            return timestamp(step.time) if only else None
-    return None

@@ -1,7 +1,7 @@
 """What an answer cannot rely on, for the page: doubts, gaps, claims, and an old topology."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from heapq import nsmallest
 from itertools import islice
 
@@ -40,7 +40,6 @@ class Cautions:
         claims, claimed = _claimed(picture, scene, now)
         signs = doubt_views.doubts(picture, 0, MOST_LISTED)
         drift, behind = picture.drift, picture.heard_from_behind
-        odd = dict.fromkeys([*drift, *(("node", node) for node in behind)], 0)
         lists: CautionLists = {
             **doubts,
             "claims": claims,
@@ -48,11 +47,14 @@ class Cautions:
             "drift": signs["drift"],
             "heard_from_behind": signs["heard_from_behind"],
             "odd_count": len(drift) + len(behind),
+            "silent": signs["silent"],
         }
         marks: CautionMarks = {
             "doubted": doubted,
             "claimed": claimed,
-            "odd": _places(scene, odd.get, bool(odd)),
+            "odd": _places_of(scene, [*drift, *(("node", node) for node in behind)]),
+            "silent": _places_of(scene, (("node", node) for node in picture.silent())),
+            "routing_down": _places_of(scene, _routing_down(picture)),
         }
         return lists, marks
 
@@ -101,6 +103,8 @@ def brief_claim(picture: Picture, claim: Claim, now: float) -> BriefClaim:
         "force": claim.force,
         "key": "\n".join(claim.key),
         "risk": picture.claim_risks.found.get(claim),
+        "when_back": claim.when_back,
+        "detached": claim.detached,
         "names": [it if isinstance(it, str) else " to ".join(it) for it in asked[:MOST_NAMED]],
         "count": len(asked),
         "things": _first_few(picture.inventory, each_thing(claim.things)),
@@ -126,6 +130,17 @@ def _claimed(picture: Picture, scene: Scene, now: float) -> tuple[list[BriefClai
 
 def _first_few(inventory: Inventory, things: Iterator[Thing]) -> list[Named]:
     return [named(inventory, thing) for thing in islice(things, MOST_NAMED)]
+
+
+def _routing_down(picture: Picture) -> Iterator[Thing]:
+    reports = picture.reports
+    yield from (("node", node) for node in picture.no_transit())
+    yield from (("link", it) for it in reports.routing_links.down if it not in reports.links.down)
+
+
+def _places_of(scene: Scene, things: Iterable[Thing]) -> list[RowMarks]:
+    rows = dict.fromkeys(things, 0)
+    return _places(scene, rows.get, bool(rows))
 
 
 def _places(

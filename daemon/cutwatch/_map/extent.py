@@ -2,13 +2,14 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from heapq import nsmallest
 from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch_core._internal import Effort, Graph, Inventory
+from cutwatch_core._internal import Effort, Graph, Inventory, Selection
 
 MOST_NODES = 5000
 MOST_LINKS = 20_000
@@ -16,6 +17,9 @@ NEARBY_NODES = 200
 NEARBY_LINKS = 2000
 
 _AT_A_TURN = 4
+_MOST_BEHIND = 160
+_MOST_IN_THE_CENTRE = 40
+"""Of nodes, and of links."""
 
 Focus = tuple[tuple[str, str], ...]
 """The kind and the name of each thing whose neighbourhood is wanted."""
@@ -30,14 +34,18 @@ def fits(graph: Graph) -> bool:
     return graph.node_count <= MOST_NODES and graph.link_count <= MOST_LINKS
 
 
-def extent_of(inventory: Inventory, focus: Focus, effort: Effort) -> Extent:
+def extent_of(inventory: Inventory, focus: Selection, behind: list[int], effort: Effort) -> Extent:
+    """The things in focus come first, then the nodes that lie `behind` them, then any near."""
     graph = inventory.graph
     if fits(graph):
         return Extent(list(range(graph.node_count)), list(range(graph.link_count)))
-    centre = _centre(inventory, focus)
-    nodes, tree = _gather(graph, centre.nodes or [0])
+    centre = _centre(graph, focus)
+    is_behind = np.zeros(graph.node_count, dtype=bool)
+    is_behind[behind] = True
+    first = _gather(graph, centre.nodes or [0], _MOST_BEHIND, is_behind)
+    nodes, tree = _gather(graph, first.nodes, NEARBY_NODES)
     # Under the cap, the links that were asked for and those that hold the drawing together stay.
-    links = dict.fromkeys([*centre.links, *tree])
+    links = dict.fromkeys([*centre.links, *first.links, *tree])
     inside = np.zeros(graph.node_count, dtype=bool)
     inside[nodes] = True
     for node in nodes:
@@ -49,9 +57,8 @@ def extent_of(inventory: Inventory, focus: Focus, effort: Effort) -> Extent:
     return Extent(nodes, sorted(islice(links, NEARBY_LINKS)))
 
 
-def _centre(inventory: Inventory, focus: Focus) -> Extent:
+def things_in(inventory: Inventory, focus: Focus) -> Selection:
     """Number the things in focus. Unknown ones are left out: a probe of them says what is wrong."""
-    most = NEARBY_NODES // 8
     nodes: list[int] = []
     links: list[int] = []
     for kind, name in focus:
@@ -60,25 +67,35 @@ def _centre(inventory: Inventory, focus: Focus) -> Extent:
         elif kind == "link" and (link := inventory.find_link(name)) is not None:
             links.append(link)
         elif kind == "group" and (group := inventory.groups.get(name)):
-            nodes += group.nodes[:most]
-            links += group.links[:most]
-    ends = chain.from_iterable(map(inventory.graph.ends_of, links[:most]))
-    return Extent(list(dict.fromkeys([*nodes[:most], *ends])), links[:most])
+            nodes += group.nodes
+            links += group.links
+    return Selection(frozenset(links), frozenset(nodes))
 
 
-def _gather(graph: Graph, centre: Iterable[int]) -> Extent:
+def _centre(graph: Graph, focus: Selection) -> Extent:
+    links = nsmallest(_MOST_IN_THE_CENTRE, focus.links)
+    ends = chain.from_iterable(map(graph.ends_of, links))
+    return Extent(list(dict.fromkeys([*nsmallest(_MOST_IN_THE_CENTRE, focus.nodes), *ends])), links)
+
+
+def _gather(
+    graph: Graph, centre: Iterable[int], most: int, among: NDArray[np.bool_] | None = None
+) -> Extent:
     """Search outwards. Nodes take turns to add a few neighbours, so no hub fills the drawing."""
 
     def arcs(node: int) -> Iterator[list[int]]:
-        yield from _arcs(graph, node)[:NEARBY_NODES].tolist()
+        found = _arcs(graph, node)
+        if among is not None:
+            found = found[among[found[:, 0]]]
+        yield from found[:most].tolist()
 
     nodes, tree = dict.fromkeys(centre), []
-    waiting = deque((arcs(node), NEARBY_NODES // (2 * len(nodes))) for node in nodes)
-    while waiting and len(nodes) < NEARBY_NODES:
+    waiting = deque((arcs(node), most // (2 * len(nodes))) for node in nodes)
+    while waiting and len(nodes) < most:
         rest, share = waiting.popleft()
         taken = list(islice(rest, share))
         for neighbour, link in taken:
-            if neighbour not in nodes and len(nodes) < NEARBY_NODES:
+            if neighbour not in nodes and len(nodes) < most:
                 nodes[neighbour] = None
                 tree.append(link)
                 waiting.append((arcs(neighbour), _AT_A_TURN))

@@ -1,13 +1,15 @@
-"""Incidents in brief, and the periods in which cutwatch could not see."""
+"""Incidents in brief, and the periods in which cutwatch could not see or a node was silent."""
 
+from collections.abc import Iterable
 from heapq import nlargest
-from itertools import islice
+from operator import attrgetter, itemgetter
 
 from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.tracking import Incident
+from cutwatch._monitor.periods import Periods
 from cutwatch._monitor.picture import Picture
-from cutwatch._wire.map import BriefIncident, Recent
+from cutwatch._wire.map import BriefIncident, BriefPeriod, Recent
 
 from .bounds import MOST_LISTED, MOST_NAMED
 
@@ -24,15 +26,24 @@ def brief_incident(incident: Incident) -> BriefIncident:
 
 
 def recent(picture: Picture) -> Recent:
-    closed, periods = picture.incidents.closed, picture.blind.periods
-    last = sorted(islice(reversed(closed), MOST_LISTED), key=lambda incident: -incident.opened)
-    latest = nlargest(MOST_LISTED, periods.values(), key=lambda period: period[0])
+    closed = picture.incidents.closed
     return {
-        "recent": list(map(brief_incident, last)),
+        "recent": list(map(brief_incident, latest(closed, MOST_LISTED))),
         "recent_count": len(closed),
-        "blind": [
-            {"from": timestamp(began), "to": timestamp_if_any(ended), "cause": cause}
-            for began, ended, cause in latest
-        ],
-        "blind_count": len(periods),
+        "blind": _latest_periods(picture.blind),
+        "blind_count": len(picture.blind.periods),
+        "silences": _latest_periods(picture.silences),
+        "silence_count": len(picture.silences.periods),
     }
+
+
+def latest(incidents: Iterable[Incident], most: int) -> list[Incident]:
+    return nlargest(most, incidents, key=attrgetter("opened", "id"))
+
+
+def _latest_periods(periods: Periods) -> list[BriefPeriod]:
+    last = nlargest(MOST_LISTED, periods.periods.values(), key=itemgetter(0))
+    return [
+        {"from": timestamp(began), "to": timestamp_if_any(ended), "cause": cause}
+        for began, ended, cause in last
+    ]

@@ -14,11 +14,12 @@ from cutwatch._analysis.background import Background
 from cutwatch._base.errors import Refusal
 from cutwatch._live.live import Live
 from cutwatch._monitor.monitor import Monitor
+from cutwatch._monitor.picture import Picture
 from cutwatch._wire.map import SceneDocument
 from cutwatch_core._internal import Effort, Inventory
 
 from .bounds import MOST_LISTED
-from .extent import Focus, extent_of, fits
+from .extent import Focus, extent_of, fits, things_in
 from .layout import lay_out
 
 _KINDS = ("node", "link", "group")
@@ -37,6 +38,10 @@ class Scene:
     nodes: list[int]
     links: list[int]
     document: bytes
+
+    def check_is_of(self, picture: Picture) -> None:
+        if picture.inventory is not self.inventory:
+            raise Refusal("busy", "the topology has just been reloaded.")
 
 
 def focus_of(request: web.Request) -> Focus:
@@ -69,14 +74,27 @@ class Scenes:
 
     async def _in_turn(self, monitor: Monitor, focus: Focus) -> Scene:
         async with self._turn:
-            return await self._background.run(partial(_compose, monitor, focus))
+            behind: list[int] = []
+            if focus:
+                look = partial(_behind, monitor.inventory, focus)
+                behind = await self._live.read(look, monitor.inventory.graph.node_count)
+            return await self._background.run(partial(_compose, monitor, focus, behind))
 
 
-def _compose(monitor: Monitor, focus: Focus, effort: Effort) -> Scene:
+def _behind(inventory: Inventory, focus: Focus, picture: Picture) -> list[int]:
+    """Give the nodes that the things in focus would cut off: as things stand, or with all up."""
+    if picture.inventory is not inventory:
+        return []
+    fail = things_in(inventory, focus)
+    verdicts = [picture.assessor.assess(fail, intact=intact) for intact in (False, True)]
+    return [node for it in verdicts for node in it.cut_off(it.cut_off_count)]
+
+
+def _compose(monitor: Monitor, focus: Focus, behind: list[int], effort: Effort) -> Scene:
     """It reads only what no event changes, so it needs no lock."""
     inventory, vantage, unwatched = monitor.inventory, monitor.vantage, monitor.unwatched
     graph = inventory.graph
-    nodes, links = extent_of(inventory, focus, effort)
+    nodes, links = extent_of(inventory, things_in(inventory, focus), behind, effort)
     nodes.sort()
     ends = np.searchsorted(nodes, graph.ends[links]).reshape(-1, 2)
     names = effort.each("Names", inventory.name, nodes)

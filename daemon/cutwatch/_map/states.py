@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 from pydantic_core import to_json
 
 from cutwatch._analysis.background import Background
+from cutwatch._config.loading import NO_VANTAGE
 from cutwatch._live.live import Live
 from cutwatch._monitor.incidents.tracking import Incident
 from cutwatch._monitor.picture import Picture
@@ -101,6 +102,7 @@ class States:
             if picture.inventory is not scene.inventory:
                 return None
             cautions, marks = self._cautions.read(picture, scene, time.time())
+            warnings = live.status_warnings()[bool(live.not_ready) :]
             still_open = [it for it in worst if it.id in picture.incidents.open]
             return {
                 **cautions,
@@ -110,7 +112,7 @@ class States:
                 "is_live": self._is_live,
                 "not_ready": live.not_ready,
                 "broker_lost": live.config.mqtt.enabled and not live.connected,
-                "warnings": live.status_warnings()[bool(live.not_ready) :],
+                "warnings": warnings if picture.vantage else [*warnings, NO_VANTAGE],
                 "incidents": list(map(brief_incident, still_open)),
                 "marks": {**_marks(picture, scene), **marks},
             }

@@ -12,6 +12,7 @@ from cutwatch._base.errors import Refusal
 from cutwatch._live.live import Live
 
 from .extent import Focus, fits
+from .loads import Loads
 from .scenes import Scene, Scenes, focus_of
 from .states import States
 
@@ -27,19 +28,21 @@ Events = AsyncGenerator[bytes, None]
 
 
 class Streams:
-    def __init__(self, live: Live, scenes: Scenes, states: States) -> None:
+    def __init__(self, live: Live, scenes: Scenes, states: States, loads: Loads) -> None:
         self._live = live
         self._scenes = scenes
         self._states = states
+        self._loads = loads
         self._pages = 0
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
         response = web.StreamResponse(headers=_HEADERS)
+        seen = request.query.get("seen", "")
         self._pages += 1
         try:
             with suppress(ConnectionError, TimeoutError):
                 await response.prepare(request)
-                async with aclosing(self._events(focus_of(request))) as events:
+                async with aclosing(self._events(focus_of(request), seen)) as events:
                     async for event in events:
                         async with asyncio.timeout(_PATIENCE_SECONDS):
                             await response.write(event)
@@ -47,7 +50,8 @@ class Streams:
             self._pages -= 1
         return response
 
-    async def _events(self, focus: Focus) -> Events:
+    async def _events(self, focus: Focus, seen: str) -> Events:
+        """A page that comes back gives the last stamp it has `seen`, and is sent only the news."""
         try:
             if self._pages > MOST_PAGES:
                 raise Refusal("busy", f"the limit of {MOST_PAGES} open maps is reached.")
@@ -58,33 +62,43 @@ class Streams:
                 layout = self._scenes.wanted(focus)
                 while (await asyncio.wait([layout], timeout=_BEAT_SECONDS))[1]:
                     yield _beat()
-                yield _event("scene", layout.result().document)
-                async for event in self._follow(layout.result()):
+                scene = layout.result()
+                if not seen.startswith(scene.id):
+                    yield _event("scene", scene.document)
+                async for event in self._follow(scene, seen):
                     yield event
                 yield _event("reloaded", b"null")
         except Refusal as error:
             # In the stream, since a browser hides the body of a refused one from the page.
             yield _event("refused", to_json(str(error)))
 
-    async def _follow(self, scene: Scene) -> AsyncIterator[bytes]:
-        """Give a scene's states until a reload. A beat says that the last state still holds."""
-        sent: Hashable = None
+    async def _follow(self, scene: Scene, seen: str) -> AsyncIterator[bytes]:
+        """Give a scene's states until a reload. A stamp says that the last state still holds."""
+        version = self._states.version()
+        sent = version if seen == _stamp(scene, version) else None
         while True:
             change = self._live.next_change()
-            if sent == self._states.version():
-                yield _beat()
-            else:
+            if sent != (version := self._states.version()):
                 # A state may take a while, and a "safe" on the page must not wait for it.
                 yield _event("changed", b"null")
                 if not (state := await self._states.of(scene)):
                     return
                 sent = state[0]
+                if sent != version:
+                    yield _event("changed", b"null")
                 yield _event("state", state[1])
+            yield _beat()
+            yield _event("load", to_json(await self._loads.revision()))
+            yield _event("stamp", to_json(_stamp(scene, sent)))
             await asyncio.sleep(_GATHER_SECONDS)
             if sent == self._states.version():
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_BEAT_SECONDS):
                         await change.wait()
+
+
+def _stamp(scene: Scene, version: Hashable) -> str:
+    return f"{scene.id} {hash(version)}"
 
 
 def _beat() -> bytes:

@@ -69,6 +69,8 @@ class TimelineStep(TypedDict):
     brought_back: list[str]
     state: Literal["up", "down"] | None
     layer: Literal["physical", "routing"]
+    still_down: bool
+    """For an `up`: whether another port, or another layer, holds the thing down."""
 
 
 BlindPeriod = TypedDict(
@@ -94,6 +96,9 @@ class HistoryReply(History, Warned):
 
 
 class IncidentTimeline(PastIncident):
+    split_from: int | None
+    """The incident that it broke away from, whose timeline tells how it began."""
+    split_at: str | None
     timeline: list[TimelineStep]
     steps_left_out: int
     ended_claims: list[EndedClaim]

@@ -4,10 +4,11 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from .basics import Failed, Named
+from .basics import Failed, Named, Paged
 from .claims import ClaimState
-from .doubts import DoubtInWords, Drift, HeardFromBehind, StandingGap
-from .incidents import IncidentReply
+from .doubts import DoubtInWords, Drift, HeardFromBehind, SilentNode, StandingGap
+from .incidents import IncidentReply, IncidentTimeline
+from .load import LoadBasis
 from .status import FailuresPage, Totals
 
 
@@ -40,14 +41,27 @@ class BriefIncident(IncidentReply):
     service_count: int
 
 
-BriefBlindPeriod = TypedDict("BriefBlindPeriod", {"from": str, "to": str | None, "cause": str})
+class PastPage(Paged):
+    incidents: list[BriefIncident]
+
+
+class ReplayDocument(IncidentTimeline):
+    """Its timeline has the steps of its relatives too."""
+
+    relatives: list[int]
+
+
+BriefPeriod = TypedDict("BriefPeriod", {"from": str, "to": str | None, "cause": str})
+"""The cause of a silence is the node."""
 
 
 class Recent(TypedDict):
     recent: list[BriefIncident]
     recent_count: int
-    blind: list[BriefBlindPeriod]
+    blind: list[BriefPeriod]
     blind_count: int
+    silences: list[BriefPeriod]
+    silence_count: int
 
 
 class BriefClaim(TypedDict):
@@ -60,6 +74,8 @@ class BriefClaim(TypedDict):
     force: bool
     key: str
     risk: str | None
+    when_back: bool
+    detached: str | None
     names: list[str]
     count: int
     things: list[Named]
@@ -82,6 +98,7 @@ class CautionLists(DoubtList):
     drift: list[Drift]
     heard_from_behind: list[HeardFromBehind]
     odd_count: int
+    silent: list[SilentNode]
 
 
 class RowMarks(TypedDict):
@@ -96,6 +113,9 @@ class CautionMarks(TypedDict):
     doubted: list[RowMarks]
     claimed: list[RowMarks]
     odd: list[RowMarks]
+    silent: list[RowMarks]
+    routing_down: list[RowMarks]
+    """Links that have failed in that layer alone, and nodes that carry no transit."""
 
 
 class FailureMarks(TypedDict):
@@ -123,6 +143,16 @@ class Shade(TypedDict):
     cut_off: list[int]
 
 
+class SceneLoad(LoadBasis):
+    """For each link of a scene, in its busier direction: a share of its speed, or null."""
+
+    before: list[float | None]
+    at_least: list[float | None]
+    at_most: list[float | None]
+    rising: list[int]
+    """The places of the links that a what-if may send more traffic over."""
+
+
 class Match(TypedDict):
     kind: str
     name: str
@@ -132,6 +162,7 @@ class Match(TypedDict):
 
 class Matches(TypedDict):
     found: list[Match]
+    more: bool
 
 
 class DownReport(Failed):
@@ -164,6 +195,7 @@ class LinkAtNode(TypedDict):
     port: str | None
     status: str
     failed: bool
+    only_routing: bool
 
 
 class AboutNode(AboutThing):
@@ -172,6 +204,7 @@ class AboutNode(AboutThing):
     groups: list[str]
     incident: IncidentAtNode | None
     lost_since: str | None
+    silent_since: str | None
     causes: list[DownReport]
     cause_count: int
     heard_from_behind: str | None
@@ -187,6 +220,8 @@ class EndOfLink(TypedDict):
 
 
 class AboutLink(AboutThing):
+    only_routing: bool
+    """Whether its routing is down, and its cable is not."""
     name: str
     status: str
     groups: list[str]

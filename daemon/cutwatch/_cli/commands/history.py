@@ -37,12 +37,15 @@ def command(
     """List past and open incidents, or tell how one of them went."""
     from cutwatch._cli import remote
     from cutwatch._cli.text import history as history_text
+    from cutwatch._cli.text.output import print_warnings
 
     daemon = remote.daemon(output.url, config)
     if incident is not None:
         if start or end or node:
             raise InputError("one incident's timeline takes no --from, --to or --node.")
         timeline = daemon.timeline(incident)
+        if timeline["id"] != incident:
+            print_warnings([f"incident {incident} merged into incident {timeline['id']}"])
         output.show(timeline, history_text.timeline_as_text, history_text.timeline_as_csv)
         return
     query = {

@@ -34,7 +34,9 @@ def _show_opening(as_json: bool, setup: "Setup", url: str) -> None:
     from cutwatch._config.loading import NO_VANTAGE
 
     graph = setup.snapshot.inventory.graph
-    warnings = setup.topology.warnings + [NO_VANTAGE] * (not setup.snapshot.vantage)
+    warnings = list(setup.topology.warnings)
+    if not setup.snapshot.vantage:
+        warnings.append(NO_VANTAGE)
     if as_json:
         size = {"nodes": graph.node_count, "links": graph.link_count}
         print(

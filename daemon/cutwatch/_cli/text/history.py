@@ -54,6 +54,8 @@ def timeline_as_text(incident: TimelineReply) -> None:
     worst = counted(incident["lost_count"], "node")
     say(f"Incident {incident['id']}: {_state(incident)}, {planned}, {worst} lost at worst", "bold")
     say(f"  Opened     {when(incident['opened'])}")
+    if split_at := incident.get("split_at"):
+        say(f"  Split off  from incident {incident['split_from']}, at {moment(split_at)}")
     say(f"  Lasted     {duration(incident['seconds'])}")
     say_parts(["Cause     ", *_causes(incident).parts(10)], indent=2)
     if incident["services_lost"]:
@@ -84,7 +86,8 @@ def _report(step: TimelineStep) -> list[str]:
         return ["after a reload, or a change elsewhere"]
     who = step["reporter"] or step["source"]
     state = f"routing {step['state']}" if step.get("layer") == "routing" else step["state"]
-    return [f"{step['kind']} {step['name']}", f"{state},", f"from {who}"]
+    report = [f"{step['kind']} {step['name']}", f"{state},", f"from {who}"]
+    return [*report, "(still down by another report)"] if step.get("still_down") else report
 
 
 def _show_blind(answer: HistoryReply | TimelineReply) -> None:
@@ -151,4 +154,6 @@ def _causes(incident: PastIncident) -> Names:
         [common] if common and incident["cause_count"] > 1 else incident["causes"]
     )
     names = list(map(failed_in_words, causes))
+    if common and common["inferred"] and causes == [common]:
+        names = [f"{names[0]} (inferred)"]
     return Names(names, 1 if causes == [common] else incident["cause_count"])

@@ -10,8 +10,8 @@ const MOST_ON_LINKS = 40;
 export function paintBadges({ context, scene, camera, colours, overlay, visible, bold }) {
   const onScreen = ([x, y]) => x > 0 && y > 0 && x < camera.width && y < camera.height;
   const crossed = (link) => link.status === "down" || overlay.paper.has(link);
-  const draw = (glyph, ofLink, ofNode, side) => {
-    const beside = ([x, y]) => [x + side * 2.1 * bold, y - 2.1 * bold];
+  const draw = (glyph, ofLink, ofNode, side, rise = 1) => {
+    const beside = ([x, y]) => [x + side * 2.1 * bold, y - rise * 2.1 * bold];
     const onLinks = scene.links
       .filter(ofLink)
       .map((link) => {
@@ -31,11 +31,15 @@ export function paintBadges({ context, scene, camera, colours, overlay, visible,
   const doubted = (link) => link.doubt !== null && !crossed(link);
   const claimed = (thing) => thing.claim !== null;
   const odd = (thing) => thing.odd !== null;
+  const routingDown = (thing) => thing.routingDown !== null;
   return [
     ...draw("doubt", (link) => doubted(link) && !matters(link), never, 0),
     ...draw("matters", matters, never, 0),
     ...draw("doubt", (link) => doubted(link) && matters(link), never, 0),
     ...draw("claim", claimed, claimed, 1),
     ...draw("odd", odd, odd, -1),
+    ...draw("noRoute", routingDown, routingDown, 1, -1),
+    ...draw("silent", never, (node) => node.silent !== null, -1, -1),
+    ...draw("unrouted", never, (node) => overlay.unrouted.has(node), 1, -1),
   ];
 }

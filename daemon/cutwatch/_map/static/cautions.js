@@ -1,6 +1,7 @@
 // The lists of what cannot be relied on: gaps, doubts, claims, an old topology, unwatched nodes.
 
-import { choosing, titleOf } from "./rows.js";
+import { listDoubted } from "./roster.js";
+import { action, choosing, titleOf } from "./rows.js";
 import { age, counted, number, when } from "./words.js";
 
 export const doubtKey = ({ why, detail }) => `${why} ${detail}`;
@@ -28,16 +29,20 @@ const gap = ({ since, cause, remedy }, { now }) => ({
 
 function doubt(it, page) {
   const names = it.things.map(({ name }) => name);
+  const fields = choosing({ kind: "doubt", name: doubtKey(it), near: it.things }, page);
+  const title = titleOf(names, it.count);
+  const listAll = action(`List all ${number(it.count)}`, () => listDoubted(it));
   return {
-    ...choosing({ kind: "doubt", name: doubtKey(it), near: it.things }, page),
+    ...fields,
     ...doubtRow(it),
-    ...titleOf(names, it.count),
+    ...title,
+    below: fields.pressed && title.more && listAll,
   };
 }
 
 export const doubtRow = ({ why, detail, remedy }) => ({
   tone: "doubt",
-  figure: why,
+  figure: why.replace("_", " "),
   advice: [detail, `To clear it: ${remedy}`],
 });
 
@@ -65,14 +70,19 @@ export function claimRow(it, now) {
     active: `${ahead(it.end)} left`,
     overdue: `overdue ${age(it.end, now)}`,
   }[it.state];
+  const trouble = it.detached ? "detached" : it.risk && "at risk";
   return {
-    tone: it.risk ? "bad" : it.state === "overdue" ? "warn" : "claim",
-    figure: it.risk ? `at risk · ${standing}` : standing,
+    tone: trouble ? "bad" : it.state === "overdue" ? "warn" : "claim",
+    figure: trouble ? `${trouble} · ${standing}` : standing,
     lines: [
       [it.owner || "No owner", it.why].filter(Boolean).join(": "),
       `${start} to ${end} · ${it.force ? "forced · " : ""}id ${it.id}`,
     ],
-    advice: [it.risk],
+    advice: [
+      it.detached && `Detached: ${it.detached}. Work at the same time is unsure until it is released.`,
+      it.risk,
+      it.when_back && "It is released once its things are back.",
+    ],
   };
 }
 

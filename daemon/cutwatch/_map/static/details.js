@@ -1,5 +1,6 @@
 // The chosen node or link: why it is lost, what is in doubt, and what it is joined to.
 
+import { historyOf } from "./archive.js";
 import { behindText, claimRow, doubtRow, driftText } from "./cautions.js";
 import { make } from "./dom.js";
 import { TONES, action, nameOf, rowList } from "./rows.js";
@@ -28,19 +29,24 @@ export function details(page) {
     total: about.link_count,
     few: 6,
     row: (it) => (isNode ? link(it, page) : end(it, page)),
-    foot: about.groups.length && `Groups: ${about.groups.join(", ")}`,
+    foot: [
+      about.groups.length && make("p.more", `Groups: ${about.groups.join(", ")}`),
+      ...historyOf(about, page),
+    ],
   };
 }
 
 const since = (time, now) => `since ${when(time, now, true)}, ${age(time, now)} ago`;
 
 function heading({ name, status, lost_since: lost, reports, incident }, { state, now }) {
-  const began = status === "unreachable" ? lost : (lost ?? reports[0]?.time);
+  const began = status === "unreachable" ? lost : (reports[0]?.time ?? lost);
+  const lostFirst = status === "down" && Date.parse(began) - Date.parse(lost) >= 1000;
   const words = [status, status !== "up" && began && since(began, now)].filter(Boolean).join(" ");
   return make(
     `div.heading.${TONES[status] ?? "good"}`,
     make("strong", nameOf(name)),
     state.is_live && make("p", words, incident?.planned && " · planned"),
+    lostFirst && make("p", `unreachable ${since(lost, now)}`),
   );
 }
 
@@ -50,14 +56,15 @@ function notes(about, { now, choose }) {
   const others = causes.filter(
     (it) => !reports.some(({ kind, name }) => kind === it.kind && name === it.name),
   );
+  const layerOf = ({ layer }) => (layer ? `${layer} ` : "");
   const report = (it) => ({
     key: `cause ${it.kind} ${it.name}`,
     card: true,
     tone: "bad",
-    title: own(it) ? "Reported down" : it.name,
+    title: own(it) ? (it.layer ? "Routing reported down" : "Reported down") : it.name,
     tag: !own(it) && it.kind,
     figure: when(it.time, now, true),
-    advice: [`${own(it) ? "By" : "Cause: reported down by"} ${reporterOf(it)}`],
+    advice: [`${own(it) ? "By" : `Cause: ${layerOf(it)}reported down by`} ${reporterOf(it)}`],
     onclick: own(it) ? undefined : () => choose(it),
   });
   const odd = (text) => ({
@@ -70,6 +77,13 @@ function notes(about, { now, choose }) {
     ...[...reports, ...(about.status === "down" ? [] : others)].map(report),
     about.status === "unreachable" &&
       count > causes.length && { title: `and ${number(count - causes.length)} more causes` },
+    about.silent_since && {
+      card: true,
+      tone: "warn",
+      title: "Silent",
+      figure: when(about.silent_since, now, true),
+      advice: ["It stopped answering, though it seems reachable. The picture may be wrong."],
+    },
     doubt && { ...doubtRow(doubt), card: true, title: "In doubt" },
     ...claims.map((it) => ({ ...claimRow(it, now), card: true, title: "Claimed" })),
     drift && odd(driftText(drift)),
@@ -87,27 +101,30 @@ function actions(about, { onPaper, toggle, replay }) {
 }
 
 /** A row fails a sound link on paper, which needs no mouse, and shows a failed one. */
-function link({ name, neighbour, port, status, failed }, page) {
+function link({ name, neighbour, port, status, failed, only_routing: onlyRouting }, page) {
   const thing = { kind: "link", name };
   const pressed = page.onPaper(thing);
-  const word = failed ? "link down" : status === "up" ? status : `far end ${status}`;
+  const down = onlyRouting ? "routing down" : "link down";
+  const word = failed ? down : status === "up" ? status : `far end ${status}`;
   return {
     key: `link ${name}`,
     tone: failed ? "bad" : status === "up" ? "" : "warn",
     title: `to ${neighbour}`,
     tag: port ?? (page.scene.find(thing)?.lanes > 1 && name),
+    keepTag: Boolean(port),
     figure: pressed ? "failed on paper" : page.state.is_live && word,
     pressed,
     onclick: () => (failed && !pressed ? page.choose(thing) : page.toggle(thing)),
   };
 }
 
-function end({ name, status, port, port_down: portDown }, { state, choose }) {
+function end({ name, status, port, port_down: portDown }, { about, state, choose }) {
+  const down = about.only_routing ? "routing down" : "port down";
   return {
     key: `node ${name}`,
     tone: portDown ? "bad" : TONES[status],
     title: name,
-    figure: state.is_live && (portDown ? "port down" : `node ${status}`),
+    figure: state.is_live && (portDown ? down : `node ${status}`),
     advice: [port && `port ${port}`],
     onclick: () => choose({ kind: "node", name }),
   };

@@ -2,6 +2,9 @@
 
 export const byId = (id) => document.getElementById(id);
 
+/** Whether the panel lies under the map, as on a phone. */
+export const NARROW = matchMedia("(max-width: 820px)");
+
 /** Make an element: `make("p.warn", {title}, "text", child)`. Empty children are left out. */
 export function make(selector, ...children) {
   const [tag, ...classes] = selector.split(".");

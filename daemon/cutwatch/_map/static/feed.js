@@ -1,9 +1,11 @@
 // The stream of scenes and states, and the knowledge of when it can no longer be trusted.
 
 import { query } from "./address.js";
+import { isCrowded } from "./crowd.js";
 
 const SILENCE_MS = 6000;
 const RETRY_MS = 1500;
+const TURN_MS = 1000;
 const MOST_IN_FOCUS = 20;
 
 export class Feed {
@@ -19,7 +21,7 @@ export class Feed {
   #timer;
   #listener;
 
-  /** The listener has `change()`, `state(state, newScene)` and `status()`. */
+  /** The listener has `change()`, `state(state, newScene)`, `load(revision)` and `status()`. */
   constructor(listener) {
     this.#listener = listener;
     // A browser allows six connections to a host, so hidden tabs must not keep theirs.
@@ -36,12 +38,19 @@ export class Feed {
     this.#close();
     if (this.status === "live") this.#become("connecting");
     if (document.hidden) return;
-    this.#source = new EventSource(`_map/events?${query(this.#focus)}`);
+    this.#connect("");
+  }
+
+  #connect(seen) {
+    const since = new URLSearchParams({ seen });
+    this.#source = new EventSource(`_map/events?${query(this.#focus)}&${since}`);
     this.#source.onerror = () => this.#lose(null);
     this.#expect();
     this.#on("refused", (why) => this.#lose(why));
     this.#on("beat", (seconds) => (this.#skew = 1000 * seconds - Date.now()));
     this.#on("changed", () => this.#listener.change());
+    this.#on("load", (revision) => this.#listener.load(revision));
+    this.#on("stamp", (stamp) => isCrowded() && this.#giveWay(stamp));
     this.#on("reloaded", () => this.#become("connecting"));
     this.#on("scene", (scene) => (this.#scene = scene));
     this.#on("state", (state) => {
@@ -49,6 +58,12 @@ export class Feed {
       [this.#scene, this.status, this.refusal] = [null, "live", null];
       this.#listener.state(state, scene);
     });
+  }
+
+  /** Leave the connection to other windows for a moment, and then ask what is new. */
+  #giveWay(stamp) {
+    this.#close();
+    this.#timer = setTimeout(() => this.#connect(stamp), TURN_MS);
   }
 
   #on(name, handle) {

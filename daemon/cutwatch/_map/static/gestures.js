@@ -41,7 +41,7 @@ export function listenToPointer(view, listener) {
     const thing =
       event.type === "pointerup" &&
       travelled < LEAST_DRAG &&
-      view.thingAt(event.offsetX, event.offsetY);
+      view.thingAt(event.offsetX, event.offsetY, event.pointerType === "touch");
     if (thing) listener[event.shiftKey ? "inspect" : "click"](thing);
   };
   canvas.onpointerleave = () => listener.hover(null);
@@ -78,6 +78,7 @@ export function listenToKeys(view, others) {
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input, select"))
       return;
+    if (byId("roster").open) return;
     const arrow = !event.target.closest("aside") && ARROWS[event.key];
     const act = keys[event.key.toLowerCase()];
     if (arrow) camera.pan(...arrow.map((way) => way * 80 * camera.unit));

@@ -103,6 +103,18 @@ export const glyphs = {
     paint(context, points, square(r * 1.35), { fill: doubt, stroke: ground, width: r * 0.2 });
     paint(context, points, unequal, { stroke: ground, width: r * 0.26 });
   },
+  noRoute(context, points, r, { down, ground }) {
+    paint(context, points, circle(r * 1.45), { fill: down, stroke: ground, width: r * 0.2 });
+    paint(context, points, strokes(r, [-0.7, 0, 0.7, 0]), { stroke: ground, width: r * 0.45 });
+  },
+  unrouted(context, points, r, { paper, ground }) {
+    glyphs.noRoute(context, points, r, { down: paper, ground });
+  },
+  silent(context, points, r, { lost, ground }) {
+    const dots = strokes(r, ...[-0.7, 0, 0.7].map((x) => [x, 0, x + 0.01, 0]));
+    paint(context, points, circle(r * 1.45), { fill: lost, stroke: ground, width: r * 0.2 });
+    paint(context, points, dots, { stroke: ground, width: r * 0.45 });
+  },
   down(context, points, r, { down, ground }) {
     paint(context, points, square(r * 1.45), { fill: down });
     paint(context, points, saltire(r * 0.6), { stroke: ground, width: r * 0.38 });

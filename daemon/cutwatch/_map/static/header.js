@@ -1,7 +1,8 @@
 // The totals, and the alarms that say when they cannot be trusted.
 
 import { byId, fill, make } from "./dom.js";
-import { counted, number, sentence } from "./words.js";
+import { inLocalTime } from "./messages.js";
+import { counted, number, sentence, when } from "./words.js";
 
 const TONES = { down: "bad", unreachable: "warn", lost: "bad" };
 
@@ -20,7 +21,7 @@ export function showHeader(feed, state, inThePast) {
         make("strong", "This is a topology file, not the live network."),
         " Everything in it is taken to be up.",
       ),
-    feed.status !== "lost" && state?.warnings.map((warning) => make("p.warn", sentence(warning))),
+    feed.status !== "lost" && state?.warnings.map((warning) => make("p.warn", sentence(inLocalTime(warning)))),
   );
   const lost = state && state.nodes.down + state.nodes.unreachable;
   const news = alarm.length ? word : past ? "Past" : lost && `${counted(lost, "node")} lost`;
@@ -37,7 +38,7 @@ export function showHeader(feed, state, inThePast) {
 function condition(feed, state) {
   if (feed.status === "lost") {
     const since = feed.heardAt
-      ? `This is how things stood at ${feed.heardAt.toLocaleTimeString()}. `
+      ? `This is how things stood at ${when(feed.heardAt, Date.now(), true)}. `
       : "";
     const what = feed.refusal
       ? `The daemon turned this page away: ${feed.refusal}`

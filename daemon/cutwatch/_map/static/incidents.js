@@ -1,6 +1,8 @@
 // The lists of what has gone wrong: now, and lately.
 
 import { keyOf } from "./address.js";
+import { make } from "./dom.js";
+import { listFailures, listLostNow } from "./roster.js";
 import { action, choosing, titleOf } from "./rows.js";
 import { age, listing, number, when } from "./words.js";
 
@@ -16,15 +18,20 @@ export function incidents(page) {
   };
 }
 
+/** Say what kind of thing has failed, and in which layer unless that is the physical one. */
+export const kindOf = ({ kind, layer }) => (layer === "routing" ? `${kind}, routing` : kind);
+
 /** Name an incident by its cause. */
 export function headingOf({ causes, cause_count: count, common_cause: common }) {
   const main = common ?? (count === 1 && causes[0]);
-  const names = causes.map(({ name }) => name);
+  const names = causes.map(({ name, layer }) => (layer ? `${name} (${layer})` : name));
   const title = main ? { title: main.name } : titleOf(names, count);
   const untold = title.more || (common && (count > 1 || keyOf(common) !== keyOf(causes[0])));
+  const inferred = common?.inferred ? ", inferred" : "";
   return {
     ...title,
-    tag: main && `${main.kind}${common?.inferred ? ", inferred" : ""}`,
+    tag: main && `${kindOf(count === 1 && !untold ? causes[0] : main)}${inferred}`,
+    keepTag: Boolean(inferred || causes[0]?.layer),
     reported: untold && listing(names, count, 3),
   };
 }
@@ -51,7 +58,13 @@ function incident(it, page) {
         `Lost: ${listing(it.lost, it.lost_count)}`,
       servicesOf(it),
     ],
-    below: fields.pressed && action("Step through it", replay),
+    below:
+      fields.pressed &&
+      make(
+        "p.actions",
+        action("Step through it", replay),
+        it.lost_count > 4 && action(`List all ${number(it.lost_count)}`, () => listLostNow(it.id)),
+      ),
   };
 }
 
@@ -68,22 +81,13 @@ export function summaryOf(it, now) {
     .join(" · ");
 }
 
-export function recent({ state, now, replay }) {
-  return {
-    title: "Recent incidents",
-    note: number(state.recent_count),
-    items: state.recent,
-    total: state.recent_count,
-    few: 3,
-    row: (it) => ({
-      ...headingOf(it),
-      key: `past ${it.id}`,
-      figure: when(it.opened, now),
-      lines: [[summaryOf(it, now), servicesOf(it)].filter(Boolean).join(" · ")],
-      onclick: () => replay(it.id),
-    }),
-  };
-}
+export const pastRow = (it, { now, replay }) => ({
+  ...headingOf(it),
+  key: `past ${it.id}`,
+  figure: when(it.opened, now),
+  lines: [[summaryOf(it, now), servicesOf(it)].filter(Boolean).join(" · ")],
+  onclick: () => replay(it.id),
+});
 
 export function blind({ state, now }) {
   return {
@@ -107,10 +111,12 @@ export function failures(page) {
     note: number(page.state.total),
     items: page.state.failures,
     total: page.state.total,
-    row: ({ kind, name, since }) => ({
+    listAll: listFailures,
+    row: ({ kind, name, since, layer }) => ({
       ...choosing({ kind, name }, page),
       title: name,
-      tag: kind,
+      tag: kindOf({ kind, layer }),
+      keepTag: Boolean(layer),
       figure: age(since, page.now),
     }),
   };

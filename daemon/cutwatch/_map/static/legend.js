@@ -1,6 +1,6 @@
 // The legend. It explains only the marks that the map has at present.
 
-import { byId, make } from "./dom.js";
+import { NARROW, byId, make } from "./dom.js";
 import { glyphs } from "./glyphs.js";
 
 const anywhere = (mark) => (scene) =>
@@ -17,16 +17,26 @@ const ENTRIES = [
   [["up", "beyond"], "has more links", onNodes("beyond")],
   [["down"], "down", status("down")],
   [["unreachable"], "unreachable", status("unreachable")],
+  [["noRoute"], "routing down", anywhere("routingDown")],
+  [["silent"], "silent", anywhere("silent")],
   [["doubt"], "in doubt", anywhere("doubt")],
   [["claim"], "claimed", anywhere("claim")],
   [["odd"], "topology differs", anywhere("odd")],
   [["paper"], "failed on paper", (_, { paper }) => paper.size],
   [["cutOff"], "would be cut off", (_, { cutOff }) => cutOff.size],
+  [["unrouted"], "would lose a route", (_, { unrouted }) => unrouted.size],
   [["matters", "doubt"], "relied on", (_, { matters }) => matters.size],
 ];
 
 const items = ENTRIES.map(([, words]) => make("li", { hidden: "" }, make("canvas"), words));
 byId("legend").append(...items);
+
+function explain(shown) {
+  byId("legend").hidden = !shown;
+  byId("explain").ariaPressed = shown;
+}
+byId("explain").onclick = () => explain(byId("legend").hidden);
+explain(!NARROW.matches);
 
 export function paintLegend(colours) {
   ENTRIES.forEach(([parts], at) => {

@@ -5,6 +5,7 @@ import { middleOf, trace } from "./curves.js";
 import { crosses, discs, glyphs, rings } from "./glyphs.js";
 import { paintGraticule } from "./graticule.js";
 import { paintLabels } from "./labels.js";
+import { paintLoad } from "./load-colours.js";
 
 const MOST_DASHED = 1000;
 const MOST_GLOWING = 200;
@@ -20,7 +21,7 @@ export function radiusOf(scene, camera) {
 /**
  * `overlay` has four sets of nodes and links: `paper` has failed on paper, `cutOff` would be lost,
  * `matters` makes the answer unsure, and `spot` is pointed out. It also has what is `hovered`, and
- * `ripples` round changes.
+ * `ripples` round changes. `unrouted` would lose a route, and `load` has the looks of links.
  */
 export function paint(context, scene, camera, colours, overlay) {
   const { width, height, unit } = camera;
@@ -157,6 +158,9 @@ function paintLinks(frame) {
   stroke(frame, idle, colours.lost, width, [1, 4]);
   stroke(frame, doomed, colours.paper, width, [1, 4]);
   context.globalAlpha = 1;
+  paintLoad([...twig, ...up, ...doubted], overlay.load, (links, colour, thickness, dash) =>
+    stroke(frame, links, colours[colour], thickness * Math.min(camera.unit, width), dash),
+  );
   stroke(
     frame,
     [...spot].filter((it) => it.kind === "link" && it.status === "up" && !paper.has(it)),

@@ -16,6 +16,12 @@ export class Replay {
   worst = 0;
   /** Whether a map that is too large to draw whole has been sent to its causes. */
   approached = false;
+  /** What the user has searched for, or null. */
+  sought = null;
+  /** The id in the address, if that incident has merged into this one. */
+  askedFor = null;
+  /** The calls to fetch it again that are yet to be served. */
+  refreshes = 0;
   #members = new Map();
   #scene = null;
 
@@ -23,24 +29,40 @@ export class Replay {
     this.id = id;
   }
 
+  /** Fetch it, or fetch it again. A step that the user has chosen stays. */
   async load() {
-    const answer = await ask(`api/v1/history/${encodeURIComponent(this.id)}`);
-    if (answer.error) return void (this.error = answer.error.message);
+    const answer = await ask(`_map/replay?${new URLSearchParams({ id: this.id })}`);
+    this.error = answer.error?.message ?? null;
+    if (answer.error) return;
+    const chosen = this.at !== this.worst && this.steps[this.at];
     this.incident = answer;
+    if (answer.id !== Number(this.id)) [this.askedFor, this.id] = [this.id, String(answer.id)];
     this.steps = answer.timeline.length ? answer.timeline : [onlyStepOf(answer)];
+    // The steps before it broke away are those of another incident.
+    const first = this.steps.findLastIndex(({ time }) => time <= (answer.split_at ?? ""));
     let [lost, most] = [0, 0];
+    this.worst = Math.max(first, 0);
     this.steps.forEach((step, at) => {
       lost += step.cut_off_count - step.brought_back_count;
-      if (lost > most) [most, this.worst] = [lost, at];
+      if (at >= first && lost > most) [most, this.worst] = [lost, at];
     });
-    this.at = this.worst;
+    const same = ({ time, name, state }) =>
+      time === chosen.time && name === chosen.name && state === chosen.state;
+    const kept = chosen ? this.steps.findIndex(same) : -1;
+    this.at = kept < 0 ? this.worst : kept;
+    this.#scene = null;
+  }
+
+  seek(thing) {
+    [this.sought, this.#scene] = [thing, null];
   }
 
   /** Find the members of the groups that were reported, once for a scene. */
   async meet(scene) {
     if (!this.incident || scene === this.#scene) return;
     this.#scene = scene;
-    const named = [...this.incident.causes, ...this.steps].filter(({ kind }) => kind === "group");
+    const things = [this.sought, ...this.incident.causes, ...this.steps];
+    const named = things.filter((thing) => thing?.kind === "group");
     const members = new Map();
     for (const name of [...new Set(named.map(({ name }) => name))].slice(0, MOST_GROUPS))
       members.set(name, await membersOf(name, scene));
@@ -63,7 +85,10 @@ export class Replay {
 
   /** Give the marks of the step that is shown, in the form that a live state has. */
   marks(scene) {
-    const { lost, down } = this.#picture();
+    const { lost, down, noTransit } = this.#picture();
+    const byRouting = down.filter(({ kind, layer }) => kind === "link" && layer === "routing");
+    const routingDown = new Set([...byRouting, ...noTransit].map((thing) => scene.find(thing)));
+    const places = (things) => things.flatMap((it, at) => (routingDown.has(it) ? [at] : []));
     const failed = new Set(down.flatMap((thing) => this.drawn(thing, scene)));
     const status = (node) => (failed.has(node) ? "down" : "unreachable");
     return {
@@ -71,28 +96,33 @@ export class Replay {
         lost.has(node.name) || failed.has(node) ? [[at, status(node), this.incident.id]] : [],
       ),
       failed_links: scene.links.flatMap((link, at) => (failed.has(link) ? [at] : [])),
+      routing_down: [{ row: 0, nodes: places(scene.nodes), links: places(scene.links) }],
     };
   }
 
   #picture() {
-    const [lost, down] = [new Set(), new Map()];
-    if (!this.incident) return { lost, down: [] };
+    const [lost, down, noTransit] = [new Set(), new Map(), new Map()];
+    if (!this.incident) return { lost, down: [], noTransit: [] };
     const { steps, incident } = this;
     // One that broke away from another begins with its nodes already lost.
     const inherited = !steps.some((step) => step.cut_off_count);
+    const incomplete = inherited || this.partial;
     steps.slice(0, this.at + 1).forEach((step, at) => {
       if (at === this.worst) {
-        for (const name of incident.lost) lost.add(name);
+        if (incomplete) for (const name of incident.lost) lost.add(name);
         if (inherited || !step.kind) for (const it of incident.causes) down.set(keyOf(it), it);
       }
-      if (step.state === "down") down.set(keyOf(step), step);
-      else down.delete(keyOf(step));
+      const routing = step.layer === "routing";
+      const standing = routing && step.kind === "node" ? noTransit : down;
+      if (step.state !== "down") {
+        if (!step.still_down || standing === noTransit) standing.delete(keyOf(step));
+      } else if (!(routing && standing.has(keyOf(step)))) standing.set(keyOf(step), step);
       for (const name of step.brought_back) lost.delete(name);
       for (const name of step.cut_off) lost.add(name);
     });
     const ended = steps.findLastIndex((step) => step.brought_back_count);
-    if (incident.recovered && ended >= 0 && this.at >= ended) lost.clear();
-    return { lost, down: [...down.values()] };
+    if (incomplete && incident.recovered && ended >= 0 && this.at >= ended) lost.clear();
+    return { lost, down: [...down.values()], noTransit: [...noTransit.values()] };
   }
 }
 

@@ -2,21 +2,24 @@
 
 import { keyOf } from "./address.js";
 import { byId, fill, make } from "./dom.js";
+import { inLocalTime } from "./messages.js";
 import { number } from "./words.js";
 
 export const TONES = { down: "bad", unreachable: "warn" };
 
 const FEW = 4;
 const LONG_NAME = 30;
+const TAIL = 12;
 const opened = new Set();
 
 /**
  * Fill a section, or with null hide it. `row(item)` gives the fields of a row; `lead` comes before
- * the rows, and `foot` after them. `refresh()` draws the panel again.
+ * the rows, and `foot` after them. `refresh()` draws the panel again. Under the last row come a
+ * `pager`, or a button that calls `listAll`.
  */
 export function showSection(id, section, refresh) {
   const { title, note, lead, foot, empty, items = [], row, outdated } = section ?? {};
-  const { total = items.length, few = FEW } = section ?? {};
+  const { total = items.length, few = FEW, pager, listAll } = section ?? {};
   const element = byId(id);
   const shown = opened.has(id) ? items : items.slice(0, few);
   const onclick = () => {
@@ -38,7 +41,9 @@ export function showSection(id, section, refresh) {
         { "data-key": "more", onclick },
         opened.has(id) ? "Show fewer" : `${rest} more`,
       ),
-    foot && make("p.more", foot),
+    shown.length === items.length && total > shown.length && listAll && action("List all", listAll),
+    shown.length === items.length && pager,
+    foot && (Array.isArray(foot) ? foot : make("p.more", foot)),
   );
 }
 
@@ -47,14 +52,14 @@ export const rowList = (rows) => make("ul", rows.map(rowOf));
 /** `lines` may be cut short, and `advice` never is. A row with no `onclick` is only to be read. */
 function rowOf(fields) {
   const { key, tone = "", card, title, tag, figure, lines = [], advice = [] } = fields;
-  const after = fields.more || (title.length <= LONG_NAME && tag);
+  const after = fields.more || ((title.length <= LONG_NAME || fields.keepTag) && tag);
   const row = make(
     `${fields.onclick ? "button" : "div"}.row.${tone}.${card ? "card" : ""}`,
     { "data-key": key, "aria-pressed": fields.pressed, onclick: fields.onclick },
     make("span.title", nameOf(title), after && make(fields.more ? "small.rest" : "small", after)),
     make("span.figure", figure),
     lines.filter(Boolean).map((line) => make("small.brief", { title: line }, line)),
-    advice.filter(Boolean).map((line) => make("small", withCommands(line))),
+    advice.filter(Boolean).map((line) => make("small", inLocalTime(line))),
   );
   return make("li", row, fields.below);
 }
@@ -75,17 +80,16 @@ export function titleOf(names, total) {
 export function nameOf(name) {
   if (name.length <= LONG_NAME) return name;
   const halves = name.match(/^(.+?--)(.+)$/s)?.slice(1);
-  if (!halves) return make("span.brief", { title: name }, name);
-  return make(
-    "span",
-    { title: name },
-    halves.map((half) => make("span.half", half)),
-  );
+  if (!halves && name.length <= 2 * LONG_NAME) return make("span.brief", { title: name }, name);
+  return make("span", { title: name }, (halves ?? [name]).map(lineOf));
 }
 
-/** Set off the commands in one of the daemon's messages. */
-export const withCommands = (text) =>
-  text.split(/`(cutwatch [a-z -]+)`/).map((part, at) => (at % 2 ? make("code", part) : part));
+/** What does not fit a line goes from the middle, since the end has the port's number. */
+function lineOf(text) {
+  const letters = [...text];
+  const [head, tail] = [letters.slice(0, -TAIL), letters.slice(-TAIL)];
+  return make("span.half", make("span", head.join("")), tail.join(""));
+}
 
 /** The fields of a row that points something out on the map, or stops doing so. */
 export function choosing(thing, { chosen, choose }) {

@@ -3,7 +3,7 @@
 import { keyOf } from "./address.js";
 
 /** Each is null, or the row of the panel's list that tells of it. */
-const UNMARKED = { doubt: null, claim: null, odd: null };
+const UNMARKED = { doubt: null, claim: null, odd: null, silent: null, routingDown: null };
 
 export class Scene {
   constructor(document) {
@@ -68,11 +68,12 @@ export class Scene {
   }
 
   /** Take on a state, and give the nodes and links whose status it changed. */
-  mark({ lost, failed_links, doubted = [], claimed = [], odd = [] }) {
+  mark({ lost, failed_links, doubted = [], claimed = [], odd = [], silent = [], routing_down = [] }) {
     const things = [...this.nodes, ...this.links];
     const before = things.map((thing) => thing.status);
     for (const thing of things) Object.assign(thing, UNMARKED).status = "up";
-    for (const [mark, rows] of Object.entries({ doubt: doubted, claim: claimed, odd }))
+    const marks = { doubt: doubted, claim: claimed, odd, silent, routingDown: routing_down };
+    for (const [mark, rows] of Object.entries(marks))
       for (const places of rows) for (const thing of this.at(places)) thing[mark] = places.row;
     for (const node of this.nodes) node.incident = null;
     for (const [at, status, incident] of lost) Object.assign(this.nodes[at], { status, incident });

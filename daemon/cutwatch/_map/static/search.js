@@ -48,6 +48,7 @@ export function listenToSearch(choose) {
     if (signal.aborted) return;
     [found, current] = [answer.found ?? [], 0];
     if (answer.error) note = sentence(answer.error.message);
+    else if (answer.more) note = `Only the best ${found.length} are shown. Type more to narrow it.`;
     else
       note =
         text &&

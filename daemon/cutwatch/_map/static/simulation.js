@@ -11,12 +11,17 @@ export class Simulation {
   reply = null;
   /** Where it falls on the scene: {nodes, links, cut_off}, or null. */
   shade = null;
+  /** The last reply's `load`. It outlasts a withdrawn "safe", so that the panel does not jump. */
+  load = null;
   #question = null;
   #round = 0;
   #asking = null;
   #changed;
+  #answered;
 
-  constructor(changed) {
+  /** `answered()` is called as soon as there is a reply, and `changed()` once it has its shade. */
+  constructor(answered, changed) {
+    this.#answered = answered;
     this.#changed = changed;
   }
 
@@ -26,10 +31,21 @@ export class Simulation {
     const fail = { nodes: named("node"), links: named("link"), groups: named("group") };
     if (scene !== this.#question?.scene || !things.length) this.shade = null;
     this.#question = scene && things.length ? { fail, scene, base } : null;
-    this.reply = null;
+    this.reply = this.load = null;
     this.#asking?.abort();
     this.#asking = null;
     this.#ask();
+  }
+
+  /** What is asked, or null. */
+  get probe() {
+    return this.#question && { fail: this.#question.fail, base: this.#question.base };
+  }
+
+  /** The traffic has changed, which takes "safe" away only if load was judged. */
+  followTraffic() {
+    if (this.reply?.load?.limit === null) this.#ask();
+    else this.recheck();
   }
 
   /** The network has changed. A "not safe" may stay until the next answer, but never a "safe". */
@@ -45,14 +61,16 @@ export class Simulation {
     const { signal } = (this.#asking = new AbortController());
     for (let settled = false; !settled;) {
       const round = this.#round;
-      const [reply, shade] = await Promise.all([
-        ask("api/v1/probe", { fail, base, limit: 0 }, signal),
-        ask(`_map/shade?${query(scene.focus)}`, { fail }, signal),
-      ]);
+      const shading = ask(`_map/shade?${query(scene.focus)}`, { fail }, signal);
+      const reply = await ask("api/v1/probe", { fail, base, limit: 0 }, signal);
+      if (signal.aborted) return;
+      this.reply = round === this.#round || !reply.safe ? reply : null;
+      this.load = reply.load;
+      this.#answered();
+      const shade = await shading;
       const error = reply.error ?? shade.error;
       if (signal.aborted) return;
       settled = round === this.#round;
-      this.reply = settled || !reply.safe ? reply : null;
       this.shade = error ? null : shade;
       this.#changed();
       if (PASSING.includes(error?.code)) {

@@ -2,7 +2,8 @@
 
 import { byId, fill, make } from "./dom.js";
 import { blindRow, headingOf, summaryOf } from "./incidents.js";
-import { nameOf } from "./rows.js";
+import { listLostAtWorst } from "./roster.js";
+import { action, nameOf } from "./rows.js";
 import { age, counted, dateAndTime, listing, number, reporterOf, sentence, when } from "./words.js";
 
 export function showFlag(past, now) {
@@ -14,7 +15,7 @@ export function showFlag(past, now) {
   byId("later").disabled = !time || past.at === past.steps.length - 1;
 }
 
-export function timeline({ past, now, goToStep }) {
+export function timeline({ past, now, goToStep, scene }) {
   const title = `Incident ${past.id}`;
   const { incident, steps } = past;
   if (!incident) return { title, empty: past.error ? sentence(past.error) : "Fetching it…" };
@@ -22,6 +23,7 @@ export function timeline({ past, now, goToStep }) {
   const services = incident.services_lost;
   const items = [
     ...incident.blind.map((it) => [it.from, unseen(it, incident)]),
+    ...incident.silent.map((it) => [it.from, silence(it, incident)]),
     ...steps.map((it, at) => [
       it.time,
       {
@@ -41,9 +43,16 @@ export function timeline({ past, now, goToStep }) {
         "div.heading",
         make("strong", nameOf(heading.title)),
         heading.more && make("small.rest", heading.more),
+        heading.tag && make("small.rest", heading.tag),
         make("p", summaryOf(incident, now)),
         services.length && make("p", `Services lost: ${listing(services, services.length, 8)}`),
+        incident.split_at &&
+          make("p", `Split from incident ${incident.split_from} at ${when(incident.split_at, now)}`),
+        past.askedFor && make("p", `Incident ${past.askedFor} merged into this one.`),
+        incident.lost_count > 4 &&
+          action(`List all ${number(incident.lost_count)}`, () => listLostAtWorst(incident.id)),
       ),
+      past.sought && make("p.sought", soughtText(past.sought, scene)),
       past.partial &&
         make(
           "p.caveat",
@@ -54,8 +63,21 @@ export function timeline({ past, now, goToStep }) {
     items: items.map(([, row]) => row),
     few: Infinity,
     row: (row) => row,
-    foot: "Only this incident is drawn, on today's topology.",
+    foot: incident.relatives.length
+      ? `It is drawn with the incidents that it split from or into: ${listing(incident.relatives)}.`
+      : "Only this incident is drawn, on today's topology.",
   };
+}
+
+function soughtText(thing, scene) {
+  const { status = "up" } = scene.find(thing) ?? {};
+  if (thing.kind === "group") return `The members of ${thing.name} are pointed out.`;
+  return `At this step, ${thing.name} is ${status === "up" ? "not in this incident" : status}.`;
+}
+
+function silence(period, { opened }) {
+  const { title, figure } = blindRow(period, opened);
+  return { card: true, tone: "warn", title: `${period.node} was silent`, figure, advice: [title] };
 }
 
 function unseen(period, { opened }) {
@@ -72,13 +94,15 @@ function unseen(period, { opened }) {
 function step(it, { opened }) {
   const effect = (verb, names, count) =>
     count && `${verb} ${number(count)}: ${listing(names, count)}`;
+  const reported = it.layer === "routing" ? "Routing reported" : "Reported";
   return {
     tone: it.state === "up" || it.brought_back_count > it.cut_off_count ? "good" : "bad",
     title: it.name ?? "No single report",
     tag: it.kind,
     figure: when(it.time, opened, true),
     lines: [
-      it.kind && `Reported ${it.state} by ${reporterOf(it)}`,
+      it.kind && `${reported} ${it.state} by ${reporterOf(it)}`,
+      it.still_down && "Another report still has it down.",
       effect("Cut off", it.cut_off, it.cut_off_count),
       effect("Brought back", it.brought_back, it.brought_back_count),
     ],

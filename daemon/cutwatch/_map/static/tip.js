@@ -2,20 +2,21 @@
 
 import { roleOf } from "./details.js";
 import { byId, fill, make } from "./dom.js";
+import { loadText } from "./load-words.js";
 import { nameOf } from "./rows.js";
 import { counted, sentence } from "./words.js";
 
 const GAP = 14;
 
 /** `hint` says what a click would do. Without `isLive` there is no status to tell. */
-export function showTip(thing, x, y, hint, isLive) {
+export function showTip(thing, x, y, hint, isLive, load) {
   const tip = byId("tip");
   tip.hidden = !thing;
   if (!thing) return;
   fill(
     tip,
     make("strong", nameOf(thing.name)),
-    [...facts(thing, isLive ? `, ${thing.status}` : ""), ...cautions(thing)]
+    [...facts(thing, isLive ? `, ${thing.status}` : ""), loadText(load), ...cautions(thing)]
       .filter(Boolean)
       .map((fact) => make("small", fact)),
     hint && make("em", hint),
@@ -27,7 +28,9 @@ export function showTip(thing, x, y, hint, isLive) {
   tip.style.top = `${y + GAP + height > clientHeight ? y - GAP - height : y + GAP}px`;
 }
 
-const cautions = ({ doubt, claim, odd }) => [
+const cautions = ({ doubt, claim, odd, silent, routingDown }) => [
+  routingDown !== null && "Its routing is down.",
+  silent !== null && "Silent: it has stopped answering.",
   doubt !== null && "In doubt. Shift-click to see why.",
   claim !== null && "Claimed. Shift-click to see by whom.",
   odd !== null && "The topology may be out of date here.",

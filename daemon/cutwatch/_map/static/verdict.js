@@ -2,11 +2,18 @@
 
 import { keyOf } from "./address.js";
 import { byId, fill, make } from "./dom.js";
-import { nameOf, withCommands } from "./rows.js";
-import { sentence } from "./words.js";
+import { busiest } from "./load-words.js";
+import { inLocalTime } from "./messages.js";
+import { listCutOff } from "./roster.js";
+import { action, nameOf } from "./rows.js";
+import { length, number, sentence } from "./words.js";
+
+const IN_A_REASON = 10;
+const GATES = { path: "physical paths", route: "routes", load: "load" };
 
 /** `drop(thing)` takes something out of the scenario. */
-export function showVerdict({ fail, strange, incident }, feed, state, reply, drop) {
+export function showVerdict({ fail, strange, incident }, feed, state, simulation, drop) {
+  const { reply } = simulation;
   const chosen = incident ? [] : [...fail, ...strange];
   byId("unconfirmed").hidden = !state?.is_live || state.confirmed;
   document.body.classList.toggle("simulating", chosen.length > 0);
@@ -23,6 +30,7 @@ export function showVerdict({ fail, strange, incident }, feed, state, reply, dro
       return make("li", make("button", attributes, nameOf(text || keyOf(thing))));
     }),
   );
+  fill(byId("busiest"), chosen.length && busiest(simulation.load));
   if (!chosen.length)
     return fill(byId("verdict"), make("p", "Click nodes and links to fail them on paper."));
   const [tone, heading, ...lines] = verdict(strange, feed, state, reply);
@@ -33,10 +41,20 @@ export function showVerdict({ fail, strange, incident }, feed, state, reply, dro
     make(
       `div.${tone}`,
       make("strong", heading),
-      lines.map((line) => make("p", withCommands(sentence(line)))),
-      caveats.map((caveat) => make("p.caveat", sentence(caveat))),
+      lines.map((line) => make("p", sentence(inLocalTime(line)))),
+      reply?.cut_off_count > IN_A_REASON &&
+        action(`List all ${number(reply.cut_off_count)}`, () => listCutOff(simulation.probe)),
+      [...(reply?.notes ?? []), ...caveats].map((caveat) =>
+        make("p.caveat", sentence(inLocalTime(caveat))),
+      ),
+      reply?.checked && make("p.checked", checked(reply)),
     ),
   );
+}
+
+function checked({ checked: gates, evidence_seconds: seconds }) {
+  const evidence = seconds === null ? "" : `, on reports up to ${length(seconds)} old`;
+  return `Checked: ${gates.map((gate) => GATES[gate]).join(", ")}${evidence}.`;
 }
 
 function verdict(strange, feed, state, reply) {
@@ -52,6 +70,10 @@ function verdict(strange, feed, state, reply) {
   if (reply.error) return ["warn", "No answer", reply.error.message];
   if (reply.verdict === "unsure") return ["doubt", "Unsure, so not safe", ...reply.reasons];
   if (reply.safe !== true) return ["bad", "Not safe", ...reply.reasons];
+  if (reply.notes.length) {
+    const heading = `Safe, as far as is judged${state.is_live ? "" : ", if all else is up"}`;
+    return ["warn", heading, "nothing that is judged would be cut off"];
+  }
   const harmless = "nothing would be cut off, and no service would be lost";
   if (!state.is_live) return ["good", "Safe, if all else is up", harmless];
   return reply.warnings.length
@@ -69,10 +91,21 @@ export function offerGroups(scene, add) {
     ...scene.groups.map((name) => new Option(name)),
     ...(more ? [make("option", { disabled: "" }, "Search to find the rest")] : []),
   );
-  select.onchange = () => {
-    add({ kind: "group", name: scene.groups[select.selectedIndex - 1] });
+  const commit = () => {
+    if (select.selectedIndex) add({ kind: "group", name: scene.groups[select.selectedIndex - 1] });
     select.selectedIndex = 0;
   };
+  // While the list is shut, an arrow or a letter changes the choice. That is only looking.
+  let looking = false;
+  select.onkeydown = (event) => {
+    looking = !event.altKey && !["Enter", " "].includes(event.key);
+    if (event.key !== "Enter" || !select.selectedIndex) return;
+    event.preventDefault();
+    commit();
+  };
+  select.onkeyup = select.onpointerdown = () => (looking = false);
+  select.onblur = () => (select.selectedIndex = 0);
+  select.onchange = () => looking || commit();
 }
 
 export function listenToCopy() {

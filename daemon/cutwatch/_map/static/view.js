@@ -4,10 +4,12 @@ import { Camera } from "./camera.js";
 import { middleOf, thingAt } from "./curves.js";
 import { prepareLabels } from "./labels.js";
 import { paintLegend } from "./legend.js";
+import { LOAD_COLOURS } from "./load-colours.js";
 import { paint, radiusOf } from "./painter.js";
 
 const RIPPLE_MS = 1100;
 const MOST_RIPPLES = 20;
+const FINGER = 15;
 const STILL = matchMedia("(prefers-reduced-motion: reduce)");
 const COLOURS = [
   "ground",
@@ -33,6 +35,7 @@ const COLOURS = [
   "past-ground",
   "past-grid",
   "past-tint",
+  ...LOAD_COLOURS,
 ];
 
 export class View {
@@ -43,6 +46,8 @@ export class View {
     paper: new Set(),
     cutOff: new Set(),
     matters: new Set(),
+    unrouted: new Set(),
+    load: new Map(),
     spot: new Set(),
     hovered: null,
     ripples: [],
@@ -84,8 +89,9 @@ export class View {
     );
   }
 
-  thingAt(x, y) {
-    return this.scene && thingAt(this.scene, this.camera, radiusOf(this.scene, this.camera), x, y);
+  thingAt(x, y, byFinger = false) {
+    const { scene, camera } = this;
+    return scene && thingAt(scene, camera, byFinger ? FINGER : radiusOf(scene, camera), x, y);
   }
 
   placeOf(thing) {

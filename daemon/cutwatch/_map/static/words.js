@@ -14,15 +14,17 @@ export function listing(names, total = names.length, most = 4) {
 export const sentence = (text) =>
   text[0].toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
 
-/** Say how long some seconds are. */
-function length(seconds) {
+/** Say how long some seconds are, as the command line does. */
+export function length(seconds) {
   const units = [
-    [86400, "d"],
-    [3600, "h"],
-    [60, "min"],
+    [86400, "d", 3600, "h"],
+    [3600, "h", 60, "min"],
+    [60, "min", 1, "s"],
   ];
-  const [size, unit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "s"];
-  return `${Math.floor(Math.max(0, seconds) / size)} ${unit}`;
+  const [size, unit, smallSize, smallUnit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "s"];
+  const whole = Math.floor(Math.max(0, seconds) / size);
+  const rest = unit === "min" && whole >= 10 ? 0 : Math.floor((seconds % size) / smallSize);
+  return rest ? `${whole} ${unit} ${rest} ${smallUnit}` : `${whole} ${unit}`;
 }
 
 /** Say how long it is from a timestamp to `now`, which is in milliseconds. */

@@ -1,7 +1,6 @@
 """What follows from lost nodes: regions, incidents in words, their timelines and their records."""
 
 from collections.abc import Collection, Container, Iterable
-from itertools import chain
 
 from cutwatch._config.settings import IncidentConfig
 from cutwatch._monitor.claims.book import Claims
@@ -137,12 +136,15 @@ class Outages:
     def entries(self) -> Entries:
         return {
             ("incident", str(incident.id)): incident_records.record_incident(incident)
-            for incident in chain(self.incidents.closed, self.incidents.open.values())
+            for incident in self.incidents.each()
         }
 
     def restore(self, entries: Entries, now: float) -> list[Incident]:
         """Take over the recorded incidents. Give those that had lost nodes."""
-        return incident_records.restore_incidents(self._inventory, self.incidents, entries, now)
+        ongoing = incident_records.restore_incidents(self._inventory, self.incidents, entries, now)
+        for incident in self.incidents.open.values():
+            self._timeline.follow_up(incident, incident.steps)
+        return ongoing
 
     def close_dropped(
         self, ongoing: Iterable[Incident], dropped: Container[tuple[str, str]], now: float

@@ -63,6 +63,8 @@ def record_incident(incident: Incident) -> dict[str, Any] | None:
     return {
         "opened": incident.opened,
         "parent": incident.parent,
+        "broke_away": incident.broke_away,
+        "absorbed": incident.absorbed,
         "recovered": incident.recovered,
         "closed": incident.closed,
         "facts": incident.facts,

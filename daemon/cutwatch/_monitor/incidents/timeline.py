@@ -3,12 +3,12 @@
 Reports that arrive together are judged together, so the last of them is given their effect.
 """
 
-from collections import deque
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Hashable, Iterable, Iterator
 from heapq import nlargest
-from itertools import islice
+from itertools import islice, starmap
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,33 @@ class Step(NamedTuple):
     brought_back_count: int = 0
     brought_back: tuple[str, ...] = ()
     layer: Layer = "physical"
+    still_down: bool = False
+    """For an `up`: whether another port, or another layer, holds the thing down."""
+
+
+Reported = dict[tuple[Thing, bool, Layer], Step]
+
+
+def interleaved(incidents: Iterable[Incident]) -> list[Step]:
+    """Put some timelines in one. A report that several have is one step, with all its effects."""
+    steps: dict[Hashable, Step] = {}
+    for incident in incidents:
+        repeats = Counter[Hashable]()
+        for step in starmap(Step, incident.steps):
+            report = step.time, step.kind, step.name, step.down, step.layer
+            repeats[report] += 1
+            key = report, repeats[report]
+            steps[key] = _together(steps[key], step) if key in steps else step
+    return sorted(steps.values(), key=itemgetter(0))
+
+
+def _together(one: Step, other: Step) -> Step:
+    return one._replace(
+        cut_off_count=one.cut_off_count + other.cut_off_count,
+        cut_off=(*one.cut_off, *other.cut_off)[:MOST_NAMES],
+        brought_back_count=one.brought_back_count + other.brought_back_count,
+        brought_back=(*one.brought_back, *other.brought_back)[:MOST_NAMES],
+    )
 
 
 class Timeline:
@@ -61,33 +88,27 @@ class Timeline:
             maxlen=MOST_REPORTS_AT_ONCE
         )
         """The messages that changed something since the last `extend`."""
+        self._told_down: dict[tuple[str, str], set[Incident]] = {}
+        """By kind and name, the timelines that have a thing down. They must hear of its `up`."""
+
+    def follow_up(self, incident: Incident, steps: Iterable[Any]) -> None:
+        """Note what some steps of an incident leave down."""
+        for _, kind, name, down, *_ in steps:
+            if down:
+                self._told_down[kind, name] = {incident, *self._still_told(kind, name)}
+
+    def _still_told(self, kind: str, name: str) -> list[Incident]:
+        return [it for it in self._told_down.get((kind, name), ()) if it.closed is None]
 
     def extend(self, changes: RegionChanges, now: float, *, resuming: bool) -> set[Incident]:
         """Add steps, once the incidents have taken in these changes. Give those that gained any."""
         incidents = self._incidents
         if not incidents.open:
             self.heard.clear()
+            self._told_down.clear()
             return set()
-        for incident in [it for it in incidents.changed if it.merged_into and it.steps]:
-            if heir := incidents.open.get(incident.merged_into or 0):
-                heir.steps = sorted([*heir.steps, *incident.steps], key=itemgetter(0))
-        reported: dict[Incident, dict[tuple[Thing, bool], Step]] = {}
-        for event, origin in reversed(list(islice(self._latest(), MOST_REPORTS_AT_ONCE))):
-            down, reporter = bool(event[2]), event[4].reporter
-            for thing in things_in(event):
-                for incident in self._incidents_at(thing):
-                    name = name_of(self._inventory, thing)
-                    step = Step(
-                        origin.since,
-                        thing[0],
-                        name,
-                        down,
-                        origin.source,
-                        reporter,
-                        layer=event[4].layer,
-                    )
-                    reported.setdefault(incident, {})[thing, down] = step
-        self.heard.clear()
+        heirs = self._pass_to_heirs()
+        reported = self._take_reports()
         cut_off, brought_back = self._effects(changes)
         extended = detailed = {*reported, *cut_off, *brought_back}
         if len(extended) > MOST_INCIDENTS_AT_ONCE:
@@ -100,7 +121,44 @@ class Timeline:
                 new = self._causes(incident, steps) if incident in cut_off else []
                 new += steps.values()
                 self._add(incident, new, cut_off.get(incident), brought_back.get(incident), now)
-        return extended
+        return extended | heirs
+
+    def _pass_to_heirs(self) -> set[Incident]:
+        """Give the steps of merged incidents to those that took them over, and list those."""
+        incidents, heirs = self._incidents, set()
+        merged = {it.id: it for it in incidents.changed if it.merged_into}
+        for incident in merged.values():
+            last = incident
+            while last.merged_into in merged:
+                last = merged[last.merged_into]
+            if heir := incidents.open.get(last.merged_into or 0):
+                heirs.add(heir)
+                if incident.steps:
+                    heir.steps = interleaved([heir, incident])
+                    self.follow_up(heir, incident.steps)
+        return heirs
+
+    def _take_reports(self) -> dict[Incident, Reported]:
+        """Make a step of each report that was heard, for each incident that it bears on."""
+        reported: dict[Incident, Reported] = {}
+        for event, origin in reversed(list(islice(self._latest(), MOST_REPORTS_AT_ONCE))):
+            down, terms = bool(event[2]), event[4]
+            for thing in things_in(event):
+                name = name_of(self._inventory, thing)
+                still_down = not down and self._reports.origin(thing) is not None
+                told = self._still_told(thing[0], name)
+                if not (down or still_down):
+                    self._told_down.pop((thing[0], name), None)
+                for incident in self._incidents_at(thing).union(told):
+                    steps = reported.setdefault(incident, {})
+                    steps.pop((thing, down, terms.layer), None)  # The last word comes last.
+                    steps[thing, down, terms.layer] = Step(
+                        *(origin.since, thing[0], name, down, origin.source, terms.reporter),
+                        layer=terms.layer,
+                        still_down=still_down,
+                    )
+        self.heard.clear()
+        return reported
 
     def _latest(self) -> Iterator[tuple[Event, Origin]]:
         for events, results, origin in reversed(self.heard):
@@ -149,11 +207,12 @@ class Timeline:
                 brought_back.setdefault(incident, []).append(nodes)
         return cut_off, brought_back
 
-    def _causes(self, incident: Incident, reported: dict[tuple[Thing, bool], Step]) -> list[Step]:
+    def _causes(self, incident: Incident, reported: Reported) -> list[Step]:
         """Give the causes that were reported before they did any harm."""
         causes = (cause for region in incident.regions for cause in region.causes)
         steps = []
-        for cause in {it for it in islice(causes, MOST_STEPS) if (it, True) not in reported}:
+        just_now = {thing for thing, down, _ in reported if down}
+        for cause in set(islice(causes, MOST_STEPS)) - just_now:
             if origin := self._reports.origin(cause):
                 since, source, reporter, _ = origin
                 name = name_of(self._inventory, cause)
@@ -189,6 +248,7 @@ class Timeline:
                     steps[place] = step._replace(cut_off_count=count, cut_off=names)
                 else:
                     steps[place] = step._replace(brought_back_count=count, brought_back=names)
+        self.follow_up(incident, steps)
         timeline = incident.steps
         in_order = not (timeline and steps) or timeline[-1][0] <= steps[0].time
         timeline += steps

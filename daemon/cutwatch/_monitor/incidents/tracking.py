@@ -1,6 +1,7 @@
 """Incidents: regions that share a cause, under an id that lasts while they grow and shrink.
 
-- When an incident falls into parts, the largest keeps the id. When two merge, the older does.
+- When an incident falls into parts, the largest keeps the id, and all keep its age. When two
+  merge, the older keeps the id.
 - One whose last node recovers is *held*. If any of its nodes is lost again before the hold ends,
   it carries on, so a link that flaps makes one incident.
 - An incident that merges into another leaves no history, and nor does a part that recovers soon
@@ -10,6 +11,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from math import inf
 from typing import Any
 
@@ -32,6 +34,8 @@ NO_FACTS: IncidentFacts = {
 }
 """Those of an incident that has not been put into words yet."""
 
+_MOST_ABSORBED = 1000
+
 
 @dataclass(slots=True, eq=False)
 class Incident:
@@ -41,7 +45,10 @@ class Incident:
     groups: set[Thing] = field(default_factory=set)
     """The groups among its causes."""
     parent: int | None = None
-    """The incident that it broke away from."""
+    """The incident that it, or one that it absorbed, broke away from."""
+    broke_away: float | None = None
+    absorbed: list[int] = field(default_factory=list)
+    """The latest incidents that merged into it."""
     recovered: float | None = None
     closed: float | None = None
     merged_into: int | None = None
@@ -59,6 +66,9 @@ class Incident:
     steps: list[Any] = field(default_factory=list)
     """Its timeline: see `timeline.Step`."""
     steps_left_out: int = 0
+
+    def ended(self) -> float | None:
+        return self.recovered or self.closed
 
     def lost_count(self) -> int:
         """Count what an open incident has lost now. It needs no lock."""
@@ -134,6 +144,9 @@ class Incidents:
         incident.recovered, incident.dropped = None, True
         self._close(incident, now)
 
+    def each(self) -> Iterator[Incident]:
+        return chain(self.closed, self.open.values())
+
     def last_at(self, node: int) -> Incident | None:
         """Give the open incident that a node was in when it last came back."""
         return self.open.get(self._last_incident.item(node))
@@ -180,7 +193,11 @@ class Incidents:
         incident = next((self.open[n] for n in claims if not self.open[n].regions), None)
         if incident is None:
             self.last_id += 1
-            incident = Incident(self.last_id, now, parent=claims[0] if claims else None)
+            incident = Incident(self.last_id, now)
+            if claims:
+                parent = self.open[claims[0]]
+                incident.parent, incident.opened = parent.id, parent.opened
+                incident.broke_away = now
             self.open[incident.id] = incident
         self.held.pop(incident.id, None)
         incident.recovered = None
@@ -192,13 +209,18 @@ class Incidents:
         self.changed.add(incident)
 
     def _recover(self, incident: Incident, now: float) -> None:
-        if incident.parent in self.open and now - incident.opened < self._hold_seconds:
-            self._merge(incident, incident.parent, now)
+        parent = self.open.get(incident.parent or 0)
+        if parent and now - (incident.broke_away or -inf) < self._hold_seconds:
+            self._merge(incident, parent.id, now)
         else:
             incident.recovered = now
             self.held[incident.id] = incident
 
-    def _merge(self, incident: Incident, into: int | None, now: float) -> None:
+    def _merge(self, incident: Incident, into: int, now: float) -> None:
+        heir = self.open[into]
+        heir.absorbed = [*heir.absorbed, *incident.absorbed, incident.id][-_MOST_ABSORBED:]
+        if heir.parent is None and incident.parent != into:
+            heir.parent = incident.parent
         del self.open[incident.id]
         incident.closed, incident.merged_into = now, into
 

@@ -12,10 +12,8 @@ from cutwatch._sources.native import NAME as NATIVE
 from cutwatch_core._internal import Inventory
 
 from . import statements
-from .state import BOTH_PORTS, PORT, Boot, Origin, Part, Reports
+from .state import BOTH_PORTS, PORT, Boot, Origin, Part, Reports, ends_in
 from .statements import DOWN, NOBODY, Statement, Statements
-
-_PORTS_IN = ((), (0,), (1,), (0, 1))
 
 
 class EventIntake:
@@ -71,7 +69,7 @@ class EventIntake:
             if key not in part.statements:
                 earlier = part.down.get(key)
                 who = earlier.reporter if earlier else NOBODY
-                part.statements[key] = {(who, it): DOWN for it in _PORTS_IN[part.ports_down(key)]}
+                part.statements[key] = {(who, it): DOWN for it in ends_in(part.ports_down(key))}
             part.restated.add(key)
         if down is None:
             return _hear_unknown(part, keys, ports, reporter, origin.since)

@@ -110,6 +110,7 @@ def _link(inventory: Inventory, links: LinkReports, link: int) -> dict[str, Any]
         "states": [
             "down" if bits & PORT[end] else "pair" if bits & PAIR[end] else "up" for end in (0, 1)
         ],
+        "seconders": [[end, *who] for end, who in links.seconders.get(link, {}).items()],
         "times": list(times or (0, 0, 0)),
         "said": _rows(said or {}),
         "heard": heard,
@@ -126,6 +127,9 @@ def _restore_link(inventory: Inventory, links: LinkReports, link_id: str, value:
         if state != "up":
             links.bits[link] = links.bits.get(link, 0) | (PORT if state == "down" else PAIR)[end]
             links.down[link] = Origin(*value["down"])
+            for its_end, source, reporter in value.get("seconders", ()):
+                if its_end == old_end:
+                    links.seconders.setdefault(link, {})[end] = source, reporter
             kept = True
         if any(value["times"]):
             times = links.times.setdefault(link, [0, 0, 0])

@@ -16,6 +16,7 @@ PORT = (0b0001, 0b0010)
 PAIR = (0b0100, 0b1000)
 BOTH_PORTS = PORT[0] | PORT[1]
 _TO_PAIR = 2  # the shift from a port's own bit to its bit for the pair
+_ENDS_IN = ((), (0,), (1,), (0, 1))
 
 Thing = tuple[ThingKind, int | str]
 """("node", number), ("link", number) or ("group", name)."""
@@ -139,6 +140,8 @@ class LinkReports(_ReportsOfOneKind[int, LinkTimes]):
     def __init__(self, layer: Layer = "physical") -> None:
         super().__init__("link", layer)
         self.bits: dict[int, int] = {}
+        self.seconders: dict[int, dict[int, tuple[str, str]]] = {}
+        """By link and end: the source and reporter of a `down` that came after the link's first."""
 
     def ports_down(self, link: int) -> int:
         bits = self.bits.get(link, 0)
@@ -198,12 +201,29 @@ class LinkReports(_ReportsOfOneKind[int, LinkTimes]):
         self.touched.add(link)
         if not new:
             del self.bits[link], self.down[link]
+            self.seconders.pop(link, None)
             return "applied"
         self.bits[link] = new
-        if not old:
+        if old:
+            self._attribute(link, new & ~old, origin)
+        else:
             self.down[link] = origin
             self.went_down.append(link)
         return "applied"
+
+    def _attribute(self, link: int, added_bits: int, origin: Origin) -> None:
+        """Name a reporter whose `down` still stands. The link has been down all along."""
+        earlier = self.seconders.pop(link, {})
+        down = ends_in(self.ports_down(link))
+        seconders = {end: who for end, who in earlier.items() if end in down}
+        for end in down:
+            if added_bits & (PORT[end] | PAIR[end]):
+                seconders[end] = origin.source, origin.reporter
+        if len(seconders) == len(down):
+            source, reporter = seconders.pop(next(iter(seconders)))
+            self.down[link] = self.down[link]._replace(source=source, reporter=reporter)
+        if seconders:
+            self.seconders[link] = seconders
 
 
 Part = OnOffReports[Any] | LinkReports
@@ -314,6 +334,11 @@ class Reports:
                 if node not in self.nodes.down and names.issuperset(self.down_groups("node", node))
             ),
         )
+
+
+def ends_in(ports: int) -> tuple[int, ...]:
+    """Give the ends, 0 or 1, whose bits are set."""
+    return _ENDS_IN[ports]
 
 
 def doubting(links: Iterable[int], nodes: Iterable[int], doubt: Doubt) -> Doubts:

@@ -1,11 +1,12 @@
 """What happened: past and open incidents, their timelines, and when cutwatch could not see."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from itertools import starmap
 from math import inf
 
 from cutwatch._base.errors import Refusal
 from cutwatch._monitor.entries import timestamp, timestamp_if_any
+from cutwatch._monitor.incidents.family import by_id
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.timeline import Step
 from cutwatch._monitor.incidents.tracking import Incident
@@ -26,14 +27,16 @@ def history(
     picture: Picture, now: float, start: float, end: float, node: str | None, limit: int
 ) -> History:
     """Give the incidents that overlap a time, latest first, and the blind periods in it."""
-    found = [it for it in _all(picture) if it.opened <= end and (_ended(it) or inf) >= start]
+    on_record = list(picture.incidents.each())
+    found = [it for it in on_record if it.opened <= end and (it.ended() or inf) >= start]
     if node is not None:
         number = picture.inventory.find_node(node)
         if number is not None:
             node = picture.inventory.name(number)
         region = None if number is None else picture.lost.region_of(number)
-        found = [it for it in found if (region and region.incident == it.id) or _names(it, node)]
-        if number is None and not any(_names(it, node) for it in _all(picture)):
+        lost_in = region.incident if region else None
+        found = [it for it in found if it.id == lost_in or node in once_lost(it)]
+        if number is None and not any(node in once_lost(it) for it in on_record):
             picture.inventory.node(node)  # It raises, with a suggestion.
     found.sort(key=lambda incident: (incident.opened, incident.id), reverse=True)
     return {
@@ -45,17 +48,30 @@ def history(
 
 
 def incident(picture: Picture, now: float, number: int) -> IncidentTimeline:
-    """Give one incident with its timeline."""
-    found = next((it for it in _all(picture) if it.id == number), None)
-    if found is None:
-        raise Refusal("not_found", f"no incident {number}. It may have merged, or be too old.")
+    """Give one incident with its timeline. For one that merged, give the one that took it over."""
+    found = find(picture, number)
+    return with_timeline(picture, now, found, starmap(Step, found.steps))
+
+
+def find(picture: Picture, number: int) -> Incident:
+    if found := by_id(picture.incidents).get(number):
+        return found
+    raise Refusal("not_found", f"no incident {number}. It may be too old.")
+
+
+def with_timeline(
+    picture: Picture, now: float, incident: Incident, steps: Iterable[Step]
+) -> IncidentTimeline:
+    period = incident.opened, incident.ended() or now
     return {
-        **_summary(found, now),
-        "timeline": [_step(Step(*step)) for step in found.steps],
-        "steps_left_out": found.steps_left_out,
-        "ended_claims": _ended_claims(picture, found),
-        "blind": _periods(picture.blind, now, found.opened, _ended(found) or now),
-        "silent": _silent(picture, now, found.opened, _ended(found) or now),
+        **_summary(incident, now),
+        "split_from": incident.parent if incident.broke_away else None,
+        "split_at": timestamp_if_any(incident.broke_away),
+        "timeline": list(map(_step, steps)),
+        "steps_left_out": incident.steps_left_out,
+        "ended_claims": _ended_claims(picture, incident),
+        "blind": _periods(picture.blind, now, *period),
+        "silent": _silent(picture, now, *period),
     }
 
 
@@ -69,26 +85,17 @@ def _ended_claims(picture: Picture, incident: Incident) -> list[EndedClaim]:
     return list(first.values())
 
 
-def _all(picture: Picture) -> Iterator[Incident]:
-    return chain(picture.incidents.closed, picture.incidents.open.values())
-
-
-def _ended(incident: Incident) -> float | None:
-    return incident.recovered or incident.closed
-
-
-def _names(incident: Incident, node: str) -> bool:
-    lists: list[Sequence[str]] = [
-        incident.facts["lost"],
-        incident.worst["lost"] if incident.worst else (),
-    ]
-    lists += [Step(*step).cut_off for step in incident.steps]
-    return any(node in names for names in lists)
+def once_lost(incident: Incident) -> Iterator[str]:
+    """Go through the nodes that an incident is on record as having lost, some more than once."""
+    yield from incident.facts["lost"]
+    yield from incident.worst["lost"] if incident.worst else ()
+    for step in starmap(Step, incident.steps):
+        yield from step.cut_off
 
 
 def _summary(incident: Incident, now: float) -> PastIncident:
     """Tell an incident at its worst, whether or not it is over."""
-    seconds = round((_ended(incident) or now) - incident.opened, 3)
+    seconds = round((incident.ended() or now) - incident.opened, 3)
     return {
         **describe_incident(incident),
         **(incident.worst or incident.facts),
@@ -110,6 +117,7 @@ def _step(step: Step) -> TimelineStep:
         "brought_back": list(step.brought_back),
         "state": None if step.down is None else "down" if step.down else "up",
         "layer": step.layer,
+        "still_down": step.still_down,
     }
 
 

@@ -10,7 +10,7 @@ from cutwatch._monitor.entries import timestamp, timestamp_if_any
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.tracking import Incident
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, named
+from cutwatch._monitor.reports.state import Origin, Reports, Thing, ends_in, name_of, named
 from cutwatch._wire.basics import paging
 from cutwatch._wire.incidents import IncidentFacts, IncidentsPage
 from cutwatch._wire.status import Failure, FailuresPage, FlappingReply, NodeState, Totals
@@ -108,10 +108,9 @@ def _failure(inventory: Inventory, reports: Reports, thing: Thing, origin: Origi
     if reports.only_routing_is_down(thing):
         failure["layer"] = "routing"
     if kind == "link" and isinstance(key, int):
-        ports = reports.ports_down(key)
         ends = [inventory.name(end) for end in inventory.graph.ends_of(key)]
         failure["ends"] = ends
-        failure["down_at"] = [name for end, name in enumerate(ends) if ports >> end & 1]
+        failure["down_at"] = [ends[end] for end in ends_in(reports.ports_down(key))]
     return failure
 
 
