@@ -17,7 +17,7 @@ NEARBY_NODES = 200
 NEARBY_LINKS = 2000
 
 _AT_A_TURN = 4
-_MOST_BEHIND = 160
+_MOST_DRAWN_FIRST = 160
 _MOST_IN_THE_CENTRE = 40
 """Of nodes, and of links."""
 
@@ -42,7 +42,7 @@ def extent_of(inventory: Inventory, focus: Selection, behind: list[int], effort:
     centre = _centre(graph, focus)
     is_behind = np.zeros(graph.node_count, dtype=bool)
     is_behind[behind] = True
-    first = _gather(graph, centre.nodes or [0], _MOST_BEHIND, is_behind)
+    first = _gather(graph, centre.nodes or [0], _MOST_DRAWN_FIRST, is_behind)
     nodes, tree = _gather(graph, first.nodes, NEARBY_NODES)
     # Under the cap, the links that were asked for and those that hold the drawing together stay.
     links = dict.fromkeys([*centre.links, *first.links, *tree])

@@ -27,6 +27,7 @@ _MOST_IN_FOCUS = 20
 _MOST_KEPT = 64
 _MOST_WAITING = 8
 _MOST_GROUPS = 500
+_MOST_BEHIND = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ def _behind(inventory: Inventory, focus: Focus, picture: Picture) -> list[int]:
         return []
     fail = things_in(inventory, focus)
     verdicts = [picture.assessor.assess(fail, intact=intact) for intact in (False, True)]
-    return [node for it in verdicts for node in it.cut_off(it.cut_off_count)]
+    return [node for it in verdicts for node in it.cut_off(_MOST_BEHIND)]
 
 
 def _compose(monitor: Monitor, focus: Focus, behind: list[int], effort: Effort) -> Scene:

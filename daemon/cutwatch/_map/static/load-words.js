@@ -29,13 +29,14 @@ function range(least, most) {
   return least === null ? `at most ${percent(most)}` : `${percent(least)} to ${percent(most)}`;
 }
 
-/** @param {import("./load.js").LinkLoad | undefined} load */
-export function loadText(load) {
-  if (!load) return null;
-  const after = range(load.least, load.most);
-  const before = percent(load.before);
-  return after === before ? `Load ${before}` : `Load ${before}, and then ${after}`;
+/** @type {(before: Share, least: Share, most: Share) => string} */
+function change(before, least, most) {
+  const after = range(least, most);
+  return after === percent(before) ? after : `${percent(before)} → ${after}`;
 }
+
+/** @param {import("./load.js").LinkLoad | undefined} load */
+export const loadText = (load) => load && `Load ${change(load.before, load.least, load.most)}`;
 
 /** List the links that would be busiest. @param {ProbeLoad | undefined} load */
 export function busiest(load) {
@@ -47,7 +48,7 @@ export function busiest(load) {
     title: it.link,
     tag: `from ${it.from}`,
     tone: isOver(it.at_least) ? "bad" : isOver(it.at_most) ? "warn" : "calm",
-    figure: `${percent(it.before)} → ${range(it.at_least, it.at_most)}`,
+    figure: change(it.before, it.at_least, it.at_most),
   }));
   const judged =
     limit === null ? "No limit is set, so it is not judged" : `Limit ${percent(limit)}`;

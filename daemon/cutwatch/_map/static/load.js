@@ -37,6 +37,15 @@ export class Load {
     this.#changed = changed;
   }
 
+  get isAwaited() {
+    return Boolean(this.#question) && !this.links.size && !this.error;
+  }
+
+  /** The links that a what-if may send more over. */
+  get rising() {
+    return [...this.links].filter(([, { rises }]) => rises).map(([link]) => link);
+  }
+
   /**
    * Ask again. What was known stays meanwhile, unless it answered another question.
    * @param {Scene | null} scene Null while the page does not show the present.

@@ -293,7 +293,8 @@ function render() {
   overlay.unrouted = new Set(drawn(unrouted.map((name) => ({ kind: "node", name }))));
   overlay.load = looksOf(load);
   showLoadLegend(load, overlay.load);
-  if (simulation.shade) arrive("paper", [...overlay.paper, ...overlay.cutOff]);
+  if (simulation.shade && !load.isAwaited)
+    arrive("paper", [...overlay.paper, ...overlay.cutOff, ...load.rising]);
   view.inThePast = Boolean(past);
   showExtent(scene);
   showLegend(scene, overlay);

@@ -6,7 +6,7 @@ import { busiest } from "./load-words.js";
 import { inLocalTime } from "./messages.js";
 import { listCutOff } from "./roster.js";
 import { action, nameOf } from "./rows.js";
-import { length, number, sentence } from "./words.js";
+import { length, number, sentence, when } from "./words.js";
 
 const IN_A_REASON = 10;
 const GATES = { path: "physical paths", route: "routes", load: "load" };
@@ -52,8 +52,9 @@ export function showVerdict({ fail, strange, incident }, feed, state, simulation
   );
 }
 
-function checked({ checked: gates, evidence_seconds: seconds }) {
-  const evidence = seconds === null ? "" : `, on reports up to ${length(seconds)} old`;
+function checked({ checked: gates, evidence_seconds: seconds, time }) {
+  const at = when(time, Date.now(), true);
+  const evidence = seconds === null ? "" : `, on reports up to ${length(seconds)} old at ${at}`;
   return `Checked: ${gates.map((gate) => GATES[gate]).join(", ")}${evidence}.`;
 }
 
