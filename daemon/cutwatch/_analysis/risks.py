@@ -1,5 +1,6 @@
 """What would hurt most."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Annotated, cast
@@ -21,7 +22,7 @@ from cutwatch._wire.analyses import (
     SingleRisksReply,
 )
 from cutwatch._wire.doubts import StandingDoubt
-from cutwatch_core._internal import Effort, Snapshot, has_rules, risk
+from cutwatch_core._internal import Effort, Inventory, Snapshot, has_rules, risk
 
 from . import doubts
 from .load import load_if_known, overloads_in
@@ -79,6 +80,14 @@ def _may_overload(snapshot: Snapshot) -> bool:
     return bool(
         traffic and (snapshot.load_limit or snapshot.inventory.link_speed or traffic.speeds)
     )
+
+
+def single_points(inventory: Inventory, vantage_names: Iterable[str]) -> dict[str, None]:
+    """Name the links and nodes that are single points of failure, the worst first."""
+    found = map(inventory.find_node, vantage_names)
+    snapshot = Snapshot(inventory, frozenset(node for node in found if node is not None))
+    rows = Report(snapshot, Effort()).single(sys.maxsize)["single"]
+    return {f"{row['kind']} {row['name']}": None for row in rows if row["kind"] != "group"}
 
 
 def single_reply(single: SingleFailures, doubts: list[StandingDoubt]) -> SingleRisksReply:

@@ -22,7 +22,7 @@ app = typer.Typer(
 )
 
 for panel, names in {
-    "Watch a network": "demo view discover run poll status history send confirm",
+    "Watch a network": "demo view discover pull run poll status history send confirm",
     "Work on it": "claim release claims",
     "Ask about it": "what-if risks paths plan load availability",
     "Check your files and feeds": "check explain",

@@ -17,18 +17,21 @@ def daemon_to_change(url: str | None, config: Path | None, token_file: Path | No
 
 def write_token(token_file: Path | None, config: Path | None) -> str:
     """Give the token that changes need."""
+    if token_file is not None:
+        return read_token(token_file, "--token-file")
+    from cutwatch._config.settings import load_config
+
+    if (configured := load_config(config).http.token_file) is None:
+        raise InputError("this needs the daemon's token. Give --token-file, or --config.")
+    return read_token(configured, "http.token_file")
+
+
+def read_token(path: Path, setting: str) -> str:
     from cutwatch._base.secrets import read_secret
 
-    setting = "--token-file"
-    if token_file is None:
-        from cutwatch._config.settings import load_config
-
-        token_file, setting = load_config(config).http.token_file, "http.token_file"
-    token = (read_secret(token_file, setting) or "").strip()
-    if not token:
-        raise InputError("this needs the daemon's token. Give --token-file, or --config.")
+    token = (read_secret(path, setting) or "").strip()
     if not (token.isascii() and token.isprintable()):
-        raise InputError(f"{setting}: {token_file} should hold one line of plain ASCII.")
+        raise InputError(f"{setting}: {path} should hold one line of plain ASCII.")
     return token
 
 

@@ -1,4 +1,4 @@
-"""What `discover` prints with `--json`."""
+"""What `discover` and `pull` print with `--json`."""
 
 from typing import NotRequired
 
@@ -14,8 +14,8 @@ class WeakPointChanges(TypedDict):
     count: int
     new: list[str]
     gone: list[str]
-    without_missing: list[str]
-    """Those that there would be too, if what was not seen were removed."""
+    without_missing: NotRequired[list[str]]
+    """Those that there would be too, if what `discover` did not see were removed."""
 
 
 class UnansweredDevice(TypedDict):
@@ -24,19 +24,23 @@ class UnansweredDevice(TypedDict):
     why: str
 
 
-class DiscoverReply(TypedDict):
+class PullReply(TypedDict):
     out: str
     existed: bool
     written: bool
     nodes: int
     links: int
     endpoints: int
-    answered: int
     added: NodesAndLinks
     changed: list[str]
-    missing: NodesAndLinks
     removed: NodesAndLinks
     single_points_of_failure: WeakPointChanges
+    warnings: list[str]
+
+
+class DiscoverReply(PullReply):
+    answered: int
+    missing: NodesAndLinks
     unanswered: list[UnansweredDevice]
     unread_routing_links: int
     """How many links between devices that carry traffic show neither routing nor a bridge."""
@@ -44,4 +48,3 @@ class DiscoverReply(TypedDict):
     """The nodes that answered at the addresses which were given."""
     config_written: NotRequired[bool]
     """With --config-out: false if the file was there already."""
-    warnings: list[str]

@@ -11,9 +11,7 @@ from cutwatch._cli.options import AsJson, ConfigPath
 
 if TYPE_CHECKING:
     from cutwatch._config.poll import PollConfig
-    from cutwatch._wire.discovery import DiscoverReply, NodesAndLinks
-
-_MOST_LISTED = 50
+    from cutwatch._wire.discovery import DiscoverReply
 
 
 def _snmp_option(metavar: str, text: str) -> Any:
@@ -142,32 +140,11 @@ def command(
 def _show(result: "DiscoverReply", dry_run: bool, config_out: Path | None) -> None:
     from cutwatch._base.wording import counted, printable
     from cutwatch._cli.text import output
+    from cutwatch._cli.text.changes import each_named, show_changes, show_section, show_size
 
     console = output.console()
-
-    def section(title: str, lines: list[str]) -> None:
-        if lines:
-            console.print(f"\n{title}:", style="bold")
-        for line in lines[:_MOST_LISTED]:
-            console.print(f"  {printable(line)}")
-        if len(lines) > _MOST_LISTED:
-            console.print(f"  and {len(lines) - _MOST_LISTED:,} more, which --json lists")
-
-    def things(found: "NodesAndLinks") -> list[str]:
-        nodes = [f"node {name}" for name in found["nodes"]]
-        return nodes + [f"link {name}" for name in found["links"]]
-
-    weak = result["single_points_of_failure"]
-    path = printable(result["out"])
-    done = "Wrote" if result["written"] else "No change to"
-    if dry_run:
-        done = "Would write"
     console.print(f"{counted(result['answered'], 'device')} answered.")
-    console.print(
-        f"{done} {path}: {counted(result['nodes'], 'node')} "
-        f"({counted(result['endpoints'], 'endpoint')}), {counted(result['links'], 'link')}, "
-        f"{counted(weak['count'], 'single point')} of failure."
-    )
+    show_size(result, dry_run=dry_run)
     if unread := result["unread_routing_links"]:
         links = counted(unread, "link")
         console.print(f"The routing of {links} cannot be read: only the cable is checked there.")
@@ -176,18 +153,13 @@ def _show(result: "DiscoverReply", dry_run: bool, config_out: Path | None) -> No
         done = "Wrote" if result["config_written"] else "No change to"
         console.print(f"{done} {config}. Next: cutwatch run --poll --config {config}")
     if result["existed"]:
-        section("Added", things(result["added"]))
-        section("Changed", result["changed"])
-        section("Removed", things(result["removed"]))
-        section(
-            "Not seen, and kept in case it is only down (--prune removes it)",
-            things(result["missing"]),
-        )
-        section("New single points of failure", weak["new"])
-        section("No longer single points of failure", weak["gone"])
-        section("Single points of failure without what was not seen", weak["without_missing"])
+        show_changes(result)
+        kept = "Not seen, and kept in case it is only down (--prune removes it)"
+        show_section(kept, each_named(result["missing"]))
+        weak = result["single_points_of_failure"]["without_missing"]
+        show_section("Single points of failure without what was not seen", weak)
     silent = [
         f"{' at '.join(filter(None, (row['name'], row['address'])))}: {row['why']}"
         for row in result["unanswered"]
     ]
-    section("No answer, so what lies behind these may be missing", silent)
+    show_section("No answer, so what lies behind these may be missing", silent)

@@ -5,12 +5,11 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cutwatch._analysis.risks import Risks
+from cutwatch._analysis.risks import single_points
 from cutwatch._base.errors import InputError
 from cutwatch._base.text import read_text
 from cutwatch._wire.discovery import DiscoverReply, UnansweredDevice
 from cutwatch.topology._load import Topology, read
-from cutwatch_core._internal import Effort, Snapshot
 
 from .cables import FoundCable, cables_between, path_doubts
 from .crawl import Crawl, Scope
@@ -20,7 +19,6 @@ from .hosts import Host, Hosts
 from .update import Update, describe, no_changes
 
 _NEW_FILE = "# Found by `cutwatch discover`. Edit it freely: another run keeps your changes.\n"
-_ALL = 10**9
 
 
 class TopologyFile:
@@ -106,13 +104,7 @@ class TopologyFile:
                 raise InputError(f"{self._path} is left as it was, because of {why}") from None
 
     def _weak_points(self, topology: Topology | None) -> dict[str, None]:
-        if topology is None:
-            return {}
-        inventory = topology.inventory
-        found = map(inventory.find_node, self._vantage)
-        vantage = frozenset(node for node in found if node is not None)
-        rows = Risks(limit=_ALL).answer(Snapshot(inventory, vantage), Effort())["single"]
-        return {f"{row['kind']} {row['name']}": None for row in rows if row["kind"] != "group"}
+        return single_points(topology.inventory, self._vantage) if topology else {}
 
     def _write(self, text: str) -> None:
         """Replace the file in one step, since a poller or a daemon may read it at any time."""
