@@ -11,14 +11,15 @@ PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 SANITIZED := build/sanitized
 # Those that start a daemon or a command are left out, for speed.
-SANITIZE_TESTS ?= tests/core tests/risk tests/schemes \
+SANITIZE_TESTS ?= tests/core tests/risk tests/routing tests/schemes \
 	--ignore-glob "*_command*" --ignore-glob "*/test_live.py" --ignore-glob "*/test_watch.py"
+NAUTOBOT := build/nautobot
 LOWEST := build/lowest
 # These lean hardest on other people's libraries.
 LOWEST_TESTS ?= tests/release tests/config tests/sources/test_ports.py \
 	tests/topology/test_neighbour_dialects.py tests/topology/test_workbooks.py
 
-.PHONY: help install demo test lint lint-scripts sanitize lowest explore soak lab bench clean
+.PHONY: help install demo test lint lint-scripts sanitize lowest explore soak lab nautobot bench wheel clean
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1	/p' Makefile | expand -t 16
@@ -68,6 +69,15 @@ lab: $(VENV)/.cutwatch $(VENV)/.group-test  ## Check the answers against a real 
 bench: $(VENV)/.cutwatch $(VENV)/.group-bench  ## Measure speed and memory beside their peers
 	$(BIN)/python -m tests.bench $(ARGS)
 
+nautobot: $(NAUTOBOT)/.installed $(VENV)/.cutwatch $(VENV)/.group-test  ## Pull from a real Nautobot; needs PostgreSQL and Redis installed
+	NAUTOBOT_SERVER=$(CURDIR)/$(NAUTOBOT)/bin/nautobot-server $(BIN)/pytest --slow tests/pull/test_nautobot.py
+
+# It is built from the source archive, so nothing that was compiled in place gets in.
+wheel: $(VENV)/.group-wheel  ## Build a manylinux wheel for this Python, in dist/
+	rm -rf build/wheel dist
+	$(BIN)/python -m build --quiet --outdir build/wheel
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
+
 clean:  ## Remove the virtual environment and all that was built
 	rm -rf $(VENV) build dist
 	find core \( -name '*.so' -o -name '*.c' \) -delete
@@ -101,6 +111,11 @@ $(LOWEST)/.installed: pyproject.toml | $(VENV)/.group-lowest
 	rm -rf $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --target $(LOWEST) --only-binary :all: \
 		--resolution lowest-direct --requirements pyproject.toml
+	@touch $@
+
+$(NAUTOBOT)/.installed:
+	$(PYTHON) -m venv $(NAUTOBOT)
+	$(NAUTOBOT)/bin/pip install --quiet 'nautobot>=3.3,<3.4'
 	@touch $@
 
 # Make would otherwise delete a stamp that only a pattern rule asks for.

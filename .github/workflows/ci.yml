@@ -15,7 +15,7 @@ concurrency:
 jobs:
   checks:
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 60
     # .ci/run installs Debian's packages. The lab needs the privilege to make network namespaces.
     container:
       image: debian:bookworm
