@@ -19,10 +19,11 @@ from cutwatch._config.settings import Config, ServiceConfig
 from cutwatch._service.service import Service
 from cutwatch._sources.config import SourceConfig
 from cutwatch_core import labels
+from tests import replies_page
 from tests.support.command import CUTWATCH, run_forked
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -89,7 +90,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [p.name for p in PAGES[1:] if f"(docs/{p.name})" not in PAGES[0].read_text()] == []
+    assert [p.name for p in PAGES[2:] if f"(docs/{p.name})" not in PAGES[0].read_text()] == []
 
 
 def test_every_key_is_documented():
@@ -144,6 +145,10 @@ def test_every_metric_is_documented_and_the_json_examples_are_real(campus, broke
     daemon.get("/api/v1/risks")
     scraped = set(re.findall(r"^# TYPE (cutwatch_\w+)", daemon.get("/metrics"), re.MULTILINE))
     assert scraped == set(re.findall(r"^\| `(cutwatch_\w+)", doc("metrics.md"), re.MULTILINE))
+
+
+def test_the_page_of_replies_is_up_to_date():
+    assert doc("replies.md") == replies_page.page(), "run python -m tests.replies_page"
 
 
 def test_every_public_name_is_documented():

@@ -77,24 +77,31 @@ def _schema_of(kinds: list[Any]) -> Schema:
 
 def _inherit_descriptions(definitions: dict[str, Schema]) -> None:
     """pydantic reads the docstring of a field only in the class that declares it."""
-    types = {
-        name: kind
-        for module_name, module in list(sys.modules.items())
-        if module_name.startswith("cutwatch._wire.")
-        for name, kind in inspect.getmembers(module, is_typeddict)
-    }
+    types = _declared_types()
     declared = _schema_of(list(types.values()))["$defs"]
     for name in definitions.keys() & types.keys():
-        for base in _bases(types[name]):
-            for field, schema in declared[base.__name__]["properties"].items():
+        for base in bases_of(name):
+            for field, schema in declared[base]["properties"].items():
                 if "description" in schema:
                     own = definitions[name]["properties"][field]
                     own.setdefault("description", schema["description"])
 
 
-def _bases(kind: Any) -> list[Any]:
-    direct = list(filter(is_typeddict, getattr(kind, "__orig_bases__", ())))
-    return [*direct, *(further for base in direct for further in _bases(base))]
+@cache
+def _declared_types() -> dict[str, Any]:
+    return {
+        name: kind
+        for module_name, module in list(sys.modules.items())
+        if module_name.startswith("cutwatch._wire.")
+        for name, kind in inspect.getmembers(module, is_typeddict)
+    }
+
+
+def bases_of(name: str) -> list[str]:
+    """Name the types whose fields a type inherits, the nearest first."""
+    bases = getattr(_declared_types()[name], "__orig_bases__", ())
+    direct = [base.__name__ for base in bases if is_typeddict(base)]
+    return [*direct, *(further for base in direct for further in bases_of(base))]
 
 
 def _describe(operation: Operation, schemas: _Schemas) -> Schema:

@@ -24,7 +24,7 @@ class Noted(TypedDict):
 
 class Doubted(Noted):
     doubts: list[StandingDoubt]
-    """What the topology leaves open, if the answer depends on it."""
+    """What the topology leaves open, if the answer depends on it; up to 100."""
 
 
 class Element(Named):
@@ -47,12 +47,13 @@ class CountsByKind(TypedDict):
 class Effects(TypedDict):
     cut_off_count: int
     cut_off: list[str]
-    """A sample."""
+    """Up to 10 of them."""
     services_lost: list[str]
 
 
 class SingleRisk(Element, Effects):
     folded: bool
+    """Whether it only repeats a worse row, so that the text leaves it out."""
     unrouted_count: NotRequired[int]
     unrouted: NotRequired[list[list[str]]]
     """Only where a path is left: some of the pairs that lose their route."""
@@ -62,6 +63,7 @@ class PairEffects(Effects):
     """What the worst pair of a row cuts off, and the services that any of its pairs loses."""
 
     worst: list[Element]
+    """The pair that cuts off most."""
 
 
 class DoubleRisk(NamesByKind, PairEffects):
@@ -69,9 +71,12 @@ class DoubleRisk(NamesByKind, PairEffects):
 
     kind: ThingKind | Literal["ring"]
     name: str | None
+    """Null for a ring. Else it is the node or the group that is in each pair."""
     pairs_count: int
+    """How many pairs the row stands for; for a ring, its pairs of links."""
     folded: bool
     truncated: bool
+    """Whether some of its members are not named."""
 
 
 class DoubleCounts(TypedDict):
@@ -81,11 +86,15 @@ class DoubleCounts(TypedDict):
 
 class SingleFailures(TypedDict):
     single_count: CountsByKind
+    """How many single points of failure there are, whatever the limit."""
     single: list[SingleRisk]
+    """The worst is first."""
     folded_count: int
     split_only_count: CountsByKind
     split_only: list[SingleRisk]
+    """Failures that split the network, but cut nothing off."""
     truncated: bool
+    """Whether a limit left anything out."""
     routes_undecided: NotRequired[int]
     """With areas or ASNs: of how many failures it cannot be told whether they cost a route."""
 
@@ -105,6 +114,7 @@ class Overload(Element):
 
 class Overloads(TypedDict):
     overloads: list[Overload]
+    """The single failures that may overload a link, the worst first."""
     overloads_count: int
     load_undecided: int
     """How many other failures cannot be judged."""
@@ -126,7 +136,8 @@ LinkAtWorst = TypedDict(
 
 class LoadReply(LoadBasis, Overloads):
     links: list[LinkAtWorst]
-    """Each direction of each link, the fullest at worst first."""
+    """Each direction of each link, the fullest at worst first. What is not known is null, and
+    so is `worst_failure` where no failure adds to the load."""
 
 
 class LoadRisks(TypedDict):
@@ -136,12 +147,18 @@ class LoadRisks(TypedDict):
 
 class DoubleFailures(TypedDict):
     link_pairs_count: int
+    """How many harmful pairs are of two links."""
     mixed_pairs_count: int
+    """How many have a node or a group."""
     ring_node_pairs_count: int
+    """How many of the latter lie along a ring."""
     double_count: DoubleCounts
+    """How many rows there are."""
     folded_rings_count: int
     unswept: int
+    """How many nodes and groups were not tried, because of the limit on work."""
     double: list[DoubleRisk]
+    """The rings and the other pairs, worst first. The limit applies to each kind."""
     truncated: bool
 
 
@@ -162,6 +179,7 @@ RisksReply = SingleRisksReply | DoubleRisksReply
 class SharedGroup(TypedDict):
     name: str
     paths_left: int
+    """How many link-disjoint paths its loss would leave."""
 
 
 class Routed(TypedDict):
@@ -174,10 +192,13 @@ class PathCounts(Doubted, Routed):
     connected: bool
     link_disjoint: int
     node_disjoint: int
+    """Each link straight between the two is a path in both counts."""
     link_cut: list[str] | None
     node_cut: list[str] | None
+    """A smallest cut. It is null if a live link joins the two."""
     shared_groups: list[SharedGroup]
     truncated: bool
+    """Whether a limit was reached."""
 
 
 class ListedPath(TypedDict):
@@ -188,6 +209,7 @@ class ListedPath(TypedDict):
 @final
 class PathsReply(PathCounts):
     paths: list[ListedPath]
+    """The link-disjoint paths."""
 
 
 class ServicePaths(PathCounts):
@@ -210,8 +232,11 @@ class Unplanned(Element, Harm):
 class PlanReply(TypedDict):
     waves: list[NamesByKind]
     unsafe: list[Unplanned]
+    """All that is in no wave."""
     fewest: bool
+    """Whether no plan is shorter. That is known for up to 12 things, or 6 with a load limit."""
     checked: list[Gate]
+    """The gates that each wave has passed."""
 
 
 class PairAvailability(TypedDict):
@@ -219,10 +244,14 @@ class PairAvailability(TypedDict):
     between: list[str]
     availability: float
     low: float
+    """With `high`, the 95% interval."""
     high: float
     unavailability: float
+    """1 minus the estimate, with all its digits."""
     trials: int
+    """How many were run, or 0 if the answer is exact."""
     truncated: bool
+    """Whether a limit made that fewer than were asked for."""
 
 
 class AvailabilityReply(PairAvailability, Doubted):

@@ -44,12 +44,13 @@ class Naming(Names, total=False):
 
 class Warned(TypedDict):
     warnings: list[str]
-    """Why the answer may differ from that of a daemon that heard every event."""
+    """Why the answer may be out of date, or what was skipped as the topology was read."""
 
 
 class Paged(TypedDict):
     total: int
     next_offset: int | None
+    """Null on the last page."""
 
 
 def paging(total: int, offset: int, limit: int) -> Paged:

@@ -40,8 +40,11 @@ class ClaimDetails(TypedDict):
     force: bool
     until_back: bool
     seen_down: bool
+    """Whether all its things have been seen down since it began."""
     revision: list[int | None] | None
+    """The sequence number and the time of the carrier's notice that it comes from."""
     granted_by: str | None
+    """The client id of the daemon that granted it, if that is another."""
     running: bool
     """Whether a command is running under it."""
     when_back: bool
@@ -56,6 +59,7 @@ class ShownClaim(ClaimDetails):
 
 class ListedClaim(ShownClaim):
     at_risk: bool
+    """Whether later failures, claims or traffic have made its work harmful. `risk` says how."""
     risk: str | None
     shared_with: list[str]
     """The claims in force that hold some of the same things."""
@@ -64,6 +68,7 @@ class ListedClaim(ShownClaim):
 class ClaimList(TypedDict):
     claims: list[ListedClaim]
     at_risk: list[str]
+    """The ids of those that are."""
 
 
 class ClaimsReply(ClaimList, Warned):
@@ -74,6 +79,7 @@ class CheckedClaim(ProbeReply):
     """The reply to a claim that is refused, and the first part of one that is granted."""
 
     clashes: list[ShownClaim]
+    """The claims that are in its way."""
     shared_with: list[str]
     """The claims that hold some of the same things at the same time."""
 
@@ -108,8 +114,10 @@ class ClaimAnswer(TypedDict):
 
 class EndedClaim(ShownClaim):
     answer: ClaimAnswer | None
+    """What the daemon said when it granted it."""
     ended: str
     ended_because: Ending
+    """Somebody released it; its things came back; or its time ran out with its things up."""
     ended_by: str | None
     """The name of the token that released it."""
 

@@ -44,7 +44,9 @@ class DoubtsPage(Paged):
     gaps: list[StandingGap]
     drift: list[Drift]
     heard_from_behind: list[HeardFromBehind]
+    """The nodes that spoke though they seem unreachable, a sign that the topology is old."""
     silent: list[SilentNode]
+    """The nodes that have stopped answering, though they seem reachable."""
     routing_unreported: int
     """On a routed network, the links between transit nodes whose routing nobody reports."""
 

@@ -24,6 +24,7 @@ class LoadBasis(TypedDict):
     routed_by: Literal["metric", "as_hops", "hops", "any_path"]
     """With `any_path`, any link nearby is taken to get all the traffic that is displaced."""
     limit: float | None
+    """The share of its speed that a link may be filled to, if load is judged."""
 
 
 class ProbeLoad(LoadBasis):

@@ -17,7 +17,7 @@ class Totals(TypedDict):
     nodes: dict[str, int]
     """How many are `up`, `down` and `unreachable`."""
     links: dict[str, int]
-    """How many are `up` and `down`."""
+    """How many are `up` and `down`. Those of a failed node count as up."""
     services: dict[str, int]
     """How many are `connected` and `lost`."""
     incidents_open: int
@@ -29,6 +29,7 @@ class Totals(TypedDict):
     gaps_count: int
     claims_count: int
     confirmed: bool
+    """Whether anything would notice if the publishers fell silent."""
 
 
 class Status(Totals, Warned):
@@ -56,12 +57,15 @@ class NodeLink(TypedDict):
 class NodeState(TypedDict):
     name: str
     status: str
+    """`up`, `down` or `unreachable`."""
     failed: bool
+    """Whether it, or one of its groups, is reported down."""
     since: str | None
     source: str | None
     reporter: str | None
     doubt: DoubtInWords | None
     heard_from_behind: str | None
+    """When it last spoke, though it seemed unreachable."""
     silent: bool
     vantage: bool
     endpoint: bool
@@ -69,6 +73,7 @@ class NodeState(TypedDict):
     incident: int | None
     link_count: int
     links: list[NodeLink]
+    """Up to 1,000, the failed first."""
 
 
 class NodeReply(NodeState, Warned):
