@@ -71,7 +71,9 @@ def random_trials(lab, chance, trials, mishaps):
         else:
             work = Fault(chance.choice(["cut", "silent"]), chance.choice(network.cables))
         print(f"  with {', '.join(map(str, standing))}:", end="")
-        lab.do(lab.ask(work), work)
+        reply = lab.daemon.probe(fail=lab.probe_of(work))
+        if not lab.do(reply["verdict"], work) and not reply["safe"]:
+            print("    It was refused because", "; ".join(reply["reasons"]))
         done.append(work)
 
 
@@ -83,8 +85,7 @@ def as_designed(lab):
         lab.check(asns == design.asns, f"the ASNs are {asns}")
         return
     for link in found["link"]:
-        ends = map(":".join, zip(link["ends"], link["ports"], strict=True))
-        costs = [design.costs.get(end, 10) for end in ends]
+        costs = list(map(lab.network.metric, link["ends"], link["ports"]))
         has_metric = link.get("metric") in (costs, *costs) or design.bridges & {*link["ends"]}
         has_area = link.get("area") == design.areas.get(cable_of(link), 0)
         lab.check(has_metric and has_area, f"discover wrote {link}")

@@ -114,8 +114,9 @@ class Lab:
 
     def await_routes(self):
         network = self.network
-        is_whole = within(RECOVERY_SECONDS, lambda: network.ping() == network.pairs())
-        assert is_whole, f"the lab's routing is broken: {network.pairs() - network.ping()}"
+        if not within(RECOVERY_SECONDS, lambda: network.ping() == network.pairs()):
+            subprocess.run(["ip", "-all", "netns", "exec", "ip", "route"])
+            raise AssertionError(f"the lab's routing is broken: {network.pairs() - network.ping()}")
 
     def mend(self):
         self.network.set_faults()

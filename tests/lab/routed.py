@@ -17,6 +17,13 @@ FABRIC = """
 FABRIC_ASNS = {"noc": 65100, "spine1": 65000, "spine2": 65000}
 FABRIC_ASNS |= {f"leaf{number}": 65000 + number for number in (1, 2, 3)}
 
+_ZEBRA = """
+! With the kernel's next-hop objects, FRR 8 can lose routes for good when a port goes down and up.
+no zebra nexthop kernel enable
+route-map source permit 1
+ set src {address}
+ip protocol {protocol} route-map source
+"""
 _BGP_RECIPE = Path(__file__).parents[2] / "deploy/frr/bgp-events.sh"
 
 # For each fault, the lines that cause it and those that mend it.
@@ -128,9 +135,9 @@ class RoutedNetwork(Network):
         # This one is Net-SNMP's, which FRR reads to find the agent.
         (folder / "frr.conf").write_text(f"agentXSocket {folder.parent}/agentx\n")
         (folder / "vtysh.conf").touch()
-        source = f"route-map source permit 1\n set src {self.addresses[node]}\n"
         protocol = self.design.protocol
-        (folder / "zebra.conf").write_text(f"{source}ip protocol {protocol} route-map source\n")
+        zebra = _ZEBRA.format(address=self.addresses[node], protocol=protocol)
+        (folder / "zebra.conf").write_text(zebra)
         lines = {"ospf": self._ospf, "isis": self._isis, "bgp": self._bgp}[protocol](node)
         (folder / f"{protocol}d.conf").write_text("\n".join(["agentx", *lines, ""]))
         shutil.chown(folder, "frr", "frr")
@@ -161,6 +168,11 @@ class RoutedNetwork(Network):
 
     def _cost(self, node, port):
         return self.design.costs.get(f"{node}:{port}", 10)
+
+    def metric(self, node, port):
+        """Give what a router advertises. In OSPF an endpoint is a stub router."""
+        is_stub = self.design.protocol == "ospf" and node in self.endpoints
+        return 0xFFFF if is_stub else self._cost(node, port)
 
     def _ospf(self, node):
         areas = self.design.areas

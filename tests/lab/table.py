@@ -84,11 +84,11 @@ SETUPS = {
             cases.new_poller,
             cases.new_agent,
             cases.every_wave,
-            cases.small_spare,
         ],
-        short=[cases.as_designed, on_the_spare("wrong key"), THROUGH_AN_AREA, cases.small_spare],
+        short=[cases.as_designed, on_the_spare("wrong key"), THROUGH_AN_AREA],
         mishaps=["cut", "silent", "wrong key", "wrong area", "passive"],
     ),
+    "load": Setup(fabric("ospf"), cases=[cases.small_spare], short=[cases.small_spare]),
     "isis": Setup(
         fabric("isis"),
         cases=[
