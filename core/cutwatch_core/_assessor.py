@@ -106,6 +106,15 @@ class Assessor:
         routes = zip(self._service_names, intact, now, strict=True)
         return [name for name, had_one, has_one in routes if had_one and has_one is False]
 
+    def unrouted_among(
+        self, pairs: Sequence[tuple[int, int]], restore: Selection, intact: bool
+    ) -> list[tuple[int, int]]:
+        """Pick the pairs that have no route before any further failure."""
+        if not self.route_gate:
+            return []
+        routed = self.route_gate.are_routed(self._down(restore, intact), pairs)
+        return [pair for pair, has_one in zip(pairs, routed, strict=True) if has_one is False]
+
     def depends_on(
         self,
         fail: Selection,
@@ -145,7 +154,6 @@ class Assessor:
         intact: bool = False,
         doubts: Doubts = NO_DOUBTS,
         others: Sequence[Selection] = (),
-        most_listed: int = 10,
     ) -> LoadVerdict:
         """Tell whether the traffic fits, whichever of the doubtful things are down.
 
@@ -154,9 +162,7 @@ class Assessor:
         """
         gate = self.load_gate(traffic)
         restore = gate.down if intact else restore
-        return gate.assess(
-            fail, limit, restore=restore, doubts=doubts, others=others, most_listed=most_listed
-        )
+        return gate.assess(fail, limit, restore=restore, doubts=doubts, others=others)
 
     def load_gate(self, traffic: Traffic) -> LoadGate:
         gate, down = self._load_gate, self.engine.failed()

@@ -18,6 +18,7 @@ from ._inventory import (
     LinkRef,
     Node,
     Selection,
+    union,
 )
 from ._kernels.compare import Difference
 from ._kernels.forest import Forest
@@ -39,15 +40,15 @@ from .labels._format import LabelError
 __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
+    "union",
     # The values that nodes and links may have
     "Attribute", "NODE_ATTRIBUTES", "LINK_ATTRIBUTES", "CHANCE",
     # What is reachable, and what a failure would do
     "Doubt", "Doubts", "Assessor", "Rebuilt", "Verdict", "Reachability", "Regions", "Forest",
     "Difference",
     # Routes and load
-    "RouteGate", "Undecided", "has_rules",
-    "load_microseconds", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict",
-    "PortLoad", "Missing", "TooLargeError", "known",
+    "RouteGate", "Undecided", "has_rules", "Traffic", "NO_TRAFFIC", "LoadGate", "LoadVerdict",
+    "PortLoad", "Missing", "TooLargeError", "known", "load_microseconds",
     # The analyses, and the means to watch or stop one
     "risk", "Effort",
     # Users' names, in matches and in messages

@@ -54,6 +54,11 @@ class Selection(NamedTuple):
     nodes: frozenset[int] = frozenset()
 
 
+def union(parts: Iterable[Selection]) -> Selection:
+    links, nodes = zip(Selection(), *parts, strict=True)
+    return Selection(frozenset().union(*links), frozenset().union(*nodes))
+
+
 class Doubt(NamedTuple):
     """Why something that is taken to be up cannot be relied on. The core only carries it."""
 

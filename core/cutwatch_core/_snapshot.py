@@ -17,6 +17,8 @@ class Snapshot:
     failed: Selection = field(default_factory=Selection)
     doubts: Doubts = field(default_factory=Doubts)
     """All that is doubtful at this moment, the inventory's own doubts among it."""
+    may_return: tuple[Selection, ...] = ()
+    """The things of each claim, and the like. Those of them that have failed may be up again."""
     gaps: tuple[str, ...] = ()
     """In words, each sign that events were missed. While there is one, nothing is safe."""
     traffic: Traffic = NO_TRAFFIC

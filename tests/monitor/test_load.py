@@ -7,6 +7,8 @@ from itertools import permutations
 import networkx as nx
 import pytest
 
+from cutwatch._analysis.plan import Plan
+from cutwatch_core._internal import Effort
 from tests.support.memory import Watch
 
 SPINES = ["s1", "s2", "s3"]
@@ -75,7 +77,9 @@ def test_a_counter_counts_at_its_highest_within_the_window(watch):
     assert watch.verdict("s1") == "safe"
 
 
-def test_a_counter_that_has_expired_is_missed_until_that_is_confirmed(watch):
+def test_a_counter_that_has_expired_is_missed_whatever_is_confirmed(watch):
+    carry(watch, 30)
+    watch.wait(20)
     carry(watch, 30, valid_seconds=75, age_seconds=10)
     watch.wait(64)
     assert watch.verdict("s1") == "safe"
@@ -84,7 +88,7 @@ def test_a_counter_that_has_expired_is_missed_until_that_is_confirmed(watch):
     assert reply["verdict"] == "unsure"
     assert "has expired" in reply["reasons"][0]
     watch.monitor.confirm(watch.now)
-    assert watch.probe(fail={"nodes": ["s1"]})["checked"] == ["path"]
+    assert watch.verdict("s1") == "unsure"
 
 
 def test_a_restart_loses_the_counters_and_knows_it(watch):
@@ -150,6 +154,45 @@ def test_a_claim_is_at_risk_once_the_traffic_has_grown():
     assert not watch.claims()["work"]["at_risk"]
     carry(watch, 240)
     assert "over the limit of 90%" in watch.claims()["work"]["risk"]
+
+
+def test_a_fresh_claim_waits_for_the_links_that_only_the_load_needs(watch):
+    carry(watch, 120)
+    watch.poll()
+    watch.wait(10)
+    watch.poll(but=["a--s3"])
+    assert watch.verdict("s1", reported_after=watch.now) == "unsure a--s3 stale"
+    watch.poll()
+    assert watch.verdict("s1", reported_after=watch.now) == "safe"
+
+
+@pytest.mark.parametrize(("transit", "verdict"), [(True, "unsure"), (False, "safe")])
+def test_a_site_that_is_back_has_traffic_that_no_counter_shows_yet(transit, verdict):
+    graph = fabric()
+    graph.add_edge("site", "a", speed=100, metric=1)
+    graph.nodes["site"]["transit"] = transit
+    watch = Watch(graph, ["a"], config=LIMITED)
+    watch.down(node="site")
+    read_counters(watch, graph, {("a", "b"): 30})
+    watch.wait(1)
+    watch.up(node="site")
+    assert watch.verdict("s1") == verdict
+    watch.wait(1)
+    read_counters(watch, graph, {("site", "b"): 30})
+    assert watch.verdict("s1") == "safe"
+
+
+def test_a_plan_allows_for_claimed_work_coming_back():
+    graph = fabric()
+    graph.add_edge("site", "a", speed=100, metric=1)
+    watch = Watch(graph, ["a"], config=LIMITED)
+    assert watch.claim("site", id="work")["safe"]
+    watch.down(node="site")
+    read_counters(watch, graph, {("a", "b"): 30})
+    plan = Plan.read({"nodes": ["s1"]})
+    assert plan.answer(watch.picture.snapshot(), Effort())["waves"] == []
+    watch.release("work")
+    assert len(plan.answer(watch.picture.snapshot(), Effort())["waves"]) == 1
 
 
 def test_no_safe_answer_overloads_a_link_however_old_the_counters_are():

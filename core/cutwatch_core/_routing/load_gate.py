@@ -141,7 +141,6 @@ class LoadGate:
         restore: Selection = _NOTHING,
         doubts: Doubts = _NO_DOUBTS,
         others: Sequence[Selection] = (),
-        most_listed: int = 10,
     ) -> LoadVerdict:
         """Judge a failure. Each thing of `others` may be up or down, whichever it is now."""
         down = Selection(self.down.links - restore.links, self.down.nodes - restore.nodes)
@@ -151,7 +150,7 @@ class LoadGate:
         except TooLargeError:
             word: Word = "safe" if limit is None else "unsure"
             return LoadVerdict(self.basis, "any_path", limit, word, missing=[Missing("too_large")])
-        busiest = self.busiest(reported, np.ones(len(self.speeds), dtype=bool), most_listed)
+        busiest = self.busiest(reported, np.ones(len(self.speeds), dtype=bool))
         found = LoadVerdict(self.basis, self.routed_by, limit, "safe", busiest)
         if limit is None:
             return found
@@ -174,9 +173,11 @@ class LoadGate:
                 )
         return found
 
-    def any_part_fits(self, together: Selection, limit: float, doubts: Doubts) -> bool:
+    def any_part_fits(
+        self, together: Selection, limit: float, doubts: Doubts, others: Sequence[Selection]
+    ) -> bool:
         """Tell quickly that the traffic fits whichever of these fail. False proves nothing."""
-        variables = self._variables(self._now, together, doubts, ())
+        variables = self._variables(self._now, together, doubts, others)
         outcome = self._widened(self._now, together, variables, in_part=True)
         return self.judge(outcome, limit)[0] == "safe"
 
@@ -225,7 +226,11 @@ class LoadGate:
         near = self._links_near(all_up, fail)
         is_near = np.zeros(self._graph.node_count, dtype=bool)
         is_near[self._graph.ends[near]] = True
-        variables += [it for it in flipped if (near if it.kind == "links" else is_near)[it.number]]
+        variables += [
+            it
+            for it in flipped
+            if (near if it.kind == "links" else is_near)[it.number] or self._brings_traffic(it)
+        ]
         is_near &= before.without(fail).nodes == TRANSIT
         links = links.union(doubts.links) - fail.links
         nodes.update(doubts.nodes)
@@ -235,6 +240,11 @@ class LoadGate:
             *(_Variable("nodes", node, False) for node in sorted(nodes) if is_near[node]),
             *(_Variable("paths", node, False) for node in doubts.paths if is_near[node]),
         ]
+
+    def _brings_traffic(self, flipped: _Variable) -> bool:
+        """A site that is back may load any link. An endpoint counts as ordinary growth."""
+        nodes = self._graph.ends[flipped.number] if flipped.kind == "links" else flipped.number
+        return not flipped.is_down and bool(np.all(self._intact.nodes[nodes] == TRANSIT))
 
     def _links_near(self, conditions: Conditions, fail: Selection) -> Mask:
         """Mark the links whose loss could add to the traffic in a block that a failure is in."""
@@ -252,7 +262,7 @@ class LoadGate:
         if not variables:
             return
         options = [self._turns_of(it) for it in variables]
-        count = math.prod(map(len, options[:MOST_COMBINATIONS]))
+        count = math.prod(map(len, options))
         if count > MOST_COMBINATIONS or count * self.steps > MOST_WORK:
             yield variables, self._widened(before, fail, variables)
             return
@@ -285,12 +295,13 @@ class LoadGate:
         return any_path(states, loads, measured, best, best.without(fail), worst, in_part)
 
     def _changed(self, conditions: Conditions, variables: list[_Variable]) -> Conditions:
+        """Give the conditions with each variable the opposite of what is reported."""
         changed = conditions.copy()
-        for kind, number, is_down, _ in variables:
+        for kind, number, comes_up, _ in variables:
             if kind == "links":
-                changed.links[number] = is_down
+                changed.links[number] = comes_up
             elif kind == "nodes":
-                changed.nodes[number] = self._intact.nodes[number] if is_down else DOWN
+                changed.nodes[number] = self._intact.nodes[number] if comes_up else DOWN
             else:
                 changed.nodes[number] = min(changed.nodes[number], NO_TRANSIT)
         return changed

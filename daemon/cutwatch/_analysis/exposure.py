@@ -8,7 +8,7 @@ from pydantic import Field
 from cutwatch._base.messages import check_count
 from cutwatch._monitor.probes import Things
 from cutwatch._wire.analyses import ExposureReply
-from cutwatch_core._internal import Effort, Selection, Snapshot
+from cutwatch_core._internal import Effort, Snapshot, union
 
 from .question import Question
 from .risks import Report
@@ -21,6 +21,6 @@ class Exposure(Question[ExposureReply], Things):
 
     def _answer(self, snapshot: Snapshot, effort: Effort) -> ExposureReply:
         check_count(self.count(), "elements")
-        out, down = snapshot.inventory.select(self.links, self.nodes, self.groups), snapshot.failed
-        during = replace(snapshot, failed=Selection(down.links | out.links, down.nodes | out.nodes))
+        out = snapshot.inventory.select(self.links, self.nodes, self.groups)
+        during = replace(snapshot, failed=union([snapshot.failed, out]))
         return Report(during, effort).worse_than(Report(snapshot, effort), self.limit)

@@ -6,7 +6,7 @@ from pydantic import Field, StrictBool
 
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
-from cutwatch._monitor.load_replies import judge_load
+from cutwatch._monitor.load_replies import NO_LOAD, judge_load
 from cutwatch._monitor.probes import Probe, Things, reply
 from cutwatch._wire.analyses import PlanReply, Unplanned
 from cutwatch._wire.probes import Gate
@@ -62,12 +62,15 @@ class Plan(LoadQuestion[PlanReply], Things):
                 }
             )
         waves = [namer.by_kind(wave) for wave in found.waves]
-        return {
+        plan: PlanReply = {
             "waves": waves,
             "unsafe": unsafe,
             "fewest": found.fewest,
             "checked": _gates(snapshot),
         }
+        if snapshot.load_limit and not snapshot.traffic:
+            plan["notes"] = [NO_LOAD]
+        return plan
 
     def _elements(self, snapshot: Snapshot, namer: Namer, effort: Effort) -> list[int]:
         """Number what was named, once each. The links of a pair may go in different waves."""

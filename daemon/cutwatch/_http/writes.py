@@ -90,6 +90,8 @@ class Writes:
             "errors": errors,
             "sequence": sequence,
         }
+        if reading.loads:
+            outcome["loads"] = len(reading.loads)
         if errors and not (results or reading.ignored or reading.loads):
             outcome["error"] = errors[0]
             return json_response(outcome, status_of(errors[0]["code"]))

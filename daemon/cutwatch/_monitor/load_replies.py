@@ -8,6 +8,8 @@ from cutwatch._wire.load import LinkLoad, ProbeLoad
 from cutwatch._wire.probes import Judgement
 from cutwatch_core._internal import Inventory, LoadVerdict, Missing, PortLoad
 
+NO_LOAD = "a load limit is set, but there are no demands or reports of load, so it is not checked"
+
 _IN_A_REASON = 3
 
 _LACKS = {

@@ -196,7 +196,6 @@ class Monitor:
     def confirm(self, now: float) -> None:
         """Take an operator's word that the picture is right."""
         self._uncertainty.confirm(now)
-        self._loads.confirm()
 
     def clock_stepped(self, seconds: float, now: float) -> None:
         """Keep every age as it was, though the clock has been set by this much, to `now`."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Set
 from dataclasses import replace
 
+from cutwatch._base.wording import listing
 from cutwatch._config.settings import Config
 from cutwatch._wire.probes import ProbeReply
 from cutwatch_core._internal import (
@@ -13,6 +14,7 @@ from cutwatch_core._internal import (
     Selection,
     Snapshot,
     Traffic,
+    union,
 )
 
 from . import probes
@@ -23,7 +25,7 @@ from .doubt.gaps import Gap
 from .doubt.uncertainty import Allowance, Caution, Uncertainty
 from .entries import timestamp
 from .incidents.outages import Outages
-from .load_replies import judge_load, load_reply
+from .load_replies import NO_LOAD, judge_load, load_reply
 from .periods import Periods
 from .probes import Probe, Question
 from .reports.loads import LoadReports
@@ -31,7 +33,6 @@ from .reports.state import Reports, Thing
 from .unjudged import Unjudged
 
 _NO_DOUBTS = Doubts()
-_NO_LOAD = "a load limit is set, but there are no demands or reports of load, so it is not checked"
 
 
 class Picture:
@@ -68,7 +69,8 @@ class Picture:
         self.silences = Periods("silent")
         self.failed_links: set[int] = set()
         self.failed_nodes: set[int] = set()
-        self._unrouted: tuple[Reachability | None, set[str]] = None, set()
+        self._unrouted_services: set[str] = set()
+        self._unrouted_in: Reachability | None = None
         self.sequence = 0
         self.epoch = 0
         self.now = now
@@ -96,9 +98,10 @@ class Picture:
         """Those with no path, and those that have lost their route."""
         if not (self.assessor.route_gate and self.services):
             return self.lost.broken_services
-        if self._unrouted[0] is not self.reach:
-            self._unrouted = self.reach, set(self.assessor.unrouted_services())
-        return self.lost.broken_services | self._unrouted[1]
+        if self._unrouted_in is not self.reach:
+            self._unrouted_services = set(self.assessor.unrouted_services())
+            self._unrouted_in = self.reach
+        return self.lost.broken_services | self._unrouted_services
 
     def silent(self) -> dict[int, float]:
         """Give the nodes that stopped answering though they seem reachable, and when they did."""
@@ -127,6 +130,7 @@ class Picture:
             self._intact,
             failed=failed,
             doubts=caution.doubts,
+            may_return=self._may_return(caution),
             gaps=obstacles,
             traffic=self.traffic(),
         )
@@ -138,7 +142,6 @@ class Picture:
         """Give None if nothing is known of the traffic."""
         if not (self.loads.is_in_use and (traffic := self.traffic())):
             return None
-        perhaps_up = self._perhaps_up(caution)
         return self.assessor.assess_load(
             question.fail,
             traffic,
@@ -146,7 +149,7 @@ class Picture:
             restore=question.restore,
             intact=probe.base == "intact",
             doubts=caution.doubts,
-            others=(*caution.claimed, perhaps_up) if any(perhaps_up) else caution.claimed,
+            others=self._may_return(caution),
         )
 
     def caution_for(self, probe: Probe, now: float) -> Caution:
@@ -172,11 +175,13 @@ class Picture:
         if wants_fresh and verdict.safe and fits and not (matter or obstacles):
             doubts = self.uncertainty.with_stale(caution.doubts, probe.reported_after or 0, now)
             matter = self.assessor.depends_on(fail, pairs, doubts, restore=restore, keep=keep)
+            if load and not matter:
+                load = self.assess_load(probe, question, caution._replace(doubts=doubts))
         if load and load.doubts:
             matter |= load.doubts
         reply: ProbeReply = {
             **probes.reply(self.inventory, probe, verdict, matter, obstacles),
-            "notes": self._unjudged.notes(fail),
+            "notes": self._unjudged.notes(fail) + self._never_routed(pairs, restore, intact),
             "sequence": self.sequence,
             "epoch": self.epoch,
             "time": timestamp(now),
@@ -188,8 +193,17 @@ class Picture:
             reply["load"] = load_reply(self.inventory, load)
             judge_load(reply, self.inventory, load)
         elif probe.load_limit or self.load_limit:
-            reply["warnings"].append(_NO_LOAD)
+            reply["warnings"].append(NO_LOAD)
         return reply
+
+    def _never_routed(
+        self, pairs: list[tuple[int, int]], restore: Selection, intact: bool
+    ) -> list[str]:
+        """A route that is missing already cannot be lost, but must not pass for one that stays."""
+        if not (pairs and (unrouted := self.assessor.unrouted_among(pairs, restore, intact))):
+            return []
+        names = listing([" and ".join(map(self.inventory.name, pair)) for pair in unrouted], most=5)
+        return [f"there is no route even now between {names}"]
 
     def _turns_on_a_gap(self, question: Question, keep: float, caution: Caution) -> bool:
         """Say whether the answer could differ if what has failed, and is unreported, were up."""
@@ -199,7 +213,7 @@ class Picture:
         perhaps_up = self._perhaps_up(caution)
         if not any(perhaps_up):
             return False
-        back = Selection(restore.links | perhaps_up.links, restore.nodes | perhaps_up.nodes)
+        back = union([restore, perhaps_up])
         if not self.assessor.assess(fail, pairs, restore=back, keep=keep).safe:
             return True
         return bool(self.assessor.depends_on(fail, pairs, caution.doubts, restore=back, keep=keep))
@@ -207,6 +221,10 @@ class Picture:
     def _perhaps_up(self, caution: Caution) -> Selection:
         links, nodes = caution.unreported
         return Selection(links & self.failed_links, nodes & self.failed_nodes)
+
+    def _may_return(self, caution: Caution) -> tuple[Selection, ...]:
+        perhaps_up = self._perhaps_up(caution)
+        return (*caution.claimed, perhaps_up) if any(perhaps_up) else caution.claimed
 
     def _with_every_gap(self, obstacles: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*obstacles, *(gap.advice() for gap in self.gaps)]))

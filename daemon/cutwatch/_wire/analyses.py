@@ -229,7 +229,7 @@ class Unplanned(Element, Harm):
     doubts: list[DoubtReliedOn]
 
 
-class PlanReply(TypedDict):
+class PlanReply(Noted):
     waves: list[NamesByKind]
     unsafe: list[Unplanned]
     """All that is in no wave."""

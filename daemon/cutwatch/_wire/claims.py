@@ -162,6 +162,12 @@ class NoticeResult(TypedDict):
     claim: NotRequired[GrantedClaim]
 
 
+class KnownHarm(Harm):
+    """What a forced claim was known to cost."""
+
+    unrouted_count: NotRequired[int]
+
+
 class ClaimRecord(TypedDict):
     """A claim as the journal keeps it. Times are Unix times. See `Claim` for what each means."""
 
@@ -176,7 +182,7 @@ class ClaimRecord(TypedDict):
     force: bool
     until_back: bool
     revision: list[int | None] | None
-    harm: Harm | None
+    harm: KnownHarm | None
     answer: ClaimAnswer | None
     token: str | None
     granter: str

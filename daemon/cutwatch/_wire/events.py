@@ -48,6 +48,8 @@ class EventsReply(TypedDict):
     stale: int
     ignored: int
     rejected: int
+    loads: NotRequired[int]
+    """How many reports of load were taken, if any."""
     errors: list[Error]
     sequence: int
     error: NotRequired[Error]

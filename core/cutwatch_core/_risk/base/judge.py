@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from cutwatch_core._assessor import Verdict
-from cutwatch_core._inventory import Doubts, Selection
+from cutwatch_core._inventory import Doubts, Selection, union
 from cutwatch_core._routing.load_gate import LoadVerdict, load_microseconds
 from cutwatch_core._routing.states import has_rules
 
@@ -71,11 +71,7 @@ class Judge:
         return self._limit is None or count <= MOST_TRIED_IN_PARTS
 
     def _together(self, elements: Sequence[int]) -> Selection:
-        held = [self._held[element] for element in elements]
-        return Selection(
-            frozenset().union(*[links for links, _ in held]),
-            frozenset().union(*[nodes for _, nodes in held]),
-        )
+        return union(self._held[element] for element in elements)
 
     def _keeps_routes(self, elements: Sequence[int]) -> bool:
         gate, snapshot = self._baseline.assessor.route_gate, self._snapshot
@@ -87,8 +83,9 @@ class Judge:
     def _fits(self, elements: Sequence[int]) -> bool:
         if self._limit is None or not elements:
             return True
-        gate = self._baseline.assessor.load_gate(self._snapshot.traffic)
-        if gate.any_part_fits(self._together(elements), self._limit, self._snapshot.doubts):
+        snapshot, fail = self._snapshot, self._together(elements)
+        gate = self._baseline.assessor.load_gate(snapshot.traffic)
+        if gate.any_part_fits(fail, self._limit, snapshot.doubts, snapshot.may_return):
             return True
         if len(elements) > MOST_TRIED_IN_PARTS:
             return False
@@ -103,5 +100,7 @@ class Judge:
             gate = self._baseline.assessor.load_gate(self._snapshot.traffic)
             self.spent_microseconds += load_microseconds(self._snapshot.inventory, gate.traffic)
             fail, doubts = self._together(elements), self._snapshot.doubts
-            self._loads[key] = gate.assess(fail, self._limit, doubts=doubts)
+            self._loads[key] = gate.assess(
+                fail, self._limit, doubts=doubts, others=self._snapshot.may_return
+            )
         return self._loads[key]

@@ -7,6 +7,7 @@ import typer
 from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
+from cutwatch._cli.text.output import print_warnings
 from cutwatch._cli.text.tables import Names, print_csv, say, say_parts, say_prose
 from cutwatch._wire.analyses import NamesByKind, PlanReply
 from cutwatch._wire.probes import ProbeMessage
@@ -53,6 +54,7 @@ def command(
     if flags.load_limit:
         rules["load_limit"] = flags.load_limit
     answer = ask_of(respondent, Plan.read({**fail, **rules, "most_per_wave": most_per_wave}))
+    print_warnings(answer.reply.get("notes", ()))
     answer.show(output, as_text, as_csv)
     if ticket:
         ticket.write_plan(rules | {"fail": fail}, most_per_wave, answer.reply)

@@ -101,10 +101,11 @@ def show_reply(
         print_wrapped(out, "Busiest: ", printable("; ".join(busiest)), "dim")
     if taken_out:
         out.print(f"Taken out: {things_in_words(taken_out)}", style="dim")
+    by = " by a physical path" if "route" in reply.get("checked", ()) else ""
     for pair in reply["pairs"]:
         if pair["connected"]:
             u, v = map(printable, pair["between"])
-            out.print(f"{u} and {v} would stay connected.")
+            out.print(f"{u} and {v} would stay connected{by}.")
     if len(reply["cut_off"]) > _IN_A_REASON:
         names = listing(reply["cut_off"], reply["cut_off_count"], most=len(reply["cut_off"]))
         out.print(f"\nThe {counted(reply['cut_off_count'], 'node')} cut off:", style="bold")

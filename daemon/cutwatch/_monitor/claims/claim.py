@@ -14,11 +14,11 @@ from cutwatch._wire.claims import (
     ClaimRecord,
     ClaimState,
     Equipment,
+    KnownHarm,
     SharedClaim,
     ShownClaim,
 )
 from cutwatch._wire.incidents import ClaimOnIncident
-from cutwatch._wire.probes import Harm
 from cutwatch_core._internal import Doubt, Doubts, Inventory, Selection
 
 NOTICE_SECONDS = 900
@@ -41,8 +41,7 @@ class Claim:
     until_back: bool = False
     """Whether it is for a command, and so ends when its things have been down and are back."""
     revision: list[int | None] | None = None
-    harm: Harm | None = None
-    """What a forced claim was known to cost."""
+    harm: KnownHarm | None = None
     answer: ClaimAnswer | None = None
     token: str | None = None
     """The name of the token that it was granted to."""

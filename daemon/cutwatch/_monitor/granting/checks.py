@@ -15,7 +15,7 @@ from cutwatch._monitor.probes import Probe, Question
 from cutwatch._monitor.reports.state import doubting
 from cutwatch._wire.basics import ThingKind
 from cutwatch._wire.claims import CheckedClaim
-from cutwatch_core._internal import Doubt, Doubts, Selection
+from cutwatch_core._internal import Doubt, Doubts, Selection, union
 
 _NOTHING = Selection()
 _MOST_CLASHES = 20
@@ -138,8 +138,3 @@ def _fallen_since(picture: Picture, things: Selection, start: float) -> Selectio
         fell_since("link", picture.failed_links & links),
         fell_since("node", picture.failed_nodes & things.nodes),
     )
-
-
-def union(parts: Iterable[Selection]) -> Selection:
-    links, nodes = zip(_NOTHING, *parts, strict=True)
-    return Selection(frozenset().union(*links), frozenset().union(*nodes))

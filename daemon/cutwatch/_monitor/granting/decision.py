@@ -30,8 +30,7 @@ from cutwatch._monitor.probes import (
     Things,
     resolve,
 )
-from cutwatch._wire.claims import CheckedClaim, ClaimAnswer, Equipment, GrantedClaim
-from cutwatch._wire.probes import Harm
+from cutwatch._wire.claims import CheckedClaim, ClaimAnswer, Equipment, GrantedClaim, KnownHarm
 from cutwatch_core._internal import Selection, quote
 
 from .checks import judge
@@ -187,7 +186,7 @@ def _granted(reply: CheckedClaim, claim: Claim, replaced: Claim | None, now: flo
     return Decision(granted, claim, replaced)
 
 
-def _harm_in(reply: CheckedClaim) -> Harm | None:
+def _harm_in(reply: CheckedClaim) -> KnownHarm | None:
     if reply["verdict"] != "unsafe":
         return None
     return {
@@ -195,6 +194,7 @@ def _harm_in(reply: CheckedClaim) -> Harm | None:
         "cut_off_count": reply["cut_off_count"],
         "truncated": reply["truncated"],
         "services_lost": reply["services_lost"],
+        "unrouted_count": reply["unrouted_count"],
     }
 
 
@@ -242,7 +242,7 @@ class _Record(Message):
     detached: str | None = None
     token: str | None = None
     commands: list[str] = Field(default_factory=list)
-    harm: Harm | None = None
+    harm: KnownHarm | None = None
 
 
 def read_shared(claims: Claims, granter: str, claim_id: str, record: Any) -> dict[str, Any]:

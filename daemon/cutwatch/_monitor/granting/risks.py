@@ -11,9 +11,9 @@ from cutwatch._monitor.doubt.uncertainty import Caution
 from cutwatch._monitor.load_replies import load_reasons
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import Probe, Question
-from cutwatch_core._internal import Doubts, Selection
+from cutwatch_core._internal import Doubts, Selection, union
 
-from .checks import at_work, clashes, union
+from .checks import at_work, clashes
 
 AT_ONCE = 20
 
@@ -48,6 +48,7 @@ def _harm(picture: Picture, claim: Claim, restore: Selection) -> str | None:
     if verdict.safe or (
         known
         and verdict.cut_off_count <= known["cut_off_count"]
+        and verdict.unrouted_count <= known.get("unrouted_count", verdict.unrouted_count)
         and set(verdict.services_lost) <= set(known["services_lost"])
     ):
         return None
@@ -67,8 +68,7 @@ def _clash(picture: Picture, claim: Claim, restore: Selection, now: float) -> st
 
 def _overload(picture: Picture, claim: Claim, restore: Selection, now: float) -> str | None:
     """A load that is not known is no risk: only one that may be over the limit."""
-    was_known = claim.force and claim.answer and claim.answer["verdict"] != "safe"
-    if was_known or not (claim.load_limit or picture.load_limit):
+    if not (claim.load_limit or picture.load_limit):
         return None
     met, _ = _met_by(picture, claim, now)
     load = picture.assess_load(

@@ -41,7 +41,8 @@ class _Counter:
         time = max(rate.time, previous)
         # A rate that comes round by round is a mean over the time since the last.
         self.measures_from = previous if valid_seconds else time
-        self.until = max(self.until, rate.time + valid_seconds) if valid_seconds else inf
+        if rate.time >= previous:
+            self.until = inf if valid_seconds is None else rate.time + valid_seconds
         while self.peaks and self.peaks[-1].bps <= rate.bps:
             self.peaks.pop()
         self.peaks.append(_Rate(time, rate.bps))
@@ -107,8 +108,11 @@ class LoadReports:
         self._due = 0
         for thing in chain(product(["link"], things.links), product(["node"], things.nodes)):
             last = self._flips.get(thing, _Flip(-inf))
-            no_counter_saw_it = last.time > self._last_heard
-            self._flips[thing] = _Flip(last.before) if no_counter_saw_it else _Flip(now, last.time)
+            if last.time > self._last_heard:
+                # No counter saw the last flip, and this one undoes it.
+                self._flips[thing] = _Flip(time=last.before)
+            else:
+                self._flips[thing] = _Flip(time=now, before=last.time)
 
     def traffic(self, failed_links: Set[int], failed_nodes: Set[int], now: float) -> Traffic:
         """Give what is known. It is the same object until that changes."""
@@ -165,12 +169,6 @@ class LoadReports:
             frozenset(number for kind, number in self._flips if kind == "link"),
             frozenset(number for kind, number in self._flips if kind == "node"),
         )
-
-    def confirm(self) -> None:
-        """Forget the counters that have expired. If all have, load is no longer judged."""
-        self._speeds = {port: it for port, it in self._speeds.items() if port in self._counters}
-        self._expired.clear()
-        self._due = 0
 
     def shift(self, seconds: float) -> None:
         """Follow a step of the clock."""
