@@ -19,7 +19,7 @@ from cutwatch_core._schemes.tour import EulerTour
 from cutwatch_core.labels import _any_failures, is_cut, mark, mark_known
 from cutwatch_core.labels._format import OVERHEAD
 
-WAYS = pytest.mark.parametrize("way", ["kept", "searched"])
+WAYS = pytest.mark.parametrize("way", ["kept", "searched", "bounded"])
 
 
 def path(n):
@@ -74,7 +74,7 @@ def test_3_h_has_up_to_2k_plus_1_vertices():
     for k in range(1, 9):
         live.delete_link((k, k + 1))
         line = live._scheme.line
-        assert len({line.interval(at) for at in range(line.boxes.size)}) == 2 * k + 1
+        assert len({line.h.interval(at) for at in range(line.boxes.size)}) == 2 * k + 1
 
 
 def test_3_the_witness_is_the_negation_of_connected():

@@ -35,8 +35,8 @@ def check_options(engine: str, options: dict[str, object]) -> None:
             names = ", ".join(map(quote, takers))
             raise ValueError(f"the {quote(engine)} engine takes no {option}. It is for {names}.")
         if option == "components":
-            if value not in ("kept", "searched"):
-                raise ValueError(f'components is "kept" or "searched", not {value!r}.')
+            if value not in ("kept", "searched", "bounded"):
+                raise ValueError(f'components is "bounded", "kept" or "searched", not {value!r}.')
         elif isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < 0:
             raise ValueError(f"{option} is a whole number, 0 or more, not {value!r}.")
 

@@ -6,6 +6,7 @@ paths, and none of its vertices has more than 2w edges.
 The k-th deletion takes O(min(k + j, w) log n log₆₄ m) time in boxes, and moves O(k + j) words in
 the list of intervals. If H's components are kept, each edge that H loses may cost a search of H,
 in O((k + j) min(k + j, w)), and a query takes O(log(k + j)). If not, a query searches H.
+If they are bounded, O(√(k + j) min(k + j, w)) takes the place of the moves and the searches.
 """
 
 import numpy as np

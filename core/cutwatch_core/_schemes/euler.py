@@ -5,6 +5,7 @@ intervals are adjacent if some node occurs in both. The points never change.
 
 The k-th deletion asks O(k) boxes, in O(k log n) time. If H's components are kept, it may also
 search H, in O(k²), and a query takes O(log k). If not, a query searches H. The space is O(Σ d²).
+If they are bounded, O(k^1.5) takes the place of the search.
 """
 
 from cutwatch_core._inventory import Inventory

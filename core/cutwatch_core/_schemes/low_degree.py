@@ -5,7 +5,8 @@ for each occurrence of one end with each of the other, and deleting it deletes t
 
 The k-th deletion takes O((Δ² + k) log n log₆₄ r) time in boxes, for r = O(min(mΔ², n²)) points.
 If H's components are kept, each edge that H loses may cost a search of H, in O(k²), and a query
-takes O(log k). If not, a query searches H.
+takes O(log k). If not, a query searches H. If they are bounded, O(Δk^1.5 + Δ²k) takes the place
+of all the searches.
 """
 
 from cutwatch_core._inventory import Inventory
