@@ -12,7 +12,7 @@ from cutwatch_core._risk.base.judge import Judge
 from cutwatch_core._risk.base.numbering import HARMLESS, members
 from cutwatch_core._risk.base.shortcuts import baseline_of
 from tests.risk.brute import halved_snapshot, random_snapshot, snapshot_of
-from tests.risk.truth import endpoint_snapshot, with_doubts
+from tests.risk.truth import endpoint_snapshot, fabric_snapshot, with_doubts
 
 SEEDS = st.integers(0, 1 << 32)
 ALL_TRANSIT = SEEDS.map(random_snapshot) | SEEDS.map(halved_snapshot)
@@ -77,3 +77,20 @@ def test_a_sweep_measures_what_a_probe_of_each_element_measures(snapshot):
         swept = baseline.harms_beside([first], harmless[:0])[0]
         probed = baseline.probing(beside=[first]).each(harmless)[0]
         np.testing.assert_equal(swept[harmless], probed)
+
+
+def test_a_sweep_of_the_core_alone_measures_what_probes_measure():
+    met = Counter()
+    for seed in range(250):
+        baseline = baseline_of(fabric_snapshot(seed), Effort())
+        harmless = np.flatnonzero(baseline.lone_harms() == HARMLESS)
+        for first in harmless[harmless >= baseline.elements.first_node].tolist():
+            swept = baseline._core.harms_beside(first)
+            if swept is None:
+                met["declined"] += 1
+                continue
+            probed = baseline.probing(beside=[first]).each(harmless)[0]
+            np.testing.assert_equal(swept[harmless], probed, err_msg=f"{seed}, {first}")
+            met["harm" if probed.max() > 0 else "no harm"] += 1
+    assert len(met) == 3
+    assert min(met.values()) > 100

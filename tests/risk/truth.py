@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import networkx as nx
 
@@ -41,6 +42,32 @@ def endpoint_snapshot(seed, most_nodes=8):
         failed=Selection(frozenset(rng.sample(range(len(links)), rng.choice([0, 0, 1, 2])))),
     )
     return with_inventory(snapshot, endpoints=frozenset(range(len(transit), n)))
+
+
+def fabric_snapshot(seed):
+    """Give a dense core, perhaps a second island, and endpoints that mostly have two homes."""
+    rng = random.Random(f"fabric {seed}")
+    core = rng.randint(3, 6)
+    transit = core + rng.choice([0, 0, 1, 3])
+    n = transit + rng.randint(2, 6)
+    links = [pair for pair in combinations(range(core), 2) if rng.random() < 0.9]
+    links += combinations(range(core, transit), 2)
+    links += [(0, core)] * (rng.choice([0, 1, 2]) if transit > core else 0)
+    for endpoint in range(transit, n):
+        for _ in range(rng.choice([1, 2, 2, 2, 3])):
+            links.append((endpoint, rng.randrange(rng.choice([core] * 8 + [transit, n]))))
+
+    def some(count):
+        return frozenset(rng.sample(range(count), rng.choice([0, 0, 1, 2])))
+
+    snapshot = snapshot_of(
+        n,
+        links,
+        vantage=some(n),
+        services={"s": (n - 1, rng.randrange(n - 1))},
+        failed=Selection(some(len(links)), some(n) if seed % 3 == 0 else frozenset()),
+    )
+    return with_inventory(snapshot, endpoints=frozenset(range(transit, n)))
 
 
 def with_doubts(snapshot, rng):

@@ -62,7 +62,10 @@ class Baseline(ABC):
 
     @abstractmethod
     def harms_beside(self, harmless: Sequence[int], groups: Numbers) -> tuple[Numbers, Numbers]:
-        """Give the harm of losing some elements with each link and node, and with some groups."""
+        """Give the harm of losing some elements with each link and node, and with some groups.
+
+        It holds only for those that are harmless alone.
+        """
 
     @abstractmethod
     def worst_pairs(self, links: Numbers, starts: Numbers) -> tuple[Numbers, Numbers]:

@@ -80,11 +80,11 @@ class Standing:
         self._network = network
         self._graph = graph = network.graph
         self._before = np.ones(graph.node_count, dtype=bool) if before is None else before
-        self._alive = ~as_mask(failed.nodes, graph.node_count, network.effort)
+        self.alive = ~as_mask(failed.nodes, graph.node_count, network.effort)
         live = ~as_mask(failed.links, graph.link_count, network.effort)
-        self._live = live & self._alive[graph.ends[:, 0]] & self._alive[graph.ends[:, 1]]
-        self.lanes = network.open & self._live[:, None]
-        self.uplinks = network.uplinks & self._live[:, None]
+        self.live = live & self.alive[graph.ends[:, 0]] & self.alive[graph.ends[:, 1]]
+        self.lanes = network.open & self.live[:, None]
+        self.uplinks = network.uplinks & self.live[:, None]
         self.forest = Forest(network.transit, *failed)
         self.component = tree_numbers(self.forest)
 
@@ -104,7 +104,7 @@ class Standing:
     def _centres(self) -> Numbers:
         """Of each unwatched island's largest component, the node whose loss would hurt most."""
         network = self._network
-        nodes = np.flatnonzero(self._alive & ~network.is_endpoint & ~network.watched)
+        nodes = np.flatnonzero(self.alive & ~network.is_endpoint & ~network.watched)
         harms = self._transit_harms[self._graph.link_count + nodes]
         # Components are numbered by their lowest node, which breaks a tie.
         nodes = nodes[np.lexsort((-harms, self.component[nodes], -self._sizes[nodes]))]
@@ -112,7 +112,7 @@ class Standing:
 
     @cached_property
     def _dominated(self) -> tuple[Numbers, Mask]:
-        roots = self._network.roots & self._alive
+        roots = self._network.roots & self.alive
         roots[self._centres] = True
         return dominated(self._graph, self.lanes, roots, self._before)
 
@@ -157,7 +157,7 @@ class Standing:
         each end that is an endpoint, and is broken if one of its ways is.
         """
         mask = self._network.is_endpoint
-        if not (mask[u] or mask[v]) or not (self._alive[u] and self._alive[v]):
+        if not (mask[u] or mask[v]) or not (self.alive[u] and self.alive[v]):
             return []
         self._network.effort.tick()
         ways = [self._ways_of(end) for end in (u, v) if mask[end]]
@@ -166,12 +166,12 @@ class Standing:
         shared = set.intersection(*components)
         direct = self._graph.links_between(u, v) if len(ways) == 2 else []
         routes = [[of_end[component] for of_end in ways] for component in shared]
-        return routes + [[[(v, link)]] for link in direct if self._live[link]]
+        return routes + [[[(v, link)]] for link in direct if self.live[link]]
 
     def _ways_of(self, endpoint: int) -> dict[int, Way]:
         ways = defaultdict(list)
         for node, link in self._graph.arcs_of(endpoint):
-            if self._live[link] and not self._network.is_endpoint[node]:
+            if self.live[link] and not self._network.is_endpoint[node]:
                 ways[self.component.item(node)].append((node, link))
         return ways
 

@@ -1,6 +1,7 @@
 """The shortcuts to harm for each kind of network, and the one place that chooses among them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -17,6 +18,7 @@ from .effort import Effort
 from .endpoint_pairs import attachment_pairs, worst_with_endpoints
 from .lanes import Lanes
 from .numbering import Mask, Numbers, members
+from .sturdy_core import SturdyCore
 
 
 def baseline_of(snapshot: Snapshot, effort: Effort) -> Baseline:
@@ -74,11 +76,17 @@ class _WithEndpoints(Baseline):
         reach = ForestReachability(lanes.now.forest, lanes.now.seen())
         super().__init__(snapshot, effort, reach, lanes.carries)
 
+    @cached_property
+    def _core(self) -> SturdyCore:
+        return SturdyCore(self._lanes, self.lone_harms())
+
     def lone_harms(self) -> Numbers:
         return self._lanes.now.lone_harms(lambda some: self.probing().each(some)[0])
 
     def harms_beside(self, harmless: Sequence[int], groups: Numbers) -> tuple[Numbers, Numbers]:
         probing = self.probing(beside=harmless)
+        if len(harmless) == 1 and (harms := self._core.harms_beside(harmless[0])) is not None:
+            return harms, probing.each(groups)[0]
         rest = self._lanes.without(members(self.elements, harmless))
         return rest.lone_harms(lambda some: probing.each(some)[0]), probing.each(groups)[0]
 
