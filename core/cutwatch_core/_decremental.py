@@ -2,10 +2,12 @@
 
 The default engine has two parts. A live forest takes every change, and says what is connected now.
 An epoch says what would be if more failed, and stands in while the forest rests. It hears of the
-changes only when it is asked something, so a run of deletions pays nothing for it.
+changes only when it is asked something, so a run of deletions pays nothing for it. But while it
+stands in, each change brings it up to date, so that `connected` and `count` only have to read.
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 from threading import Lock
 from typing import TYPE_CHECKING, Literal
 
@@ -13,7 +15,7 @@ from ._epochs import Epochs
 from ._errors import quote, suggest
 from ._inventory import LinkRef, Node
 from ._kernels.live_forest import LiveForest
-from ._kernels.locate import outcome
+from ._kernels.locate import Locator, outcome
 from ._network import Network, inventory_of
 from ._oracle import Split
 from ._schemes import SCHEMES, build, check_options, warn_of_endpoints
@@ -39,6 +41,7 @@ class Decremental:
     a time, and warn of endpoints. The options are theirs:
 
     - `components`: "kept", the default, does the work at each deletion; "searched" at each query.
+      "bounded" does it at each deletion, within the paper's worst-case bound.
     - `max_failures`: "euler" indexes only what so many failed links need, and refuses more.
     - `max_bytes`: "euler" and "low-degree" refuse an index that would take more. It is 2 GB.
     """
@@ -48,7 +51,7 @@ class Decremental:
         network: Network,
         engine: str = _DEFAULT,
         *,
-        components: Literal["kept", "searched"] | None = None,
+        components: Literal["kept", "searched", "bounded"] | None = None,
         max_failures: int | None = None,
         max_bytes: int | None = None,
     ) -> None:
@@ -73,18 +76,37 @@ class Decremental:
 
     def delete_link(self, link: LinkRef) -> None:
         """Delete the link with an id, or every link between a pair. A repeat changes nothing."""
-        if self._scheme is None:
-            self._forest.set_link(link, True)
-        else:
+        if self._scheme is not None:
             for number in self._inventory.links(link):
                 self._scheme.delete_link(number)
+        elif self._forest.set_link(link, True):
+            self._prepare_answers()
+
+    def delete_links(self, links: Iterable[LinkRef]) -> list[int]:
+        """Delete links in order, and give the number of components after each.
+
+        If one of them is unknown, none is deleted. The default engine takes near-linear time at
+        worst, and on a long list is several times as fast as `delete_link`.
+
+        >>> Decremental(Network.from_links(["ab", "bc", "ca"])).delete_links(["a--b", ("b", "c")])
+        [1, 2]
+        """
+        numbers, stops = Locator(self._inventory).in_order(links)
+        if self._scheme is None:
+            return self._forest.delete_in_order(numbers, stops)
+        counts = []
+        for start, stop in pairwise([0, *stops.tolist()]):
+            for number in numbers[start:stop].tolist():
+                self._scheme.delete_link(number)
+            counts.append(self._scheme.count)
+        return counts
 
     def delete_node(self, node: Node) -> None:
         """Delete a node. A repeat changes nothing."""
-        if self._scheme is None:
-            self._forest.set_node(node, True)
-        else:
+        if self._scheme is not None:
             self._scheme.delete_node(self._inventory.node(node))
+        elif self._forest.set_node(node, True):
+            self._prepare_answers()
 
     def connected(self, u: Node, v: Node) -> bool:
         """Tell whether a path joins u and v. A deleted node is connected to nothing."""
@@ -92,7 +114,7 @@ class Decremental:
             return self._scheme.connected(self._inventory.node(u), self._inventory.node(v))
         answer = self._forest.connected(u, v)
         if answer is None:
-            return self._epochs().connected(self._inventory.node(u), self._inventory.node(v))
+            return self._stand_in().connected(self._inventory.node(u), self._inventory.node(v))
         return answer
 
     @property
@@ -101,7 +123,7 @@ class Decremental:
         if self._scheme is not None:
             return self._scheme.count
         count = self._forest.count
-        return self._epochs().count if count is None else count
+        return self._stand_in().count if count is None else count
 
     def is_cut(
         self,
@@ -137,12 +159,14 @@ class Decremental:
     def restore_link(self, link: LinkRef) -> None:
         """Undo `delete_link`."""
         self._require_default("restore_link")
-        self._forest.set_link(link, False)
+        if self._forest.set_link(link, False):
+            self._prepare_answers()
 
     def restore_node(self, node: Node) -> None:
         """Undo `delete_node`. Links that were deleted themselves stay deleted."""
         self._require_default("restore_node")
-        self._forest.set_node(node, False)
+        if self._forest.set_node(node, False):
+            self._prepare_answers()
 
     def split(
         self,
@@ -171,6 +195,17 @@ class Decremental:
     def _require_default(self, method: str) -> None:
         if self._scheme is not None:
             raise NotImplementedError(f'{method} needs the default engine, "{_DEFAULT}".')
+
+    def _prepare_answers(self) -> None:
+        """After a change that the resting forest only recorded, do the work for the next query."""
+        self._epochs().current()
+
+    def _stand_in(self) -> Epochs:
+        """Give the epoch, and never rebuild it. Only another thread can have left it behind."""
+        with self._lock:
+            if self._forest.change_count:
+                self._pass_on_changes()
+        return self._engine
 
     def _epochs(self) -> Epochs:
         """Bring the epoch up to date, and rebuild it once its changes have cost as much as that."""

@@ -83,7 +83,7 @@ def test_small_multigraphs(spacing, share_of_endpoints):
     for _ in range(40):
         network, truth = small_case(rng, share_of_endpoints)
         live = Decremental(network)
-        live._forest = LiveForest(inventory_of(network), spacing)
+        live._forest = LiveForest(inventory_of(network), spacing, seed=rng.random())
         for _ in changes(rng, network, live, truth, 30):
             agree(live, truth, range(truth.size))
 
@@ -104,7 +104,7 @@ def test_networks_large_enough_for_both_sides_to_search(graph, spacing):
     rng, links = random.Random(spacing), list(nx.convert_node_labels_to_integers(graph).edges)
     network, truth = network_of(len(graph), links), Truth(len(graph), links)
     live = Decremental(network)
-    live._forest = LiveForest(inventory_of(network), spacing)
+    live._forest = LiveForest(inventory_of(network), spacing, seed=rng.random())
     for step, _ in enumerate(changes(rng, network, live, truth, 2 * len(links))):
         if step % 8 == 0:
             agree(live, truth, [rng.randrange(truth.size)])
@@ -158,6 +158,73 @@ def test_the_forest_rests_while_a_bridge_flaps_and_wakes_for_a_run_of_deletions(
         if node % 50 == 0:
             live.rebuild()
     assert not live._forest.resting
+
+
+def resting_path(size):
+    live = Decremental(Network.from_networkx(nx.path_graph(size)))
+    while not live._forest.resting:
+        live.delete_link((size // 2, size // 2 + 1))
+        live.restore_link((size // 2, size // 2 + 1))
+    return live
+
+
+def test_while_the_forest_rests_the_changes_do_the_work_and_the_queries_none(monkeypatch):
+    live, asked_at_rest = resting_path(3000), 0
+    for node in range(0, 600, 3):
+        for change, thing, connected in [
+            (live.delete_link, (node, node + 1), False),
+            (live.restore_link, (node, node + 1), True),
+            (live.delete_node, node + 1, False),
+            (live.restore_node, node + 1, True),
+            (live.delete_link, (node + 1, node + 2), False),
+        ]:
+            change(thing)
+            asked_at_rest += live._forest.resting
+            with monkeypatch.context() as patch:
+                patch.delattr("cutwatch_core._epochs.split")
+                patch.delattr("cutwatch_core._epochs.Forest")
+                assert live.connected(node, 2999) == connected
+                assert live.count > 0
+    assert 100 < asked_at_rest < 1000
+
+
+@pytest.mark.parametrize("spare_nodes", [0, 400], ids=["at once", "one by one"])
+def test_a_list_of_links_among_other_changes(spare_nodes):
+    rng = random.Random(1)
+    for _ in range(12 if spare_nodes else 150):
+        _, small = small_case(rng, 0.3)
+        truth = Truth(small.size + spare_nodes, small.links, small.endpoints)
+        network = network_of(truth.size, truth.links, truth.endpoints)
+        live = Decremental(network)
+        for _ in changes(rng, network, live, truth, 3):
+            named, expected = [], []
+            for link in rng.choices(range(len(truth.links)), k=len(truth.links) // 3):
+                pair = truth.links[link]
+                parallel = [k for k, ends in enumerate(truth.links) if {*ends} == {*pair}]
+                name, lost = rng.choice([(network.links[link], [link]), (pair, parallel)])
+                truth.down["link"].update(lost)
+                named.append(name)
+                expected.append(truth.look()[0])
+            assert live.delete_links(named) == expected
+            agree(live, truth, [0])
+            assert live.split().count == live.count
+
+
+def test_a_short_list_that_would_search_too_long_or_finds_the_forest_at_rest():
+    middles = [(node, node + 1) for node in random.Random(1).sample(range(2999), 200)]
+    for live in (Decremental(Network.from_networkx(nx.path_graph(3000))), resting_path(3000)):
+        assert live.delete_links(middles) == list(range(2, 202))
+        assert not any(live.connected(*link) for link in middles)
+
+
+@pytest.mark.parametrize("engine", ["preorder", "euler"])
+def test_a_list_with_an_unknown_link_deletes_nothing(engine):
+    live = Decremental(Network.from_links(["ab", "bc"]), engine)
+    with pytest.raises(UnknownNameError, match="no link between"):
+        live.delete_links([("a", "b"), ("a", "c")])
+    with pytest.raises(TypeError, match="lists"):
+        live.delete_links("a--b")
+    assert (live.delete_links([]), live.count) == ([], 1)
 
 
 def test_a_split_after_many_deletions_starts_a_new_epoch_by_itself():

@@ -16,7 +16,7 @@ FORMS = {
     **{
         f"{engine}, {way}": {"engine": engine, "components": way}
         for engine in ("euler", "low-degree", "cutwidth")
-        for way in ("kept", "searched")
+        for way in ("kept", "searched", "bounded")
     },
 }
 GENERAL = [form for form in FORMS if form != "tree"]
@@ -74,6 +74,17 @@ def test_random_multigraphs_as_everything_is_deleted_and_some_of_it_twice(form):
             for v in network.nodes:
                 u = rng.choice(network.nodes)
                 assert live.connected(u, v) == truth.connected(u, v), seed
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_list_of_links_gives_the_count_after_each(form):
+    for seed in range(20):
+        rng = random.Random(seed)
+        network = multigraph(seed, forest=form == "tree")
+        graph = network.to_networkx()
+        links = rng.choices(network.links, k=len(network.links))
+        expected = [Recount(graph, links[: step + 1]).count for step in range(len(links))]
+        assert Decremental(network, **FORMS[form]).delete_links(iter(links)) == expected, seed
 
 
 @pytest.mark.parametrize("form", FORMS)

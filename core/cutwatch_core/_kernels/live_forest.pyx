@@ -11,7 +11,12 @@ A link has two *sides*, 2 * link and 2 * link + 1, one at each end. A side is *o
 leave by it and go on: the link and both ends are up, and the far end is a transit node. Only a
 transit node's sides to other transit nodes are in the forest.
 
-Recoveries can make the same long search happen again and again. When they do, the forest *rests*:
+Two things keep an order of deletions from making the same long search again and again. A search
+takes a hub's sides a few at a time, so it finds a short way round without visiting them all. And
+each node's sides are shuffled, differently in each forest, so no order can be made to take the
+very link that the last search chose.
+
+Recoveries can still repeat a long search. When they do, the forest *rests*:
 it only records the changes, and answers None, until it is planted again.
 
 Nothing here releases the GIL, so each change and answer is atomic.
@@ -25,11 +30,16 @@ from .ints cimport checked
 from .machine cimport prefetch
 from .names cimport Names, tag_of
 
+from random import Random
+
 import numpy as np
+
+from .rewind import counts_after_each
 
 cdef enum:
     NONE = -1
-    HUB_DEGREE = 16
+    SIDES_A_VISIT = 16
+    REPLANT_RATIO = 16  # planting gets through this many steps while one link is deleted
 
 cdef enum:  # the flags of a node or link
     DOWN = 1
@@ -62,11 +72,16 @@ cdef struct Exit:
     int node
     int side
 
+cdef struct Visit:
+    int node
+    int done  # how many of its exits earlier visits took
+
 cdef struct Search:
-    int* queue
+    Visit* queue
     int size
+    int node_count
     int head
-    int at  # exits[at:stop] are what is left of queue[head - 1]
+    int at  # exits[at:stop] are what is left of the visit queue[head - 1]
     int stop
     int mark  # the label that it puts on its nodes
     int goal  # it ends at a node with this label,
@@ -88,8 +103,8 @@ cdef class LiveForest:
     cdef int* sizes  # by label
     cdef int* spare_labels
     cdef int spare_count
-    cdef int* child_queue
-    cdef int* parent_queue
+    cdef Visit* child_queue
+    cdef Visit* parent_queue
     cdef int* changes  # a link, or ~node
     cdef readonly int change_count
     cdef int components
@@ -101,7 +116,7 @@ cdef class LiveForest:
     cdef bint abandoned  # the forest is to be planted afresh at the end of this change
     cdef readonly bint resting
 
-    def __cinit__(self, inventory, int64_t spacing=1 << 28):
+    def __cinit__(self, inventory, int64_t spacing=1 << 28, seed=None):
         self.inventory = inventory
         self.names = <Names?>inventory.names
         self.graph = <Graph?>inventory.graph
@@ -117,20 +132,20 @@ cdef class LiveForest:
         self.link_flags = <uint8_t*>self._zeros(link_count)
         self.sizes = <int*>self._zeros((node_count + 1) * sizeof(int))
         self.spare_labels = <int*>self._zeros((node_count + 1) * sizeof(int))
-        self.child_queue = <int*>self._zeros(node_count * sizeof(int))
-        self.parent_queue = <int*>self._zeros(node_count * sizeof(int))
+        cdef Py_ssize_t most_visits = node_count + 2 * link_count // SIDES_A_VISIT
+        self.child_queue = <Visit*>self._zeros(most_visits * sizeof(Visit))
+        self.parent_queue = <Visit*>self._zeros(most_visits * sizeof(Visit))
         self.changes = <int*>self._zeros((node_count + link_count) * sizeof(int))
         self.spacing = spacing
+        self.random = Random(seed).getrandbits(64)
         self.pass_steps = node_count + 2 * link_count
-        cdef int node, side
+        cdef int node
         for node in range(node_count):
             self.nodes[node].first = self.graph.first[node]
         for endpoint in inventory.endpoints:
             self.nodes[checked(endpoint, node_count)].flags = ENDPOINT
-        for side in range(2 * link_count):
-            self.place[side] = NONE
-            self._open(side)
-        self.plant()
+        self._open_afresh()
+        self._plant()
 
     cdef void* _zeros(self, Py_ssize_t size) except NULL:
         self.arrays.append(np.zeros(size // 8 + 1, dtype=np.int64))
@@ -146,10 +161,12 @@ cdef class LiveForest:
         if one < 0 or other < 0 or not self._set_between(one, other, down):
             for number in self.inventory.links(link):
                 self._set_link(checked(number, self.graph.link_count), down)
+        return self.resting
 
     def set_node(self, name, bint down):
         cdef int node = self.names._slot(name, tag_of(name)).number - 1
         self._set_node(node if node >= 0 else self._find_slowly(name), down)
+        return self.resting
 
     def connected(self, u, v):
         cdef int one, other
@@ -165,6 +182,27 @@ cdef class LiveForest:
     @property
     def count(self):
         return None if self.resting else self.components
+
+    def delete_in_order(self, links, stops):
+        links = np.ascontiguousarray(links, dtype=np.int32)
+        stops = np.ascontiguousarray(stops, dtype=np.int32)
+        cdef const int* link = <int*>address(links)
+        cdef const int* stop = <int*>address(stops)
+        cdef int link_count = len(links)
+        cdef int64_t limit = self.debt + self.pass_steps
+        cdef int done = 0
+        cdef int step
+        cdef list counts = []
+        if <int64_t>link_count * REPLANT_RATIO > self.pass_steps:
+            return self._delete_at_once(links, stops)
+        for step in range(len(stops)):
+            while done < min(stop[step], link_count):
+                self._set_link(checked(link[done], self.graph.link_count), True)
+                done += 1
+            if self.resting or self.debt > limit:
+                return counts + self._delete_at_once(links[done:], stops[step:] - done)
+            counts.append(self.components)
+        return counts
 
     def take_changes(self):
         cdef int change, flags
@@ -257,16 +295,56 @@ cdef class LiveForest:
     # Changes
 
     cdef void _set_link(self, int link, bint down) noexcept:
-        if self.link_flags[link] & DOWN == down:
+        if not self._flag_link(link, down):
             return
-        if not self.link_flags[link] & NOTED:
-            self._note(link)
-        self.link_flags[link] = (self.link_flags[link] ^ (DOWN | CHANGED)) | NOTED
         if down:
             self._cut(link)
         else:
             self._join(link)
         self._settle(down)
+
+    cdef inline bint _flag_link(self, int link, bint down) noexcept:
+        """Record a link's state, and tell whether that is a change."""
+        if self.link_flags[link] & DOWN == down:
+            return False
+        if not self.link_flags[link] & NOTED:
+            self._note(link)
+        self.link_flags[link] = (self.link_flags[link] ^ (DOWN | CHANGED)) | NOTED
+        return True
+
+    cdef list _delete_at_once(self, links, stops):
+        """Plant the forest without the links, and count backwards from there."""
+        joined = np.zeros((len(links), 2), dtype=np.int32)
+        cdef const int* link = <int*>address(links)
+        cdef int* pair = <int*>address(joined)
+        cdef int link_count = len(links)
+        cdef int index
+        for index in range(link_count):
+            if self._flag_link(checked(link[index], self.graph.link_count), True):
+                pair[2 * index] = self.end[2 * link[index]]
+                pair[2 * index + 1] = self.end[2 * link[index] + 1]
+        self._open_afresh()
+        self._plant()
+        for index in range(link_count):
+            self._label_ends(pair + 2 * index)
+        return counts_after_each(joined, stops, self.graph.node_count + 1, self.components)
+
+    cdef inline void _label_ends(self, int* pair) noexcept:
+        """Replace a deleted link's ends with two labels, whose union does what its return would.
+
+        A loose endpoint stops counting, and joins nothing. So it is united with an unused label.
+        """
+        cdef const Node* one = &self.nodes[pair[0]]
+        cdef const Node* other = &self.nodes[pair[1]]
+        if other.flags & ENDPOINT:
+            one, other = other, one
+        pair[0] = pair[1] = one.label
+        if (one.flags | other.flags) & DOWN or other.flags & ENDPOINT:
+            return
+        if not one.flags & ENDPOINT:
+            pair[1] = other.label
+        elif one.degree == 0:
+            pair[1] = self.graph.node_count
 
     cdef void _set_node(self, int node, bint down) noexcept:
         cdef Node* it = &self.nodes[node]
@@ -344,6 +422,15 @@ cdef class LiveForest:
             return 2 * link
         return 2 * link + 1 if self.nodes[self.end[2 * link + 1]].up == 2 * link + 1 else NONE
 
+    cdef void _open_afresh(self) noexcept:
+        cdef int node, side
+        for node in range(self.graph.node_count):
+            self.nodes[node].degree = 0
+        for side in range(2 * self.graph.link_count):
+            self.place[side] = NONE
+            if not self.link_flags[side >> 1] & DOWN:
+                self._open(side)
+
     cdef inline bint _open(self, int side) noexcept:
         """Open a side if it is closed and should not be, and tell whether that was so."""
         cdef Node* near = &self.nodes[self.end[side]]
@@ -355,12 +442,9 @@ cdef class LiveForest:
         if near.flags & ENDPOINT and near.degree == 0:
             self.components -= 1
         cdef int last = near.first + near.degree
-        cdef int at = last
-        # A hub's exits are shuffled. In the file's order, deletions in that order would each take
-        # the very link that the last search chose.
-        if near.degree >= HUB_DEGREE:
-            self.random = self.random * 6364136223846793005ULL + 1
-            at = near.first + ((self.random >> 32) * near.degree >> 32)
+        self.random = self.random * 6364136223846793005ULL + 1
+        cdef int at = near.first + ((self.random >> 32) * (near.degree + 1) >> 32)
+        if at != last:
             self.exits[last] = self.exits[at]
             self.place[self.exits[last].side] = last
         self.exits[at] = Exit(self.end[side ^ 1], side)
@@ -421,17 +505,17 @@ cdef class LiveForest:
 
     cdef void _grow(self, int start, int up, int label, int64_t rank) noexcept:
         """Hang all that `start` reaches and that lacks the label under it, breadth first."""
-        cdef int* queue = self.child_queue
+        cdef Visit* queue = self.child_queue
         cdef int size = 1
         cdef int head = 0
         cdef int at
         cdef Node* near
         cdef Node* far
-        queue[0] = start
+        queue[0].node = start
         self.nodes[start].label = label
         self.nodes[start].up = up
         while head < size:
-            near = &self.nodes[queue[head]]
+            near = &self.nodes[queue[head].node]
             head += 1
             near.rank = rank + head * self.spacing
             self.debt += 1 + near.degree
@@ -441,7 +525,7 @@ cdef class LiveForest:
                     far.label = label
                     far.up = self.exits[at].side ^ 1
                     prefetch(&self.exits[far.first])
-                    queue[size] = self.exits[at].node
+                    queue[size].node = self.exits[at].node
                     size += 1
         self.sizes[label] += size
         self.abandoned |= near.rank > RANK_LIMIT
@@ -473,15 +557,18 @@ cdef class LiveForest:
         self._relabel(&below, spare if last == &below else label)
         self._relabel(&above, spare if last == &above else label)
         self.spare_count -= 1
-        self.sizes[spare] = last.size
-        self.sizes[label] -= last.size
+        self.sizes[spare] = last.node_count
+        self.sizes[label] -= last.node_count
         self.components += 1
 
-    cdef inline Search _start(self, int node, int* queue, int mark, int goal, int64_t floor) noexcept:
-        queue[0] = node
+    cdef inline Search _start(self, int node, Visit* queue, int mark, int goal, int64_t floor) noexcept:
+        queue[0] = Visit(node, 0)
         self.nodes[node].label = mark
         self.nodes[node].back = NONE
-        return Search(queue, size=1, head=0, at=0, stop=0, mark=mark, goal=goal, floor=floor, found=NONE)
+        return Search(
+            queue, size=1, node_count=1, head=0, at=0, stop=0,
+            mark=mark, goal=goal, floor=floor, found=NONE,
+        )
 
     cdef inline Result _advance(self, Search* state, int steps) noexcept:
         cdef Search search = state[0]  # a copy, which can stay in registers
@@ -489,6 +576,7 @@ cdef class LiveForest:
         cdef const Exit* exits = self.exits
         cdef Result result = PAUSED
         cdef Exit way
+        cdef Visit visit
         cdef Node* node
         while steps > 0:
             steps -= 1
@@ -496,10 +584,15 @@ cdef class LiveForest:
                 if search.head == search.size:
                     result = EXHAUSTED
                     break
-                node = &nodes[search.queue[search.head]]
+                visit = search.queue[search.head]
                 search.head += 1
-                search.at = node.first
+                node = &nodes[visit.node]
+                search.at = node.first + visit.done
                 search.stop = node.first + node.degree
+                if search.stop - search.at > SIDES_A_VISIT:
+                    search.stop = search.at + SIDES_A_VISIT
+                    search.queue[search.size] = Visit(visit.node, visit.done + SIDES_A_VISIT)
+                    search.size += 1
                 continue
             way = exits[search.at]
             search.at += 1
@@ -513,8 +606,9 @@ cdef class LiveForest:
             node.label = search.mark
             node.back = way.side ^ 1
             prefetch(&exits[node.first])
-            search.queue[search.size] = way.node
+            search.queue[search.size] = Visit(way.node, 0)
             search.size += 1
+            search.node_count += 1
         state[0] = search
         return result
 
@@ -522,7 +616,7 @@ cdef class LiveForest:
         cdef int index
         if label != search.mark:
             for index in range(search.size):
-                self.nodes[search.queue[index]].label = label
+                self.nodes[search.queue[index].node].label = label
 
     cdef void _rehang(self, int child, int side) noexcept:
         """Make a path lead up from a child: along its search, out by `side`, and on to a lower rank."""

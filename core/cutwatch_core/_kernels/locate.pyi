@@ -1,6 +1,8 @@
 from collections.abc import Hashable, Iterable
 from typing import Any, Generic, Self, TypeVar, final
 
+import numpy as np
+from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 from .forest import Forest
@@ -31,4 +33,6 @@ class Locator(Generic[_Outcome]):
         self, links: Iterable[object], nodes: Iterable[Hashable], pair_type: type[_Pair]
     ) -> _Pair:
         """Only number the links and nodes. This needs no forest."""
+    def in_order(self, links: Iterable[object]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Number the links in order, and say how many there are after each name."""
     def split(self, links: Iterable[object], nodes: Iterable[Hashable]) -> _Outcome: ...

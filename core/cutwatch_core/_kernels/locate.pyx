@@ -9,13 +9,16 @@ cimport cython
 from cpython.object cimport PyObject
 from cpython.sequence cimport PySequence_Fast_ITEMS
 from libc.stdint cimport uint32_t
+from libc.string cimport memset
 
 from .forest cimport Forest
-from .graph cimport Graph
-from .ints cimport Ints, checked, push
+from .graph cimport Graph, address
+from .ints cimport Ints, checked, push, release
 from .machine cimport prefetch
 from .names cimport Names, Slot, tag_of
 from .pieces cimport Changes, Pieces, release_changes, solved, start_changes
+
+import numpy as np
 
 cdef enum:
     BATCH = 16
@@ -77,15 +80,29 @@ cdef class Locator:
         finally:
             release_changes(&changes)
 
-    cdef inline int _add(self, Changes* changes, links, nodes) except -1:
+    def in_order(self, links):
+        cdef Changes changes
+        cdef Ints stops
+        start_changes(&changes)
+        memset(&stops, 0, sizeof(Ints))
+        try:
+            self._add(&changes, links, (), &stops)
+            return as_array(&changes.failed_links), as_array(&stops)
+        finally:
+            release_changes(&changes)
+            release(&stops)
+
+    cdef inline int _add(self, Changes* changes, links, nodes, Ints* stops=NULL) except -1:
         cdef Py_ssize_t start
+        cdef int count
         if isinstance(links, str) or isinstance(nodes, str):
             raise TypeError("links and nodes are lists, even of one name.")
         # Tuples, because a name's own __hash__ or __eq__ could change a list under us.
         cdef tuple link_refs = tuple(links)
         cdef tuple node_names = tuple(nodes)
         for start in range(0, len(link_refs), BATCH):
-            self._add_links(changes, items(link_refs) + start, min(BATCH, len(link_refs) - start))
+            count = min(BATCH, len(link_refs) - start)
+            self._add_links(changes, items(link_refs) + start, count, stops)
         for start in range(0, len(node_names), BATCH):
             self._add_nodes(changes, items(node_names) + start, min(BATCH, len(node_names) - start))
         return 0
@@ -128,29 +145,34 @@ cdef class Locator:
             push(&changes.failed_nodes, nodes[index])
         return 0
 
-    cdef int _add_links(self, Changes* changes, PyObject** links, int count) except -1:
+    cdef int _add_links(self, Changes* changes, PyObject** links, int count, Ints* stops) except -1:
+        """Add the links in order. `stops`, if given, gets how many there are after each name."""
         cdef PyObject* names[2 * BATCH]
-        cdef PyObject* pairs[BATCH]
         cdef int ends[2 * BATCH]
         cdef int paired = 0
-        cdef int index
+        cdef int index, found
         for index in range(count):
-            link = <object>links[index]
-            if type(link) is tuple and len(<tuple>link) == 2:
-                pairs[paired] = links[index]
-                names[2 * paired] = items(link)[0]
-                names[2 * paired + 1] = items(link)[1]
+            prefetch(links[index])
+        for index in range(count):
+            if is_pair(<object>links[index]):
+                names[2 * paired] = items(<object>links[index])[0]
+                names[2 * paired + 1] = items(<object>links[index])[1]
                 prefetch(names[2 * paired])
                 prefetch(names[2 * paired + 1])
                 paired += 1
-            else:
-                self._add_slowly(changes, link)
         self._number(names, 2 * paired, ends, self.graph.first)
         for index in range(paired):
             self._start_at_smaller(ends + 2 * index)
-        for index in range(paired):
-            if not self._add_between(changes, ends[2 * index], ends[2 * index + 1]):
-                self._add_slowly(changes, <object>pairs[index])
+        paired = 0
+        for index in range(count):
+            found = 0
+            if is_pair(<object>links[index]):
+                found = self._add_between(changes, ends[2 * paired], ends[2 * paired + 1])
+                paired += 1
+            if not found:
+                self._add_slowly(changes, <object>links[index])
+            if stops != NULL:
+                push(stops, changes.failed_links.size)
         return 0
 
     cdef void _start_at_smaller(self, int* ends) noexcept:
@@ -189,6 +211,19 @@ cdef object new_tuple = tuple.__new__
 
 cdef frozenset as_set(const Ints* ints):
     return frozenset([ints.items[index] for index in range(ints.size)]) if ints.size else NONE
+
+
+cdef object as_array(const Ints* ints):
+    array = np.empty(ints.size, dtype=np.int32)
+    cdef int* item = <int*>address(array)
+    cdef int index
+    for index in range(ints.size):
+        item[index] = ints.items[index]
+    return array
+
+
+cdef inline bint is_pair(object link) noexcept:
+    return type(link) is tuple and len(<tuple>link) == 2
 
 
 cdef inline PyObject** items(object list_or_tuple) noexcept:
