@@ -94,7 +94,7 @@ SETUPS = {
         cases=[
             cases.as_designed,
             *map(on_the_spare, ["wrong MTU", "wrong key", "passive"]),
-            on_the_other_spine("overloaded", answer="unsafe"),
+            on_the_other_spine("overloaded", answer="unsure"),
             cases.silent_spare,
             cases.restarted_routing,
             cases.rolling_upgrade,
