@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import field, fields
+from decimal import Decimal
 from ipaddress import IPv4Address
 from numbers import Real
 from typing import Any, Literal, NamedTuple
@@ -67,7 +68,7 @@ def declared_on(owner: Any, holder: Holder) -> dict[str, Attribute]:
 
 
 def _check_chance(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ValueError("should be a valid number")
     if not value <= 1:
         raise ValueError("should be less than or equal to 1")

@@ -10,6 +10,7 @@ PARTS = [
     "probes",
     "deletions",
     "daemon",
+    "events",
     "trust",
     "risks",
     "routes",

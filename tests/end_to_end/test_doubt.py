@@ -205,3 +205,13 @@ def test_a_probe_with_a_field_twice_is_refused(campus, broker, start_daemon):
     body = json.dumps({"fail": {"nodes": ["dist2"]}})[:-1] + ', "fail": {}}'
     status, refusal = start_daemon(campus, broker).request("/api/v1/probe", body.encode())
     assert (status, refusal["error"]["message"]) == (400, 'the field "fail" is given twice.')
+
+
+def test_a_live_word_from_an_unreachable_node_is_noticed(campus, broker, start_daemon, connect):
+    daemon = start_daemon(campus, broker, topology={"vantage": ["noc"]})
+    client = connect(broker)
+    client.event("down", node="dist2")
+    eventually(lambda: daemon.get("/api/v1/incidents")["incidents"])
+    client.event("up", node="till1")
+    client.probe()
+    assert [it["name"] for it in daemon.get("/api/v1/doubts")["heard_from_behind"]] == ["till1"]

@@ -56,14 +56,14 @@ class DoubtSearch:
         self._most = graph.link_count if sum(map(len, doubtful)) <= _ALL_UP_TO else _NEAREST
 
     def between(self, world: World, nodes: Collection[int]) -> Found:
-        return _Walk(self, world, nodes, self._most, to_vantage=False).on_paths()
+        return _DoubtWalk(self, world, nodes, self._most, to_vantage=False).on_paths()
 
     def to_vantage(self, world: World, nodes: Collection[int]) -> Found:
-        return _Walk(self, world, nodes, self._most, to_vantage=True).on_paths()
+        return _DoubtWalk(self, world, nodes, self._most, to_vantage=True).on_paths()
 
     def around(self, world: World, nodes: Collection[int]) -> Found:
         """Give all the doubts that the nodes' components lead to."""
-        return _Walk(self, world, nodes, self._most, to_vantage=False).everything()
+        return _DoubtWalk(self, world, nodes, self._most, to_vantage=False).everything()
 
     def sides_in(self, start: int, end: int) -> Iterator[int]:
         """Give `2 * link + side` for each end of such a link in a slice of the line."""
@@ -71,7 +71,7 @@ class DoubtSearch:
         return iter(self._sides[bisect_left(positions, start) : bisect_left(positions, end)])
 
 
-class _Walk:
+class _DoubtWalk:
     """The part of the graph of doubts that some nodes lead to."""
 
     def __init__(

@@ -32,7 +32,7 @@ class _Change(NamedTuple):
     missing: tuple[Missing, ...]
 
 
-class Counters:
+class CounterRange:
     def __init__(self, costs: Costs, counters: Rates) -> None:
         """A port with no counter has NaN."""
         self._costs, self._graph, self._counters = costs, costs.states.graph, counters

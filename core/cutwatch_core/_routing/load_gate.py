@@ -19,7 +19,7 @@ from cutwatch_core._traffic import Traffic
 from .any_path import any_path
 from .conditions import DOWN, NO_TRANSIT, TRANSIT, Conditions, Mask, Numbers, numbers
 from .costs import RoutedBy, costs_of
-from .counters import Counters
+from .counters import CounterRange
 from .demands import Demands
 from .outcome import Basis, Missing, Outcome, Rates
 from .shares import blocks_of
@@ -115,7 +115,7 @@ class LoadGate:
             return Demands(costs, self.traffic.demands)
         counters = np.full(len(self.speeds), np.nan)
         counters[numbers(self.traffic.counters)] = [*self.traffic.counters.values()]
-        return Counters(costs, counters)
+        return CounterRange(costs, counters)
 
     @property
     def routed_by(self) -> RoutedBy:

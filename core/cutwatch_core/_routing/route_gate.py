@@ -14,7 +14,7 @@ from cutwatch_core._inventory import Doubts, Selection
 from cutwatch_core._snapshot import Snapshot
 
 from .conditions import DOWN, NO_TRANSIT, PERHAPS_DOWN, TRANSIT, Conditions, Mask, Numbers, numbers
-from .routes import A_VANTAGE, BATCH, ROUTED, UNROUTED, Routes, have_ends
+from .routes import A_VANTAGE, BATCH, ROUTED, UNROUTED, RouteFinder, have_ends
 from .spread import lowest_joined
 from .states import NO_AS, States, TooLargeError, states_of
 from .unknowns import Unknown, Unknowns
@@ -65,7 +65,7 @@ class RouteGate:
         """About what a probe costs."""
         try:
             states = states_of(snapshot.inventory)
-            self._routes = Routes(states, snapshot.vantage)
+            self._routes = RouteFinder(states, snapshot.vantage)
             self._intact = states.intact
             self._is_counted = ~_in_split_as(states) | (states.node_allows_in > 0)
             self._links_of_peers = _links_of_peers(states, self._is_counted)

@@ -26,7 +26,7 @@ _MOST_THOROUGH = 2_000_000  # states, times the ASes that are in pieces
 Grades = NDArray[np.uint8]
 
 
-class Routes:
+class RouteFinder:
     """Immutable, so threads may share it."""
 
     def __init__(self, states: States, vantage: Collection[int]) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .conditions import DOWN, NO_TRANSIT, PERHAPS_DOWN, Conditions, Numbers, numbers
-from .routes import BATCH, ROUTED, UNROUTED, Routes, have_ends
+from .routes import BATCH, ROUTED, UNROUTED, RouteFinder, have_ends
 
 MOST_WORK = 300_000_000
 """A search gives up after about this many steps of a kernel, which take a second or so."""
@@ -41,7 +41,11 @@ class Unknowns:
     """One search, from the conditions `before` to those `after`, with every unknown up."""
 
     def __init__(
-        self, routes: Routes, before: Conditions, after: Conditions, unknowns: Sequence[Unknown]
+        self,
+        routes: RouteFinder,
+        before: Conditions,
+        after: Conditions,
+        unknowns: Sequence[Unknown],
     ) -> None:
         self._routes, self._before, self._after = routes, before, after
         self._links = _owned([it.links for it in unknowns])

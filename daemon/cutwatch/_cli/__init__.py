@@ -11,11 +11,11 @@ from cutwatch._base.errors import InputError
 
 from .commands import labels
 from .encoding import allow_any_name
-from .help import Command, Group
+from .help import Command, CommandGroup
 from .options import with_flag_sets
 
 app = typer.Typer(
-    cls=Group,
+    cls=CommandGroup,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

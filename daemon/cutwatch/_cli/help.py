@@ -29,7 +29,7 @@ class Command(TyperCommand):
         _show(self, ctx, {})
 
 
-class Group(TyperGroup):
+class CommandGroup(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
         sections: Sections = {}
         for name, command in self.commands.items():
@@ -37,7 +37,7 @@ class Group(TyperGroup):
         _show(self, ctx, sections)
 
 
-def _show(command: Command | Group, context: Any, sections: Sections) -> None:
+def _show(command: Command | CommandGroup, context: Any, sections: Sections) -> None:
     for parameter in command.get_params(context):
         if isinstance(parameter, TyperArgument):
             sections.setdefault("Arguments", []).append((_value(parameter), parameter.help or ""))

@@ -41,10 +41,10 @@ class Respondent(Protocol):
 
 def choose(flags: TopologyFlags, topology: Path | None, url: str | None, live: bool) -> Respondent:
     url = flags.daemon_url(topology, url, live)
-    return Files(flags, topology) if url is None else Daemon(url)
+    return Files(flags, topology) if url is None else RunningDaemon(url)
 
 
-class Daemon:
+class RunningDaemon:
     def __init__(self, url: str) -> None:
         self._url = url
         self._routes = Routes(url)

@@ -27,7 +27,7 @@ from .granting.decision import Caller, ClaimRequest, Decision, decide, read_shar
 from .granting.progress import Progress
 from .incidents.records import describe_incident
 from .picture import Picture
-from .probes import Probe, Question
+from .probes import NumberedProbe, Probe
 from .reports import records as report_records
 from .reports.intake import EventIntake
 from .reports.state import Origin, Subject
@@ -272,10 +272,10 @@ class Monitor:
 
     # Reading
 
-    def question(self, probe: Probe) -> Question:
+    def question(self, probe: Probe) -> NumberedProbe:
         return probes.resolve(self.inventory, self._reports, probe)
 
-    def probe(self, probe: Probe, question: Question, now: float) -> ProbeReply:
+    def probe(self, probe: Probe, question: NumberedProbe, now: float) -> ProbeReply:
         self._catch_up(now)
         return self._picture.answer(probe, question, self._picture.caution_for(probe, now), now)
 
@@ -302,7 +302,7 @@ class Monitor:
             pending += self._uncertainty.estimated_microseconds(now)
         return pending
 
-    def probe_microseconds(self, probe: Probe, question: Question, now: float) -> int:
+    def probe_microseconds(self, probe: Probe, question: NumberedProbe, now: float) -> int:
         """Bound the work of a probe likewise."""
         fail, restore, pairs = question
         size = len(fail.links) + len(restore.links) + len(pairs) + self._assessor.engine.changes

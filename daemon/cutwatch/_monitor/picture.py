@@ -27,7 +27,7 @@ from .entries import timestamp
 from .incidents.outages import Outages
 from .load_replies import NO_LOAD, judge_load, load_reply
 from .periods import Periods
-from .probes import Probe, Question
+from .probes import NumberedProbe, Probe
 from .reports.loads import LoadReports
 from .reports.state import Reports, Thing
 from .unjudged import Unjudged
@@ -138,7 +138,9 @@ class Picture:
     def traffic(self) -> Traffic:
         return self.loads.traffic(self.failed_links, self.failed_nodes, self.now)
 
-    def assess_load(self, probe: Probe, question: Question, caution: Caution) -> LoadVerdict | None:
+    def assess_load(
+        self, probe: Probe, question: NumberedProbe, caution: Caution
+    ) -> LoadVerdict | None:
         """Give None if nothing is known of the traffic."""
         if not (self.loads.is_in_use and (traffic := self.traffic())):
             return None
@@ -157,7 +159,9 @@ class Picture:
             return self.uncertainty.caution(probe.allowance(), now)
         return Caution(_NO_DOUBTS if probe.trust else self.inventory.doubts)
 
-    def answer(self, probe: Probe, question: Question, caution: Caution, now: float) -> ProbeReply:
+    def answer(
+        self, probe: Probe, question: NumberedProbe, caution: Caution, now: float
+    ) -> ProbeReply:
         fail, restore, pairs = question
         intact, keep = probe.base == "intact", probe.keep
         verdict = self.assessor.assess(fail, pairs, restore=restore, intact=intact, keep=keep)
@@ -205,7 +209,7 @@ class Picture:
         names = listing([" and ".join(map(self.inventory.name, pair)) for pair in unrouted], most=5)
         return [f"there is no route even now between {names}"]
 
-    def _turns_on_a_gap(self, question: Question, keep: float, caution: Caution) -> bool:
+    def _turns_on_a_gap(self, question: NumberedProbe, keep: float, caution: Caution) -> bool:
         """Say whether the answer could differ if what has failed, and is unreported, were up."""
         fail, restore, pairs = question
         if not (pairs or any(fail)):

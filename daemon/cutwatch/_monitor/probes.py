@@ -57,11 +57,11 @@ Links = Annotated[
 ]
 
 
-class Message(Strict):
+class Request(Strict):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
 
-class Things(Message):
+class Things(Request):
     links: Links = ()
     nodes: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
@@ -74,7 +74,7 @@ class Things(Message):
         return len(self.links) + len(self.nodes) + len(self.groups)
 
 
-class Probe(Message):
+class Probe(Request):
     id: StrictInt | Annotated[str, Field(max_length=LONGEST_ID)] | None = None
     base: Literal["live", "intact"] = "live"
     limit: Annotated[StrictInt, Field(ge=0)] = 1000
@@ -91,7 +91,7 @@ class Probe(Message):
         return Allowance(self.trust, self.allow_stale)
 
 
-class Question(NamedTuple):
+class NumberedProbe(NamedTuple):
     """A probe in numbers."""
 
     fail: Selection
@@ -133,7 +133,7 @@ def refusal(probe_id: str | int | None, error: Refusal) -> Refused:
     return {"id": probe_id, "error": {"code": error.code, "message": str(error)}}
 
 
-def resolve(inventory: Inventory, reports: Reports, probe: Probe) -> Question:
+def resolve(inventory: Inventory, reports: Reports, probe: Probe) -> NumberedProbe:
     fail, restore, pairs = probe.fail, probe.restore, probe.pairs
     try:
         restored = _NOTHING
@@ -141,7 +141,7 @@ def resolve(inventory: Inventory, reports: Reports, probe: Probe) -> Question:
             named = inventory.select(restore.links, restore.nodes)
             members = reports.restored_by(map(inventory.group_name, restore.groups))
             restored = Selection(named.links | members.links, named.nodes | members.nodes)
-        return Question(
+        return NumberedProbe(
             inventory.select(fail.links, fail.nodes, fail.groups),
             restored,
             [(inventory.node(u), inventory.node(v)) for u, v in pairs] if pairs else [],

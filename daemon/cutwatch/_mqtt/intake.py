@@ -230,7 +230,8 @@ class Intake:
         late = message.duplicate and self._quirks.redelivers_late
         sent = self._recovery.admit(reading, message.topic, perhaps_repeated=late or was_held)
         heard: Heard = "retained" if message.retain or not self._connection.mqtt5 else "live"
-        self._live.apply(reading, message.topic, heard, sent)
+        may_have_waited = sent < now
+        self._live.apply(reading, message.topic, heard, sent if may_have_waited else None)
 
     def _remember(self, message: Message, events: int, source: str) -> None:
         memory, topic = self._memory, message.topic

@@ -20,7 +20,7 @@ _ROUNDING = 1e-9
 _LEAST_STEPS = 20_000
 
 
-class Overload(NamedTuple):
+class OverloadingFailure(NamedTuple):
     element: int
     verdict: Word
     fullest: PortLoad
@@ -32,7 +32,7 @@ class Sweep(NamedTuple):
     """The most that each port may carry. It is infinite where that is not known."""
     worst_element: Numbers
     """By port; -1 where no failure adds to its load."""
-    overloads: list[Overload]
+    overloads: list[OverloadingFailure]
     """The worst is first."""
     undecided: int
     """How many other failures cannot be judged, for want of something."""
@@ -57,7 +57,9 @@ def sweep(
         worst[is_worse], worst_element[is_worse] = outcome.at_most[is_worse], element
         verdict, over, _ = gate.judge(outcome, limit)
         if over.any():
-            overloads.append(Overload(element, verdict, gate.busiest(outcome, over, 1)[0]))
+            overloads.append(
+                OverloadingFailure(element, verdict, gate.busiest(outcome, over, 1)[0])
+            )
         elif verdict != "safe":
             undecided.append(element)
 

@@ -9,7 +9,7 @@ import typer
 from cutwatch._cli import options
 from cutwatch._cli.text.tables import (
     Cell,
-    Names,
+    NameList,
     print_csv,
     print_table,
     say,
@@ -90,7 +90,7 @@ def _row(found: PairAvailability) -> list[Cell]:
     interval = f"{percent(found['low'], ROUND_FLOOR)} to {percent(found['high'], ROUND_CEILING)}"
     return [
         found["service"] or "",
-        Names(found["between"]).parts(),
+        NameList(found["between"]).parts(),
         percent(found["availability"], ROUND_HALF_EVEN),
         interval if found["trials"] else "exact",
         _duration(down * _YEAR) if down or not worst else f"at most {_duration(worst * _YEAR)}",

@@ -58,7 +58,7 @@ def command(
 ) -> None:
     """Reserve things for maintenance, if that is safe. The exit status is 1 if it is not."""
     from cutwatch._cli import remote
-    from cutwatch._cli.respondents import Daemon
+    from cutwatch._cli.respondents import RunningDaemon
     from cutwatch._cli.text.output import console
     from cutwatch._cli.ticket import ticket_for
     from cutwatch.client._waiting import keep_asking, may_go_ahead, user_name
@@ -100,7 +100,7 @@ def command(
     wants_fresh = starts_now and not (no_fresh or trust or force)
     if work:
         request["command"] = secrets.token_hex(4)
-    ticket = ticket_for(report, Daemon(url))
+    ticket = ticket_for(report, RunningDaemon(url))
 
     def named_afresh() -> ClaimMessage:
         request["fail"] = things.document(daemon.plain_names)

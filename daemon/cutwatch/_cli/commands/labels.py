@@ -11,7 +11,7 @@ import typer
 
 from cutwatch._base.errors import InputError
 from cutwatch._cli import options
-from cutwatch._cli.help import Command, Group
+from cutwatch._cli.help import Command, CommandGroup
 from cutwatch._wire.analyses import LabelsDecoded, LabelsWritten
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _LONGEST_STEM = 40  # characters, of up to 4 bytes each
 _LARGEST_FILE = 64 << 20
 
 command = typer.Typer(
-    cls=Group,
+    cls=CommandGroup,
     no_args_is_help=True,
     help="Decide cuts without the topology, from one small file for each node.",
 )

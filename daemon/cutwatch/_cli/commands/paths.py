@@ -9,7 +9,7 @@ from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
 from cutwatch._cli.text.tables import (
-    Names,
+    NameList,
     print_csv,
     print_table,
     say,
@@ -86,14 +86,14 @@ def _pair(found: PathsReply) -> None:
             nodes = [*nodes[:5], f"({len(nodes) - 10:,} more)", *nodes[-5:]]
         parts = [nodes[0], *(f"> {node}" for node in nodes[1:])]
         if parallel:
-            parts[-1:] = f"{parts[-1]},", "by", *Names(path["links"]).parts(_NAMES)
+            parts[-1:] = f"{parts[-1]},", "by", *NameList(path["links"]).parts(_NAMES)
         say_parts(parts, indent=2)
     if left_out := found["link_disjoint"] - len(shown):
         say(f"  and {left_out:,} not shown")
     if found["link_cut"] is not None:
         node_cut = found["node_cut"] or ["none, since they are adjacent"]
-        say_parts(["Smallest link cut:", *Names(found["link_cut"]).parts(_NAMES)])
-        say_parts(["Smallest node cut:", *Names(node_cut).parts(_NAMES)])
+        say_parts(["Smallest link cut:", *NameList(found["link_cut"]).parts(_NAMES)])
+        say_parts(["Smallest node cut:", *NameList(node_cut).parts(_NAMES)])
     _warn(found, "")
 
 
@@ -103,11 +103,11 @@ def _services(services: list[ServicePaths]) -> None:
         [
             [
                 found["name"],
-                Names(found["between"]).parts(),
+                NameList(found["between"]).parts(),
                 found["link_disjoint"],
                 found["node_disjoint"],
-                Names(found["link_cut"] or []) if found["connected"] else "not connected",
-                Names(found["node_cut"] or []),
+                NameList(found["link_cut"] or []) if found["connected"] else "not connected",
+                NameList(found["node_cut"] or []),
             ]
             for found in services
         ],

@@ -8,7 +8,7 @@ from cutwatch._base.errors import InputError
 from cutwatch._base.wording import counted
 from cutwatch._cli import options
 from cutwatch._cli.text.output import print_warnings
-from cutwatch._cli.text.tables import Names, print_csv, say, say_parts, say_prose
+from cutwatch._cli.text.tables import NameList, print_csv, say, say_parts, say_prose
 from cutwatch._wire.analyses import NamesByKind, PlanReply
 from cutwatch._wire.probes import ProbeMessage
 
@@ -69,7 +69,7 @@ def as_text(answer: PlanReply) -> None:
         say(f"Wave {number}", "bold")
         for kind, names in _by_kind(wave).items():
             if names:
-                say_parts([f"{kind}s:", *Names(names).parts()], indent=2)
+                say_parts([f"{kind}s:", *NameList(names).parts()], indent=2)
     for verdict, heading in _REFUSALS.items():
         if rows := [row for row in answer["unsafe"] if row["verdict"] == verdict]:
             say(*heading)

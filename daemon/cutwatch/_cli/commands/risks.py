@@ -12,7 +12,7 @@ from cutwatch._cli import options
 from cutwatch._cli.text.overloads import say_overloads
 from cutwatch._cli.text.tables import (
     Cell,
-    Names,
+    NameList,
     counts_by_kind,
     print_csv,
     print_table,
@@ -91,8 +91,8 @@ def _single_table(rows: list[SingleRisk], counts: CountsByKind, folded: int = 0)
     _say_left_out(_total(counts), rows, folded)
 
 
-def _routes_lost(row: SingleRisk) -> Names:
-    return Names([f"{u} to {v}" for u, v in row.get("unrouted", ())], row.get("unrouted_count"))
+def _routes_lost(row: SingleRisk) -> NameList:
+    return NameList([f"{u} to {v}" for u, v in row.get("unrouted", ())], row.get("unrouted_count"))
 
 
 def _undecided(answer: RisksReply) -> str:
@@ -115,7 +115,7 @@ def _rings(answer: DoubleFailures) -> None:
                 row["pairs_count"],
                 _worst_links(row) if row["pairs_count"] > 1 else "",
                 row["cut_off_count"],
-                Names(row["services_lost"]),
+                NameList(row["services_lost"]),
             ]
             for row in rows
         ],
@@ -146,7 +146,7 @@ def _mixed_pairs(answer: DoubleFailures) -> None:
 def _some(links: list[str], row: DoubleRisk) -> Cell:
     if row["truncated"]:
         return f"{links[0]} and over {len(links) - 1:,} more"
-    return Names(links if len(links) == 2 else links[:1], len(links))
+    return NameList(links if len(links) == 2 else links[:1], len(links))
 
 
 def _worst_links(row: DoubleRisk) -> Cell:
@@ -159,8 +159,8 @@ def _named(element: Element | DoubleRisk) -> str:
 
 
 def _effects(row: Effects) -> list[Cell]:
-    nodes = Names(row["cut_off"], row["cut_off_count"])
-    return [row["cut_off_count"], nodes, Names(row["services_lost"])]
+    nodes = NameList(row["cut_off"], row["cut_off_count"])
+    return [row["cut_off_count"], nodes, NameList(row["services_lost"])]
 
 
 def _say_left_out(total: int, rows: Sequence[SingleRisk | DoubleRisk], folded: int = 0) -> None:

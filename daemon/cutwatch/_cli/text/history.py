@@ -17,7 +17,7 @@ from cutwatch._wire.incidents import (
 from .claims import claims_in_brief, how_it_ended
 from .output import print_warnings
 from .replies import failed_in_words
-from .tables import Names, print_csv, print_table, say, say_parts, say_prose
+from .tables import NameList, print_csv, print_table, say, say_parts, say_prose
 from .times import moment, when
 
 
@@ -35,9 +35,9 @@ def as_text(answer: HistoryReply) -> None:
                 f"{_state(it)}, planned" if it["planned"] else _state(it),
                 it["lost_count"],
                 _causes(it),
-                Names(it["lost"], it["lost_count"]),
-                Names(it["services_lost"]),
-                Names(claims_in_brief(it.get("claims", ()))),
+                NameList(it["lost"], it["lost_count"]),
+                NameList(it["services_lost"]),
+                NameList(claims_in_brief(it.get("claims", ()))),
             ]
             for it in incidents
         ],
@@ -59,7 +59,7 @@ def timeline_as_text(incident: TimelineReply) -> None:
     say(f"  Lasted     {duration(incident['seconds'])}")
     say_parts(["Cause     ", *_causes(incident).parts(10)], indent=2)
     if incident["services_lost"]:
-        say_parts(["Services  ", *Names(incident["services_lost"]).parts(10)], indent=2)
+        say_parts(["Services  ", *NameList(incident["services_lost"]).parts(10)], indent=2)
     for claim in incident.get("claims", ()):
         why = f" for {claim['why']}" if claim["why"] else ""
         held = f"{claim['id']}, held by {claim['owner'] or 'nobody by name'}{why}"
@@ -75,7 +75,7 @@ def timeline_as_text(incident: TimelineReply) -> None:
             ("brought back:", step["brought_back"], step["brought_back_count"], "green"),
         ):
             if count:
-                say_parts([effect, *Names(names, count).parts(20)], style, indent=6)
+                say_parts([effect, *NameList(names, count).parts(20)], style, indent=6)
     if left_out := incident["steps_left_out"]:
         say(f"  Left out, for the history's limits: {counted(left_out, 'step')}.", "dim")
     _show_blind(incident)
@@ -148,7 +148,7 @@ def _state(incident: PastIncident) -> str:
     return "dropped" if incident["dropped"] else "recovered" if incident["recovered"] else "open"
 
 
-def _causes(incident: PastIncident) -> Names:
+def _causes(incident: PastIncident) -> NameList:
     common = incident["common_cause"]
     causes: Sequence[Named] = (
         [common] if common and incident["cause_count"] > 1 else incident["causes"]
@@ -156,4 +156,4 @@ def _causes(incident: PastIncident) -> Names:
     names = list(map(failed_in_words, causes))
     if common and common["inferred"] and causes == [common]:
         names = [f"{names[0]} (inferred)"]
-    return Names(names, 1 if causes == [common] else incident["cause_count"])
+    return NameList(names, 1 if causes == [common] else incident["cause_count"])

@@ -1,4 +1,4 @@
-"""Printing rows, for a terminal or for a spreadsheet. Names stay text in both."""
+"""Printing rows, for a terminal or for a spreadsheet. NameList stay text in both."""
 
 import csv
 import re
@@ -21,7 +21,7 @@ _WIDTH = 80
 _MOST_NAMES = 3
 
 
-class Names(NamedTuple):
+class NameList(NamedTuple):
     """A list that may be shortened. `total` counts those that are left out already too."""
 
     names: Sequence[str]
@@ -30,7 +30,7 @@ class Names(NamedTuple):
     def parts(self, most: int | None = None) -> list[str]:
         """Write it in parts, between which a line may break.
 
-        >>> Names(["a", "b c", "d"]).parts(2)
+        >>> NameList(["a", "b c", "d"]).parts(2)
         ['a,', 'b c', 'and 1 more']
         """
         shown = self.names[:most]
@@ -39,7 +39,7 @@ class Names(NamedTuple):
         return [*parts, f"and {left_out:,} more"] if left_out else parts
 
 
-Cell = str | int | Names | list[str]
+Cell = str | int | NameList | list[str]
 """A list is the parts of a text."""
 
 
@@ -74,7 +74,7 @@ def say_parts(parts: Iterable[str], style: str | None = None, indent: int = 0) -
 
 
 def say_prose(text: str, style: str | None = None, indent: int = 0) -> None:
-    """Wrap a sentence. Names may hold spaces, so a line ends at punctuation where it can."""
+    """Wrap a sentence. NameList may hold spaces, so a line ends at punctuation where it can."""
     room = _width() - indent - 2
     clauses = _CLAUSE_END.split(text)
     parts = (part for it in clauses for part in (it.split(" ") if cell_len(it) > room else [it]))
@@ -135,7 +135,7 @@ def _column(title: str, values: Sequence[Cell], most: int) -> list[str]:
 
 
 def _parts(value: Cell, most: int = _MOST_NAMES) -> list[str]:
-    if isinstance(value, Names):
+    if isinstance(value, NameList):
         return value.parts(most)
     if isinstance(value, list):
         return value

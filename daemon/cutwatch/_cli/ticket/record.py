@@ -8,7 +8,7 @@ from cutwatch._analysis.exposure import Exposure
 from cutwatch._base.errors import InputError, Refusal
 from cutwatch._base.wording import counted, duration, listing, percent
 from cutwatch._cli.asking import progress_bar
-from cutwatch._cli.respondents import Daemon, Respondent
+from cutwatch._cli.respondents import Respondent, RunningDaemon
 from cutwatch._cli.text.claims import state_in_words
 from cutwatch._cli.text.replies import UNCONFIRMED, load_after, things_in_words, what_was_checked
 from cutwatch._cli.text.times import moment
@@ -37,7 +37,7 @@ class Ticket:
             )
         self._path = path
         self._respondent = respondent
-        self._is_live = isinstance(respondent, Daemon)
+        self._is_live = isinstance(respondent, RunningDaemon)
         self._page = Markdown()
 
     def write_what_if(self, probe: ProbeMessage, reply: ProbeReply) -> None:

@@ -12,7 +12,7 @@ from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, Selection, quote
 
 
-class Found(NamedTuple):
+class FoundEquipment(NamedTuple):
     things: Selection
     lost: str | None
     """What could not be found for certain, as a clause."""
@@ -40,7 +40,7 @@ class EquipmentFinder:
             "ambiguous": self._ambiguous(things.links),
         }
 
-    def find(self, names: Names, held: Equipment | None) -> Found:
+    def find(self, names: Names, held: Equipment | None) -> FoundEquipment:
         """Give all that was held, and whatever the names mean now."""
         links: set[int] = set()
         nodes: set[int] = set()
@@ -70,7 +70,9 @@ class EquipmentFinder:
                     "with a parallel one"
                     for link_id in [*held["ambiguous"], *self._ambiguous(links)]
                 ]
-        return Found(Selection(frozenset(links), frozenset(nodes)), lost[0] if lost else None)
+        return FoundEquipment(
+            Selection(frozenset(links), frozenset(nodes)), lost[0] if lost else None
+        )
 
     def renamed(self, things: list[list[str]], held: Equipment) -> list[list[str]]:
         """Give today's kinds and names of some of what was held, where those are certain."""

@@ -11,7 +11,7 @@ from cutwatch._base.wording import listing
 from cutwatch._monitor.claims.claim import NOTICE_SECONDS, Claim
 from cutwatch._monitor.doubt.reported import merged
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.probes import Probe, Question
+from cutwatch._monitor.probes import NumberedProbe, Probe
 from cutwatch._monitor.reports.state import doubting
 from cutwatch._wire.basics import ThingKind
 from cutwatch._wire.claims import CheckedClaim
@@ -43,19 +43,19 @@ def judge(
     if force:
         began = min(window[0], held.start) if held else window[0]
         restore = union([restore, _fallen_since(picture, things, began - NOTICE_SECONDS)])
-    reply = picture.answer(probe, Question(things, restore, []), caution, now)
+    reply = picture.answer(probe, NumberedProbe(things, restore, []), caution, now)
     all_back = union([restore, *(down for it, down in working.items() if it is not held)])
     if reply["safe"] and all_back != restore:
         # While a router is down, nobody can tell which of its links will come back with it.
         hoped_for = doubting(all_back.links - restore.links, (), _NOT_BACK_YET)
         warier = caution._replace(doubts=merged([hoped_for, caution.doubts]))
-        later = picture.answer(probe, Question(things, all_back, []), warier, now)
+        later = picture.answer(probe, NumberedProbe(things, all_back, []), warier, now)
         reply = reply if later["safe"] else later
     clashing = []
     if others and (force or not reply["safe"]):
         claimed = merged([other.doubts for other in others])
         clashing = clashes(picture, things, all_back, probe.keep, others, claimed)
-        load = picture.assess_load(probe, Question(things, restore, []), caution)
+        load = picture.assess_load(probe, NumberedProbe(things, restore, []), caution)
         overloading = load.others if load else ()
         clashing += [
             other

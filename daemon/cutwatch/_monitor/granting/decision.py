@@ -23,9 +23,9 @@ from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import (
     LONGEST_ID,
     Limit,
-    Message,
     Moment,
     Probe,
+    Request,
     Share,
     Things,
     resolve,
@@ -49,7 +49,7 @@ def _usable_id(text: str) -> str:
     return text
 
 
-class ClaimRequest(Message):
+class ClaimRequest(Request):
     fail: Things
     seconds: Annotated[float, Field(gt=0, le=_YEAR, strict=True)]
     id: Annotated[str, Field(max_length=LONGEST_ID), AfterValidator(_usable_id)] | None = None
@@ -224,7 +224,7 @@ def _is_repeat(held: Claim, request: ClaimRequest, things: Selection) -> bool:
     return True
 
 
-class _Record(Message):
+class _Record(Request):
     model_config = ConfigDict(extra="ignore")
 
     fail: Things

@@ -10,7 +10,7 @@ from cutwatch._monitor.doubt.reported import merged
 from cutwatch._monitor.doubt.uncertainty import Caution
 from cutwatch._monitor.load_replies import load_reasons
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.probes import Probe, Question
+from cutwatch._monitor.probes import NumberedProbe, Probe
 from cutwatch_core._internal import Doubts, Selection, union
 
 from .checks import at_work, clashes
@@ -73,7 +73,7 @@ def _overload(picture: Picture, claim: Claim, restore: Selection, now: float) ->
     met, _ = _met_by(picture, claim, now)
     load = picture.assess_load(
         Probe.model_construct(load_limit=claim.load_limit),
-        Question(claim.things, restore, []),
+        NumberedProbe(claim.things, restore, []),
         Caution(claimed=tuple(it.things for it in met if it is not claim)),
     )
     if not (load and load.over):

@@ -23,7 +23,7 @@ from .answers import (
     Stated,
     why_it_ended,
 )
-from .lenient import LenientClient
+from .bulk import BulkClient
 
 _MOST_IN_FLIGHT = 20
 _READS_A_TURN = 256
@@ -51,7 +51,7 @@ class Message(NamedTuple):
 
 
 class Connection:
-    def __init__(self, client: LenientClient) -> None:
+    def __init__(self, client: BulkClient) -> None:
         self.mqtt5 = client.protocol == MQTTv5
         self.resumed = False
         self.stated = Stated()
@@ -167,8 +167,7 @@ class Connection:
     def acknowledge(self, packets: Iterable[int]) -> None:
         """Acknowledge QoS 1 messages. No subscription asks for more than that."""
         self._release()
-        for packet in packets:
-            self._paho.ack(packet, qos=1)
+        self._paho.acknowledge(packets)
         self.flush()
 
     def send(
@@ -285,7 +284,7 @@ class Connection:
         if self._socket >= 0 and not self._reading:
             self._reading = True
             self._loop.add_reader(self._socket, self._read)
-            self._loop.call_soon(self._read)  # TLS may hold bytes that the socket no longer shows
+            self._loop.call_soon(self._read)  # for what the socket no longer shows
 
     def _read(self) -> None:
         self.reads += 1
@@ -305,16 +304,15 @@ class Connection:
                     self.abandon()
             except Exception as error:  # paho raises all sorts on a malformed packet
                 self.abandon(BrokerError(f"it sent a packet that cannot be read: {error}"))
-            if len(self._inbox) == waiting and not self._decrypted():
+            if len(self._inbox) == waiting and not self._has_unread_bytes():
                 break
-        if self._reading and self._decrypted():
+        if self._reading and self._has_unread_bytes():
             self._loop.call_soon(self._read)
         if self._outbox:
             self._release()
 
-    def _decrypted(self) -> bool:
-        pending = getattr(self._paho.socket(), "pending", None)
-        return bool(self._socket >= 0 and pending and pending())
+    def _has_unread_bytes(self) -> bool:
+        return self._socket >= 0 and self._paho.holds_unread_bytes
 
     def _on_message(self, client: object, userdata: object, message: MQTTMessage) -> None:
         try:

@@ -17,8 +17,8 @@ from cutwatch._base.secrets import read_secret
 from cutwatch._config.settings import MqttConfig
 
 from .answers import BrokerError, Declined, NoAnswer
+from .bulk import BulkClient
 from .connection import Connection
-from .lenient import LenientClient
 from .publisher import Publisher
 
 T = TypeVar("T")
@@ -98,7 +98,7 @@ class Dialer:
         self, client_id: str, persistent: bool, will: tuple[str, bytes] | None, mqtt5: bool
     ) -> Connection:
         settings = self._settings
-        client = LenientClient(
+        client = BulkClient(
             CallbackAPIVersion.VERSION2,
             client_id,
             clean_session=None if mqtt5 else not persistent,

@@ -97,7 +97,7 @@ class ReplayPlan(NamedTuple):
 
 
 @dataclass
-class _Connection:
+class _ConnectionFacts:
     """What holds for one connection only."""
 
     resumed: bool = False
@@ -122,7 +122,7 @@ class Recovery:
         """Set while what was queued for an earlier connection is taken."""
         self._facts = self._saved = facts
         self._heard_until = facts.get("heard_until", 0)
-        self._connection = _Connection()
+        self._connection = _ConnectionFacts()
 
     @property
     def facts(self) -> Facts:
@@ -176,7 +176,7 @@ class Recovery:
     def connected(self, *, resumed: bool, mqtt5: bool, quirks: Quirks, bookmark: bytes) -> None:
         """`bookmark` is what the broker retained before the connection, or empty."""
         self._move(Input.RESUMED if resumed else Input.NEW_SESSION)
-        connection = self._connection = _Connection(resumed, quirks, self._heard_until)
+        connection = self._connection = _ConnectionFacts(resumed, quirks, self._heard_until)
         connection.journal_is_older = "filters" not in self._facts
         self._check_session(resumed, mqtt5)
         self._check_whether_others_heard_events([bookmark])

@@ -27,8 +27,8 @@ from .records import (
     Export,
     PassThrough,
     PortDetails,
-    Stack,
     Termination,
+    VirtualChassis,
     choice,
     circuit_end,
     port_kind,
@@ -148,13 +148,15 @@ def _named(value: Any) -> str:
     return choice(value) if text(value) or first(value, "value", "name", "slug") else ""
 
 
-def _stack(device: Record) -> Stack | None:
+def _stack(device: Record) -> VirtualChassis | None:
     chassis = device.get("virtual_chassis")
     if not (key := text(first(chassis, "id", "name"))):
         return None
     master = text(dig(chassis, "master", "id"))
     is_master = master is not None and master == text(device.get("id"))
-    return Stack(key, text(dig(chassis, "name")), number(device.get("vc_position")) or 0, is_master)
+    return VirtualChassis(
+        key, text(dig(chassis, "name")), number(device.get("vc_position")) or 0, is_master
+    )
 
 
 def _kilobits(value: Any) -> float | None:

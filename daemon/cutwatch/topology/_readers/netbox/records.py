@@ -53,7 +53,7 @@ class PassThrough(NamedTuple):
     rear_position: int
 
 
-class Stack(NamedTuple):
+class VirtualChassis(NamedTuple):
     """The virtual chassis that a device is in."""
 
     id: str
@@ -74,7 +74,7 @@ class Details(NamedTuple):
     status: str
     role: str = ""
     addresses: tuple[str, ...] = ()
-    stack: Stack | None = None
+    stack: VirtualChassis | None = None
     speed: float | None = None
     """A circuit's committed rate."""
 

@@ -8,7 +8,7 @@ from cutwatch._names.stacks import stack_group
 from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
 
 from .devices import Owners
-from .records import Stack
+from .records import VirtualChassis
 
 _MAY_BE_A_CHAIN = doubt(
     "no cable on record says that the stack is a ring",
@@ -17,7 +17,7 @@ _MAY_BE_A_CHAIN = doubt(
 
 
 def join_stacks(draft: Draft, devices: Owners) -> None:
-    stacks: dict[str, dict[str, Stack]] = defaultdict(dict)
+    stacks: dict[str, dict[str, VirtualChassis]] = defaultdict(dict)
     for name, details in devices.details.items():
         if details.stack:
             stacks[details.stack.id][name] = details.stack

@@ -20,8 +20,8 @@ from .records import (
     Details,
     DeviceRecord,
     Export,
-    Stack,
     Termination,
+    VirtualChassis,
     choice,
     circuit_end,
     port_kind,
@@ -65,10 +65,10 @@ def add_table(file: File, export: Export) -> None:
             export.devices[device] = Details(status, role, texts(address), _stack(row))
 
 
-def _stack(row: dict[str, str]) -> Stack | None:
+def _stack(row: dict[str, str]) -> VirtualChassis | None:
     name = text(row.get("virtualchassis"))
     position = number(row.get("vcposition")) or 0
-    return Stack(name, name, position, is_master=False) if name else None
+    return VirtualChassis(name, name, position, is_master=False) if name else None
 
 
 def _header(file: File) -> tuple[str, int, int] | None:
