@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from cutwatch._monitor.doubt.gaps import Loss
-from cutwatch._monitor.incidents.family import family_of, lost_since
+from cutwatch._monitor.incidents.family import family_of, lost_since, steps_of
 from cutwatch._monitor.views import history, network
 from cutwatch_core import UnknownNameError
 from tests.support.memory import NOW, Watch
@@ -162,3 +162,30 @@ def test_a_timeline_hears_the_end_of_a_failure_that_no_longer_borders_it():
     watch = watch.restarted(1)
     watch.up(link="leaf--s1")
     assert [timeline(watch, 1)[-1][key] for key in ("name", "state")] == ["leaf--s1", "up"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_familys_timeline_draws_nothing_that_networkx_finds_sound(seed):
+    rng = random.Random(seed)
+    graph = nx.relabel_nodes(nx.connected_watts_strogatz_graph(12, 2, 0.4, seed=seed), str)
+    watch = Watch(nx.MultiGraph(graph), ["0"], hold_seconds=rng.choice([0, 5]))
+    down, lost_at = set(), {}
+    for _ in range(40):
+        for node in rng.sample(sorted(graph)[1:], rng.randint(1, 2)):
+            watch.hear("up" if node in down else "down", node=node)
+            down ^= {node}
+        watch.wait(0)
+        reached = nx.node_connected_component(graph.subgraph(set(graph) - down), "0")
+        lost_at = {node: lost_at.get(node, watch.now) for node in set(graph) - reached}
+        for incident in watch.picture.incidents.open.values():
+            family = family_of(watch.picture.incidents, incident)
+            drawn_down, drawn_lost = set(), set()
+            for step in steps_of(family):
+                drawn_down = drawn_down | {step.name} if step.down else drawn_down - {step.name}
+                drawn_lost = drawn_lost - set(step.brought_back) | set(step.cut_off)
+            if incident.regions:
+                assert drawn_down <= down
+                assert set(incident.facts["lost"]) <= drawn_lost <= lost_at.keys()
+                for node in incident.facts["lost"]:
+                    assert lost_since(family, node) == lost_at[node]
+        watch.wait(1)
