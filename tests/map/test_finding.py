@@ -2,6 +2,7 @@
 
 from urllib.parse import urlencode
 
+import pytest
 from selenium.webdriver import Keys
 
 from tests.support.servers import eventually
@@ -11,6 +12,7 @@ def rows(page, section):
     return len(page.driver.find_elements("css selector", f"{section} .row"))
 
 
+@pytest.mark.slow
 def test_an_old_incident_is_found_by_paging_filtering_or_its_node(page, watching):
     sites = [f"site{k}" for k in range(36)]
     daemon = watching([("noc", site) for site in sites], incidents={"hold_seconds": 0})
@@ -52,6 +54,7 @@ def test_the_search_takes_the_names_that_an_event_may_use(page, campus, watching
     page.sees("#found", "Enter shows it")
 
 
+@pytest.mark.slow
 def test_on_a_large_network_the_harm_is_drawn_and_listed(page, watching):
     shops = [f"shop{k}" for k in range(120)]
     links = [("noc", f"n{k}") for k in range(5100)]
@@ -105,3 +108,20 @@ def test_on_a_phone_all_that_matters_is_in_sight(page, campus, watching):
     daemon.stop()
     page.sees("#alarms", "lost the daemon")
     assert page.is_in_sight("#alarms")
+
+
+@pytest.mark.slow
+def test_lists_that_are_cut_short_can_be_opened(page, watching):
+    sites, labs = [f"site{k}" for k in range(35)], [f"lab{k}" for k in range(35)]
+    daemon = watching([("noc", it) for it in sites] + [(labs[0], it) for it in labs[1:]])
+    page.open(daemon.url)
+
+    def whole(section):
+        page.press(section, "more")
+        page.press(section, "List all")
+        return set(page.roster())
+
+    assert whole("#unwatched") == set(labs)
+    assert len(whole("#risks")) > len(sites)
+    daemon.post_events([{"node": site, "state": "down"} for site in sites])
+    assert whole("#failures") == {f"node {site}" for site in sites}

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.end_to_end.test_view import view
 from tests.map.networks import leaf_spine, write, write_square
 from tests.support.servers import TOKEN, eventually
@@ -90,6 +92,7 @@ def test_a_silent_node_is_shown(page, campus, watching):
     eventually(lambda: not page.marked("it.silent !== null"))
 
 
+@pytest.mark.slow
 def test_a_claim_says_that_it_is_detached_or_ends_when_back(page, tmp_path, watching):
     daemon = watching([("noc", "a"), ("noc", "b")])
     for node in "ab":

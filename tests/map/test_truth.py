@@ -110,6 +110,7 @@ def test_what_is_not_judged_is_never_a_plain_safe(page, tmp_path, vantage):
         page.driver.get("about:blank")
 
 
+@pytest.mark.slow
 def test_backticks_and_port_numbers_survive(page, watching):
     odd, long = "a`cutwatch confirm`b", "leaf-in-the-far-corner-of-hall-b.dc1.example.network"
     daemon = watching([("noc", long), (long, odd), ("noc", f"x{long}"), (f"x{long}", long)])
@@ -172,6 +173,7 @@ def test_seven_windows_all_get_answers(page, campus, watching):
         driver.switch_to.window(first)
 
 
+@pytest.mark.slow
 def test_the_banner_of_a_lost_broker_comes_and_goes(page, campus, broker, start_daemon):
     daemon = start_daemon(campus, broker, topology={"vantage": ["noc"]})
     page.resize(390, 844)

@@ -6,6 +6,7 @@ from math import inf
 import networkx as nx
 import pytest
 
+from cutwatch._cli.text.history import timeline_as_text
 from cutwatch._monitor.doubt.gaps import Loss
 from cutwatch._monitor.incidents.family import family_of, lost_since, steps_of
 from cutwatch._monitor.views import history, network
@@ -189,3 +190,14 @@ def test_a_familys_timeline_draws_nothing_that_networkx_finds_sound(seed):
                 for node in incident.facts["lost"]:
                     assert lost_since(family, node) == lost_at[node]
         watch.wait(1)
+
+
+def test_the_text_keeps_the_minutes_and_says_what_is_inferred(capsys):
+    watch = Watch(FABRIC, ["noc"])
+    watch.down(link="leaf--s1")
+    watch.down(link="leaf--s2")
+    watch.wait(177 * 60)
+    timeline_as_text({**history.incident(watch.picture, watch.now, 1), "warnings": []})
+    text = capsys.readouterr().out
+    assert "Lasted     2 h 57 min" in text
+    assert "node leaf (inferred)" in text

@@ -26,12 +26,13 @@ def routes(live: Live, *, is_live: bool = True) -> list[web.RouteDef]:
     background = Background(4)
     scenes, states = Scenes(live, background), States(live, background, is_live=is_live)
     loads, past = Loads(live), Past(live, background)
-    shading = Shading(live, scenes, loads)
+    about, shading = About(live), Shading(live, scenes, loads)
     return [
         *page.routes(),
         web.get("/_map/events", Streams(live, scenes, states, loads).serve),
         web.get("/_map/search", Search(live, background).serve),
-        web.get("/_map/about", About(live).serve),
+        web.get("/_map/about", about.serve),
+        web.get("/_map/unwatched", about.serve_unwatched),
         web.get("/_map/past", past.serve_page),
         web.get("/_map/replay", past.serve_replay),
         web.post("/_map/shade", shading.serve),

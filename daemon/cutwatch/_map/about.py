@@ -9,7 +9,7 @@ from typing import Literal
 from aiohttp import web
 
 from cutwatch._base.errors import Refusal, code_of
-from cutwatch._http.json_io import json_response
+from cutwatch._http.json_io import MOST_ON_A_PAGE, json_response
 from cutwatch._live.live import Live
 from cutwatch._monitor.doubt.reported import doubt_on, in_words
 from cutwatch._monitor.entries import timestamp, timestamp_if_any
@@ -17,7 +17,7 @@ from cutwatch._monitor.incidents.family import family_of, lost_since
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, ends_in, named_with_layer
 from cutwatch._monitor.views import doubts as doubt_views
-from cutwatch._wire.map import AboutLink, AboutNode, AboutThing, DownReport
+from cutwatch._wire.map import AboutLink, AboutNode, AboutThing, DownReport, Roster
 from cutwatch_core import UnknownNameError
 
 from .bounds import MOST_NAMED
@@ -41,6 +41,12 @@ class About:
             return json_response(await self._live.read(lambda it: view(it, name), microseconds))
         except UnknownNameError as error:
             raise Refusal(code_of(error), str(error)) from None
+
+    async def serve_unwatched(self, request: web.Request) -> web.Response:
+        monitor = self._live.monitor
+        nodes = monitor.unwatched
+        names = list(map(monitor.inventory.name, nodes[:MOST_ON_A_PAGE].tolist()))
+        return json_response(Roster(names=names, total=len(nodes)))
 
 
 def _node(picture: Picture, name: str) -> AboutNode:

@@ -153,6 +153,11 @@ class SceneLoad(LoadBasis):
     """The places of the links that a what-if may send more traffic over."""
 
 
+class Roster(TypedDict):
+    names: list[str]
+    total: int
+
+
 class Match(TypedDict):
     kind: str
     name: str

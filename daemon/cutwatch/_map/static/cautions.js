@@ -1,6 +1,6 @@
 // The lists of what cannot be relied on: gaps, doubts, claims, an old topology, unwatched nodes.
 
-import { listDoubted } from "./roster.js";
+import { listDoubted, listUnwatched } from "./roster.js";
 import { action, choosing, titleOf } from "./rows.js";
 import { age, counted, number, when } from "./words.js";
 
@@ -79,7 +79,7 @@ export function claimRow(it, now) {
       `${start} to ${end} · ${it.force ? "forced · " : ""}id ${it.id}`,
     ],
     advice: [
-      it.detached && `Detached: ${it.detached}. Work at the same time is unsure until it is released.`,
+      it.detached && `Detached: ${it.detached}. Other work is unsure until it is released.`,
       it.risk,
       it.when_back && "It is released once its things are back.",
     ],
@@ -116,6 +116,7 @@ export function unwatched(page) {
     note: counted(total, "node"),
     items,
     total,
+    listAll: listUnwatched,
     foot: "No vantage node sees these, even with everything up.",
     row: (name) => ({ ...choosing({ kind: "node", name }, page), title: name }),
   };

@@ -21,7 +21,8 @@ export function showHeader(feed, state, inThePast) {
         make("strong", "This is a topology file, not the live network."),
         " Everything in it is taken to be up.",
       ),
-    feed.status !== "lost" && state?.warnings.map((warning) => make("p.warn", sentence(inLocalTime(warning)))),
+    feed.status !== "lost" &&
+      state?.warnings.map((warning) => make("p.warn", sentence(inLocalTime(warning)))),
   );
   const lost = state && state.nodes.down + state.nodes.unreachable;
   const news = alarm.length ? word : past ? "Past" : lost && `${counted(lost, "node")} lost`;

@@ -53,11 +53,11 @@ function incident(it, page) {
     tone: it.planned ? "claim" : "bad",
     figure: `${it.planned ? "planned · " : ""}${number(it.lost_count)} lost · ${age(it.opened, page.now)}`,
     lines: [
-      reported && `Reported: ${reported}`,
       !(it.lost_count === 1 && it.lost[0] === heading.title) &&
         `Lost: ${listing(it.lost, it.lost_count)}`,
       servicesOf(it),
     ],
+    advice: [reported && `Reported: ${reported}`],
     below:
       fields.pressed &&
       make(

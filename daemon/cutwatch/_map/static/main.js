@@ -258,7 +258,7 @@ async function point() {
     const [things, facts, history] = await Promise.all([
       askable ? spotlightOf(thing, scene, state) : [],
       askable && ["node", "link"].includes(thing.kind) && ask(`_map/about?${query([thing])}`),
-      askable && thing.kind === "node" && state.recent_count && findIncidents({ node: thing.name }),
+      askable && thing.kind === "node" && findIncidents({ node: thing.name }),
     ]);
     spotlights -= wanted;
     if (thing !== chosen || scene !== view.scene || past) continue;

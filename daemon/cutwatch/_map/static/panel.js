@@ -15,8 +15,8 @@ const LIVE = { ...OF_A_FILE, ...OF_EVENTS };
 const PAST = { timeline };
 
 /**
- * `page` has the `state`, the `scene`, the `analyses`, the `archive`, the daemon's time as `now`, what is
- * `chosen` and what is known `about` it, the `past` that is replayed, and `onPaper(thing)`.
+ * `page` has the `state`, the `scene`, the `analyses`, the `archive`, the daemon's time as `now`,
+ * what is `chosen` and what is known `about` it, the `past` that is replayed, and `onPaper(thing)`.
  * Its actions are `choose`, `simulate`, `toggle`, `replay`, `goToStep` and `refresh`.
  */
 export function showPanel(page) {

@@ -9,6 +9,7 @@ import { number, sentence } from "./words.js";
 /** @typedef {{kind: string, name: string, why?: string, detail?: string}} Listed */
 
 const MOST_ON_A_PAGE = 10_000;
+const MOST_RISKS = 1000;
 const MOST_CUT_OFF = 100_000;
 
 const dialog = /** @type {HTMLDialogElement} */ (document.getElementById("roster"));
@@ -79,3 +80,15 @@ export const listDoubted = ({ why, detail, count }) =>
       .map(inWords),
     total: count,
   }));
+
+export const listUnwatched = () => show("Unwatched", ask("_map/unwatched"), (roster) => roster);
+
+/** @param {number} total */
+export function listRisks(total) {
+  const asked = ask(`api/v1/risks?fold=true&allow_stale=true&limit=${MOST_RISKS}`);
+  return show("Single risks", asked, ({ single }) => ({ names: single.map(inWords), total }));
+}
+
+/** @type {(title: string, names: string[], total: number) => Promise<void>} */
+export const listThese = (title, names, total) =>
+  show(title, Promise.resolve({}), () => ({ names, total }));

@@ -68,7 +68,8 @@ export class Scene {
   }
 
   /** Take on a state, and give the nodes and links whose status it changed. */
-  mark({ lost, failed_links, doubted = [], claimed = [], odd = [], silent = [], routing_down = [] }) {
+  mark({ lost, failed_links, ...signs }) {
+    const { doubted = [], claimed = [], odd = [], silent = [], routing_down = [] } = signs;
     const things = [...this.nodes, ...this.links];
     const before = things.map((thing) => thing.status);
     for (const thing of things) Object.assign(thing, UNMARKED).status = "up";

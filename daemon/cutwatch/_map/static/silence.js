@@ -8,8 +8,10 @@ import { age, counted } from "./words.js";
 /**
  * @typedef {{name: string, since: string}} Silent
  * @typedef {{from: string, to: string | null, cause: string}} Silence
+ * @typedef {{silent: Silent[], silent_count: number}} Present
+ * @typedef {{silences: Silence[], silence_count: number}} Past
  * @typedef {object} Page
- * @property {{silent: Silent[], silent_count: number, silences: Silence[], silence_count: number}} state
+ * @property {Present & Past} state
  * @property {number} now
  * @property {object | null} chosen
  * @property {(thing: object | null) => void} choose

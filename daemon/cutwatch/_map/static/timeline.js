@@ -2,7 +2,7 @@
 
 import { byId, fill, make } from "./dom.js";
 import { blindRow, headingOf, summaryOf } from "./incidents.js";
-import { listLostAtWorst } from "./roster.js";
+import { listLostAtWorst, listThese } from "./roster.js";
 import { action, nameOf } from "./rows.js";
 import { age, counted, dateAndTime, listing, number, reporterOf, sentence, when } from "./words.js";
 
@@ -31,6 +31,7 @@ export function timeline({ past, now, goToStep, scene }) {
         key: `step ${at}`,
         pressed: at === past.at,
         onclick: () => goToStep(at),
+        below: at === past.at && listsOf(it),
       },
     ]),
   ].sort(([one], [other]) => Date.parse(one) - Date.parse(other));
@@ -47,7 +48,7 @@ export function timeline({ past, now, goToStep, scene }) {
         make("p", summaryOf(incident, now)),
         services.length && make("p", `Services lost: ${listing(services, services.length, 8)}`),
         incident.split_at &&
-          make("p", `Split from incident ${incident.split_from} at ${when(incident.split_at, now)}`),
+          make("p", `Split from incident ${incident.split_from}, ${when(incident.split_at, now)}`),
         past.askedFor && make("p", `Incident ${past.askedFor} merged into this one.`),
         incident.lost_count > 4 &&
           action(`List all ${number(incident.lost_count)}`, () => listLostAtWorst(incident.id)),
@@ -67,6 +68,16 @@ export function timeline({ past, now, goToStep, scene }) {
       ? `It is drawn with the incidents that it split from or into: ${listing(incident.relatives)}.`
       : "Only this incident is drawn, on today's topology.",
   };
+}
+
+function listsOf(step) {
+  const list = (title, names, count) =>
+    count > 4 && action(`List the ${title.toLowerCase()}`, () => listThese(title, names, count));
+  return make(
+    "p.actions.more",
+    list("Nodes cut off", step.cut_off, step.cut_off_count),
+    list("Nodes brought back", step.brought_back, step.brought_back_count),
+  );
 }
 
 function soughtText(thing, scene) {

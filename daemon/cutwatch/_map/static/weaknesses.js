@@ -1,6 +1,7 @@
 // The lists of what could go wrong next: the services' paths, and the single risks.
 
 import { keyOf } from "./address.js";
+import { listRisks } from "./roster.js";
 import { choosing } from "./rows.js";
 import { counted, number } from "./words.js";
 
@@ -48,6 +49,7 @@ export function risks(page) {
   const { analyses, state } = page;
   if (!analyses.risks) return null;
   const { single, single_count: counts, folded_count: folded, sequence } = analyses.risks;
+  const total = counts.links + counts.nodes + counts.groups - folded;
   return {
     title: "Single risks",
     note: single.length && "would cut off",
@@ -55,7 +57,8 @@ export function risks(page) {
     foot:
       folded && `${number(folded)} folded away: repeats along a spur, or an endpoint's own link.`,
     items: single,
-    total: counts.links + counts.nodes + counts.groups - folded,
+    total,
+    listAll: () => listRisks(total),
     row: (it) => risk(it, page),
     outdated: sequence < state.sequence,
   };

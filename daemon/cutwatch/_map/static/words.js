@@ -21,7 +21,8 @@ export function length(seconds) {
     [3600, "h", 60, "min"],
     [60, "min", 1, "s"],
   ];
-  const [size, unit, smallSize, smallUnit] = units.find(([size]) => seconds >= 2 * size) ?? [1, "s"];
+  const fitting = units.find(([size]) => seconds >= 2 * size);
+  const [size, unit, smallSize, smallUnit] = fitting ?? [1, "s"];
   const whole = Math.floor(Math.max(0, seconds) / size);
   const rest = unit === "min" && whole >= 10 ? 0 : Math.floor((seconds % size) / smallSize);
   return rest ? `${whole} ${unit} ${rest} ${smallUnit}` : `${whole} ${unit}`;

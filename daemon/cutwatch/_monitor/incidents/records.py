@@ -64,7 +64,7 @@ def record_incident(incident: Incident) -> dict[str, Any] | None:
         "opened": incident.opened,
         "parent": incident.parent,
         "broke_away": incident.broke_away,
-        "absorbed": incident.absorbed,
+        "absorbed": list(incident.absorbed),
         "recovered": incident.recovered,
         "closed": incident.closed,
         "facts": incident.facts,

@@ -125,18 +125,19 @@ class Timeline:
 
     def _pass_to_heirs(self) -> set[Incident]:
         """Give the steps of merged incidents to those that took them over, and list those."""
-        incidents, heirs = self._incidents, set()
+        incidents = self._incidents
+        heirs: dict[Incident, list[Incident]] = {}
         merged = {it.id: it for it in incidents.changed if it.merged_into}
         for incident in merged.values():
             last = incident
             while last.merged_into in merged:
                 last = merged[last.merged_into]
             if heir := incidents.open.get(last.merged_into or 0):
-                heirs.add(heir)
-                if incident.steps:
-                    heir.steps = interleaved([heir, incident])
-                    self.follow_up(heir, incident.steps)
-        return heirs
+                heirs.setdefault(heir, []).append(incident)
+                self.follow_up(heir, incident.steps)
+        for heir, absorbed in heirs.items():
+            heir.steps = interleaved([heir, *(it for it in absorbed if it.steps)])
+        return set(heirs)
 
     def _take_reports(self) -> dict[Incident, Reported]:
         """Make a step of each report that was heard, for each incident that it bears on."""

@@ -218,7 +218,8 @@ class Incidents:
 
     def _merge(self, incident: Incident, into: int, now: float) -> None:
         heir = self.open[into]
-        heir.absorbed = [*heir.absorbed, *incident.absorbed, incident.id][-_MOST_ABSORBED:]
+        heir.absorbed += [*incident.absorbed, incident.id]
+        del heir.absorbed[:-_MOST_ABSORBED]
         if heir.parent is None and incident.parent != into:
             heir.parent = incident.parent
         del self.open[incident.id]
