@@ -27,6 +27,7 @@ def test_a_file_with_demands_shows_where_the_traffic_goes(page, tmp_path):
 
         page.click_on("link", "noc-wide")
         assert "not judged" in page.sees("#busiest", "0% → 120%")
+        page.sees("#verdict .warn", "would overflow, but no load limit is set")
         eventually(lambda: bands(page) == {"noc-spare": 4, "edge-spare": 4})
         page.driver.get("about:blank")
 

@@ -57,7 +57,7 @@ export function showLoadLegend(load, looks) {
   );
   legend.hidden = !looks.size && !unknown && !load.error;
   if (load.error) return fill(legend, make("li", sentence(`no load is drawn: ${load.error}`)));
-  const onPaper = load.everywhere ? "Load then" : "Takes more";
+  const onPaper = load.everywhere ? "Load then" : "May take more";
   fill(
     legend,
     make("li", make("strong", load.onPaper ? onPaper : "Load")),

@@ -26,7 +26,9 @@ export const percent = (share) => (share === null ? "unknown" : `${Math.round(10
 function range(least, most) {
   if (percent(least) === percent(most)) return percent(most);
   if (most === null) return `at least ${percent(least)}`;
-  return least === null ? `at most ${percent(most)}` : `${percent(least)} to ${percent(most)}`;
+  return least === null
+    ? `at most ${percent(most)}`
+    : `${Math.round(100 * least)}–${percent(most)}`;
 }
 
 /** @type {(before: Share, least: Share, most: Share) => string} */
@@ -37,6 +39,13 @@ function change(before, least, most) {
 
 /** @param {import("./load.js").LinkLoad | undefined} load */
 export const loadText = (load) => load && `Load ${change(load.before, load.least, load.most)}`;
+
+/** Give a warning if a link would overflow though load is not judged. @param {ProbeLoad} [load] */
+export function unjudgedOverflow(load) {
+  const links = load?.limit === null ? load.links : [];
+  const full = links.find((it) => (it.at_least ?? 0) > Math.max(1, it.before ?? 0));
+  return full ? [`not judged: ${full.link} would overflow, but no load limit is set`] : [];
+}
 
 /** List the links that would be busiest. @param {ProbeLoad | undefined} load */
 export function busiest(load) {

@@ -2,7 +2,7 @@
 
 import { keyOf } from "./address.js";
 import { byId, fill, make } from "./dom.js";
-import { busiest } from "./load-words.js";
+import { busiest, unjudgedOverflow } from "./load-words.js";
 import { inLocalTime } from "./messages.js";
 import { listCutOff } from "./roster.js";
 import { action, nameOf } from "./rows.js";
@@ -44,13 +44,15 @@ export function showVerdict({ fail, strange, incident }, feed, state, simulation
       lines.map((line) => make("p", sentence(inLocalTime(line)))),
       reply?.cut_off_count > IN_A_REASON &&
         action(`List all ${number(reply.cut_off_count)}`, () => listCutOff(simulation.probe)),
-      [...(reply?.notes ?? []), ...caveats].map((caveat) =>
+      [...notesOf(reply), ...caveats].map((caveat) =>
         make("p.caveat", sentence(inLocalTime(caveat))),
       ),
       reply?.checked && make("p.checked", checked(reply)),
     ),
   );
 }
+
+const notesOf = (reply) => [...(reply?.notes ?? []), ...unjudgedOverflow(reply?.load)];
 
 function checked({ checked: gates, evidence_seconds: seconds, time }) {
   const at = when(time, Date.now(), true);
@@ -71,7 +73,7 @@ function verdict(strange, feed, state, reply) {
   if (reply.error) return ["warn", "No answer", reply.error.message];
   if (reply.verdict === "unsure") return ["doubt", "Unsure, so not safe", ...reply.reasons];
   if (reply.safe !== true) return ["bad", "Not safe", ...reply.reasons];
-  if (reply.notes.length) {
+  if (notesOf(reply).length) {
     const heading = `Safe, as far as is judged${state.is_live ? "" : ", if all else is up"}`;
     return ["warn", heading, "nothing that is judged would be cut off"];
   }
