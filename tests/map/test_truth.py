@@ -185,3 +185,11 @@ def test_the_banner_of_a_lost_broker_comes_and_goes(page, campus, broker, start_
     page.sees("#pulse", "Live")
     assert page.text("#alarms .bad") == ""
     page.sees("#alarms .warn", "may be missing")
+
+
+def test_with_no_vantage_what_hangs_on_an_endpoint_is_not_judged(page, tmp_path):
+    path = write(tmp_path, [("a", "b"), ("a", "oob-switch"), ("oob-switch", "oob-server")])
+    with view(path, "--endpoint", "oob-*", "--listen", 0, "--json") as process:
+        page.open(json.loads(process.stdout.readline())["url"] + "#node=oob-switch")
+        page.sees("#verdict .warn", "Not judged: oob-server")
+        page.driver.get("about:blank")

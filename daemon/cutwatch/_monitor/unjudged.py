@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from cutwatch._base.wording import counted, listing
 from cutwatch_core._internal import Assessor, Inventory, Selection
 
@@ -23,7 +25,12 @@ class Unjudged:
 
     @cached_property
     def _unwatched(self) -> frozenset[int]:
-        return frozenset(self._assessor.unwatched().tolist())
+        """With no vantage, they are the endpoints that hang on other endpoints alone."""
+        islands = self._assessor.islands
+        if islands.vantage:
+            return frozenset(islands.unwatched().tolist())
+        endpoints = np.array(sorted(self._inventory.endpoints), dtype=np.int32)
+        return frozenset(islands.on_no_island(endpoints))
 
     def _unlinked_ports(self, fail: Selection) -> list[str]:
         ports = self._inventory.node_unlinked_ports
@@ -42,7 +49,10 @@ class Unjudged:
         nodes = sorted(self._unwatched & (touched | beside))
         if not nodes:
             return []
-        return [f"not judged: {self._names(nodes)}, which no vantage node reaches even with all up"]
+        why = "which no vantage node reaches even with all up"
+        if not self._assessor.islands.vantage:
+            why = "to which only endpoints lead"
+        return [f"not judged: {self._names(nodes)}, {why}"]
 
     def _names(self, nodes: list[int]) -> str:
         return listing([*map(self._inventory.name, nodes[:_MOST_NAMED])], len(nodes))

@@ -6,6 +6,7 @@ import platform
 import sys
 
 _M_ARENA_MAX = -8
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def share_one_heap() -> None:
@@ -20,3 +21,5 @@ def settle_in() -> None:
     sys.setswitchinterval(0.0005)
     # Most objects so far last for ever, so spare the collector from walking them.
     gc.freeze()
+    # A list of events is thousands of objects that soon go. By default each would be walked twice.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
