@@ -205,5 +205,5 @@ METRIC = ValueKind(
     _check_metric, _parse_metric, "above 0, or a pair of such numbers", "that are not above 0"
 )
 SPEED = ValueKind(
-    _check_speed, _check_speed, "bits a second above 0, or text such as 10G", "that are no speed"
+    _check_speed, _check_speed, "bits a second above 0, or text such as 10G", "that cannot be read"
 )

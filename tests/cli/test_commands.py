@@ -58,7 +58,7 @@ def test_names_stay_text_on_a_terminal(tmp_path):
         (["send", "down", "--node", "a", "--group", "g"], "name one thing"),
         (["send", "down", "--node", "a"], "cannot publish to the broker"),
         (["send", "down", "--node", "a", "--node", "b"], "name one thing"),
-        (["what-if", "--url", "", "--node", "a"], "--url is empty"),
+        (["what-if", "--url", "", "--node", "a"], "address is empty"),
         (["run"], "no topology"),
     ],
 )

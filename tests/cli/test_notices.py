@@ -109,6 +109,16 @@ def test_notices_with_one_stamp_apply_in_order(give):
     assert give(*notices) == [("CKT-2", 0)]
 
 
+def test_with_no_uid_another_circuit_is_another_night(give):
+    def parsed(circuit, week, stamp):
+        window = {"start": START + week * WEEK, "end": START + week * WEEK + 60, "stamp": stamp}
+        its = {"sequence": 1, "uid": "0", "circuits": [{"circuit_id": circuit}]}
+        return json.dumps({"maintenance_id": "9", "status": "CONFIRMED", **window, **its})
+
+    assert give(parsed("CKT-1", 0, 5), parsed("CKT-2", 1, 6)) == [("CKT-1", 0), ("CKT-2", 1)]
+    assert give(parsed("CKT-1", 2, 7)) == [("CKT-1", 2), ("CKT-2", 1)]
+
+
 def test_claims_that_know_no_uid_still_move_and_cancel(daemon, give):
     for week, claim_id in enumerate(["north:WO-1", "north:WO-1~2"]):
         claim = {"id": claim_id, "fail": {"links": ["CKT-1"]}, "start": START + week * WEEK}

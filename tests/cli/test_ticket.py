@@ -68,6 +68,10 @@ def test_a_what_if_on_files_records_the_load(tmp_path):
     flags = "--link", "a", "b", "--demands", "demands.csv", "--load-limit", 0.9, "--vantage", "a"
     cutwatch("what-if", "net.toml", *flags, "--report", "ticket.md", status=1, cwd=tmp_path)
     lines = lines_of((tmp_path / "ticket.md").read_text())
+    refused = cutwatch(
+        "what-if", "net.toml", *flags, "--report", "net.toml", status=2, cwd=tmp_path
+    )
+    assert "not overwritten" in refused.stderr
     assert lines[0] == "What if: NOT SAFE"
     assert {"Take out: link a - b", "Load limit: 90%", "95%", f"node {odd}"} <= set(lines)
     assert any(re.match(r"Asked at 20\d\d-", line) for line in lines)

@@ -115,7 +115,21 @@ def test_a_site_comes_with_the_roles_of_all_that_its_cables_reach(serve, pull, t
     (tmp_path / "token").write_text("nbt_key.secret")
     found = cutwatch_json(*pull(netbox := serve(), "--site", "north"))
     assert (found["nodes"], found["links"], found["endpoints"]) == (4, 4, 1)
+    answer = cutwatch_json("what-if", tmp_path / "out", "--link", "a", "b")
+    assert any("only cables with site=north" in warning for warning in answer["warnings"])
     assert {token for _, token in netbox.asked} == {"Bearer nbt_key.secret"}
+
+
+def test_what_the_token_may_not_view_is_warned_of_in_every_answer(serve, pull, tmp_path):
+    def warnings():
+        cutwatch(*pull(netbox))
+        return " ".join(cutwatch_json("what-if", tmp_path / "out", "--link", "a", "b")["warnings"])
+
+    netbox = serve()
+    assert "10 of the interfaces" in warnings()
+    assert "of the devices" not in warnings()
+    del netbox.lists["devices"][-1]
+    assert "1 of the devices" in warnings()
 
 
 def test_it_tries_again_and_begins_again_if_a_list_shifts(serve, pull):

@@ -1,9 +1,12 @@
 """What only looks like a second path is none, or is in doubt. What is one stays sure."""
 
+import json
+
 import networkx as nx
 import pytest
 
 from cutwatch.topology import InputError
+from cutwatch.topology._load import read
 
 HEADER = "Device A,Port A,Device B,Port B"
 CHAIN = "core,Et1,dist,Et49\ndist,Et1,edge,Et49\n"
@@ -35,6 +38,8 @@ def brief(*rows):
         ("core,Po1,edge,Po1", True),
         ("core,Gi0/0,edge,Gi0/0\ncore,Gi0/1,y,Gi0/1", True),
         ("core,Console,x,1\nedge,con0,x,2", False),
+        ("core,RS232,x,1\nedge,RS-232,x,2", False),
+        ("core,PS-A,x,1\nedge,Inlet,x,2", False),
         ("core,PSU1,x,Outlet 1\nedge,PS 2,x,Outlet 2", False),
         ("core,Mg0/RP0/CPU0/0,x,Gi0/1\nedge,Mg0/RSP0/CPU0/0,x,Gi0/2", False),
         ("core,re0:mgmt-0,edge,Et2", False),
@@ -305,3 +310,39 @@ def test_netbox_gives_the_speed_of_the_slowest_part(one):
     inventory = one(page(direct, *circuit("slow", 50_000), *circuit("vague", None))).inventory
     speeds = {inventory.link_id(link): bps for link, bps in inventory.link_speed.items()}
     assert speeds == {"a:1--b:1": 2.5e9, "slow": 5e7}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "is_spare"),
+    [
+        ("Notes", "to be installed", False),
+        ("Notes", "cable removed 2023", False),
+        ("Notes", "label removed", True),
+        ("Planned", "x", False),
+        ("Description", "HA heartbeat", False),
+    ],
+)
+def test_what_a_further_column_says_of_a_spare(one, heading, cell, is_spare):
+    chain = CHAIN.replace("\n", ",\n")
+    assert has_spare(one(f"{HEADER},{heading}\n{chain}core,Et2,edge,Et2,{cell}\n")) == is_spare
+
+
+@pytest.mark.parametrize(("other", "count"), [("gw.lab.b", 4), ("gw.lab.example.net", 3)])
+def test_one_more_label_does_not_make_a_name_the_same_node(tmp_path, other, count):
+    (tmp_path / "a.csv").write_text("a,b\nc1,gw.lab\n")
+    (tmp_path / "b.csv").write_text(f"a,b\nc2,{other}\n")
+    assert read([tmp_path]).inventory.graph.node_count == count
+
+
+@pytest.mark.parametrize(
+    ("other_id", "count"), [("00:00:00:00:00:02", 4), ("00:00:00:00:00:01", 3)]
+)
+def test_a_shortened_name_with_another_chassis_id_is_another_node(tmp_path, other_id, count):
+    for port, (name, chassis) in enumerate([("fw", "00:00:00:00:00:01"), ("fw.dmz", other_id)]):
+        neighbour = {
+            "chassis": {name: {"id": {"type": "mac", "value": chassis}}},
+            "port": {"id": {"type": "ifname", "value": f"swp{port}"}},
+        }
+        listed = {"lldp": {"interface": [{"swp1": neighbour}]}}
+        (tmp_path / f"c{port}.json").write_text(json.dumps(listed))
+    assert read([tmp_path]).inventory.graph.node_count == count

@@ -13,8 +13,8 @@ import pytest
         ("Speed", "2000000", 2e6, ""),
         ("speed", "1000", 1000, "have no unit, and are read as bits a second"),
         ("Speed", "1000", None, "have no unit, and are not read"),
-        ("Speed (Mbps)", "10.000", None, 'no speed: "10.000"'),
-        ("Speed", "auto", None, 'no speed: "auto"'),
+        ("Speed (Mbps)", "10.000", None, 'cannot be read: "10.000"'),
+        ("Speed", "auto", None, 'cannot be read: "auto"'),
     ],
 )
 def test_a_tables_speed(one, heading, cell, speed, said):
@@ -24,10 +24,11 @@ def test_a_tables_speed(one, heading, cell, speed, said):
 
 
 @pytest.mark.parametrize("cell", ["0", "-1G", "0G"])
-def test_a_speed_of_zero_or_less_is_refused_with_its_place(refusal, cell):
-    assert refusal(f"a,b,Speed\nx,y,1G\ny,z,{cell}\n").startswith(", line 3: speed is")
-    toml = f'[[link]]\nends = ["x", "y"]\nspeed = "{cell}"\n'
-    assert refusal(toml).startswith(", line 1: link 1: speed")
+def test_a_speed_of_zero_or_less_is_skipped_with_a_note(one, cell):
+    """Such a sheet opened before speeds were read, and a port that is down often has 0."""
+    loaded = one(f"a,b,Speed\nx,y,1G\ny,z,{cell}\n")
+    assert loaded.inventory.link_speed == {0: 1e9}
+    assert f'"{cell}"' in loaded.topology.notes[0]
 
 
 @pytest.mark.parametrize(

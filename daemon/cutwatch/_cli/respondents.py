@@ -98,9 +98,10 @@ class Files:
 
         monitor, checked = self._monitor, read_probe(probe | {"base": "intact"})
         reply = monitor.probe(checked, monitor.question(checked), time.time())
-        reply["warnings"] = list(
-            dict.fromkeys([*self._setup.topology.warnings, *reply["warnings"]])
-        )
+        # A reply has some of the files' warnings already, without the folder.
+        of_files = self._setup.topology.warnings
+        others = [it for it in reply["warnings"] if not any(own.endswith(it) for own in of_files)]
+        reply["warnings"] = [*of_files, *others]
         return reply
 
     def analyse(self, question: "Question[Reply]", effort: "Effort") -> tuple[Reply, Heading]:

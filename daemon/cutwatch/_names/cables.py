@@ -15,6 +15,10 @@ from .segments import with_segments
 from .sightings import Cable, CableEnd, Heard, Survey
 
 _SETTLE = "if it is a cable of its own, list it in a TOML file"
+_GUESSED = doubt(
+    "which of the parallel cables joins which ports is a guess",
+    "list each of them with its ports in a TOML file",
+)
 
 
 def find_cables(survey: Survey, heard: Iterable[Heard]) -> list[Cable]:
@@ -74,11 +78,13 @@ def _paired(survey: Survey, near: list[Heard], far: list[Heard]) -> Iterator[Cab
     taken = set(partners.values())
     near_left = [each for place, each in enumerate(near) if place not in partners]
     far_left = [each for place, each in enumerate(far) if place not in taken]
-    if near_left and far_left and len(near_left) + len(far_left) > 2:
+    is_a_guess = bool(near_left and far_left) and len(near_left) + len(far_left) > 2
+    if is_a_guess:
         names = f"{survey.name(near[0].node)}--{survey.name(far[0].node)}"
         survey.tally("paired off", "set", "of cables in order, as their ports do not match", names)
     for both in zip(near_left, far_left, strict=False):
-        yield _seen_from_both_ends(survey, *both)
+        cable = _seen_from_both_ends(survey, *both)
+        yield Cable(cable.ends, cable.doubt or _GUESSED) if is_a_guess else cable
     for each in near_left[len(far_left) :]:
         yield Cable((_own_end(each), _far_end(each)), each.doubt)
     for each in far_left[len(near_left) :]:

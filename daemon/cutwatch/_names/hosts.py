@@ -6,7 +6,8 @@ shorter could as well be another host.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Set
+from types import MappingProxyType
 from typing import Generic, TypeVar
 
 from cutwatch_core._internal import fold
@@ -58,6 +59,16 @@ def may_be_one_host(one: str, other: str) -> bool:
     return key == other_key or key in shortened(other) or other_key in shortened(one)
 
 
+def differ_by_a_label(one: str, other: str) -> bool:
+    """Tell whether two dotted names differ by just a last label, which need be no domain.
+
+    >>> differ_by_a_label("gw.lab", "gw.lab.b"), differ_by_a_label("gw.a", "gw.a.example.net")
+    (True, False)
+    """
+    shorter, longer = sorted([one, other], key=len)
+    return bool(shortened(shorter)) and shortened(longer)[:1] == [host_key(shorter)]
+
+
 class HostIndex(Generic[Owner]):
     """Finds the one owner of a name, such as a node.
 
@@ -107,13 +118,18 @@ class Spellings:
     ('SW1', None)
     """
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(
+        self, names: Iterable[str], chassis_ids: Mapping[str, Set[str]] = MappingProxyType({})
+    ) -> None:
+        """Names whose `chassis_ids`, which are by key, are known to differ stay apart."""
         listed = list(dict.fromkeys(names))
         full_names: dict[str, str] = {}
         self._index = HostIndex(full_names.get)
         # Only once all the longer names are in does it show whether a short one is ambiguous.
         for key in sorted(set(map(host_key, listed)), key=len, reverse=True):
-            full_names[key] = self._index.find(key) or key
+            full_name = self._index.find(key) or key
+            ids, its_ids = chassis_ids.get(key), chassis_ids.get(full_name)
+            full_names[key] = key if ids and its_ids and ids.isdisjoint(its_ids) else full_name
             self._index.add(key, full_names[key])
         self._first = {full_names[host_key(name)]: name for name in reversed(listed)}
 

@@ -53,8 +53,8 @@ _BUNDLE = re.compile(
     r"(?i)(bond|team|m?lagg?|ae|reth|po|vpc|port[- ]?channel|bundle-ether|be|trk|eth-trunk|[br]agg"
     r"|(bridge|route)-aggregation)[-_ ]?\d+(\.\d+)?"
 )
-_CONSOLE = re.compile(r"(?i)console|^(con|aux|tty\w?) ?\d*$")
-_POWER = re.compile(r"(?i)power|outlet|psu|\bps ?\d|pwr|\bpem")
+_CONSOLE = re.compile(r"(?i)console|^(con|aux|tty\w?|rs-?232) ?\d*$")
+_POWER = re.compile(r"(?i)power|outlet|psu|\bps[ -]?(\d|[ab]$)|pwr|\bpem|inlet")
 
 
 class Level(IntEnum):

@@ -9,7 +9,7 @@ from cutwatch._analysis.risks import single_points
 from cutwatch._base.errors import InputError
 from cutwatch._wire.discovery import NodesAndLinks, PullReply
 from cutwatch.topology._load import Topology, read
-from cutwatch.topology._syntax.values import Record
+from cutwatch.topology._readers.netbox.api import CAVEATS
 from cutwatch_core._internal import Inventory
 
 from .lists import NAMES, Lists
@@ -32,7 +32,7 @@ class Folder:
                 why = "It could keep a cable that is gone, so move it elsewhere."
                 raise InputError(f"--out: {other} is not one of the lists that are pulled. {why}")
 
-    def update(self, lists: Lists, *, write: bool) -> PullReply:
+    def update(self, lists: Lists, caveats: list[str], *, write: bool) -> PullReply:
         """Replace the files only once all the new ones are written, and can be read."""
         if not (lists["cables"] or lists["wireless-links"]):
             advice = "Check the filters, and what the token may view."
@@ -43,7 +43,7 @@ class Folder:
         beside = self._path if self._path.exists() else self._path.parent
         try:
             with TemporaryDirectory(prefix=".pull-", dir=beside) as staging:
-                files = [_write(Path(staging, _FILES[name]), lists[name]) for name in NAMES]
+                files = _write(Path(staging), lists, caveats)
                 new = self._read(files, staging)
                 if write:
                     self._path.mkdir(exist_ok=True)
@@ -88,9 +88,14 @@ class Folder:
         }
 
 
-def _write(path: Path, records: list[Record]) -> Path:
-    path.write_text(json.dumps({"count": len(records), "results": records}))
-    return path
+def _write(folder: Path, lists: Lists, caveats: list[str]) -> list[Path]:
+    """Write each list as one page of the API's. The caveats go with the cables."""
+    for name, records in lists.items():
+        page = {"count": len(records), "results": records}
+        if name == "cables":
+            page[CAVEATS] = caveats
+        (folder / _FILES[name]).write_text(json.dumps(page))
+    return [folder / name for name in _FILES.values()]
 
 
 def _facts(inventory: Inventory) -> tuple[_Facts, _Facts]:

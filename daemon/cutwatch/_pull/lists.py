@@ -107,3 +107,23 @@ def _ids(value: Any, *keys: str) -> set[str]:
 def _is_on_a_module(port: Record) -> bool:
     """Before Nautobot 3.2, such a port does not name its device."""
     return bool(port.get("module")) and "device" in port and not port["device"]
+
+
+def caveats(lists: Lists, product: Product, filters: Query) -> list[str]:
+    """Say what the lists lack that could change an answer."""
+    found = []
+    if filters:
+        chosen = ", ".join(f"{key}={value}" for key, value in filters)
+        found.append(f"only cables with {chosen} were pulled, so what lies beyond is not judged.")
+    cables = lists["cables"]
+    named = {"devices": _ids(cables, *_DEVICE_KEYS)}
+    if product == "netbox":
+        ends = (it for it in _records_in(cables) if it.get("object_type") == "dcim.interface")
+        named["interfaces"] = _ids(list(ends), "object")
+    for name, ids in named.items():
+        if missing := ids - {str(record["id"]) for record in lists[name]}:
+            found.append(
+                f"{len(missing):,} of the {name} that have cables were not listed, so one that is "
+                "planned, disabled or no router may pass for a path. Let the token view them all."
+            )
+    return found

@@ -45,7 +45,7 @@ class Client:
         load_limit: float | None = None,
     ) -> ProbeReply:
         """Ask what taking these out would do to the live network. Look at the reply's `safe`."""
-        fail, pairs = _names(nodes, links, groups), [list(pair) for pair in between]
+        fail, pairs = _names(nodes, links, groups), list(map(_pair, between))
         if not (pairs or any(fail.values())):
             raise ClientError("bad_probe", "name at least one node, link, group or pair.")
         probe: ProbeMessage = {"fail": fail, "pairs": pairs, "keep": keep}
@@ -102,6 +102,12 @@ class Client:
     def release(self, id: str, *, when_back: bool = False) -> ReleasedClaim:
         """End a claim now, or once its things are up and have settled."""
         return self._routes.release(id, when_back=when_back)
+
+
+def _pair(nodes: Sequence[str]) -> list[str]:
+    if isinstance(nodes, str):
+        raise TypeError('between is a list of pairs, such as [("noc", "dc1")].')
+    return list(nodes)
 
 
 def _names(nodes: Iterable[str], links: Iterable[Link], groups: Iterable[str]) -> Names:

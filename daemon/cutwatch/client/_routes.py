@@ -36,7 +36,7 @@ class Routes:
     def __init__(self, url: str, token: str | None = None, timeout: float | None = 120) -> None:
         if not url.strip():
             raise ClientError(
-                "bad_url", "--url is empty. Name the daemon, such as http://127.0.0.1:9743."
+                "bad_url", "the address is empty. Name the daemon, such as http://127.0.0.1:9743."
             )
         self._base = url.rstrip("/") if "://" in url else f"http://{url.rstrip('/')}"
         self._token = token

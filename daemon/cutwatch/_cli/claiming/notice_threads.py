@@ -88,12 +88,12 @@ def updated_by(windows: list[Notice], claims: Iterable[ShownClaim]) -> list[Show
 def _likeliest(windows: list[Notice], claims: list[ShownClaim]) -> list[ShownClaim]:
     """Choose among claims of the same work, where they or the notice have no UID."""
     notice = windows[0]
-    if not thread_of(notice).uid and not notice.is_called_off:
-        return claims
     circuits = {it.circuit_id for window in windows for it in window.circuits or ()}
     claims = [
         it for it in claims if not circuits or circuits & _circuits(it) or _follows(notice, it)
     ]
+    if not thread_of(notice).uid and not notice.is_called_off:
+        return claims
     starts = {window.start for window in windows}
     if same_time := [claim for claim in claims if read_time(claim["start"]) in starts]:
         return same_time

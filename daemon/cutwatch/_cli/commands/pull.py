@@ -45,7 +45,7 @@ def command(
     from cutwatch._cli.text.changes import show_changes, show_size
     from cutwatch._config.settings import load_config
     from cutwatch._pull.folder import Folder
-    from cutwatch._pull.lists import SITE_FILTER, fetch
+    from cutwatch._pull.lists import SITE_FILTER, caveats, fetch
     from cutwatch._pull.server import Server
 
     query = [*((SITE_FILTER[product], it) for it in site or ()), *map(_filter, filters or ())]
@@ -62,7 +62,7 @@ def command(
             bar.update(task, description=route, completed=done, total=total)
 
         lists = fetch(Server(url, token, ca_file, advance), product, query)
-    result = folder.update(lists, write=not dry_run)
+    result = folder.update(lists, caveats(lists, product, query), write=not dry_run)
     if as_json:
         output.print_json(result)
         return

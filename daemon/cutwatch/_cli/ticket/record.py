@@ -10,6 +10,7 @@ from cutwatch._base.wording import counted, duration, listing, percent
 from cutwatch._cli.asking import progress_bar
 from cutwatch._cli.respondents import Respondent, RunningDaemon
 from cutwatch._cli.text.claims import state_in_words
+from cutwatch._cli.text.output import print_warnings
 from cutwatch._cli.text.replies import UNCONFIRMED, load_after, things_in_words, what_was_checked
 from cutwatch._cli.text.times import moment
 from cutwatch._monitor.entries import timestamp
@@ -35,6 +36,8 @@ class Ticket:
             raise InputError(
                 f"--report: {path} cannot be written. Name a file in a folder of yours."
             )
+        if path.is_file() and path.suffix != ".md" and not _is_empty_or_a_record(path):
+            raise InputError(f"--report: {path} holds something else, and is not overwritten.")
         self._path = path
         self._respondent = respondent
         self._is_live = isinstance(respondent, RunningDaemon)
@@ -67,7 +70,10 @@ class Ticket:
         self._verdict(reply)
         self._consequences(2, request["fail"], reply)
         self._claims(but=request["id"])
-        self._save()
+        try:
+            self._save()
+        except InputError as error:  # An error would say that nothing was claimed.
+            print_warnings([str(error)])
 
     def write_plan(self, asked: ProbeMessage, most_per_wave: int | None, plan: PlanReply) -> None:
         page, waves = self._page, plan["waves"]
@@ -191,6 +197,15 @@ class Ticket:
             self._path.write_text(str(self._page), encoding="utf-8", errors="replace")
         except OSError as error:
             raise InputError(f"--report: {self._path}: {error.strerror}.") from None
+
+
+def _is_empty_or_a_record(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            first_line = file.readline(100)
+    except OSError:
+        return False
+    return not first_line or first_line.startswith((b"# What if: ", b"# Claim ", b"# Plan: "))
 
 
 def _conditions(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwatch._base.wording import listing
-from cutwatch._names.hosts import HostIndex, shortened
+from cutwatch._names.hosts import HostIndex, differ_by_a_label, shortened
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
 from cutwatch_core._internal import fold, quote, suggest
 
@@ -44,7 +44,7 @@ class NodeMatcher:
         for node, name in enumerate(draft.names.items):
             if numbers[node] >= 0:
                 continue
-            match = self._find(name, draft.node_facts.get(node), is_written, short_forms)
+            match = self._find(draft, node, is_written, short_forms)
             if match is not None and match not in taken:
                 numbers[node] = match
                 taken.add(match)
@@ -67,9 +67,10 @@ class NodeMatcher:
         return np.array(numbers, dtype=np.int32)
 
     def _find(
-        self, name: str, facts: NodeFacts | None, is_written: bool, short_forms: Counter[str]
+        self, draft: Draft, node: int, is_written: bool, short_forms: Counter[str]
     ) -> int | None:
         self._index_new_nodes()
+        name, facts = draft.names.items[node], draft.node_facts.get(node)
         others = [*(facts.aliases if facts else ()), *self._synonyms.get(name, ())]
         for candidates in (
             self._aliases.get(name),
@@ -84,7 +85,12 @@ class NodeMatcher:
             """Hosts of two domains must not both become the node that has none."""
             return short_forms[form] > 1 or self._hosts.is_short_form(form)
 
-        return self._hosts.find(name, is_contested)
+        match = self._hosts.find(name, is_contested)
+        if match is not None and differ_by_a_label(name, known := self._whole.names.items[match]):
+            advice = "If they are one, give it the other name as an alias."
+            draft.caution(f"{quote(name)} and {quote(known)} are taken for two nodes. {advice}")
+            return None
+        return match
 
     def _loosely(self, key: str) -> set[int]:
         return {self._whole.names.find(key), *self._folded.get(key, ())} - {-1}

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from cutwatch._base.wording import listing
 from cutwatch._names.doubts import doubt
-from cutwatch._names.hosts import Spellings
+from cutwatch._names.hosts import Spellings, host_key
 from cutwatch._names.ports import port_key
 from cutwatch._names.sightings import Heard
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts
@@ -53,7 +53,7 @@ class Devices:
         whole = [each.name for each in neighbours if each.name and not each.cut]
         heard_of = Spellings(each.name for each in neighbours if each.name)
         own = list(self._own_names(reports, heard_of))
-        self._spellings = Spellings([*own, *whole])
+        self._spellings = Spellings([*own, *whole], _ids_on_the_cables_of(reports))
         self._reports = [(self._spelt(name), its) for name, its in zip(own, reports, strict=True)]
         self._sightings = self._by_reporter()
         self._index_cut_names(neighbours, {*own, *whole})
@@ -369,3 +369,18 @@ def _mark(reporter: str, sighting: Sighting) -> str:
 
 def _differ(one: Sighting, other: Sighting) -> bool:
     return (host_name(one), one.neighbour.id) != (host_name(other), other.neighbour.id)
+
+
+def _ids_on_the_cables_of(reports: list[NeighbourList]) -> dict[str, set[str]]:
+    """Give the chassis ids by each name's key. Over one cable, LLDP and CDP may give two."""
+    on_cable: dict[object, list[Chassis]] = defaultdict(list)
+    for number, report in enumerate(reports):
+        on_cable[number].append(report.device)
+        for each in report.sightings:
+            on_cable[number, each.port, *each.far_ports[:1]].append(each.neighbour)
+    ids: dict[str, set[str]] = defaultdict(set)
+    for heard in on_cable.values():
+        its_ids = {chassis.id for chassis in heard if chassis.id}
+        for name in filter(None, (chassis.name for chassis in heard)):
+            ids[host_key(name)] |= its_ids
+    return ids

@@ -60,6 +60,7 @@ _COMMON_KEYS = ("devices", "interfaces")
 _ETHERNET = re.compile(r"(?:type-|a-)?(\d+(?:[.-]\d)?)([gt]?)base")
 _CONNECTOR = re.compile(r"([ab])(\d{1,4})")
 _KBIT = 1000
+CAVEATS = "cutwatch_caveats"
 
 
 def is_reply(document: Any) -> bool:
@@ -81,6 +82,7 @@ def add_reply(file: File, export: Export) -> None:
         kind = kind or "cable"
         listed = records(file, results, kind)
         export.received[kind] += len(listed)
+        export.caveats += texts(as_list(page.get(CAVEATS)))
         if type(page.get("count")) is int:
             export.promised[kind] = max(export.promised[kind], page["count"])
         for place, record in enumerate(listed, start=1):

@@ -102,6 +102,8 @@ def _once_each(draft: Draft, export: Export) -> list[CableRecord]:
     if repeats := len(export.cables) - len(cables):
         draft.note(f"merged {counted(repeats, 'cable')} listed before.")
     received = {**export.received, "cable": sum(cable.type != "wireless" for cable in cables)}
+    for caveat in export.caveats:
+        draft.caution(caveat)
     for noun, promised in export.promised.items():
         if received[noun] < promised:
             draft.caution(

@@ -90,6 +90,8 @@ class Export:
     promised: Counter[str] = field(default_factory=Counter)
     """How many records of each kind the API said that there are."""
     received: Counter[str] = field(default_factory=Counter)
+    caveats: list[str] = field(default_factory=list)
+    """What `cutwatch pull` knew to be missing."""
 
     def port_details(self, end: Termination) -> PortDetails:
         if end.device is None:

@@ -5,7 +5,6 @@ such a column is judged as a whole, and a cell that cannot be read is skipped.
 """
 
 import re
-from contextlib import suppress
 from typing import Any
 
 from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts, Values
@@ -17,7 +16,6 @@ from cutwatch_core._internal import (
     LINK_ATTRIBUTES,
     NODE_ATTRIBUTES,
     Attribute,
-    bits_per_second,
     quote,
 )
 
@@ -89,7 +87,7 @@ class _ColumnReader:
                 if (value := parse(cell)) is not None:
                     values[cell] = ((attribute, value),)
             except ValueError:
-                if not is_lenient or self._is_no_speed(cell):
+                if not is_lenient:
                     message = f"{attribute.key} is {attribute.kind.wanted}, not {quote(cell)}."
                     line = self._columns.first_line(self._name, cell)
                     raise self._file.error(message, line) from None
@@ -115,9 +113,3 @@ class _ColumnReader:
             if self._heading != "speed":
                 return None
         return self._attribute.kind.parse(cell)
-
-    def _is_no_speed(self, cell: str) -> bool:
-        """Zero or less, unlike "auto", cannot be meant."""
-        with suppress(ValueError):
-            return self._attribute.key == "speed" and bits_per_second(cell) <= 0
-        return False

@@ -24,13 +24,16 @@ _ABSENT = re.compile(
     r"|admin(istratively)?down|disconnected|not(yet)?(installed|connected|patched|cabled|used|inuse)"
     r"|inactive|no?|false|0"
 )
-_NOT_YET = r"planned|proposed|future|decommission(ed|ing)|not (yet )?(installed|connected|patched)"
-NOT_YET = re.compile(rf"(?i)\W*({_NOT_YET})\b")
-NOT_YET_CLUES = ("planned", "proposed", "future", "decommission", "not ")
+NOT_YET = re.compile(
+    r"(?i)\W*((cable|link) )?(planned|proposed|future|decommission(ed|ing)|removed"
+    r"|(not( yet)?|to be) (installed|connected|patched|removed))\b"
+)
+"""For a remark. It has fewer words than a status, since "spare" or "no" may begin any."""
+NOT_YET_CLUES = ("planned", "proposed", "future", "decommission", "removed", "not ", "to be ")
 NO_TRAFFIC_WORDS = (
     *("oob", "oobm", "out-of-band", "out of band", "mgmt", "mgt", "management", "keepalive"),
     *("keep-alive", "ipmi", "idrac", "ilo", "bmc", "console", "rollover", "rs232", "rs-232"),
-    *("power", "c13", "c14", "c19", "c20"),
+    *("power", "c13", "c14", "c19", "c20", "heartbeat"),
 )
 NO_TRAFFIC = re.compile(rf"(?i)\W*(\w+\W+)?({'|'.join(NO_TRAFFIC_WORDS)})\b(?!.vlan|.over)")
 """For a cell that says what a cable is, or is for."""
@@ -66,6 +69,10 @@ def status(cell: str) -> Status:
     if cell in ("\N{CHECK MARK}", "\N{HEAVY CHECK MARK}") or _LIVE.fullmatch(key):
         return "live"
     return "absent" if _ABSENT.fullmatch(key) else "unknown"
+
+
+def is_ticked(cell: str) -> bool:
+    return cell in ("x", "X") or status(cell) == "live"
 
 
 def role_facts(cell: str) -> NodeFacts | None:

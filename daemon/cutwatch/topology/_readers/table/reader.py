@@ -28,6 +28,7 @@ from .cells import (
     NO_TRAFFIC_WORDS,
     NOT_YET,
     NOT_YET_CLUES,
+    is_ticked,
     node_and_port,
     role_facts,
     status,
@@ -137,7 +138,7 @@ class _Table:
             return False
         if any(status(cell) != "live" for n in layout.statuses for cell in set(cells[n::step])):
             return False
-        if any(status(cell) == "live" for n in self._switched_off for cell in set(cells[n::step])):
+        if any(is_ticked(cell) for n in self._switched_off for cell in set(cells[n::step])):
             return False
         if any(_has_other_purpose(cells[n::step]) for n in self._purposes):
             return False
@@ -204,7 +205,7 @@ class _Table:
         if "\n" in near[0] or "\n" in far[0]:
             raise self._file.error("a name runs on into the next line. Is a quote missing?", line)
         absent = next((cells[n] for n in layout.statuses if status(cells[n]) == "absent"), "")
-        if any(status(cells[n]) == "live" for n in self._switched_off):
+        if any(is_ticked(cells[n]) for n in self._switched_off):
             absent = "disabled"
         if absent:
             draft.skip("row", f"whose status is {quote(absent)}", f"line {line}")
