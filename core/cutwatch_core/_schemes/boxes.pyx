@@ -17,6 +17,8 @@ from .._kernels.graph cimport address
 from .._kernels.ints cimport checked, last_at_most
 from .._kernels.wavelet cimport Wavelet, ones_before
 
+from collections import deque
+
 import numpy as np
 
 cdef enum:
@@ -63,7 +65,7 @@ cdef class Boxes:
     cdef const int64_t* point  # sorted; this and `left` are NULL unless points can be deleted
     cdef uint64_t* left  # by level, then by tier
     cdef Py_ssize_t tier_start[TIERS + 1]
-    cdef list deleted
+    cdef object deleted  # a deque, which never stops to move its items as it grows
     cdef list storage
 
     def __cinit__(self, int size, points, bint deletable):
@@ -78,7 +80,7 @@ cdef class Boxes:
         self.wavelet = Wavelet(ys, size)
         columns = np.searchsorted(points, np.arange(size + 1) << 32).astype(np.int64, copy=False)
         self.first = <int64_t*>address(columns)
-        self.deleted = []
+        self.deleted = deque()
         self.storage = [columns]
         if deletable:
             self._allow_deletions(points)

@@ -32,6 +32,7 @@ class Bundles:
         self.graph = Graph(links.node_count, np.column_stack([pairs >> 32, pairs & 0xFFFFFFFF]))
         self.of_link = of_link.data
         self.size = sizes.astype(np.int32).data
+        """How many links each has. An engine counts its own down as they are deleted."""
 
     def all(self) -> Mask:
         return np.ones(self.graph.link_count, dtype=np.bool_)

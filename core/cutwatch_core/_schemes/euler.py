@@ -66,7 +66,8 @@ class Euler(LineScheme):
 
     def _check_certificate(self) -> None:
         # The deletion that goes too far still counts, so whoever ignores its error gets no answer.
-        if self._max_failures is not None and len(self._deleted_links) > self._max_failures:
+        failures = len(self._deleted_links.order)
+        if self._max_failures is not None and failures > self._max_failures:
             raise ValueError(
                 f"more links have failed than max_failures={self._max_failures}, so the "
                 "certificate could answer wrongly. Raise max_failures, or leave it out."

@@ -1,6 +1,7 @@
 """What the paper's engines have in common: what is deleted, and how a witness is asked."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -12,35 +13,53 @@ from .bundles import NO_BUNDLE, Bundles
 from .line import IntervalLine
 
 
+class Deleted:
+    """Some of the numbers below a limit. Unlike a set, it never stops to grow."""
+
+    def __init__(self, limit: int) -> None:
+        self.flags = bytearray(limit)
+        self.order: deque[int] = deque()
+
+    def add(self, number: int) -> None:
+        self.flags[number] = True
+        self.order.append(number)
+
+    def roll_back(self, count: int) -> list[int]:
+        """Keep only the first so many, and give the others."""
+        undone = [self.order.pop() for _ in range(len(self.order) - count)]
+        for number in undone:
+            self.flags[number] = False
+        return undone
+
+
 class Scheme(ABC):
-    """An engine hears of each bundle and node once. All that changes takes O(k) space."""
+    """An engine hears of each bundle and node once."""
 
     details: dict[str, int]
     """The measures of what was built that the engine's bounds depend on."""
 
     def __init__(self, inventory: Inventory) -> None:
         self._bundles = Bundles(inventory.graph)
-        self._deleted_links: set[int] = set()
-        self._deleted_nodes: set[int] = set()
-        self._losses: dict[int, int] = {}  # by bundle
+        self._deleted_links = Deleted(inventory.graph.link_count)
+        self._deleted_nodes = Deleted(inventory.graph.node_count)
 
     def delete_link(self, link: int) -> None:
         bundle = self._bundles.of_link[link]
-        if bundle == NO_BUNDLE or link in self._deleted_links:
+        if bundle == NO_BUNDLE or self._deleted_links.flags[link]:
             return
         self._deleted_links.add(link)
-        losses = self._losses[bundle] = self._losses.get(bundle, 0) + 1
-        if losses == self._bundles.size[bundle]:
+        self._bundles.size[bundle] -= 1
+        if self._bundles.size[bundle] == 0:
             self._cut(bundle)
 
     def delete_node(self, node: int) -> None:
-        if node not in self._deleted_nodes:
+        if not self._deleted_nodes.flags[node]:
             self._remove(node)
             self._deleted_nodes.add(node)
 
     def connected(self, u: int, v: int) -> bool:
-        deleted = self._deleted_nodes
-        return u not in deleted and v not in deleted and self._joined(u, v)
+        deleted = self._deleted_nodes.flags
+        return not (deleted[u] or deleted[v]) and self._joined(u, v)
 
     @property
     @abstractmethod
@@ -48,13 +67,19 @@ class Scheme(ABC):
 
     @contextmanager
     def without(self, failed: Selection) -> Iterator[Self]:
-        """Lend a twin from which more is deleted. It shares the index, so nothing is rebuilt."""
+        """Lend a twin from which more is deleted. It shares the index, so use only it meanwhile."""
+        link_count, node_count = len(self._deleted_links.order), len(self._deleted_nodes.order)
         twin = self._copy()
-        for link in failed.links:
-            twin.delete_link(link)
-        for node in failed.nodes:
-            twin.delete_node(node)
-        yield twin
+        try:
+            for link in failed.links:
+                twin.delete_link(link)
+            for node in failed.nodes:
+                twin.delete_node(node)
+            yield twin
+        finally:
+            self._deleted_nodes.roll_back(node_count)
+            for link in self._deleted_links.roll_back(link_count):
+                self._bundles.size[self._bundles.of_link[link]] += 1
 
     @abstractmethod
     def _cut(self, bundle: int) -> None:
@@ -69,11 +94,8 @@ class Scheme(ABC):
         """The paper's Connected(u, v), for nodes that are not deleted."""
 
     def _copy(self) -> Self:
-        twin = copy(self)
-        twin._deleted_links = self._deleted_links.copy()
-        twin._deleted_nodes = self._deleted_nodes.copy()
-        twin._losses = self._losses.copy()
-        return twin
+        """Copy what `without` does not roll back, which takes O(k) space."""
+        return copy(self)
 
 
 class LineScheme(Scheme):

@@ -70,7 +70,7 @@ class Tree(Scheme):
             if (first[child] <= at_u <= last[child]) != (first[child] <= at_v <= last[child]):
                 return False
         top = self._ancestors.lowest(at_u, at_v)
-        for node in self._deleted_nodes:
+        for node in self._deleted_nodes.order:
             # An ancestor of u or v is under their lowest common ancestor unless it comes first.
             if top <= first[node] and (
                 first[node] <= at_u <= last[node] or first[node] <= at_v <= last[node]
@@ -90,8 +90,8 @@ class Tree(Scheme):
 
     def _detach(self, child: int) -> None:
         """Count the loss of the link to a node's parent, unless it was lost before."""
-        parent, deleted = self._parent[child], self._deleted_nodes
-        if parent < 0 or parent in deleted or child in deleted or child in self._cut_children:
+        parent, deleted = self._parent[child], self._deleted_nodes.flags
+        if parent < 0 or deleted[parent] or deleted[child] or child in self._cut_children:
             return
         self._lost_children[parent] = self._lost_children.get(parent, 0) + 1
         self._count += 1
