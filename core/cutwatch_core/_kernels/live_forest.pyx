@@ -1,4 +1,4 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, binding=False
 """A spanning forest that is mended after each change, with a component label on every node.
 
 Each node has a rank, above its parent's. So a node that ranks below a child is not in the child's
@@ -23,12 +23,13 @@ Nothing here releases the GIL, so each change and answer is atomic.
 """
 
 cimport cython
-from libc.stdint cimport INT64_MIN, int64_t, uint8_t, uint64_t
+from cpython.sequence cimport PySequence_Fast_ITEMS
+from libc.stdint cimport INT32_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 
 from .graph cimport Graph, address
 from .ints cimport checked
 from .machine cimport prefetch
-from .names cimport Names, tag_of
+from .names cimport Names, likely_number, tag_of
 
 from random import Random
 
@@ -38,6 +39,8 @@ from .rewind import counts_after_each
 
 cdef enum:
     NONE = -1
+    CACHE_LINE = 64
+    FEW_EXITS = 4
     SIDES_A_VISIT = 16
     REPLANT_RATIO = 16  # planting gets through this many steps while one link is deleted
 
@@ -59,7 +62,11 @@ cdef enum Result:
 
 cdef int64_t RANK_LIMIT = 1LL << 61  # ranks drift, and past this the forest is planted afresh
 
-cdef struct Node:
+cdef struct Exit:
+    int node
+    int side
+
+cdef struct Node:  # one cache line
     int64_t rank
     int label
     int first  # its open sides are exits[first:first + degree]
@@ -67,10 +74,7 @@ cdef struct Node:
     int up  # the side that leads to its parent, or NONE
     int back  # in a search, the side that leads back to the start
     int flags
-
-cdef struct Exit:
-    int node
-    int side
+    Exit few_exits[FEW_EXITS]  # where `first` points, if that is room for all its links
 
 cdef struct Visit:
     int node
@@ -126,10 +130,7 @@ cdef class LiveForest:
             raise ValueError("these are the names of another graph")
         self.arrays = []
         self.end = self.graph.end
-        self.nodes = <Node*>self._zeros(node_count * sizeof(Node))
-        self.exits = <Exit*>self._zeros(2 * link_count * sizeof(Exit))
-        self.place = <int*>self._zeros(2 * link_count * sizeof(int))
-        self.link_flags = <uint8_t*>self._zeros(link_count)
+        self._lay_out()
         self.sizes = <int*>self._zeros((node_count + 1) * sizeof(int))
         self.spare_labels = <int*>self._zeros((node_count + 1) * sizeof(int))
         cdef Py_ssize_t most_visits = node_count + 2 * link_count // SIDES_A_VISIT
@@ -139,17 +140,44 @@ cdef class LiveForest:
         self.spacing = spacing
         self.random = Random(seed).getrandbits(64)
         self.pass_steps = node_count + 2 * link_count
-        cdef int node
-        for node in range(node_count):
-            self.nodes[node].first = self.graph.first[node]
         for endpoint in inventory.endpoints:
             self.nodes[checked(endpoint, node_count)].flags = ENDPOINT
         self._open_afresh()
         self._plant()
 
+    cdef int _lay_out(self) except -1:
+        """Put what each change reads in one array, which numpy gives huge pages if it is large.
+
+        `exits` starts where `nodes` does, so that it covers both `few_exits` and the hubs' exits.
+        """
+        cdef Py_ssize_t node_count = self.graph.node_count
+        cdef Py_ssize_t link_count = self.graph.link_count
+        degrees = np.diff(self.graph.offsets)
+        cdef Py_ssize_t hub_exit_count = degrees[degrees > FEW_EXITS].sum()
+        cdef Py_ssize_t exit_bytes = node_count * sizeof(Node) + hub_exit_count * sizeof(Exit)
+        if exit_bytes // sizeof(Exit) > INT32_MAX:
+            raise MemoryError("the network is too large for a live forest")
+        self.nodes = <Node*>self._zeros(exit_bytes + link_count * (2 * sizeof(int) + 1))
+        self.exits = <Exit*>self.nodes
+        cdef Exit* unused = <Exit*>(self.nodes + node_count)
+        cdef int node, degree
+        for node in range(node_count):
+            degree = self.graph.first[node + 1] - self.graph.first[node]
+            if degree <= FEW_EXITS:
+                self.nodes[node].first = &self.nodes[node].few_exits[0] - self.exits
+            else:
+                self.nodes[node].first = unused - self.exits
+                unused += degree
+        self.place = <int*>unused
+        self.link_flags = <uint8_t*>(self.place + 2 * link_count)
+        return 0
+
     cdef void* _zeros(self, Py_ssize_t size) except NULL:
-        self.arrays.append(np.zeros(size // 8 + 1, dtype=np.int64))
-        return address(self.arrays[len(self.arrays) - 1])
+        """Start on a cache line, so that no node lies across two."""
+        array = np.zeros(size + CACHE_LINE, dtype=np.uint8)
+        self.arrays.append(array)
+        cdef char* start = <char*>address(array)
+        return start + (CACHE_LINE - <size_t>start % CACHE_LINE)
 
     # By name
 
@@ -158,7 +186,7 @@ cdef class LiveForest:
         cdef int other = NONE
         if type(link) is tuple and len(<tuple>link) == 2:
             self._find_both((<tuple>link)[0], (<tuple>link)[1], &one, &other)
-        if one < 0 or other < 0 or not self._set_between(one, other, down):
+        if one < 0 or other < 0 or not self._set_pair(one, other, down):
             for number in self.inventory.links(link):
                 self._set_link(checked(number, self.graph.link_count), down)
         return self.resting
@@ -228,17 +256,53 @@ cdef class LiveForest:
         cdef unsigned int tag = tag_of(u)
         cdef unsigned int other_tag = tag_of(v)
         prefetch(&self.names.slots[other_tag >> self.names.shift])
+        self._prefetch_node(likely_number(self.names, tag))
+        self._prefetch_node(likely_number(self.names, other_tag))
         one[0] = self.names._slot(u, tag).number - 1
-        prefetch(&self.nodes[one[0]])
         other[0] = self.names._slot(v, other_tag).number - 1
-        prefetch(&self.nodes[other[0]])
         return 0
+
+    cdef inline void _prefetch_node(self, int node) noexcept:
+        prefetch(&PySequence_Fast_ITEMS(self.names.items)[node])
+        prefetch(&self.nodes[node])
 
     cdef int _find_slowly(self, name) except -1:
         return checked(self.inventory.node(name), self.graph.node_count)
 
-    cdef bint _set_between(self, int one, int other, bint down) noexcept:
+    cdef inline bint _set_pair(self, int one, int other, bint down) noexcept:
         """Change every link between two nodes, and tell whether there is one."""
+        return (down and self._delete_open(one, other)) or self._set_between(one, other, down)
+
+    cdef inline bint _delete_open(self, int one, int other) noexcept:
+        """Find the links among the open sides. The deletion reads those anyway, unlike the graph."""
+        if self.nodes[one].degree > self.nodes[other].degree:
+            one, other = other, one
+        cdef const Node* near = &self.nodes[one]
+        cdef bint linked = False
+        cdef int at, side
+        prefetch(&self.exits[self.nodes[other].first])
+        prefetch(&self.exits[self.nodes[other].first + self.nodes[other].degree - 1])
+        # Backwards, since closing a side moves the last one into its place.
+        for at in range(near.first + near.degree - 1, near.first - 1, -1):
+            if self.exits[at].node == other:
+                side = self.exits[at].side
+                prefetch(&self.place[side])
+                prefetch(&self.end[side])
+                self._prefetch_neighbours(one if near.up == side else other, side)
+                self._set_link(side >> 1, True)
+                linked = True
+        return linked
+
+    cdef inline void _prefetch_neighbours(self, int node, int side) noexcept:
+        """If a node is about to lose the link to its parent, its search will start with these."""
+        cdef const Node* it = &self.nodes[node]
+        cdef int at
+        if it.up >> 1 == side >> 1:
+            for at in range(it.first, it.first + min(it.degree, SIDES_A_VISIT)):
+                prefetch(&self.nodes[self.exits[at].node])
+                prefetch(&self.end[self.exits[at].side])
+
+    cdef bint _set_between(self, int one, int other, bint down) noexcept:
         cdef const int* first = self.graph.first
         cdef bint linked = False
         cdef int arc
@@ -577,6 +641,7 @@ cdef class LiveForest:
         cdef Result result = PAUSED
         cdef Exit way
         cdef Visit visit
+        cdef int at
         cdef Node* node
         while steps > 0:
             steps -= 1
@@ -606,6 +671,8 @@ cdef class LiveForest:
             node.label = search.mark
             node.back = way.side ^ 1
             prefetch(&exits[node.first])
+            for at in range(min(node.degree, FEW_EXITS)):
+                prefetch(&nodes[node.few_exits[at].node])
             search.queue[search.size] = Visit(way.node, 0)
             search.size += 1
             search.node_count += 1

@@ -15,7 +15,7 @@ from .forest cimport Forest
 from .graph cimport Graph, address
 from .ints cimport Ints, checked, push, release
 from .machine cimport prefetch
-from .names cimport Names, Slot, tag_of
+from .names cimport Names, Slot, likely_number, tag_of
 from .pieces cimport Changes, Pieces, release_changes, solved, start_changes
 
 import numpy as np
@@ -112,16 +112,12 @@ cdef class Locator:
         cdef uint32_t tags[2 * BATCH]
         cdef PyObject** held = items(self.names.items)
         cdef Slot* slots = self.names.slots
-        cdef uint32_t at
         cdef int index
         for index in range(count):
             tags[index] = tag_of(<object>names[index])
             prefetch(&slots[tags[index] >> self.names.shift])
         for index in range(count):
-            at = tags[index] >> self.names.shift
-            while slots[at].number and slots[at].tag != tags[index]:
-                at = (at + 1) & self.names.mask
-            nodes[index] = slots[at].number - 1
+            nodes[index] = likely_number(self.names, tags[index])
             prefetch(&held[nodes[index]])
             prefetch(&next_read[nodes[index]])
         # An equal tag nearly always means an equal name. The slow path takes the exceptions.
