@@ -3,17 +3,19 @@
 import itertools
 import random
 import time
+from functools import partial
 
 import numpy as np
 
 from cutwatch_core import Decremental, Network, Oracle
 from tests.bench import networks
 from tests.bench.engine import split_time
-from tests.bench.peers import fastest, in_turns
+from tests.bench.orders import BAD_ORDERS
+from tests.bench.peers import fastest, in_turns, seconds
 from tests.bench.report import Row
 
 SIZE = 100_000
-RUNS = 3
+RUNS = 5
 
 
 def delete_all(network, links):
@@ -26,6 +28,23 @@ def delete_all(network, links):
         live.connected(u, v)
         times.append(clock() - began)
     assert live.count == len(network.nodes)
+    return times
+
+
+def delete_list(network, links):
+    """Give the time of `delete_links` for each link."""
+    return seconds(Decremental(network).delete_links, links) / len(links)
+
+
+def queries_while_flapping(network, links):
+    """Time the query alone, after each deletion and recovery."""
+    live, times = Decremental(network), []
+    for number, link in enumerate(links):
+        live.delete_link(link)
+        times.append(seconds(live.connected, *link))
+        if number % 10:  # some stay down, so that the epoch has to be rebuilt now and then
+            live.restore_link(link)
+            times.append(seconds(live.connected, *link))
     return times
 
 
@@ -46,7 +65,7 @@ def race(links, order, work=delete_all):
     network = Network.from_links(links)
     oracle = Oracle(network)
     peer, timer = fastest(links)
-    # A step does the same work in each run, so its median leaves out only the machine's stalls.
+    # A step's median leaves out the machine's stalls, and the bad luck of one forest's shuffle.
     steps, split, recount = in_turns(
         lambda: work(network, order), lambda: split_time(oracle, "links", links), timer, turns=RUNS
     )
@@ -67,12 +86,30 @@ def run():
         links = make()
         steps, split, peer, recount = race(links, shuffled(links))
         work = "delete every link, a query after each"
-        yield Row(f"{work}, mean: {name}", steps.mean(), "split by 4 links", split, at_most=2)
+        yield Row(f"{work}, mean: {name}", steps.mean(), "split by 4 links", split, at_most=0.5)
         if large:
             tail = np.quantile(steps, 0.999)
             yield Row(f"the same, 99.9th percentile: {name}", tail, peer, recount, at_least=20)
             yield Row(f"the same, slowest: {name}", steps.max(), peer, recount, at_most=5)
+        each, split, _, _ = race(links, shuffled(links), delete_list)
+        work = f"`delete_links` of every link, each: {name}"
+        yield Row(work, each, "split by 4 links", split, at_most=0.15)
+    yield from bad_orders()
     yield from bad_cases()
+
+
+def bad_orders():
+    for name, make in BAD_ORDERS.items():
+        links, firsts = make()
+        network, at_random, taken = Network.from_links(links), shuffled(links), set(firsts)
+        bad = firsts + [link for link in at_random if link not in taken]
+        timers = [partial(mean_step, network, order) for order in (bad, at_random)]
+        ours, theirs = in_turns(*timers, turns=RUNS)
+        yield Row(f"bad order, mean: {name}", ours, "a random order", theirs, at_most=10)
+
+
+def mean_step(network, links):
+    return np.mean(delete_all(network, links))
 
 
 def bad_cases():
@@ -93,3 +130,6 @@ def bad_cases():
     ]:
         steps, split, _, _ = race(links, order, work)
         yield Row(f"bad case, mean: {name}, 100,000", steps.mean(), "split by 4 links", split)
+    steps, _, peer, recount = race(path, shuffled(path)[:20_000], queries_while_flapping)
+    work = "the slowest `connected` while links of a path fail and recover, 100,000"
+    yield Row(work, steps.max(), peer, recount, at_least=20)

@@ -10,9 +10,9 @@ import statistics
 from pathlib import Path
 
 from cutwatch_core import Decremental, Network, labels
-from tests.bench import networks, paper_growth
+from tests.bench import networks, paper_growth, paper_worst
 from tests.bench import paper_timing as timing
-from tests.bench.report import Row, amount, show
+from tests.bench.report import Row, amount, markdown, table
 
 GENERAL = ["preorder", "euler", "low-degree", "cutwidth"]
 BACKBONES = [
@@ -36,6 +36,7 @@ def run(plot=False):
         print_growth([c for c in curves if c.variable == variable and c.measure != "label"])
     print_growth([curve for curve in curves if curve.measure == "label"])
     print_backbones()
+    print_table(*paper_worst.table())
     if plot:
         from tests.bench.paper_plots import draw
 
@@ -110,11 +111,10 @@ def print_backbones():
 
 
 def print_table(heads, rows):
-    lines = [f"| {' | '.join(row)} |" for row in [heads, *rows]]
-    print(lines[0], "|---" * len(heads) + "|", *lines[1:], "", sep="\n")
+    print(markdown(heads, rows), end="\n\n")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", action="store_true", help="redraw the plots in docs/images")
-    show(list(run(parser.parse_args().plot)))
+    print(table(list(run(parser.parse_args().plot))))

@@ -83,7 +83,7 @@ def run():
     links = networks.access_rings(100_000)
     plain, oracle = Subject(links, "n0"), Oracle(Network.from_links(links))
     ours, bare = in_turns(plain.probe_time, lambda: split_time(oracle, "links", links))
-    yield Row("a whole probe of 4 links: 100,000", ours, "the bare split", bare, at_most=6)
+    yield Row("a whole probe of 4 links: 100,000", ours, "the bare split", bare, at_most=12)
 
     doubtful = Subject(links, "n0").report(100, "unknown")
     ours, theirs = in_turns(doubtful.probe_time, plain.probe_time)

@@ -1,9 +1,11 @@
 """What a benchmark returns. Each module has `run()`, which yields rows."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
 
-from rich.console import Console
-from rich.table import Table
+SAVED = Path(__file__).parents[2] / "build" / "bench"
+TIMES = "\N{MULTIPLICATION SIGN}"
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,15 @@ class Row:
     def cells(self):
         ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.3g}"
         if self.at_most:
-            ratio, target = f"{ratio}x its cost", f"at most {self.at_most:.3g}x"
+            ratio, target = f"{ratio}{TIMES} its cost", f"at most {self.at_most:.3g}{TIMES}"
         else:
-            ratio, target = f"{ratio}x", f"at least {self.at_least:,g}x" if self.at_least else ""
+            ratio, target = (
+                f"{ratio}{TIMES}",
+                f"at least {self.at_least:,g}{TIMES}" if self.at_least else "",
+            )
         ours, theirs = amount(self.ours, self.unit), amount(self.theirs, self.unit)
-        return self.work, ours, self.peer, theirs, ratio, target + ("" if self.met else ": MISSED")
+        verdict = "" if self.met else ": **missed**"
+        return self.work, ours, self.peer, theirs, ratio, target + verdict
 
 
 def amount(value, unit):
@@ -47,11 +53,23 @@ def amount(value, unit):
     return f"{value:,.0f} {prefix}{unit}" if value >= 100 else f"{value:.3g} {prefix}{unit}"
 
 
-def show(rows):
-    """Print a table in Markdown, as the docs hold it."""
-    from rich.box import MARKDOWN
+def markdown(heads, rows):
+    lines = [f"| {' | '.join(row)} |" for row in [heads, *rows]]
+    return "\n".join([lines[0], "|---" * len(heads) + "|", *lines[1:]])
 
-    table = Table("work", "cutwatch", "beside", "peer", "ratio", "target", box=MARKDOWN)
-    for row in rows:
-        table.add_row(*row.cells())
-    Console(width=220, markup=False).print(table)
+
+def table(rows):
+    heads = ["work", "cutwatch", "beside", "peer", "ratio", "target"]
+    return markdown(heads, [row.cells() for row in rows])
+
+
+def save(part, rows, folder=SAVED):
+    folder.mkdir(parents=True, exist_ok=True)
+    text = json.dumps([asdict(row) for row in rows], indent=1, default=float)
+    (folder / f"{part}.json").write_text(text)
+
+
+def saved(part, folder=SAVED):
+    """Give the rows of a part's last run, or None if there has been none."""
+    path = folder / f"{part}.json"
+    return [Row(**fields) for fields in json.loads(path.read_text())] if path.exists() else None

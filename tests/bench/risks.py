@@ -2,8 +2,12 @@
 
 import math
 import random
+import subprocess
+import sys
+import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import igraph
 import networkx as nx
@@ -18,7 +22,9 @@ from cutwatch_core._risk.base.shortcuts import baseline_of
 from cutwatch_core._risk.failures.link_pairs import find_rings
 from cutwatch_core._risk.failures.single import single_risks
 from cutwatch_core._snapshot import Snapshot
-from tests.bench.networks import access_rings, backbone
+from tests.bench import networks
+from tests.bench.commits import RELEASED, environment_of
+from tests.bench.peers import in_turns
 from tests.bench.report import Row
 
 SAMPLE = 3000
@@ -28,12 +34,13 @@ RING = 3000
 
 def run():
     """Both sides start from a graph in memory, and use one thread."""
-    yield _single_risks(access_rings(1_000_000))
-    world = _snapshot(backbone("backbone/world"))
+    yield _single_risks(networks.access_rings(1_000_000))
+    world = _snapshot(networks.backbone("backbone/world"))
     yield _cutting_pairs(world)
     yield _availability(world)
     yield _risks_with_endpoints()
     yield _ring_plan()
+    yield _pairs_in_a_fabric()
 
 
 def _snapshot(links):
@@ -80,6 +87,28 @@ def _risks_with_endpoints():
     large, small = seconds(_fabric(100_000)), seconds(_fabric(10_000))
     work = "single risks, a leaf-spine fabric with 100,000 dual-homed servers"
     return Row(work, large, "ten times that of 10,000 servers", 10 * small, at_most=2)
+
+
+def _pairs_in_a_fabric():
+    """Time the whole command, as a process, and check that both commits print the same."""
+    links, printed = [*networks.leaf_spine(952), *networks.servers(19_040, 952)], set()
+
+    def command(path, environment=None):
+        arguments = ["-m", "cutwatch", "risks", path, "--depth", "2", "--endpoint", "server*"]
+        taken, output = _timed(
+            lambda: subprocess.check_output([sys.executable, *arguments], env=environment)
+        )
+        printed.add(output)
+        return taken
+
+    released = environment_of(RELEASED)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "fabric.csv")
+        path.write_text("a,b\n" + "".join(f"{a},{b}\n" for a, b in links))
+        ours, theirs = in_turns(lambda: command(path), lambda: command(path, released), turns=3)
+    assert len(printed) == 1
+    work = "`risks --depth 2`, a fabric of 20,000 nodes with endpoints"
+    return Row(work, ours, f"commit {RELEASED}", theirs, at_least=5)
 
 
 def _ring_plan():

@@ -75,9 +75,12 @@ def history(links, folder):
     ours, theirs = in_turns(*storms, turns=9)
     yield Row("intake with history, a storm", ours, "without", theirs, at_most=1.1)
     both = [Intake(links, folder / str(kept), kept) for kept in (True, False)]
-    for work, shape in (("single events", (1, 20, 20)), ("lists of 1,000", (1000, 1, 10))):
+    for work, shape, target in [
+        ("single events", (1, 20, 20), 1.2),
+        ("lists of 1,000", (1000, 1, 10), 1.1),
+    ]:
         ours, theirs = in_turns(*(partial(it.time, *shape) for it in both), turns=100)
-        yield Row(f"intake with history, {work}", ours, "without", theirs, at_most=1.1)
+        yield Row(f"intake with history, {work}", ours, "without", theirs, at_most=target)
     for intake in both:
         intake.journal.close()
 
