@@ -5,7 +5,13 @@ from urllib.parse import urlencode
 import pytest
 from selenium.webdriver import Keys
 
-from tests.support.servers import eventually
+from tests.support.servers import TOKEN, eventually
+
+
+def whole_list(page, section):
+    page.press(section, "more")
+    page.press(section, "List all")
+    return set(page.roster())
 
 
 def rows(page, section):
@@ -115,13 +121,25 @@ def test_lists_that_are_cut_short_can_be_opened(page, watching):
     sites, labs = [f"site{k}" for k in range(35)], [f"lab{k}" for k in range(35)]
     daemon = watching([("noc", it) for it in sites] + [(labs[0], it) for it in labs[1:]])
     page.open(daemon.url)
-
-    def whole(section):
-        page.press(section, "more")
-        page.press(section, "List all")
-        return set(page.roster())
-
-    assert whole("#unwatched") == set(labs)
-    assert len(whole("#risks")) > len(sites)
+    assert whole_list(page, "#unwatched") == set(labs)
+    assert len(whole_list(page, "#risks")) > len(sites)
     daemon.post_events([{"node": site, "state": "down"} for site in sites])
-    assert whole("#failures") == {f"node {site}" for site in sites}
+    assert whole_list(page, "#failures") == {f"node {site}" for site in sites}
+    assert len(whole_list(page, "#incidents")) == len(sites)
+
+
+@pytest.mark.slow
+def test_every_claim_and_silence_can_be_listed(page, watching):
+    sites = [f"site{k}" for k in range(32)]
+    daemon = watching([("noc", it) for it in sites])
+    for state in ("up", "unknown"):
+        polled = {"state": state, "reporter": "poller", "valid_seconds": 600}
+        daemon.post_events([polled | {"node": site} for site in sites])
+    page.open(daemon.url)
+    assert whole_list(page, "#silent") == set(sites)
+    assert {line.split()[-1] for line in whole_list(page, "#silences")} == set(sites)
+    for site in sites:
+        asked = {"id": site, "fail": {"nodes": [site]}, "seconds": 600, "force": True}
+        assert daemon.request("/api/v1/claims", asked, TOKEN)[0] == 201
+    page.sees("#claims", "29 more")
+    assert {line.split(":")[0] for line in whole_list(page, "#claims")} == set(sites)

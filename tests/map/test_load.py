@@ -14,6 +14,13 @@ def bands(page):
     return dict(page.view(looks))
 
 
+def report_traffic(daemon, bps):
+    ways = [(end, way) for end in ("noc", "edge") for way in ("wide", "spare")]
+    rates = {(f"{end}-{way}", sender): 0 for end, way in ways for sender in (end, way)}
+    rates["noc-wide", "noc"] = rates["edge-wide", "wide"] = bps
+    daemon.post_events([{"link": k[0], "from": k[1], "bps": v} for k, v in rates.items()])
+
+
 def test_a_file_with_demands_shows_where_the_traffic_goes(page, tmp_path):
     path, demands = write_square(tmp_path, 6e9)
     with view(path, "--demands", demands, "--listen", 0, "--json") as process:
@@ -37,16 +44,10 @@ def test_growing_traffic_takes_safe_away(page, tmp_path, watching):
     page.open(daemon.url + "/#link=noc-wide").sees("#verdict", "it is not checked")
     assert not page.driver.find_element("id", "load").is_displayed()
 
-    def report(bps):
-        ways = [(end, way) for end in ("noc", "edge") for way in ("wide", "spare")]
-        rates = {(f"{end}-{way}", sender): 0 for end, way in ways for sender in (end, way)}
-        rates["noc-wide", "noc"] = rates["edge-wide", "wide"] = bps
-        daemon.post_events([{"link": k[0], "from": k[1], "bps": v} for k, v in rates.items()])
-
-    report(1e9)
+    report_traffic(daemon, 1e9)
     assert page.sees("#verdict", "Checked: physical paths, load").startswith("Safe")
     eventually(lambda: bands(page).get("noc-spare") == 0)
-    report(6e9)
+    report_traffic(daemon, 6e9)
     page.sees("#verdict", "over the limit of 90%")
     eventually(lambda: bands(page).get("noc-spare") == 4)
 
@@ -105,3 +106,23 @@ def test_a_claim_says_that_it_is_detached_or_ends_when_back(page, tmp_path, watc
     write(tmp_path, [("noc", "a"), ("noc", "renamed")])
     daemon.reload()
     page.sees("#claims", "Detached")
+
+
+def test_traffic_that_grows_while_an_answer_is_being_drawn_is_not_missed(page, tmp_path, watching):
+    daemon = watching(write_square(tmp_path, 0)[0])
+    report_traffic(daemon, 1e9)
+    page.open(daemon.url).sees("#zoom", "Load")
+    page.driver.execute_script(
+        """const real = fetch;
+        const held = new Promise((release) => (window.release = release));
+        window.fetch = async (route, ...rest) => {
+            if (route.includes("shade")) await held;
+            return real(route, ...rest);
+        };"""
+    )
+    page.click_on("link", "noc-wide")
+    page.sees("#verdict .good", "Safe")
+    report_traffic(daemon, 6e9)
+    page.sees("#verdict", "Checking")
+    page.driver.execute_script("release()")
+    page.sees("#verdict .warn", "would overflow")

@@ -8,6 +8,9 @@ import pytest
 from selenium.webdriver import Keys
 
 from cutwatch._base.wording import duration
+from cutwatch._monitor.incidents.family import lost_since
+from cutwatch._monitor.incidents.timeline import Step
+from cutwatch._monitor.incidents.tracking import Incident
 from tests.end_to_end.test_view import view
 from tests.map.networks import write
 from tests.support.servers import TOKEN, eventually
@@ -193,3 +196,19 @@ def test_with_no_vantage_what_hangs_on_an_endpoint_is_not_judged(page, tmp_path)
         page.open(json.loads(process.stdout.readline())["url"] + "#node=oob-switch")
         page.sees("#verdict .warn", "Not judged: oob-server")
         page.driver.get("about:blank")
+
+
+@pytest.mark.slow
+def test_the_banner_of_a_second_granter_comes_and_goes(page, campus, broker, start_daemon):
+    page.open(start_daemon(campus, broker).url)
+    other = start_daemon(campus, broker, mqtt={"client_id": "other"})
+    page.sees("#alarms", "grants claims too")
+    other.stop()
+    eventually(lambda: "grants claims too" not in page.text("#alarms"))
+
+
+def test_since_is_not_an_earlier_loss_when_the_last_was_not_kept():
+    lost = Step(10, cut_off_count=2, cut_off=("back", "stayed"))
+    back = Step(20, brought_back_count=1, brought_back=("back",))
+    family = [Incident(1, 10, steps=[lost, back], steps_left_out=1)]
+    assert (lost_since(family, "back"), lost_since(family, "stayed")) == (None, 10)

@@ -54,7 +54,7 @@ class States:
     def version(self) -> Hashable:
         """Give something cheap that differs whenever a state may."""
         live = self._live
-        daemon = live.generation, live.connected, live.reload_error, *live.warnings()
+        daemon = live.generation, live.connected, *live.status_warnings()
         return live.monitor.version, daemon
 
     async def of(self, scene: Scene) -> tuple[Hashable, bytes] | None:

@@ -1,6 +1,6 @@
 // The lists of what cannot be relied on: gaps, doubts, claims, an old topology, unwatched nodes.
 
-import { listDoubted, listUnwatched } from "./roster.js";
+import { listClaims, listDoubted, listUnwatched } from "./roster.js";
 import { action, choosing, titleOf } from "./rows.js";
 import { age, counted, number, when } from "./words.js";
 
@@ -53,6 +53,7 @@ export function claims(page) {
     note: number(total),
     items: claims,
     total,
+    listAll: listClaims,
     few: 3,
     row: (it) => ({
       ...choosing({ kind: "claim", name: it.key, near: it.things }, page),

@@ -2,7 +2,7 @@
 
 import { keyOf } from "./address.js";
 import { make } from "./dom.js";
-import { listFailures, listLostNow } from "./roster.js";
+import { listFailures, listIncidents, listLostNow, listPeriods } from "./roster.js";
 import { action, choosing, titleOf } from "./rows.js";
 import { age, listing, number, when } from "./words.js";
 
@@ -14,6 +14,7 @@ export function incidents(page) {
     empty: "None is open.",
     items: page.state.incidents,
     total,
+    listAll: listIncidents,
     row: (it) => incident(it, page),
   };
 }
@@ -90,10 +91,12 @@ export const pastRow = (it, { now, replay }) => ({
 });
 
 export function blind({ state, now }) {
+  const title = "When cutwatch could not see";
   return {
-    title: "When cutwatch could not see",
+    title,
     items: state.blind,
     total: state.blind_count,
+    listAll: () => listPeriods(title, "blind"),
     few: 2,
     row: (it) => blindRow(it, now),
   };

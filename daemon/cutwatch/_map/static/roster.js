@@ -3,13 +3,14 @@
 
 import { ask } from "./api.js";
 import { fill, make } from "./dom.js";
-import { number, sentence } from "./words.js";
+import { dateAndTime, listing, number, sentence } from "./words.js";
 
 /** @typedef {{names: string[], total: number}} Names */
 /** @typedef {{kind: string, name: string, why?: string, detail?: string}} Listed */
 
 const MOST_ON_A_PAGE = 10_000;
 const MOST_RISKS = 1000;
+const MOST_INCIDENTS = 1000;
 const MOST_CUT_OFF = 100_000;
 
 const dialog = /** @type {HTMLDialogElement} */ (document.getElementById("roster"));
@@ -65,6 +66,43 @@ export const listLostNow = (id) =>
 
 /** @param {Listed} thing */
 const inWords = ({ kind, name }) => `${kind} ${name}`;
+
+/** @param {{id: number, causes: Listed[], cause_count: number, lost_count: number}} incident */
+const incidentLine = ({ id, causes, cause_count: count, lost_count: lost }) =>
+  `incident ${id}: ${number(lost)} lost, ${listing(causes.map(inWords), count)}`;
+
+export const listIncidents = () =>
+  show("Incidents", ask(`api/v1/incidents?limit=${MOST_INCIDENTS}`), ({ incidents, total }) => ({
+    names: incidents.map(incidentLine),
+    total,
+  }));
+
+/** @type {(names: string[]) => Names} */
+const whole = (names) => ({ names, total: names.length });
+
+/** @type {(from: string, to: string | null) => string} */
+const period = (from, to) => `${dateAndTime(from)} to ${to ? dateAndTime(to) : "now"}`;
+
+/** @param {{id: string, state: string, owner: string, start: string, end: string}} claim */
+const claimLine = ({ id, state, owner, start, end }) =>
+  `${id}: ${state}, ${period(start, end)}, ${owner || "no owner"}`;
+
+export const listClaims = () =>
+  show("Claims", ask("api/v1/claims"), ({ claims }) => whole(claims.map(claimLine)));
+
+/** @param {{from: string, to: string | null, cause?: string, node?: string}} it */
+const periodLine = ({ from, to, cause, node }) => `${period(from, to)}: ${cause ?? node}`;
+
+/** @type {(title: string, which: "blind" | "silent") => Promise<void>} */
+export const listPeriods = (title, which) =>
+  show(title, ask("api/v1/history?limit=1"), (history) => whole(history[which].map(periodLine)));
+
+/** @param {number} total */
+export const listSilent = (total) =>
+  show("Silent", ask(`api/v1/doubts?limit=${MOST_ON_A_PAGE}`), ({ silent }) => ({
+    names: silent.map((/** @type {Listed} */ it) => it.name),
+    total,
+  }));
 
 export const listFailures = () =>
   show("Reported down", ask(`api/v1/failures?limit=${MOST_ON_A_PAGE}`), ({ failures, total }) => ({

@@ -49,12 +49,9 @@ export function listenToSearch(choose) {
     [found, current] = [answer.found ?? [], 0];
     if (answer.error) note = sentence(answer.error.message);
     else if (answer.more) note = `Only the best ${found.length} are shown. Type more to narrow it.`;
-    else
-      note =
-        text &&
-        (found.length
-          ? "Enter shows it. Shift+Enter fails it on paper."
-          : "Nothing has that in its name.");
+    else if (!found.length) note = text && "Nothing has that in its name.";
+    else if (document.body.classList.contains("past")) note = "Enter shows it, as it was then.";
+    else note = "Enter shows it. Shift+Enter fails it on paper.";
     show();
   }
 

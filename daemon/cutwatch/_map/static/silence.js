@@ -2,6 +2,7 @@
 // Nodes that stopped answering, though nothing that was reported cuts them off.
 
 import { blindRow } from "./incidents.js";
+import { listPeriods, listSilent } from "./roster.js";
 import { choosing } from "./rows.js";
 import { age, counted } from "./words.js";
 
@@ -25,6 +26,7 @@ export function silent(page) {
     note: counted(total, "node"),
     items,
     total,
+    listAll: () => listSilent(total),
     foot: "They stopped answering, though they seem reachable. The picture may be wrong.",
     row: (/** @type {Silent} */ { name, since }) => ({
       ...choosing({ kind: "node", name }, page),
@@ -40,6 +42,7 @@ export const silences = ({ state, now }) => ({
   title: "When nodes were silent",
   items: state.silences,
   total: state.silence_count,
+  listAll: () => listPeriods("When nodes were silent", "silent"),
   few: 2,
   row: (/** @type {Silence} */ it) => blindRow(it, now),
 });

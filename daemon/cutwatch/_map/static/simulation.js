@@ -42,9 +42,9 @@ export class Simulation {
     return this.#question && { fail: this.#question.fail, base: this.#question.base };
   }
 
-  /** The traffic has changed, which takes "safe" away only if load was judged. */
+  /** The traffic has changed, which takes "safe" away if load was judged, or news may be missed. */
   followTraffic() {
-    if (this.reply?.load?.limit === null) this.#ask();
+    if (this.reply?.load?.limit === null && !this.#asking) this.#ask();
     else this.recheck();
   }
 

@@ -1,30 +1,15 @@
 """An incident's family: those that it split from, or into. Only together do they tell it all."""
 
+from .kinship import Kinship, by_id
 from .timeline import Step, interleaved
 from .tracking import Incident, Incidents
 
-MOST_IN_A_FAMILY = 50
-
-
-def by_id(incidents: Incidents) -> dict[int, Incident]:
-    """Give every incident on record. The id of one that merged leads to its heir."""
-    return {number: it for it in incidents.each() for number in (it.id, *it.absorbed)}
+__all__ = ["by_id", "family_of", "lost_since", "steps_of"]
 
 
 def family_of(incidents: Incidents, incident: Incident) -> list[Incident]:
     """Give an incident and its relatives, the nearest first."""
-    known = by_id(incidents)
-    relatives: dict[Incident, list[Incident]] = {}
-    for child in incidents.each():
-        if parent := known.get(child.parent or 0):
-            relatives.setdefault(child, []).insert(0, parent)
-            relatives.setdefault(parent, []).append(child)
-    family = [incident]
-    for member in family:
-        for relative in relatives.get(member, ()):
-            if len(family) < MOST_IN_A_FAMILY and relative not in family:
-                family.append(relative)
-    return family
+    return Kinship(incidents).family_of(incident)
 
 
 def steps_of(family: list[Incident]) -> list[Step]:
@@ -38,11 +23,14 @@ def steps_of(family: list[Incident]) -> list[Step]:
 
 def lost_since(family: list[Incident], node: str) -> float | None:
     """Tell when a lost node was cut off. A step keeps only so many names, so it may be unknown."""
-    losses = [step for step in interleaved(family) if step.cut_off_count]
+    steps = interleaved(family)
+    losses = [step for step in steps if step.cut_off_count]
     with_holes = [it for it in family if it.steps_left_out]
-    for step in reversed(losses):
+    for step in reversed(steps):
         if node in step.cut_off:
             return step.time
+        if node in step.brought_back:
+            return None  # The step that cut it off again was not kept.
         if step.cut_off_count > len(step.cut_off):
             return step.time if len(losses) == 1 and not with_holes else None
     return None

@@ -18,6 +18,7 @@ from cutwatch._sources.events import Event, Layer
 from cutwatch._wire.basics import ThingKind
 from cutwatch_core._internal import Inventory
 
+from .kinship import Kinship
 from .lost_regions import LostRegions, RegionChanges
 from .tracking import Incident, Incidents
 
@@ -100,6 +101,13 @@ class Timeline:
     def _still_told(self, kind: str, name: str) -> list[Incident]:
         return [it for it in self._told_down.get((kind, name), ()) if it.closed is None]
 
+    def _open_kin_of_told(self, kind: str, name: str, kinship: Kinship) -> list[Incident]:
+        """A replay draws a whole family, so the rest must hear what a closed member cannot."""
+        told = self._told_down.get((kind, name), ())
+        closed = [it for it in told if it.closed is not None and not it.merged_into]
+        kin = (it for one in closed for it in kinship.family_of(one))
+        return [it for it in kin if it.closed is None]
+
     def extend(self, changes: RegionChanges, now: float, *, resuming: bool) -> set[Incident]:
         """Add steps, once the incidents have taken in these changes. Give those that gained any."""
         incidents = self._incidents
@@ -137,17 +145,21 @@ class Timeline:
                 self.follow_up(heir, incident.steps)
         for heir, absorbed in heirs.items():
             heir.steps = interleaved([heir, *(it for it in absorbed if it.steps)])
+            heir.steps_left_out += sum(it.steps_left_out for it in absorbed)
         return set(heirs)
 
     def _take_reports(self) -> dict[Incident, Reported]:
         """Make a step of each report that was heard, for each incident that it bears on."""
         reported: dict[Incident, Reported] = {}
+        kinship = Kinship(self._incidents)
         for event, origin in reversed(list(islice(self._latest(), MOST_REPORTS_AT_ONCE))):
             down, terms = bool(event[2]), event[4]
             for thing in things_in(event):
                 name = name_of(self._inventory, thing)
                 still_down = not down and self._reports.origin(thing) is not None
                 told = self._still_told(thing[0], name)
+                if not down:
+                    told += self._open_kin_of_told(thing[0], name, kinship)
                 if not (down or still_down):
                     self._told_down.pop((thing[0], name), None)
                 for incident in self._incidents_at(thing).union(told):
