@@ -1,5 +1,6 @@
 """Single risks, cutting pairs, availability trials and plans, each beside a recount."""
 
+import compileall
 import math
 import random
 import subprocess
@@ -23,7 +24,7 @@ from cutwatch_core._risk.failures.link_pairs import find_rings
 from cutwatch_core._risk.failures.single import single_risks
 from cutwatch_core._snapshot import Snapshot
 from tests.bench import networks
-from tests.bench.commits import RELEASED, environment_of
+from tests.bench.commits import RELEASED, ROOT, environment_of
 from tests.bench.peers import in_turns
 from tests.bench.report import Row
 
@@ -102,6 +103,9 @@ def _pairs_in_a_fabric():
         return taken
 
     released = environment_of(RELEASED)
+    # pip compiled the peer to bytecode. Ours has none yet if PYTHONDONTWRITEBYTECODE is set.
+    for package in ("core", "daemon"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fabric.csv")
         path.write_text("a,b\n" + "".join(f"{a},{b}\n" for a, b in links))
