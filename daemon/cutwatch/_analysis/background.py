@@ -2,6 +2,9 @@
 
 Each runs in a thread, and they take turns, so together they use one core and a short one need not
 wait for a long one to end. The kernels release the GIL; the Python between them pauses often.
+
+So none may call `tick` while it holds a lock that another may want. In Python 3.11 a
+`cached_property` is such a lock, for all the instances of its class.
 """
 
 import asyncio

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Annotated, cast
 
 import numpy as np
@@ -116,16 +115,11 @@ class Report:
         self._services = list(snapshot.services)
         self.risks: risk.single.SingleRisks = risk.single.single_risks(self._baseline, effort)
         self._rows: dict[int, SingleRisk] = {}
-
-    @cached_property
-    def _folded(self) -> risk.numbering.Mask:
-        return risk.folding.folded(self._baseline, self.risks.harms, self._effort)
-
-    @cached_property
-    def _unrouted(self) -> risk.unrouted.RouteRisks | None:
-        if not has_rules(self._baseline.snapshot.inventory):
-            return None
-        return risk.unrouted.route_risks(self._baseline, self.risks.harms, self._effort)
+        harms = self.risks.harms
+        self._folded = risk.folding.folded(self._baseline, harms, effort)
+        self._unrouted: risk.unrouted.RouteRisks | None = None
+        if has_rules(snapshot.inventory):
+            self._unrouted = risk.unrouted.route_risks(self._baseline, harms, effort)
 
     @property
     def _ranked(self) -> risk.numbering.Numbers:

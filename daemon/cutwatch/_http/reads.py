@@ -110,10 +110,8 @@ class Reads:
         return json_response(HistoryReply(**page, warnings=self._live.warnings()))
 
     async def timeline(self, request: web.Request) -> web.Response:
-        text = request.match_info["id"]
-        if not (text.isdecimal() and len(text) < 19):
-            raise Refusal("not_found", "an incident's id is a whole number.")
-        found = await self._live.read(lambda it: history.incident(it, time.time(), int(text)))
+        number = incident_id(request.match_info["id"])
+        found = await self._live.read(lambda it: history.incident(it, time.time(), number))
         return json_response(TimelineReply(**found, warnings=self._live.warnings()))
 
     async def doubts(self, request: web.Request) -> web.Response:
@@ -163,3 +161,9 @@ def _time(request: web.Request, name: str, default: float) -> float:
         return read_time(request.query[name]) if name in request.query else default
     except ValueError as error:
         raise Refusal("bad_request", f"{name} {error}.") from None
+
+
+def incident_id(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 19):
+        raise Refusal("not_found", "an incident's id is a whole number.")
+    return int(text)

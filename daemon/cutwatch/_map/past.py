@@ -8,8 +8,8 @@ from functools import partial
 from aiohttp import web
 
 from cutwatch._analysis.background import Background
-from cutwatch._base.errors import Refusal
 from cutwatch._http.json_io import json_response, number
+from cutwatch._http.reads import incident_id
 from cutwatch._live.live import Live
 from cutwatch._monitor.incidents.family import family_of, steps_of
 from cutwatch._monitor.incidents.tracking import Incident
@@ -45,12 +45,10 @@ class Past:
         return json_response(page)
 
     async def serve_replay(self, request: web.Request) -> web.Response:
-        text = request.query.get("id", "")
-        if not (text.isdecimal() and len(text) < 19):
-            raise Refusal("not_found", "an incident's id is a whole number.")
+        number = incident_id(request.query.get("id", ""))
         sizes = self._live.monitor.sizes
         microseconds = 20 * (sizes.open_incidents + sizes.closed_incidents)
-        return json_response(await self._live.read(partial(_replay, int(text)), microseconds))
+        return json_response(await self._live.read(partial(_replay, number), microseconds))
 
 
 def _replay(incident_id: int, picture: Picture) -> ReplayDocument:

@@ -1,10 +1,8 @@
 """An incident's family: those that it split from, or into. Only together do they tell it all."""
 
-from .kinship import Kinship, by_id
+from .kinship import Kinship
 from .timeline import Step, interleaved
 from .tracking import Incident, Incidents
-
-__all__ = ["by_id", "family_of", "lost_since", "steps_of"]
 
 
 def family_of(incidents: Incidents, incident: Incident) -> list[Incident]:

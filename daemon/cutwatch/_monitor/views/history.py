@@ -6,7 +6,7 @@ from math import inf
 
 from cutwatch._base.errors import Refusal
 from cutwatch._monitor.entries import timestamp, timestamp_if_any
-from cutwatch._monitor.incidents.family import by_id
+from cutwatch._monitor.incidents.kinship import by_id
 from cutwatch._monitor.incidents.records import describe_incident
 from cutwatch._monitor.incidents.timeline import Step
 from cutwatch._monitor.incidents.tracking import Incident
