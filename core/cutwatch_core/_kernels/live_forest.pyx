@@ -16,8 +16,8 @@ takes a hub's sides a few at a time, so it finds a short way round without visit
 each node's sides are shuffled, differently in each forest, so no order can be made to take the
 very link that the last search chose.
 
-Recoveries can still repeat a long search. When they do, the forest *rests*:
-it only records the changes, and answers None, until it is planted again.
+Recoveries can still repeat a long search. When they do, the forest *rests*: it only records the
+changes, and answers None, until it is planted again.
 
 Nothing here releases the GIL, so each change and answer is atomic.
 """
@@ -40,6 +40,7 @@ from .rewind import counts_after_each
 cdef enum:
     NONE = -1
     CACHE_LINE = 64
+    HUGE_PAGE = 1 << 21
     FEW_EXITS = 4
     SIDES_A_VISIT = 16
     REPLANT_RATIO = 16  # planting gets through this many steps while one link is deleted
@@ -76,6 +77,10 @@ cdef struct Node:  # one cache line
     int flags
     Exit few_exits[FEW_EXITS]  # where `first` points, if that is room for all its links
 
+cdef struct Side:
+    int node  # the one at this end
+    int place  # its index in exits, or NONE if it is closed
+
 cdef struct Visit:
     int node
     int done  # how many of its exits earlier visits took
@@ -99,10 +104,9 @@ cdef class LiveForest:
     cdef Names names
     cdef Graph graph
     cdef list arrays  # owns what the pointers point at
-    cdef const int* end
     cdef Node* nodes
     cdef Exit* exits
-    cdef int* place  # by side: its index in exits, or NONE if it is closed
+    cdef Side* sides
     cdef uint8_t* link_flags
     cdef int* sizes  # by label
     cdef int* spare_labels
@@ -129,7 +133,6 @@ cdef class LiveForest:
         if len(self.names) != node_count:
             raise ValueError("these are the names of another graph")
         self.arrays = []
-        self.end = self.graph.end
         self._lay_out()
         self.sizes = <int*>self._zeros((node_count + 1) * sizeof(int))
         self.spare_labels = <int*>self._zeros((node_count + 1) * sizeof(int))
@@ -157,10 +160,10 @@ cdef class LiveForest:
         cdef Py_ssize_t exit_bytes = node_count * sizeof(Node) + hub_exit_count * sizeof(Exit)
         if exit_bytes // sizeof(Exit) > INT32_MAX:
             raise MemoryError("the network is too large for a live forest")
-        self.nodes = <Node*>self._zeros(exit_bytes + link_count * (2 * sizeof(int) + 1))
+        self.nodes = <Node*>self._zeros(exit_bytes + link_count * (2 * sizeof(Side) + 1))
         self.exits = <Exit*>self.nodes
         cdef Exit* unused = <Exit*>(self.nodes + node_count)
-        cdef int node, degree
+        cdef int node, degree, side
         for node in range(node_count):
             degree = self.graph.first[node + 1] - self.graph.first[node]
             if degree <= FEW_EXITS:
@@ -168,16 +171,19 @@ cdef class LiveForest:
             else:
                 self.nodes[node].first = unused - self.exits
                 unused += degree
-        self.place = <int*>unused
-        self.link_flags = <uint8_t*>(self.place + 2 * link_count)
+        self.sides = <Side*>unused
+        for side in range(2 * link_count):
+            self.sides[side].node = self.graph.end[side]
+        self.link_flags = <uint8_t*>(self.sides + 2 * link_count)
         return 0
 
     cdef void* _zeros(self, Py_ssize_t size) except NULL:
-        """Start on a cache line, so that no node lies across two."""
-        array = np.zeros(size + CACHE_LINE, dtype=np.uint8)
+        """Take whole cache lines, so that no node lies across two, or whole huge pages."""
+        cdef size_t unit = HUGE_PAGE if size >= HUGE_PAGE else CACHE_LINE
+        array = np.zeros(size + 2 * unit, dtype=np.uint8)
         self.arrays.append(array)
         cdef char* start = <char*>address(array)
-        return start + (CACHE_LINE - <size_t>start % CACHE_LINE)
+        return start + (unit - <size_t>start % unit)
 
     # By name
 
@@ -286,8 +292,7 @@ cdef class LiveForest:
         for at in range(near.first + near.degree - 1, near.first - 1, -1):
             if self.exits[at].node == other:
                 side = self.exits[at].side
-                prefetch(&self.place[side])
-                prefetch(&self.end[side])
+                prefetch(&self.sides[side])
                 self._prefetch_neighbours(one if near.up == side else other, side)
                 self._set_link(side >> 1, True)
                 linked = True
@@ -300,7 +305,7 @@ cdef class LiveForest:
         if it.up >> 1 == side >> 1:
             for at in range(it.first, it.first + min(it.degree, SIDES_A_VISIT)):
                 prefetch(&self.nodes[self.exits[at].node])
-                prefetch(&self.end[self.exits[at].side])
+                prefetch(&self.sides[self.exits[at].side])
 
     cdef bint _set_between(self, int one, int other, bint down) noexcept:
         cdef const int* first = self.graph.first
@@ -385,8 +390,8 @@ cdef class LiveForest:
         cdef int index
         for index in range(link_count):
             if self._flag_link(checked(link[index], self.graph.link_count), True):
-                pair[2 * index] = self.end[2 * link[index]]
-                pair[2 * index + 1] = self.end[2 * link[index] + 1]
+                pair[2 * index] = self.sides[2 * link[index]].node
+                pair[2 * index + 1] = self.sides[2 * link[index] + 1].node
         self._open_afresh()
         self._plant()
         for index in range(link_count):
@@ -465,41 +470,42 @@ cdef class LiveForest:
         self._close(2 * link + 1)
         cdef int side = self._child_side(link)
         if side != NONE and not (self.resting or self.abandoned):
-            self._mend(self.end[side], self.end[side ^ 1])
+            self._mend(self.sides[side].node, self.sides[side ^ 1].node)
 
     cdef void _join(self, int link) noexcept:
         cdef int side = 2 * link
         cdef int opened = self._open(side) + self._open(side + 1)
-        cdef int label = self.nodes[self.end[side]].label
-        cdef int other_label = self.nodes[self.end[side + 1]].label
+        cdef int label = self.nodes[self.sides[side].node].label
+        cdef int other_label = self.nodes[self.sides[side + 1].node].label
         if opened < 2 or label == other_label or self.resting or self.abandoned:
             return
         if self.sizes[label] > self.sizes[other_label]:
             side, label, other_label = side + 1, other_label, label
-        self._grow(self.end[side], side, other_label, self.nodes[self.end[side ^ 1]].rank)
+        cdef int64_t rank = self.nodes[self.sides[side ^ 1].node].rank
+        self._grow(self.sides[side].node, side, other_label, rank)
         self.spare_labels[self.spare_count] = label
         self.spare_count += 1
         self.components -= 1
 
     cdef inline int _child_side(self, int link) noexcept:
-        if self.nodes[self.end[2 * link]].up == 2 * link:
+        if self.nodes[self.sides[2 * link].node].up == 2 * link:
             return 2 * link
-        return 2 * link + 1 if self.nodes[self.end[2 * link + 1]].up == 2 * link + 1 else NONE
+        return 2 * link + 1 if self.nodes[self.sides[2 * link + 1].node].up == 2 * link + 1 else NONE
 
     cdef void _open_afresh(self) noexcept:
         cdef int node, side
         for node in range(self.graph.node_count):
             self.nodes[node].degree = 0
         for side in range(2 * self.graph.link_count):
-            self.place[side] = NONE
+            self.sides[side].place = NONE
             if not self.link_flags[side >> 1] & DOWN:
                 self._open(side)
 
     cdef inline bint _open(self, int side) noexcept:
         """Open a side if it is closed and should not be, and tell whether that was so."""
-        cdef Node* near = &self.nodes[self.end[side]]
-        cdef Node* far = &self.nodes[self.end[side ^ 1]]
-        if self.place[side] != NONE or near == far or far.flags & ENDPOINT:
+        cdef Node* near = &self.nodes[self.sides[side].node]
+        cdef Node* far = &self.nodes[self.sides[side ^ 1].node]
+        if self.sides[side].place != NONE or near == far or far.flags & ENDPOINT:
             return False
         if (self.link_flags[side >> 1] | near.flags | far.flags) & DOWN:
             return False
@@ -510,21 +516,21 @@ cdef class LiveForest:
         cdef int at = near.first + ((self.random >> 32) * (near.degree + 1) >> 32)
         if at != last:
             self.exits[last] = self.exits[at]
-            self.place[self.exits[last].side] = last
-        self.exits[at] = Exit(self.end[side ^ 1], side)
-        self.place[side] = at
+            self.sides[self.exits[last].side].place = last
+        self.exits[at] = Exit(self.sides[side ^ 1].node, side)
+        self.sides[side].place = at
         near.degree += 1
         return True
 
     cdef inline void _close(self, int side) noexcept:
-        cdef Node* near = &self.nodes[self.end[side]]
-        cdef int at = self.place[side]
+        cdef Node* near = &self.nodes[self.sides[side].node]
+        cdef int at = self.sides[side].place
         if at == NONE:
             return
         near.degree -= 1
         self.exits[at] = self.exits[near.first + near.degree]
-        self.place[self.exits[at].side] = at
-        self.place[side] = NONE
+        self.sides[self.exits[at].side].place = at
+        self.sides[side].place = NONE
         if near.flags & ENDPOINT and near.degree == 0:
             self.components += 1
 
@@ -687,12 +693,12 @@ cdef class LiveForest:
 
     cdef void _rehang(self, int child, int side) noexcept:
         """Make a path lead up from a child: along its search, out by `side`, and on to a lower rank."""
-        cdef Node* node = &self.nodes[self.end[side ^ 1]]
+        cdef Node* node = &self.nodes[self.sides[side ^ 1].node]
         while node.rank >= self.nodes[child].rank:
             node.up = node.back
-            node = &self.nodes[self.end[node.back ^ 1]]
+            node = &self.nodes[self.sides[node.back ^ 1].node]
         while True:
-            node = &self.nodes[self.end[side]]
+            node = &self.nodes[self.sides[side].node]
             node.up = side
             if node.back == NONE:
                 break
@@ -714,14 +720,14 @@ cdef class LiveForest:
             if node.up == NONE:
                 step = max(self.spacing, length)
                 break
-            node = &self.nodes[self.end[node.up ^ 1]]
+            node = &self.nodes[self.sides[node.up ^ 1].node]
             if rank - node.rank >= length * length:
                 step = (rank - node.rank) // length
                 break
         self.debt += length
         node = &self.nodes[child]
         for _ in range(length - 1):
-            node = &self.nodes[self.end[node.up ^ 1]]
+            node = &self.nodes[self.sides[node.up ^ 1].node]
             rank -= step
             node.rank = rank
         self.abandoned |= rank < -RANK_LIMIT

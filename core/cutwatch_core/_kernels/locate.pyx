@@ -11,14 +11,13 @@ from cpython.sequence cimport PySequence_Fast_ITEMS
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
+from .arrays cimport as_array
 from .forest cimport Forest
-from .graph cimport Graph, address
+from .graph cimport Graph
 from .ints cimport Ints, checked, push, release
 from .machine cimport prefetch
 from .names cimport Names, Slot, likely_number, tag_of
 from .pieces cimport Changes, Pieces, release_changes, solved, start_changes
-
-import numpy as np
 
 cdef enum:
     BATCH = 16
@@ -207,15 +206,6 @@ cdef object new_tuple = tuple.__new__
 
 cdef frozenset as_set(const Ints* ints):
     return frozenset([ints.items[index] for index in range(ints.size)]) if ints.size else NONE
-
-
-cdef object as_array(const Ints* ints):
-    array = np.empty(ints.size, dtype=np.int32)
-    cdef int* item = <int*>address(array)
-    cdef int index
-    for index in range(ints.size):
-        item[index] = ints.items[index]
-    return array
 
 
 cdef inline bint is_pair(object link) noexcept:

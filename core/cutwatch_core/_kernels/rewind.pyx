@@ -1,6 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
 """A run of deletions, played backwards. Links then only join components, so a union-find will do."""
 
+from libc.stdint cimport int64_t
+
+from .fragments cimport find, unite
 from .graph cimport address
 from .ints cimport checked
 from .machine cimport prefetch
@@ -14,11 +17,11 @@ cdef enum:
 def counts_after_each(joined, stops, int label_count, int last_count):
     joined = np.ascontiguousarray(joined, dtype=np.int32).reshape(-1, 2)
     stops = np.ascontiguousarray(stops, dtype=np.int32)
-    leaders = np.full(label_count, -1, dtype=np.int32)
+    leaders = np.arange(label_count, dtype=np.int64)
     counts = np.empty(len(stops), dtype=np.int32)
     cdef const int* label = <int*>address(joined)
     cdef const int* stop = <int*>address(stops)
-    cdef int* leader = <int*>address(leaders)  # or, for a leader, minus the size of its set
+    cdef int64_t* leader = <int64_t*>address(leaders)
     cdef int* count = <int*>address(counts)
     cdef int link = len(joined)
     cdef int step, one, other
@@ -29,29 +32,10 @@ def counts_after_each(joined, stops, int label_count, int last_count):
             if link >= LOOK_AHEAD:
                 prefetch(&leader[label[2 * (link - LOOK_AHEAD)]])
                 prefetch(&leader[label[2 * (link - LOOK_AHEAD) + 1]])
-            one = checked(label[2 * link], label_count)
-            other = checked(label[2 * link + 1], label_count)
-            last_count -= unite(leader, one, other)
+            one = find(leader, checked(label[2 * link], label_count))
+            other = find(leader, checked(label[2 * link + 1], label_count))
+            if one != other:
+                unite(leader, one, other)
+                last_count -= 1
         count[step] = last_count
     return counts.tolist()
-
-
-cdef inline int find(int* leader, int label) noexcept:
-    while leader[label] >= 0:
-        if leader[leader[label]] >= 0:
-            leader[label] = leader[leader[label]]
-        label = leader[label]
-    return label
-
-
-cdef inline bint unite(int* leader, int one, int other) noexcept:
-    """Unite the sets of two labels, and tell whether they were apart."""
-    one = find(leader, one)
-    other = find(leader, other)
-    if one == other:
-        return False
-    if leader[one] > leader[other]:
-        one, other = other, one
-    leader[one] += leader[other]
-    leader[other] = one
-    return True

@@ -10,6 +10,7 @@ Side 1 sees the mirror image of what side 0 does, with halves and lanes swapped.
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
+from ..._kernels.arrays cimport as_array
 from ..._kernels.graph cimport Arc, Graph, address
 from ..._kernels.ints cimport Ints, checked, push, release
 
@@ -35,15 +36,6 @@ cdef struct Step:
 
 cdef inline bint has_room(int load, uint8_t capacity) noexcept nogil:
     return capacity > 1 or load < capacity
-
-
-cdef object as_array(const Ints* ints):
-    array = np.empty(ints.size, dtype=np.int32)
-    cdef int* item = <int*>address(array)
-    cdef int index
-    for index in range(ints.size):
-        item[index] = ints.items[index]
-    return array
 
 
 @cython.final
