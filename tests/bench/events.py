@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from tests.bench import networks
+from tests.bench.commits import environment_of
 from tests.bench.daemon import churn, write
-from tests.bench.released import environment_of
 from tests.bench.report import Row
 from tests.support.client import Client
 from tests.support.servers import Daemon, Mosquitto

@@ -107,7 +107,7 @@ def shortened(answer: SingleRisksReply, limit: int) -> SingleRisksReply:
 class Report:
     """The risks of one snapshot. Only those that are listed get a name."""
 
-    def __init__(self, snapshot: Snapshot, effort: Effort) -> None:
+    def __init__(self, snapshot: Snapshot, effort: Effort, *, routes: bool = True) -> None:
         self._effort = effort
         self._baseline = risk.baseline_of(snapshot, effort)
         self._impact = self._baseline.impact()
@@ -118,7 +118,7 @@ class Report:
         harms = self.risks.harms
         self._folded = risk.folding.folded(self._baseline, harms, effort)
         self._unrouted: risk.unrouted.RouteRisks | None = None
-        if has_rules(snapshot.inventory):
+        if routes and has_rules(snapshot.inventory):
             self._unrouted = risk.unrouted.route_risks(self._baseline, harms, effort)
 
     @property
@@ -175,7 +175,7 @@ class Report:
         snapshot = self._baseline.snapshot
         if not (doubted := risk.doubting.open_doubts(snapshot)):
             return []
-        worst = Report(risk.doubting.at_worst(snapshot, doubted), self._effort)
+        worst = Report(risk.doubting.at_worst(snapshot, doubted), self._effort, routes=False)
         differs = not np.array_equal(worst.risks.harms, self.risks.harms)
         if double and not differs:
             differs = _pair_counts(worst.double(0)) != _pair_counts(double)
