@@ -32,8 +32,11 @@ def delete_all(network, links):
 
 
 def delete_list(network, links):
-    """Give the time of `delete_links` for each link."""
-    return seconds(Decremental(network).delete_links, links) / len(links)
+    """Give the CPU time of `delete_links` for each link. So long a call is often interrupted."""
+    live = Decremental(network)
+    began = time.thread_time()
+    live.delete_links(links)
+    return (time.thread_time() - began) / len(links)
 
 
 def queries_while_flapping(network, links):
