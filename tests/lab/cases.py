@@ -116,12 +116,12 @@ def two_at_once(lab):
 
 
 def dead_poller(lab):
-    """The poller dies, and then the spare is cut."""
+    """The poller dies, and then an uplink is cut."""
     lab.mend()
     lab.poller.kill()
-    lab.network.set_faults(Fault("cut", SPARE))
+    lab.network.set_faults(Fault("cut", "leaf3:eth1--spine1:eth3"))
     time.sleep(3 * INTERVAL_SECONDS)
-    lab.expect("unsure", CUT_MAIN)
+    lab.expect("unsure", SPINE2)
     lab.network.set_faults()
     lab.start_poller()
 

@@ -137,6 +137,8 @@ class Lab:
     def _has_noticed(self):
         network = self.network
         reached, troubles = _reached(network.ping()), self.troubles()
+        if not network.must_reach() <= reached:
+            return False
         touched = set()
         for fault in (it for it in network.faults if it.how not in _HARMLESS):
             cables = network.cables_at(fault.name)

@@ -12,6 +12,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
+import networkx as nx
+
 from tests.support.servers import eventually
 
 NOC = "noc"
@@ -263,6 +265,18 @@ class Network:
     def pairs(self):
         """Give the pairs of nodes that should reach each other."""
         return set(combinations(self.addresses, 2))
+
+    def must_reach(self):
+        """Give the nodes that the noc is sure to reach, once routing has settled."""
+        broken = {cable for fault in self.faults for cable in self.cables_at(fault.name)}
+        graph = nx.DiGraph()
+        graph.add_node(NOC)
+        for cable in set(self.cables) - broken:
+            a, b = dict(ends_of(cable))
+            graph.add_edges_from(
+                (u, v) for u, v in ((a, b), (b, a)) if u not in self.endpoints - {NOC}
+            )
+        return {NOC} | nx.descendants(graph, NOC)
 
     def ping(self):
         """Give those of the pairs that do."""

@@ -121,6 +121,10 @@ class RoutedNetwork(Network):
             return pairs
         return {it for it in pairs if NOC in it or {"spine1", "spine2"}.isdisjoint(it)}
 
+    def must_reach(self):
+        """Here a cable promises no route."""
+        return {NOC}
+
     def _peer(self, node, port):
         [cable] = self.cables_at(f"{node}:{port}")
         far_side = 1 - ends_of(cable).index((node, port))
