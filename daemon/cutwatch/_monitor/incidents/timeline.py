@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._monitor.reports.state import Origin, Reports, Thing, name_of, things_in
+from cutwatch._monitor.reports.state import Origin, Reports, Thing, find, name_of, things_in
 from cutwatch._sources.events import Event, Layer
 from cutwatch._wire.basics import ThingKind
 from cutwatch_core._internal import Inventory
@@ -89,24 +89,24 @@ class Timeline:
             maxlen=MOST_REPORTS_AT_ONCE
         )
         """The messages that changed something since the last `extend`."""
-        self._told_down: dict[tuple[str, str], set[Incident]] = {}
-        """By kind and name, the timelines that have a thing down. They must hear of its `up`."""
+        self._told_down: dict[Thing, set[Incident]] = {}
+        """The timelines that have a thing down. They must hear of its `up`."""
 
     def follow_up(self, incident: Incident, steps: Iterable[Any]) -> None:
-        """Note what some steps of an incident leave down."""
+        """Note what some steps leave down, which an incident has from the journal or a merger."""
         for _, kind, name, down, *_ in steps:
-            if down:
-                self._told_down[kind, name] = {incident, *self._still_told(kind, name)}
+            if down and (key := find(self._inventory, kind, name)) is not None:
+                self._told_down.setdefault((kind, key), set()).add(incident)
 
-    def _still_told(self, kind: str, name: str) -> list[Incident]:
-        return [it for it in self._told_down.get((kind, name), ()) if it.closed is None]
-
-    def _open_kin_of_told(self, kind: str, name: str, kinship: Kinship) -> list[Incident]:
-        """A replay draws a whole family, so the rest must hear what a closed member cannot."""
-        told = self._told_down.get((kind, name), ())
-        closed = [it for it in told if it.closed is not None and not it.merged_into]
-        kin = (it for one in closed for it in kinship.family_of(one))
-        return [it for it in kin if it.closed is None]
+    def _open_among(self, told: Iterable[Incident], kinship: Kinship | None) -> list[Incident]:
+        """With `kinship`, add the kin of those that have closed: a replay draws a whole family."""
+        found = []
+        for incident in told:
+            if incident.closed is None:
+                found.append(incident)
+            elif kinship and not incident.merged_into:
+                found += [it for it in kinship.family_of(incident) if it.closed is None]
+        return found
 
     def extend(self, changes: RegionChanges, now: float, *, resuming: bool) -> set[Incident]:
         """Add steps, once the incidents have taken in these changes. Give those that gained any."""
@@ -155,21 +155,23 @@ class Timeline:
         for event, origin in reversed(list(islice(self._latest(), MOST_REPORTS_AT_ONCE))):
             down, terms = bool(event[2]), event[4]
             for thing in things_in(event):
-                name = name_of(self._inventory, thing)
+                concerned = self._incidents_at(thing)
+                if told := self._told_down.get(thing):
+                    concerned.update(self._open_among(told, None if down else kinship))
+                elif not concerned:
+                    continue
                 still_down = not down and self._reports.origin(thing) is not None
-                told = self._still_told(thing[0], name)
-                if not down:
-                    told += self._open_kin_of_told(thing[0], name, kinship)
-                if not (down or still_down):
-                    self._told_down.pop((thing[0], name), None)
-                for incident in self._incidents_at(thing).union(told):
+                if down:
+                    self._told_down[thing] = concerned
+                elif not still_down:
+                    self._told_down.pop(thing, None)
+                report = thing[0], name_of(self._inventory, thing), down
+                who = origin.source, terms.reporter
+                step = Step(origin.since, *report, *who, layer=terms.layer, still_down=still_down)
+                for incident in concerned:
                     steps = reported.setdefault(incident, {})
                     steps.pop((thing, down, terms.layer), None)  # The last word comes last.
-                    steps[thing, down, terms.layer] = Step(
-                        *(origin.since, thing[0], name, down, origin.source, terms.reporter),
-                        layer=terms.layer,
-                        still_down=still_down,
-                    )
+                    steps[thing, down, terms.layer] = step
         self.heard.clear()
         return reported
 
@@ -182,11 +184,12 @@ class Timeline:
     def _incidents_at(self, thing: Thing) -> set[Incident]:
         kind, key = thing
         graph, incidents = self._inventory.graph, self._incidents
+        nodes: Iterable[int]
         if isinstance(key, str):
             group = self._inventory.groups[key]
             nodes = [*group.nodes, *(end for link in group.links for end in graph.ends_of(link))]
         else:
-            nodes = [key] if kind == "node" else list(graph.ends_of(key))
+            nodes = (key,) if kind == "node" else graph.ends_of(key)
         found = set()
         for node in nodes:
             if region := self._lost.region_of(node):
@@ -227,6 +230,7 @@ class Timeline:
         just_now = {thing for thing, down, _ in reported if down}
         for cause in set(islice(causes, MOST_STEPS)) - just_now:
             if origin := self._reports.origin(cause):
+                self._told_down.setdefault(cause, set()).add(incident)
                 since, source, reporter, _ = origin
                 name = name_of(self._inventory, cause)
                 routing = self._reports.only_routing_is_down(cause)
@@ -261,7 +265,6 @@ class Timeline:
                     steps[place] = step._replace(cut_off_count=count, cut_off=names)
                 else:
                     steps[place] = step._replace(brought_back_count=count, brought_back=names)
-        self.follow_up(incident, steps)
         timeline = incident.steps
         in_order = not (timeline and steps) or timeline[-1][0] <= steps[0].time
         timeline += steps
