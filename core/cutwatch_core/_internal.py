@@ -23,6 +23,7 @@ from ._inventory import (
 from ._kernels.compare import Difference
 from ._kernels.forest import Forest
 from ._kernels.graph import Graph
+from ._kernels.locate import Locator
 from ._kernels.names import Names
 from ._kernels.regions import Regions
 from ._link_ids import Ports
@@ -40,7 +41,7 @@ from .labels._format import LabelError
 __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
-    "union",
+    "union", "Locator",
     # The values that nodes and links may have
     "Attribute", "NODE_ATTRIBUTES", "LINK_ATTRIBUTES", "CHANCE",
     # What is reachable, and what a failure would do

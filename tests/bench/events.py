@@ -1,6 +1,7 @@
 """Events through a real Mosquitto while they are being published, beside earlier commits."""
 
 import json
+import subprocess
 import tempfile
 import time
 from itertools import islice
@@ -13,6 +14,7 @@ from tests.bench.commits import environment_of
 from tests.bench.daemon import churn, write
 from tests.bench.report import Row
 from tests.support.client import Client
+from tests.support.needs import program
 from tests.support.servers import Daemon, Mosquitto
 
 ROUNDS = 5
@@ -29,9 +31,11 @@ def seconds_to_apply(folder, topology, env, payloads):
         daemon.start().get("/api/v1/risks")  # so that the first analysis is over
         client = Client(broker.port)
         client.subscribe("cutwatch/reply/p")
+        # A publisher in Python would be slower than either daemon.
+        publish = [program("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(broker.port), "-q", "1"]
+        lines = b"\n".join([*payloads, b""])
         began = time.perf_counter()
-        for number, payload in enumerate(payloads):
-            client.publish("cutwatch/event", payload, wait=number % 20 == 19)
+        subprocess.run([*publish, "-t", "cutwatch/event", "-l"], input=lines, check=True)
         client.publish("cutwatch/probe", {"id": "p"})
         client.wait_for("cutwatch/reply/p", seconds=120)
         spent = time.perf_counter() - began
@@ -59,7 +63,7 @@ def run():
     links = networks.access_rings(100_000)
     events = churn(links)
     lists = [json.dumps(list(islice(events, 1000))).encode() for _ in range(600)]
-    singles = [json.dumps(event).encode() for event in islice(events, 20_000)]
+    singles = [json.dumps(event).encode() for event in islice(events, 40_000)]
     with tempfile.TemporaryDirectory() as name:
         topology = write(Path(name, "100k.csv"), links)
         ours, theirs = beside("f7cff1c", name, topology, lists)

@@ -35,4 +35,6 @@ class Locator(Generic[_Outcome]):
         """Only number the links and nodes. This needs no forest."""
     def in_order(self, links: Iterable[object]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Number the links in order, and say how many there are after each name."""
+    def only_links(self, pairs: list[object]) -> list[int]:
+        """Number the one link between each list of two exact names. Anything else gives -1."""
     def split(self, links: Iterable[object], nodes: Iterable[Hashable]) -> _Outcome: ...

@@ -91,6 +91,43 @@ cdef class Locator:
             release_changes(&changes)
             release(&stops)
 
+    def only_links(self, list pairs not None):
+        cdef list found = [-1] * len(pairs)
+        cdef PyObject* names[2 * BATCH]
+        cdef Py_ssize_t places[BATCH]
+        cdef Py_ssize_t place
+        cdef int count = 0
+        # Only text is looked up, so no code of a name's own can change the lists under us.
+        for place in range(len(pairs)):
+            if is_list_of_two_texts(pairs[place]):
+                names[2 * count] = items(pairs[place])[0]
+                names[2 * count + 1] = items(pairs[place])[1]
+                places[count] = place
+                count += 1
+            if count == BATCH or (count and place == len(pairs) - 1):
+                self._set_only_links(names, count, places, found)
+                count = 0
+        return found
+
+    cdef int _set_only_links(self, PyObject** names, int count, Py_ssize_t* places, list found) except -1:
+        cdef int ends[2 * BATCH]
+        cdef int index, arc, node, link, link_count
+        self._number(names, 2 * count, ends, self.graph.first)
+        for index in range(count):
+            self._start_at_smaller(ends + 2 * index)
+        for index in range(count):
+            node = ends[2 * index]
+            if node < 0:
+                continue
+            link = link_count = 0
+            for arc in range(self.graph.first[node], self.graph.first[node + 1]):
+                if self.graph.arc[arc].node == ends[2 * index + 1]:
+                    link = self.graph.arc[arc].link
+                    link_count += 1
+            if link_count == 1:
+                found[places[index]] = link
+        return 0
+
     cdef inline int _add(self, Changes* changes, links, nodes, Ints* stops=NULL) except -1:
         cdef Py_ssize_t start
         cdef int count
@@ -210,6 +247,12 @@ cdef frozenset as_set(const Ints* ints):
 
 cdef inline bint is_pair(object link) noexcept:
     return type(link) is tuple and len(<tuple>link) == 2
+
+
+cdef inline bint is_list_of_two_texts(object pair) noexcept:
+    if type(pair) is not list or len(<list>pair) != 2:
+        return False
+    return type((<list>pair)[0]) is str and type((<list>pair)[1]) is str
 
 
 cdef inline PyObject** items(object list_or_tuple) noexcept:

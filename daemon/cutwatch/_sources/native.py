@@ -7,7 +7,7 @@ from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import PAST_A_LIMIT, check_count, check_size, parse_json, refused_batch
 from cutwatch._names.ports import port_at
 from cutwatch_core import UnknownNameError
-from cutwatch_core._internal import bits_per_second
+from cutwatch_core._internal import Locator, bits_per_second
 
 from .events import NO_TERMS, LoadReport, Reading, Terms
 from .targets import Target, Targets
@@ -36,7 +36,7 @@ class Native:
     def __init__(self, targets: Targets) -> None:
         self._targets = targets
         self._find_node = targets.inventory.names.find
-        self._links_between = targets.inventory.graph.links_between
+        self._only_links = Locator(targets.inventory).only_links
 
     def read(self, payload: bytes, now: float) -> Reading:
         """Read an event or a list of them. A bad one does not stop the rest."""
@@ -74,9 +74,9 @@ class Native:
 
         This loop sets the daemon's top speed: a call or a model for each event would halve it.
         """
-        add, find, links_between = reading.events.append, self._find_node, self._links_between
-        named_port = self._targets.named_port
-        for item in items:
+        add, find, named_port = reading.events.append, self._find_node, self._targets.named_port
+        links = self._only_links([it.get("link") if type(it) is dict else None for it in items])
+        for item, link in zip(items, links, strict=True):
             try:
                 down = _IS_DOWN[item["state"]]
                 if len(item) == 2:
@@ -105,11 +105,9 @@ class Native:
                     if (node := find(item["node"])) >= 0:
                         add(("node", node, down, time, terms))
                         continue
-                elif type(pair := item["link"]) is list:
-                    one, other = pair
-                    if len(links := links_between(find(one), find(other))) == 1:
-                        add(("link", links[0], down, time, terms))
-                        continue
+                elif link >= 0:
+                    add(("link", link, down, time, terms))
+                    continue
             except (LookupError, TypeError, ValueError):
                 pass
             try:
