@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cutwatch._http import openapi
 
-PAGE = Path(__file__).parent.parent / "docs/replies.md"
+PAGE = Path(__file__).parent.parent / "docs/reference/replies.md"
 OPENING = """# Replies
 
 The JSON that the daemon gives, and that a command prints with `--json`. This page is made from the

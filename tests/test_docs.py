@@ -23,12 +23,13 @@ from tests import replies_page
 from tests.support.command import CUTWATCH, run_forked
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def doc(name):
-    return (ROOT / "docs" / name).read_text()
+    [page] = (ROOT / "docs").rglob(name)
+    return page.read_text()
 
 
 def blocks(text, language):
@@ -90,7 +91,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [p.name for p in PAGES[2:] if f"(docs/{p.name})" not in PAGES[0].read_text()] == []
+    assert [
+        p.name for p in PAGES[2:] if f"({p.relative_to(ROOT)})" not in PAGES[0].read_text()
+    ] == []
 
 
 def test_every_key_is_documented():

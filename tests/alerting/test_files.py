@@ -29,7 +29,7 @@ def test_every_alert_has_a_case_in_which_it_fires_and_a_place_in_the_docs():
     alerts = {rule["alert"] for group in groups for rule in group["rules"] if "alert" in rule}
     cases = [case for test in load("rules.test.yml")["tests"] for case in test["alert_rule_test"]]
     assert {case["alertname"] for case in cases if case.get("exp_alerts")} == alerts
-    docs = (DEPLOY.parent / "docs/alerting.md").read_text()
+    docs = (DEPLOY.parent / "docs/guides/alerting.md").read_text()
     assert set(re.findall(r"^\| `([A-Z]\w+)`", docs, re.MULTILINE)) == alerts
 
 

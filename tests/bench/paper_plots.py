@@ -1,4 +1,4 @@
-"""The plots of docs/paper.md."""
+"""The plots of docs/background/paper.md."""
 
 import matplotlib as mpl
 from matplotlib.figure import Figure

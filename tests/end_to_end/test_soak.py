@@ -187,7 +187,7 @@ class Faults:
 
 
 def test_the_docs_list_the_faults_that_go_unnoticed(pytestconfig):
-    page = (pytestconfig.rootpath / "docs/reliability.md").read_text()
+    page = (pytestconfig.rootpath / "docs/background/reliability.md").read_text()
     section = page.partition("## What cannot be noticed")[2].partition("\n## ")[0]
     assert [words for words in UNNOTICED.values() if words not in section] == []
 

@@ -50,7 +50,7 @@ def test_the_tutorial(pytestconfig, tmp_path):
     rules = tmp_path / "deploy/prometheus/cutwatch.rules.yml"
     rules.write_text(hurried(rules.read_text()))
     ports = {usual: free_port() for usual in SERVERS.values()}
-    page = hurried((pytestconfig.rootpath / "docs/tutorial.md").read_text())
+    page = hurried((pytestconfig.rootpath / "docs/guides/tutorial.md").read_text())
     page = re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda port: str(ports[port[0]]), page)
     steps = re.findall(r"^```sh\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", page, re.S | re.M)
     assert sum(bool(expected) for _, expected in steps) == page.count("```text") > 0

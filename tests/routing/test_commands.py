@@ -33,7 +33,7 @@ def files(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("page", "status"), [("routing.md", 1), ("load.md", 0)])
 def test_the_examples_in_the_docs(page, status, pytestconfig):
-    text = (pytestconfig.rootpath / "docs" / page).read_text()
+    text = (pytestconfig.rootpath / "docs/background" / page).read_text()
     [(line, shown)] = re.findall(r"```text\n\$ cutwatch (.*?)\n(.*?)```", text, re.DOTALL)
     assert cutwatch(*shlex.split(line), status=status).stdout == shown
 

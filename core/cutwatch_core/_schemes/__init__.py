@@ -1,4 +1,4 @@
-"""The paper's engines, one a file. `docs/paper.md` maps the files to the sections."""
+"""The paper's engines, one a file. `docs/background/paper.md` maps the files to the sections."""
 
 from __future__ import annotations
 
