@@ -1,6 +1,7 @@
 """The experiments that the paper lacks.
 
-`python -m tests.bench.paper` prints the tables of docs/background/paper.md. `--plot` also redraws its plots.
+`python -m tests.bench.paper` prints the tables of docs/background/paper.md. `--plot` also redraws
+its plots.
 """
 
 import argparse
