@@ -85,8 +85,9 @@ class Decremental:
     def delete_links(self, links: Iterable[LinkRef]) -> list[int]:
         """Delete links in order, and give the number of components after each.
 
-        If one of them is unknown, none is deleted. The default engine takes near-linear time at
-        worst, and on a long list is several times as fast as `delete_link`.
+        If one of them is unknown, none is deleted. Once the links are found, the default engine
+        takes near-linear time at worst. On a long list it is several times as fast as
+        `delete_link`.
 
         >>> Decremental(Network.from_links(["ab", "bc", "ca"])).delete_links(["a--b", ("b", "c")])
         [1, 2]

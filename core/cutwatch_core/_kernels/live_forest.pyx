@@ -13,8 +13,8 @@ transit node's sides to other transit nodes are in the forest.
 
 Two things keep an order of deletions from making the same long search again and again. A search
 takes a hub's sides a few at a time, so it finds a short way round without visiting them all. And
-each node's sides are shuffled, differently in each forest, so no order can be made to take the
-very link that the last search chose.
+each node's sides are shuffled, differently in each forest, so among equally short ways round no
+order can be made to take the very one that the last search chose.
 
 Recoveries can still repeat a long search. When they do, the forest *rests*: it only records the
 changes, and answers None, until it is planted again.
@@ -374,7 +374,7 @@ cdef class LiveForest:
 
     cdef inline bint _flag_link(self, int link, bint down) noexcept:
         """Record a link's state, and tell whether that is a change."""
-        if self.link_flags[link] & DOWN == down:
+        if ((self.link_flags[link] & DOWN) != 0) == down:
             return False
         if not self.link_flags[link] & NOTED:
             self._note(link)
@@ -383,6 +383,7 @@ cdef class LiveForest:
 
     cdef list _delete_at_once(self, links, stops):
         """Plant the forest without the links, and count backwards from there."""
+        # A link that was down already keeps the pair (0, 0), which joins nothing.
         joined = np.zeros((len(links), 2), dtype=np.int32)
         cdef const int* link = <int*>address(links)
         cdef int* pair = <int*>address(joined)
@@ -417,7 +418,7 @@ cdef class LiveForest:
 
     cdef void _set_node(self, int node, bint down) noexcept:
         cdef Node* it = &self.nodes[node]
-        if it.flags & DOWN == down:
+        if ((it.flags & DOWN) != 0) == down:
             return
         if not it.flags & NOTED:
             self._note(~node)

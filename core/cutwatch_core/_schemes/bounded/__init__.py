@@ -9,7 +9,7 @@ A deletion changes the edges of a few vertices, and each edge that changes has a
 them. So it is enough to summarise their blocks afresh, and then to join the pieces along all the
 forests. Both take O(√h min(h, d)) steps, which is O(√h) for each edge that a vertex can have.
 
-No work is put off or saved up. Nothing is hashed or random, and no array that grows is longer
-than O(√h). The union-find starts afresh in each use, so its inverse Ackermann factor, which the
-bounds leave out, holds for each deletion alone.
+No work is put off or saved up. Nothing is hashed or random, and no array is longer than the
+work that fills it. The union-find starts afresh in each use, so its inverse Ackermann factor, which
+the bounds leave out, holds for each deletion alone.
 """

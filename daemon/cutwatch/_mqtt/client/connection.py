@@ -61,6 +61,8 @@ class Connection:
         self._loop = asyncio.get_running_loop()
         self._socket = -1
         self._reading = self._writing = False
+        self._next_read: asyncio.Handle | None = None
+        """For bytes that were read ahead, which the socket no longer shows."""
         self._failure: BrokerError | None = None
         self._ended = asyncio.Event()
         self._inbox: deque[Message] = deque()
@@ -87,6 +89,7 @@ class Connection:
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
         client.on_message = self._on_message
+        client.on_plain_message = self._put_in_the_inbox
         client.on_subscribe = client.on_unsubscribe = self._on_answer
         client.on_socket_close = lambda *_: self._leave_the_loop()
         client.on_socket_register_write = lambda *_: self._flush_soon()
@@ -284,9 +287,11 @@ class Connection:
         if self._socket >= 0 and not self._reading:
             self._reading = True
             self._loop.add_reader(self._socket, self._read)
-            self._loop.call_soon(self._read)  # for what the socket no longer shows
+            self._next_read = self._loop.call_soon(self._read)
 
     def _read(self) -> None:
+        if self._next_read:
+            self._next_read.cancel()  # The socket has called first. Two chains of reads would breed.
         self.reads += 1
         for _ in range(_READS_A_TURN):
             if self._socket < 0:
@@ -307,7 +312,7 @@ class Connection:
             if len(self._inbox) == waiting and not self._has_unread_bytes():
                 break
         if self._reading and self._has_unread_bytes():
-            self._loop.call_soon(self._read)
+            self._next_read = self._loop.call_soon(self._read)
         if self._outbox:
             self._release()
 
@@ -315,22 +320,26 @@ class Connection:
         return self._socket >= 0 and self._paho.holds_unread_bytes
 
     def _on_message(self, client: object, userdata: object, message: MQTTMessage) -> None:
+        properties = self._paho.mended_properties or message.properties
+        flags = message.qos, message.retain, message.dup
+        self._put_in_the_inbox(message._topic, message.payload, *flags, message.mid, properties)
+
+    def _put_in_the_inbox(
+        self,
+        topic: bytes,
+        payload: bytes | bytearray,
+        qos: int,
+        retain: bool,
+        duplicate: bool,
+        packet: int,
+        properties: Properties | None = None,
+    ) -> None:
         try:
-            topic = message.topic
+            text = topic.decode()
         except UnicodeDecodeError:
-            topic = ""
-        payload = bytes(message.payload[: MOST_BYTES + 1])
-        self._inbox.append(
-            Message(
-                topic,
-                payload,
-                message.qos,
-                message.retain,
-                message.dup,
-                message.mid,
-                self._paho.mended_properties or message.properties,
-            )
-        )
+            text = ""
+        payload = bytes(payload[: MOST_BYTES + 1])
+        self._inbox.append(Message(text, payload, qos, retain, duplicate, packet, properties))
         self._inbox_bytes += len(payload)
         self._arrival.set()
 
