@@ -291,7 +291,7 @@ class Connection:
 
     def _read(self) -> None:
         if self._next_read:
-            self._next_read.cancel()  # The socket has called first. Two chains of reads would breed.
+            self._next_read.cancel()  # Else each call from the socket would start another chain.
         self.reads += 1
         for _ in range(_READS_A_TURN):
             if self._socket < 0:
