@@ -23,6 +23,7 @@ LINES = [
     ("%ETHPORT-5-IF_DOWN_CFG_CHANGE: Interface Gi0/1 (description:a b) is down(Config)", True),
     ("%ETHPORT-5-IF_UP: Interface Gi0/1 is up in mode trunk", False),
     ("%ETH_PORT_CHANNEL-5-PORT_SUSPENDED: Gi0/1: Gi0/1 is suspended", True),
+    ("Mar 1 o'hare-sw1 12: %LINK-3-UPDOWN: Interface Gi0/1, changed state to down", True),
     ("%ETH_PORT_CHANNEL-4-PORT_INDIVIDUAL: port Gi0/1 is operationally individual", True),
     ("%EC-5-L3DONTBNDL1: Gi0/1 suspended: PAgP not enabled on the remote port.", True),
     ("%ETH_PORT_CHANNEL-5-PORT_INDIVIDUAL_DOWN: individual port Gi0/1 is down", True),

@@ -319,6 +319,8 @@ def test_netbox_gives_the_speed_of_the_slowest_part(one):
         ("Notes", "cable removed 2023", False),
         ("Notes", "label removed", True),
         ("Planned", "x", False),
+        ("mgmt_only", "true", False),
+        ("mgmt_only", "false", True),
         ("Description", "HA heartbeat", False),
     ],
 )
@@ -346,3 +348,7 @@ def test_a_shortened_name_with_another_chassis_id_is_another_node(tmp_path, othe
         listed = {"lldp": {"interface": [{"swp1": neighbour}]}}
         (tmp_path / f"c{port}.json").write_text(json.dumps(listed))
     assert read([tmp_path]).inventory.graph.node_count == count
+
+
+def test_an_unknown_header_over_one_row_is_refused(refusal):
+    assert "the header" in refusal("Gerät,Anschluss,Gegenstelle,Gegenport\nnoc,Et1,c1,Et1\n")

@@ -4,7 +4,7 @@ import re2
 
 # Only a line's first code counts, and nothing in quotes: a logged command can hold any message.
 # Junos may put its priority, such as "%DAEMON-4-", before its own tag.
-_HEADER = r"^(?:(?:[^%']|%+[^A-Z%])*?(?:[\s:>\]\x{FEFF}]|%+(?:[A-Z\d]+-\d-)?))??"
+_HEADER = r"^(?:(?:[^%']|\w'\w|%+[^A-Z%])*?(?:[\s:>\]\x{FEFF}]|%+(?:[A-Z\d]+-\d-)?))??"
 _SHORTHANDS = {
     "(?&header)": _HEADER,
     "(?&code)": _HEADER + r"(?:[\w-]+ ?: *)?",

@@ -64,6 +64,7 @@ _STATUS = re.compile(
     rf"(status|state|enabled){_SIDE}|active|connected|installed|inuse|inservice"
 )
 _SWITCHED_OFF = re.compile(rf"{_SIDE}(port|interface)?(disabled|shutdown|planned){_SIDE}")
+_MANAGEMENT_ONLY = re.compile(rf"{_SIDE}(is)?(mgmt|management|oob)(only)?{_SIDE}")
 _PURPOSE = re.compile(
     r".*(type|kind|purpose|usage|function|category|media|notes?|comments?|remarks?|description)"
     r"|use|role|network|cable"
@@ -187,6 +188,11 @@ def status_columns(headings: list[str]) -> list[int]:
 def switched_off_columns(headings: list[str]) -> list[int]:
     """Give the columns in which "yes" means that a cable is not in use."""
     return _matching(_SWITCHED_OFF, headings)
+
+
+def management_columns(headings: list[str]) -> list[int]:
+    """Give the columns in which "yes" means that a cable is only for management."""
+    return _matching(_MANAGEMENT_ONLY, headings)
 
 
 def purpose_columns(headings: list[str]) -> list[int]:

@@ -239,6 +239,9 @@ def _starts_with_headings(table: list[list[str]], later_names: set[str]) -> bool
     new = set(first) - later_names
     if len({*map(column_key, new)} & HEADER_WORDS) >= (1 if len(first) > 2 else 2):
         return True
+    has_ports = len(first) > 3 and any(PORT_LIKE.fullmatch(cell) for row in later for cell in row)
+    if has_ports and first[0] not in later_names and not re.search(r"\d", "".join(first)):
+        return True
     if len(later) < 2 or not {cell for row in later for cell in row if cell}.isdisjoint(first):
         return False
     if len(first) > 2:

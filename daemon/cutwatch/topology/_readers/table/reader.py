@@ -34,7 +34,7 @@ from .cells import (
     status,
 )
 from .columns import WholeColumns
-from .header import purpose_columns, switched_off_columns
+from .header import management_columns, purpose_columns, switched_off_columns
 from .layout import ADD_A_HEADER, TableLayout, find_layout, has_header, is_measure
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".edges", ".edgelist", ".el", ".ncol", ".dat", ".intra"}
@@ -99,6 +99,7 @@ class _Table:
         used = {n for name, n in layout.columns.items() if name not in self.whole_columns.cells}
         self._remarks = [n for n in range(layout.width) if n not in {*used, *layout.statuses}]
         self._switched_off = switched_off_columns(layout.header or [])
+        self._management = management_columns(layout.header or [])
         self._purposes = [n for n in purpose_columns(layout.header or []) if n not in used]
         self._other_purposes: dict[int, str] = {}
         """What the row of a link says, where that is management, a console or power."""
@@ -138,7 +139,8 @@ class _Table:
             return False
         if any(status(cell) != "live" for n in layout.statuses for cell in set(cells[n::step])):
             return False
-        if any(is_ticked(cell) for n in self._switched_off for cell in set(cells[n::step])):
+        ticks = [*self._switched_off, *self._management]
+        if any(is_ticked(cell) for n in ticks for cell in set(cells[n::step])):
             return False
         if any(_has_other_purpose(cells[n::step]) for n in self._purposes):
             return False
@@ -232,6 +234,8 @@ class _Table:
         for place in self._purposes:
             if NO_TRAFFIC.match(cells[place]):
                 self._other_purposes[link] = cells[place]
+        if any(is_ticked(cells[place]) for place in self._management):
+            self._other_purposes[link] = "management only"
         if facts.id:
             first_with_id = self._links_by_id.setdefault(facts.id, link)
             if set(draft.ends_of(first_with_id)) != {one, other}:
