@@ -66,7 +66,7 @@ def test_a_hundred_thousand_failures_on_a_million_nodes(tmp_path, broker, start_
 
 
 def test_a_flood_of_slow_probes_does_not_starve_an_event(tmp_path, broker, start_daemon, connect):
-    path = write(tmp_path / "star.csv", [("hub", f"n{n}") for n in range(30_000)])
+    path = write(tmp_path / "star.csv", [("hub", f"n{n}") for n in range(120_000)])
     daemon = start_daemon(path, broker, topology={"vantage": ["n0"]})
     client = connect(broker)
     client.subscribe("cutwatch/reply/#")
