@@ -26,6 +26,10 @@ def test_every_query_of_the_dashboard_and_metric_of_the_rules_has_data(
         claim = {"fail": {"nodes": [node]}, "seconds": seconds, "force": seconds > 1}
         assert daemon.request("/api/v1/claims", claim, TOKEN)[0] == 201
     daemon.post_events([{"node": "branch7", "state": "down"}, {"link": "c1-d1", "state": "down"}])
+    polled = {"node": "dc1", "reporter": "poller", "valid_seconds": 600}
+    daemon.post_events([polled | {"state": state} for state in ("up", "unknown")])
+    unrouted = {"state": "down", "layer": "routing"}
+    daemon.post_events([unrouted | {"link": ["dc1", "core2"]}, unrouted | {"node": "dist3"}])
     for link in daemon.get("/api/v1/topology")["links"]:
         load = {"link": link["id"], "bps": 1, "speed": 9}
         daemon.post_events([load | {"from": end} for end in link["ends"]])
