@@ -17,7 +17,8 @@ NAUTOBOT := build/nautobot
 LOWEST := build/lowest
 # These lean hardest on other people's libraries.
 LOWEST_TESTS ?= tests/release tests/config tests/sources/test_ports.py \
-	tests/topology/test_neighbour_dialects.py tests/topology/test_workbooks.py
+	tests/topology/test_neighbour_dialects.py tests/topology/test_workbooks.py \
+	tests/mqtt tests/poller/test_snmpd.py tests/pull/test_netbox.py
 
 .PHONY: help install demo test lint lint-scripts sanitize lowest explore soak lab nautobot bench wheel clean
 
@@ -54,8 +55,10 @@ sanitize: $(KERNELS:core/%.pyx=$(SANITIZED)/%.so) $(VENV)/.cutwatch $(VENV)/.gro
 	ASAN_OPTIONS=detect_leaks=0:malloc_context_size=2 PYTHONPATH=$(CURDIR)/$(SANITIZED) CI= \
 		$(PYTEST) --capture=sys $(SANITIZE_TESTS) $(ARGS)
 
+# schemathesis needs later versions of some of them, so it is left out.
 lowest: $(LOWEST)/.installed $(VENV)/.cutwatch $(VENV)/.group-test  ## Test with the oldest dependencies allowed; LOWEST_TESTS=tests runs all
-	PYTHONPATH=$(CURDIR)/$(LOWEST) $(PYTEST) $(LOWEST_TESTS) $(ARGS)
+	PYTHONPATH=$(CURDIR)/$(LOWEST) $(PYTEST) -p no:schemathesis -p no:anyio \
+		--ignore tests/end_to_end/test_openapi.py $(LOWEST_TESTS) $(ARGS)
 
 explore: $(VENV)/.cutwatch $(VENV)/.group-test  ## Run the property tests for longer, with new seeds
 	$(PYTEST) -m hypothesis --hypothesis-profile explore --timeout 0 tests $(ARGS)
