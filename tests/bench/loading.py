@@ -34,7 +34,7 @@ def run():
             for target, text in ((small_path, write(small)), (path, write(large))):
                 target.write_bytes(text if isinstance(text, bytes) else text.encode())
             # Turn about, and for equally long, so that both meet the same noise.
-            rounds = [(_seconds(load, small_path, 10), _seconds(load, path)) for _ in range(2)]
+            rounds = [(_seconds(load, small_path, 10), _seconds(load, path)) for _ in range(5)]
             few, many = map(min, zip(*rounds, strict=True))
             work = f"load {len(large):,} links, {write.__name__.replace('_', ' ')}"
             yield Row(work, many, f"{len(small):,} links", few, at_most=MOST_GROWTH)
