@@ -44,6 +44,11 @@ def choose(flags: TopologyFlags, topology: Path | None, url: str | None, live: b
     return Files(flags, topology) if url is None else RunningDaemon(url)
 
 
+def is_live(respondent: Respondent, reply: ProbeReply) -> bool:
+    """`cutwatch view` answers at an address too, but about files. Only its replies have `live`."""
+    return isinstance(respondent, RunningDaemon) and "live" not in reply
+
+
 class RunningDaemon:
     def __init__(self, url: str) -> None:
         self._url = url

@@ -17,6 +17,7 @@ from cutwatch._analysis.watch import MOST_RUNNING, KeptAnswer, RiskWatch, Versio
 from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import parse_question
 from cutwatch._live.live import Live
+from cutwatch._monitor.picture import Picture
 from cutwatch._wire.analyses import Heading
 from cutwatch_core._internal import Effort
 
@@ -73,8 +74,7 @@ class _Analyses:
 
     async def _knows_traffic(self) -> bool:
         """Traffic changes with no change of sequence, so no kept answer is known to be current."""
-        snapshot, _ = await self._live.snapshot(False)
-        return bool(snapshot.traffic)
+        return bool(await self._live.read(Picture.traffic))
 
     async def _kept(self, upkeep: KeptAnswer[T], allow_stale: bool) -> Versioned[T]:
         if not allow_stale:

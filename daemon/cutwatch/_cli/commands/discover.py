@@ -1,6 +1,7 @@
 """`cutwatch discover`."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -98,9 +99,8 @@ def command(
     """Find the network over SNMP, from neighbour to neighbour, and write its topology."""
     import asyncio
 
-    from rich import progress
-
     from cutwatch._cli.text import output
+    from cutwatch._cli.text.counting import counting_bar
     from cutwatch._config.settings import load_config
     from cutwatch._poller.discovery.crawl import Scope, crawl
     from cutwatch._poller.discovery.outcome import TopologyFile
@@ -115,16 +115,8 @@ def command(
     file = TopologyFile(out, settings.topology.vantage or [])
     starter = StarterConfig(config_out, out, poll) if config_out else None
 
-    terminal = output.console(stderr=True)
-    columns = progress.TextColumn("Devices"), progress.BarColumn(), progress.MofNCompleteColumn()
-    hidden = not terminal.is_terminal
-    with progress.Progress(*columns, console=terminal, transient=True, disable=hidden) as bar:
-        task = bar.add_task("", total=len(starts))
-
-        def advance(done: int, total: int) -> None:
-            bar.update(task, completed=done, total=total)
-
-        found = asyncio.run(crawl(starts, scope, credentials, timeout, advance))
+    with counting_bar("Devices", len(starts)) as advance:
+        found = asyncio.run(crawl(starts, scope, credentials, timeout, partial(advance, "Devices")))
     result = file.update(found, scope, prune=prune, write=not dry_run)
     if starter and not dry_run:
         result["config_written"] = starter.write(

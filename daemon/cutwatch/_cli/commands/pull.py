@@ -38,11 +38,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Fetch the topology from NetBox or Nautobot, and say what has changed."""
-    from rich import progress
-
     from cutwatch._cli.remote import read_token
     from cutwatch._cli.text import output
     from cutwatch._cli.text.changes import show_changes, show_size
+    from cutwatch._cli.text.counting import counting_bar
     from cutwatch._config.settings import load_config
     from cutwatch._pull.folder import Folder
     from cutwatch._pull.lists import SITE_FILTER, caveats, fetch
@@ -52,15 +51,7 @@ def command(
     token = read_token(token_file, "--token-file")
     folder = Folder(out, load_config(config).topology.vantage or [])
 
-    terminal = output.console(stderr=True)
-    columns = "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn()
-    hidden = not terminal.is_terminal
-    with progress.Progress(*columns, console=terminal, transient=True, disable=hidden) as bar:
-        task = bar.add_task("Connecting", total=None)
-
-        def advance(route: str, done: int, total: int) -> None:
-            bar.update(task, description=route, completed=done, total=total)
-
+    with counting_bar("Connecting") as advance:
         lists = fetch(Server(url, token, ca_file, advance), product, query)
     result = folder.update(lists, caveats(lists, product, query), write=not dry_run)
     if as_json:

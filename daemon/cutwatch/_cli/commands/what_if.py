@@ -31,7 +31,7 @@ def command(
     flags: options.TopologyFlags,
 ) -> None:
     """Say what some failures would do. The exit status is 0 if safe, and 1 if not."""
-    from cutwatch._cli.respondents import RunningDaemon, choose
+    from cutwatch._cli.respondents import choose, is_live
     from cutwatch._cli.text.output import print_json
     from cutwatch._cli.text.replies import show_reply
     from cutwatch._cli.ticket import ticket_for
@@ -53,9 +53,7 @@ def command(
     if as_json:
         print_json(reply)
     else:
-        # Of those that answer at an address, only `cutwatch view` has `live`.
-        is_live = isinstance(respondent, RunningDaemon) and "live" not in reply
-        show_reply(reply, things.expanded(probe["fail"]), live=is_live)
+        show_reply(reply, things.expanded(probe["fail"]), live=is_live(respondent, reply))
     if ticket:
         ticket.write_what_if(probe, reply)
     raise typer.Exit(0 if reply["safe"] is True else 1)

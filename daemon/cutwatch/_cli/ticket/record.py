@@ -8,7 +8,7 @@ from cutwatch._analysis.exposure import Exposure
 from cutwatch._base.errors import InputError, Refusal
 from cutwatch._base.wording import counted, duration, listing, percent
 from cutwatch._cli.asking import progress_bar
-from cutwatch._cli.respondents import Respondent, RunningDaemon
+from cutwatch._cli.respondents import Respondent, RunningDaemon, is_live
 from cutwatch._cli.text.claims import state_in_words
 from cutwatch._cli.text.output import print_warnings
 from cutwatch._cli.text.replies import UNCONFIRMED, load_after, things_in_words, what_was_checked
@@ -40,7 +40,6 @@ class Ticket:
             raise InputError(f"--report: {path} holds something else, and is not overwritten.")
         self._path = path
         self._respondent = respondent
-        self._is_live = isinstance(respondent, RunningDaemon)
         self._page = Markdown()
 
     def write_what_if(self, probe: ProbeMessage, reply: ProbeReply) -> None:
@@ -111,14 +110,14 @@ class Ticket:
         self._evidence(reply)
 
     def _evidence(self, reply: ProbeReply) -> None:
-        is_live = self._is_live and "live" not in reply  # Only `cutwatch view` says.
+        live = is_live(self._respondent, reply)
         lines = [f"Asked at {moment(reply['time'])}."] if "time" in reply else []
-        if is_live:
+        if live:
             lines.append(f"It is about the live network, at sequence {reply['sequence']:,}.")
         else:
             lines.append("It is about the topology's files, with everything up.")
         lines.append(what_was_checked(reply) or "Checked: physical paths.")
-        if is_live and reply.get("confirmed") is False:
+        if live and reply.get("confirmed") is False:
             lines.append(f"Note: {UNCONFIRMED}")
         self._page.heading(2, "What was checked")
         self._page.bullets([*lines, *(f"Warning: {it}" for it in reply["warnings"])])
@@ -163,7 +162,7 @@ class Ticket:
             self._page.paragraph("None.")
 
     def _claims(self, but: str | None = None) -> None:
-        if not self._is_live:
+        if not isinstance(self._respondent, RunningDaemon):
             return
         self._page.heading(2, "Other claims")
         try:
