@@ -42,7 +42,8 @@ async def test_the_daemon_reads_properties_that_paho_cannot(broker, connect, qos
         client.publish("news", "plain", qos)
         heard = []
         for _ in range(2):
-            await asyncio.wait_for(connection.receive(), 30)
+            async with asyncio.timeout(30):
+                await connection.receive()
             message = connection.take()
             heard.append((message.payload, message.response_topic, message.correlation))
     assert heard == [(b"odd", "reply/\ufeff", b"42"), (b"plain", None, None)]

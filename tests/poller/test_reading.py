@@ -1,12 +1,15 @@
 """One device's tables, as different makers fill them, and agents that misbehave."""
 
+import asyncio
 import random
+import time
 from itertools import count
 
 import pytest
 
 from cutwatch._poller.snmp import agent
 from cutwatch._poller.snmp.session import NoReading
+from cutwatch._poller.snmp.v2c import CommunitySession
 from tests.poller.agents import (
     CDP,
     COMMUNITY,
@@ -212,3 +215,20 @@ async def test_a_damaged_reply_is_at_worst_no_answer(triangle, read, capfd):
             refusals.add(str(refusal))
     assert "its reply is an error, or is not valid SNMP" in refusals
     assert COMMUNITY not in str(refusals) + str(capfd.readouterr())
+
+
+async def test_a_request_that_is_cancelled_as_its_reply_comes_stays_cancelled(triangle):
+    """Else a reload, which cancels every visit, would leave one running."""
+
+    async def survives_cancelling_after(turns):
+        session = CommunitySession(triangle["a"].address, triangle.port, COMMUNITY, 20)
+        request = asyncio.create_task(session.get([f"{IF_X}.1.1"]))
+        await asyncio.sleep(0)
+        time.sleep(0.05)  # The reply comes while the loop stands still.
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        was_running = request.cancel()
+        await asyncio.wait([request])
+        return was_running and not request.cancelled()
+
+    assert not [turns for turns in range(6) if await survives_cancelling_after(turns)]

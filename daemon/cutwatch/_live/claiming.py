@@ -76,7 +76,8 @@ async def keep_judging_claims(live: Live) -> NoReturn:
             lambda picture: review_risks(picture, picture.now), _judging_microseconds(live)
         ):
             with suppress(TimeoutError):  # Reports of load count as no change.
-                await asyncio.wait_for(change.wait(), _LOAD_SECONDS)
+                async with asyncio.timeout(_LOAD_SECONDS):
+                    await change.wait()
         await asyncio.sleep(_REST_SECONDS)
 
 

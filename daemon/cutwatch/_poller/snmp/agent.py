@@ -142,13 +142,7 @@ class Agent:
 
 async def _insist(request: Callable[[], Awaitable[Result]], tries: int) -> Result:
     """Ask again if a packet is lost."""
-    for tries_left in reversed(range(tries)):
-        # Python 3.11's `wait_for` swallows a cancellation that comes together with a reply.
-        if (task := asyncio.current_task()) and task.cancelling():
-            raise asyncio.CancelledError
-        try:
+    for _ in range(tries - 1):
+        with suppress(TimeoutError):
             return await request()
-        except TimeoutError:
-            if not tries_left:
-                break
-    raise TimeoutError
+    return await request()

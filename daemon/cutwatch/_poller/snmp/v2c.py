@@ -1,6 +1,8 @@
 """SNMP v2c, by gufo-snmp, which is quick."""
 
+import asyncio
 import socket
+import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
@@ -30,29 +32,50 @@ class CommunitySession:
 
 
 class _CheckedSession(SnmpSession):
-    """gufo-snmp takes a reply that is an error for the end of a table, so this looks first."""
+    """It replaces gufo-snmp's way to receive, which has two faults.
+
+    That takes a reply that is an error for the end of a table. And it uses `asyncio.wait_for`,
+    which on Python 3.11 swallows a cancellation that comes together with a reply.
+    """
 
     async def _recv(self, receiver: Callable[[], Result]) -> Result:
-        def receive() -> Result:
-            status = _error_status(_peek(self._fd))
-            try:
-                result = receiver()
-            except StopAsyncIteration:
-                if status:
-                    raise BadReply(status) from None
-                raise
-            except BaseException as error:
-                # The library's own text may quote the packet, which holds the community. A packet
-                # that it cannot parse may also make it panic, with an error that cannot be named.
-                is_panic = type(error).__name__ == "PanicException"
-                if is_panic or isinstance(error, SnmpError | RuntimeError | ValueError):
-                    raise BadReply(status) from None
-                raise
-            if status:
-                raise BadReply(status)
-            return result
+        deadline = time.monotonic() + self._timeout
+        while (seconds_left := deadline - time.monotonic()) > 0:
+            await _wait_for_a_packet(self._fd, seconds_left)
+            with suppress(BlockingIOError):
+                return _read_reply(self._fd, receiver)
+        raise TimeoutError
 
-        return await super()._recv(receive)
+
+async def _wait_for_a_packet(descriptor: int, most_seconds: float) -> None:
+    loop, woken = asyncio.get_running_loop(), asyncio.Event()
+    loop.add_reader(descriptor, woken.set)
+    timer = loop.call_later(most_seconds, woken.set)
+    try:
+        await woken.wait()
+    finally:
+        timer.cancel()
+        loop.remove_reader(descriptor)
+
+
+def _read_reply(descriptor: int, receiver: Callable[[], Result]) -> Result:
+    status = _error_status(_peek(descriptor))
+    try:
+        result = receiver()
+    except StopAsyncIteration:
+        if status:
+            raise BadReply(status) from None
+        raise
+    except BaseException as error:
+        # The library's own text may quote the packet, which holds the community. A packet that it
+        # cannot parse may also make it panic, with an error that cannot be named.
+        is_panic = type(error).__name__ == "PanicException"
+        if is_panic or isinstance(error, SnmpError | RuntimeError | ValueError):
+            raise BadReply(status) from None
+        raise
+    if status:
+        raise BadReply(status)
+    return result
 
 
 def _peek(descriptor: int) -> bytes:
