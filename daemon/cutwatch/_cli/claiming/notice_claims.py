@@ -15,13 +15,14 @@ from cutwatch._base.wording import printable
 from cutwatch._cli.text.claims import show_claim
 from cutwatch._cli.text.output import console, print_json, print_warnings
 from cutwatch._wire.basics import Names
-from cutwatch._wire.claims import ClaimMessage, GrantedClaim, NoticeResult, ShownClaim
+from cutwatch._wire.claims import ClaimMessage, GrantedClaim, NoticeResult, ShownClaim, is_held
 from cutwatch.client._routes import Routes
 
 from .notice_threads import in_batches, summary_and_thread, thread_of, updated_by, work_names
 from .notices import Notice, is_older, read_notices
 
 _A_YEAR = 365 * 86_400
+_A_PAGE = 1000
 
 
 def record_notices(paths: Iterable[Path], daemon: Routes, as_json: bool) -> None:
@@ -132,9 +133,9 @@ class _Recorder:
             "force": True,
             "revision": [sequence, stamp],
         }
-        claim: GrantedClaim = self._daemon.request(
-            "POST", "/api/v1/claims", request, expect="state"
-        )
+        claim = self._daemon.claim(request)
+        if not is_held(claim):
+            raise InputError(f"the daemon did not record it: {'; '.join(claim['reasons'])}.")
         self._held[claim_id] = cast(ShownClaim, claim)
         return claim
 
@@ -195,13 +196,11 @@ class _Recorder:
 
 def _ended_claims(daemon: Routes) -> list[ShownClaim]:
     claims: list[ShownClaim] = []
-    while True:
-        route = f"/api/v1/claims?state=ended&offset={len(claims)}"
-        page = daemon.request("GET", route, expect="claims")
-        # An older daemon keeps no record, and lists the claims that it holds.
-        if "total" not in page or not page["claims"]:
-            return claims
-        claims += page["claims"]
+    if not daemon.daemons_time():  # Version 0.1 keeps no record of them.
+        return claims
+    while page := daemon.ended_claims(_A_PAGE, offset=len(claims))["claims"]:
+        claims += page
+    return claims
 
 
 def _why_off(notice: Notice) -> str | None:
