@@ -5,7 +5,7 @@ import pytest
 from cutwatch._monitor.doubt.gaps import GapKind
 from cutwatch._monitor.reports.state import subjects
 from cutwatch._mqtt.recovery.facts import Quirks
-from cutwatch._mqtt.recovery.machine import Step
+from cutwatch._mqtt.recovery.machine import RecoveryStep
 from cutwatch._mqtt.recovery.memory import FACTS, BrokerMemory
 
 
@@ -73,9 +73,9 @@ class Rig:
         """Do what the machine asks until it asks nothing, and name the steps."""
         self.recovery.subscribed(list(self.filters))
         steps = []
-        while (step := self.recovery.next_step()) is not Step.LISTEN:
+        while (step := self.recovery.next_step()) is not RecoveryStep.LISTEN:
             steps.append(step.name)
-            if step is Step.DRAIN:
+            if step is RecoveryStep.DRAIN:
                 self.recovery.drained()
             else:
                 self.recovery.begin_replay()

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from cutwatch._mqtt.recovery.facts import Bookmark, Facts
-from cutwatch._mqtt.recovery.machine import TRANSITIONS, Input, Phase, Step
+from cutwatch._mqtt.recovery.machine import TRANSITIONS, Input, Phase, RecoveryStep
 from cutwatch._mqtt.recovery.memory import FACTS, BrokerMemory
 
 
@@ -173,7 +173,7 @@ def test_a_source_that_does_not_retain_is_never_wholly_read(new):
 def test_a_debt_during_the_last_drain_delays_readiness(new, debt):
     new.connect(resumed=False)
     new.end_replay()
-    assert new.recovery.next_step() is Step.DRAIN
+    assert new.recovery.next_step() is RecoveryStep.DRAIN
     new.recovery.missed_markers() if debt == "loss" else new.memory.reloaded()
     new.recovery.drained()
     assert new.recovery.phase is not Phase.READY
@@ -182,7 +182,7 @@ def test_a_debt_during_the_last_drain_delays_readiness(new, debt):
 
 def test_a_reload_brings_one_replay_in_which_no_message_is_recent(ready):
     ready.memory.reloaded()
-    assert ready.recovery.next_step() is Step.REPLAY
+    assert ready.recovery.next_step() is RecoveryStep.REPLAY
     plan = ready.recovery.begin_replay()
     assert (plan.after_reload, ready.recovery.filters_with_recent_news(plan)) == (True, [])
     ready.end_replay()

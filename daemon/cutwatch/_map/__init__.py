@@ -16,7 +16,7 @@ from .past import Past
 from .scenes import Scenes
 from .search import Search
 from .shading import Shading
-from .states import States
+from .states import SceneStates
 from .stream import Streams
 
 
@@ -24,7 +24,7 @@ def routes(live: Live, *, is_live: bool = True) -> list[web.RouteDef]:
     """Without `is_live`, the page says that it shows a file, and leaves out what needs events."""
     # A thread each for layout, state, search and the past, so that none waits for another.
     background = Background(4)
-    scenes, states = Scenes(live, background), States(live, background, is_live=is_live)
+    scenes, states = Scenes(live, background), SceneStates(live, background, is_live=is_live)
     loads, past = Loads(live), Past(live, background)
     about, shading = About(live), Shading(live, scenes, loads)
     return [

@@ -37,7 +37,7 @@ class _Ranking(NamedTuple):
     began: float
 
 
-class States:
+class SceneStates:
     """Any number of changes, and of pages that show one scene, make one round of work."""
 
     def __init__(self, live: Live, background: Background, *, is_live: bool) -> None:

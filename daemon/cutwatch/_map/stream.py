@@ -14,7 +14,7 @@ from cutwatch._live.live import Live
 from .extent import Focus, fits
 from .loads import Loads
 from .scenes import Scene, Scenes, focus_of
-from .states import States
+from .states import SceneStates
 
 MOST_PAGES = 64
 
@@ -28,7 +28,7 @@ Events = AsyncGenerator[bytes, None]
 
 
 class Streams:
-    def __init__(self, live: Live, scenes: Scenes, states: States, loads: Loads) -> None:
+    def __init__(self, live: Live, scenes: Scenes, states: SceneStates, loads: Loads) -> None:
         self._live = live
         self._scenes = scenes
         self._states = states

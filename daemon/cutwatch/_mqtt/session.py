@@ -16,7 +16,7 @@ from .client.connection import Connection
 from .client.dialer import Dialer
 from .intake import Intake
 from .recovery.facts import Quirks
-from .recovery.machine import Phase, ReplayPlan, Step
+from .recovery.machine import Phase, RecoveryStep, ReplayPlan
 from .recovery.memory import BrokerMemory
 from .recovery.replay import Replay
 from .replies import Replies
@@ -97,7 +97,7 @@ class Session:
         await live.commit_patiently()
 
     async def _catch_up(self) -> None:
-        if self._recovery.next_step() is Step.DRAIN:
+        if self._recovery.next_step() is RecoveryStep.DRAIN:
             await self._drain()
             self._recovery.drained()
         retained = await self._replay()
@@ -112,9 +112,9 @@ class Session:
         while True:
             self._intake.claims.doubt_the_unreadable()
             change, step = live.next_change(), recovery.next_step()
-            if step is Step.REPLAY:
+            if step is RecoveryStep.REPLAY:
                 await self._replay()
-            elif step is Step.DRAIN:
+            elif step is RecoveryStep.DRAIN:
                 await self._drain()
                 recovery.drained()
                 if recovery.phase is Phase.READY:

@@ -60,7 +60,7 @@ TRANSITIONS: dict[Phase, dict[Input, Phase]] = {
 }
 
 
-class Step(Enum):
+class RecoveryStep(Enum):
     DRAIN = auto()
     """Wait until all that is queued is applied, then call `drained`."""
     REPLAY = auto()
@@ -69,12 +69,12 @@ class Step(Enum):
 
 
 _STEPS = {
-    Phase.BACKLOG: Step.DRAIN,
-    Phase.FIRST_REPLAY: Step.REPLAY,
-    Phase.DRAINING: Step.DRAIN,
-    Phase.REPLAY: Step.REPLAY,
-    Phase.READY: Step.LISTEN,
-    Phase.READY_REPLAY: Step.REPLAY,
+    Phase.BACKLOG: RecoveryStep.DRAIN,
+    Phase.FIRST_REPLAY: RecoveryStep.REPLAY,
+    Phase.DRAINING: RecoveryStep.DRAIN,
+    Phase.REPLAY: RecoveryStep.REPLAY,
+    Phase.READY: RecoveryStep.LISTEN,
+    Phase.READY_REPLAY: RecoveryStep.REPLAY,
 }
 
 
@@ -132,7 +132,7 @@ class Recovery:
     def reloaded_since_replay_began(self) -> bool:
         return self._connection.reloaded
 
-    def next_step(self) -> Step:
+    def next_step(self) -> RecoveryStep:
         if self._owes_replay and Input.REPLAY_OWED in TRANSITIONS[self.phase]:
             self._move(Input.REPLAY_OWED)
         return _STEPS[self.phase]

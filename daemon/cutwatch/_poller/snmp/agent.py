@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
 
 from .credentials import Credentials
-from .session import BadReply, Column, NoReading, Session
+from .session import AgentSession, BadReply, Column, NoReading
 
 MOST_ROWS = 20_000
 
@@ -28,7 +28,7 @@ class TooLong(NoReading):
 class Agent:
     """It takes one visit at a time, and remembers how large a reply gets through."""
 
-    _session: Session
+    _session: AgentSession
 
     def __init__(self, address: str, credentials: Credentials) -> None:
         self.address = address

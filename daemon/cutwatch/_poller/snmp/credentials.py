@@ -6,7 +6,7 @@ from cutwatch._base.errors import InputError
 from cutwatch._base.secrets import read_secret
 from cutwatch._config.poll import PollConfig
 
-from .session import Session
+from .session import AgentSession
 from .v2c import CommunitySession
 
 _SHORTEST_PASSWORD = 8
@@ -34,7 +34,7 @@ class Credentials:
         self.description = f"SNMP {_security(settings)}, on port {settings.port}"
         """How devices are asked, with no secret in it."""
 
-    def session(self, address: str, timeout: float) -> Session:
+    def session(self, address: str, timeout: float) -> AgentSession:
         if self._user is None:
             return CommunitySession(address, self._port, self._community, timeout)
         from .v3 import UserSession

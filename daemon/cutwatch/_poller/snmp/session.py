@@ -21,12 +21,12 @@ class BadReply(NoReading):
         self.means_absent = error_status == _NO_SUCH_NAME
 
 
-class Refused(NoReading):
+class UserRefused(NoReading):
     def __init__(self) -> None:
         super().__init__("it refuses the user, a password or a protocol")
 
 
-class Session(Protocol):
+class AgentSession(Protocol):
     """It takes one request at a time. One that gets no reply raises TimeoutError."""
 
     async def get(self, oids: Sequence[str]) -> Column:

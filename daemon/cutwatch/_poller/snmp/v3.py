@@ -12,7 +12,7 @@ from pysnmp.proto import errind  # type: ignore[import-untyped]
 
 from cutwatch._config.poll import PollConfig
 
-from .session import BadReply, Column, Refused
+from .session import BadReply, Column, UserRefused
 
 _AUTH = {
     "md5": snmp.USM_AUTH_HMAC96_MD5,
@@ -90,7 +90,7 @@ class UserSession:
         if isinstance(trouble, errind.RequestTimedOut | errind.NotInTimeWindow):
             raise TimeoutError
         if trouble:
-            raise Refused
+            raise UserRefused
         if status:
             raise BadReply(int(status))
         return [(str(oid), _plain(value)) for oid, value in found]
