@@ -17,7 +17,10 @@ class Loaded:
         self.endpoints = sorted(map(inventory.name, inventory.endpoints))
         doubts = inventory.doubts
         self.doubtful = sorted(map(inventory.name, {*doubts.nodes, *doubts.paths}))
-        self.doubtful += sorted(map(inventory.link_id, doubts.links))
+        # A link that is in doubt only for its node is not listed besides.
+        remedies = {doubt.remedy for doubt in doubts.paths.values()}
+        own = [link for link, doubt in doubts.links.items() if doubt.remedy not in remedies]
+        self.doubtful += sorted(map(inventory.link_id, own))
         self.said = "\n".join([*topology.notes, *topology.warnings])
         self.groups = {
             name: [*map(inventory.name, group.nodes), *map(inventory.link_id, group.links)]

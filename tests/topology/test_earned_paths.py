@@ -7,6 +7,7 @@ import pytest
 
 from cutwatch.topology import InputError
 from cutwatch.topology._load import read
+from tests.support.command import cutwatch
 
 HEADER = "Device A,Port A,Device B,Port B"
 CHAIN = "core,Et1,dist,Et49\ndist,Et1,edge,Et49\n"
@@ -352,3 +353,30 @@ def test_a_shortened_name_with_another_chassis_id_is_another_node(tmp_path, othe
 
 def test_an_unknown_header_over_one_row_is_refused(refusal):
     assert "the header" in refusal("Gerät,Anschluss,Gegenstelle,Gegenport\nnoc,Et1,c1,Et1\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "is_safe"),
+    [
+        ("x", {}, True),
+        # A server is one thing. If it does not forward, nothing reached edge by way of dist.
+        ("server1", {}, True),
+        ("panel-1", {}, False),
+        ("localhost", {}, False),
+        ("x", {"x.toml": '[[node]]\nname = "x"\ndoubt = "only its name shows it"'}, False),
+        ("panel-1", {"x.toml": '[[node]]\nname = "panel-1"\ntransit = true'}, True),
+    ],
+)
+def test_a_crossing_inside_a_doubtful_node_is_no_spare(write, name, more, is_safe):
+    """The real way to edge may be by dist and the node. Its cable from core then leads to z."""
+    rows = f"a,b\ncore,dist\ndist,{name}\n{name},edge\ncore,{name}\n{name},z\ncore,y\n"
+    ask = ["what-if", write({"net.csv": rows} | more), "--vantage", "core", "--node"]
+    answer = cutwatch(*ask, "dist", status=0 if is_safe else 1)
+    assert answer.stdout.startswith("SAFE" if is_safe else "UNSURE")
+    assert cutwatch(*ask, "y").stdout.startswith("SAFE")
+
+
+def test_a_node_that_is_spelt_twice_fails_as_one(write):
+    path = write({"net.csv": "a,b\ncore,dist\ncore,Dist\nDist,edge\n"})
+    answer = cutwatch("what-if", path, "--vantage", "core", "--node", "dist", status=1)
+    assert answer.stdout.startswith("UNSURE")

@@ -132,12 +132,6 @@ def napalm(**devices):
     }
 
 
-def doubtful(loaded):
-    doubts = loaded.inventory.doubts
-    nodes = [loaded.nodes[node] for node in (*doubts.nodes, *doubts.paths)]
-    return sorted([*nodes, *(loaded.links[link] for link in doubts.links)])
-
-
 @pytest.mark.parametrize(
     ("capabilities", "is_endpoint"),
     [
@@ -162,7 +156,7 @@ def test_a_factory_name_is_no_path(name, one):
 
 def test_devices_with_a_factory_name_are_found_by_their_own_files(one):
     loaded = one(napalm(x="e1 Switch e9, e2 Switch e9", y="e9 x e1", z="e9 x e2"))
-    assert (loaded.links, doubtful(loaded)) == (["x:e1--y:e9", "x:e2--z:e9"], [])
+    assert (loaded.links, loaded.doubtful) == (["x:e1--y:e9", "x:e2--z:e9"], [])
 
 
 def test_one_name_on_two_chassis_is_not_relied_on(folder):
@@ -170,7 +164,7 @@ def test_one_name_on_two_chassis_is_not_relied_on(folder):
         x, z = lldpd(("e1", "y", "e1", "a")), lldpd(("e1", "y", far_port, "b"))
         return folder({"x.json": x, "z.json": z})
 
-    assert doubtful(links("e2")) == ["x:e1--y:e1", "y:e2--z:e1"]
+    assert links("e2").doubtful == ["x:e1--y:e1", "y:e2--z:e1"]
     assert links("e1").links == ["x:e1--y~a:e1", "y~b:e1--z:e1"]
 
 
@@ -185,12 +179,12 @@ def test_names_cut_at_both_ends_of_a_cable_are_found(one):
 
 
 def test_a_cut_name_that_nothing_settles_is_doubtful(one):
-    assert len(doubtful(one(napalm(x=f"e1 {LONG[:20]} e1", y=f"e1 {LONG[:20]} e2")))) == 2
+    assert len(one(napalm(x=f"e1 {LONG[:20]} e1", y=f"e1 {LONG[:20]} e2")).doubtful) == 2
 
 
 def test_a_name_cut_in_its_domain_is_whole_enough(one):
     loaded = one(napalm(x="e1 y.campus.example.network e1", z="e1 y.campus.example.net e2"))
-    assert (len(loaded.nodes), doubtful(loaded)) == (3, [])
+    assert (len(loaded.nodes), loaded.doubtful) == (3, [])
 
 
 def test_a_device_takes_the_name_that_it_announces(one):
@@ -200,12 +194,12 @@ def test_a_device_takes_the_name_that_it_announces(one):
 
 def test_a_device_that_may_be_there_twice_is_doubtful(one):
     loaded = one(napalm(x="e1 y 7", first="e7 x 1, e8 z 3", z="e3 y 8"))
-    assert doubtful(loaded) == ["first", "y"]
+    assert loaded.doubtful == ["first", "y"]
 
 
 def test_files_that_are_all_misnamed_are_doubtful(one):
-    assert doubtful(one(napalm(first="e1 y e2", second="e2 x e1"))) == ["first", "second", "x", "y"]
-    assert not doubtful(one(napalm(x="e1 s e1, e2 t e1", y="e1 s e2, e2 t e2")))
+    assert one(napalm(first="e1 y e2", second="e2 x e1")).doubtful == ["first", "second", "x", "y"]
+    assert not one(napalm(x="e1 s e1, e2 t e1", y="e1 s e2, e2 t e2")).doubtful
 
 
 def test_two_names_of_one_chassis_are_one_node(folder):
@@ -218,8 +212,8 @@ def test_two_names_of_one_chassis_are_one_node(folder):
 def test_a_shared_segment_is_a_node(one):
     loaded = one(napalm(x="e1 y e2, e1 z e3", y="e2 x e1, e2 z e3", z="e3 x e1, e3 y e2"))
     assert loaded.links == [f"segment~x:e1--{end}" for end in ("x:e1", "y:e2", "z:e3")]
-    assert not doubtful(loaded)
-    assert doubtful(one(napalm(x="e1 y e2, e1 z e3"))) == ["segment~x:e1"]
+    assert not loaded.doubtful
+    assert one(napalm(x="e1 y e2, e1 z e3")).doubtful == ["segment~x:e1"]
 
 
 @pytest.mark.parametrize("its_file", [{}, {"m": "p1 x e1, p2 y e1"}])
@@ -233,12 +227,12 @@ def test_a_cable_heard_on_a_vlan_too_is_one_link(vlan, one):
     loaded = one(
         napalm(x=f"{vlan} y {vlan}, e1 y e2", y=f"e2 x e1, {vlan.replace('e1', 'e2')} x q")
     )
-    assert (len(loaded.links), doubtful(loaded)) == (1, [])
+    assert (len(loaded.links), loaded.doubtful) == (1, [])
 
 
 def test_what_may_be_only_a_vlan_is_doubtful(one):
-    assert doubtful(one(napalm(x="vlan9 y vlan9"))) == ["x:vlan9--y:vlan9"]
-    assert doubtful(one(napalm(x="e1 y e1, guests y guests"))) == ["x:guests--y:guests"]
+    assert one(napalm(x="vlan9 y vlan9")).doubtful == ["x:vlan9--y:vlan9"]
+    assert one(napalm(x="e1 y e1, guests y guests")).doubtful == ["x:guests--y:guests"]
 
 
 @pytest.mark.parametrize(
@@ -246,7 +240,7 @@ def test_what_may_be_only_a_vlan_is_doubtful(one):
 )
 def test_a_device_whose_file_is_empty_is_named_and_doubtful(content, folder):
     loaded = folder({"a.json": content, "x.json": lldpd(("e1", "a", "e1"))})
-    assert (loaded.links, doubtful(loaded)) == (["a:e1--x:e1"], ["a"])
+    assert (loaded.links, loaded.doubtful) == (["a:e1--x:e1"], ["a"])
     assert "is empty for 1 device: a." in loaded.topology.warnings[0]
 
 
@@ -256,7 +250,7 @@ def test_an_empty_file_of_another_kind_is_still_an_error(folder):
 
 
 def test_an_empty_entry_among_devices_is_doubtful(one):
-    assert doubtful(one(napalm(x="e1 y e1") | {"y": {}, "z": None})) == ["y", "z"]
+    assert one(napalm(x="e1 y e1") | {"y": {}, "z": None}).doubtful == ["y", "z"]
 
 
 def test_whatever_devices_are_called_no_sure_path_is_invented(one):

@@ -50,7 +50,13 @@ def advise(topology: Topology) -> Advice:
             f"through, {_how('--exclude-port', 'exclude_ports', advice.exclude_ports)}"
         )
     paths = {node: each for node, each in doubts.paths.items() if node not in suspects}
-    links = {k: each for k, each in doubts.links.items() if k not in topology.management_links}
+    # The links of a doubtful node are settled with it.
+    settled = {each.remedy for each in paths.values()}
+    links = {
+        link: each
+        for link, each in doubts.links.items()
+        if link not in topology.management_links and each.remedy not in settled
+    }
     advice.warnings += [
         *_described("node", doubts.nodes, inventory.name),
         *_described("path", paths, lambda node: f"through {inventory.name(node)}"),

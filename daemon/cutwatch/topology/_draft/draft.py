@@ -47,9 +47,9 @@ class NodeFacts:
     doubt: Doubt | None = None
     """Why the node cannot be relied on."""
     path_doubt: Doubt | None = None
-    """Why it cannot be relied on as a path. A role that is set by hand settles that."""
-    split_doubt: Doubt | None = None
-    """Why it may be several things, so that any of its links may lead to another. Likewise."""
+    """Why it may not forward. A role that is set by hand settles that."""
+    identity_doubt: Doubt | None = None
+    """Why it may be several things, or one with another node. A role settles that too."""
     vantage: bool = False
     """Whether to look from here, where the user names no vantage node."""
     chassis_id: str | None = None
@@ -71,8 +71,8 @@ class NodeFacts:
         self.doubt = self.doubt or other.doubt
         self.path_doubt = self.path_doubt or other.path_doubt
         if self.site and other.site and fold(self.site) != fold(other.site):
-            self.split_doubt = in_two_places(self.site, other.site)
-        self.split_doubt = self.split_doubt or other.split_doubt
+            self.identity_doubt = in_two_places(self.site, other.site)
+        self.identity_doubt = self.identity_doubt or other.identity_doubt
         self.site = self.site or other.site
         self.panel |= other.panel
         self.vantage |= other.vantage
@@ -335,7 +335,7 @@ class Draft:
 
 def in_two_places(one: str, other: str) -> Doubt:
     return doubt(
-        f"it ends on what may be two devices, listed at {quote(one)} and at {quote(other)}",
+        f"it may be two devices, listed at {quote(one)} and at {quote(other)}",
         "give each its own name, or list it in topology.transit (--transit) if it is one",
     )
 

@@ -38,15 +38,18 @@ _MOST_DEPTHS = 8
 def find_doubts(draft: Draft, suspects: dict[int, str], management_links: dict[int, str]) -> Doubts:
     nodes = draft.node_facts
     as_endpoint = cache(lambda why: doubt(f"it may be an endpoint: {why}", _SAY_WHICH))
-    paths = dict(_spelt_twice(draft))
-    paths |= {node: as_endpoint(why) for node, why in suspects.items()}
+    paths = {node: as_endpoint(why) for node, why in suspects.items()}
     paths |= {node: facts.path_doubt for node, facts in nodes.items() if facts.path_doubt}
-    paths.update(_written(nodes, NODE_ATTRIBUTES["node_doubt"], _IF_IT_FORWARDS))
+    identities = dict(_spelt_twice(draft))
+    identities |= {n: facts.identity_doubt for n, facts in nodes.items() if facts.identity_doubt}
+    identities.update(_written(nodes, NODE_ATTRIBUTES["node_doubt"], _IF_IT_FORWARDS))
     for node, facts in nodes.items():
         if facts.by_hand or facts.transit is False:
             paths.pop(node, None)
+            identities.pop(node, None)
+    paths = identities | paths
     links = {link: _on_management(port) for link, port in management_links.items()}
-    links.update(_on_split_nodes(draft))
+    links.update(_on_split_nodes(draft, identities))
     links.update(_on_shared_ports(draft))
     links |= {link: facts.doubt for link, facts in draft.link_facts.items() if facts.doubt}
     links.update(_written(draft.link_facts, LINK_ATTRIBUTES["link_doubt"], _IF_IT_IS_A_CABLE))
@@ -71,15 +74,18 @@ def _on_management(port: str) -> Doubt:
     )
 
 
-def _on_split_nodes(draft: Draft) -> Iterator[tuple[int, Doubt]]:
-    """To doubt such a node only as a path would miss that it may join some links, and not all."""
-    split = {
-        node: facts.split_doubt
-        for node, facts in draft.node_facts.items()
-        if facts.split_doubt and not facts.by_hand and facts.transit is not False
+def _on_split_nodes(draft: Draft, identities: dict[int, Doubt]) -> Iterator[tuple[int, Doubt]]:
+    """Doubt each link of a node that may not be one whole device.
+
+    A node that is doubted only as a path counts as reached by any one of its links. But a panel,
+    or a name that two devices have, may lose half of what is behind it and keep the other half.
+    """
+    at_node = {
+        node: doubt(f"it ends on {quote(draft.names.items[node])} ({its.detail})", its.remedy)
+        for node, its in identities.items()
     }
-    for link in links_at(draft, split) if split else ():
-        yield link, next(split[node] for node in draft.ends_of(link) if node in split)
+    for link in links_at(draft, at_node) if at_node else ():
+        yield link, next(at_node[node] for node in draft.ends_of(link) if node in at_node)
 
 
 def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:

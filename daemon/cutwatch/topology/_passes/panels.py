@@ -21,7 +21,6 @@ _MAY_BE_A_PANEL = doubt(
     'name its ports as "front 1" and "rear 1", or list it in topology.transit (--transit) if it '
     "joins all its cables",
 )
-_MAY_END_ON_A_PANEL = _MAY_BE_A_PANEL._replace(detail="it ends on what may be a patch panel")
 
 Plug = tuple[int, int]
 """A link, and which of its two ends."""
@@ -52,10 +51,11 @@ def trace_panels(draft: Draft) -> None:
             panels.add(node)
             through |= pairs
         elif len(its_plugs) > 1 and (node in signs or _are_numbered_in_pairs(slots)):
-            # With more than two ports, some may lead on while others do not.
-            split = _MAY_END_ON_A_PANEL if sum(bool(it.place) for it in slots) > 2 else None
-            facts = NodeFacts(path_doubt=_MAY_BE_A_PANEL, split_doubt=split)
-            draft.add_node(draft.names.items[node], facts)
+            facts = draft.node_facts.setdefault(node, NodeFacts())
+            facts.path_doubt = _MAY_BE_A_PANEL
+            # With more than two cables, it may join some and not others.
+            if len(its_plugs) > 2:
+                facts.identity_doubt = _MAY_BE_A_PANEL
     if panels:
         _join_cables(draft, panels, through, [p for node in sorted(panels) for p in plugs[node]])
 

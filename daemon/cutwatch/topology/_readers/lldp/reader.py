@@ -23,7 +23,7 @@ _COMMAND = r"(sh(ow)?[-_. ])?(lldp(ctl)?|cdp)([-_. ]nei(ghbou?rs?)?)?([-_. ]det(
 _AFFIX = re.compile(rf"(?i)^{_COMMAND}[-_. ](?=.)|[-_. ]{_COMMAND}$")
 _MOST_NAMED = 20
 _MAY_BE_SEVERAL = doubt(
-    "only a name says that it ends on one device, and not on one of several of a model",
+    "only a name says that it is one device, and not several of a model",
     "collect the detailed lists of neighbours, or list it in topology.transit (--transit)",
 )
 _RENAME = "name the file as its neighbours name the device, or set topology.transit"
@@ -57,7 +57,7 @@ class _DraftSurvey:
         return facts is None or facts.transit is not False
 
     def add_segment(self, name: str, path_doubt: Doubt | None) -> int:
-        return self._draft.add_node(name, NodeFacts(path_doubt=path_doubt))
+        return self._draft.add_node(name, NodeFacts(identity_doubt=path_doubt))
 
     def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
         self._draft.tally(verb, noun, why, example)
@@ -89,7 +89,7 @@ def _doubt_mere_names(draft: Draft, reporters: dict[int, bool], heard: list[Hear
     for node, its in hearers.items():
         facts = draft.node_facts[node]
         if len(its) > 1 and node not in known and not facts.chassis_id:
-            facts.split_doubt = _MAY_BE_SEVERAL
+            facts.identity_doubt = _MAY_BE_SEVERAL
 
 
 def _doubt_the_silent(draft: Draft, silent: list[int]) -> None:
@@ -131,7 +131,7 @@ def _doubt_the_unheard(draft: Draft, reporters: dict[int, bool], heard: list[Hea
             unheard.append(quote(names[node]))
         for one, other in (pair for twin in twins for pair in ((node, twin), (twin, node))):
             reason = doubt(f"it may be the same device as {quote(names[other])}", _RENAME)
-            draft.add_node(names[one], NodeFacts(path_doubt=reason))
+            draft.add_node(names[one], NodeFacts(identity_doubt=reason))
     if unheard:
         draft.caution(
             f"no neighbour reports {listing(unheard, most=EXAMPLES)}. If they know the device by "

@@ -25,7 +25,7 @@ def tell_namesakes_apart(draft: Draft, columns: WholeColumns) -> None:
         for node, places in _places(draft, cells).items():
             if len(places) > 1:
                 reason = in_two_places(*[*places.values()][:2])
-                draft.add_node(draft.names.items[node], NodeFacts(split_doubt=reason))
+                draft.add_node(draft.names.items[node], NodeFacts(identity_doubt=reason))
     if parts := [*filter(None, map(columns.of_both_ends, SLOTS))]:
         _add_slots(draft, ["/".join(filter(None, each)) for each in zip(*parts, strict=True)])
 

@@ -303,7 +303,7 @@ def _point_out_odd_names(file: File, draft: Draft) -> None:
                 f"{quote(name)} may stand for several devices, or for none",
                 "give each its own name, or list it in topology.transit (--transit) if it is one",
             )
-            draft.add_node(name, NodeFacts(path_doubt=may_be_several))
+            draft.add_node(name, NodeFacts(identity_doubt=may_be_several))
     if " # " not in file.text:
         return
     names = [quote(name) for name in draft.names.items if " # " in name]
