@@ -120,6 +120,25 @@ def test_a_restart_between_two_polls_counts_as_being_seen_down(watch, before, af
     assert (watch.claims() == {}) == ends
 
 
+@pytest.mark.parametrize(("booted", "is_seen"), [(-10, False), (1, True)])
+def test_a_restart_counts_only_if_it_is_after_the_claim_began(watch, booted, is_seen):
+    watch.up(node="s1", uptime_seconds=9000)
+    watch.wait(20)
+    watch.claim("s1", id="c", until_back=True)
+    watch.wait(10)
+    watch.up(node="s1", uptime_seconds=10 - booted)
+    assert watch.claims()["c"]["seen_down"] == is_seen
+
+
+@pytest.mark.parametrize(("uptime", "is_seen"), [(57, False), (20, True), (0.5, True)])
+def test_a_restart_that_was_known_before_the_claim_does_not_count(watch, uptime, is_seen):
+    watch.up(node="s1", uptime_seconds=1)
+    watch.claim("s1", id="c", until_back=True)
+    watch.wait(60)
+    watch.up(node="s1", uptime_seconds=uptime)
+    assert watch.claims()["c"]["seen_down"] == is_seen
+
+
 @pytest.mark.parametrize("second", [{"links": ["noc--s1"]}, {"nodes": ["s1"]}])
 def test_where_two_claims_hold_one_thing_a_fall_ends_neither(watch, second):
     watch.claim(fail={"links": ["noc--s1"]}, id="one", until_back=True)

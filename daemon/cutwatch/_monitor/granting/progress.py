@@ -20,8 +20,6 @@ from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, each_thing, name_of
 from cutwatch._wire.claims import Ending
 
-_UPTIME_ERROR_SECONDS = 15  # An agent's uptime is only so good a clock.
-
 
 class Progress:
     """One look at the claims in force."""
@@ -136,10 +134,9 @@ class Progress:
             claimed_ends = claim.things.nodes.intersection(self._graph.ends_of(number))
             return any(self._has_dipped(("node", end), claim) for end in claimed_ends)
         # Each round tells of the same start, which is news only while it is awaited.
-        if thing in claim.awaited and (boot := self._boots.get(number)):
-            earliest = (claim.began or 0) - (_UPTIME_ERROR_SECONDS if boot.is_new else 0)
-            if boot.time > max(earliest, claim.shared_until):
-                return True
+        booted = self._boots.get(number, 0)
+        if thing in claim.awaited and booted > max(claim.began or 0, claim.shared_until):
+            return True
         links = {link for _, link in self._graph.arcs_of(number)} if self._went_down else set()
         fallen = {link for link in links if ("link", link) in self._went_down}
         return bool(fallen) and self._picture.failed_links.issuperset(links - fallen)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from itertools import product
 from math import floor, inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from cutwatch._config.settings import DoubtConfig
 from cutwatch._names.ports import link_and_end
@@ -12,8 +12,18 @@ from cutwatch._sources.native import NAME as NATIVE
 from cutwatch_core._internal import Inventory
 
 from . import statements
-from .state import BOTH_PORTS, PORT, Boot, Origin, Part, Reports, ends_in
+from .state import BOTH_PORTS, PORT, Origin, Part, Reports, ends_in
 from .statements import DOWN, NOBODY, Statement, Statements
+
+_UPTIME_ERROR_SECONDS = 15  # An agent's uptime is only so good a clock.
+
+
+class _Run(NamedTuple):
+    """The time since a node last started."""
+
+    began: float
+    uptime: float
+    """As it was last told."""
 
 
 class EventIntake:
@@ -22,7 +32,7 @@ class EventIntake:
         self._reports = reports
         self._require_reports = settings.require_reports
         self._dispute_seconds = settings.dispute_seconds
-        self._uptimes: dict[int, float] = {}
+        self._runs: dict[int, _Run] = {}
 
     def apply(self, events: Iterable[Event], origin: Origin, gap_since: float | None) -> list[str]:
         """Apply events in order. Each is "applied", "unchanged" or "stale".
@@ -140,9 +150,12 @@ class EventIntake:
         statements.set_aside(said, down.reporter, port, dispute)
 
     def _note_uptime(self, node: int, uptime: float, made: float) -> None:
-        has_fallen = uptime < self._uptimes.get(node, 0)
-        self._uptimes[node] = uptime
-        self._reports.boots.append((node, Boot(made - uptime, has_fallen)))
+        """Each round tells of the same start, at a slightly different time. The earliest counts."""
+        began, last = made - uptime, self._runs.get(node)
+        if last and uptime >= last.uptime and began < last.began + _UPTIME_ERROR_SECONDS:
+            began = min(began, last.began)
+        self._runs[node] = _Run(began, uptime)
+        self._reports.boots[node] = began
 
     def _apply_to_members(self, event: Event, origin: Origin, gap_since: float | None) -> str:
         """A group has no routing of its own, so a report of that is one of each member's."""

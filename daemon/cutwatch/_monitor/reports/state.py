@@ -41,14 +41,6 @@ class Origin(NamedTuple):
     """The latest `down` was sent no earlier than this."""
 
 
-class Boot(NamedTuple):
-    """When a node last started, by its uptime."""
-
-    time: float
-    is_new: bool
-    """Whether its uptime has fallen since it was last told."""
-
-
 class _ReportsOfOneKind(Generic[Key, Times]):
     """The reports on one kind of thing, in one layer."""
 
@@ -237,8 +229,8 @@ class Reports:
         self.nodes = OnOffReports[int]("node")
         self.groups = OnOffReports[str]("group")
         self.links = LinkReports()
-        self.boots: list[tuple[int, Boot]] = []
-        """Nodes that told their uptime, for the reader to empty."""
+        self.boots: dict[int, float] = {}
+        """When each node that told its uptime started, for the reader to empty."""
         self.routing_links = LinkReports("routing")
         self.routing_nodes = OnOffReports[int]("node", "routing")
         self.physical: tuple[Part, ...] = self.nodes, self.links, self.groups
