@@ -24,3 +24,5 @@ class Snapshot:
     traffic: Traffic = NO_TRAFFIC
     load_limit: float | None = None
     """The share of its speed that a link may be filled to. With none, load is not judged."""
+    claimed_limit: float | None = None
+    """The strictest load limit among the claims. It holds for work beside them too."""

@@ -1,7 +1,7 @@
 """What is known of the traffic on a network."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 
 from ._inventory import Selection
 
@@ -21,12 +21,17 @@ class Traffic:
     expired: frozenset[int] = frozenset()
     """The ports that had a counter, and have none now."""
     speeds: Mapping[int, float] = field(default_factory=dict)
-    """By link, as reported. The topology's come first."""
+    """By link, as reported. The topology's are the ones shown, but the traffic must fit both."""
     unmeasured: Selection = field(default_factory=Selection)
     """What has failed, or come back, since some of the counters were read."""
 
     def __bool__(self) -> bool:
         return bool(self.demands or self.counters or self.expired)
+
+    def without(self, ports: Set[int]) -> "Traffic":
+        """Give it as if the counters of these ports had expired."""
+        counters = {port: bps for port, bps in self.counters.items() if port not in ports}
+        return replace(self, counters=counters, expired=self.expired | ports)
 
 
 NO_TRAFFIC = Traffic()

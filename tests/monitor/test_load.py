@@ -146,6 +146,119 @@ def test_claims_that_overlap_are_counted_together(watch):
     assert watch.claim("s2", start=watch.now + 3600)["safe"]
 
 
+def ladder(second_speed):
+    """Traffic from a to b takes s1, or else s2, or else s3."""
+    graph = nx.Graph()
+    for metric, (spine, speed) in enumerate(zip(SPINES, (100, second_speed, 100), strict=True), 1):
+        graph.add_edges_from([(spine, "a"), (spine, "b")], speed=speed, metric=metric)
+    graph.add_nodes_from(["s1", "s2"], groups=["rack"])
+    watch = Watch(graph, ["a"], config=LIMITED)
+    read_counters(watch, graph, {("a", "b"): 20})
+    return watch
+
+
+def test_work_must_fit_with_only_some_of_its_things_down():
+    reply = ladder(10).claim("s1", "s2")
+    assert reply["verdict"] == "unsure"
+    assert reply["reasons"][0].startswith("with only s1 down, the load on")
+    assert ladder(100).claim("s1", "s2")["safe"]
+
+
+@pytest.mark.parametrize(("speed", "waves"), [(10, 0), (100, 1)])
+def test_a_group_in_a_plan_must_fit_with_only_some_of_it_down(speed, waves):
+    plan = Plan.read({"groups": ["rack"]}).answer(ladder(speed).picture.snapshot(), Effort())
+    assert (len(plan["waves"]), plan["checked"]) == (waves, ["path", "load"])
+
+
+@pytest.mark.parametrize(("speed", "is_safe"), [(10, False), (100, True)])
+def test_work_must_fit_whether_or_not_other_work_has_begun(speed, is_safe):
+    watch = ladder(speed)
+    assert watch.claim("s2")["safe"]
+    assert watch.claim("s1")["safe"] == is_safe
+
+
+def four_spines(bps, **config):
+    graph = fabric([*SPINES, "s4"])
+    watch = Watch(graph, ["a"], config=config)
+    read_counters(watch, graph, {("a", "b"): bps})
+    return watch
+
+
+@pytest.mark.parametrize("looser", [{}, {"load_limit": 2}])
+def test_the_strictest_limit_of_the_claims_that_overlap_holds(looser):
+    watch = four_spines(100)
+    assert watch.claim("s1", id="strict", load_limit=0.45)["safe"]
+    refused = watch.claim("s2", **looser)
+    assert (refused["safe"], refused["load"]["limit"]) == (False, 0.45)
+    assert [it["id"] for it in refused["clashes"]] == ["strict"]
+    assert "the claim strict" in refused["reasons"][-1]
+    assert not watch.probe(fail={"nodes": ["s2"]}, **looser)["safe"]
+    plan = Plan.read({"nodes": ["s2"], **looser})
+    assert not plan.answer(watch.picture.snapshot(), Effort())["waves"]
+    assert watch.claim("s2", start=watch.now + 3600, **looser)["safe"]
+
+
+def test_a_claim_with_no_limit_of_its_own_holds_others_to_the_daemons():
+    watch = four_spines(200, **LIMITED)
+    assert watch.claim("s1", id="first")["safe"]
+    assert not watch.claim("s2", load_limit=2)["safe"]
+    watch.release("first")
+    assert watch.claim("s1", load_limit=2)["safe"]
+    assert watch.claim("s2", load_limit=2)["safe"]
+
+
+def test_a_later_and_stricter_claim_does_not_undo_an_earlier_one():
+    graph = fabric()
+    graph.add_edge("site", "b", speed=100, metric=1)
+    watch = Watch(graph, ["a"], config=LIMITED)
+    read_counters(watch, graph, {("a", "b"): 120})
+    assert watch.claim("s1", id="early")["safe"]
+    watch.wait(1)
+    assert watch.claim("site", load_limit=0.1)["safe"]
+    assert watch.claim("s1", id="early")["safe"]
+    assert not watch.claims()["early"]["at_risk"]
+
+
+def test_a_fresh_claim_waits_for_the_brisk_counters_that_it_needs():
+    graph = fabric()
+    graph.add_edge("site", "b", speed=100, metric=1)
+    watch = Watch(graph, ["a"], config=LIMITED)
+    read_counters(watch, graph, {("a", "b"): 30}, valid_seconds=75)
+    watch.wait(10)
+    asked = watch.now
+    watch.wait(1)
+    carry(watch, 30, valid_seconds=75, age_seconds=2)
+    assert watch.verdict("s1") == "safe"
+    assert "a--s1 stale" in watch.verdict("s1", reported_after=asked)
+    carry(watch, 30, valid_seconds=75)  # The site's link is not read again, and is not needed.
+    assert watch.verdict("s1", reported_after=asked) == "safe"
+
+
+def test_a_fresh_claim_does_not_wait_for_a_slow_feed_of_counters(watch):
+    carry(watch, 30, valid_seconds=301)
+    watch.wait(10)
+    assert watch.verdict("s1", reported_after=watch.now) == "safe"
+
+
+def test_a_port_that_has_come_up_slower_than_the_topology_says(watch):
+    carry(watch, 60, speed=100)
+    assert watch.claim("s1", id="work")["safe"]
+    watch.load("a--s2", "a", 20, speed=50)
+    assert watch.verdict("s1") == "safe"
+    for _ in range(3):  # Its rate may be from before it slowed.
+        watch.load("a--s2", "a", 20, speed=5)
+    reply = watch.probe(fail={"nodes": ["s1"]})
+    assert reply["verdict"] == "unsure"
+    assert "a--s2 is reported to be slower" in reply["reasons"][0]
+    assert reply["load"]["links"][0]["before"] == 0.2
+    assert "slower" in watch.claims()["work"]["risk"]
+
+
+def test_a_speed_that_the_ports_own_traffic_belies_is_ignored(watch):
+    carry(watch, 60, speed=1)
+    assert watch.verdict("s1") == "safe"
+
+
 def test_a_claim_is_at_risk_once_the_traffic_has_grown():
     watch = Watch(fabric(), ["a"])
     carry(watch, 30)

@@ -3,7 +3,7 @@
 import random
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -141,23 +141,30 @@ def overloads(snapshot, down, fail, limit, no_transit=frozenset()):
     return ((after > before + 1e-9) & (after > limit * speeds + 1e-9)).any()
 
 
+def parts_of(things):
+    both = product(brute.subsets(things.links), brute.subsets(things.nodes))
+    return [Selection(frozenset(links), frozenset(nodes)) for links, nodes in both]
+
+
 @pytest.mark.parametrize("most_combinations", [81, 1])
 @pytest.mark.parametrize("basis", ["demands", "counters"])
 def test_safe_means_that_it_fits_in_every_combination(basis, most_combinations, monkeypatch):
     monkeypatch.setattr(load_gate, "MOST_COMBINATIONS", most_combinations)
     met = Counter()
-    for seed in range(300):
+    for seed in range(420):
         snapshot, rng = loaded_network(seed)
         inventory, down = snapshot.inventory, snapshot.failed
-        fail, doubts = some(rng, inventory, 1), brute.some_doubts(rng, inventory, 1)
+        fail = some(rng, inventory, 1 if seed < 300 else rng.randint(2, 3))
+        doubts = brute.some_doubts(rng, inventory, 1)
         other = down if seed % 2 else some(rng, inventory, 1)
         traffic = snapshot.traffic if basis == "demands" else counted(snapshot)
         found = Assessor(snapshot).assess_load(fail, traffic, 0.5, doubts=doubts, others=[other])
         rest = Selection(down.links - other.links, down.nodes - other.nodes)
         could_overload = any(
-            overloads(snapshot, union(rest, part, doubtful), fail, 0.5, paths)
+            overloads(snapshot, union(rest, theirs, doubtful), ours, 0.5, paths)
             for doubtful, paths in brute.worlds(doubts)
-            for part in (NOTHING, other)
+            for theirs in parts_of(other)
+            for ours in parts_of(fail)[1:]
         )
         assert not (found.verdict == "safe" and could_overload), seed
         if found.verdict == "unsafe" and basis == "demands":
@@ -196,7 +203,8 @@ def test_what_is_missing_is_named(monkeypatch):
 
     little = {**IDLE, 0: 1.0}
     assert missing(Traffic(counters=little), link_speed={1: 2}) == [("speed", [2])]
-    assert missing(Traffic(counters=little, speeds={1: 0.1, 2: 2}), link_speed={1: 2}) == []
+    assert missing(Traffic(counters=little, speeds={1: 1.5, 2: 2}), link_speed={1: 2}) == []
+    assert missing(Traffic(counters=little, speeds={1: 0.1})) == [("slower", [1])]
     assert missing(Traffic(counters=IDLE), link_speed={}) == []
     lapsed = Traffic(counters=dict.fromkeys(range(1, 5), 0.0), expired=frozenset([0]))
     assert missing(lapsed) == [("counter", [5]), ("expired", [0])]

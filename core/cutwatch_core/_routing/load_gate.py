@@ -1,19 +1,19 @@
 """Will the traffic fit?
 
-Load is not monotone: a link may fill because another is down, or because it is back. So a failure
-is tried in every combination of the things that are in doubt or claimed. Where those are too many,
-the range is widened to one that holds for them all.
+Load is not monotone: a link may fill because another is down, or because it is back. So each part
+of a failure is tried in every combination of the things that are in doubt or claimed. Where those
+are too many, the range is widened to one that holds for them all.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from itertools import islice, product
+from itertools import combinations, islice, product
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cutwatch_core._inventory import Doubts, Inventory, Selection
+from cutwatch_core._inventory import Doubts, Inventory, Selection, union
 from cutwatch_core._traffic import Traffic
 
 from .any_path import any_path
@@ -28,10 +28,13 @@ from .states import TooLargeError, has_rules
 MOST_COMBINATIONS = 81
 MOST_WORK = 1_000_000_000
 """The most steps of a kernel, for all the combinations together."""
+TOO_MANY = Missing("any_path")
+"""Among what is missing, it says that the range was widened."""
 
 _NOTHING = Selection()
 _NO_DOUBTS = Doubts()
 _ROUNDING = 1e-9
+_MOST_REMEMBERED = 20_000
 _STEPS_A_MICROSECOND = 200
 _LEAST_MICROSECONDS = 300
 
@@ -61,6 +64,8 @@ class LoadVerdict(NamedTuple):
     doubts: Doubts = _NO_DOUBTS
     others: Sequence[int] = ()
     """If it fits as reported: the doubts and the other work, by place, that may spoil that."""
+    part: Selection = _NOTHING
+    """The part of the failure that may not fit while the rest of it is up."""
 
 
 class _Variable(NamedTuple):
@@ -102,11 +107,16 @@ class LoadGate:
         self._intact = Conditions.intact(inventory)
         self._now = self._intact.without(down)
         self.basis: Literal["demands", "counters"] = "demands" if traffic.demands else "counters"
-        speeds = np.full(self._graph.link_count, np.nan)
-        for given in (traffic.speeds, inventory.link_speed):
-            speeds[numbers(given)] = [*given.values()]
-        self.speeds: Rates = np.repeat(np.where(speeds > 0, speeds, np.nan), 2)
+        reported, given = map(self._by_port, (traffic.speeds, inventory.link_speed))
+        self.speeds: Rates = np.where(np.isnan(given), reported, given)
         """By port, or NaN."""
+        self._lowest_speeds = np.fmin(given, reported)
+        self._known_to_fit: set[Hashable] = set()  # A plan tries the same parts again and again.
+
+    def _by_port(self, of_links: Mapping[int, float]) -> Rates:
+        speeds = np.full(self._graph.link_count, np.nan)
+        speeds[numbers(of_links)] = [*of_links.values()]
+        return np.repeat(np.where(speeds > 0, speeds, np.nan), 2)
 
     @cached_property
     def _basis(self) -> Basis:
@@ -142,7 +152,7 @@ class LoadGate:
         doubts: Doubts = _NO_DOUBTS,
         others: Sequence[Selection] = (),
     ) -> LoadVerdict:
-        """Judge a failure. Each thing of `others` may be up or down, whichever it is now."""
+        """Judge a failure, and its parts. Each thing of `others` may be up or down."""
         down = Selection(self.down.links - restore.links, self.down.nodes - restore.nodes)
         before = self._intact.without(down)
         try:
@@ -158,27 +168,30 @@ class LoadGate:
         if word != "safe":
             return found._replace(verdict=word, over=self.busiest(reported, over), missing=missing)
 
-        variables = self._variables(before, fail, doubts, others)
-        for changed, outcome in self._combinations(before, fail, variables):
-            word, over, missing = self.judge(outcome, limit)
-            if word != "safe":
-                if any(it.is_certain for it in changed):
-                    missing = [it for it in missing if it.what != "restored"]
-                    missing.append(Missing("unmeasured"))
-                uncertain = [it for it in changed if not it.is_certain]
-                blamed, places = _blame(uncertain, doubts, others)
-                listed = self.busiest(outcome, over)
-                return found._replace(
-                    verdict="unsure", over=listed, missing=missing, doubts=blamed, others=places
-                )
-        return found
+        if not (doubts or others or any(self.traffic.unmeasured) or sum(map(len, fail)) > 1):
+            return found
+        if not (misfit := self._misfit(before, fail, limit, doubts, others)):
+            return found
+        part, changed, outcome = misfit
+        _, over, missing = self.judge(outcome, limit)
+        if any(it.is_certain for it in changed):
+            missing = [it for it in missing if it.what != "restored"]
+            missing.append(Missing("unmeasured"))
+        blamed, places = _blame([it for it in changed if not it.is_certain], doubts, others)
+        return found._replace(
+            verdict="unsure",
+            over=self.busiest(outcome, over),
+            missing=missing,
+            doubts=blamed,
+            others=places,
+            part=_NOTHING if part == fail else part,
+        )
 
-    def any_part_fits(
-        self, together: Selection, limit: float, doubts: Doubts, others: Sequence[Selection]
+    def fits_at_widest(
+        self, fail: Selection, limit: float, doubts: Doubts, others: Sequence[Selection]
     ) -> bool:
-        """Tell quickly that the traffic fits whichever of these fail. False proves nothing."""
-        variables = self._variables(self._now, together, doubts, others)
-        outcome = self._widened(self._now, together, variables, in_part=True)
+        """Tell quickly that every combination fits. False proves nothing."""
+        outcome = self._widened(self._now, *self._unknowns(self._now, fail, doubts, others))
         return self.judge(outcome, limit)[0] == "safe"
 
     def judge(self, outcome: Outcome, limit: float) -> tuple[Word, Mask, list[Missing]]:
@@ -188,8 +201,11 @@ class LoadGate:
         if (certain := over & (outcome.at_least > most)).any():
             return "unsafe", certain, []
         missing = list(outcome.missing)
-        if len(links := np.unique(np.flatnonzero(outcome.rises & np.isnan(most)) // 2)):
-            missing.append(Missing("speed", links.tolist()))
+        if links := _links_of(outcome.rises & np.isnan(most)):
+            missing.append(Missing("speed", links))
+        is_too_slow = outcome.at_most > self._lowest_speeds * limit * (1 + _ROUNDING)
+        if links := _links_of(outcome.rises & is_too_slow & ~over):
+            missing.append(Missing("slower", links))
         unbounded = outcome.rises & np.isinf(outcome.at_most)
         if unbounded.any():
             ports = np.flatnonzero((unbounded | outcome.needs) & np.isnan(outcome.before)).tolist()
@@ -207,13 +223,11 @@ class LoadGate:
         ports = ports[np.argsort(-busyness[ports], kind="stable")[:most]]
         return [PortLoad(port, *map(known, shares[:, port].tolist())) for port in ports.tolist()]
 
-    def _variables(
+    def _unknowns(
         self, before: Conditions, fail: Selection, doubts: Doubts, others: Sequence[Selection]
-    ) -> list[_Variable]:
-        """List what may differ from the reports, and so move traffic where this failure does."""
+    ) -> tuple[list[Selection], list[_Variable]]:
+        """List a failure's parts, and what may differ from the reports where it moves traffic."""
         unmeasured = self.traffic.unmeasured
-        if not (doubts or others or any(unmeasured)):
-            return []
         links = {link for other in others for link in other.links}
         nodes = {node for other in others for node in other.nodes}
         variables = [_Variable("links", k, True) for k in sorted(links) if not before.links[k]]
@@ -231,10 +245,13 @@ class LoadGate:
             for it in flipped
             if (near if it.kind == "links" else is_near)[it.number] or self._brings_traffic(it)
         ]
-        is_near &= before.without(fail).nodes == TRANSIT
-        links = links.union(doubts.links) - fail.links
+        is_near &= all_up.nodes == TRANSIT
+        parts = _parts(fail, near, is_near)
+        always_down = fail if len(parts) == 1 else _NOTHING
+        is_near &= before.without(always_down).nodes == TRANSIT
+        links = links.union(doubts.links) - always_down.links
         nodes.update(doubts.nodes)
-        return [
+        return parts, [
             *variables,
             *(_Variable("links", k, False) for k in sorted(links) if near[k] and before.links[k]),
             *(_Variable("nodes", node, False) for node in sorted(nodes) if is_near[node]),
@@ -255,24 +272,42 @@ class LoadGate:
             return has_cycle  # How a route came decides where it may go on.
         return has_cycle & np.isin(block, block[~self._intact.without(fail).working_links(ends)])
 
-    def _combinations(
-        self, before: Conditions, fail: Selection, variables: list[_Variable]
-    ) -> Iterator[tuple[list[_Variable], Outcome]]:
-        """Give the outcome of each combination but the reported one, fewest changes first."""
-        if not variables:
-            return
+    def _misfit(
+        self,
+        before: Conditions,
+        fail: Selection,
+        limit: float,
+        doubts: Doubts,
+        others: Sequence[Selection],
+    ) -> tuple[Selection, list[_Variable], Outcome] | None:
+        """Find a part and the fewest changes with which it may not fit, if the whole does."""
+        parts, variables = self._unknowns(before, fail, doubts, others)
         options = [self._turns_of(it) for it in variables]
-        count = math.prod(map(len, options))
+        count = len(parts) * math.prod(map(len, options))
+        if count == 1:
+            return None
+        widest = self._widened(before, parts, variables)
+        if self.judge(widest, limit)[0] == "safe":
+            return None
         if count > MOST_COMBINATIONS or count * self.steps > MOST_WORK:
-            yield variables, self._widened(before, fail, variables)
-            return
+            missing = dict.fromkeys([*widest.missing, TOO_MANY])
+            return fail, variables, widest._replace(missing=tuple(missing))
+
+        known_to_fit = self._known_to_fit if before.equals(self._now) else set()
+        if len(known_to_fit) > _MOST_REMEMBERED:
+            known_to_fit.clear()
         in_order = sorted(product(*options), key=lambda turns: -turns.count(_AS_REPORTED))
-        for turns in islice(in_order, 1, None):
-            turned = list(zip(variables, turns, strict=True))
-            changed = [it for it, turn in turned if turn != _AS_REPORTED]
+        for turns, part in islice(product(in_order, parts), 1, None):
+            turned = [it for it in zip(variables, turns, strict=True) if it[1] != _AS_REPORTED]
+            if (key := (limit, part, *turned)) in known_to_fit:
+                continue
             measured = self._changed(self._now, [it for it, turn in turned if turn.differed])
             world = self._changed(before, [it for it, turn in turned if turn.differs])
-            yield changed, self._basis.outcome(measured, world, world.without(fail))
+            outcome = self._basis.outcome(measured, world, world.without(part))
+            if self.judge(outcome, limit)[0] != "safe":
+                return part, [it for it, _ in turned], outcome
+            known_to_fit.add(key)
+        return None
 
     def _turns_of(self, variable: _Variable) -> tuple[_Turn, ...]:
         if variable.is_certain:
@@ -282,8 +317,9 @@ class LoadGate:
         return _AS_REPORTED, _CHANGES
 
     def _widened(
-        self, before: Conditions, fail: Selection, variables: list[_Variable], in_part: bool = False
+        self, before: Conditions, parts: list[Selection], variables: list[_Variable]
     ) -> Outcome:
+        fail, in_part = parts[0], len(parts) > 1
         uncertain = [it for it in variables if not it.is_certain]
         best = self._changed(before, [it for it in uncertain if it.is_down])
         worst = self._changed(before, [it for it in uncertain if not it.is_down]).without(fail)
@@ -309,6 +345,22 @@ class LoadGate:
 
 def known(figure: float) -> float | None:
     return float(figure) if math.isfinite(figure) else None
+
+
+def _links_of(ports: Mask) -> list[int]:
+    links: list[int] = np.unique(np.flatnonzero(ports) // 2).tolist()
+    return links
+
+
+def _parts(whole: Selection, links_move: Mask, nodes_move: Mask) -> list[Selection]:
+    """List the whole, then the parts of its things that move traffic, until there are too many.
+
+    Its other things only take traffic away, so it is worst if they stay up.
+    """
+    things = [Selection(links=frozenset([it])) for it in sorted(whole.links) if links_move[it]]
+    things += [Selection(nodes=frozenset([it])) for it in sorted(whole.nodes) if nodes_move[it]]
+    subsets = (some for size in range(1, len(things) + 1) for some in combinations(things, size))
+    return list(dict.fromkeys([whole, *map(union, islice(subsets, MOST_COMBINATIONS + 1))]))
 
 
 def _blame(

@@ -14,6 +14,7 @@ Rates = NDArray[np.float64]
 
 Lack = Literal[
     "speed",
+    "slower",
     "counter",
     "expired",
     "metric",

@@ -1,5 +1,6 @@
 """Safe waves of maintenance."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field, StrictBool
@@ -9,8 +10,7 @@ from cutwatch._base.messages import check_count
 from cutwatch._monitor.load_replies import NO_LOAD, judge_load
 from cutwatch._monitor.probes import Probe, Things, reply
 from cutwatch._wire.analyses import PlanReply, Unplanned
-from cutwatch._wire.probes import Gate
-from cutwatch_core._internal import Effort, Snapshot, has_rules, risk
+from cutwatch_core._internal import Effort, Snapshot, risk
 
 from .naming import Namer
 from .question import Count, LoadQuestion, Pair, two_nodes
@@ -39,7 +39,8 @@ class Plan(LoadQuestion[PlanReply], Things):
         chosen = self._elements(snapshot, namer, effort)
         check_count(len(chosen), "elements")
         pairs = effort.each("Pairs", lambda pair: two_nodes(snapshot, pair), self.pairs)
-        snapshot = self.limited(snapshot)
+        limits = self.load_limit or snapshot.load_limit, snapshot.claimed_limit
+        snapshot = replace(snapshot, load_limit=min(filter(None, limits), default=None))
         found = risk.plan.plan(snapshot, chosen, effort, pairs, self.most_per_wave, self.keep)
 
         probe = Probe(pairs=self.pairs, limit=_NAMES_CUT_OFF)
@@ -66,7 +67,7 @@ class Plan(LoadQuestion[PlanReply], Things):
             "waves": waves,
             "unsafe": unsafe,
             "fewest": found.fewest,
-            "checked": _gates(snapshot),
+            "checked": found.checked,
         }
         if snapshot.load_limit and not snapshot.traffic:
             plan["notes"] = [NO_LOAD]
@@ -84,8 +85,3 @@ class Plan(LoadQuestion[PlanReply], Things):
         chosen += [link for found in links for link in found]
         chosen += [group + elements.first_group for group in groups]
         return list(dict.fromkeys(chosen))
-
-
-def _gates(snapshot: Snapshot) -> list[Gate]:
-    gates: list[Gate] = ["path", "route"] if has_rules(snapshot.inventory) else ["path"]
-    return [*gates, "load"] if snapshot.traffic and snapshot.load_limit else gates

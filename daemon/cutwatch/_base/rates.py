@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 # A device updates its counters in steps, so a full port can seem to run above its speed.
-_MOST_OVERSHOOT = 2
+MOST_OVERSHOOT = 2
 _FASTEST_PORT = 1e14
 
 
@@ -43,6 +43,6 @@ class Rate:
         if uptime is not None and uptime < max(elapsed, last.uptime or 0):
             return None
         bps = 8 * (octets - last.octets) / elapsed
-        if bps > _MOST_OVERSHOOT * (speed or _FASTEST_PORT):
+        if bps > MOST_OVERSHOOT * (speed or _FASTEST_PORT):
             return None
         return min(bps, speed or bps)

@@ -14,13 +14,15 @@ _IN_A_REASON = 3
 
 _LACKS = {
     "speed": "the speed of {} is not known; give it a speed in the topology",
+    "slower": "{} is reported to be slower than the topology says, and the traffic may not fit "
+    "at that speed; check the port",
     "metric": "the metric of {} is not known; give it one in the topology",
     "counter": "the load on {} is not reported",
     "expired": "the report of the load on {} has expired",
     "restored": "something that is down may be back by then, and no counter tells of its traffic",
     "unmeasured": "a failure or a repair nearby is newer than some counters; wait for the next",
     "tie_break": "where the traffic goes depends on BGP's choice among routes",
-    "any_path": "too much is claimed or in doubt to tell where the traffic goes",
+    "any_path": "too much is asked about, claimed or in doubt to tell where the traffic goes",
     "too_large": "its load was not checked, as the network is past the limit on size",
 }
 
@@ -51,9 +53,13 @@ def judge_load(reply: Judgement, inventory: Inventory, found: LoadVerdict) -> No
 def load_reasons(inventory: Inventory, found: LoadVerdict) -> list[str]:
     """Say why the traffic does not fit, or may not."""
     reasons = [*_overloads(inventory, found), *(_lack(inventory, it) for it in found.missing)]
+    if any(found.part):
+        links, nodes = map(sorted, found.part)
+        names = listing([*map(inventory.name, nodes), *map(inventory.link_id, links)])
+        reasons = [f"with only {names} down, {reason}" for reason in reasons]
     if found.doubts or found.others:
         cause = "the other work" if found.others else "what is in doubt"
-        return [f"together with {cause}, {reason}" for reason in reasons]
+        reasons = [f"together with {cause}, {reason}" for reason in reasons]
     return reasons
 
 

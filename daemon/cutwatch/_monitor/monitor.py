@@ -159,8 +159,8 @@ class Monitor:
             + self._load_microseconds(),
         )
 
-    def _load_microseconds(self) -> int:
-        return self._loads.estimated_microseconds(self._uncertainty.last_count)
+    def _load_microseconds(self, failing: int = 0) -> int:
+        return self._loads.estimated_microseconds(self._uncertainty.last_count + failing)
 
     # Reports, and signs that some were missed
 
@@ -277,7 +277,8 @@ class Monitor:
 
     def probe(self, probe: Probe, question: NumberedProbe, now: float) -> ProbeReply:
         self._catch_up(now)
-        return self._picture.answer(probe, question, self._picture.caution_for(probe, now), now)
+        reply, _ = self._picture.answer(probe, question, self._picture.caution_for(probe, now), now)
+        return reply
 
     def take_news(self, most: int) -> list[IncidentReply]:
         """Give settled incidents that have changed since they were last taken."""
@@ -309,7 +310,7 @@ class Monitor:
         size += sum(map(self.inventory.graph.degree, fail.nodes | restore.nodes))
         microseconds = self.settling_microseconds(now) + 2 * size
         if self._loads.is_in_use:
-            microseconds += self._load_microseconds()
+            microseconds += self._load_microseconds(len(fail.links) + len(fail.nodes))
         if probe.reported_after is not None or self._uncertainty.gaps.latest_loss:
             # The evidence has to be gone through, and the doubts that it leaves indexed.
             return microseconds + 10 * self.inventory.graph.link_count

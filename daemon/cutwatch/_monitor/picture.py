@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
+from math import inf
 
-from cutwatch._base.wording import listing
+from cutwatch._base.wording import listing, printable
 from cutwatch._config.settings import Config
+from cutwatch._names.ports import link_and_end
 from cutwatch._wire.probes import ProbeReply
 from cutwatch_core._internal import (
     Assessor,
@@ -22,14 +24,14 @@ from .claims.book import Claims
 from .claims.equipment import EquipmentFinder
 from .claims.risks import ClaimRisks
 from .doubt.gaps import Gap
-from .doubt.uncertainty import Allowance, Caution, Uncertainty
+from .doubt.uncertainty import STALE, Allowance, Caution, ClaimedLimit, Uncertainty
 from .entries import timestamp
 from .incidents.outages import Outages
 from .load_replies import NO_LOAD, judge_load, load_reply
 from .periods import Periods
 from .probes import NumberedProbe, Probe
 from .reports.loads import LoadReports
-from .reports.state import Reports, Thing
+from .reports.state import Reports, Thing, doubting
 from .unjudged import Unjudged
 
 _NO_DOUBTS = Doubts()
@@ -52,6 +54,7 @@ class Picture:
         self.services = snapshot.services
         self.reports = Reports(inventory)
         self.loads = LoadReports(inventory, snapshot.traffic, config.load.window_seconds)
+        self._brisk_seconds = config.doubt.brisk_seconds
         self.load_limit = snapshot.load_limit
         self.assessor = Assessor(snapshot)
         self._unjudged = Unjudged(inventory, self.assessor)
@@ -133,26 +136,33 @@ class Picture:
             may_return=self._may_return(caution),
             gaps=obstacles,
             traffic=self.traffic(),
+            claimed_limit=caution.strictest.limit if caution.strictest else None,
         )
 
     def traffic(self) -> Traffic:
         return self.loads.traffic(self.failed_links, self.failed_nodes, self.now)
 
     def assess_load(
-        self, probe: Probe, question: NumberedProbe, caution: Caution
+        self, probe: Probe, question: NumberedProbe, caution: Caution, stale: Set[int] = frozenset()
     ) -> LoadVerdict | None:
-        """Give None if nothing is known of the traffic."""
+        """Give None if nothing is known of the traffic. `stale` ports count as expired."""
         if not (self.loads.is_in_use and (traffic := self.traffic())):
             return None
+        stricter = self.stricter_limit(probe, caution)
         return self.assessor.assess_load(
             question.fail,
-            traffic,
-            probe.load_limit or self.load_limit,
+            traffic.without(stale) if stale else traffic,
+            stricter.limit if stricter else probe.load_limit or self.load_limit,
             restore=question.restore,
             intact=probe.base == "intact",
             doubts=caution.doubts,
             others=self._may_return(caution),
         )
+
+    def stricter_limit(self, probe: Probe, caution: Caution) -> ClaimedLimit | None:
+        """Give the load limit of a claim, if that holds in place of the question's own."""
+        claimed, own = caution.strictest, probe.load_limit or self.load_limit or inf
+        return claimed if claimed and claimed.limit < own else None
 
     def caution_for(self, probe: Probe, now: float) -> Caution:
         if probe.base == "live":
@@ -161,7 +171,7 @@ class Picture:
 
     def answer(
         self, probe: Probe, question: NumberedProbe, caution: Caution, now: float
-    ) -> ProbeReply:
+    ) -> tuple[ProbeReply, LoadVerdict | None]:
         fail, restore, pairs = question
         intact, keep = probe.base == "intact", probe.keep
         verdict = self.assessor.assess(fail, pairs, restore=restore, intact=intact, keep=keep)
@@ -177,10 +187,7 @@ class Picture:
         # Last, so that nobody waits for a fresh report only to be refused for another reason.
         wants_fresh = probe.reported_after is not None and not (intact or probe.trust)
         if wants_fresh and verdict.safe and fits and not (matter or obstacles):
-            doubts = self.uncertainty.with_stale(caution.doubts, probe.reported_after or 0, now)
-            matter = self.assessor.depends_on(fail, pairs, doubts, restore=restore, keep=keep)
-            if load and not matter:
-                load = self.assess_load(probe, question, caution._replace(doubts=doubts))
+            matter = self._stale_and_needed(probe, question, caution, load, now)
         if load and load.doubts:
             matter |= load.doubts
         reply: ProbeReply = {
@@ -196,9 +203,34 @@ class Picture:
         if load:
             reply["load"] = load_reply(self.inventory, load)
             judge_load(reply, self.inventory, load)
+            if load.over and (stricter := self.stricter_limit(probe, caution)):
+                name = printable(stricter.claim_id)
+                reply["reasons"].append(f"the load limit is that of the claim {name}")
         elif probe.load_limit or self.load_limit:
             reply["warnings"].append(NO_LOAD)
-        return reply
+        return reply, load
+
+    def _stale_and_needed(
+        self,
+        probe: Probe,
+        question: NumberedProbe,
+        caution: Caution,
+        load: LoadVerdict | None,
+        now: float,
+    ) -> Doubts:
+        """Give what must be reported again, for an answer that is otherwise safe."""
+        (fail, restore, pairs), since = question, probe.reported_after or 0
+        doubts = self.uncertainty.with_stale(caution.doubts, since, now)
+        matter = self.assessor.depends_on(fail, pairs, doubts, restore=restore, keep=probe.keep)
+        if matter or not (load and load.limit):
+            return matter
+        ports = self.loads.stale(since, self._brisk_seconds)
+        fresh = self.assess_load(probe, question, caution._replace(doubts=doubts), ports)
+        if not fresh or fresh.verdict == "safe":
+            return matter
+        missed = {port for it in fresh.missing if it.what == "expired" for port in it.numbers}
+        links = {link_and_end(port)[0] for port in ports & missed or ports}
+        return doubting(sorted(links), (), STALE) | fresh.doubts
 
     def _never_routed(
         self, pairs: list[tuple[int, int]], restore: Selection, intact: bool

@@ -1,18 +1,20 @@
 """Is it safe to take out these elements together? A plan asks only here."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cutwatch_core._assessor import Verdict
 from cutwatch_core._inventory import Doubts, Selection, union
-from cutwatch_core._routing.load_gate import LoadVerdict, load_microseconds
-from cutwatch_core._routing.states import has_rules
+from cutwatch_core._routing.load_gate import (
+    MOST_COMBINATIONS,
+    TOO_MANY,
+    LoadVerdict,
+    load_microseconds,
+)
 
 from .baseline import Baseline, Pairs
 
-MOST_TRIED_IN_PARTS = 6
-"""Load is tried for every part of so many elements. More must fit within the widest range."""
+Gate = Literal["path", "route", "load"]
 
 
 class Finding(NamedTuple):
@@ -20,9 +22,9 @@ class Finding(NamedTuple):
     doubts: Doubts
     """Those that could make it harmful, if it is not as things are."""
     load: LoadVerdict | None = None
-    """Only for one element that has passed the other gates, and with a limit."""
+    """Only if they have passed the other gates, and with a limit."""
     in_any_order: bool = True
-    """False if some of the elements may cost a route or overload a link."""
+    """False if some of the elements may cost a route."""
 
     @property
     def safe(self) -> bool:
@@ -37,8 +39,12 @@ class Judge:
         self._baseline, self._held, self._pairs = baseline, held, pairs
         self._snapshot = snapshot = baseline.snapshot
         self._limit = snapshot.load_limit if snapshot.traffic else None
-        self._has_more_gates = has_rules(snapshot.inventory) or self._limit is not None
-        self._loads: dict[frozenset[int], LoadVerdict] = {}
+        self.checked: list[Gate] = [*baseline.assessor.assess(Selection()).checked]
+        if self._limit is not None:
+            self.checked.append("load")
+        self._has_more_gates = len(self.checked) > 1
+        self.is_exact = True
+        """False once a wave may have been refused merely for its size."""
         self.spent_microseconds = 0
         """About what the gates after the first have cost."""
         # The kernel knows nothing of doubts, nor of a pair that is apart already.
@@ -55,20 +61,18 @@ class Judge:
         matter = assessor.depends_on(fail, self._pairs, self._snapshot.doubts)
         if matter or not self._has_more_gates:
             return Finding(verdict, matter)
-        if len(elements) == 1:
-            return Finding(verdict, matter, self._load(elements))
-        in_any_order = self._keeps_routes(elements) and self._fits(elements)
-        return Finding(verdict, matter, in_any_order=in_any_order)
+        if len(elements) > 1 and not self._keeps_routes(elements):
+            return Finding(verdict, matter, in_any_order=False)
+        return Finding(verdict, matter, self._load(fail))
 
     def shortcut(self, elements: Sequence[int]) -> bool | None:
         """Give `probe(elements).safe` for a tenth of the work, or None if only a probe can tell."""
         safe = self._kernel.is_safe(elements) if self._kernel else None
+        if safe is not False and self._is_too_large_to_fit(elements):
+            self.is_exact = False
+            return False
         # The kernel knows only physical paths.
         return None if safe and self._has_more_gates else safe
-
-    def is_exact_for(self, count: int) -> bool:
-        """Tell whether no wave of so many elements is refused merely for its size."""
-        return self._limit is None or count <= MOST_TRIED_IN_PARTS
 
     def _together(self, elements: Sequence[int]) -> Selection:
         return union(self._held[element] for element in elements)
@@ -80,27 +84,22 @@ class Judge:
             snapshot.failed, parts, self._pairs, snapshot.doubts
         )
 
-    def _fits(self, elements: Sequence[int]) -> bool:
-        if self._limit is None or not elements:
-            return True
+    def _is_too_large_to_fit(self, elements: Sequence[int]) -> bool:
+        if self._limit is None or 2 ** len(elements) <= MOST_COMBINATIONS:
+            return False
         snapshot, fail = self._snapshot, self._together(elements)
         gate = self._baseline.assessor.load_gate(snapshot.traffic)
-        if gate.any_part_fits(fail, self._limit, snapshot.doubts, snapshot.may_return):
-            return True
-        if len(elements) > MOST_TRIED_IN_PARTS:
-            return False
-        sizes = range(len(elements), 0, -1)
-        loads = (self._load(part) for size in sizes for part in combinations(elements, size))
-        return all(load and load.verdict == "safe" for load in loads)
+        return not gate.fits_at_widest(fail, self._limit, snapshot.doubts, snapshot.may_return)
 
-    def _load(self, elements: Sequence[int]) -> LoadVerdict | None:
-        if self._limit is None:
+    def _load(self, fail: Selection) -> LoadVerdict | None:
+        if self._limit is None or not any(fail):
             return None
-        if (key := frozenset(elements)) not in self._loads:
-            gate = self._baseline.assessor.load_gate(self._snapshot.traffic)
-            self.spent_microseconds += load_microseconds(self._snapshot.inventory, gate.traffic)
-            fail, doubts = self._together(elements), self._snapshot.doubts
-            self._loads[key] = gate.assess(
-                fail, self._limit, doubts=doubts, others=self._snapshot.may_return
-            )
-        return self._loads[key]
+        snapshot, things = self._snapshot, len(fail.links) + len(fail.nodes)
+        self.spent_microseconds += load_microseconds(
+            snapshot.inventory, snapshot.traffic, things - 1
+        )
+        load = self._baseline.assessor.assess_load(
+            fail, snapshot.traffic, self._limit, doubts=snapshot.doubts, others=snapshot.may_return
+        )
+        self.is_exact &= TOO_MANY not in load.missing
+        return load

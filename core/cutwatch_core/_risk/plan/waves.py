@@ -16,7 +16,7 @@ import numpy as np
 
 from cutwatch_core._risk.base.baseline import Baseline
 from cutwatch_core._risk.base.effort import Effort
-from cutwatch_core._risk.base.judge import Finding, Judge
+from cutwatch_core._risk.base.judge import Finding, Gate, Judge
 from cutwatch_core._risk.base.numbering import HARMLESS, members
 from cutwatch_core._risk.base.shortcuts import baseline_of
 from cutwatch_core._risk.failures.link_pairs import transit_rings
@@ -46,6 +46,7 @@ class Schedule:
     """The elements that are unsafe or unsure even alone. They are in no wave."""
     fewest: bool
     """Whether it is certain that no plan has fewer waves."""
+    checked: list[Gate]
 
 
 def plan(
@@ -69,7 +70,7 @@ def plan(
     place = {element: index for index, element in enumerate(safe)}
     waves = [sorted(wave, key=lambda element: place[element]) for wave in waves]
     waves.sort(key=lambda wave: place[wave[0]])
-    return Schedule(waves, refused, fewest)
+    return Schedule(waves, refused, fewest, search.judge.checked)
 
 
 class _WaveSearch:
@@ -86,13 +87,13 @@ class _WaveSearch:
         self._held = dict(zip(chosen, held, strict=True))
         self._shares = Shares(baseline.snapshot, self._held, keep, effort)
         self._footing = Footing(baseline, self._held)
-        self._judge = Judge(baseline, self._held, pairs)
+        self.judge = Judge(baseline, self._held, pairs)
         self._work = 0
 
     def probe(self, wave: Wave) -> Finding:
         self._effort.tick()
         self._work += _COST_OF_A_PROBE * (len(wave) + _COST_OF_ASKING)
-        return self._judge.probe(wave)
+        return self.judge.probe(wave)
 
     def run(self, elements: Wave, most: int) -> tuple[list[Wave], bool]:
         if not elements:
@@ -105,10 +106,10 @@ class _WaveSearch:
             at_least = 2
         if len(best) > at_least and len(elements) <= MOST_FOR_EXACT:
             waves = self._exact(elements, most)
-            return waves, len(waves) == at_least or self._judge.is_exact_for(len(elements))
+            return waves, len(waves) == at_least or self.judge.is_exact
         shuffler = random.Random(0)
         for attempt in range(_MOST_ROUNDS):
-            work = self._work + self._judge.spent_microseconds
+            work = self._work + self.judge.spent_microseconds
             if len(best) <= max(2, at_least) or work > _MOST_WORK:
                 break
             # Keeping each wave together may let two merge; a fresh order gets out of a dead end.
@@ -130,10 +131,12 @@ class _WaveSearch:
 
     def _needs_two(self, elements: Wave, last: int) -> bool:
         """Look for proof that the elements cannot all be in one wave."""
-        if not self._judge.is_exact_for(len(elements)):
-            return not self._keeps(elements)
+        if not self._keeps(elements):
+            return True
         parts = elements, [element for element in elements if element != last]
-        return not self._keeps(elements) or not all(self.probe(part).safe for part in parts)
+        # A probe may itself turn out to be inexact.
+        is_refused = self.judge.is_exact and not all(self.probe(part).safe for part in parts)
+        return is_refused and self.judge.is_exact
 
     def _keeps(self, wave: Wave) -> bool:
         added = list(takewhile(self._shares.add, wave))
@@ -144,7 +147,7 @@ class _WaveSearch:
     def _is_safe(self, wave: Wave) -> bool:
         """Judge a wave with all of it down."""
         self._effort.tick()
-        safe = self._judge.shortcut(wave)
+        safe = self.judge.shortcut(wave)
         if safe is None:
             return self.probe(wave).safe
         self._work += len(wave) + _COST_OF_ASKING

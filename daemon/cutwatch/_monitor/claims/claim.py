@@ -76,6 +76,11 @@ class Claim:
         return self.granter, self.id
 
     @property
+    def granted_at(self) -> str:
+        """A timestamp, which sorts as text. It is empty if that is not known."""
+        return self.answer["time"] if self.answer else ""
+
+    @property
     def begins(self) -> float:
         """When the first of the two clocks reaches its start."""
         return self.start + min(self.stepped, 0)

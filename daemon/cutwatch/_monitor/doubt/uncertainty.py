@@ -1,6 +1,6 @@
 """All that an answer cannot rely on: doubts, claims and gaps, in one place."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from math import inf
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from .reported import ReportDoubts, merged
 
 _NO_DOUBTS = Doubts()
 _NOTHING = Selection()
-_STALE = Doubt("stale", "its last report is older than the question", "wait for the next round")
+STALE = Doubt("stale", "its last report is older than the question", "wait for the next round")
 
 
 class Allowance(NamedTuple):
@@ -28,6 +28,11 @@ class Allowance(NamedTuple):
     """It sets aside all but claims."""
     allow_stale: bool = False
     """It sets aside gaps."""
+
+
+class ClaimedLimit(NamedTuple):
+    limit: float
+    claim_id: str
 
 
 class Caution(NamedTuple):
@@ -40,6 +45,8 @@ class Caution(NamedTuple):
     """What a gap leaves in doubt. Those of them that have failed may be up again."""
     claimed: tuple[Selection, ...] = ()
     """The things of each claim. Those that are down may be up again."""
+    strictest: ClaimedLimit | None = None
+    """The lowest load limit among them."""
 
 
 class Uncertainty:
@@ -58,6 +65,7 @@ class Uncertainty:
         self._reports = reports
         self._claims = claims
         self._require_reports = config.doubt.require_reports
+        self._load_limit = config.load.limit
         settings = config.incidents
         self.flapping = Flapping(settings.flap_threshold, settings.flap_half_life_seconds, now)
         self.reported = ReportDoubts(inventory, reports, self._require_reports)
@@ -158,7 +166,9 @@ class Uncertainty:
                 self.last_count = len(self._cautions[allowance].doubts)
         return self._cautions[allowance]
 
-    def caution_beside(self, claims: Iterable[Claim], allowance: Allowance, now: float) -> Caution:
+    def caution_beside(
+        self, claims: Collection[Claim], allowance: Allowance, now: float
+    ) -> Caution:
         """Give that with these claims in place of the usual ones."""
         parts: list[Doubts] = []
         obstacles: list[str] = []
@@ -178,12 +188,16 @@ class Uncertainty:
             if claim.detached:
                 obstacles.append(claim.detachment())
         doubts = parts[0] if len(parts) == 1 else merged(parts)
-        return Caution(doubts, tuple(obstacles), unreported, tuple(claimed))
+        return Caution(doubts, tuple(obstacles), unreported, tuple(claimed), self.strictest(claims))
+
+    def strictest(self, claims: Iterable[Claim]) -> ClaimedLimit | None:
+        limits = ((it.load_limit or self._load_limit, it.id) for it in claims)
+        return min((ClaimedLimit(limit, name) for limit, name in limits if limit), default=None)
 
     def with_stale(self, doubts: Doubts, reported_after: float, now: float) -> Doubts:
         """Add what is reported briskly, but has not been since a time."""
         stale = self.gaps.evidence.stale(reported_after, now)
-        return merged([doubting(*stale, _STALE), doubts]) if any(stale) else doubts
+        return merged([doubting(*stale, STALE), doubts]) if any(stale) else doubts
 
     def unsaved(self, now: float, heartbeat: bool) -> Entries:
         flags, self.flapping.unsaved = self.flapping.unsaved, set()

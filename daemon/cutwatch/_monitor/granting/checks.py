@@ -36,6 +36,10 @@ def judge(
     """Give the probe's reply, with `clashes`. `held` is the claim that has the same id."""
     others = [it for it in picture.claims.overlapping(*window, now) if it is not held]
     caution = picture.uncertainty.caution_beside(others, probe.allowance(), now)
+    if held:
+        # A claim that came later was judged beside this one, and does not change its terms.
+        earlier = (it for it in others if it.granted_at <= held.granted_at)
+        caution = caution._replace(strictest=picture.uncertainty.strictest(earlier))
     if held and held.detached and not force:
         caution = caution._replace(obstacles=(held.detachment(), *caution.obstacles))
     working = at_work(picture)
@@ -43,24 +47,27 @@ def judge(
     if force:
         began = min(window[0], held.start) if held else window[0]
         restore = union([restore, _fallen_since(picture, things, began - NOTICE_SECONDS)])
-    reply = picture.answer(probe, NumberedProbe(things, restore, []), caution, now)
+    reply, load = picture.answer(probe, NumberedProbe(things, restore, []), caution, now)
     all_back = union([restore, *(down for it, down in working.items() if it is not held)])
     if reply["safe"] and all_back != restore:
         # While a router is down, nobody can tell which of its links will come back with it.
         hoped_for = doubting(all_back.links - restore.links, (), _NOT_BACK_YET)
         warier = caution._replace(doubts=merged([hoped_for, caution.doubts]))
-        later = picture.answer(probe, NumberedProbe(things, all_back, []), warier, now)
-        reply = reply if later["safe"] else later
+        later, later_load = picture.answer(probe, NumberedProbe(things, all_back, []), warier, now)
+        if not later["safe"]:
+            reply, load = later, later_load
     clashing = []
     if others and (force or not reply["safe"]):
         claimed = merged([other.doubts for other in others])
         clashing = clashes(picture, things, all_back, probe.keep, others, claimed)
-        load = picture.assess_load(probe, NumberedProbe(things, restore, []), caution)
         overloading = load.others if load else ()
+        stricter = picture.stricter_limit(probe, caution) if load and load.over else None
+        limiting = stricter.claim_id if stricter else None
         clashing += [
             other
             for place, other in enumerate(others)
-            if (other.detached or place in overloading) and other not in clashing
+            if other not in clashing
+            and (other.detached or place in overloading or other.id == limiting)
         ]
     elif others and probe.keep and (thinned := _thinned(picture, things, all_back, probe, others)):
         names = listing([*map(picture.inventory.name, thinned)])

@@ -76,9 +76,10 @@ def _overload(picture: Picture, claim: Claim, restore: Selection, now: float) ->
         NumberedProbe(claim.things, restore, []),
         Caution(claimed=tuple(it.things for it in met if it is not claim)),
     )
-    if not (load and load.over):
+    slower = [it for it in load.missing if it.what == "slower"] if load else []
+    if not (load and (load.over or slower)):
         return None
-    return "; ".join(load_reasons(picture.inventory, load._replace(missing=())))
+    return "; ".join(load_reasons(picture.inventory, load._replace(missing=slower)))
 
 
 def _met_by(picture: Picture, claim: Claim, now: float) -> tuple[list[Claim], Doubts]:

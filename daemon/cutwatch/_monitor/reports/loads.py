@@ -11,6 +11,7 @@ from itertools import chain, product
 from math import inf
 from typing import NamedTuple
 
+from cutwatch._base.rates import MOST_OVERSHOOT
 from cutwatch._monitor.entries import Entries
 from cutwatch._names.ports import link_and_end, port_at
 from cutwatch._sources.events import LoadReport
@@ -36,8 +37,12 @@ class _Counter:
     peaks: deque[_Rate] = field(default_factory=deque)
     """Each is later and lower than the one before. The last is the latest, however old."""
 
+    @property
+    def read_at(self) -> float:
+        return self.peaks[-1].time
+
     def add(self, rate: _Rate, valid_seconds: float | None) -> None:
-        previous = self.peaks[-1].time if self.peaks else rate.time
+        previous = self.read_at if self.peaks else rate.time
         time = max(rate.time, previous)
         # A rate that comes round by round is a mean over the time since the last.
         self.measures_from = previous if valid_seconds else time
@@ -57,6 +62,11 @@ class _Counter:
         self.peaks = deque(_Rate(time + seconds, bps) for time, bps in self.peaks)
 
 
+class _Speed(NamedTuple):
+    latest: float
+    highest: float
+
+
 class _Flip(NamedTuple):
     """When a thing last failed or came back, and when it did the opposite before that."""
 
@@ -70,7 +80,7 @@ class LoadReports:
         self._window_seconds = window_seconds
         self._traffic = demanded
         self._counters: dict[int, _Counter] = {}
-        self._speeds: dict[int, float] = {}  # by port
+        self._speeds: dict[int, _Speed] = {}  # by port
         self._expired: set[int] = set()
         self._flips: dict[tuple[str, int], _Flip] = {}
         self._last_heard = -inf
@@ -92,7 +102,8 @@ class LoadReports:
         self._last_heard, self._due, self.is_in_use = now, 0, True
         for port, bps, speed, terms in reports:
             if speed:
-                self._speeds[port] = speed
+                highest = self._speeds[port].highest if port in self._speeds else speed
+                self._speeds[port] = _Speed(speed, max(speed, highest))
             if bps is None or self._traffic.demands:
                 continue
             made = sent - terms.age_seconds
@@ -135,6 +146,14 @@ class LoadReports:
             self._traffic = Traffic(old.demands, *parts)
         return self._traffic
 
+    def stale(self, reported_after: float, brisk_seconds: float) -> set[int]:
+        """Give the ports whose counters are reported briskly, but have not been since a time."""
+        return {
+            port
+            for port, counter in self._counters.items()
+            if counter.read_at < reported_after and counter.until <= counter.read_at + brisk_seconds
+        }
+
     def _age(self, now: float) -> None:
         self._due = inf
         for port, counter in list(self._counters.items()):
@@ -152,11 +171,22 @@ class LoadReports:
         self._expired -= self._counters.keys()
 
     def _link_speeds(self) -> dict[int, float]:
-        """Where the ends of a link disagree, the slower is believed."""
+        """Where the ends of a link disagree, the slower is believed.
+
+        A virtual port may tell any speed. It is not believed if it carries far more than it has
+        ever said that it could, and nor is the same figure for the other direction.
+        """
+        belied = {
+            (link_and_end(port)[0], highest)
+            for port, (_, highest) in self._speeds.items()
+            if port in self._counters
+            and self._counters[port].peaks[0].bps > MOST_OVERSHOOT * highest
+        }
         speeds: dict[int, float] = {}
-        for port, speed in self._speeds.items():
+        for port, (latest, highest) in self._speeds.items():
             link, _ = link_and_end(port)
-            speeds[link] = min(speed, speeds.get(link, inf))
+            if (link, highest) not in belied:
+                speeds[link] = min(latest, speeds.get(link, inf))
         return speeds
 
     def _unmeasured(self, works: Callable[[int], bool]) -> Selection:
