@@ -103,10 +103,9 @@ class Files:
 
         monitor, checked = self._monitor, read_probe(probe | {"base": "intact"})
         reply = monitor.probe(checked, monitor.question(checked), time.time())
-        # A reply has some of the files' warnings already, without the folder.
-        of_files = self._setup.topology.warnings
-        others = [it for it in reply["warnings"] if not any(own.endswith(it) for own in of_files)]
-        reply["warnings"] = [*of_files, *others]
+        reply["warnings"] = list(
+            dict.fromkeys([*self._setup.topology.warnings, *reply["warnings"]])
+        )
         return reply
 
     def analyse(self, question: "Question[Reply]", effort: "Effort") -> tuple[Reply, Heading]:

@@ -283,8 +283,9 @@ class Draft:
 
     def caution(self, text: str) -> None:
         """Warn of something that could change an answer, so that each answer says it too."""
-        self.warn(text)
-        self._caveats.append(self._placed_briefly(text))
+        caveat = self._placed_briefly(text)
+        self.warnings.append(caveat)
+        self._caveats.append(caveat)
 
     def tally(self, verb: str, noun: str, why: str, example: str = "") -> None:
         """Count towards one note, such as "skipped 3 cables of power: …"."""
