@@ -154,15 +154,19 @@ class Assessor:
         intact: bool = False,
         doubts: Doubts = NO_DOUBTS,
         others: Sequence[Selection] = (),
+        in_parts: bool = False,
     ) -> LoadVerdict:
         """Tell whether the traffic fits, whichever of the doubtful things are down.
 
         `others` is the work that may overlap. Each of its things may be down or up, whichever it
-        is now. Pass the same `traffic` for as long as it holds, and work on it is not repeated.
+        is now. With `in_parts`, so may each thing of `fail`. Pass the same `traffic` for as long
+        as it holds, and work on it is not repeated.
         """
         gate = self.load_gate(traffic)
         restore = gate.down if intact else restore
-        return gate.assess(fail, limit, restore=restore, doubts=doubts, others=others)
+        return gate.assess(
+            fail, limit, restore=restore, doubts=doubts, others=others, in_parts=in_parts
+        )
 
     def load_gate(self, traffic: Traffic) -> LoadGate:
         gate, down = self._load_gate, self.engine.failed()

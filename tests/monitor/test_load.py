@@ -164,6 +164,13 @@ def test_work_must_fit_with_only_some_of_its_things_down():
     assert ladder(100).claim("s1", "s2")["safe"]
 
 
+def test_a_probe_is_of_all_its_things_at_once_and_tells_of_a_part_that_may_not_fit():
+    reply = ladder(10).probe(fail={"groups": ["rack"]})
+    assert reply["safe"]
+    assert "A claim would be refused: with only s1 down" in reply["notes"][0]
+    assert not ladder(100).probe(fail={"groups": ["rack"]})["notes"]
+
+
 @pytest.mark.parametrize(("speed", "waves"), [(10, 0), (100, 1)])
 def test_a_group_in_a_plan_must_fit_with_only_some_of_it_down(speed, waves):
     plan = Plan.read({"groups": ["rack"]}).answer(ladder(speed).picture.snapshot(), Effort())

@@ -158,7 +158,9 @@ def test_safe_means_that_it_fits_in_every_combination(basis, most_combinations, 
         doubts = brute.some_doubts(rng, inventory, 1)
         other = down if seed % 2 else some(rng, inventory, 1)
         traffic = snapshot.traffic if basis == "demands" else counted(snapshot)
-        found = Assessor(snapshot).assess_load(fail, traffic, 0.5, doubts=doubts, others=[other])
+        found = Assessor(snapshot).assess_load(
+            fail, traffic, 0.5, doubts=doubts, others=[other], in_parts=True
+        )
         rest = Selection(down.links - other.links, down.nodes - other.nodes)
         could_overload = any(
             overloads(snapshot, union(rest, theirs, doubtful), ours, 0.5, paths)

@@ -1,8 +1,8 @@
 """Will the traffic fit?
 
-Load is not monotone: a link may fill because another is down, or because it is back. So each part
-of a failure is tried in every combination of the things that are in doubt or claimed. Where those
-are too many, the range is widened to one that holds for them all.
+Load is not monotone: a link may fill because another is down, or because it is back. So a failure,
+or each part of some work, is tried in every combination of the things that are in doubt or claimed.
+Where those are too many, the range is widened to one that holds for them all.
 """
 
 import math
@@ -151,8 +151,9 @@ class LoadGate:
         restore: Selection = _NOTHING,
         doubts: Doubts = _NO_DOUBTS,
         others: Sequence[Selection] = (),
+        in_parts: bool = False,
     ) -> LoadVerdict:
-        """Judge a failure, and its parts. Each thing of `others` may be up or down."""
+        """Judge a failure, and perhaps its parts. Each thing of `others` may be up or down."""
         down = Selection(self.down.links - restore.links, self.down.nodes - restore.nodes)
         before = self._intact.without(down)
         try:
@@ -168,9 +169,11 @@ class LoadGate:
         if word != "safe":
             return found._replace(verdict=word, over=self.busiest(reported, over), missing=missing)
 
-        if not (doubts or others or any(self.traffic.unmeasured) or sum(map(len, fail)) > 1):
+        in_parts = in_parts and sum(map(len, fail)) > 1
+        if not (in_parts or doubts or others or any(self.traffic.unmeasured)):
             return found
-        if not (misfit := self._misfit(before, fail, limit, doubts, others)):
+        parts, variables = self._unknowns(before, fail, doubts, others, in_parts)
+        if not (misfit := self._misfit(before, parts, variables, limit)):
             return found
         part, changed, outcome = misfit
         _, over, missing = self.judge(outcome, limit)
@@ -191,7 +194,8 @@ class LoadGate:
         self, fail: Selection, limit: float, doubts: Doubts, others: Sequence[Selection]
     ) -> bool:
         """Tell quickly that every combination fits. False proves nothing."""
-        outcome = self._widened(self._now, *self._unknowns(self._now, fail, doubts, others))
+        parts, variables = self._unknowns(self._now, fail, doubts, others, in_parts=True)
+        outcome = self._widened(self._now, parts, variables)
         return self.judge(outcome, limit)[0] == "safe"
 
     def judge(self, outcome: Outcome, limit: float) -> tuple[Word, Mask, list[Missing]]:
@@ -224,7 +228,12 @@ class LoadGate:
         return [PortLoad(port, *map(known, shares[:, port].tolist())) for port in ports.tolist()]
 
     def _unknowns(
-        self, before: Conditions, fail: Selection, doubts: Doubts, others: Sequence[Selection]
+        self,
+        before: Conditions,
+        fail: Selection,
+        doubts: Doubts,
+        others: Sequence[Selection],
+        in_parts: bool,
     ) -> tuple[list[Selection], list[_Variable]]:
         """List a failure's parts, and what may differ from the reports where it moves traffic."""
         unmeasured = self.traffic.unmeasured
@@ -246,7 +255,7 @@ class LoadGate:
             if (near if it.kind == "links" else is_near)[it.number] or self._brings_traffic(it)
         ]
         is_near &= all_up.nodes == TRANSIT
-        parts = _parts(fail, near, is_near)
+        parts = _parts(fail, near, is_near) if in_parts else [fail]
         always_down = fail if len(parts) == 1 else _NOTHING
         is_near &= before.without(always_down).nodes == TRANSIT
         links = links.union(doubts.links) - always_down.links
@@ -273,15 +282,9 @@ class LoadGate:
         return has_cycle & np.isin(block, block[~self._intact.without(fail).working_links(ends)])
 
     def _misfit(
-        self,
-        before: Conditions,
-        fail: Selection,
-        limit: float,
-        doubts: Doubts,
-        others: Sequence[Selection],
+        self, before: Conditions, parts: list[Selection], variables: list[_Variable], limit: float
     ) -> tuple[Selection, list[_Variable], Outcome] | None:
         """Find a part and the fewest changes with which it may not fit, if the whole does."""
-        parts, variables = self._unknowns(before, fail, doubts, others)
         options = [self._turns_of(it) for it in variables]
         count = len(parts) * math.prod(map(len, options))
         if count == 1:
@@ -291,7 +294,7 @@ class LoadGate:
             return None
         if count > MOST_COMBINATIONS or count * self.steps > MOST_WORK:
             missing = dict.fromkeys([*widest.missing, TOO_MANY])
-            return fail, variables, widest._replace(missing=tuple(missing))
+            return parts[0], variables, widest._replace(missing=tuple(missing))
 
         known_to_fit = self._known_to_fit if before.equals(self._now) else set()
         if len(known_to_fit) > _MOST_REMEMBERED:

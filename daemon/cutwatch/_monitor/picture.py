@@ -27,7 +27,7 @@ from .doubt.gaps import Gap
 from .doubt.uncertainty import STALE, Allowance, Caution, ClaimedLimit, Uncertainty
 from .entries import timestamp
 from .incidents.outages import Outages
-from .load_replies import NO_LOAD, judge_load, load_reply
+from .load_replies import NO_LOAD, judge_load, load_reasons, load_reply
 from .periods import Periods
 from .probes import NumberedProbe, Probe
 from .reports.loads import LoadReports
@@ -157,6 +157,7 @@ class Picture:
             intact=probe.base == "intact",
             doubts=caution.doubts,
             others=self._may_return(caution),
+            in_parts=caution.in_parts,
         )
 
     def stricter_limit(self, probe: Probe, caution: Caution) -> ClaimedLimit | None:
@@ -206,9 +207,21 @@ class Picture:
             if load.over and (stricter := self.stricter_limit(probe, caution)):
                 name = printable(stricter.claim_id)
                 reply["reasons"].append(f"the load limit is that of the claim {name}")
+            if reply["safe"] and load.limit and not caution.in_parts:
+                reply["notes"] += self._notes_on_parts(probe, question, caution)
         elif probe.load_limit or self.load_limit:
             reply["warnings"].append(NO_LOAD)
         return reply, load
+
+    def _notes_on_parts(self, probe: Probe, question: NumberedProbe, caution: Caution) -> list[str]:
+        """Tell if what fits with all of it down may not on the way there, or back."""
+        if sum(map(len, question.fail)) < 2:
+            return []
+        load = self.assess_load(probe, question, caution._replace(in_parts=True))
+        if not (load and any(load.part)):
+            return []
+        why = load_reasons(self.inventory, load)[0]
+        return [f"This holds with all of it down. A claim would be refused: {why}."]
 
     def _stale_and_needed(
         self,

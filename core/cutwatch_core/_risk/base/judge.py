@@ -99,7 +99,12 @@ class Judge:
             snapshot.inventory, snapshot.traffic, things - 1
         )
         load = self._baseline.assessor.assess_load(
-            fail, snapshot.traffic, self._limit, doubts=snapshot.doubts, others=snapshot.may_return
+            fail,
+            snapshot.traffic,
+            self._limit,
+            doubts=snapshot.doubts,
+            others=snapshot.may_return,
+            in_parts=True,
         )
         self.is_exact &= TOO_MANY not in load.missing
         return load

@@ -47,6 +47,8 @@ class Caution(NamedTuple):
     """The things of each claim. Those that are down may be up again."""
     strictest: ClaimedLimit | None = None
     """The lowest load limit among them."""
+    in_parts: bool = False
+    """Whether the question is of work, whose things may go down and come back one at a time."""
 
 
 class Uncertainty:

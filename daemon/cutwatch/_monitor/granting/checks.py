@@ -36,6 +36,7 @@ def judge(
     """Give the probe's reply, with `clashes`. `held` is the claim that has the same id."""
     others = [it for it in picture.claims.overlapping(*window, now) if it is not held]
     caution = picture.uncertainty.caution_beside(others, probe.allowance(), now)
+    caution = caution._replace(in_parts=True)
     if held:
         # A claim that came later was judged beside this one, and does not change its terms.
         earlier = (it for it in others if it.granted_at <= held.granted_at)

@@ -74,7 +74,7 @@ def _overload(picture: Picture, claim: Claim, restore: Selection, now: float) ->
     load = picture.assess_load(
         Probe.model_construct(load_limit=claim.load_limit),
         NumberedProbe(claim.things, restore, []),
-        Caution(claimed=tuple(it.things for it in met if it is not claim)),
+        Caution(claimed=tuple(it.things for it in met if it is not claim), in_parts=True),
     )
     slower = [it for it in load.missing if it.what == "slower"] if load else []
     if not (load and (load.over or slower)):
