@@ -53,6 +53,18 @@ def brief(*rows):
         ("core,Et2,x,1\nx,1R,y,Et1\nedge,Et2,x,2\nx,2R,z,Et1", False),
         ("core,Et2,x,1A\nx,1B,y,Et1\nedge,Et2,x,2A\nx,2B,z,Et1", False),
         ("core,Et2,x,F1\nx,R1,edge,Et2", True),
+        ("core,Et2,R12-U40,1\nedge,Et2,R12-U40,7", False),
+        ("core,Et2,R12-U40,Gi0/1\nedge,Et2,R12-U40,Gi0/7", True),
+        ("core,Et2,sw-R12-U40,1\nedge,Et2,sw-R12-U40,7", True),
+        ("core,Et2,x,LC1\nedge,Et2,x,LC7", False),
+        ("core,COM1,x,1\nedge,Netzteil 1,x,2", False),
+        ("core,Gi0/0 (Mgmt),edge,Et2", False),
+        ("core,Et2 (planned),edge,Et2", False),
+        ("core,sfp-sfpplus1 (ISP),x,igb0\nedge,1/1/c1/1,x,A7", True),
+        ("core,Et2,Spare 1,Et1\nedge,Et2,Spare 1,Et2", False),
+        ("core,Et2,x (future),Et1\nedge,Et2,x (future),Et2", False),
+        ("core,Et2,long-na…,Et1\nedge,Et2,long-na…,Et2", False),
+        ("core,Et2,spare-sw,Et1\nedge,Et2,spare-sw,Et2", True),
     ],
 )
 def test_rows_of_a_sheet(one, rows, is_spare):
@@ -70,6 +82,19 @@ def test_rows_of_a_sheet(one, rows, is_spare):
         ("Source Port Status", "up", "disabled", False),
         ("Shutdown", "no", "yes", False),
         ("PoE Enabled", "yes", "no", True),
+        ("PoE", "enabled", "disabled", True),
+        ("Notes", "", "disabled", False),
+        ("Notes", "", "cold spare; not patched", False),
+        ("Notes", "", "no shutdown", True),
+        ("Patched?", "Y", "N", False),
+        ("Done", "x", "", False),
+        ("Tagged", "x", "", True),
+        ("Decommissioned", "", "2023-04-01", False),
+        ("Build Status", "Done", "Not started", False),
+        ("Oper", "up", "down", False),
+        ("VRF", "default", "management", False),
+        ("VLANs", "10;20", "mgmt;10;20", True),
+        ("Purpose", "uplink", "vPC peer keepalive", False),
     ],
 )
 def test_another_column_of_a_sheet(one, heading, usual, cell, is_spare):
@@ -380,3 +405,61 @@ def test_a_node_that_is_spelt_twice_fails_as_one(write):
     path = write({"net.csv": "a,b\ncore,dist\ncore,Dist\nDist,edge\n"})
     answer = cutwatch("what-if", path, "--vantage", "core", "--node", "dist", status=1)
     assert answer.stdout.startswith("UNSURE")
+
+
+@pytest.mark.parametrize(
+    ("row", "is_sure"),
+    [("a,Et2,b,Et2", True), ("a,Trunk1,b,Trunk1", False), ("b,,a,", False), ("a,TBD,b,-", False)],
+)
+def test_a_second_row_for_a_pair_must_be_a_second_cable(one, row, is_sure):
+    assert len(one(f"{HEADER}\na,Et1,b,Et1\n{row}\n").doubtful) == (0 if is_sure else 1)
+
+
+def test_odd_ports_are_sure_where_they_are_the_rule_or_are_vouched_for(one, folder):
+    assert not one(f"{HEADER}\na,Buchse 1,b,Buchse 1\nb,Buchse 2,a,Buchse 2\n").doubtful
+    text = f"{HEADER}\n{CHAIN}core,Buchse 1,edge,Et2\n"
+    link = '[[link]]\nends = ["core", "edge"]\nports = ["Buchse 1", "Et2"]'
+    assert not has_spare(one(text))
+    assert has_spare(one(text, transit=["core"]))
+    assert has_spare(folder({"net.csv": text, "more.toml": link}))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_spare"),
+    [("rack2.csv", True), ("console_links.csv", False), ("planned.csv", False)],
+)
+def test_the_name_of_a_file_is_a_remark_on_its_links(one, folder, name, is_spare):
+    more = f"{HEADER}\ncore,7,x,1\nedge,7,x,2\n"
+    assert has_spare(folder({"net.csv": f"{HEADER}\n{CHAIN}", name: more})) is is_spare
+    assert not one(more, name).doubtful
+
+
+@pytest.mark.parametrize(("site", "is_spare"), [("HQ", True), ("Depot", False)])
+def test_a_lone_column_of_sites(one, site, is_spare):
+    rows = CHAIN.replace("\n", ",HQ\n") + f"x,Et1,core,Et2,HQ\nx,Et2,edge,Et2,{site}\n"
+    assert has_spare(one(f"{HEADER},Site\n{rows}")) is is_spare
+
+
+@pytest.mark.parametrize(
+    ("role", "is_spare"),
+    [("Server Switch", True), ("Fiber Panel", False), ("Hypervisor", False), ("OOB Switch", False)],
+)
+def test_a_role_means_the_same_in_every_format(one, role, is_spare):
+    rows = CHAIN.replace("\n", ",\n") + f"core,Et2,x,1,{role}\nedge,Et2,x,2,{role}\n"
+    drawing = f'graph {{ core -- dist -- "edge" -- x -- core; x [role="{role}"] }}'
+    device = {"name": "x", "role": {"name": role}}
+    ends = [("core", "1"), ("edge", "2")]
+    more = [cable(port(it, "2"), port("x", far) | {"device": device}) for it, far in ends]
+    for content in (f"{HEADER},Type B\n{rows}", drawing, page(*CABLES, *more)):
+        assert has_spare(one(content)) is is_spare
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_spare"), [("new uplink", True), ("planned for May", False), ("OOB", False)]
+)
+def test_a_remark_means_the_same_in_every_format(one, remark, is_spare):
+    rows = CHAIN.replace("\n", ",\n") + f"core,Et2,edge,Et2,{remark}\n"
+    drawing = f'graph {{ core -- dist -- "edge"; core -- "edge" [label="{remark}"] }}'
+    spare = cable(port("core", "2"), port("edge", "2")) | {"description": remark}
+    for content in (f"{HEADER},Notes\n{rows}", drawing, page(*CABLES, spare)):
+        assert has_spare(one(content)) is is_spare

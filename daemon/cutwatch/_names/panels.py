@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-PANEL_NAME = r"panel|(?<![a-z])((patch(bay|feld)?|odf)(?![a-z])|pp([-_ \d]|$))"
+PANEL_NAME = r"panel|cassette|(?<![a-z])((patch(bay|feld)?|odf)(?![a-z])|pp([-_ \d]|$))"
 """A pattern for names in lower case."""
 
 _FACE = re.compile(r"(?<![a-z])(?:(front|fp|f)|rear|back|rp|r)(?:port)?(?![a-z])")

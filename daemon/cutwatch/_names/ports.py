@@ -34,6 +34,7 @@ _OURS = {spelling: row.split()[0] for row in _KINDS for spelling in row.split()}
 # What a short form means on other systems, such as IOS-XR.
 _ELSEWHERE = {"f": "fourhundredgigabitethernet", "fi": "fiftygigabitethernet", "po": "pos"}
 _KIND_AND_PLACE = re.compile(r"([a-z]+(?:-[a-z]+)*)([ -]?)(\d.*)", re.ASCII)
+_LONGEST = 100
 _SLASHES = str.maketrans("-_", "//")
 
 PORT_LIKE = re.compile(
@@ -43,6 +44,19 @@ PORT_LIKE = re.compile(
 )
 """What is surely the name of a port, and not that of a device or a description."""
 
+_SOCKET = re.compile(
+    r"""
+      [\w\ -]* \d/ [\w/.:-]+                   # a slot and a port
+    | \#? \d [\d.:_-]* | e? \d+ [a-z] | [a-z] [ -]? \d* | p\d+p\d+
+    | ( se | serial | et | ten | hun | (x|\d+)?ge? | sw | if | net | ib | fc | wl | ath | radio
+      | ig[bc] | ixl? | bge | re | vtnet | vmx ) [ _-]? \d+
+    | ( [\w\ ./-]* [^a-z] )?
+      ( port | eth | en[opsx] | [qo]?sfp | combo | nic | wl?an | lan | dmz | (up|down)link | stack
+      | (in|out)side | internal ) [\w\ +./:-]*
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+
 # On some devices "1.2", "port1.2" and "port1.0.2" are sockets.
 _SUBINTERFACE = re.compile(r"(?i)(?!port ?\d+(?:\.\d\d?)+$)([a-z][^.]*\d)(?:\.\d+)+")
 _VIRTUAL = re.compile(
@@ -50,8 +64,8 @@ _VIRTUAL = re.compile(
     r"|(tu|tun|tunnel|loopback|nve|wg|gre|gr-|st0\.)[ ]?\d[\d/.]*"
 )
 _BUNDLE = re.compile(
-    r"(?i)(bond|team|m?lagg?|ae|reth|po|vpc|port[- ]?channel|bundle-ether|be|trk|eth-trunk|[br]agg"
-    r"|(bridge|route)-aggregation)[-_ ]?\d+(\.\d+)?"
+    r"(?i)(bond|team|m?lagg?|ae|reth|po|vpc|(port|ether)[- ]?channel|bundle-ether|be|trk|eth-trunk"
+    r"|[br]agg|(bridge|route)-aggregation)[-_ ]?\d+(\.\d+)?"
 )
 _CONSOLE = re.compile(r"(?i)console|^(con|aux|tty\w?|rs-?232) ?\d*$")
 _POWER = re.compile(r"(?i)power|outlet|psu|\bps[ -]?(\d|[ab]$)|pwr|\bpem|inlet")
@@ -72,6 +86,16 @@ def port_level(name: str) -> Level:
     return Level.BUNDLE if _BUNDLE.fullmatch(name) else Level.PORT
 
 
+def is_socket(name: str) -> bool:
+    """Tell whether a name is of a kind that a network's sockets have, a remark in brackets aside.
+
+    >>> [is_socket(name) for name in ("1/1/c1/1", "sfp-sfpplus1 (ISP)", "A7", "COM1", "LC3")]
+    [True, True, True, False, False]
+    """
+    name = name[:_LONGEST].partition("(")[0].strip()
+    return bool(PORT_LIKE.fullmatch(name) or _SOCKET.fullmatch(name))
+
+
 def parent_key(name: str) -> str:
     """Give the key of the port that a subinterface is on, or else of the port itself.
 
@@ -89,8 +113,9 @@ def utility_of(name: str) -> str | None:
     return "console" if _CONSOLE.search(name) else None
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=1 << 16)
 def _key(name: str) -> str:
+    name = name.strip().lower()
     parts = _KIND_AND_PLACE.fullmatch(name)
     if not parts:
         return name
@@ -114,7 +139,7 @@ def port_key(name: str) -> str:
     True
     """
     # A topology repeats a few names many times. A long one is not worth keeping.
-    return (_key if len(name) < 100 else _key.__wrapped__)(name.strip().lower())
+    return (_key if len(name) < _LONGEST else _key.__wrapped__)(name)
 
 
 def other_port_key(name: str) -> str | None:

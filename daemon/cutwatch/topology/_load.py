@@ -24,6 +24,7 @@ from ._passes.panels import trace_panels
 from ._passes.repeats import settle
 from ._passes.roles import set_roles
 from ._passes.suspects import find_suspects
+from ._passes.typed import doubt_placeholders, odd_ports, weigh_purposes
 from ._readers.demands import Demand
 from ._syntax.file import File
 
@@ -77,25 +78,28 @@ def read(
     remarks = Draft("")
     unread: list[Path] = []
     drafts = list(_drafts(_parts(find(paths, format, remarks, unread), remarks)))
-    draft = merge(
-        generated=[draft for name, draft in drafts if name != "toml"],
-        written=[draft for name, draft in drafts if name == "toml"],
-    )
+    generated = [draft for its, draft in drafts if its.name != "toml"]
+    weigh_purposes(generated)
+    typed = [draft for its, draft in drafts if its.is_typed]
+    # A device, or a TOML file, vouches for the ports that it names.
+    odd = odd_ports(typed).difference(*(it.port_names.items for _, it in drafts if it not in typed))
+    draft = merge(generated, written=[draft for its, draft in drafts if its.name == "toml"])
     if not len(draft.names):
         raise InputError(f"{drafts[0][1].origin}: it holds no nodes.")
     draft.take_remarks(remarks)
     set_roles(draft, endpoints, transit)
-    if any(name == "csv" for name, _ in drafts):
+    if typed:
+        doubt_placeholders(draft)
         trace_panels(draft)
     enrol_members(draft)
     warn_of_empty_groups(draft)
     exclude(draft, exclude_nodes, exclude_ports)
-    suspects, management_links = find_suspects(draft)
+    suspects, management_links = find_suspects(draft, odd)
     inventory = finish(draft, find_doubts(draft, suspects, management_links))
     _refuse_files_of_devices(unread, inventory)
     return Topology(
         inventory,
-        "+".join(sorted({name for name, _ in drafts}, key=lambda name: (name == "toml", name))),
+        "+".join(sorted({its.name for its, _ in drafts}, key=lambda name: (name == "toml", name))),
         draft.notes(),
         list(dict.fromkeys(draft.warnings)),
         {node: facts.why for node, facts in draft.node_facts.items() if facts.transit is not None},
@@ -139,19 +143,19 @@ def _parts(found: Iterator[tuple[File, Format]], remarks: Draft) -> Iterator[tup
         yield from link_sheets(file, format, remarks)
 
 
-def _drafts(found: Iterator[tuple[File, Format]]) -> Iterator[tuple[str, Draft]]:
+def _drafts(found: Iterator[tuple[File, Format]]) -> Iterator[tuple[Format, Draft]]:
     together: dict[Format, list[File]] = defaultdict(list)
     for file, format in found:
         if hasattr(format.reader, "read_all"):
             together[format].append(file)
             continue
-        draft = Draft(file.name)
+        draft = Draft(file.name, file.sheet_name or file.path.name)
         format.reader.read(file, draft)
-        yield format.name, _settled(draft, format)
+        yield format, _settled(draft, format)
     for format, files in together.items():
         draft = Draft(listing([file.name for file in files], most=1))
         format.reader.read_all(files, draft)
-        yield format.name, _settled(draft, format)
+        yield format, _settled(draft, format)
 
 
 def _settled(draft: Draft, format: Format) -> Draft:

@@ -46,8 +46,9 @@ def advise(topology: Topology) -> Advice:
     if topology.management_links:
         advice.exclude_ports = sorted(map(glob.escape, set(topology.management_links.values())))
         advice.warnings.append(
-            "links on management ports may pass for a second path. If no traffic passes "
-            f"through, {_how('--exclude-port', 'exclude_ports', advice.exclude_ports)}"
+            "links on management ports, or on ports that are named like no socket, may pass for a "
+            "second path. If no traffic passes through, "
+            + _how("--exclude-port", "exclude_ports", advice.exclude_ports)
         )
     paths = {node: each for node, each in doubts.paths.items() if node not in suspects}
     # The links of a doubtful node are settled with it.

@@ -24,6 +24,11 @@ class Format(NamedTuple):
     other_names: tuple[str, ...] = ()
 
     @property
+    def is_typed(self) -> bool:
+        """Whether people write its names and ports freely, and not for cutwatch."""
+        return self.name in ("csv", "netbox", "dot", "gml", "graphml", "node-link")
+
+    @property
     def reader(self) -> ModuleType:
         return importlib.import_module(f"cutwatch.topology._readers.{self.module}")
 

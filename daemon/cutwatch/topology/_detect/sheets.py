@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from cutwatch._names.words import NOT_IN_USE, word
 from cutwatch.topology._draft.draft import Draft
 from cutwatch.topology._readers.table.layout import has_header
 from cutwatch.topology._syntax.file import File
@@ -10,10 +11,7 @@ from cutwatch_core._internal import quote
 
 from .formats import Format, detect
 
-_NOT_TODAY = re.compile(
-    r"(?i)(?<![a-z])(old|planned|proposed|future|draft|backup|archived?|decom\w*|removed|example"
-    r"|template)(?![a-z])"
-)
+_NOT_TODAY = re.compile(word(f"{NOT_IN_USE}|old|draft|backup|archived?|example|template"), re.I)
 
 
 def link_sheets(file: File, format: Format, remarks: Draft) -> Iterator[tuple[File, Format]]:

@@ -149,9 +149,11 @@ class _Tally:
 class Draft:
     """The facts are sparse, so that a plain link costs eight bytes, and its ports eight more."""
 
-    def __init__(self, origin: str) -> None:
+    def __init__(self, origin: str, title: str = "") -> None:
         self.origin = origin
         """The file, or nothing if several are merged."""
+        self.title = title
+        """What its author called the file or the sheet."""
         self.names = Names()
         self.node_facts: dict[int, NodeFacts] = {}
         self.link_facts: dict[int, LinkDetails] = {}

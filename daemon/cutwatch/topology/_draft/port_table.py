@@ -30,9 +30,6 @@ class PortTable(Mapping[int, Ports]):
             raise KeyError(link)
         return ports
 
-    def __contains__(self, link: object) -> bool:
-        return isinstance(link, int | np.integer) and self.get(int(link)) is not None
-
     def __iter__(self) -> Iterator[int]:
         return iter(np.flatnonzero(self._pairs()).tolist())
 

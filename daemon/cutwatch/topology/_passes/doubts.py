@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cutwatch._names.doubts import doubt
 from cutwatch._names.hosts import host_key, shortened
 from cutwatch._names.ports import Level, port_level
+from cutwatch._names.words import NOTHING
 from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts
 from cutwatch.topology._draft.name_search import NameText
 from cutwatch.topology._draft.pairs import links_at, plug_keys, repeated, taken_twice
@@ -30,7 +31,6 @@ _SAY_WHICH = (
 )
 _IF_IT_FORWARDS = "remove the node's doubt key, or " + _SAY_WHICH
 _IF_IT_IS_A_CABLE = "remove the link's doubt key if it is a cable of its own, or else the link"
-_NO_PORT = re.compile(r"(?i)\W*|n/?a|none|null|tbd|unknown")
 _DOMAIN = re.compile(r"\.[a-z]")
 _MOST_DEPTHS = 8
 
@@ -68,7 +68,7 @@ def _written(
 
 def _on_management(port: str) -> Doubt:
     return doubt(
-        f"it ends on the management port {quote(port)}",
+        f"it ends on {quote(port)}, which is named like a management port, or like no socket",
         "list that port in topology.exclude_ports (--exclude-port), or the node that it leads to "
         "in topology.transit (--transit) if traffic passes that way",
     )
@@ -104,7 +104,7 @@ def _on_shared_ports(draft: Draft) -> Iterator[tuple[int, Doubt]]:
         port = draft.ports_of(link)[side] or ""
         groups = [set(draft.link_facts.get(each, LinkDetails()).groups) for each in ends]
         # A bundle may lead to both switches of a pair.
-        may_be_shared = port_level(port) is Level.BUNDLE or _NO_PORT.fullmatch(port)
+        may_be_shared = port_level(port) is Level.BUNDLE or port in NOTHING
         if len(ends) > 1 and not set.intersection(*groups) and not may_be_shared:
             node = draft.names.items[draft.ends_of(link)[side]]
             shared = doubt(

@@ -8,14 +8,17 @@ import numpy as np
 from cutwatch._base.wording import counted, listing
 from cutwatch._names.doubts import doubt
 from cutwatch._names.panels import PANEL_NAME, PanelPort, panel_port
+from cutwatch._names.words import FORWARDER
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkDetails, LinkFacts, NodeFacts
 from cutwatch.topology._draft.name_search import NamePattern
 from cutwatch.topology._draft.pairs import links_at
 
-_PANEL_NAME = NamePattern(PANEL_NAME, ["panel", "patch", "odf", "pp"])
+_PANEL_NAME = NamePattern(PANEL_NAME, ["panel", "cassette", "patch", "odf", "pp"])
 _REAR_PORT = NamePattern(r"(?<![a-z])(rear|back)(port)?(?![a-z])|^(\d+\W?rp?|rp?\W?\d+)$", [""])
 # A chassis has ports such as A1 and B1 too.
 _SECOND_SIDE = NamePattern(r"^(\d+\W?(b|z|out)|(b|z|out)\W?\d+)$", [""])
+_RACK_UNIT = NamePattern(rf"^(?=.*(?<![a-z])r?u[-_ ]?\d\d?$)(?!.*({FORWARDER}))", ["u"])
+_WITH_LETTERS = NamePattern(r"^(?!port ?\d+$).*[a-z]{2}", [""])
 _MAY_BE_A_PANEL = doubt(
     "it may be a patch panel, and its ports do not say which cable leads to which",
     'name its ports as "front 1" and "rear 1", or list it in topology.transit (--transit) if it '
@@ -31,7 +34,7 @@ def trace_panels(draft: Draft) -> None:
     named = {*np.flatnonzero(_PANEL_NAME.among(draft.name_text())).tolist()}
     stated = {node for node, facts in draft.node_facts.items() if facts.panel}
     with_rear, two_sided = _with_port(draft, _REAR_PORT), _with_port(draft, _SECOND_SIDE)
-    signs = named | stated | with_rear
+    signs = named | stated | with_rear | _named_by_place(draft)
     likely = signs | two_sided
     likely -= {node for node, facts in draft.node_facts.items() if facts.transit is not None}
     if not likely:
@@ -63,6 +66,14 @@ def trace_panels(draft: Draft) -> None:
 def _with_port(draft: Draft, pattern: NamePattern) -> set[int]:
     matching = pattern.among(draft.port_text())
     return {*draft.ends()[matching[draft.port_numbers()]].tolist()} if matching.any() else set()
+
+
+def _named_by_place(draft: Draft) -> set[int]:
+    """Find what has only a place in a rack for a name, and only numbers for ports."""
+    placed = _RACK_UNIT.among(draft.name_text())
+    if not draft.has_ports or not placed.any() or placed.all():
+        return set()
+    return {*np.flatnonzero(placed).tolist()} - _with_port(draft, _WITH_LETTERS)
 
 
 def _are_numbered_in_pairs(slots: list[PanelPort]) -> bool:

@@ -10,26 +10,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from cutwatch._names.words import END_DEVICE, END_DEVICES, FORWARDER, MANAGEMENT, MANAGEMENT_CLUES
 from cutwatch.topology._draft.draft import Draft
 from cutwatch.topology._draft.name_search import NamePattern
 
 Mask = NDArray[np.bool_]
 
-_SWITCH = r"leaf|spine|switch|router|(?<![a-z])(sw|tor|rtr|agg|dist|core|gw|fw)(?![a-z])"
-_DEVICES = "srv host client compute worker esx esxi storage nas hypervisor printer pdu bmc idrac"
 # Only what stands before the domain counts: every switch may be in mgmt.example.net.
-_MANAGEMENT_NAME = NamePattern(
-    r"^[^.]*?((?<![a-z])(oob|mgt|ipmi)|mgmt|management)", ["oob", "mgt", "ipmi", "mgmt", "manage"]
-)
+_MANAGEMENT_NAME = NamePattern(rf"^[^.]*?({MANAGEMENT})", MANAGEMENT_CLUES)
 _SERVER_NAME = NamePattern(
-    rf"^(?![^.]*?({_SWITCH}))[^.]*?"
-    rf"((?<!ob)server|(?<![a-z])({_DEVICES.replace(' ', '|')})(?![a-z]))",
-    ["server", *_DEVICES.split()],
+    rf"^(?![^.]*?({FORWARDER}))[^.]*?({END_DEVICE})", ["server", *END_DEVICES]
 )
 _MANAGEMENT_PORT = NamePattern(
-    r"^(re\d:)?(mgmt|mgt|management|m-gig|oob|ipmi|idrac|drac|bmc|cimc|ilo"
-    r"|((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$)",
-    ["\nm", "\nre", "\noob", "\nipmi", "drac", "\nilo", "\nbmc", "\ncimc", "\nfxp", "\nvme"],
+    rf"{MANAGEMENT}|^m-gig|^((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$",
+    [*MANAGEMENT_CLUES, "\nm", "\nfxp", "\nvme"],
 )
 # A first port is for management on a device whose other ports are named in another way.
 _FIRST_PORTS = [
@@ -45,10 +39,10 @@ _LINUX_PORT = NamePattern(r"^(eth|em|en[ospx]|vmnic|bond|wlan|nic)\d", [""])
 _SERVER_PORT = NamePattern(r"^(en[osp]|vmnic)\d", ["\nen", "\nvmnic"])
 
 
-def find_suspects(draft: Draft) -> tuple[dict[int, str], dict[int, str]]:
+def find_suspects(draft: Draft, odd_ports: set[str]) -> tuple[dict[int, str], dict[int, str]]:
     """Give why each node looks like an endpoint, and the port of each other management link."""
     search = _SuspectSearch(draft)
-    return search.nodes, search.management_links()
+    return search.nodes, search.management_links(odd_ports)
 
 
 class _SuspectSearch:
@@ -65,13 +59,16 @@ class _SuspectSearch:
                 nodes = np.flatnonzero(found & ~self._stated & self._between_others)
                 self.nodes = dict.fromkeys(nodes.tolist(), why) | self.nodes
 
-    def management_links(self) -> dict[int, str]:
+    def management_links(self, odd_ports: set[str]) -> dict[int, str]:
         """Give the other links that would be a path by way of a management port, with the port."""
-        if not self._draft.has_ports or not self._on_management_port.any():
+        if not self._draft.has_ports or not (odd_ports or self._on_management_port.any()):
             return {}
-        open_nodes = self._between_others & ~self._endpoints & ~self._nodes(list(self.nodes))
+        has_several = np.bincount(self._ends.ravel(), minlength=self._count) > 1
+        open_nodes = has_several & ~self._endpoints & ~self._nodes(list(self.nodes))
         by_hand = self._nodes([n for n, f in self._draft.node_facts.items() if f.by_hand])
-        found = self._on_management_port & ~by_hand[self._ends[:, ::-1]]
+        is_odd = np.isin(self._ports, [*map(self._draft.port_names.find, odd_ports)])
+        found = self._on_management_port | (is_odd & ~by_hand[self._ends])
+        found &= ~by_hand[self._ends[:, ::-1]]
         found[~(open_nodes[self._ends[:, 0]] & open_nodes[self._ends[:, 1]])] = False
         ports = map(self._draft.port_names.items.__getitem__, self._ports[found].tolist())
         return dict(zip(np.nonzero(found)[0].tolist(), ports, strict=True))

@@ -9,15 +9,7 @@ from pathlib import Path
 
 from cutwatch._base.wording import counted
 from cutwatch.topology._syntax.file import File
-from cutwatch.topology._syntax.table import (
-    COMMENTS,
-    SEPARATORS,
-    chunks,
-    column_key,
-    first_lines,
-    rows,
-    split,
-)
+from cutwatch.topology._syntax.table import column_key, rows_from_header
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, bits_per_second, quote
 
@@ -28,7 +20,6 @@ Demand = tuple[int, int, float]
 """A source, a target, and the bits a second that go that way."""
 
 _COLUMNS = ("source", "target", "bps")
-_LATEST_HEADER = 20
 
 
 def read_demands(path: Path, inventory: Inventory) -> list[Demand]:
@@ -47,7 +38,8 @@ def read_demands(path: Path, inventory: Inventory) -> list[Demand]:
 
 
 def _in_table(file: File) -> Iterator[ListedDemand]:
-    table = _from_header(file)
+    if (table := rows_from_header(file, set(_COLUMNS))) is None:
+        raise file.error('a table of demands needs the header "source,target,bps".')
     keys = [*map(column_key, next(table)[1])]
     places = [*map(keys.index, _COLUMNS)]
     for line, cells in table:
@@ -55,15 +47,6 @@ def _in_table(file: File) -> Iterator[ListedDemand]:
             raise file.error(f"the row has {counted(len(cells), 'column')}, not {len(keys)}.", line)
         source, target, rate = (cells[place] for place in places)
         yield ListedDemand(line, source, target, _bps(file, line, rate))
-
-
-def _from_header(file: File) -> Iterator[tuple[int, list[str]]]:
-    """Give the header, and then the rows below it."""
-    for line in first_lines(file.head, _LATEST_HEADER):
-        for separator in SEPARATORS if not line.text.lstrip().startswith(COMMENTS) else ():
-            if {*map(column_key, split(line.text, separator))}.issuperset(_COLUMNS):
-                return rows(file, chunks(file.text, line.offset), separator, line.number)
-    raise file.error('a table of demands needs the header "source,target,bps".')
 
 
 def _bps(file: File, line: int, cell: str) -> float:

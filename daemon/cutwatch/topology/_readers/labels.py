@@ -1,9 +1,8 @@
 """Naming nodes in formats where a node has an id, which links use, and a label, which people do."""
 
 from collections import Counter
-from collections.abc import Iterable
 
-from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
+from cutwatch.topology._draft.draft import NO_PORTS, Draft, LinkFacts, NodeFacts
 from cutwatch_core._internal import quote
 
 from .areas import drop_other_areas
@@ -12,14 +11,13 @@ LabelledLink = tuple[str, str, LinkFacts | None]
 
 
 def add_labelled(
-    draft: Draft, nodes: dict[str, tuple[str | None, NodeFacts]], links: Iterable[LabelledLink]
+    draft: Draft, nodes: dict[str, tuple[str | None, NodeFacts]], links: list[LabelledLink]
 ) -> dict[str, int]:
     """Add nodes, given as (label, facts) by id, and the links between those ids.
 
     A node is named by its label, or else its id. Nodes that share a label become `label~id`.
     Give the number of each, by its id.
     """
-    links = list(links)
     labels = {key: " ".join(label.split()) if label else None for key, (label, _) in nodes.items()}
     for one, other, _ in links:
         for key in (one, other):
@@ -46,12 +44,16 @@ def add_labelled(
     return numbers
 
 
-def once_each(draft: Draft, links: Iterable[LabelledLink]) -> list[LabelledLink]:
+def once_each(draft: Draft, links: list[LabelledLink]) -> list[LabelledLink]:
     """Keep one report of each link, in formats where both of its ends may report it."""
-    kept: dict[frozenset[tuple[str, str | None]], LabelledLink] = {}
+    seen: set[tuple[str | None, ...]] = set()
+    kept = []
     for link in links:
         one, other, facts = link
-        near, far = facts.ports if facts else (None, None)
-        if kept.setdefault(frozenset([(one, near), (other, far)]), link) is not link:
+        near, far = facts.ports if facts else NO_PORTS
+        if (one, near, other, far) in seen or (other, far, one, near) in seen:
             draft.tally("merged", "second report", "of a link")
-    return list(kept.values())
+        else:
+            seen.add((one, near, other, far))
+            kept.append(link)
+    return kept

@@ -108,6 +108,11 @@ def name_of(file: File) -> str | None:
     return next((name for name, sign in known if re.search(sign, file.head)), None)
 
 
+def refuse_by_name(file: File) -> None:
+    if name := name_of(file):
+        raise file.error(f"this is {name}, which cutwatch does not read.")
+
+
 def refuse_neighbour_table(file: File, *, by_name: bool = False) -> None:
     """Call this on text that nothing reads. To pass over it would lose a device's cables.
 
@@ -121,4 +126,4 @@ def refuse_neighbour_table(file: File, *, by_name: bool = False) -> None:
             "Save it as JSON, from NAPALM or ntc-templates."
         )
     if name in _NEIGHBOUR_TABLES:
-        raise file.error(f"this is {name}, which cutwatch does not read.")
+        refuse_by_name(file)

@@ -10,6 +10,7 @@ from .file import File
 SPACES = " "
 SEPARATORS = {"\t": "a tab", "|": "a bar", ";": "a semicolon", ",": "a comma", SPACES: "a space"}
 COMMENTS = ("#", "%", "//")
+LATEST_HEADER = 20
 
 _CHUNK = 1 << 17
 _FILLED_LINE = re.compile(r'(?m)^(?:[^\S\n]|[,;|"])*+.+')
@@ -91,6 +92,16 @@ def rows(
             cells = [cell.strip() for cell in line.split(separator)]
         if any(cells):
             yield number, cells
+
+
+def rows_from_header(file: File, *headers: set[str]) -> Iterator[tuple[int, list[str]]] | None:
+    """Find the header that has one of some sets of keys. Give it, and then the rows below it."""
+    for line in first_lines(file.head, LATEST_HEADER):
+        for separator in SEPARATORS if not line.text.lstrip().startswith(COMMENTS) else ():
+            keys = set(map(column_key, split(line.text, separator)))
+            if any(map(keys.issuperset, headers)):
+                return rows(file, chunks(file.text, line.offset), separator, line.number)
+    return None
 
 
 def _quoted_row(

@@ -81,4 +81,7 @@ def parse(file: File) -> XmlElement:
         cut_short = problem == expat.errors.XML_ERROR_NO_ELEMENTS or "unclosed" in problem
         message = "the XML is cut short." if cut_short else f"this is not valid XML: {problem}."
         raise file.error(message, error.lineno + lines_before) from None
+    finally:
+        # The parser and its handlers form a cycle, which must not keep the whole tree alive.
+        open_elements.clear()
     return document.children[0]

@@ -6,18 +6,17 @@ Keys are in lower case. The names are those of `Network.to_networkx`, and other 
 import re
 from collections.abc import Mapping
 
+from cutwatch._names.words import tick
 from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts, Values
 from cutwatch.topology._readers.labels import LabelledLink
+from cutwatch.topology._readers.remarks import objection, role_facts
 from cutwatch.topology._syntax.values import Record, first, listed, on_globe, point, text
 from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute, quote
 
 _EDITORS_ID = re.compile(r"(n\d+::)*e\d+")
-_TRUTHS = {
-    **dict.fromkeys(("true", "yes", "1", "1.0"), True),
-    **dict.fromkeys(("false", "no", "0", "0.0"), False),
-}
 # The Topology Zoo's LinkSpeedRaw is in bits a second.
 _OTHER_KEYS = {"speed": ("linkspeedraw",)}
+_REMARKS = ("status", "linkstatus", "state", "enabled", "type", "role", "label", "description")
 _PORT_KEYS = [
     ("source_port", "target_port"),
     ("sourceport", "targetport"),
@@ -33,7 +32,7 @@ def label(attributes: Record) -> str | None:
 
 def node_facts(draft: Draft, attributes: Record) -> NodeFacts:
     transit = _transit(draft, attributes.get("transit"))
-    return NodeFacts(
+    facts = NodeFacts(
         transit=transit,
         why="transit = false" if transit is False else "",
         by_hand=transit is not None,
@@ -43,6 +42,9 @@ def node_facts(draft: Draft, attributes: Record) -> NodeFacts:
         drawing=point(attributes.get("x"), attributes.get("y")),
         values=_values(draft, NODE_ATTRIBUTES, attributes),
     )
+    if role := text(first(attributes, "role", "type")):
+        facts.absorb(role_facts(role, f"of the type {quote(role)}"))
+    return facts
 
 
 def link_facts(draft: Draft, attributes: Record) -> LinkFacts:
@@ -51,6 +53,8 @@ def link_facts(draft: Draft, attributes: Record) -> LinkFacts:
         groups=listed(attributes.get("groups")),
         values=_values(draft, LINK_ATTRIBUTES, attributes),
     )
+    for key in filter(attributes.__contains__, _REMARKS):
+        facts.doubt = facts.doubt or objection(key, str(attributes[key]), "the file")
     for near, far in _PORT_KEYS:
         if near in attributes or far in attributes:
             facts.ports = text(attributes.get(near)), text(attributes.get(far))
@@ -76,9 +80,10 @@ def _transit(draft: Draft, value: object) -> bool | None:
     written = (text(value) or "").lower()
     if written in ("", "nan", "none"):
         return None
-    if written not in _TRUTHS:
+    is_transit = tick(written.removesuffix(".0"))
+    if is_transit is None:
         draft.tally("took", "node", "for an endpoint, as its transit is not true", quote(written))
-    return _TRUTHS.get(written, False)
+    return bool(is_transit)
 
 
 def _values(draft: Draft, declared: Mapping[str, Attribute], given: Record) -> Values:

@@ -4,6 +4,7 @@ import re
 
 from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._readers.labels import LabelledLink, add_labelled
+from cutwatch.topology._readers.remarks import role_facts
 from cutwatch.topology._syntax.dot import GAP, Attributes, DotGraph, EdgeEnd, parse, without_compass
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import point, text, texts
@@ -62,10 +63,10 @@ def _node(draft: Draft, name: str, attributes: Attributes) -> tuple[str | None, 
     facts = _attributes.node_facts(draft, attributes)
     facts.aliases += texts(attributes.get("mgmt_ip", "").partition("/")[0])
     function = attributes.get("function", "").strip().lower()
-    if not facts.by_hand and (function == "host" or function.startswith("oob-")):
-        facts.transit, facts.why = False, f"function {function}"
-    elif not facts.by_hand and function in _FORWARDING:
-        facts.transit = True
+    if function in _FORWARDING:
+        facts.absorb(NodeFacts(transit=True))
+    elif function:
+        facts.absorb(role_facts(function, f"function {function}", is_sure=True))
     x, _, y = attributes.get("pos", "").rstrip("!").partition(",")
     facts.drawing = point(x, y) or facts.drawing
     # A label is for the drawing. It names a node only if the id is a mere number.

@@ -34,7 +34,8 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File, draft: Draft) -> None:
-    places, links, pixels = _from_xml(file) if file.syntax == "xml" else _from_text(file)
+    root = xml.parse(file) if file.syntax == "xml" else None
+    places, links, pixels = _from_xml(file, root) if root else _from_text(file)
     # Some networks give pixels where the format asks for degrees.
     on_globe = not pixels and all(is_on_globe(place) for place in places.values() if place)
     nodes: dict[str, tuple[str | None, NodeFacts]] = {
@@ -42,24 +43,27 @@ def read(file: File, draft: Draft) -> None:
         for name, place in places.items()
     }
     numbers = add_labelled(draft, nodes, links)
-    for demand in demands(file):
+    for demand in demands(file, root):
         for name in (demand.source, demand.target):
             if name not in numbers:
                 raise file.error(f"a demand ends at {quote(name)}, which is no node.", demand.line)
         draft.demands[demand.source, demand.target] += demand.bps
 
 
-def demands(file: File) -> Iterator[ListedDemand]:
-    for line, source, target, written in _written_demands(file):
+def demands(file: File, root: xml.XmlElement | None = None) -> Iterator[ListedDemand]:
+    """Give the demands. `root` is that of the file's XML, if it is parsed already."""
+    for line, source, target, written in _written_demands(file, root):
         rate = number(written)
         if rate is None or rate < 0:
             raise file.error(f"a demand is a number, 0 or more, not {quote(written)}.", line)
         yield ListedDemand(line, source, target, rate * UNIT)
 
 
-def _written_demands(file: File) -> Iterator[tuple[int, str, str, str]]:
+def _written_demands(
+    file: File, root: xml.XmlElement | None
+) -> Iterator[tuple[int, str, str, str]]:
     if file.syntax == "xml":
-        for each in xml.parse(file).all("demands", "demand"):
+        for each in (root or xml.parse(file)).all("demands", "demand"):
             source, target, rate = map(each.text_at, ("source", "target", "demandValue"))
             yield each.line, source or "", target or "", rate or ""
         return
@@ -84,8 +88,7 @@ def _link_facts(link_id: str | None, capacity: str | None, routing_cost: str | N
     return facts
 
 
-def _from_xml(file: File) -> tuple[Places, list[LabelledLink], bool]:
-    root = xml.parse(file)
+def _from_xml(file: File, root: xml.XmlElement) -> tuple[Places, list[LabelledLink], bool]:
     places: Places = {}
     for node in root.all("networkStructure", "nodes", "node"):
         if not (name := node.attributes.get("id", "").strip()):

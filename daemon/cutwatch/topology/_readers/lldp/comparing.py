@@ -50,7 +50,8 @@ def once_a_port(sightings: list[Sighting]) -> list[Sighting]:
     for each in sightings:
         chassis = each.neighbour
         key = fold(chassis.name or "") if chassis.cut else host_name(each)
-        if not chassis.id and (full := fuller.get((port_key(each.port), key))):
+        full = fuller.get((port_key(each.port), key), chassis)
+        if not chassis.id and full is not chassis:
             name = full.name if chassis.cut else chassis.name
             chassis = replace(chassis, name=name, id=full.id, cut=False)
         completed.append(each if chassis is each.neighbour else replace(each, neighbour=chassis))

@@ -8,6 +8,7 @@ has been cut short. Then the neighbour is kept apart, or its link is doubtful.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -73,7 +74,8 @@ class Devices:
         """The names that go with each chassis id or address."""
         for chassis in everyone:
             if chassis.name and not is_mac(chassis.name):
-                self._ids[fold(chassis.name)].update(filter(None, [chassis.id]))
+                if chassis.id:
+                    self._ids[fold(chassis.name)].add(chassis.id)
                 for key in filter(None, [chassis.id, *chassis.addresses]):
                     self._owners[key][chassis.name] = None
 
@@ -173,7 +175,10 @@ class Devices:
 
     def _match_cables(self) -> None:
         """Find the neighbours that are devices with a file of their own, under another name."""
-        reported, strangers = self._reported_cables(), self._strangers()
+        strangers = self._strangers()
+        if not strangers:
+            return
+        reported = self._reported_cables()
         heard_of = set(self._names.values())
         on_port: dict[tuple[str, str], set[str | None]] = defaultdict(set)
         for reporter, sighting in self._all():
@@ -246,12 +251,11 @@ class Devices:
 
     def _identified(self) -> Iterator[tuple[str, Sighting, str | None, Doubt | None]]:
         """Give each sighting with its reporter, its neighbour, and what may be wrong with that."""
-        renamed, hearers = self._same_chassis(), self._hearers()
-        marks: dict[str, set[str]] = defaultdict(set)
+        renamed = self._same_chassis()
         ids: dict[str | None, set[str]] = defaultdict(set)
-        for reporter, sighting in self._all():
-            marks[fold(sighting.neighbour.name or "")].add(_mark(reporter, sighting))
-            ids[self._names[sighting]].update(filter(None, [sighting.neighbour.id]))
+        for sighting, name in self._names.items():
+            if sighting.neighbour.id:
+                ids[name].add(sighting.neighbour.id)
         self._warn_of_namesakes([name for name, its in ids.items() if name and len(its) > 1])
         by_id: dict[str, str] = {}
         for reporter, sighting in self._all():
@@ -262,14 +266,14 @@ class Devices:
             if sighting in self._matched:
                 yield reporter, sighting, self._matched[sighting], None
             elif name in self._sightings or (name and not may_be_another):
-                is_sure = len(ids[name]) < 2 and name not in renamed
+                is_sure = len(ids.get(name, ())) < 2 and name not in renamed
                 yield reporter, sighting, renamed.get(name, name), None if is_sure else reason
-            elif only := self._likeliest(reporter, sighting, hearers):
+            elif only := self._likeliest(reporter, sighting):
                 yield reporter, sighting, only, reason
             elif not chassis.name or is_mac(chassis.name):
                 found = chassis.id and by_id.setdefault(chassis.id, chassis.name or chassis.id)
                 yield reporter, sighting, found, None
-            elif len(marks[key]) == 1 and key not in self._longer and not self._is_taken(key):
+            elif len(self._marks[key]) == 1 and key not in self._longer and not self._is_taken(key):
                 yield reporter, sighting, self._spelt(chassis.name), None
             elif chassis.cut and key not in self._longer:
                 yield reporter, sighting, chassis.name, reason
@@ -278,6 +282,14 @@ class Devices:
                 self._draft.tally("kept apart", "neighbour", "whose name others have too", apart)
                 yield reporter, sighting, apart, None
 
+    @cached_property
+    def _marks(self) -> dict[str, set[str]]:
+        marks: dict[str, set[str]] = defaultdict(set)
+        for reporter, sighting in self._all():
+            marks[fold(sighting.neighbour.name or "")].add(_mark(reporter, sighting))
+        return marks
+
+    @cached_property
     def _hearers(self) -> dict[tuple[str | None, str], set[str]]:
         """Give the reporters that hear a device, by its name and by what they themselves go by."""
         keys_of: dict[str, set[str]] = defaultdict(set)
@@ -301,17 +313,15 @@ class Devices:
     def _is_taken(self, name: str) -> bool:
         return self._spelt(name) in self._sightings
 
-    def _likeliest(
-        self, reporter: str, sighting: Sighting, hearers: dict[tuple[str | None, str], set[str]]
-    ) -> str | None:
+    def _likeliest(self, reporter: str, sighting: Sighting) -> str | None:
         """Go by the best sign that points to just one device."""
         chassis, name = sighting.neighbour, self._names[sighting]
         key = fold(chassis.name or "")
         for found in (
             self._stands_for.get(chassis.id or "", ()),
             self._stands_for.get(fold(name or ""), ()),
-            hearers.get((reporter, chassis.id or ""), ()),
-            hearers.get((reporter, key), ()),
+            self._hearers.get((reporter, chassis.id or ""), ()),
+            self._hearers.get((reporter, key), ()),
             self._longer.get(key, ()) if chassis.cut else (),
             [self._spelt(key)] if self._is_taken(key) and len(self._ids[key]) < 2 else (),
         ):
@@ -381,6 +391,7 @@ def _ids_on_the_cables_of(reports: list[NeighbourList]) -> dict[str, set[str]]:
     ids: dict[str, set[str]] = defaultdict(set)
     for heard in on_cable.values():
         its_ids = {chassis.id for chassis in heard if chassis.id}
-        for name in filter(None, (chassis.name for chassis in heard)):
-            ids[host_key(name)] |= its_ids
+        for chassis in heard:
+            if chassis.name and its_ids:
+                ids[host_key(chassis.name)] |= its_ids
     return ids

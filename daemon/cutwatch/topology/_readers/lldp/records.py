@@ -20,7 +20,7 @@ _SERIAL = re.compile(r"(.+)\(([A-Z\d]{6,})\)")
 _FORWARDS = re.compile(r"(?i)bridge|router|switch")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Chassis:
     name: str | None
     id: str | None = None
@@ -38,7 +38,7 @@ class Description(str):
     __slots__ = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Sighting:
     port: str
     neighbour: Chassis

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from cutwatch.topology._readers.unread import name_of, refuse_neighbour_table
+from cutwatch.topology._readers.unread import refuse_by_name, refuse_neighbour_table
 from cutwatch.topology._syntax.file import File
 from cutwatch_core._internal import quote
 
@@ -105,8 +105,7 @@ def text_reports(file: File, labels: tuple[str, ...]) -> tuple[list[NeighbourLis
         if in_detail:
             detailed.add(prompt)
     if not all(reports[prompt].sightings for prompt in detailed):
-        if what := name_of(file):
-            raise file.error(f"this is {what}, which cutwatch does not read.")
+        refuse_by_name(file)
         raise file.error('it names no local ports. Add "show lldp neighbors" to the file.')
     if not reports:
         raise file.error("it holds no LLDP or CDP neighbours in a form that cutwatch reads.")

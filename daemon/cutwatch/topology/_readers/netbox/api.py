@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from cutwatch._names.words import MANAGEMENT
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import (
     Record,
@@ -171,7 +172,9 @@ def _port_details(port: Record) -> PortDetails:
     if not speed and (kind := _ETHERNET.match(_named(port.get("type")))):
         speed = bits_per_second(kind[1].replace("-", ".") + (kind[2] or "m")) or None
     status = "disabled" if port.get("enabled") is False else _named(port.get("status"))
-    return PortDetails(status, port.get("mgmt_only") is True, speed)
+    purpose = f"{_named(port.get('role'))} {_named(port.get('vrf'))}"
+    is_for_management = port.get("mgmt_only") is True or bool(re.search(MANAGEMENT, purpose))
+    return PortDetails(status, is_for_management, speed)
 
 
 def _device_of(port: Any) -> Any:
@@ -257,9 +260,8 @@ def _cable(file: File, export: Export, cable: Record, place: str) -> CableRecord
     if "interface_a" in cable:
         key, kind = key and f"wireless {key}", "wireless"
     status, profile = choice(cable.get("status")), choice(cable.get("profile"))
-    return CableRecord(
-        key, text(cable.get("label")), status, kind, sides, profile, lanes=_lanes(cable)
-    )
+    label, remark = text(cable.get("label")), text(cable.get("description")) or ""
+    return CableRecord(key, label, status, kind, sides, profile, lanes=_lanes(cable), remark=remark)
 
 
 def _is_bare(record: Any) -> bool:

@@ -1,25 +1,21 @@
 """Naming NetBox's devices and circuits, and what their roles and statuses mean."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from cutwatch._names.doubts import doubt
+from cutwatch._names.words import status
 from cutwatch.topology._draft.draft import Draft, NodeFacts
+from cutwatch.topology._readers.remarks import role_facts
 from cutwatch_core._internal import Doubt, fold, quote
 
 from .records import Details, DeviceRecord
 
-IN_USE = ("", "connected", "active")
-NOT_THERE = ("planned", "provisioning", "decommissioning", "deprovisioning", "decommissioned")
 
-_MANAGEMENT = re.compile(r"(?<![a-z])oob|out-of-band|mgmt|management")
-_SERVER = re.compile(r"server|hypervisor|compute|storage|(?<![a-z])(host|esxi?|nas|pdu|ups)s?\b")
-_FORWARDS = re.compile(r"switch|router|firewall|gateway|leaf|spine|fabric|\b(tor|access|sw)\b")
-
-
-def status_doubt(what: str, status: str, remedy: str = "correct the status") -> Doubt | None:
-    return None if status in IN_USE else doubt(f"the status of {what} is {quote(status)}", remedy)
+def status_doubt(what: str, stated: str, remedy: str = "correct the status") -> Doubt | None:
+    if status(stated) == "live":
+        return None
+    return doubt(f"the status of {what} is {quote(stated)}", remedy)
 
 
 class Owners:
@@ -61,10 +57,9 @@ class Owners:
     def facts(self, name: str) -> NodeFacts | None:
         if not (details := self.details.get(name)):
             return None
-        facts = NodeFacts(aliases=details.addresses)
+        facts = _by_role(details)
+        facts.aliases = details.addresses
         facts.doubt = status_doubt("the device in NetBox", details.status)
-        if _is_endpoint(details.role):
-            facts.transit, facts.why = False, f"NetBox role {quote(details.role)}"
         return facts
 
 
@@ -74,13 +69,9 @@ def _keys(owner: DeviceRecord) -> list[tuple[str, str, str | None]]:
     return [*((owner.name, *mark) for mark in marks if mark[1]), (owner.name, "name", None)]
 
 
-def _is_endpoint(role: str) -> bool:
-    """
-    >>> [_is_endpoint(role) for role in ("app-server", "server-switch", "oob-switch", "spine")]
-    [True, False, True, False]
-    """
-    return bool(_MANAGEMENT.search(role) or (_SERVER.search(role) and not _FORWARDS.search(role)))
+def _by_role(details: Details) -> NodeFacts:
+    return role_facts(details.role, f"NetBox role {quote(details.role)}", is_sure=True)
 
 
 def _reliability(details: Details) -> tuple[bool, bool]:
-    return not _is_endpoint(details.role), details.status in IN_USE
+    return _by_role(details).transit is None, status(details.status) == "live"

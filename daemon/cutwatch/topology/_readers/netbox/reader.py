@@ -9,12 +9,14 @@ from cutwatch._base.wording import counted, listing
 from cutwatch._names.doubts import doubt
 from cutwatch._names.panels import PANEL_NAME, panel_port
 from cutwatch._names.ports import utility_of
+from cutwatch._names.words import is_absent
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts, NodeFacts, Values
+from cutwatch.topology._readers.remarks import objection
 from cutwatch.topology._syntax.file import File
 from cutwatch_core._internal import LINK_ATTRIBUTES, Doubt
 
 from .api import add_reply, is_reply
-from .devices import NOT_THERE, Owners, status_doubt
+from .devices import Owners, status_doubt
 from .panels import PASSIVE, Plant, Port, Trace
 from .profiles import profile
 from .records import (
@@ -30,9 +32,6 @@ from .records import (
 from .stacks import join_stacks
 from .tables import add_table, is_table
 
-_PANEL = re.compile(PANEL_NAME)
-_PANEL_PORT = re.compile(r"(?i)front|rear")
-_OUT_OF_USE = (*NOT_THERE, "disabled")
 _ROLE_UNKNOWN = doubt(
     "its role is not known, as pages of the devices are missing",
     "put every page of the reply in the folder",
@@ -127,7 +126,7 @@ def _carries_data(draft: Draft, cable: CableRecord) -> bool:
         draft.skip(f"{utility} cable", "", _describe(cable))
     elif not all(cable.sides) or not all(end.device for end in ends):
         draft.lose("cable", "without a device at both ends", _describe(cable))
-    elif cable.status in NOT_THERE:
+    elif is_absent(cable.status):
         draft.skip("cable", f"whose status is {cable.status}", _describe(cable))
     else:
         return True
@@ -144,7 +143,7 @@ def _port_maker(
     panels = {device for (device, place), cables in places.items() if place and cables > 1}
     for device, its_port in unknown:
         role = devices.details[device].role if device in devices.details else ""
-        if _PANEL.search(f"{device} {role}".lower()) or _PANEL_PORT.search(its_port):
+        if re.search(PANEL_NAME, f"{device} {role}".lower()) or panel_port(its_port).face:
             panels.add(device)
     if unknown:
         found = ""
@@ -188,7 +187,7 @@ def _traced(draft: Draft, plant: Plant, circuits: Owners) -> Iterator[tuple[Port
             pair = frozenset([start.device, device])
             marks = {(pair, path.cables[end]) for path in paths for end in (0, -1)}
             if not marks & done:
-                unused = [name for name in _circuits(paths) if circuits.status(name) in NOT_THERE]
+                unused = [name for name in _circuits(paths) if is_absent(circuits.status(name))]
                 if unused:
                     draft.skip(
                         "circuit", f"whose status is {circuits.status(unused[0])}", unused[0]
@@ -223,7 +222,9 @@ def _cable_doubt(cable: CableRecord) -> Doubt | None:
         among_several = all(len({end.device for end in side}) > 1 for side in cable.sides)
         if among_several or "shuffle" in cable.profile:
             return doubt(f"the file does not say which end of {what} leads to which", _CONFIRM)
-    return status_doubt(what, cable.status, _CONFIRM)
+    return status_doubt(what, cable.status, _CONFIRM) or objection(
+        "description", cable.remark, what
+    )
 
 
 def _speed(ports: list[PortDetails], circuits: list[float | None]) -> Values:
@@ -249,8 +250,8 @@ def _add_links(
     for start, strands in _traced(draft, plant, circuits):
         end, (cable, *more), _ = strands[0]
         ports = [interfaces[start], interfaces[end]]
-        if status := next((port.status for port in ports if port.status in _OUT_OF_USE), None):
-            draft.lose("link", f"on a port that is {status}", f"{start.device}:{start.name}")
+        if absent := next(filter(is_absent, (port.status for port in ports)), None):
+            draft.lose("link", f"on a port that is {absent}", f"{start.device}:{start.name}")
             unused.update(cable for path in strands for cable in path.cables)
             continue
         crossed = dict.fromkeys(

@@ -41,6 +41,7 @@ class CableRecord:
     """Whether the ends of a side are in the order of their connectors."""
     lanes: frozenset[tuple[int, int]] = frozenset()
     """Which of side A's ends leads to which of side B's, counted from 0, if the file says so."""
+    remark: str = ""
 
 
 class PassThrough(NamedTuple):

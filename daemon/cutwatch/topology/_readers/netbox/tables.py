@@ -4,15 +4,7 @@ import re
 
 from cutwatch._base.wording import counted
 from cutwatch.topology._syntax.file import File
-from cutwatch.topology._syntax.table import (
-    SEPARATORS,
-    SPACES,
-    chunks,
-    column_key,
-    first_lines,
-    rows,
-    split,
-)
+from cutwatch.topology._syntax.table import column_key, rows_from_header
 from cutwatch.topology._syntax.values import first, number, text, texts
 
 from .records import (
@@ -34,15 +26,13 @@ _BETWEEN_ENDS = re.compile(r",(?! )")
 
 
 def is_table(file: File) -> bool:
-    return _header(file) is not None
+    return rows_from_header(file, *_CABLE_HEADERS, *_DEVICE_HEADERS) is not None
 
 
 def add_table(file: File, export: Export) -> None:
-    if (found := _header(file)) is None:
+    if (table := rows_from_header(file, *_CABLE_HEADERS, *_DEVICE_HEADERS)) is None:
         raise file.error('it has no header with "side_a_device" or "Termination A".')
-    separator, header_line, offset = found
-    table = rows(file, chunks(file.text, offset), separator, header_line)
-    header = next(table, (header_line, []))[1]
+    header_line, header = next(table)
     keys = [column_key(cell) for cell in header]
     of_devices = not any(wanted <= set(keys) for wanted in _CABLE_HEADERS)
     if not of_devices and not {"sideadevice", "devicea", "sidea"} & set(keys):
@@ -71,21 +61,12 @@ def _stack(row: dict[str, str]) -> VirtualChassis | None:
     return VirtualChassis(name, name, position, is_master=False) if name else None
 
 
-def _header(file: File) -> tuple[str, int, int] | None:
-    """Find the separator, and the header's line and offset."""
-    for line in first_lines(file.head, 20):
-        for separator in SEPARATORS.keys() - {SPACES}:
-            keys = set(map(column_key, split(line.text, separator)))
-            if any(wanted <= keys for wanted in (*_CABLE_HEADERS, *_DEVICE_HEADERS)):
-                return separator, line.number, line.offset
-    return None
-
-
 def _cable(row: dict[str, str]) -> CableRecord:
     sides = [_terminations(row, side) for side in "ab"]
     status, kind, profile = (choice(row.get(key)) for key in ("status", "type", "profile"))
     key, label = text(row.get("id")), text(row.get("label"))
-    return CableRecord(key, label, status, kind, sides, profile, ordered="sideadevice" in row)
+    ordered, remark = "sideadevice" in row, row.get("description", "")
+    return CableRecord(key, label, status, kind, sides, profile, ordered, remark=remark)
 
 
 def _terminations(row: dict[str, str], side: str) -> list[Termination]:

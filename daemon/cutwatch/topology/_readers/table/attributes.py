@@ -7,23 +7,18 @@ such a column is judged as a whole, and a cell that cannot be read is skipped.
 import re
 from typing import Any
 
+from cutwatch._names.words import NOTHING
 from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts, Values
 from cutwatch.topology._readers.areas import NO_AREAS, are_routing_areas
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import column_key
 from cutwatch.topology._syntax.values import number
-from cutwatch_core._internal import (
-    LINK_ATTRIBUTES,
-    NODE_ATTRIBUTES,
-    Attribute,
-    quote,
-)
+from cutwatch_core._internal import LINK_ATTRIBUTES, NODE_ATTRIBUTES, Attribute, quote
 
-from .cells import NO_NODE
 from .columns import WholeColumns
 from .header import attribute_column
 
-COLUMNS = {attribute_column(each): each for each in LINK_ATTRIBUTES.values()} | {
+_COLUMNS = {attribute_column(each): each for each in LINK_ATTRIBUTES.values()} | {
     attribute_column(each, side): each for each in NODE_ATTRIBUTES.values() for side in "ab"
 }
 
@@ -37,22 +32,22 @@ _LEAST_BARE_SPEED = 1e6
 
 
 def add_attributes(file: File, draft: Draft, columns: WholeColumns) -> None:
-    present = [name for name in COLUMNS if name in columns.cells]
-    distinct = {name: [*filter(None, dict.fromkeys(columns.cells[name]))] for name in present}
-    areas = {cell for name in present if COLUMNS[name].key == "area" for cell in distinct[name]}
+    present = [name for name in _COLUMNS if name in columns.named]
+    distinct = {name: [*filter(None, dict.fromkeys(columns.named[name]))] for name in present}
+    areas = {cell for name in present if _COLUMNS[name].key == "area" for cell in distinct[name]}
     for name in present:
-        attribute, heading = COLUMNS[name], columns.heading(name)
+        attribute, heading = _COLUMNS[name], columns.heading(columns.layout.columns[name])
         is_money = column_key(heading) == "cost" and attribute.key == "metric"
-        if attribute.key == "area" and not are_routing_areas(areas - NO_NODE):
+        if attribute.key == "area" and not are_routing_areas(areas - NOTHING):
             draft.note(f"ignored the cells under {quote(heading)}, {NO_AREAS}.")
         elif is_money and not all(map(_WHOLE.fullmatch, distinct[name])):
             draft.note(f"ignored the cells under {quote(heading)}, as they are no routing metrics.")
         elif values := _ColumnReader(file, draft, columns, name).read(distinct[name]):
-            _apply(draft, name, columns.cells[name], values)
+            _apply(draft, name, columns.named[name], values)
 
 
 def _apply(draft: Draft, name: str, cells: list[str], values: dict[str, Values]) -> None:
-    if COLUMNS[name].holder == "node":
+    if _COLUMNS[name].holder == "node":
         nodes = draft.ends()[:, "ab".index(name[0])].tolist()
         for node, cell in dict.fromkeys(zip(nodes, cells, strict=True)):
             if cell in values:
@@ -69,8 +64,8 @@ def _apply(draft: Draft, name: str, cells: list[str], values: dict[str, Values])
 class _ColumnReader:
     def __init__(self, file: File, draft: Draft, columns: WholeColumns, name: str) -> None:
         self._file, self._draft, self._columns, self._name = file, draft, columns, name
-        self._attribute: Attribute = COLUMNS[name]
-        self._heading = columns.heading(name)
+        self._attribute: Attribute = _COLUMNS[name]
+        self._heading = columns.heading(columns.layout.columns[name])
         self._unit = _UNIT.search(column_key(self._heading))
         self._without_unit: list[str] = []
 
@@ -81,7 +76,7 @@ class _ColumnReader:
         parse = self._speed if attribute.key == "speed" else attribute.kind.parse
         values: dict[str, Values] = {}
         for cell in cells:
-            if attribute.key == "area" and cell in NO_NODE:
+            if attribute.key == "area" and cell in NOTHING:
                 continue
             try:
                 if (value := parse(cell)) is not None:
@@ -89,7 +84,7 @@ class _ColumnReader:
             except ValueError:
                 if not is_lenient:
                     message = f"{attribute.key} is {attribute.kind.wanted}, not {quote(cell)}."
-                    line = self._columns.first_line(self._name, cell)
+                    line = self._columns.line_of(self._columns.named[self._name].index(cell))
                     raise self._file.error(message, line) from None
                 self._draft.skip(f"{attribute.key} value", attribute.kind.unwanted, quote(cell))
         if self._without_unit:

@@ -7,25 +7,23 @@ from numpy.typing import NDArray
 
 from cutwatch._names.doubts import doubt
 from cutwatch._names.ports import Level, port_level, utility_of
+from cutwatch._names.words import NOTHING
 from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._draft.pairs import bundles, fold_into, pair_keys, parallel, plugs
 from cutwatch.topology._draft.riders import drop_riders
 
-from .cells import NO_NODE
-
-_MAY_CROSS_OTHERS = doubt(
-    "it is on a VLAN or a tunnel, which may cross other devices",
-    "list the cables that it runs over, or list it in a TOML file if it is a path of its own",
+_MAY_BE_A_REPEAT = doubt(
+    "its row has no ports, and may be a cable that another row lists", "give its ports"
 )
 
 
 def keep_only_cables(draft: Draft) -> None:
     _drop_utilities(draft)
     _merge_rows_of_one_cable(draft)
-    is_virtual = _on_ports(draft, lambda port: port_level(port) is Level.VIRTUAL)
-    for link in np.flatnonzero(is_virtual.all(axis=1)).tolist():
-        draft.facts_of_link(link).doubt = _MAY_CROSS_OTHERS
-    _suspect_placeholders(draft)
+    has_port = _on_ports(draft, lambda port: port and port not in NOTHING)
+    if not has_port.all() and has_port.all(axis=1).any():
+        _suspect_placeholders(draft, has_port)
+        _doubt_repeats_without_ports(draft, has_port[:, 0] | has_port[:, 1])
 
 
 def _on_ports(draft: Draft, test: Callable[[str], object]) -> NDArray[np.bool_]:
@@ -54,11 +52,14 @@ def _drop_utilities(draft: Draft) -> None:
     draft.keep_nodes(kept_nodes)
 
 
-def _suspect_placeholders(draft: Draft) -> None:
+def _doubt_repeats_without_ports(draft: Draft, has_port: NDArray[np.bool_]) -> None:
+    pairs = pair_keys(draft.ends())
+    for link in np.flatnonzero(~has_port & np.isin(pairs, pairs[has_port])).tolist():
+        draft.facts_of_link(link).doubt = _MAY_BE_A_REPEAT
+
+
+def _suspect_placeholders(draft: Draft, has_port: NDArray[np.bool_]) -> None:
     """Where rows give both ports, a peer that never has one may be a word such as "Available"."""
-    has_port = _on_ports(draft, lambda port: port and port not in NO_NODE)
-    if has_port.all() or not has_port.all(axis=1).any():
-        return
     ends = draft.ends()
     facing_a_port = ends[has_port[:, ::-1] & ~has_port]
     for node in np.setdiff1d(facing_a_port, ends[has_port]).tolist():

@@ -1,37 +1,41 @@
-"""Columns that can be understood only once all their cells are known."""
+"""The columns besides the ends and their ports, which are read once all their cells are known."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain, islice
 
 from .layout import TableLayout
 
 
 class WholeColumns:
-    """Keeps the cells of some columns, a row a link."""
+    """Keeps the cells of each, a row a link."""
 
-    def __init__(self, layout: TableLayout, names: Iterable[str]) -> None:
-        self._layout = layout
-        self.cells: dict[str, list[str]] = {name: [] for name in names if name in layout.columns}
+    def __init__(self, layout: TableLayout) -> None:
+        self.layout = layout
+        ends = [layout.columns.get(name) for name in ("a", "b", "a_port", "b_port")]
+        self.at: dict[int, list[str]] = {n: [] for n in range(layout.width) if n not in ends}
+        self.named = {name: self.at[n] for name, n in layout.columns.items() if n in self.at}
         self._lines: list[Sequence[int]] = []
 
-    def add_rows(self, lines: Sequence[int], column: Callable[[str], list[str]]) -> None:
-        if self.cells:
+    def add_rows(self, lines: Sequence[int], column: Callable[[int], list[str]]) -> None:
+        if self.named:
             self._lines.append(lines)
-        for name, cells in self.cells.items():
-            cells += column(name)
+        for place, cells in self.at.items():
+            cells += column(place)
 
     def of_both_ends(self, word: str) -> list[str]:
-        """Give the cells of `a_word` and `b_word` in turn, as the ends of links are listed."""
-        near, far = self.cells.get(f"a_{word}"), self.cells.get(f"b_{word}")
-        if not near and not far:
-            return []
-        blank = [""] * len(near or far or ())
-        in_turn = blank + blank
-        in_turn[0::2], in_turn[1::2] = near or blank, far or blank
-        return in_turn
+        near, far = self.named.get(f"a_{word}"), self.named.get(f"b_{word}")
+        return in_turn(near or [], far or [])
 
-    def heading(self, name: str) -> str:
-        return (self._layout.header or [])[self._layout.columns[name]]
+    def heading(self, place: int) -> str:
+        return self.layout.header[place] if self.layout.header else ""
 
-    def first_line(self, name: str, cell: str) -> int:
-        return next(islice(chain(*self._lines), self.cells[name].index(cell), None))
+    def line_of(self, link: int) -> int:
+        return next(islice(chain(*self._lines), link, None))
+
+
+def in_turn(near: list[str], far: list[str]) -> list[str]:
+    """Give the cells of two columns as the ends of links are listed. Either may be missing."""
+    blank = [""] * len(near or far)
+    both = blank + blank
+    both[0::2], both[1::2] = near or blank, far or blank
+    return both

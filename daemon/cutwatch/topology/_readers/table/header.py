@@ -46,15 +46,8 @@ _OTHER_COLUMNS = {
 # Columns that tell apart two devices, or two ports, that have one name.
 SITE = "site"
 LOCATIONS = (
-    "location",
-    "building",
-    "campus",
-    "datacenter",
-    "dc",
-    "city",
-    "room",
-    "rack",
-    "cabinet",
+    *("location", "region", "city", "campus", "datacenter", "dc", "pop", "branch", "store"),
+    *("building", "floor", "room", "rack", "cabinet", "serial", "mgmtip"),
 )
 SLOTS = ("shelf", "member", "slot", "module", "card", "linecard", "blade", "fpc", "pic")
 _SIDE_WORDS = "|".join(sorted({side for both in _SIDES for side in both}))
@@ -62,12 +55,6 @@ _SIDE = rf"((side|end|device)?({_SIDE_WORDS})(side|end)?)"
 _STATUS = re.compile(
     rf"{_SIDE}(link|cable|connection|circuit|(node)?(port|interface))?(admin|oper|operational)?"
     rf"(status|state|enabled){_SIDE}|active|connected|installed|inuse|inservice"
-)
-_SWITCHED_OFF = re.compile(rf"{_SIDE}(port|interface)?(disabled|shutdown|planned){_SIDE}")
-_MANAGEMENT_ONLY = re.compile(rf"{_SIDE}(is)?(mgmt|management|oob)(only)?{_SIDE}")
-_PURPOSE = re.compile(
-    r".*(type|kind|purpose|usage|function|category|media|notes?|comments?|remarks?|description)"
-    r"|use|role|network|cable"
 )
 _OTHER_HEADINGS = {
     "speed": re.compile(
@@ -121,7 +108,7 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
         plain = [place for place, key in enumerate(keys) if key == word]
         if len(plain) == 2:
             return [*plain] if a < b else [*reversed(plain)]
-        words = (word, f"{word}name")
+        words = tuple(word + suffix for suffix in ("", "name", "code", "id", "number"))
         return [find(near, words), find(far, words)]
 
     def with_ends(a: int, b: int, near: str, far: str) -> dict[str, int]:
@@ -151,8 +138,11 @@ def find_columns(headings: list[str]) -> dict[str, int] | None:
                 found[column] = next((n for n in free if others.fullmatch(keys[n])), None)
         for word in (SITE, *LOCATIONS, *SLOTS):
             for side, place in zip("ab", beside_ends(word, a, b, near, far), strict=True):
-                if place not in found.values():
+                if place is not None and place not in found.values():
                     found[f"{side}_{word}"] = place
+        # A lone "site" is likeliest to be that of the first device, but may be the cable's.
+        if keys.count(SITE) == 1 and places[SITE] not in found.values():
+            found.setdefault("a_location", places[SITE])
         return {column: place for column, place in found.items() if place is not None}
 
     for near, far in _SIDES:
@@ -182,23 +172,4 @@ def _spellings(side: str, words: tuple[str, ...]) -> dict[str, int]:
 
 
 def status_columns(headings: list[str]) -> list[int]:
-    return _matching(_STATUS, headings)
-
-
-def switched_off_columns(headings: list[str]) -> list[int]:
-    """Give the columns in which "yes" means that a cable is not in use."""
-    return _matching(_SWITCHED_OFF, headings)
-
-
-def management_columns(headings: list[str]) -> list[int]:
-    """Give the columns in which "yes" means that a cable is only for management."""
-    return _matching(_MANAGEMENT_ONLY, headings)
-
-
-def purpose_columns(headings: list[str]) -> list[int]:
-    """Give the columns that may say what a cable is for."""
-    return _matching(_PURPOSE, headings)
-
-
-def _matching(pattern: re.Pattern[str], headings: list[str]) -> list[int]:
-    return [place for place, each in enumerate(headings) if pattern.fullmatch(column_key(each))]
+    return [place for place, each in enumerate(headings) if _STATUS.fullmatch(column_key(each))]

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from cutwatch._names.ports import PORT_LIKE
+from cutwatch._names.words import status
 from cutwatch.topology._readers.unread import refuse_neighbour_table
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import (
     COMMENTS,
+    LATEST_HEADER,
     SEPARATORS,
     SPACES,
     TextLine,
@@ -19,13 +21,12 @@ from cutwatch.topology._syntax.table import (
 )
 from cutwatch_core._internal import quote
 
-from .cells import find_joiner, status
+from .cells import find_joiner
 from .header import HEADER_WORDS, find_columns, status_columns
 
 ADD_A_HEADER = 'Put a header such as "a,b" or "a,a_port,b,b_port" above the links.'
 
 _SAMPLE = 200
-_LATEST_HEADER = 20
 # A header made of these could as well be a link between two nodes.
 _NAME_LIKE = re.compile(
     r"[a-z]|(node|host|switch|router|device|site|side|system|end(point)?)[12abz]"
@@ -70,9 +71,9 @@ def find_layout(file: File) -> TableLayout | None:
         return None
     comments = [line for line in lines if line.number < rows[0].number]
     # A column of row numbers is often headed "#", which is then no comment.
-    numbered = [line for line in lines[:_LATEST_HEADER] if re.match(r"#[,;|\t]", line.text)]
+    numbered = [line for line in lines[:LATEST_HEADER] if re.match(r"#[,;|\t]", line.text)]
     rows = _with_whole_headings(file, rows)
-    for line in [*rows[:_LATEST_HEADER], *comments[-1:], *numbered]:
+    for line in [*rows[:LATEST_HEADER], *comments[-1:], *numbered]:
         for separator in separators:
             if layout := _with_header(line, rows, separator):
                 return _with_joiner(layout, rows)
@@ -83,7 +84,7 @@ def find_layout(file: File) -> TableLayout | None:
 
 def _with_whole_headings(file: File, rows: list[TextLine]) -> list[TextLine]:
     """A heading in quotes may run over several lines."""
-    for place, row in enumerate(rows[:_LATEST_HEADER]):
+    for place, row in enumerate(rows[:LATEST_HEADER]):
         if row.text.count('"') % 2 and (whole := _QUOTED_ROW.match(file.head, row.offset)):
             later = [each for each in rows if each.offset > whole.end()]
             return [*rows[:place], row._replace(text=whole[0]), *later]
@@ -102,7 +103,7 @@ def _with_joiner(layout: TableLayout, rows: list[TextLine]) -> TableLayout:
 
 
 def has_header(file: File) -> bool:
-    rows = first_lines(file.head, _LATEST_HEADER)
+    rows = first_lines(file.head, LATEST_HEADER)
     return any(_with_header(row, rows, separator) for row in rows for separator in SEPARATORS)
 
 

@@ -7,14 +7,12 @@ import numpy as np
 
 from cutwatch._base.wording import listing
 from cutwatch._names.ports import link_and_end, port_key
+from cutwatch._names.words import NOTHING
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, NodeFacts, in_two_places
 from cutwatch.topology._syntax.table import column_key
 
-from .cells import NO_NODE
 from .columns import WholeColumns
 from .header import LOCATIONS, SITE, SLOTS
-
-COLUMNS = [f"{side}_{word}" for side in "ab" for word in (SITE, *LOCATIONS, *SLOTS)]
 
 
 def tell_namesakes_apart(draft: Draft, columns: WholeColumns) -> None:
@@ -34,7 +32,7 @@ def _places(draft: Draft, cells: list[str]) -> dict[int, dict[str, str]]:
     """Give the places at which each node is listed, whatever their case and marks."""
     places: dict[int, dict[str, str]] = defaultdict(dict)
     for node, cell in dict.fromkeys(zip(draft.ends().ravel().tolist(), cells, strict=True)):
-        if cell and cell not in NO_NODE:
+        if cell and cell not in NOTHING:
             places[node].setdefault(column_key(cell), cell)
     return places
 

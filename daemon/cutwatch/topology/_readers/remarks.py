@@ -1,0 +1,69 @@
+"""What a file says in passing: a note on a cable, or the role of a device."""
+
+import re
+from functools import lru_cache
+
+from cutwatch._names import words
+from cutwatch._names.doubts import doubt
+from cutwatch._names.panels import PANEL_NAME
+from cutwatch.topology._draft.draft import NodeFacts
+from cutwatch_core._internal import Doubt, quote
+
+IF_IN_USE = "correct that, or list the link in a TOML file if it is in use"
+IF_FOR_TRAFFIC = "reword that, or list the link in a TOML file if traffic passes that way"
+
+_FREE_TEXT = re.compile(
+    r".*(type|kind|purpose|usage|function|category|media|label|notes?|comments?|remarks?"
+    r"|desc(r|ription)?)( [abz])?|use|role|network|cable|(link ?)?(status|state)"
+)
+# Only at the start of a clause is it said of the cable: a label may be removed too.
+_CLAUSE = r"(^|[;,:(/.]| - )\W{0,9}((cable|link|port) )?"
+_NOT_IN_USE = re.compile(_CLAUSE + words.word(f"{words.NOT_IN_USE}|down$"))
+_SWITCHED_OFF = re.compile(_CLAUSE + words.word(words.SWITCHED_OFF))
+_SAYS_UNUSED = re.compile(rf"(\w+ )*({words.NOT_IN_USE}|{words.SWITCHED_OFF}|spare)( [abz])?")
+_SAYS_USED = re.compile(rf"(is ?)?({words.IN_USE})")
+_UTILITIES = words.word(r"keep.?alive|heartbeat|rollover|rs.?232|power|c1[349]|c20")
+NO_TRAFFIC = re.compile(rf"({words.MANAGEMENT}|{_UTILITIES})(?!.vlan|.over)")
+_ONLY_NO_TRAFFIC = re.compile(rf"({NO_TRAFFIC.pattern})( ?\d+)?")
+
+
+@lru_cache(maxsize=1024)
+def objection(heading: str, cell: str, place: str) -> Doubt | None:
+    """Give the doubt that a field casts on its link. A tick says what its heading says.
+
+    >>> fields = [("Notes", "old; not patched"), ("Patched?", "N"), ("PoE", "N"), ("VRF", "mgmt")]
+    >>> [bool(objection(*field, "its row")) for field in fields]
+    [True, True, False, True]
+    """
+    title, text, is_ticked = words.spaced(heading), cell.lower(), words.tick(cell)
+    if is_ticked is False:
+        is_unused, is_utility = _SAYS_USED.fullmatch(title), None
+    elif is_ticked:
+        is_unused, is_utility = _SAYS_UNUSED.fullmatch(title), NO_TRAFFIC.search(title)
+    elif _FREE_TEXT.fullmatch(title):
+        is_unused = _NOT_IN_USE.search(text) or _SWITCHED_OFF.search(text)
+        is_utility = NO_TRAFFIC.search(text)
+    else:
+        is_dated = cell[:1].isdecimal() and _SAYS_UNUSED.fullmatch(title)
+        is_unused = is_dated or _NOT_IN_USE.search(text)
+        is_utility = _ONLY_NO_TRAFFIC.fullmatch(words.spaced(cell))
+    if not is_unused and not is_utility:
+        return None
+    said = f"{place} says {quote(cell)}" + (f" under {quote(heading)}" if heading else "")
+    return doubt(said, IF_IN_USE if is_unused else IF_FOR_TRAFFIC)
+
+
+def role_facts(role: str, why: str, *, is_sure: bool = False) -> NodeFacts:
+    """Give what a role says of a node. Where that is not sure, it only looks like an endpoint.
+
+    >>> roles = ("app-server", "Server Switch", "oob-switch", "spine")
+    >>> [role_facts(role, "its role", is_sure=True).transit for role in roles]
+    [False, None, False, None]
+    """
+    role = role.lower()
+    if re.search(PANEL_NAME, role):
+        return NodeFacts(panel=True)
+    is_end_device = re.search(words.END_DEVICE, role) and not re.search(words.FORWARDER, role)
+    if is_end_device or re.search(words.MANAGEMENT, role):
+        return NodeFacts(transit=False if is_sure else None, why=why)
+    return NodeFacts()
