@@ -71,9 +71,8 @@ def _with_port(draft: Draft, pattern: NamePattern) -> set[int]:
 def _named_by_place(draft: Draft) -> set[int]:
     """Find what has only a place in a rack for a name, and only numbers for ports."""
     placed = _RACK_UNIT.among(draft.name_text())
-    if not draft.has_ports or not placed.any() or placed.all():
-        return set()
-    return {*np.flatnonzero(placed).tolist()} - _with_port(draft, _WITH_LETTERS)
+    lettered = _with_port(draft, _WITH_LETTERS) if placed.any() and not placed.all() else set()
+    return {*np.flatnonzero(placed).tolist()} - lettered if lettered else set()
 
 
 def _are_numbered_in_pairs(slots: list[PanelPort]) -> bool:

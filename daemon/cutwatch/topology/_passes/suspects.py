@@ -22,7 +22,7 @@ _SERVER_NAME = NamePattern(
     rf"^(?![^.]*?({FORWARDER}))[^.]*?({END_DEVICE})", ["server", *END_DEVICES]
 )
 _MANAGEMENT_PORT = NamePattern(
-    rf"{MANAGEMENT}|^m-gig|^((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$",
+    rf"{MANAGEMENT}|^m-g|^((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$",
     [*MANAGEMENT_CLUES, "\nm", "\nfxp", "\nvme"],
 )
 # A first port is for management on a device whose other ports are named in another way.

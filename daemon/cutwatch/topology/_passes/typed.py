@@ -15,11 +15,12 @@ from cutwatch.topology._readers.remarks import IF_FOR_TRAFFIC, NO_TRAFFIC
 from cutwatch_core._internal import quote
 
 _NOT_THERE = re.compile(word(f"{NOT_IN_USE}|{SWITCHED_OFF}"))
-_TITLE = re.compile(f"{NO_TRAFFIC.pattern}|{_NOT_THERE.pattern}")
+_TITLE = re.compile(f"{NO_TRAFFIC.pattern}|{_NOT_THERE.pattern}|serial")
+_MARKS = ("(", "...", "…", "\n-", "\n?", '\n"', "\N{DITTO MARK}")
 _NO_NAME = NamePattern(
     rf"^\W*+(({'|'.join(PLACEHOLDERS)}|open|future|localhost(\.localdomain)?)( \d+| for .*)?)?\W*$"
     rf"|\(({NOT_IN_USE})|(\.\.\.|…)$",
-    [*PLACEHOLDERS, "open", "future", "localhost", "(", "...", "…", "\n-", "\n?"],
+    [*PLACEHOLDERS, "open", "future", "localhost", *_MARKS],
 )
 _MAY_BE_ANYTHING = doubt(
     "its name may stand for several devices, or for none",

@@ -13,7 +13,7 @@ IF_IN_USE = "correct that, or list the link in a TOML file if it is in use"
 IF_FOR_TRAFFIC = "reword that, or list the link in a TOML file if traffic passes that way"
 
 _FREE_TEXT = re.compile(
-    r".*(type|kind|purpose|usage|function|category|media|label|notes?|comments?|remarks?"
+    r".*(type|kind|purpose|usage|function|category|media|notes?|comments?|remarks?"
     r"|desc(r|ription)?)( [abz])?|use|role|network|cable|(link ?)?(status|state)"
 )
 # Only at the start of a clause is it said of the cable: a label may be removed too.
@@ -22,9 +22,11 @@ _NOT_IN_USE = re.compile(_CLAUSE + words.word(f"{words.NOT_IN_USE}|down$"))
 _SWITCHED_OFF = re.compile(_CLAUSE + words.word(words.SWITCHED_OFF))
 _SAYS_UNUSED = re.compile(rf"(\w+ )*({words.NOT_IN_USE}|{words.SWITCHED_OFF}|spare)( [abz])?")
 _SAYS_USED = re.compile(rf"(is ?)?({words.IN_USE})")
-_UTILITIES = words.word(r"keep.?alive|heartbeat|rollover|rs.?232|power|c1[349]|c20")
+_UTILITIES = words.word(r"keep.?alive|heartbeat|rollover|rs.?232|pdu|power")
 NO_TRAFFIC = re.compile(rf"({words.MANAGEMENT}|{_UTILITIES})(?!.vlan|.over)")
-_ONLY_NO_TRAFFIC = re.compile(rf"({NO_TRAFFIC.pattern})( ?\d+)?")
+_ONLY_NO_TRAFFIC = re.compile(rf"(is |[abz] )?({NO_TRAFFIC.pattern})( ?only)?( ?\d+| [abz])?")
+_FOR_UTILITY = re.compile(rf"{NO_TRAFFIC.pattern}|\bc(13|14|19|20)\b")
+_WITH_TRAFFIC = re.compile("trunk|in.?band")
 
 
 @lru_cache(maxsize=1024)
@@ -36,21 +38,22 @@ def objection(heading: str, cell: str, place: str) -> Doubt | None:
     [True, True, False, True]
     """
     title, text, is_ticked = words.spaced(heading), cell.lower(), words.tick(cell)
+    is_free_text = _FREE_TEXT.fullmatch(title)
     if is_ticked is False:
         is_unused, is_utility = _SAYS_USED.fullmatch(title), None
     elif is_ticked:
-        is_unused, is_utility = _SAYS_UNUSED.fullmatch(title), NO_TRAFFIC.search(title)
-    elif _FREE_TEXT.fullmatch(title):
+        is_unused, is_utility = _SAYS_UNUSED.fullmatch(title), _ONLY_NO_TRAFFIC.fullmatch(title)
+    elif is_free_text:
         is_unused = _NOT_IN_USE.search(text) or _SWITCHED_OFF.search(text)
-        is_utility = NO_TRAFFIC.search(text)
+        is_utility = None if _WITH_TRAFFIC.search(text) else _FOR_UTILITY.search(text)
     else:
         is_dated = cell[:1].isdecimal() and _SAYS_UNUSED.fullmatch(title)
         is_unused = is_dated or _NOT_IN_USE.search(text)
         is_utility = _ONLY_NO_TRAFFIC.fullmatch(words.spaced(cell))
     if not is_unused and not is_utility:
         return None
-    said = f"{place} says {quote(cell)}" + (f" under {quote(heading)}" if heading else "")
-    return doubt(said, IF_IN_USE if is_unused else IF_FOR_TRAFFIC)
+    said = quote(cell) if is_free_text or not heading else quote(f"{heading}: {cell}")
+    return doubt(f"{place} says {said}", IF_IN_USE if is_unused else IF_FOR_TRAFFIC)
 
 
 def role_facts(role: str, why: str, *, is_sure: bool = False) -> NodeFacts:

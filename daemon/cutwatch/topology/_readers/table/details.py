@@ -23,7 +23,7 @@ def add_details(file: File, draft: Draft, columns: WholeColumns) -> None:
     first_with_id: dict[str, int] = {}
     for link, link_id in enumerate(columns.named.get("id", ())):
         if link_id:
-            draft.link_facts[link] = LinkDetails(link_id)
+            draft.facts_of_link(link).id = link_id
             first = first_with_id.setdefault(link_id, link)
             if first != link and {*draft.ends_of(first)} != {*draft.ends_of(link)}:
                 raise file.error(f"two links have the id {quote(link_id)}.", columns.line_of(link))

@@ -9,11 +9,11 @@ from cutwatch._names.ports import port_key
 from cutwatch._names.words import NOTHING, is_absent
 from cutwatch.topology._draft.draft import EXAMPLES, Draft, LinkFacts
 from cutwatch.topology._draft.pairs import links_at
-from cutwatch.topology._readers.remarks import IF_IN_USE
+from cutwatch.topology._readers.remarks import IF_IN_USE, objection
 from cutwatch.topology._readers.unread import refuse_by_name
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import SEPARATORS, SPACES, chunks, plain_cells, rows
-from cutwatch_core._internal import quote
+from cutwatch_core._internal import Doubt, quote
 
 from . import attributes, namesakes
 from .cables import keep_only_cables
@@ -79,12 +79,14 @@ class _Table:
         self.whole_columns = WholeColumns(layout)
         self._absent: dict[NodeAndPort, tuple[str, int]] = {}
         """The far node and the line, by the near node and port, of cables that are not there."""
+        self._section_doubt: Doubt | None = None
+        """What a row that holds only a heading, such as "Planned", says of those below it."""
         self.rows_seen = False
 
     def add_plain(self, chunk: str, first_line: int) -> bool:
         """Add a chunk's links in one go, unless any row needs a closer look."""
         layout = self._layout
-        if layout.joiner:
+        if layout.joiner or self._section_doubt:
             return False
         cells = plain_cells(chunk, layout.separator, layout.width)
         if cells is None:
@@ -156,10 +158,12 @@ class _Table:
                 return
             if is_whole and (name or not port):
                 draft.skip("row", "with no link in it", f"line {line}")
+                if name and name not in NOTHING:
+                    self._section_doubt = objection("note", name, "a heading above its row")
                 return
         if not near[0] or not far[0]:
             raise self._file.error(self._missing_end(cells, near, far), line)
-        facts = LinkFacts(ports=(near[1] or None, far[1] or None))
+        facts = LinkFacts(ports=(near[1] or None, far[1] or None), doubt=self._section_doubt)
         draft.add_link(draft.add_node(near[0]), draft.add_node(far[0]), facts)
         self.whole_columns.add_rows([line], lambda place: [cells[place]])
 
