@@ -1,8 +1,11 @@
 """GML, GraphML, node-link JSON, Graphviz and SNDlib."""
 
+import gc
+
 import networkx as nx
 import pytest
 
+from cutwatch.topology._syntax.xml import XmlElement
 from cutwatch_core import Network
 from tests.topology import writers
 
@@ -170,3 +173,13 @@ def test_an_edge_reaches_all_of_a_subgraph_that_was_opened_before(one):
 
 def test_igraph_keeps_names_in_an_attribute_of_its_dot(one):
     assert one("graph { 0 [name=x]; 1 [name=y]; 1 -- 0 }").links == ["x--y"]
+
+
+def test_a_tree_of_xml_does_not_wait_for_the_collector(one):
+    gc.collect()
+    gc.disable()
+    try:
+        one('<graphml><graph><edge source="x" target="y"/></graph></graphml>')
+        assert not any(type(it) is XmlElement and it.tag == "edge" for it in gc.get_objects())
+    finally:
+        gc.enable()

@@ -22,7 +22,9 @@ END_DEVICES = (
     *("srv", "host", "client", "compute", "worker", "esx", "esxi", "hypervisor", "storage", "nas"),
     *("workstation", "printer", "phone", "camera", "pdu", "ups", "kvm"),
 )
-END_DEVICE = "(?<!ob)server|" + word(f"(?:{'|'.join(END_DEVICES)})s?")
+END_DEVICE = "(?<!ob)server|network.?port|storage.?array|ip.?phone|" + word(
+    f"(?:{'|'.join(END_DEVICES)})s?"
+)
 FORWARDER = "leaf|spine|switch|router|firewall|gateway|fabric|" + word(
     "sw|tor|rtr|agg|dist|core|gw|fw|access"
 )

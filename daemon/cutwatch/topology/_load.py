@@ -79,10 +79,9 @@ def read(
     unread: list[Path] = []
     drafts = list(_drafts(_parts(find(paths, format, remarks, unread), remarks)))
     generated = [draft for its, draft in drafts if its.name != "toml"]
-    weigh_purposes(generated)
     typed = [draft for its, draft in drafts if its.is_typed]
-    # A device, or a TOML file, vouches for the ports that it names.
-    odd = odd_ports(typed).difference(*(it.port_names.items for _, it in drafts if it not in typed))
+    odd = odd_ports(typed, [draft for its, draft in drafts if not its.is_typed])
+    weigh_purposes(generated)
     draft = merge(generated, written=[draft for its, draft in drafts if its.name == "toml"])
     if not len(draft.names):
         raise InputError(f"{drafts[0][1].origin}: it holds no nodes.")

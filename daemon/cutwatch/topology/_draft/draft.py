@@ -202,6 +202,12 @@ class Draft:
         numbers[: len(self._ports)] = np.frombuffer(self._ports, dtype=np.int32)
         return numbers.reshape(-1, 2)
 
+    def on_ports(self, chosen: NDArray[np.bool_] | list[bool]) -> NDArray[np.bool_]:
+        """Mark the ends of links whose port is chosen among `port_names`, a row a link."""
+        if not np.any(chosen):
+            return np.zeros((self.link_count, 2), dtype=bool)
+        return np.asarray(chosen)[self.port_numbers()]
+
     def name_text(self) -> NameText:
         if self._name_text.count != len(self.names):
             self._name_text = NameText(self.names.items)

@@ -40,12 +40,12 @@ def _exclude_nodes(draft: Draft, globs: Sequence[str]) -> None:
 def _exclude_ports(draft: Draft, globs: Sequence[str]) -> None:
     """Drop the links on ports that match, alone or as `node:port`, in short or long form."""
     spellings = [(port, port_key(port)) for port in draft.port_names.items[1:]]
-    ends, ports = draft.ends(), draft.port_numbers()
+    ends = draft.ends()
 
     def on_ports(glob: str) -> NDArray[np.bool_]:
         as_written, in_full = matcher(glob), matcher(port_key(glob))
         matching = [bool(as_written(port) or in_full(key)) for port, key in spellings]
-        return np.array([False, *matching])[ports]
+        return draft.on_ports([False, *matching])
 
     kept = np.ones(draft.link_count, dtype=bool)
     for glob in dict.fromkeys(globs):

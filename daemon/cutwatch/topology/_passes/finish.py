@@ -1,6 +1,6 @@
 """From a draft to an inventory."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from textwrap import shorten
 from typing import Any
@@ -113,21 +113,18 @@ def _groups(draft: Draft) -> dict[str, Group]:
 def _aliases(draft: Draft) -> dict[str, int]:
     """Give the aliases that stand for one node, and warn of those that several claim."""
     aliases: dict[str, int] = {}
-    file_ids: dict[str, int] = {}
     shared: set[str] = set()
-    shared_ids: set[str] = set()
     for node, facts in draft.node_facts.items():
         for alias in facts.aliases:
             named = draft.names.find(alias)
             if named != node and (named >= 0 or aliases.setdefault(alias, node) != node):
                 shared.add(alias)
-        file_id = facts.file_id
-        if file_id and draft.names.find(file_id) < 0 and file_ids.setdefault(file_id, node) != node:
-            shared_ids.add(file_id)
+    file_ids = [(facts.file_id, node) for node, facts in draft.node_facts.items() if facts.file_id]
+    uses = Counter(key for key, _ in file_ids)
     if shared:
         names = listing(sorted(shared), most=EXAMPLES)
         draft.warn(
             f"ignored {counted(len(shared), 'other name')} that several nodes have: {names}."
         )
-    usable = {alias: node for alias, node in file_ids.items() if alias not in shared_ids} | aliases
-    return {alias: node for alias, node in usable.items() if alias not in shared}
+    usable = {key: n for key, n in file_ids if uses[key] == 1 and draft.names.find(key) < 0}
+    return {alias: node for alias, node in (usable | aliases).items() if alias not in shared}

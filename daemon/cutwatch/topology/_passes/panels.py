@@ -64,8 +64,7 @@ def trace_panels(draft: Draft) -> None:
 
 
 def _with_port(draft: Draft, pattern: NamePattern) -> set[int]:
-    matching = pattern.among(draft.port_text())
-    return {*draft.ends()[matching[draft.port_numbers()]].tolist()} if matching.any() else set()
+    return {*draft.ends()[draft.on_ports(pattern.among(draft.port_text()))].tolist()}
 
 
 def _named_by_place(draft: Draft) -> set[int]:

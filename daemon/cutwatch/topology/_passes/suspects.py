@@ -66,7 +66,9 @@ class _SuspectSearch:
         has_several = np.bincount(self._ends.ravel(), minlength=self._count) > 1
         open_nodes = has_several & ~self._endpoints & ~self._nodes(list(self.nodes))
         by_hand = self._nodes([n for n, f in self._draft.node_facts.items() if f.by_hand])
-        is_odd = np.isin(self._ports, [*map(self._draft.port_names.find, odd_ports)])
+        is_odd = self._draft.on_ports([name in odd_ports for name in self._draft.port_names.items])
+        # Where most ports are named so, it means nothing.
+        is_odd &= 2 * np.count_nonzero(is_odd) <= np.count_nonzero(self._ports)
         found = self._on_management_port | (is_odd & ~by_hand[self._ends])
         found &= ~by_hand[self._ends[:, ::-1]]
         found[~(open_nodes[self._ends[:, 0]] & open_nodes[self._ends[:, 1]])] = False
@@ -150,9 +152,7 @@ class _SuspectSearch:
         return self._nodes(ends[some_neighbour[ends] != ends[:, ::-1]])
 
     def _on(self, pattern: NamePattern) -> Mask:
-        """Mark the ends of links whose port matches."""
-        matching = pattern.among(self._draft.port_text())
-        return matching[self._ports] if matching.any() else np.zeros(self._ports.shape, dtype=bool)
+        return self._draft.on_ports(pattern.among(self._draft.port_text()))
 
     def _nodes(self, numbers: list[int] | NDArray[np.int32]) -> Mask:
         mask = np.zeros(self._count, dtype=bool)

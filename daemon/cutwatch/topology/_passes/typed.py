@@ -1,7 +1,6 @@
 """What people type may mean something else. What a device reports of itself is what it says."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,19 +52,14 @@ def weigh_purposes(drafts: Sequence[Draft]) -> None:
             draft.facts_of_link(link).absorb(remark)
 
 
-def odd_ports(drafts: Sequence[Draft]) -> set[str]:
-    """Give the ports that are named like no socket, unless most are.
+def odd_ports(typed: Sequence[Draft], others: Sequence[Draft]) -> set[str]:
+    """Give the ports that are named like no socket, unless a device or a TOML file names them too.
 
     Consoles, power inlets, tunnels, bundles and the ports of panels have more names than any list
     could hold. Sockets have few.
     """
-    odd = {name for draft in drafts for name in filter(_is_odd, draft.port_names.items)}
-    uses: Counter[bool] = Counter()
-    for draft in drafts if odd else ():
-        counts = np.bincount(draft.port_numbers().ravel()).tolist()
-        for name, count in zip(draft.port_names.items[1:], counts[1:], strict=False):
-            uses[name in odd] += count
-    return odd if uses[True] <= uses[False] else set()
+    odd = {name for draft in typed for name in filter(_is_odd, draft.port_names.items)}
+    return odd.difference(*(draft.port_names.items for draft in others))
 
 
 def _is_odd(port: str) -> bool:

@@ -9,13 +9,11 @@ _OSPF = re.compile(r"\d+|\d+(\.\d+){3}")
 _IS_IS = re.compile(r"(?i)\d\d(\.[\da-f]{4})+")
 _BACKBONE = re.compile(r"0|0\.0\.0\.0")
 
-NO_AREAS = "as they are not the areas of OSPF or IS-IS, with 0 as the backbone"
 
-
-def are_routing_areas(areas: Collection[str]) -> bool:
+def _are_routing_areas(areas: Collection[str]) -> bool:
     """Numbers alone could be anything, but floors seldom start at 0.
 
-    >>> [are_routing_areas(it) for it in (["0", "7"], ["49.0001"], ["1", "2"], ["0", "Floor 2"])]
+    >>> [*map(_are_routing_areas, (["0", "7"], ["49.0001"], ["1", "2"], ["0", "Floor 2"]))]
     [True, True, False, False]
     """
     is_well_formed = all(_OSPF.fullmatch(area) or _IS_IS.fullmatch(area) for area in areas)
@@ -25,7 +23,7 @@ def are_routing_areas(areas: Collection[str]) -> bool:
 def drop_other_areas(draft: Draft) -> None:
     things: list[NodeFacts | LinkDetails] = [*draft.node_facts.values(), *draft.link_facts.values()]
     areas = {value for facts in things for its, value in facts.values if its.key == "area"}
-    if areas and not are_routing_areas(areas):
-        draft.note(f"ignored its areas, {NO_AREAS}.")
+    if areas and not _are_routing_areas(areas):
+        draft.note("ignored its areas, as they are not those of OSPF or IS-IS, with a backbone 0.")
         for facts in things:
             facts.values = tuple((its, value) for its, value in facts.values if its.key != "area")

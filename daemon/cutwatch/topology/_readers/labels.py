@@ -8,12 +8,12 @@ from cutwatch_core._internal import quote
 from .areas import drop_other_areas
 
 LabelledLink = tuple[str, str, LinkFacts | None]
+LabelledNodes = dict[str, tuple[str | None, NodeFacts]]
+"""The label and the facts of each node, by its id."""
 
 
-def add_labelled(
-    draft: Draft, nodes: dict[str, tuple[str | None, NodeFacts]], links: list[LabelledLink]
-) -> dict[str, int]:
-    """Add nodes, given as (label, facts) by id, and the links between those ids.
+def add_labelled(draft: Draft, nodes: LabelledNodes, links: list[LabelledLink]) -> dict[str, int]:
+    """Add nodes, and the links between their ids.
 
     A node is named by its label, or else its id. Nodes that share a label become `label~id`.
     Give the number of each, by its id.

@@ -4,7 +4,7 @@ from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import dig, first_record, on_globe, records, text, texts
 
-from .labels import LabelledLink, add_labelled, once_each
+from .labels import LabelledLink, LabelledNodes, add_labelled, once_each
 
 
 def recognises(file: File) -> bool:
@@ -15,7 +15,7 @@ def recognises(file: File) -> bool:
 def read(file: File, draft: Draft) -> None:
     # One radio reaches many neighbours.
     draft.shares_ports = True
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    nodes: LabelledNodes = {}
     for place, node in enumerate(records(file, dig(file.json, "nodes"), "node"), start=1):
         if not (key := text(node.get("node_id"))):
             raise file.error(f'node {place} has no "node_id".')
@@ -32,7 +32,7 @@ def read(file: File, draft: Draft) -> None:
     for place, link in enumerate(records(file, dig(file.json, "links"), "link"), start=1):
         ends = texts([link.get("source"), link.get("target")])
         if len(ends) < 2:
-            draft.skip("link", "without both a source and a target", f"link {place}")
+            draft.lose("link", "without both a source and a target", f"link {place}")
             continue
         near, far = (text(link.get(f"{end}_addr")) for end in ("source", "target"))
         links.append(

@@ -8,7 +8,7 @@ from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import dig, first, first_record, records, text
 from cutwatch_core._internal import quote
 
-from .labels import LabelledLink, add_labelled, once_each
+from .labels import LabelledLink, LabelledNodes, add_labelled, once_each
 
 # A router gives one of these for a neighbour whose address it does not know. It is no device.
 _NO_ADDRESS = ("0x0000000000000000", "0xffffffffffffffff")
@@ -37,7 +37,7 @@ def read(file: File, draft: Draft) -> None:
     network = _map(file.json)
     if not isinstance(network, dict) or "nodes" not in network:
         raise file.error('it holds no raw network map. Ask Zigbee2MQTT for {"type": "raw"}.')
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    nodes: LabelledNodes = {}
     by_short_address: dict[str | None, str] = {}
     for place, node in enumerate(records(file, network["nodes"], "node"), start=1):
         if not (address := _address(node.get("ieeeAddr"))):
@@ -59,7 +59,7 @@ def read(file: File, draft: Draft) -> None:
             for end in ("source", "target")
         )
         if not neighbour or not router:
-            draft.skip("link", "without both a source and a target", f"link {place}")
+            draft.lose("link", "without both a source and a target", f"link {place}")
             continue
         short = text(dig(link, "source", "networkAddress"))
         if neighbour not in _NO_ADDRESS and router not in _NO_ADDRESS:

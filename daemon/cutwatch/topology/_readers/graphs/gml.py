@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from cutwatch.topology._draft.draft import Draft, NodeFacts
-from cutwatch.topology._readers.labels import LabelledLink, add_labelled
+from cutwatch.topology._draft.draft import Draft
+from cutwatch.topology._readers.labels import LabelledLink, LabelledNodes, add_labelled
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.gml import Block, parse
 from cutwatch.topology._syntax.values import Record, point, text
@@ -29,7 +29,7 @@ def read(file: File, draft: Draft) -> None:
         links.append((source, target, _attributes.link_facts(draft, _record(block))))
     _attributes.drop_editors_ids(links)
     linked = {end for link in links for end in link[:2]}
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    nodes: LabelledNodes = {}
     for block in _blocks(file, graphs[0], "node"):
         key, attributes = _required(file, block, "node", "id"), _record(block)
         if key in nodes:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cutwatch.topology._draft.draft import Draft, NodeFacts
-from cutwatch.topology._readers.labels import LabelledLink, add_labelled
+from cutwatch.topology._readers.labels import LabelledLink, LabelledNodes, add_labelled
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import Record, point, text
 from cutwatch.topology._syntax.xml import XmlElement, parse, root_tag
@@ -30,7 +30,7 @@ def read(file: File, draft: Draft) -> None:
             draft.lose("hyperedge", "", f"line {element.line}")
     _attributes.drop_editors_ids(links)
     linked = {end for link in links for end in link[:2]}
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    nodes: LabelledNodes = {}
     for element in members:
         if element.tag != "node":
             continue

@@ -3,7 +3,7 @@
 import re
 
 from cutwatch.topology._draft.draft import Draft, NodeFacts
-from cutwatch.topology._readers.labels import LabelledLink, add_labelled
+from cutwatch.topology._readers.labels import LabelledLink, LabelledNodes, add_labelled
 from cutwatch.topology._readers.remarks import role_facts
 from cutwatch.topology._syntax.dot import GAP, Attributes, DotGraph, EdgeEnd, parse, without_compass
 from cutwatch.topology._syntax.file import File
@@ -39,7 +39,7 @@ def read(file: File, draft: Draft) -> None:
             facts.ports = tail.port or facts.ports[0], head.port or facts.ports[1]
             links.append((tail.node, head.node, facts))
     linked = {end for link in links for end in link[:2]}
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    nodes: LabelledNodes = {}
     for name, attributes in graph.nodes.items():
         host = name if name in linked else _end(graph, EdgeEnd(name), None).node
         if "invis" in attributes.get("style", "") and host not in linked:

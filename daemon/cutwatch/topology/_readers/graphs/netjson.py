@@ -1,7 +1,7 @@
 """NetJSON's NetworkGraph, alone or in a NetworkCollection."""
 
 from cutwatch.topology._draft.draft import Draft, NodeFacts
-from cutwatch.topology._readers.labels import LabelledLink, add_labelled, once_each
+from cutwatch.topology._readers.labels import LabelledLink, LabelledNodes, add_labelled, once_each
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import as_list, dig, first, on_globe, records, text, texts
 
@@ -11,7 +11,7 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File, draft: Draft) -> None:
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {}
+    nodes: LabelledNodes = {}
     listed = []
     for graph in as_list(dig(file.json, "collection")) or [file.json]:
         if dig(graph, "type") not in ("NetworkGraph", None):

@@ -4,8 +4,8 @@ from collections import Counter
 from typing import Any
 
 from cutwatch._names.ports import link_and_end
-from cutwatch.topology._draft.draft import Draft, NodeFacts
-from cutwatch.topology._readers.labels import LabelledLink, add_labelled
+from cutwatch.topology._draft.draft import Draft
+from cutwatch.topology._readers.labels import LabelledLink, LabelledNodes, add_labelled
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import (
     Record,
@@ -22,8 +22,6 @@ from cutwatch_core._internal import quote
 
 from . import attributes as _attributes
 from . import sndlib
-
-Nodes = dict[str, tuple[str | None, NodeFacts]]
 
 _END_KEYS = (("source", "from"), ("target", "to"))
 
@@ -85,13 +83,13 @@ def _key(value: Any) -> str | None:
     return text(value)
 
 
-def _nodes(file: File, draft: Draft, listed: Any) -> tuple[Nodes, bool]:
+def _nodes(file: File, draft: Draft, listed: Any) -> tuple[LabelledNodes, bool]:
     """Give the nodes by id, or by position if they have no ids; and whether they have."""
     if not isinstance(listed, list):
         raise file.error('"nodes" is not a list.')
     listed = [_lower(node) if isinstance(node, dict) else {"id": node} for node in listed]
     has_ids = any("id" in node for node in listed)
-    nodes: Nodes = {}
+    nodes: LabelledNodes = {}
     for place, node in enumerate(listed):
         key = _key(node.get("id")) if has_ids else str(place)
         if key is None:
@@ -112,7 +110,9 @@ def _nodes(file: File, draft: Draft, listed: Any) -> tuple[Nodes, bool]:
     return nodes, has_ids
 
 
-def _resolve(file: File, draft: Draft, given: list[Any], nodes: Nodes, has_ids: bool) -> list[str]:
+def _resolve(
+    file: File, draft: Draft, given: list[Any], nodes: LabelledNodes, has_ids: bool
+) -> list[str]:
     """Give the id of the node at each end. Ends are ids, positions in the list, or names."""
     ends = []
     for place, value in enumerate(given):

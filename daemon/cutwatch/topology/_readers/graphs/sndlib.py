@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cutwatch.topology._draft.draft import Draft, LinkFacts, NodeFacts
-from cutwatch.topology._readers.labels import LabelledLink, add_labelled
+from cutwatch.topology._readers.labels import LabelledLink, LabelledNodes, add_labelled
 from cutwatch.topology._syntax import xml
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.values import is_on_globe, number, point
@@ -38,7 +38,7 @@ def read(file: File, draft: Draft) -> None:
     places, links, pixels = _from_xml(file, root) if root else _from_text(file)
     # Some networks give pixels where the format asks for degrees.
     on_globe = not pixels and all(is_on_globe(place) for place in places.values() if place)
-    nodes: dict[str, tuple[str | None, NodeFacts]] = {
+    nodes: LabelledNodes = {
         name: (None, NodeFacts(globe=place) if on_globe else NodeFacts(drawing=place))
         for name, place in places.items()
     }
@@ -52,29 +52,24 @@ def read(file: File, draft: Draft) -> None:
 
 def demands(file: File, root: xml.XmlElement | None = None) -> Iterator[ListedDemand]:
     """Give the demands. `root` is that of the file's XML, if it is parsed already."""
-    for line, source, target, written in _written_demands(file, root):
-        rate = number(written)
-        if rate is None or rate < 0:
+
+    def demand(line: int, source: str, target: str, written: str) -> ListedDemand:
+        if (rate := number(written)) is None or rate < 0:
             raise file.error(f"a demand is a number, 0 or more, not {quote(written)}.", line)
-        yield ListedDemand(line, source, target, rate * UNIT)
+        return ListedDemand(line, source, target, rate * UNIT)
 
-
-def _written_demands(
-    file: File, root: xml.XmlElement | None
-) -> Iterator[tuple[int, str, str, str]]:
     if file.syntax == "xml":
         for each in (root or xml.parse(file)).all("demands", "demand"):
-            source, target, rate = map(each.text_at, ("source", "target", "demandValue"))
-            yield each.line, source or "", target or "", rate or ""
+            yield demand(each.line, *map(each.text_at, ("source", "target", "demandValue")))
         return
     for section, place, line in _entries(file):
         if section != "DEMANDS":
             continue
-        demand = _LINK.fullmatch(line)
-        if not demand or len(demand[4].split()) < 2:
+        parts = _LINK.fullmatch(line)
+        if not parts or len(parts[4].split()) < 2:
             example = "D1 ( Kiel Ulm ) 1 34.0 UNLIMITED"
             raise file.error(f'expected a line like "{example}", not {quote(line)}.', place)
-        yield place, demand[2], demand[3], demand[4].split()[1]
+        yield demand(place, parts[2], parts[3], parts[4].split()[1])
 
 
 def _link_facts(link_id: str | None, capacity: str | None, routing_cost: str | None) -> LinkFacts:

@@ -4,7 +4,7 @@ import io
 import re
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -144,10 +144,6 @@ def _junos(row: str, above: str, column: int, *, parent: bool = True) -> Sightin
     return Sighting(port, neighbour(name, chassis), far)
 
 
-def _old_junos(row: str, above: str, column: int) -> Sighting | None:
-    return _junos(row, above, column, parent=False)
-
-
 def _header(words: str) -> re.Pattern[str]:
     return re.compile(words.replace(" ", r"\s++"), re.IGNORECASE)
 
@@ -160,6 +156,7 @@ TABLES = [
         _header(r"Local Interface Parent Interface Chassis Id Port info (System) Name"), _junos
     ),
     TableDialect(
-        _header(r"Local\s*+Interface Chassis\s*+Id Port info (System)\s*+Name"), _old_junos
+        _header(r"Local\s*+Interface Chassis\s*+Id Port info (System)\s*+Name"),
+        partial(_junos, parent=False),
     ),
 ]

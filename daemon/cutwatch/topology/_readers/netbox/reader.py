@@ -292,6 +292,5 @@ def _add_links(
 
 
 def _group(draft: Draft, group: str, links: list[int]) -> None:
-    for link in links:
-        facts = draft.facts_of_link(link)
+    for facts in map(draft.facts_of_link, links):
         facts.id, facts.groups = None, (*facts.groups, group)

@@ -8,8 +8,8 @@ import re
 from typing import Any
 
 from cutwatch._names.words import NOTHING
-from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts, Values
-from cutwatch.topology._readers.areas import NO_AREAS, are_routing_areas
+from cutwatch.topology._draft.draft import Draft, NodeFacts, Values
+from cutwatch.topology._readers.areas import drop_other_areas
 from cutwatch.topology._syntax.file import File
 from cutwatch.topology._syntax.table import column_key
 from cutwatch.topology._syntax.values import number
@@ -32,18 +32,15 @@ _LEAST_BARE_SPEED = 1e6
 
 
 def add_attributes(file: File, draft: Draft, columns: WholeColumns) -> None:
-    present = [name for name in _COLUMNS if name in columns.named]
-    distinct = {name: [*filter(None, dict.fromkeys(columns.named[name]))] for name in present}
-    areas = {cell for name in present if _COLUMNS[name].key == "area" for cell in distinct[name]}
-    for name in present:
-        attribute, heading = _COLUMNS[name], columns.heading(columns.layout.columns[name])
-        is_money = column_key(heading) == "cost" and attribute.key == "metric"
-        if attribute.key == "area" and not are_routing_areas(areas - NOTHING):
-            draft.note(f"ignored the cells under {quote(heading)}, {NO_AREAS}.")
-        elif is_money and not all(map(_WHOLE.fullmatch, distinct[name])):
+    for name in filter(columns.named.__contains__, _COLUMNS):
+        cells = [*filter(None, dict.fromkeys(columns.named[name]))]
+        heading = columns.heading(columns.layout.columns[name])
+        is_money = column_key(heading) == "cost" and _COLUMNS[name].key == "metric"
+        if is_money and not all(map(_WHOLE.fullmatch, cells)):
             draft.note(f"ignored the cells under {quote(heading)}, as they are no routing metrics.")
-        elif values := _ColumnReader(file, draft, columns, name).read(distinct[name]):
+        elif values := _ColumnReader(file, draft, columns, name).read(cells):
             _apply(draft, name, columns.named[name], values)
+    drop_other_areas(draft)
 
 
 def _apply(draft: Draft, name: str, cells: list[str], values: dict[str, Values]) -> None:
@@ -53,12 +50,9 @@ def _apply(draft: Draft, name: str, cells: list[str], values: dict[str, Values])
             if cell in values:
                 draft.add_node(draft.names.items[node], NodeFacts(values=values[cell]))
         return
-    known = draft.link_facts
     for link, its in enumerate(map(values.get, cells)):
-        if its and link in known:
-            known[link].values += its
-        elif its:
-            known[link] = LinkDetails(None, (), its)
+        if its:
+            draft.facts_of_link(link).values += its
 
 
 class _ColumnReader:

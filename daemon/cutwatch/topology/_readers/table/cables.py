@@ -1,7 +1,5 @@
 """Rows of a list of ports that are no cable of their own, or none that carries traffic."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,24 +18,19 @@ _MAY_BE_A_REPEAT = doubt(
 def keep_only_cables(draft: Draft) -> None:
     _drop_utilities(draft)
     _merge_rows_of_one_cable(draft)
-    has_port = _on_ports(draft, lambda port: port and port not in NOTHING)
+    has_port = draft.on_ports(
+        [bool(port) and port not in NOTHING for port in draft.port_names.items]
+    )
     if not has_port.all() and has_port.all(axis=1).any():
         _suspect_placeholders(draft, has_port)
         _doubt_repeats_without_ports(draft, has_port[:, 0] | has_port[:, 1])
 
 
-def _on_ports(draft: Draft, test: Callable[[str], object]) -> NDArray[np.bool_]:
-    """Mark the ends of links whose port passes a test."""
-    passing = np.array([bool(test(port)) for port in draft.port_names.items])
-    if not passing.any():
-        return np.zeros((draft.link_count, 2), dtype=bool)
-    return passing[draft.port_numbers()]
-
-
 def _drop_utilities(draft: Draft) -> None:
     """Drop console and power cables, and the devices that have no others."""
     # A wall socket is an outlet too, so it takes the other end to make a power cable of that.
-    is_utility = _on_ports(draft, lambda port: utility_of(port.lower().replace("outlet", "")))
+    names = (port.lower().replace("outlet", "") for port in draft.port_names.items)
+    is_utility = draft.on_ports([bool(utility_of(name)) for name in names])
     dropped = is_utility[:, 0] | is_utility[:, 1]
     if not dropped.any():
         return
@@ -72,8 +65,8 @@ def _merge_rows_of_one_cable(draft: Draft) -> None:
     links = parallel(ends)
     if not len(links):
         return
-    ports = draft.port_numbers()[links]
-    may_ride = _on_ports(draft, lambda port: "." in port or port_level(port) > Level.PORT)
+    ports, names = draft.port_numbers()[links], draft.port_names.items
+    may_ride = draft.on_ports(["." in port or port_level(port) > Level.PORT for port in names])
     is_odd = may_ride[links].any(axis=1) | ((ports[:, 0] == 0) != (ports[:, 1] == 0))
     pairs = pair_keys(ends[links])
     kept = np.ones(len(ends), dtype=bool)

@@ -3,20 +3,16 @@
 import re
 
 from cutwatch._names.doubts import doubt
-from cutwatch._names.words import status
-from cutwatch.topology._draft.draft import Draft, LinkDetails, NodeFacts
+from cutwatch._names.words import END_DEVICE, status
+from cutwatch.topology._draft.draft import Draft, LinkDetails
 from cutwatch.topology._readers.remarks import IF_IN_USE, objection, role_facts
 from cutwatch.topology._syntax.file import File
-from cutwatch.topology._syntax.table import column_key
 from cutwatch.topology._syntax.values import listed
 from cutwatch_core._internal import quote
 
 from .columns import WholeColumns
 
-# In a sheet a "host" or a "client" may be anything, and a longer type may be a model's name.
-_SURELY_AN_END_DEVICE = re.compile(
-    r"server|workstation|storage(array)?|printer|(ip)?phone|camera|pdu|networkport"
-)
+_END_DEVICE = re.compile(END_DEVICE, re.IGNORECASE)
 
 
 def add_details(file: File, draft: Draft, columns: WholeColumns) -> None:
@@ -33,9 +29,9 @@ def add_details(file: File, draft: Draft, columns: WholeColumns) -> None:
             draft.facts_of_link(link).groups = groups[cell]
     if roles := columns.of_both_ends("role"):
         for node, role in dict.fromkeys(zip(draft.ends().ravel().tolist(), roles, strict=True)):
-            why = f"of the type {quote(role)}"
-            is_sure = _SURELY_AN_END_DEVICE.fullmatch(column_key(role))
-            facts = NodeFacts(transit=False, why=why) if is_sure else role_facts(role, why)
+            # In a sheet a "host" or a "client" may be anything, and a longer type may be a model.
+            is_sure = role.lower() not in ("host", "client") and _END_DEVICE.fullmatch(role)
+            facts = role_facts(role, f"of the type {quote(role)}", is_sure=bool(is_sure))
             draft.add_node(draft.names.items[node], facts)
     for place in sorted(columns.at.keys() - columns.layout.columns.values()):
         _heed_remarks(f"its row in {file.name}", draft, columns, place)

@@ -52,7 +52,7 @@ LOCATIONS = (
 SLOTS = ("shelf", "member", "slot", "module", "card", "linecard", "blade", "fpc", "pic")
 _SIDE_WORDS = "|".join(sorted({side for both in _SIDES for side in both}))
 _SIDE = rf"((side|end|device)?({_SIDE_WORDS})(side|end)?)"
-_STATUS = re.compile(
+STATUS_HEADING = re.compile(
     rf"{_SIDE}(link|cable|connection|circuit|(node)?(port|interface))?(admin|oper|operational)?"
     rf"(status|state|enabled){_SIDE}|active|connected|installed|inuse|inservice"
 )
@@ -169,7 +169,3 @@ def _spellings(side: str, words: tuple[str, ...]) -> dict[str, int]:
         for spelling in (affix + word, word + affix)
     )
     return {spelling: rank for rank, spelling in enumerate(dict.fromkeys(spellings))}
-
-
-def status_columns(headings: list[str]) -> list[int]:
-    return [place for place, each in enumerate(headings) if _STATUS.fullmatch(column_key(each))]

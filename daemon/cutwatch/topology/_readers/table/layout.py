@@ -22,7 +22,7 @@ from cutwatch.topology._syntax.table import (
 from cutwatch_core._internal import quote
 
 from .cells import find_joiner
-from .header import HEADER_WORDS, find_columns, status_columns
+from .header import HEADER_WORDS, STATUS_HEADING, find_columns
 
 ADD_A_HEADER = 'Put a header such as "a,b" or "a,a_port,b,b_port" above the links.'
 
@@ -148,9 +148,10 @@ def _with_header(line: TextLine, rows: list[TextLine], separator: str) -> TableL
     )
     statuses = [
         place
-        for place in status_columns(cells)
+        for place, key in enumerate(map(column_key, cells))
         if place not in columns.values()
-        and ("status" in cells[place].lower() or _holds_statuses(below, place))
+        and STATUS_HEADING.fullmatch(key)
+        and ("status" in key or _holds_statuses(below, place))
     ]
     return TableLayout(
         separator, following, len(cells), columns, cells, above, warning, "", statuses
