@@ -105,6 +105,17 @@ def test_a_daemon_that_expects_a_poller_waits_for_its_first_round():
     assert watch.verdict("s1") == watch.restarted().verdict("s1") == "safe"
 
 
+def test_a_link_that_a_new_topology_adds_is_in_doubt_until_it_is_polled():
+    without_spare = [link for link in FABRIC if {*link[:2]} != {"leaf", "s2"}]
+    before = Watch(without_spare, ["noc"], config={"poll": {}})
+    before.poll()
+    watch = before.restarted(graph=FABRIC, edition="with the spare")
+    assert (watch.verdict("x"), watch.verdict("s1")) == ("safe", "unsure leaf--s2 gap")
+    watch.wait(1)
+    watch.poll()
+    assert watch.verdict("s1") == "safe"
+
+
 @pytest.mark.parametrize("step", [7200, -7200])
 def test_validity_and_gaps_take_no_notice_of_the_clock_being_set(watch, step):
     watch.poll(60)

@@ -4,7 +4,7 @@ import selectors
 import socket
 import threading
 from bisect import bisect_right
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from tests.support.servers import free_port
 
@@ -64,7 +64,7 @@ def _pack_value(value):
 
 
 class Agent:
-    """It serves `values`. To misbehave, replace `after`, `trouble` or `mangle`."""
+    """It serves `values`. To misbehave, replace `after`, `trouble`, `mangle` or `send`."""
 
     def __init__(self, values=None):
         self.requests = 0
@@ -87,6 +87,9 @@ class Agent:
 
     def mangle(self, reply):
         return reply
+
+    def send(self, send_reply):
+        send_reply()
 
     def answer(self, request):
         self.requests += 1
@@ -221,7 +224,7 @@ class Network:
             for key, _ in self._selector.select(0.01):
                 request, sender = key.fileobj.recvfrom(4096)
                 if reply := key.data.answer(request):
-                    key.fileobj.sendto(reply, sender)
+                    key.data.send(partial(key.fileobj.sendto, reply, sender))
 
     def __enter__(self):
         self._thread.start()

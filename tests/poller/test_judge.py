@@ -87,6 +87,20 @@ async def test_a_link_to_a_segment_is_up_while_others_are_heard_across_it(segmen
     assert await start(segment, text)() == {"c0": "unknown"}
 
 
+async def test_a_silent_member_of_a_segment_is_down_once_the_others_lose_it(segment, start):
+    text = segment.topology().partition("[[link]]")[0]
+    for name in "abc":
+        text += f'[[link]]\nid = "{name}0"\nends = ["{name}", "segment~1"]\nports = ["e1", ""]\n'
+    poll = start(segment, text)
+    await poll()
+    segment["c"].silent = True
+    assert (await poll())["c"] == "unknown"
+    for name, other in ("ab", "ba"):
+        segment[name].sees["e1"] = segment[other], "e1"
+        segment[name].serve(segment[name].values())
+    assert await poll() == {"c": "down", "c0": "unknown"}
+
+
 async def test_a_link_without_lldp_follows_its_ports(triangle, start):
     text = triangle.topology(chassis_ids=False)
     triangle["c"].protocol = None

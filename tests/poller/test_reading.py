@@ -3,12 +3,13 @@
 import asyncio
 import random
 import time
+from contextlib import suppress
 from itertools import count
 
 import pytest
 
 from cutwatch._poller.snmp import agent
-from cutwatch._poller.snmp.session import NoReading
+from cutwatch._poller.snmp.session import BadReply, NoReading
 from cutwatch._poller.snmp.v2c import CommunitySession
 from tests.poller.agents import (
     CDP,
@@ -21,6 +22,7 @@ from tests.poller.agents import (
     TOO_BIG,
     numbers,
 )
+from tests.support.servers import eventually
 
 BRIDGE_PORT = "1.3.6.1.2.1.17.1.4.1.2"
 OWN_ID, OWN_DESCRIPTION = f"{LLDP}.3.7.1.3", f"{LLDP}.3.7.1.4"
@@ -232,3 +234,29 @@ async def test_a_request_that_is_cancelled_as_its_reply_comes_stays_cancelled(tr
         return was_running and not request.cancelled()
 
     assert not [turns for turns in range(6) if await survives_cancelling_after(turns)]
+
+
+@pytest.mark.parametrize("stale", ["late", "repeated"])
+async def test_an_error_behind_a_stale_reply_is_no_end_of_a_table(triangle, stale):
+    switch, replies = triangle["a"], []
+    session = CommunitySession(switch.address, triangle.port, COMMUNITY, 0.5)
+    switch.send = lambda reply: (replies.append(reply), stale == "repeated" and reply())
+    with suppress(TimeoutError):
+        await anext(session.rows(f"{IF_X}.1", 1))
+    eventually(lambda: replies)
+
+    switch.trouble = lambda oid, rows: GEN_ERR
+    switch.send = lambda reply: (replies[0](), reply())
+    request = asyncio.ensure_future(anext(session.rows(f"{IF}.8", 1)))
+    await asyncio.sleep(0)
+    time.sleep(0.1)  # Both come while the loop stands still.
+    with pytest.raises(BadReply):
+        await request
+
+
+async def test_a_reply_with_no_values_is_no_end_of_a_table(triangle):
+    triangle["a"].trouble = lambda oid, rows: TOO_BIG
+    triangle["a"].mangle = lambda reply: reply.replace(b"\2\1\1\2\1\0\x30\0", b"\2\1\0\2\1\0\x30\0")
+    session = CommunitySession(triangle["a"].address, triangle.port, COMMUNITY, 20)
+    with pytest.raises(BadReply):
+        await anext(session.rows(f"{IF}.8", 1))

@@ -323,6 +323,61 @@ async def test_each_poller_speaks_only_of_its_own_end(triangle, start_polling):
     assert await start_polling(triangle, text, exclude_nodes=["a"])() == {}
 
 
+async def test_a_border_link_that_never_had_an_adjacency(triangle, start_polling):
+    route(triangle, "ospf", *CABLES)
+    assert await start_polling(triangle, nodes=["a"])() == {}
+    withdraw(triangle["a"], NEIGHBOURS["ospf"], only_the_first=True)
+    assert await start_polling(triangle, nodes=["a"])() == {"a e1 routing": "unknown"}
+    assert await start_polling(triangle, declared(triangle, "none"), nodes=["a"])() == {}
+
+
+async def test_a_reload_forgets_no_doubt(triangle, start_polling):
+    route(triangle, "bgp", *CABLES)
+    memory = Memory()
+    await start_polling(triangle, memory=memory)()
+    withdraw(triangle["a"], f"{BGP}.6")
+    route(triangle, "isis", "b:e2 c:e1")
+    doubts = dict.fromkeys([AB, AC, "b routing", "c routing"], "unknown")
+    for _ in range(2):
+        assert await start_polling(triangle, memory=memory)() == doubts
+
+
+async def test_a_table_that_is_no_longer_shown_clears_no_trouble(triangle, start_polling):
+    route(triangle, "isis", "b:e2 c:e1")
+    show(triangle["b"], {f"{ISIS}.2.1.1.4.2": 4})
+    route(triangle, "bgp", "a:e1 b:e1")
+    [path] = withdraw(triangle["a"], f"{BGP}.6")
+    counts = "1.3.6.1.4.1.9.9.187.1.2.4.1.1"
+    show(triangle["a"], {f"{counts}.{'.'.join(path.split('.')[-4:])}.1.1": 0})
+    poll = start_polling(triangle)
+    assert await poll() == {AB: "unknown", "b routing": "down"}
+    withdraw(triangle["b"], f"{ISIS}.2")
+    triangle["a"].trouble = lambda oid, rows: GEN_ERR if oid.startswith(counts) else 0
+    assert await poll() == {AB: "unknown", "b routing": "unknown"}
+
+
+async def test_a_new_poller_does_not_put_a_port_back_in_its_bridge(triangle, start_polling):
+    for switch in triangle.switches.values():
+        show(switch, {f"{BRIDGE}.1": 2, f"{BRIDGE}.2": 3})
+    withdraw(triangle["a"], BRIDGE, only_the_first=True)
+    poll = start_polling(triangle)
+    await poll()
+    assert routing_of(poll) == {"b:e2--c:e1", "a:e2--c:e2"}
+
+
+async def test_routing_that_is_retired_is_reported_up(triangle, start_polling):
+    poll = start_polling(triangle, declared(triangle, "none"))
+    assert (await poll(), len(routing_of(poll))) == ({}, 6)
+
+
+async def test_a_router_id_that_makes_no_oid_stops_nothing(start_network, start_polling):
+    network = start_network("a:e1 b:e1")
+    unnumbered_ospf(network["a"], network["b"], ["e1"])
+    show(network["a"], {f"{OSPF}.1.1.0": b"sixteen octets.."})
+    poll = start_polling(network)
+    assert (await poll(), routing_of(poll)) == ({}, {"a"})
+
+
 def links(out):
     found = tomllib.loads(out.read_text())["link"]
     return {"".join(link.pop("ends")): link for link in found if link.pop("ports")}

@@ -35,6 +35,7 @@ def _with_evidence(entries: Entries) -> Entries:
     new = dict(entries)
     gaps = entries.get(("monitor", "gaps"), {})
     ages = {reporter or source: age for source, reporter, age, _ in gaps.get("publishers", ())}
+    native_ages = [age for source, _, age, _ in gaps.get("publishers", ()) if source == "event"]
     clock = entries.get(("monitor", "counters"), {}).get("clock", 0)
     for (kind, name), value in entries.items():
         if kind in ("node", "link", "group"):
@@ -52,7 +53,7 @@ def _with_evidence(entries: Entries) -> Entries:
             }
             for loss in gaps.get("losses", ())
         ],
-        "heard_poller": any(it[0] == "event" and it[2] for it in gaps.get("publishers", ())),
+        "polled_seconds": max(filter(None, native_ages), default=None),
         "last_message": gaps.get("last_message", {}),
     }
     return new

@@ -61,7 +61,7 @@ class Picture:
         self.claims = Claims(inventory, equipment, config.claims)
         self.claim_risks = ClaimRisks()
         self.uncertainty = Uncertainty(
-            inventory, self.reports, self.claims, config, source_ages, now
+            inventory, self.reports, self.claims, config, source_ages, equipment.edition, now
         )
         self.outages = Outages(
             snapshot, self.reports, self.claims, self.assessor.intact, config.incidents

@@ -35,11 +35,12 @@ class Collectors:
         self._node = node
         self._credentials = credentials
         self._seconds = seconds
+        read_bgp = BgpCollector(seconds / 2, judge.routing.seen_prefixes(node))
         self._collectors: dict[str, _Collect] = {
             STACK: partial(self._collect_routing, STACK, read_stack),
             "ospf": partial(self._collect_routing, "ospf", read_ospf),
             "isis": partial(self._collect_routing, "isis", read_isis),
-            "bgp": partial(self._collect_routing, "bgp", BgpCollector(seconds / 2)),
+            "bgp": partial(self._collect_routing, "bgp", read_bgp),
             _LOAD: self._collect_load,
         }
         self._agents: dict[str, Agent] = {}
@@ -48,14 +49,14 @@ class Collectors:
 
     def start(
         self, tasks: asyncio.TaskGroup, address: str, interfaces: Interfaces
-    ) -> list[asyncio.Task[None]]:
+    ) -> dict[str, asyncio.Task[None]]:
         """Start each, unless it is still busy with the last round."""
         idle = [kind for kind in self._collectors if kind not in self._running]
         self._running.update(idle)
         for kind in idle:
             if kind not in self._agents or self._agents[kind].address != address:
                 self._agents[kind] = Agent(address, self._credentials)
-        return [tasks.create_task(self._run(kind, interfaces)) for kind in idle]
+        return {kind: tasks.create_task(self._run(kind, interfaces)) for kind in idle}
 
     async def _run(self, kind: str, interfaces: Interfaces) -> None:
         agent, began = self._agents[kind], time.monotonic()

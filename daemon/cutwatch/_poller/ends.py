@@ -7,7 +7,7 @@ speak LLDP. Otherwise the port's own state is all there is.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,7 +19,7 @@ from cutwatch_core._internal import Inventory
 from .collectors.links import Device
 from .memory import EndKey, Memory
 from .recognition import Recognition
-from .reports import UP, PollFinding, Subject
+from .reports import UP, PollFinding, State, Subject
 from .snmp.neighbours import Neighbour
 
 UNSEEN = PollFinding("unknown", "the link names no port, and no neighbour shows which it is")
@@ -38,6 +38,8 @@ class End:
     """What the device itself calls the port."""
     finding: PollFinding | None = None
     """The last that was found, however long ago."""
+    hears: Set[int] = frozenset()
+    """The nodes that it last heard across the segment at its far end."""
 
 
 class Ends:
@@ -135,6 +137,8 @@ class Ends:
         if self._no_lldp and self._is_exempt(end):
             return UP
         here = seen.get(device.interfaces.physical(index), [])
+        if is_segment(self._name(end.far)) and not device.unread:
+            self._listen_across(end, here)
         if right := [it for it in here if self._is_right(end, it)]:
             self._memory.sighted[end.key] = right[0].chassis_id
             return self._beside(end, right, here, sharing)
@@ -146,7 +150,21 @@ class Ends:
             finding: PollFinding | None = self._instead(end, here)
         else:
             finding = self._missing(end, device, may_speak=device.interfaces.is_ethernet(index))
-        return _UNREAD if finding and device.unread else finding or UP
+        if finding is None:
+            return UP
+        return _UNREAD if device.unread else finding
+
+    def _listen_across(self, end: End, here: list[Neighbour]) -> None:
+        members = {it.far for it in self.of_node[end.far]}
+        end.hears = {node for node in members for it in here if self._who.is_node(it, node)}
+        self._memory.heard_across |= {(end.key, self._name(node)) for node in end.hears}
+
+    def views_across(self, end: End) -> Iterator[tuple[int, State]]:
+        """Give each member of a segment that has heard an end's node, and if it still does."""
+        for member in map(self.opposite, self.of_node[end.far]):
+            has_heard = (member.key, self._name(end.node)) in self._memory.heard_across
+            if has_heard and member.finding and member.finding.state == "up":
+                yield member.node, "up" if end.node in member.hears else "down"
 
     def _unnamed(self, ends: list[End], device: Device, free: list[Neighbour]) -> PollFinding:
         """With no port to look at, count the ports on which the far node is seen."""

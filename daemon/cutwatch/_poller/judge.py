@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from cutwatch._config.poll import PollConfig
+from cutwatch._names.segments import is_segment
 from cutwatch._wire.events import LoadEvent, NativeEvent
 from cutwatch.topology._load import Topology
 
@@ -153,6 +154,13 @@ class PollJudge:
         for end in self._ends.of_node[node]:
             if self._visits.answers(end.far, now) and (finding := self._ends.opposite(end).finding):
                 yield end.far, finding.state
+            yield from self._views_across(end, now)
+
+    def _views_across(self, end: End, now: float) -> list[tuple[int, str]]:
+        """A segment has no view of its own, but its other members do."""
+        if not is_segment(self._inventory.name(end.far)):
+            return []
+        return [view for view in self._ends.views_across(end) if self._visits.answers(view[0], now)]
 
     def _silent_region(self, start: int, now: float) -> dict[int, bool]:
         """Find the silent nodes that hang together, and say of all whether no way in is left."""
@@ -160,7 +168,10 @@ class PollJudge:
         seen = {start}
         for node in region:
             is_gone &= all(view == "down" for _, view in self._views_of(node, now))
-            for far in {end.far for end in self._ends.of_node[node]} - seen:
+            unwatched = (
+                end for end in self._ends.of_node[node] if not self._views_across(end, now)
+            )
+            for far in {end.far for end in unwatched} - seen:
                 if self._visits.answers(far, now) or far in self._inventory.endpoints:
                     continue
                 if far in self._visits.elsewhere or self._visits.is_awaited(far):

@@ -97,15 +97,23 @@ class Poller:
             else:
                 if self._judge.answered(node, device, began, time.monotonic()):
                     running = collectors.start(tasks, agent.address, device.interfaces)
-                    for task in running:
+                    for task in running.values():
                         task.add_done_callback(lambda _: self._news.set())
                     if is_first:
-                        # Until its routing has been reported once, a cable that is up is trusted.
-                        with self._judge.holding(node):
-                            await asyncio.wait(running, timeout=_FIRST_WAIT_SECONDS)
+                        await self._hold_for_routing(node, running)
                         is_first = False
             self._news.set()
             delay = began + self._interval - time.monotonic()
+
+    async def _hold_for_routing(self, node: int, running: dict[str, asyncio.Task[None]]) -> None:
+        """Until its routing has been reported once, a cable that is up is trusted.
+
+        So wait a moment for all the tables, and then for those that the topology says are there.
+        """
+        with self._judge.holding(node):
+            await asyncio.wait(running.values(), timeout=_FIRST_WAIT_SECONDS)
+            for protocol in self._judge.routing.declared_at(node):
+                await running[protocol]
 
     async def _wait_for_room(self) -> None:
         """With too little CPU, make the rounds longer, or every visit would run out of time."""

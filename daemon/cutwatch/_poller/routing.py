@@ -6,10 +6,12 @@ reported. What was shown, and can no longer be read, is unknown.
 """
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 from cutwatch_core._internal import Inventory
 
+from .collectors.bgp import SeenPrefixes
 from .collectors.routers import PROTOCOL_NAMES, PROTOCOLS, Protocol, Router
 from .collectors.stack import Stack
 from .ends import End, Ends
@@ -44,32 +46,42 @@ class RoutingJudge:
         self._visits = visits
         self._memory = memory
         self._collected: dict[int, dict[str, _Collected]] = {}
-        self._isis_started: dict[int, float] = {}
-        self._troubled: set[End] = set()
-        """The ends that last found something wrong."""
         self._said: dict[Subject, SubjectFinding] = {}
         self._unreported: set[int] = set()
+
+    def seen_prefixes(self, node: int) -> SeenPrefixes:
+        return self._memory.prefixes[self._inventory.name(node)]
+
+    def declared_at(self, node: int) -> list[Protocol]:
+        """Give the protocols that the topology names for a node's links."""
+        declared = {self._inventory.link_routing.get(it.link) for it in self._ends.of_node[node]}
+        return [protocol for protocol in PROTOCOLS if protocol in declared]
 
     def collected(
         self, node: int, kind: str, found: Router | Stack | None, began: float, now: float
     ) -> None:
-        if kind == "isis" and found is not None and self._was_without_isis(node, now):
-            self._isis_started[node] = now
+        if kind == "isis":
+            self._note_isis(node, found if isinstance(found, Router) else None, now)
         self._collected.setdefault(node, {})[kind] = _Collected(began, now, found)
         self._unreported.add(node)
-        if found is not None:
-            for protocol in {*PROTOCOLS} & {kind}:
-                self._memory.routers.setdefault(self._inventory.name(node), {})[protocol] = now
+        if found is not None and kind in PROTOCOLS:
+            self._memory.routers.setdefault(self._inventory.name(node), {})[kind] = now
 
-    def _was_without_isis(self, node: int, now: float) -> bool:
-        """Tell whether it was seen without IS-IS, or has rebooted, since it last showed that."""
-        before = self._collected.get(node, {}).get("isis")
-        if before and before.found is None and not before.has_failed:
-            return True
-        last_shown = self._memory.routers.get(self._inventory.name(node), {}).get("isis")
+    def _note_isis(self, node: int, router: Router | None, now: float) -> None:
+        name, memory = self._inventory.name(node), self._memory
+        if router is None:
+            memory.isis_started[name] = inf
+            return
+        last_shown = memory.routers.get(name, {}).get("isis")
         unseen_seconds = _ISIS_START_SECONDS if last_shown is None else now - last_shown
         uptime = self._visits.last[node].uptime
-        return uptime is not None and uptime < unseen_seconds
+        has_rebooted = uptime is not None and uptime < unseen_seconds
+        if has_rebooted or memory.isis_started.get(name) == inf:
+            memory.isis_started[name] = now
+        if router.is_overloaded:
+            memory.overloaded.add(name)
+        elif router.is_overloaded is not None:
+            memory.overloaded.discard(name)
 
     def failed(self, node: int, kind: str, began: float, now: float) -> None:
         kinds = self._collected.setdefault(node, {})
@@ -117,9 +129,11 @@ class RoutingJudge:
 
     def _node_report(self, node: int, now: float) -> SubjectFinding | None:
         name, visit = self._inventory.name(node), self._visits.last[node]
-        if not (protocols := self._memory.routers.get(name)):
-            return None
         subject = Subject(node=name, layer="routing")
+        if not (protocols := self._memory.routers.get(name)):
+            # This takes back what an earlier poller said of a protocol that is now retired.
+            is_retired = self._has_no_routed_link(node) and self._visits.answers(node, now)
+            return SubjectFinding(subject, UP, visit.began) if is_retired else None
         if not self._visits.answers(node, now):
             return SubjectFinding(subject, _UNREAD, visit.began)
         findings = [self._node_finding(node, protocol, now) for protocol in protocols]
@@ -128,6 +142,10 @@ class RoutingJudge:
             return None
         used = filter(None, (self._fresh(node, protocol, now) for protocol in protocols))
         return SubjectFinding(subject, worst, min((it.began for it in used), default=visit.began))
+
+    def _has_no_routed_link(self, node: int) -> bool:
+        routing = self._inventory.link_routing
+        return {routing.get(end.link) for end in self._ends.of_node[node]} == {"none"}
 
     def _node_finding(self, node: int, protocol: Protocol, now: float) -> PollFinding:
         last = self._collected.get(node, {}).get(protocol)
@@ -139,9 +157,13 @@ class RoutingJudge:
         if not is_fresh:
             # That the other protocols work, the neighbours show. Overload only the router does.
             return _UNREAD if protocol == "isis" else UP
-        if last.found.is_overloaded and node not in self._inventory.endpoints:
-            return PollFinding("down", "it has set the overload bit of IS-IS")
-        started = self._isis_started.get(node) if protocol == "isis" else None
+        if protocol != "isis":
+            return UP
+        name = self._inventory.name(node)
+        if name in self._memory.overloaded and node not in self._inventory.endpoints:
+            overload = PollFinding("down", "it has set the overload bit of IS-IS")
+            return overload if last.found.is_overloaded else _UNREAD
+        started = self._memory.isis_started.get(name)
         if started is not None and last.began - started < _ISIS_START_SECONDS:
             return PollFinding("unknown", "IS-IS has just started, and may have no routes yet")
         return UP
@@ -183,18 +205,24 @@ class RoutingJudge:
         self, both: tuple[End, End], told: list[tuple[End, PollFinding]]
     ) -> PollFinding | None:
         """An end that cannot be read leaves it to the other, unless it last saw trouble."""
-        unread = {end for end, finding in told if finding is _UNREAD}
+        # An end has a finding for each of its tables, so it can be both unread and heard.
+        unread = {self._mark(end) for end, finding in told if finding is _UNREAD}
         heard = [(end, finding) for end, finding in told if finding is not _UNREAD]
-        self._troubled -= set(both) - unread
-        self._troubled |= {end for end, finding in heard if finding not in (UP, _UNREAD_AT_BOTH)}
+        troubled = self._memory.troubled
+        troubled -= set(map(self._mark, both)) - unread
+        troubled |= {self._mark(end) for end, it in heard if it not in (UP, _UNREAD_AT_BOTH)}
         if not heard:
             return None
         end, worst = max(heard, key=lambda it: SEVERITY[it[1].state])
         if worst.state == "down":
-            self._troubled -= unread - {it for it, _ in heard}
+            troubled -= unread - {self._mark(it) for it, _ in heard}
         if worst is UP:
-            return _UNREAD if unread & self._troubled else UP
+            return _UNREAD if unread & troubled else UP
         return worst._replace(why=f"{self._ends.place(end)}: {worst.why}")
+
+    def _mark(self, end: End) -> tuple[str, str]:
+        """Name an end in a way that outlives a reload."""
+        return self._ends.link_id(end.link), self._inventory.name(end.node)
 
     def _is_router(self, node: int) -> bool:
         return self._inventory.name(node) in self._memory.routers
@@ -239,14 +267,14 @@ class RoutingJudge:
         name, was_adjacent = PROTOCOL_NAMES[protocol], (end.key, protocol) in self._memory.adjacent
         router = self._router(end.node, protocol, now)
         if router is None or end.interface is None:
-            is_read = router is None and self._fresh(end.node, protocol, now)
-            absence = self._absence(end.node, protocol) if is_read else None
+            shows_none = router is None and self._fresh(end.node, protocol, now)
+            absence = self._absence(end.node, protocol) if shows_none else None
             if absence and absence.state == "down":
                 return absence
             if protocol == "isis" and was_adjacent and self._visits.answers(end.node, now):
                 # With a key at one end, the other still calls the adjacency up.
                 return PollFinding("unknown", "IS-IS can no longer be read")
-            return _UNREAD if was_adjacent or end in self._troubled else None
+            return _UNREAD if was_adjacent or self._mark(end) in self._memory.troubled else None
         carriers = self._carriers(end)
         if found := router.adjacencies_on(carriers):
             if all(it.has_no_prefix for it in found):
@@ -272,12 +300,15 @@ class RoutingJudge:
         return PollFinding("down", f"it has no {name} adjacency")
 
     def _never_adjacent(self, both: tuple[End, End], now: float) -> PollFinding | None:
-        if not all(self._is_router(end.node) for end in both):
+        """A far end that another poller has may be a router too, unless it is an endpoint."""
+        elsewhere, endpoints = self._visits.elsewhere, self._inventory.endpoints
+        ends = [end for end in both if end.node not in elsewhere or end.node in endpoints]
+        if not all(self._is_router(end.node) for end in ends):
             return None
-        shown = [self._memory.routers[self._inventory.name(end.node)] for end in both]
+        shown = [set(self._memory.routers[self._inventory.name(end.node)]) for end in ends]
         finding = None
-        for protocol in shown[0].keys() & shown[1].keys():
-            routers = [(self._router(end.node, protocol, now), end) for end in both]
+        for protocol in set.intersection(*shown):
+            routers = [(self._router(end.node, protocol, now), end) for end in ends]
             if any(router and not router.is_routed(self._carriers(end)) for router, end in routers):
                 continue
             if all(router for router, _ in routers):
@@ -289,7 +320,7 @@ class RoutingJudge:
     def _membership(self, end: End, now: float) -> PollFinding | None:
         joined = self._memory.joined.get(end.key, set())
         if not self._fresh(end.node, STACK, now) or end.interface is None:
-            return _UNREAD if joined or end in self._troubled else None
+            return _UNREAD if joined or self._mark(end) in self._memory.troubled else None
         stack, port = self._stack(end.node), end.interface
         if port in stack.left_out:
             return PollFinding("down", "it carries none of its bundle's traffic")
@@ -303,4 +334,8 @@ class RoutingJudge:
             if joint in stack.members:
                 return PollFinding("down", f"it has left its {joint}")
             return PollFinding("unknown", f"the agent no longer shows its {joint}")
-        return UP if now_in else None
+        # The far end may have left before this poller started, and an earlier one have said so.
+        far = self._ends.opposite(end)
+        members = self._stack(far.node).members
+        is_far_out = any(far.interface not in members[joint] for joint in now_in & members.keys())
+        return UP if now_in and not is_far_out else None

@@ -23,7 +23,7 @@ class EquipmentFinder:
         """`edition` differs whenever the topology's files do."""
         self._inventory = inventory
         self._chassis_ids = chassis_ids
-        self._edition = edition
+        self.edition = edition
 
     def describe(self, things: Selection) -> Equipment:
         inventory = self._inventory
@@ -36,7 +36,7 @@ class EquipmentFinder:
                 for node in sorted(involved)
                 if node in self._other_names
             },
-            "edition": self._edition,
+            "edition": self.edition,
             "ambiguous": self._ambiguous(things.links),
         }
 
@@ -64,7 +64,7 @@ class EquipmentFinder:
                 links |= (same := self._links(link_id, mark, held))
                 if not same:
                     lost.append(f"the topology has no link {quote(link_id)}")
-            if held["edition"] not in (None, self._edition):
+            if held["edition"] not in (None, self.edition):
                 lost += [
                     f"the link {quote(link_id)} has no id or ports, and may have changed places "
                     "with a parallel one"

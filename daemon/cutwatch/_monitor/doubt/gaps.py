@@ -25,6 +25,7 @@ _MOST_LOSSES = 20
 _MOST_UNREPORTED = 50_000  # Past this, going through them for each answer would be too slow.
 _REPEAT = "have the publishers repeat their state, or check the network and run `cutwatch confirm`"
 _FIRST_ROUND = "polling had not begun, and its first round is not over"
+_NEXT_ROUND = "the topology changed, and the next round of polling is not over"
 
 
 class Gap(NamedTuple):
@@ -61,7 +62,7 @@ class Loss:
     cause: str
     kind: GapKind = GapKind.PLAIN
     seconds: float = inf
-    """How long it counts. Only the wait for a poller's first round has a limit of its own."""
+    """How long it counts. Only the wait for a poller's round has a limit of its own."""
 
     covered_links: int = field(default=0, init=False)
     covered_nodes: int = field(default=0, init=False)
@@ -74,8 +75,8 @@ class Loss:
         return Since(nextafter(self.since, inf), self.kind == GapKind.DROP_COUNT)
 
     def as_gap(self) -> Gap:
-        is_first_round = self.seconds < inf
-        return Gap(self.since, self.cause, "wait for it to end" if is_first_round else _REPEAT)
+        awaits_a_round = self.seconds < inf
+        return Gap(self.since, self.cause, "wait for it to end" if awaits_a_round else _REPEAT)
 
     def record(self) -> dict[str, Any]:
         record = {"since": self.since, "cause": self.cause, "kind": self.kind}
@@ -89,9 +90,13 @@ class Gaps:
         reports: Reports,
         config: Config,
         source_ages: Mapping[str, float | None],
+        edition: str,
         now: float,
     ) -> None:
-        """`source_ages` has each configured source, with the age that the user set, if any."""
+        """`source_ages` has each configured source, with the age that the user set, if any.
+
+        `edition` differs whenever the topology's files do.
+        """
         self.evidence = Evidence(inventory, reports, config.doubt.brisk_seconds)
         self._graph = inventory.graph
         self._reports = reports
@@ -99,7 +104,9 @@ class Gaps:
         self._ages = {name: age for name, age in source_ages.items() if age}
         self._last_message = dict.fromkeys(self._ages, now)
         self._expects_poller = config.has_poller
-        self._heard_poller = False
+        self._polled_seconds: float | None = None
+        """How long a poller's reports hold, once one has been heard."""
+        self._edition = edition
         self._started = now
         self._losses: list[Loss] = []
         self._unsaved = False
@@ -132,7 +139,7 @@ class Gaps:
         if origin.sent > self._last_message.get(reading.source, inf):
             self._last_message[reading.source] = origin.sent
             self.due = 0
-        if not self._heard_poller and self._expects_poller and reading.source == NATIVE:
+        if not self._polled_seconds and self._expects_poller and reading.source == NATIVE:
             self._look_for_poller(reading, origin)
         if reading.missed:
             self.open(Loss(origin.since, reading.missed))
@@ -143,9 +150,13 @@ class Gaps:
         """A poller's first message covers a few devices. The rest are in doubt for one round."""
         timed = (terms for *_, terms in reading.events if terms.valid_seconds and terms.reporter)
         if terms := next(timed, None):
-            self._heard_poller = True
-            seconds = terms.valid_seconds or 0
-            self.open(Loss(origin.since - seconds, _FIRST_ROUND, seconds=2 * seconds))
+            self._polled_seconds = terms.valid_seconds
+            self._await_a_round(_FIRST_ROUND, origin.since)
+
+    def _await_a_round(self, cause: str, now: float) -> None:
+        """Doubt what has no report that could still hold, for as long as one would."""
+        if self._expects_poller and (seconds := self._polled_seconds):
+            self.open(Loss(now - seconds, cause, seconds=2 * seconds))
 
     def retained_were_read(self, things: Iterable[Subject]) -> None:
         """Note things whose retained messages would tell of any change that was lost."""
@@ -230,7 +241,7 @@ class Gaps:
                 source = f"the source {printable(name)}"
                 cause = f"{source} fell silent, for more than {duration(self._ages[name])}"
                 silences.append(Gap(last, cause, f"get {source} to speak again"))
-        if self._expects_poller and not self._heard_poller:
+        if self._expects_poller and not self._polled_seconds:
             cause = "the daemon started with a [poll] section, and no poller has reported yet"
             remedy = "start `cutwatch poll`, or take that section out of the daemon's file"
             silences.append(Gap(self._started, cause, remedy))
@@ -257,15 +268,18 @@ class Gaps:
     def entries(self) -> Entries:
         record = {
             "losses": [loss.record() for loss in self._losses],
-            "heard_poller": self._heard_poller,
+            "polled_seconds": self._polled_seconds,
+            "edition": self._edition,
             "last_message": dict(self._last_message),
         }
         return {("monitor", "gaps"): record}
 
-    def restore(self, entries: Entries) -> None:
+    def restore(self, entries: Entries, now: float) -> None:
         record: dict[str, Any] = entries.get(("monitor", "gaps"), {})
         self._set_losses([Loss(**loss) for loss in record.get("losses", ())])
-        self._heard_poller = record.get("heard_poller", False)
+        self._polled_seconds = record.get("polled_seconds")
+        if record.get("edition", self._edition) != self._edition:
+            self._await_a_round(_NEXT_ROUND, now)
         for source, last in record.get("last_message", {}).items():
             if source in self._last_message:
                 self._last_message[source] = min(last, self._last_message[source])

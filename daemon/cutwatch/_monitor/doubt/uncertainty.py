@@ -61,6 +61,7 @@ class Uncertainty:
         claims: Claims,
         config: Config,
         source_ages: Mapping[str, float | None],
+        edition: str,
         now: float,
     ) -> None:
         self._inventory = inventory
@@ -71,7 +72,7 @@ class Uncertainty:
         settings = config.incidents
         self.flapping = Flapping(settings.flap_threshold, settings.flap_half_life_seconds, now)
         self.reported = ReportDoubts(inventory, reports, self._require_reports)
-        self.gaps = Gaps(inventory, reports, config, source_ages, now)
+        self.gaps = Gaps(inventory, reports, config, source_ages, edition, now)
         self.went_down: list[Thing] = []
         """What went down while a claim was in force, for the reader to empty."""
         self.revision = 0
@@ -219,7 +220,7 @@ class Uncertainty:
 
     def restore(self, entries: Entries, now: float) -> None:
         kind: Any
-        self.gaps.restore(entries)
+        self.gaps.restore(entries, now)
         for (entry, name), value in entries.items():
             if entry == "flapping":
                 kind, _, name = name.partition(" ")

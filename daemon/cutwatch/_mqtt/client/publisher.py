@@ -58,6 +58,11 @@ class _Client(aiomqtt.Client):
         if not self.ended.done():
             self.ended.set_result(why_it_ended(flags, reason))
 
+    def _on_socket_close(self, *told: Any) -> None:
+        """If the opening was cancelled, paho closes the socket only when it is itself collected."""
+        if not self.ended.get_loop().is_closed():
+            super()._on_socket_close(*told)
+
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         """aiomqtt's own watches a socket that has closed meanwhile, and so logs a traceback."""
         loop = self.ended.get_loop()

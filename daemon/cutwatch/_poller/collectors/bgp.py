@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections import Counter
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
@@ -42,18 +43,22 @@ _PREFIX_COUNTS = (
 )
 
 
+@dataclass
+class SeenPrefixes:
+    """What one device has shown of its prefixes, and what its table of paths has cost."""
+
+    shows_paths: bool = False
+    peers_without: set[str] = field(default_factory=set)
+    failures: int = 0
+    rests_until: float = 0
+
+
 class BgpCollector:
-    """One device's. It remembers what the table of paths, which can be huge, has cost.
+    """The table of paths can be huge. With no seconds for it, this does not ask for prefixes."""
 
-    With no seconds for that, it does not ask for prefixes.
-    """
-
-    def __init__(self, seconds_for_paths: float) -> None:
+    def __init__(self, seconds_for_paths: float, seen: SeenPrefixes) -> None:
         self._seconds_for_paths = seconds_for_paths
-        self._shows_paths = False
-        self._failures = 0
-        self._rests_until = 0.0
-        self._without_prefix: set[str] = set()
+        self._seen = seen
 
     async def __call__(self, agent: Agent, interfaces: Interfaces) -> Router | None:
         if not await agent.has(_MIB):
@@ -72,41 +77,44 @@ class BgpCollector:
             Adjacency(
                 interface,
                 peer_asn=_asn(far_as.get(peer)),
-                has_no_prefix=peer in self._without_prefix,
+                has_no_prefix=peer in self._seen.peers_without,
             )
             for peer, interface in peers.items()
         ]
         return Router(adjacencies, addresses.numbered, asn=_asn(own_as))
 
     async def _check_prefixes(self, agent: Agent, peers: set[str]) -> None:
+        seen = self._seen
         if counts := await _read_prefix_counts(agent):
-            self._without_prefix = {peer for peer in peers if counts.get(peer) == 0}
-        elif time.monotonic() >= self._rests_until or peers & self._without_prefix:
+            seen.peers_without = {peer for peer in peers if counts.get(peer) == 0}
+        elif time.monotonic() >= seen.rests_until or peers & seen.peers_without:
             await self._search_paths(agent, peers)
 
     async def _search_paths(self, agent: Agent, peers: set[str]) -> None:
         """Read until each peer has shown a path. A table that is cut short accuses nobody new."""
-        unseen, checked = set(peers), 0
+        seen = self._seen
+        pathless, checked = set(peers), 0
 
         def note(rows: Column) -> bool:
             nonlocal checked
             for row in islice(reversed(rows), len(rows) - checked):
-                unseen.difference_update([address(rows[row]), ".".join(row.split(".")[-4:])])
+                pathless.difference_update([address(rows[row]), ".".join(row.split(".")[-4:])])
             checked = len(rows)
-            return not unseen
+            return not pathless
 
         try:
             async with asyncio.timeout(self._seconds_for_paths):
                 note(await agent.walk(_PATH_ATTR_PEER, note, _MOST_PATHS))
         except (TooLong, TimeoutError, BadReply) as trouble:
-            self._without_prefix &= unseen
-            self._failures += 1
-            if isinstance(trouble, TooLong) or self._failures >= _FAILURES_BEFORE_A_REST:
-                self._rests_until = time.monotonic() + _REST_SECONDS
+            seen.peers_without &= pathless
+            seen.failures += 1
+            if isinstance(trouble, TooLong) or seen.failures >= _FAILURES_BEFORE_A_REST:
+                seen.rests_until = time.monotonic() + _REST_SECONDS
         else:
-            self._failures = 0
-            self._shows_paths |= checked > 0
-            self._without_prefix = unseen if self._shows_paths else set()
+            seen.failures = 0
+            seen.shows_paths |= checked > 0
+            # An agent that shows no paths at all neither accuses a peer nor clears one.
+            seen.peers_without = pathless if seen.shows_paths else pathless & seen.peers_without
 
 
 async def _read_prefix_counts(agent: Agent) -> Counter[str]:

@@ -42,7 +42,7 @@ async def read_isis(
     return Router(
         list(adjacencies.values()),
         {*addresses.numbered, *names.values()} - {""},
-        is_overloaded=any(state in _OVERLOADED for state in levels.values()),
+        is_overloaded=any(state in _OVERLOADED for state in levels.values()) if levels else None,
     )
 
 

@@ -75,7 +75,9 @@ async def read_ospf(
     for row, place in places.items():
         # FRR has one row for all its unnumbered links to a neighbour. Its LSA has the full ones.
         neighbour = address(neighbour_ids.get(row))
-        unnumbered = [it.adjacency for it in advertised if it.neighbour == neighbour and not place]
+        unnumbered = (
+            [] if place else [it.adjacency for it in advertised if it.neighbour == neighbour]
+        )
         adjacencies += [it for it in unnumbered if it.interface not in addresses.numbered]
         if states[row] == _FULL and not unnumbered:
             adjacencies.append(
@@ -92,7 +94,7 @@ async def read_ospf(
 def _split(row: str) -> tuple[str, str]:
     """Give the address in an index, and the ifIndex that follows if the port is unnumbered."""
     parts = row.split(".")
-    return ".".join(parts[:4]), "".join(parts[4:5])
+    return ".".join(parts[:4]), parts[4] if len(parts) > 4 else ""
 
 
 def _area(value: object) -> int | None:

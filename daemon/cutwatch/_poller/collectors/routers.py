@@ -32,7 +32,8 @@ class Router:
     adjacencies: list[Adjacency]
     routed: Collection[str]
     """The interfaces on which an adjacency would show."""
-    is_overloaded: bool = False
+    is_overloaded: bool | None = False
+    """None if the agent does not say."""
     asn: int | None = None
     address_areas: Mapping[str, int] = field(default_factory=dict)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from cutwatch._poller.collectors.bgp import BgpCollector
+from cutwatch._poller.collectors.bgp import BgpCollector, SeenPrefixes
 from cutwatch._poller.collectors.isis import read_isis
 from cutwatch._poller.collectors.links import Device, read_device
 from cutwatch._poller.collectors.load import read_megabits
@@ -22,7 +22,7 @@ Found = TypeVar("Found")
 _ROUTER_COLLECTORS: dict[Protocol, Callable[[Agent, Interfaces], Awaitable[Router | None]]] = {
     "ospf": partial(read_ospf, with_metrics=True),
     "isis": partial(read_isis, with_metrics=True),
-    "bgp": BgpCollector(seconds_for_paths=0),
+    "bgp": BgpCollector(seconds_for_paths=0, seen=SeenPrefixes()),
 }
 
 

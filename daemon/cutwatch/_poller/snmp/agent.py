@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from itertools import pairwise
 from typing import TypeVar
 
 from .credentials import Credentials
@@ -94,8 +95,8 @@ class Agent:
         """Read a column to its end, or until the rows so far are `enough`."""
         most_rows = most_rows or MOST_ROWS
         largest = min(self._most_rows_a_reply, most_rows)
-        *sizes, smallest = [size for size in _ROWS_A_REPLY if size <= largest]
-        for size, smaller in zip(sizes, [*sizes, smallest][1:], strict=True):
+        sizes = [size for size in _ROWS_A_REPLY if size <= largest]
+        for size, smaller in pairwise(sizes):
             try:
                 return await self._walk(column, size, _TRIES - 1, enough, most_rows)
             except TimeoutError:
@@ -103,7 +104,7 @@ class Agent:
                 self._most_rows_a_reply, self._lowered_at = smaller, time.monotonic()
             except BadReply:
                 pass
-        return await self._walk(column, smallest, _TRIES, enough, most_rows)
+        return await self._walk(column, sizes[-1], _TRIES, enough, most_rows)
 
     async def _walk(
         self,
