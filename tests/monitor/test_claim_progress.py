@@ -302,3 +302,60 @@ def test_a_node_that_is_renamed_while_it_settles_was_still_seen_down(watch):
     watch = watch.restarted(graph=renamed("s1", "spine"), aliases={"s1": "spine"})
     watch.wait(61)
     assert watch.claims() == {}
+
+
+def test_a_claim_follows_its_cables_when_its_name_goes_to_another_node():
+    def cabled(first, second):
+        graph = nx.Graph()
+        for far in ("noc", "leaf"):
+            for node, port in ((first, "e1"), (second, "e2")):
+                graph.add_edge(far, node, ports={far: port, node: far})
+        return graph
+
+    watch = Watch(cabled("s1", "s2"), ["noc"])
+    watch.claim("s1", id="c")
+    assert watch.restarted(edition="touched").verdict("s1") == "safe"
+    watch = watch.restarted(graph=cabled("s0", "s1"), edition="renumbered")
+    assert not watch.claim("s1")["safe"]
+
+
+def test_what_was_dead_is_not_expected_back_for_having_flapped():
+    watch = Watch(pair({"id": "l1"}, {"id": "l2"}), ["noc"], flap_threshold=100)
+    watch.down(link="l1")
+    watch.wait(1)
+    assert watch.claim(fail={"links": ["l1"]})["safe"]
+    watch.wait(1)
+    watch.up(link="l1")
+    watch.down(link="l1")
+    for it in (watch, watch.restarted()):
+        assert not it.claim(fail={"links": ["l2"]}, start=NOW + 700)["safe"]
+
+
+def test_a_claim_that_is_asked_for_again_for_longer_work_holds_for_longer(watch):
+    watch.claim("s1", id="c", seconds=300)
+    assert watch.claim("s1", id="c", seconds=7200, command="reload")["safe"]
+    assert not watch.claim("s2", start=NOW + 1800)["safe"]
+    assert watch.claim("s2", start=NOW + 7200)["safe"]
+
+
+def test_a_retry_still_waits_for_what_the_first_try_took_down(watch):
+    watch.claim("s1", id="c", command="first")
+    watch.down(node="s1")
+    watch.finish("c", "first")
+    watch.wait(1)
+    assert watch.claim("s1", id="c", command="second")["safe"]
+    watch.release("c", when_back=True)
+    watch.finish("c", "second")
+    watch.wait(120)
+    assert "c" in watch.claims()
+    watch.up(node="s1")
+    watch.wait(120)
+    assert not watch.claims()
+
+
+def test_claimed_work_that_reopens_an_unplanned_incident_does_not_make_it_planned(watch):
+    cycle(watch, node="till")
+    watch.claim("till")
+    cycle(watch, node="till")
+    watch.wait(60)
+    assert [it["planned"] for it in watch.incidents("closed")] == [False]

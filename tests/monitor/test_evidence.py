@@ -164,3 +164,13 @@ def test_a_link_that_is_down_does_not_show_that_its_end_is_up():
     watch.wait(10)
     watch.down(link="s2--x", reporter="poller", valid_seconds=75)
     assert watch.verdict("s1", reported_after=watch.now) == "unsure s2 stale"
+
+
+@pytest.mark.parametrize(("interval", "waits"), [(120, True), (121, False)])
+def test_a_fresh_question_says_so_if_rounds_are_too_slow_to_wait_for(interval, waits):
+    watch = Watch(FABRIC, ["noc"], config={"poll": {"interval_seconds": interval}})
+    watch.poll(2.5 * interval)
+    watch.wait(1)
+    reply = watch.probe(fail={"nodes": ["s1"]}, reported_after=watch.now)
+    assert reply["safe"] != waits
+    assert any("too far apart" in it for it in reply["warnings"]) != waits

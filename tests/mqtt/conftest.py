@@ -32,6 +32,7 @@ class Rig:
 
     def note_gap(self, cause, kind=GapKind.PLAIN):
         self.gaps.append((cause, kind in (GapKind.MENDABLE, GapKind.DROP_COUNT)))
+        self.last_kind = kind
 
     def note_drops(self, count, *, perhaps_ours):
         self.drops.append((count, perhaps_ours))
@@ -62,9 +63,13 @@ class Rig:
             if echoed:
                 self.recovery.heard_bookmark(self.bookmark)
 
-    def end_replay(self, whole=True, vanished=False, sources_read=()):
+    def end_replay(self, whole=True, vanished=False, claims_vanished=False, sources_read=()):
         read = self.recovery.replayed(
-            list(self.filters), whole=whole, vanished=vanished, sources_read=list(sources_read)
+            list(self.filters),
+            whole=whole,
+            vanished=vanished,
+            claims_vanished=claims_vanished,
+            sources_read=list(sources_read),
         )
         if read:
             self.sources_read.append(read)

@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+from cutwatch._monitor.doubt.gaps import GapKind
 from cutwatch._mqtt.recovery.facts import Bookmark, Facts
 from cutwatch._mqtt.recovery.machine import TRANSITIONS, Input, Phase, RecoveryStep
 from cutwatch._mqtt.recovery.memory import FACTS, BrokerMemory
@@ -144,6 +145,16 @@ def test_a_blank_broker_is_beyond_mending_if_it_lost_retained_messages(away, van
         assert (only_gap(away, "lost its retained"), away.sources_read) == (False, [])
     else:
         assert (away.gaps, away.sources_read) == ([], [["plugs"]])
+
+
+def test_no_report_makes_up_for_claims_that_a_blank_broker_lost(away):
+    away.bookmark = b""
+    away.connect(resumed=False)
+    away.gaps.clear()
+    away.recovery.begin_replay()
+    away.end_replay(claims_vanished=True)
+    assert not only_gap(away, "lost another daemon's claims")
+    assert away.last_kind is GapKind.LASTING
 
 
 def test_a_replay_that_is_not_whole_mends_nothing(new):

@@ -35,6 +35,11 @@ class PollConfig(Strict):
     mqtt_username: str | None = None
     mqtt_password_file: SecretFile | None = None
 
+    @property
+    def valid_seconds(self) -> float:
+        """One late round costs nothing, and a dead poller is noticed within three."""
+        return 2.5 * self.interval_seconds
+
     @model_validator(mode="after")
     def _agrees(self) -> Self:
         if self.user and self.community_file:

@@ -266,6 +266,11 @@ class Monitor:
         if claim := self._claims.by_key.get(("", claim_id)):
             caller.check_owns(claim)
             return claim
+        for granter, other_id in self._claims.by_key:
+            if other_id == claim_id:
+                whose = f"the claim {quote(claim_id)} was granted by the daemon {quote(granter)}"
+                advice = "Release it there, or clear its retained message on the broker."
+                raise Refusal("not_found", f"{whose}. {advice}")
         ours = [claim.id for claim in self._claims.by_key.values() if not claim.granter]
         hint = suggest(claim_id, ours) or " It may be over."
         raise Refusal("not_found", f"no claim {quote(claim_id)}.{hint}")

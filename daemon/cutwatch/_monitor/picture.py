@@ -35,6 +35,10 @@ from .reports.state import Reports, Thing, doubting
 from .unjudged import Unjudged
 
 _NO_DOUBTS = Doubts()
+_NOT_FRESH = (
+    "this does not wait for the poller's next round, as its rounds are too far apart. To wait, set "
+    "doubt.brisk_seconds to two and a half times poll.interval_seconds."
+)
 
 
 class Picture:
@@ -55,6 +59,7 @@ class Picture:
         self.reports = Reports(inventory)
         self.loads = LoadReports(inventory, snapshot.traffic, config.load.window_seconds)
         self._brisk_seconds = config.doubt.brisk_seconds
+        self._polls_slowly = config.has_poller and config.poll.valid_seconds > self._brisk_seconds
         self.load_limit = snapshot.load_limit
         self.assessor = Assessor(snapshot)
         self._unjudged = Unjudged(inventory, self.assessor)
@@ -201,6 +206,8 @@ class Picture:
             "confirmed": self.uncertainty.confirmed,
             "warnings": list(self.inventory.caveats),
         }
+        if wants_fresh and self._polls_slowly:
+            reply["warnings"].append(_NOT_FRESH)
         if load:
             reply["load"] = load_reply(self.inventory, load)
             judge_load(reply, self.inventory, load)

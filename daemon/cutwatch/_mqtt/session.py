@@ -69,7 +69,7 @@ class Session:
             owes = intake.owes_acknowledgements
             self._recovery.disconnected(stopping=stopping, owes_acknowledgements=owes)
             self._memory.lost_track_of_retained()
-            live.readiness.away("it has lost its broker")
+            live.readiness.away("it is stopping" if stopping else "it has lost its broker")
             self._announcer.connection = None
 
     async def _follow(self) -> None:
@@ -163,7 +163,8 @@ class Session:
         sources = recovery.replayed(
             filters,
             whole=retained.whole,
-            vanished=replay.vanished or claims_vanished,
+            vanished=replay.vanished,
+            claims_vanished=claims_vanished,
             sources_read=replay.sources_read(live.sources.topics),
         )
         if not recovery.reloaded_since_replay_began:

@@ -6,9 +6,6 @@ from cutwatch._config.poll import PollConfig
 from cutwatch._names.globs import matches_any
 from cutwatch_core._internal import Inventory
 
-VALID_INTERVALS = 2.5
-"""One late round costs nothing, and a dead poller is noticed within three."""
-
 
 class LastVisit(NamedTuple):
     began: float
@@ -22,7 +19,7 @@ class Visits:
     def __init__(
         self, inventory: Inventory, addresses: dict[int, list[str]], settings: PollConfig
     ) -> None:
-        self.valid_seconds = VALID_INTERVALS * settings.interval_seconds
+        self.valid_seconds = settings.valid_seconds
         self.agentless = {node for node, has_one in inventory.node_snmp.items() if not has_one}
         with_agent = {node: its for node, its in addresses.items() if node not in self.agentless}
         self.addresses = {

@@ -146,6 +146,8 @@ class Equipment(TypedDict):
     links: dict[str, LinkMark]
     other_names: dict[str, list[str]]
     """The aliases and chassis ids of those nodes, and of the ends of those links."""
+    far_ports: NotRequired[dict[str, list[tuple[str, str]]]]
+    """For each of those nodes, a few neighbours and their ports that lead to it."""
     edition: str | None
     """It differs whenever the topology's files do. With None, the lists may be incomplete."""
     ambiguous: list[str]
@@ -192,6 +194,7 @@ class ClaimRecord(TypedDict):
     commands: list[str]
     when_back: bool
     seen_down: list[list[str]]
+    found_down: list[list[str]]
     shared_until: float
     back_since: float | None
     overdue: bool

@@ -62,6 +62,7 @@ class Claims:
         claim.detached = claim.detached or lost
         if claim.held:
             claim.seen_down = self.equipment.renamed(claim.seen_down, claim.held)
+            claim.found_down = self.equipment.renamed(claim.found_down, claim.held)
         claim.held = self.equipment.describe(things)
         claim.hold(things, self._inventory)
         self.add(claim, now)

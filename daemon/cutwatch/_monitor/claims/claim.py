@@ -58,8 +58,10 @@ class Claim:
     when_back: bool = False
     """Whether it was released on the condition that its things are back."""
     seen_down: list[list[str]] = field(default_factory=list)
+    found_down: list[list[str]] = field(default_factory=list)
+    """Its things, and their links, that were down already. They may only seem to come back."""
     shared_until: float = 0
-    """What fell up to this time may have been the work of another claim."""
+    """What fell up to this time may have been other work: another claim's, or its own earlier."""
     back_since: float | None = None
     overdue: bool = False
     detached: str | None = None

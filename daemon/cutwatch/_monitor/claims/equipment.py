@@ -1,15 +1,17 @@
 """A claim holds equipment, not names. This finds that equipment again after a reload."""
 
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Iterator, Mapping, Set
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
-from cutwatch._monitor.reports.identity import lookalikes, mark_of, same_link, same_ports
+from cutwatch._monitor.reports.identity import links_on, lookalikes, mark_of, same_link, same_ports
 from cutwatch._wire.basics import Names, by_kind
 from cutwatch._wire.claims import Equipment, LinkMark
 from cutwatch_core import UnknownNameError
 from cutwatch_core._internal import Inventory, Selection, quote
+
+_FAR_PORTS_KEPT = 2
 
 
 class FoundEquipment(NamedTuple):
@@ -36,6 +38,11 @@ class EquipmentFinder:
                 for node in sorted(involved)
                 if node in self._other_names
             },
+            "far_ports": {
+                inventory.name(node): ports
+                for node in sorted(things.nodes)
+                if (ports := list(islice(self._far_ports(node), _FAR_PORTS_KEPT)))
+            },
             "edition": self.edition,
             "ambiguous": self._ambiguous(things.links),
         }
@@ -60,6 +67,8 @@ class EquipmentFinder:
                 nodes |= (same := self._nodes(name, held))
                 if not same:
                     lost.append(f"the topology has no node {quote(name)}")
+                elif held["edition"] != self.edition:
+                    nodes |= self._in_its_place(same, held.get("far_ports", {}).get(name, []))
             for link_id, mark in held["links"].items():
                 links |= (same := self._links(link_id, mark, held))
                 if not same:
@@ -94,6 +103,25 @@ class EquipmentFinder:
             found.add(self._inventory.find_node(other))
             found.add(self._by_chassis_id.get(other))
         return {node for node in found if node is not None}
+
+    def _far_ports(self, node: int) -> Iterator[tuple[str, str]]:
+        inventory = self._inventory
+        for far, link in inventory.graph.arcs_of(node):
+            end = inventory.graph.ends_of(link).index(far)
+            if port := inventory.ports.get(link, (None, None))[end]:
+                yield inventory.name(far), port
+
+    def _in_its_place(self, named: set[int], far_ports: list[tuple[str, str]]) -> set[int]:
+        """A node's name may have gone to another. Give the one that its cables now lead to."""
+        inventory, ports = self._inventory, {(far, port) for far, port in far_ports}
+        if any(ports <= set(self._far_ports(node)) for node in named):
+            return set()
+        beyond = [
+            {inventory.graph.ends_of(link)[1 - end] for link, end in links_on(inventory, far, port)}
+            for name, port in ports
+            if (far := inventory.find_node(name)) is not None
+        ]
+        return set.intersection(*beyond) if beyond else set()
 
     def _links(self, link_id: str, mark: LinkMark, held: Equipment) -> set[int]:
         candidates: list[Collection[int | None]] = [

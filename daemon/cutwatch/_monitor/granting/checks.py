@@ -13,7 +13,6 @@ from cutwatch._monitor.doubt.reported import merged
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import NumberedProbe, Probe
 from cutwatch._monitor.reports.state import doubting
-from cutwatch._wire.basics import ThingKind
 from cutwatch._wire.claims import CheckedClaim
 from cutwatch_core._internal import Doubt, Doubts, Selection, union
 
@@ -123,26 +122,32 @@ def at_work(picture: Picture) -> dict[Claim, Selection]:
     """Give the claims in force that have something down, and what."""
     if not (picture.failed_links or picture.failed_nodes):
         return {}
-    down = (
-        (it, _fallen_since(picture, it.things, it.began or 0)) for it in picture.claims.in_force
-    )
+    down = ((it, _expected_back(picture, it)) for it in picture.claims.in_force)
     return {claim: things for claim, things in down if things != _NOTHING}
 
 
+def _expected_back(picture: Picture, claim: Claim) -> Selection:
+    """What was down before the work began is not expected back with it."""
+    links, nodes = _fallen_since(picture, claim.things, claim.began or 0)
+    inventory, dead = picture.inventory, set(map(tuple, claim.found_down))
+    return Selection(
+        frozenset(it for it in links if ("link", inventory.link_id(it)) not in dead),
+        frozenset(it for it in nodes if ("node", inventory.name(it)) not in dead),
+    )
+
+
 def _fallen_since(picture: Picture, things: Selection, start: float) -> Selection:
-    """Give the things, and their nodes' links, that fell since a time.
+    links, nodes = failed_among(picture, things)
+    since = picture.reports.down_since
+    return Selection(
+        frozenset(it for it in links if (since(("link", it)) or 0) >= start),
+        frozenset(it for it in nodes if (since(("node", it)) or 0) >= start),
+    )
 
-    What was down before the work began is not expected back with it.
-    """
 
-    def fell_since(kind: ThingKind, numbers: Iterable[int]) -> frozenset[int]:
-        since = picture.reports.down_since
-        return frozenset(it for it in numbers if (since((kind, it)) or 0) >= start)
-
+def failed_among(picture: Picture, things: Selection) -> Selection:
+    """Give those of some things, and of their nodes' links, that have failed."""
     arcs_of = picture.inventory.graph.arcs_of
     nodes = things.nodes if picture.failed_links else ()
     links = things.links.union(link for node in nodes for _, link in arcs_of(node))
-    return Selection(
-        fell_since("link", picture.failed_links & links),
-        fell_since("node", picture.failed_nodes & things.nodes),
-    )
+    return Selection(links & picture.failed_links, things.nodes & picture.failed_nodes)

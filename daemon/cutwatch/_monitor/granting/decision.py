@@ -166,10 +166,10 @@ def _repeat(
     claim = held
     if is_about_to_work and (reply["safe"] or held.force):
         # What was seen of earlier work must not end the claim.
-        claim = replace(held, when_back=False, seen_down=[], back_since=None)
+        claim = replace(held, when_back=False, seen_down=[], shared_until=now, back_since=None)
+        claim.end += end - held.ends
         claim.until_back |= request.until_back
         claim.commands = _commands(held, request)
-        claim.began = None if held.began is None else now
         claim.hold(held.things, picture.inventory)
     return _granted(reply, claim, held, now)
 

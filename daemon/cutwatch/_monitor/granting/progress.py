@@ -20,6 +20,8 @@ from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.reports.state import Thing, each_thing, name_of
 from cutwatch._wire.claims import Ending
 
+from .checks import failed_among
+
 
 class Progress:
     """One look at the claims in force."""
@@ -44,15 +46,24 @@ class Progress:
         ours = [claim for claim in claims.to_follow if not claim.granter]
         claims.to_follow = set(ours) if blind else set()
         for claim in ours:
-            before = len(claim.awaited), claim.shared_until, claim.back_since, claim.overdue
+            before = _progress_of(claim)
+            self._note_what_was_down(claim)
             ending = self._look_at(claim)
             if ending and not blind:
                 claims.end(claim, ending, self._now)
                 continue
             if not blind:
                 claim.overdue = self._now >= claim.ends
-            if before != (len(claim.awaited), claim.shared_until, claim.back_since, claim.overdue):
+            if before != _progress_of(claim):
                 claims.note_progress(claim, self._now)
+
+    def _note_what_was_down(self, claim: Claim) -> None:
+        picture, began = self._picture, claim.began or 0
+        failed = each_thing(failed_among(picture, claim.things))
+        dead = (it for it in failed if (picture.reports.down_since(it) or 0) < began)
+        names = {(it[0], name_of(picture.inventory, it)) for it in dead}
+        new = names.difference(map(tuple, claim.found_down))
+        claim.found_down = [*claim.found_down, *map(list, sorted(new))]
 
     def _look_at(self, claim: Claim) -> Ending | None:
         assert claim.began is not None
@@ -152,6 +163,11 @@ class Progress:
             if doubt and doubt.why != "topology" and thing not in dead:
                 return True
         return self._picture.uncertainty.gaps.leaves_in_doubt(claim.things, self._now)
+
+
+def _progress_of(claim: Claim) -> object:
+    counts = len(claim.awaited), len(claim.found_down)
+    return counts, claim.shared_until, claim.back_since, claim.overdue
 
 
 def _waits_to_settle(claim: Claim) -> bool:

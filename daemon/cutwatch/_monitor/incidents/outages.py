@@ -109,6 +109,8 @@ class Outages:
                 incident.planned = planned
                 if claims.in_force:
                     incident.claims = overlapped(self._inventory, incident, claims)
+            elif not incident.planned:
+                incident.outgrew_plan = True  # Claimed work may yet reopen it.
             self.news[incident.id] = self._unsaved[incident.id] = incident
         for incident in incidents.forgotten:
             self._unsaved[incident.id] = None

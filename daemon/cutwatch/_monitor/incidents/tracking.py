@@ -59,6 +59,7 @@ class Incident:
     planned: bool = False
     """Whether claims account for it."""
     outgrew_plan: bool = False
+    """Whether a part of it was unplanned, whatever came before or after."""
     claims: list[ClaimOnIncident] = field(default_factory=list)
     """Those that were in force on or beside what it had lost."""
     dropped: bool = False

@@ -92,6 +92,14 @@ def same_ports(inventory: Inventory, nodes: list[int | None], mark: LinkMark) ->
         (old_end, link, end)
         for old_end, (node, port) in enumerate(zip(nodes, mark["ports"], strict=True))
         if node is not None and port
+        for link, end in links_on(inventory, node, port)
+    ]
+
+
+def links_on(inventory: Inventory, node: int, port: str) -> list[tuple[int, int]]:
+    """Give each link on a node's port, and which end of it that is."""
+    return [
+        (link, end)
         for _, link in inventory.graph.arcs_of(node)
         for end, other in enumerate(inventory.ports.get(link, ()))
         if other

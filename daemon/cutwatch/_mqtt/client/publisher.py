@@ -36,6 +36,7 @@ class _Client(aiomqtt.Client):
 
     def __init__(self, *address: Any, **options: Any) -> None:
         super().__init__(*address, **options)
+        self.is_given_up = False
         self.stated = Stated()
         self.last_receipt = ReasonCode(PacketTypes.PUBACK)
         self.ended: asyncio.Future[BrokerError] = asyncio.Future()
@@ -58,8 +59,13 @@ class _Client(aiomqtt.Client):
         if not self.ended.done():
             self.ended.set_result(why_it_ended(flags, reason))
 
+    def _on_socket_open(self, *told: Any) -> None:
+        """paho connects in a thread, which goes on if the opening is cancelled."""
+        if not self.is_given_up:
+            super()._on_socket_open(*told)
+
     def _on_socket_close(self, *told: Any) -> None:
-        """If the opening was cancelled, paho closes the socket only when it is itself collected."""
+        """Such a socket is closed only when paho's client is collected."""
         if not self.ended.get_loop().is_closed():
             super()._on_socket_close(*told)
 
@@ -107,7 +113,7 @@ class Publisher:
             raise
 
     async def close(self, patience: float = PARTING_SECONDS) -> None:
-        self._client.timeout = patience
+        self._client.timeout, self._client.is_given_up = patience, True
         with suppress(BrokerError):
             await self._answer(self._client.__aexit__(None, None, None))
 

@@ -292,20 +292,30 @@ class Recovery:
         return self._facts.get("replayed", [])
 
     def replayed(
-        self, filters: list[str], *, whole: bool, vanished: bool, sources_read: list[str]
+        self,
+        filters: list[str],
+        *,
+        whole: bool,
+        vanished: bool,
+        claims_vanished: bool,
+        sources_read: list[str],
     ) -> list[str]:
         """Give those of the sources whose retained messages make up for any loss.
 
-        `vanished` means that a message which the broker had retained is gone.
+        `vanished` means that a message which the broker had retained is gone, and
+        `claims_vanished` that another daemon's claim is.
         """
         first = self.phase is Phase.FIRST_REPLAY
         self._move(Input.REPLAYED)
         self._note(replayed=filters)
-        if not whole:
+        was_blank = first and self._connection.broker_is_blank
+        if was_blank and claims_vanished:
+            self.daemon.note_gap("the broker had lost another daemon's claims", GapKind.LASTING)
+        elif not whole:
             self.daemon.note_gap(
                 "the broker did not hand over its retained messages for a wildcard"
             )
-        elif first and vanished and self._connection.broker_is_blank:
+        elif was_blank and vanished:
             self.daemon.note_gap("the broker had lost its retained messages")
         elif not self._connection.lost_messages:
             unretained = self._facts.get("unretained", ())
