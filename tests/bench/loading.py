@@ -24,6 +24,17 @@ network = load(sys.argv[1])
 seconds = time.process_time() - start
 print(seconds, 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
 """
+_GROWTH = """
+import sys, time
+from cutwatch.topology import load
+def seconds(path, repeats):
+    start = time.process_time()
+    networks = [load(path) for _ in range(repeats)]
+    return (time.process_time() - start) / repeats
+load(sys.argv[1])
+for _ in range(7):
+    print(seconds(sys.argv[1], 10), seconds(sys.argv[2], 1))
+"""
 
 
 def run():
@@ -33,9 +44,7 @@ def run():
         for write in (*writers.WRITERS, workbooks.xlsx):
             for target, text in ((small_path, write(small)), (path, write(large))):
                 target.write_bytes(text if isinstance(text, bytes) else text.encode())
-            # Turn about, and for equally long, so that both meet the same noise.
-            rounds = [(_seconds(load, small_path, 10), _seconds(load, path)) for _ in range(5)]
-            few, many = map(min, zip(*rounds, strict=True))
+            few, many = _growth(small_path, path)
             work = f"load {len(large):,} links, {write.__name__.replace('_', ' ')}"
             yield Row(work, many, f"{len(small):,} links", few, at_most=MOST_GROWTH)
 
@@ -73,8 +82,7 @@ def native(folder, nodes):
             f'[[link]]\nends = ["{a}", "{b}"]\nports = ["{p}", "{q}"]\n\n' for a, p, b, q in rows
         )
     )
-    rounds = [(_seconds(load, toml), _seconds(load, table)) for _ in range(3)]
-    ours, theirs = map(min, zip(*rounds, strict=True))
+    ours, theirs = _middle([(_seconds(load, toml), _seconds(load, table)) for _ in range(7)])
     yield Row(f"load native TOML of {nodes:,} nodes", ours, "CSV with ports", theirs, at_most=3)
 
 
@@ -93,15 +101,30 @@ def _csv(rows):
     return "a,a_port,b,b_port\n" + "".join(",".join(row) + "\n" for row in rows)
 
 
+def _growth(small, large):
+    """Time both turn about, and for equally long, so that both meet the same noise.
+
+    Each format has a process of its own. In a heap that other formats have left full of holes, a
+    large load is scattered and misses the cache, while a small one still fits in it.
+    """
+    printed = subprocess.check_output([sys.executable, "-c", _GROWTH, small, large], text=True)
+    return _middle([[*map(float, line.split())] for line in printed.splitlines()])
+
+
+def _middle(rounds):
+    """Give the round with the median ratio. The best of each side may be from unlike moments."""
+    return sorted(rounds, key=lambda both: both[1] / both[0])[len(rounds) // 2]
+
+
 def _in_a_process(path):
     """Give the time and the peak memory of a load, in a process that does nothing else."""
     printed = subprocess.check_output([sys.executable, "-c", _LOAD, path], text=True)
     return map(float, printed.split())
 
 
-def _seconds(read, path, repeats=1):
+def _seconds(read, path):
     start = time.process_time()
-    networks = [read(path) for _ in range(repeats)]
-    seconds = (time.process_time() - start) / repeats
-    del networks
+    network = read(path)
+    seconds = time.process_time() - start
+    del network
     return seconds
