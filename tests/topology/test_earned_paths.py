@@ -448,7 +448,14 @@ def test_a_lone_column_of_sites(one, site, is_spare):
 
 @pytest.mark.parametrize(
     ("role", "is_spare"),
-    [("Server Switch", True), ("Fiber Panel", False), ("Hypervisor", False), ("OOB Switch", False)],
+    [
+        ("Server Switch", True),
+        ("Server Access", True),
+        ("Core Server", False),
+        ("Fiber Panel", False),
+        ("Hypervisor", False),
+        ("OOB Switch", False),
+    ],
 )
 def test_a_role_means_the_same_in_every_format(one, role, is_spare):
     rows = CHAIN.replace("\n", ",\n") + f"core,Et2,x,1,{role}\nedge,Et2,x,2,{role}\n"

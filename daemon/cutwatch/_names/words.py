@@ -25,9 +25,10 @@ END_DEVICES = (
 END_DEVICE = "(?<!ob)server|network.?port|storage.?array|ip.?phone|" + word(
     f"(?:{'|'.join(END_DEVICES)})s?"
 )
-FORWARDER = "leaf|spine|switch|router|firewall|gateway|fabric|" + word(
-    "sw|tor|rtr|agg|dist|core|gw|fw|access"
-)
+FORWARDER = "leaf|spine|switch|router|firewall|" + word("sw|tor|rtr|gw|fw")
+_TIER = "gateway|fabric|" + word("agg|dist|core|access")
+NAMES_AN_END_DEVICE = rf"^(?![^.]*?({FORWARDER}))[^.]*?({END_DEVICE})(?![^.]*?({_TIER}))"
+"""A "core server" is one, and "server access" is not. A domain does not count."""
 
 PLACEHOLDERS = (
     *("n/a", "#n/a", "n/c", "none", "null", "nan", "tbd", "tbc", "unknown", "unused", "not used"),

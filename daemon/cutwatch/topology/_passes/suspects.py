@@ -10,20 +10,18 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwatch._names.words import END_DEVICE, END_DEVICES, FORWARDER, MANAGEMENT, MANAGEMENT_CLUES
+from cutwatch._names import words
 from cutwatch.topology._draft.draft import Draft
 from cutwatch.topology._draft.name_search import NamePattern
 
 Mask = NDArray[np.bool_]
 
 # Only what stands before the domain counts: every switch may be in mgmt.example.net.
-_MANAGEMENT_NAME = NamePattern(rf"^[^.]*?({MANAGEMENT})", MANAGEMENT_CLUES)
-_SERVER_NAME = NamePattern(
-    rf"^(?![^.]*?({FORWARDER}))[^.]*?({END_DEVICE})", ["server", *END_DEVICES]
-)
+_MANAGEMENT_NAME = NamePattern(rf"^[^.]*?({words.MANAGEMENT})", words.MANAGEMENT_CLUES)
+_SERVER_NAME = NamePattern(words.NAMES_AN_END_DEVICE, ["server", *words.END_DEVICES])
 _MANAGEMENT_PORT = NamePattern(
-    rf"{MANAGEMENT}|^m-g|^((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$",
-    [*MANAGEMENT_CLUES, "\nm", "\nfxp", "\nvme"],
+    rf"{words.MANAGEMENT}|^m-g|^((ma|mge?|fxp|me|meth) ?\d[\w/.]*|vme(\.0)?)$",
+    [*words.MANAGEMENT_CLUES, "\nm", "\nfxp", "\nvme"],
 )
 # A first port is for management on a device whose other ports are named in another way.
 _FIRST_PORTS = [

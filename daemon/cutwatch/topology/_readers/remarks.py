@@ -66,7 +66,6 @@ def role_facts(role: str, why: str, *, is_sure: bool = False) -> NodeFacts:
     role = role.lower()
     if re.search(PANEL_NAME, role):
         return NodeFacts(panel=True)
-    is_end_device = re.search(words.END_DEVICE, role) and not re.search(words.FORWARDER, role)
-    if is_end_device or re.search(words.MANAGEMENT, role):
+    if re.search(words.NAMES_AN_END_DEVICE, role) or re.search(words.MANAGEMENT, role):
         return NodeFacts(transit=False if is_sure else None, why=why)
     return NodeFacts()
