@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from cutwatch._analysis.exposure import Exposure
+from cutwatch._analysis.plan import Plan
 from cutwatch._base.wording import printable
 from cutwatch._cli.ticket.markdown import Markdown
 from cutwatch_core._internal import Effort
@@ -102,3 +103,46 @@ def test_a_claim_records_the_others_and_a_bad_path_claims_nothing(campus, start_
     refused = lines_of(ticket.read_text())
     assert refused[0] == "Claim refused: UNSURE, so not safe"
     assert refused[refused.index("first") + 3] == "node core1"
+
+
+def test_a_plan_says_what_is_not_judged(tmp_path):
+    (tmp_path / "net.csv").write_text("source,target\nnoc,a\nnoc,b\na,b\nlab1,lab2\n")
+    plan = "plan", "net.csv", "--vantage", "noc", "--keep", 0, "--report", "plan.md", "--node"
+    assert "judged" not in cutwatch(*plan, "a", cwd=tmp_path).stderr
+    assert "judged" not in (tmp_path / "plan.md").read_text()
+
+    answer = cutwatch(*plan, "lab1", "--json", cwd=tmp_path)
+    [note] = json.loads(answer.stdout)["notes"]
+    assert note.startswith("not judged: lab1, lab2")
+    assert note in answer.stderr
+    lines = lines_of((tmp_path / "plan.md").read_text())
+    assert "as far as is judged" in lines[lines.index(note) - 1]
+
+
+def test_a_plan_notes_the_live_ports_of_a_group_with_no_neighbour():
+    graph = nx.cycle_graph(["noc", "a", "b"])
+    graph.nodes["a"].update(unlinked_ports=3, groups=["rack"])
+    plan = Plan.read({"groups": ["rack"], "keep": 0})
+    [note] = plan.answer(Watch(graph, ["noc"]).picture.snapshot(), Effort())["notes"]
+    assert "3 live ports with no known neighbour, on a" in note
+
+
+@pytest.mark.parametrize("notes", ["my notes", "# Plan: move the core\n\nFirst, ring the NOC.\n"])
+def test_somebody_s_notes_are_not_overwritten(campus, tmp_path, notes):
+    (path := tmp_path / "notes.md").write_text(notes)
+    refused = cutwatch("what-if", campus, "--node", "core1", "--report", path, status=2)
+    assert ("not overwritten" in refused.stderr, path.read_text()) == (True, notes)
+
+
+def test_among_many_claims_the_one_in_the_way_is_first(campus, start_daemon, tmp_path):
+    daemon = start_daemon(campus, 1, topology={"vantage": ["noc"]}, mqtt={"enabled": False})
+    for name, node in [*((f"far{k}", "till1") for k in range(22)), ("near", "core1")]:
+        asked = {"id": name, "fail": {"nodes": [node]}, "seconds": 600, "force": True}
+        assert daemon.request("/api/v1/claims", asked, TOKEN)[0] == 201
+    (tmp_path / "token").write_text(TOKEN)
+    flags = "--url", daemon.url, "--node", "core2", "--report", tmp_path / "ticket.md"
+    for command in (["claim", "--token-file", tmp_path / "token"], ["what-if"]):
+        cutwatch(*command, *flags, status=1)
+        lines = lines_of((tmp_path / "ticket.md").read_text())
+        assert lines[lines.index("why") + 1] == "near"
+        assert lines[-1].startswith("And 3 more")

@@ -9,8 +9,9 @@ from cutwatch._base.errors import Refusal
 from cutwatch._base.messages import check_count
 from cutwatch._monitor.load_replies import NO_LOAD, judge_load
 from cutwatch._monitor.probes import Probe, Things, reply
-from cutwatch._wire.analyses import PlanReply, Unplanned
-from cutwatch_core._internal import Effort, Snapshot, risk
+from cutwatch._monitor.unjudged import Unjudged
+from cutwatch._wire.analyses import NamesByKind, PlanReply, Unplanned
+from cutwatch_core._internal import Assessor, Effort, Selection, Snapshot, risk, union
 
 from .naming import Namer
 from .question import Count, LoadQuestion, Pair, two_nodes
@@ -69,8 +70,11 @@ class Plan(LoadQuestion[PlanReply], Things):
             "fewest": found.fewest,
             "checked": found.checked,
         }
+        notes = _not_judged(snapshot, waves)
         if snapshot.load_limit and not snapshot.traffic:
-            plan["notes"] = [NO_LOAD]
+            notes.append(NO_LOAD)
+        if notes:
+            plan["notes"] = notes
         return plan
 
     def _elements(self, snapshot: Snapshot, namer: Namer, effort: Effort) -> list[int]:
@@ -85,3 +89,10 @@ class Plan(LoadQuestion[PlanReply], Things):
         chosen += [link for found in links for link in found]
         chosen += [group + elements.first_group for group in groups]
         return list(dict.fromkeys(chosen))
+
+
+def _not_judged(snapshot: Snapshot, waves: list[NamesByKind]) -> list[str]:
+    inventory = snapshot.inventory
+    planned = union(inventory.select(it["links"], it["nodes"], it["groups"]) for it in waves)
+    intact = Assessor(replace(snapshot, failed=Selection()))
+    return Unjudged(inventory, intact).notes(planned)

@@ -1,6 +1,7 @@
 """What the record of a what-if, a claim or a plan says."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from cutwatch._cli.text.replies import UNCONFIRMED, load_after, things_in_words,
 from cutwatch._cli.text.times import moment
 from cutwatch._monitor.entries import timestamp
 from cutwatch._wire.analyses import PlanReply, SingleRisk, Unplanned
-from cutwatch._wire.basics import Names
+from cutwatch._wire.basics import Named, Names, by_kind
 from cutwatch._wire.claims import CheckedClaim, ClaimMessage, is_held
 from cutwatch._wire.probes import ProbeMessage, ProbeReply
 from cutwatch.client._waiting import may_go_ahead
@@ -26,6 +27,8 @@ _VERDICTS = {"safe": "SAFE", "unsure": "UNSURE, so not safe", "unsafe": "NOT SAF
 _MOST_NAMED = 1000
 _MOST_CLAIMS = 20
 _MOST_WAVES_EXAMINED = 20
+_OPENING = re.compile(rb"# (What if|Claim \w+|Plan): .*\s+## Question\s+- Take out: ")
+"""How every record begins. A title alone could be that of somebody's own notes."""
 
 
 class Ticket:
@@ -36,7 +39,7 @@ class Ticket:
             raise InputError(
                 f"--report: {path} cannot be written. Name a file in a folder of yours."
             )
-        if path.is_file() and path.suffix != ".md" and not _is_empty_or_a_record(path):
+        if path.is_file() and not _is_empty_or_a_record(path):
             raise InputError(f"--report: {path} holds something else, and is not overwritten.")
         self._path = path
         self._respondent = respondent
@@ -47,7 +50,7 @@ class Ticket:
         self._question(probe["fail"], _conditions(probe, probe["pairs"]))
         self._verdict(reply)
         self._consequences(2, probe["fail"], reply)
-        self._claims()
+        self._claims(probe["fail"], reply["doubts"])
         self._save()
 
     def write_claim(self, request: ClaimMessage, reply: CheckedClaim) -> None:
@@ -68,7 +71,8 @@ class Ticket:
         self._question(request["fail"], facts | _conditions(request))
         self._verdict(reply)
         self._consequences(2, request["fail"], reply)
-        self._claims(but=request["id"])
+        named = [*(it["id"] for it in reply["clashes"]), *reply["shared_with"]]
+        self._claims(request["fail"], reply["doubts"], first=named, but=request["id"])
         try:
             self._save()
         except InputError as error:  # An error would say that nothing was claimed.
@@ -83,9 +87,13 @@ class Ticket:
             _conditions(asked, asked["pairs"]) | {"Most in a wave": f"{most_per_wave or ''}"},
         )
         page.heading(2, "Verdict")
+        notes = plan.get("notes", [])
         if waves:
-            page.paragraph("Each wave is safe in any order. Bring it back before the next.")
-        page.bullets(map(_why_left_out, plan["unsafe"]))
+            how_far = ", as far as is judged" if notes else ""
+            page.paragraph(
+                f"Each wave is safe in any order{how_far}. Bring it back before the next."
+            )
+        page.bullets([*notes, *map(_why_left_out, plan["unsafe"])])
         self._evidence(self._respondent.probe(asked | {"fail": {}}))
         for number, wave in enumerate(waves, 1):
             names = Names(nodes=wave["nodes"], links=[*wave["links"]], groups=wave["groups"])
@@ -95,7 +103,7 @@ class Ticket:
                 self._consequences(3, names, self._respondent.probe(asked | {"fail": names}))
         if len(waves) > _MOST_WAVES_EXAMINED:
             page.paragraph(f"Load and risks are given for the first {_MOST_WAVES_EXAMINED} waves.")
-        self._claims()
+        self._claims(asked["fail"], [it for row in plan["unsafe"] for it in row["doubts"]])
         self._save()
 
     def _question(self, fail: Names, facts: Mapping[str, str]) -> None:
@@ -161,7 +169,10 @@ class Ticket:
         elif not rows:
             self._page.paragraph("None.")
 
-    def _claims(self, but: str | None = None) -> None:
+    def _claims(
+        self, fail: Names, doubts: Sequence[Named], first: Sequence[str] = (), but: str = ""
+    ) -> None:
+        """List those named `first`, then those on the doubts or the work, then the rest."""
         if not isinstance(self._respondent, RunningDaemon):
             return
         self._page.heading(2, "Other claims")
@@ -173,6 +184,11 @@ class Ticket:
         if not claims:
             self._page.paragraph("None.")
             return
+        place = {claim_id: at for at, claim_id in enumerate(dict.fromkeys(first))}
+        near = {it["name"] for it in doubts} | _names_in(fail)
+        claims.sort(
+            key=lambda it: (place.get(it["id"], len(place)), near.isdisjoint(_names_in(it["fail"])))
+        )
         self._page.table(
             ["claim", "state", "owner", "holds", "from", "to", "why"],
             (
@@ -189,7 +205,7 @@ class Ticket:
             ),
         )
         if len(claims) > _MOST_CLAIMS:
-            self._page.paragraph(f"And {len(claims) - _MOST_CLAIMS:,} that start later.")
+            self._page.paragraph(f"And {len(claims) - _MOST_CLAIMS:,} more.")
 
     def _save(self) -> None:
         try:
@@ -198,13 +214,19 @@ class Ticket:
             raise InputError(f"--report: {self._path}: {error.strerror}.") from None
 
 
+def _names_in(fail: Names) -> set[str]:
+    """A link that is given by its ends counts as those nodes."""
+    things = [thing for _, given in by_kind(fail) for thing in given]
+    return {name for it in things for name in ([it] if isinstance(it, str) else it)}
+
+
 def _is_empty_or_a_record(path: Path) -> bool:
     try:
         with path.open("rb") as file:
-            first_line = file.readline(100)
+            opening = file.read(200)
     except OSError:
         return False
-    return not first_line or first_line.startswith((b"# What if: ", b"# Claim ", b"# Plan: "))
+    return not opening or bool(_OPENING.match(opening))
 
 
 def _conditions(
