@@ -201,3 +201,14 @@ def test_the_text_keeps_the_minutes_and_says_what_is_inferred(capsys):
     text = capsys.readouterr().out
     assert "Lasted     2 h 57 min" in text
     assert "node leaf (inferred)" in text
+
+
+@pytest.mark.parametrize(
+    ("report", "cause"),
+    [({"link": "leaf--till"}, "node till (inferred)"), ({"node": "till"}, "node till")],
+)
+def test_one_report_is_given_the_cause_that_the_status_points_to(capsys, report, cause):
+    watch = Watch(FABRIC, ["noc"])
+    watch.down(**report)
+    timeline_as_text({**history.incident(watch.picture, watch.now, 1), "warnings": []})
+    assert f"Cause      {cause}\n" in capsys.readouterr().out

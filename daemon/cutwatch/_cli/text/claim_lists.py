@@ -16,7 +16,7 @@ def as_text(answer: ClaimsReply | EndedClaimsReply) -> None:
     if not answer["claims"]:
         say("There are none.")
     rows = [
-        [*_described(claim), moment(claim["start"])[:-4], moment(_end(claim))[:-4], _state(claim)]
+        [*_described(claim), _start(claim), moment(_end(claim))[:-4], _state(claim)]
         for claim in _claims(answer)
     ]
     print_table(["id", "owner", "why", "holds", "start (UTC)", "end", "state"], rows)
@@ -38,13 +38,22 @@ def _described(claim: ListedClaim | EndedClaim) -> list[str]:
     return [claim["id"], claim["owner"], claim["why"], things_in_words(claim["fail"])]
 
 
+def _start(claim: ListedClaim | EndedClaim) -> str:
+    return "never" if _never_began(claim) else moment(claim["start"])[:-4]
+
+
+def _never_began(claim: ListedClaim | EndedClaim) -> bool:
+    return _end(claim) < claim["start"]
+
+
 def _end(claim: ListedClaim | EndedClaim) -> str:
     return str(claim.get("ended", claim["end"]))
 
 
 def _state(claim: ListedClaim | EndedClaim) -> str:
     if claim["state"] == "ended":
-        return how_it_ended(cast(EndedClaim, claim))
+        early = f", before it was to start at {moment(claim['start'])}"
+        return how_it_ended(cast(EndedClaim, claim)) + (early if _never_began(claim) else "")
     return state_in_words(claim, at_risk=bool(claim.get("at_risk")))
 
 

@@ -1,10 +1,8 @@
 """The history, for a person or a spreadsheet."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from cutwatch._base.wording import counted, duration, printable
-from cutwatch._wire.basics import Named
 from cutwatch._wire.incidents import (
     BlindPeriod,
     HistoryReply,
@@ -14,6 +12,7 @@ from cutwatch._wire.incidents import (
     TimelineStep,
 )
 
+from .causes import pointed_to
 from .claims import claims_in_brief, how_it_ended
 from .output import print_warnings
 from .replies import failed_in_words
@@ -149,11 +148,7 @@ def _state(incident: PastIncident) -> str:
 
 
 def _causes(incident: PastIncident) -> NameList:
-    common = incident["common_cause"]
-    causes: Sequence[Named] = (
-        [common] if common and incident["cause_count"] > 1 else incident["causes"]
-    )
-    names = list(map(failed_in_words, causes))
-    if common and common["inferred"] and causes == [common]:
-        names = [f"{names[0]} (inferred)"]
-    return NameList(names, 1 if causes == [common] else incident["cause_count"])
+    if common := pointed_to(incident):
+        inferred = " (inferred)" if common["inferred"] else ""
+        return NameList([failed_in_words(common) + inferred])
+    return NameList(list(map(failed_in_words, incident["causes"])), incident["cause_count"])

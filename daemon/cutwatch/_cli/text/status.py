@@ -10,6 +10,7 @@ from cutwatch._wire.basics import Named
 from cutwatch._wire.incidents import IncidentReply
 from cutwatch._wire.status import Failure, Overview
 
+from .causes import pointed_to
 from .claims import claims_in_brief, show_claim
 from .output import console
 from .replies import UNCONFIRMED, failed_in_words
@@ -110,8 +111,7 @@ def _show_incident(out: Console, incident: IncidentReply) -> None:
     out.print(f"\nIncident {incident['id']}: {state}", style=style)
     lines = {"Opened": when(incident["opened"])}
     causes = listing([_thing(cause) for cause in incident["causes"]], incident["cause_count"])
-    common = incident["common_cause"]
-    if common and _thing(common) != causes:
+    if common := pointed_to(incident):
         lines["Reported"] = causes
         lines["Points to"] = _thing(common)
         if common["inferred"]:
