@@ -140,6 +140,23 @@ def test_it_tries_again_and_begins_again_if_a_list_shifts(serve, pull):
     assert links == ["b:2--c:1", "a:2--c:2", "a:3--db:1", "db:2--e:1"]
 
 
+def test_it_says_that_it_waits_and_gives_up_on_a_long_wait(serve, pull):
+    netbox = serve()
+    netbox.troubles = {1: (429, {"Retry-After": "1"}), 2: (503, {"Retry-After": "3600"})}
+    said = cutwatch(*pull(netbox), status=2).stderr
+    assert "answered 429. Waiting 1 s" in said
+    assert "answered 503, and asks for a wait of more than 5 min (Retry-After: 3600)" in said
+    assert len(netbox.asked) == 2
+
+
+def test_a_first_pull_never_names_the_staging_folder(serve, pull, tmp_path):
+    netbox = serve()
+    netbox.lists["cables"] = [{"id": 1, "a_terminations": 5}]
+    said = cutwatch(*pull(netbox, "--out", "here"), status=2, cwd=tmp_path).stderr
+    assert "the new cables.json" in said
+    assert ".pull-" not in said
+
+
 def test_the_token_goes_to_no_other_host(serve, pull):
     netbox, other = serve(), serve()
     netbox.next = f"{other.url}/api/dcim/cables/?offset=2"

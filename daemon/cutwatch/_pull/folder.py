@@ -42,8 +42,9 @@ class Folder:
             old = read([it for name in _FILES.values() if (it := self._path / name).exists()])
         beside = self._path if self._path.exists() else self._path.parent
         try:
-            with TemporaryDirectory(prefix=".pull-", dir=beside) as staging:
-                files = _write(Path(staging), lists, caveats)
+            with TemporaryDirectory(prefix=".pull-", dir=beside) as made:
+                staging = Path(made)  # It drops a leading "./", as the readers' messages do.
+                files = _write(staging, lists, caveats)
                 new = self._read(files, staging)
                 if write:
                     self._path.mkdir(exist_ok=True)
@@ -51,10 +52,10 @@ class Folder:
                         file.replace(self._path / file.name)
         except OSError as error:
             raise InputError(f"cannot write in {self._path}: {error.strerror}.") from None
-        warnings = [warning.replace(staging, str(self._path)) for warning in new.warnings]
+        warnings = [warning.replace(str(staging), str(self._path)) for warning in new.warnings]
         return self._compare(old.inventory if old else None, new.inventory, write, warnings)
 
-    def _read(self, files: list[Path], staging: str) -> Topology:
+    def _read(self, files: list[Path], staging: Path) -> Topology:
         try:
             return read(files, format="netbox")
         except InputError as error:

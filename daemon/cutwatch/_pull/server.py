@@ -14,25 +14,17 @@ from urllib.parse import urlencode, urlsplit
 import urllib3
 
 from cutwatch._base.errors import InputError
-from cutwatch._base.wording import printable
+from cutwatch._base.wording import duration, printable
 from cutwatch.topology._syntax.values import Record, dig
 
 Query = Sequence[tuple[str, str]]
 Progress = Callable[[str, int, int], None]
 """It is given a list's name, how many of its records are here, and how many there are."""
+Warn = Callable[[list[str]], None]
 
 PAGE_SIZE = 250
-RETRY = urllib3.Retry(
-    total=6,
-    other=0,  # A certificate will be no better the next time.
-    connect=2,
-    status_forcelist=(429, 500, 502, 503, 504),
-    backoff_factor=0.5,
-    backoff_jitter=0.5,
-    raise_on_status=False,
-)
-"""It waits for as long as a Retry-After header asks."""
 
+_LONGEST_WAIT_SECONDS = 300
 _TIMEOUT = urllib3.Timeout(connect=10, read=300)
 _MOST_RESTARTS = 3
 _ADVICE = {
@@ -44,9 +36,12 @@ _ADVICE = {
 
 
 class Server:
-    def __init__(self, url: str, token: str, ca_file: Path | None, progress: Progress) -> None:
+    def __init__(
+        self, url: str, token: str, ca_file: Path | None, progress: Progress, warn: Warn
+    ) -> None:
         self._api = _api_of(url)
         self._progress = progress
+        self._warn = warn
         # NetBox's tokens of version 2 have this prefix, and a scheme of their own.
         scheme = "Bearer" if token.startswith("nbt_") else "Token"
         self._headers = {"Authorization": f"{scheme} {token}", "Accept": "application/json"}
@@ -81,7 +76,7 @@ class Server:
                 f"{place}?{urlencode(query, errors='replace')}",
                 headers=self._headers,
                 redirect=False,
-                retries=RETRY,
+                retries=_retries(place, self._warn),
                 timeout=_TIMEOUT,
             )
         except urllib3.exceptions.HTTPError as error:
@@ -100,6 +95,32 @@ class Server:
         ):
             raise InputError(f"{place} did not answer with a list. {_ADVICE[404]}")
         return count, records
+
+
+def _retries(place: str, warn: Warn) -> urllib3.Retry:
+    """Wait as a Retry-After header asks, but not in silence, and not for hours."""
+
+    class Retry(urllib3.Retry):
+        def sleep_for_retry(self, response: urllib3.BaseHTTPResponse) -> bool:
+            seconds = self.get_retry_after(response) or 0
+            answered = f"{place} answered {response.status}"
+            if seconds > _LONGEST_WAIT_SECONDS:
+                wait = f"a wait of more than {duration(_LONGEST_WAIT_SECONDS)}"
+                header = f"Retry-After: {printable(response.headers['Retry-After'][:40])}"
+                raise InputError(f"{answered}, and asks for {wait} ({header}). Try again later.")
+            if seconds:
+                warn([f"{answered}. Waiting {duration(seconds)}, as it asks."])
+            return super().sleep_for_retry(response)
+
+    return Retry(
+        total=6,
+        other=0,  # A certificate will be no better the next time.
+        connect=2,
+        status_forcelist=(429, 500, 502, 503, 504),
+        backoff_factor=0.5,
+        backoff_jitter=0.5,
+        raise_on_status=False,
+    )
 
 
 def _api_of(url: str) -> str:

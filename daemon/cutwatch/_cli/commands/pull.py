@@ -52,7 +52,8 @@ def command(
     folder = Folder(out, load_config(config).topology.vantage or [])
 
     with counting_bar("Connecting") as advance:
-        lists = fetch(Server(url, token, ca_file, advance), product, query)
+        server = Server(url, token, ca_file, advance, output.print_warnings)
+        lists = fetch(server, product, query)
     result = folder.update(lists, caveats(lists, product, query), write=not dry_run)
     if as_json:
         output.print_json(result)
