@@ -99,6 +99,12 @@ def test_made_up_requests_are_answered_as_described(daemon):
             ask()
 
 
+def test_a_page_of_the_topology_has_warnings_and_always_moves_on(daemon):
+    assert daemon.get("/api/v1/topology")["warnings"] == daemon.get("/api/v1/failures")["warnings"]
+    status, refusal = daemon.request("/api/v1/topology?limit=0")
+    assert (status, "from 1 to" in refusal["error"]["message"]) == (400, True)
+
+
 def test_the_topology_comes_in_pages(daemon):
     whole, nodes, links, offset = daemon.get("/api/v1/topology"), [], [], 0
     while offset is not None:

@@ -30,7 +30,7 @@ class ClaimRoutes:
     async def show(self, request: web.Request) -> web.Response:
         live, state = self._live, request.query.get("state")
         if state == "ended":
-            offset, limit = page_of(request)
+            offset, limit = page_of(request, least=1)
             past = await live.read(lambda it: claim_views.ended(it, offset, limit), offset + limit)
             return json_response(EndedClaimsReply(**past, warnings=live.warnings()))
         if state not in (None, "scheduled", "active", "overdue"):

@@ -59,17 +59,17 @@ async def read_body(request: web.Request) -> bytes:
         chunk = b""
 
 
-def number(request: web.Request, name: str, default: int, most: int = 10**9) -> int:
+def number(request: web.Request, name: str, default: int, most: int = 10**9, least: int = 0) -> int:
     """Read a whole number from the query."""
     text = request.query.get(name, str(default))
-    if not (text.isdecimal() and len(text) < 12 and int(text) <= most):
-        raise Refusal("bad_request", f"{name} should be a whole number from 0 to {most:,}.")
+    if not (text.isdecimal() and len(text) < 12 and least <= int(text) <= most):
+        raise Refusal("bad_request", f"{name} should be a whole number from {least} to {most:,}.")
     return int(text)
 
 
-def page_of(request: web.Request) -> tuple[int, int]:
-    """Read the offset and the limit."""
-    return number(request, "offset", 0), number(request, "limit", 1000, MOST_ON_A_PAGE)
+def page_of(request: web.Request, least: int = 0) -> tuple[int, int]:
+    """Read the offset and the limit. With a limit of 0, `next_offset` never moves on."""
+    return number(request, "offset", 0), number(request, "limit", 1000, MOST_ON_A_PAGE, least)
 
 
 @web.middleware

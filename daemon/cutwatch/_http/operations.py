@@ -36,6 +36,7 @@ class Operation(NamedTuple):
 
 _LIMIT = {"limit": Annotated[int, Field(ge=0, le=MOST_ON_A_PAGE)]}
 _PAGED = {"offset": Annotated[int, Field(ge=0, le=10**9)], **_LIMIT}
+_PAGED_FROM_ONE = {**_PAGED, "limit": Annotated[int, Field(ge=1, le=MOST_ON_A_PAGE)]}
 _STALE = {"allow_stale": bool}
 _TIME = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 _EVENT = events.NativeEvent | events.LoadEvent
@@ -45,7 +46,7 @@ OPERATIONS = [
     Operation("GET /healthz", "Whether the daemon is alive", status.Alive),
     Operation("GET /readyz", "Whether it has caught up", status.Ready),
     Operation("GET /api/v1/status", "The totals", status.Status),
-    Operation("GET /api/v1/topology", "The nodes and links", TopologyReply, query=_PAGED),
+    Operation("GET /api/v1/topology", "The nodes and links", TopologyReply, query=_PAGED_FROM_ONE),
     Operation("GET /api/v1/nodes/{name}", "One node", status.NodeReply),
     Operation("GET /api/v1/failures", "What is reported down", status.FailuresReply, query=_PAGED),
     Operation(
@@ -72,7 +73,7 @@ OPERATIONS = [
         "GET /api/v1/claims",
         "The claims that stand, or past ones",
         claims.ClaimsReply | claims.EndedClaimsReply,
-        query={"state": claims.ClaimState, **_PAGED},
+        query={"state": claims.ClaimState, **_PAGED_FROM_ONE},
     ),
     Operation(
         "POST /api/v1/claims",

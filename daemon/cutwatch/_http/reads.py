@@ -73,11 +73,12 @@ class Reads:
         return json_response(NodeReply(**state, warnings=self._live.warnings()))
 
     async def topology(self, request: web.Request) -> web.Response:
+        offset, limit = page_of(request, least=1)
         monitor, reloads = self._live.monitor, self._live.generation
         page = await asyncio.to_thread(
-            topology_view.page, monitor.inventory, monitor.vantage, *page_of(request)
+            topology_view.page, monitor.inventory, monitor.vantage, offset, limit
         )
-        return json_response(TopologyReply(**page, reloads=reloads))
+        return json_response(TopologyReply(**page, reloads=reloads, warnings=self._live.warnings()))
 
     async def failures(self, request: web.Request) -> web.Response:
         offset, limit = page_of(request)

@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from .basics import Paged
+from .basics import Paged, Warned
 
 
 class TopologyNode(TypedDict):
@@ -34,6 +34,6 @@ class TopologyPage(Paged):
     link_count: int
 
 
-class TopologyReply(TopologyPage):
+class TopologyReply(TopologyPage, Warned):
     reloads: int
     """If it differs between two pages, the topology was reloaded: start again."""
