@@ -116,6 +116,17 @@ def test_on_a_phone_all_that_matters_is_in_sight(page, campus, watching):
     assert page.is_in_sight("#alarms")
 
 
+def test_on_a_phone_a_long_name_pushes_no_node_under_the_flag(page, watching):
+    links = [("noc", "core1"), ("noc", "core2"), ("core1", "dist1"), ("core2", "dist1")]
+    links += [("dist1", "acc1"), ("dist1", "acc2"), ("acc1", "till")]
+    daemon = watching([*links, ("acc2", "ap-floor3-east.bldg7.example.net")])
+    page.resize(390, 844)
+    page.open(daemon.url + "/#node=core2").sees("#verdict", "afe")
+    for name in {name for link in links for name in link}:
+        x, y = page.place_of("node", name)
+        assert page.view(f"document.elementFromPoint({x}, {y - 8}).id") == "map", name
+
+
 @pytest.mark.slow
 def test_lists_that_are_cut_short_can_be_opened(page, watching):
     sites, labs = [f"site{k}" for k in range(35)], [f"lab{k}" for k in range(35)]

@@ -86,6 +86,21 @@ def test_a_replay_keeps_inferred(page, watching):
     page.open(daemon.url + "/#incident=1").sees("#timeline", "node, inferred")
 
 
+@pytest.mark.slow
+def test_a_partial_replay_does_not_deny_a_loss(page, watching):
+    shops = [f"shop{k:04}" for k in range(1100)]
+    daemon = watching([("noc", "hub"), ("noc", "other"), *(("hub", shop) for shop in shops)])
+    report(daemon, "down", node="hub")
+    [incident] = daemon.get("/api/v1/incidents")["incidents"]
+    page.open(daemon.url + "/#incident=1").sees("#timeline", "too large to keep whole")
+    unnamed = min(set(shops) - page.marked(TROUBLE))
+    for name, said in {incident["lost"][1]: "is unreachable", unnamed: "not on record"}.items():
+        page.type("/", name)
+        page.sees("#found", name)
+        page.type(Keys.ENTER)
+        assert said in page.sees("#timeline .sought", name)
+
+
 def test_times_read_as_on_the_command_line_and_in_one_zone(page, campus, watching):
     daemon = watching(campus)
     asked = {"fail": {"links": ["c2-d3"]}, "seconds": 600}
@@ -169,6 +184,59 @@ def test_seven_windows_all_get_answers(page, campus, watching):
             driver.switch_to.window(handle)
             page.sees("#verdict", "Not safe")
             assert page.text("#pulse") == "Live"
+    finally:
+        for handle in set(driver.window_handles) - {first}:
+            driver.switch_to.window(handle)
+            driver.close()
+        driver.switch_to.window(first)
+
+
+@pytest.mark.slow
+def test_windows_with_no_stream_ask_nothing_and_hear_at_once(page, campus, watching):
+    daemon, driver = watching(campus), page.driver
+    first = driver.current_window_handle
+    spy = """window.streams = [];
+        window.EventSource = class extends EventSource {
+            constructor(url) { super(url); streams.push(this); }
+        };"""
+
+    def in_each(script):
+        found = {}
+        for handle in set(driver.window_handles) - {first}:
+            driver.switch_to.window(handle)
+            found[handle] = driver.execute_script(script)
+        return found
+
+    def the_one_with_a_stream():
+        is_open = in_each("return streams.some((it) => it.readyState !== it.CLOSED)")
+        holders = [handle for handle in is_open if is_open[handle]]
+        return len(holders) == 1 and holders[0]
+
+    def all_show(words):
+        verdicts = in_each("return document.querySelector('#verdict').innerText")
+        return all(it.startswith(words) for it in verdicts.values())
+
+    try:
+        for _ in range(7):
+            driver.switch_to.new_window("window")
+            driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": spy})
+            page.open(daemon.url + "/#link=c1-d1").sees("#verdict", "Safe")
+        driver.switch_to.window(eventually(the_one_with_a_stream, 20))
+        driver.close()
+        time.sleep(2)  # for the others to notice
+        eventually(the_one_with_a_stream, 20)
+        opened = in_each("return streams.length")
+        time.sleep(3)
+        assert in_each("return streams.length") == opened
+        assert all_show("Safe")
+
+        report(daemon, "down", link="c2-d3")
+        eventually(lambda: all_show("Not safe"), 20)
+        report(daemon, "up", link="c2-d3")
+        eventually(lambda: all_show("Safe") and the_one_with_a_stream(), 20)
+        daemon.stop()
+        alarms = "return document.querySelector('#alarms').innerText"
+        eventually(lambda: all("lost the daemon" in it for it in in_each(alarms).values()), 20)
     finally:
         for handle in set(driver.window_handles) - {first}:
             driver.switch_to.window(handle)

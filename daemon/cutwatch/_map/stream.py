@@ -98,6 +98,7 @@ class Streams:
 
 
 def _stamp(scene: Scene, version: Hashable) -> str:
+    """Windows on different scenes compare its last word."""
     return f"{scene.id} {hash(version)}"
 
 

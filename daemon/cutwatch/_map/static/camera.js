@@ -102,8 +102,10 @@ export class Camera {
     const across = Math.max(this.width - 150 * this.unit, this.width * 0.8);
     const room = this.height - 195 * this.unit;
     const roomy = Math.min(across / (right - left), room / (bottom - top));
-    const hang = hangOf(this.#scene, roomy, this.unit);
-    const down = Math.max(room - hang, this.height * 0.45);
+    const least = this.height * 0.45;
+    // Names that hang lower than there is room for must not push the top row under the flag.
+    const hang = Math.min(hangOf(this.#scene, roomy, this.unit), Math.max(room - least, 0));
+    const down = Math.max(room - hang, least);
     const largest = (240 * this.unit) / this.#scene.spacing;
     const scale = Math.min(across / (right - left), down / (bottom - top), largest);
     return {

@@ -2,11 +2,15 @@
 
 import { query } from "./address.js";
 import { isCrowded } from "./crowd.js";
+import { isRelayed, listenToRelay, relay } from "./relay.js";
 
 const SILENCE_MS = 6000;
 const RETRY_MS = 1500;
-const TURN_MS = 1000;
 const MOST_IN_FOCUS = 20;
+/** The events that are the same for every scene. */
+const RELAYED = ["changed", "load", "stamp"];
+
+const versionIn = (stamp) => stamp.split(" ").at(-1);
 
 export class Feed {
   /** "connecting", "live" or "lost". Only while it is live is the last state the present one. */
@@ -17,7 +21,9 @@ export class Feed {
   #skew = 0;
   #focus = [];
   #scene = null;
-  #source;
+  #source = null;
+  /** The stamp of the last state, while another window's stream stands in for this one's. */
+  #stamp = null;
   #timer;
   #listener;
 
@@ -26,6 +32,7 @@ export class Feed {
     this.#listener = listener;
     // A browser allows six connections to a host, so hidden tabs must not keep theirs.
     document.addEventListener("visibilitychange", () => this.open());
+    listenToRelay((name, data) => this.#stamp && this.#overhear(name, data));
   }
 
   /** The daemon's time, in milliseconds. */
@@ -50,7 +57,7 @@ export class Feed {
     this.#on("beat", (seconds) => (this.#skew = 1000 * seconds - Date.now()));
     this.#on("changed", () => this.#listener.change());
     this.#on("load", (revision) => this.#listener.load(revision));
-    this.#on("stamp", (stamp) => isCrowded() && this.#giveWay(stamp));
+    this.#on("stamp", (stamp) => isCrowded() && isRelayed() && this.#giveWay(stamp));
     this.#on("reloaded", () => this.#become("connecting"));
     this.#on("scene", (scene) => (this.#scene = scene));
     this.#on("state", (state) => {
@@ -60,17 +67,31 @@ export class Feed {
     });
   }
 
-  /** Leave the connection to other windows for a moment, and then ask what is new. */
+  /** Leave the connection to other windows, until one of them has news. */
   #giveWay(stamp) {
     this.#close();
-    this.#timer = setTimeout(() => this.#connect(stamp), TURN_MS);
+    this.#stamp = stamp;
+    this.#expect();
+  }
+
+  #overhear(name, data) {
+    if (name === "load") return this.#listener.load(data);
+    if (name === "stamp" && versionIn(data) === versionIn(this.#stamp)) {
+      this.heardAt = new Date();
+      return this.#expect();
+    }
+    this.#listener.change();
+    if (!this.#source) this.#connect(this.#stamp);
   }
 
   #on(name, handle) {
     this.#source.addEventListener(name, (event) => {
       if (this.status === "live" || name === "state") this.heardAt = new Date();
       this.#expect();
-      handle(JSON.parse(event.data));
+      this.#stamp = null;
+      const data = JSON.parse(event.data);
+      if (RELAYED.includes(name)) relay(name, data);
+      handle(data);
     });
   }
 
@@ -93,6 +114,8 @@ export class Feed {
 
   #close() {
     clearTimeout(this.#timer);
+    if (this.#source) relay("closed");
     this.#source?.close();
+    this.#source = this.#stamp = null;
   }
 }

@@ -53,7 +53,7 @@ export function timeline({ past, now, goToStep, scene }) {
         incident.lost_count > 4 &&
           action(`List all ${number(incident.lost_count)}`, () => listLostAtWorst(incident.id)),
       ),
-      past.sought && make("p.sought", soughtText(past.sought, scene)),
+      past.sought && make("p.sought", soughtText(past, scene)),
       past.partial &&
         make(
           "p.caveat",
@@ -80,9 +80,11 @@ function listsOf(step) {
   );
 }
 
-function soughtText(thing, scene) {
+function soughtText({ sought: thing, partial }, scene) {
   const { status = "up" } = scene.find(thing) ?? {};
   if (thing.kind === "group") return `The members of ${thing.name} are pointed out.`;
+  if (status === "up" && partial)
+    return `At this step, the state of ${thing.name} is not on record.`;
   return `At this step, ${thing.name} is ${status === "up" ? "not in this incident" : status}.`;
 }
 
