@@ -46,13 +46,13 @@ export class Feed {
     if (this.status === "live") this.#become("connecting");
     if (document.hidden) return;
     this.#connect("");
+    this.#expect();
   }
 
   #connect(seen) {
     const since = new URLSearchParams({ seen });
     this.#source = new EventSource(`_map/events?${query(this.#focus)}&${since}`);
     this.#source.onerror = () => this.#lose(null);
-    this.#expect();
     this.#on("refused", (why) => this.#lose(why));
     this.#on("beat", (seconds) => (this.#skew = 1000 * seconds - Date.now()));
     this.#on("changed", () => this.#listener.change());
@@ -75,11 +75,13 @@ export class Feed {
   }
 
   #overhear(name, data) {
-    if (name === "load") return this.#listener.load(data);
-    if (name === "stamp" && versionIn(data) === versionIn(this.#stamp)) {
+    // A stream that ends is no sign of life, and must not put off "Not live".
+    if (name !== "closed") {
       this.heardAt = new Date();
-      return this.#expect();
+      this.#expect();
     }
+    if (name === "load") return this.#listener.load(data);
+    if (name === "stamp" && versionIn(data) === versionIn(this.#stamp)) return;
     this.#listener.change();
     if (!this.#source) this.#connect(this.#stamp);
   }
