@@ -359,3 +359,28 @@ def test_claimed_work_that_reopens_an_unplanned_incident_does_not_make_it_planne
     cycle(watch, node="till")
     watch.wait(60)
     assert [it["planned"] for it in watch.incidents("closed")] == [False]
+
+
+def test_a_retry_while_its_node_is_down_ends_once_that_is_back(watch):
+    watch.claim("s1", id="c", until_back=True)
+    watch.down(node="s1")
+    watch.wait(1)
+    watch.claim("s1", id="c", until_back=True)
+    watch.up(node="s1")
+    watch.wait(120)
+    assert not watch.claims()
+
+
+def test_a_claim_on_one_of_a_pair_does_not_follow_a_bundle_to_the_other():
+    def racked(*servers):
+        graph = nx.Graph()
+        for leaf in ("s1", "s2"):
+            for server in servers:
+                graph.add_edge(server, leaf, ports={server: "bond0", leaf: server})
+            graph.add_edge("noc", leaf)
+        return graph
+
+    watch = Watch(racked("x", "y"), ["noc"])
+    watch.claim("s1", id="c")
+    watch = watch.restarted(graph=racked("y", "z"), edition="x has gone")
+    assert not watch.claims()["c"]["at_risk"]

@@ -109,6 +109,11 @@ def test_a_link_that_a_new_topology_adds_is_in_doubt_until_it_is_polled():
     without_spare = [link for link in FABRIC if {*link[:2]} != {"leaf", "s2"}]
     before = Watch(without_spare, ["noc"], config={"poll": {}})
     before.poll()
+    slower = {"poll": {"interval_seconds": 120}}
+    late = before.restarted(graph=FABRIC, edition="with the spare", config=slower)
+    late.wait(100)
+    late.poll(300, but=["leaf--s2"])
+    assert late.verdict("s1") == "unsure leaf--s2 gap"
     watch = before.restarted(graph=FABRIC, edition="with the spare")
     assert (watch.verdict("x"), watch.verdict("s1")) == ("safe", "unsure leaf--s2 gap")
     watch.wait(1)

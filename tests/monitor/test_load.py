@@ -342,3 +342,24 @@ def test_no_safe_answer_overloads_a_link_however_old_the_counters_are():
     assert verdicts[True, False] == 0
     assert verdicts[False, False] > 10
     assert verdicts[True, True] > verdicts[False, True]
+
+
+def test_a_claim_that_is_extended_meets_a_later_claims_limit():
+    watch = four_spines(100, **LIMITED)
+    assert watch.claim("s1", id="first", seconds=300)["safe"]
+    watch.wait(1)
+    assert watch.claim("s2", start=watch.now + 1000, load_limit=0.45)["safe"]
+    assert not watch.claim("s1", id="first", seconds=7200, command="reload")["safe"]
+
+
+def test_work_that_includes_what_is_down_must_fit_with_that_back():
+    graph = nx.Graph()
+    graph.add_edges_from(["ab", "ac", "cb", "ah", "bh"], speed=100, metric=1)
+    watch = Watch(graph, ["a"], config=LIMITED)
+    read_counters(watch, graph, {})
+    watch.claim("h")
+    watch.down(node="h")
+    for _ in range(2):
+        watch.wait(500)
+        read_counters(watch, graph, {("a", "b"): 10})
+    assert watch.claim(fail={"links": ["a--b"], "nodes": ["h"]})["verdict"] == "unsure"

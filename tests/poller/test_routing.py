@@ -326,9 +326,12 @@ async def test_each_poller_speaks_only_of_its_own_end(triangle, start_polling):
 async def test_a_border_link_that_never_had_an_adjacency(triangle, start_polling):
     route(triangle, "ospf", *CABLES)
     assert await start_polling(triangle, nodes=["a"])() == {}
-    withdraw(triangle["a"], NEIGHBOURS["ospf"], only_the_first=True)
-    assert await start_polling(triangle, nodes=["a"])() == {"a e1 routing": "unknown"}
+    gone = withdraw(triangle["a"], NEIGHBOURS["ospf"], only_the_first=True)
+    poll = start_polling(triangle, nodes=["a"])
+    assert await poll() == {"a e1 routing": "unknown"}
     assert await start_polling(triangle, declared(triangle, "none"), nodes=["a"])() == {}
+    show(triangle["a"], gone)
+    assert await poll() == {}
 
 
 async def test_a_reload_forgets_no_doubt(triangle, start_polling):

@@ -56,6 +56,8 @@ def brief(*rows):
         ("core,Et2,R12-U40,1\nedge,Et2,R12-U40,7", False),
         ("core,Et2,R12-U40,Gi0/1\nedge,Et2,R12-U40,Gi0/7", True),
         ("core,Et2,sw-R12-U40,1\nedge,Et2,sw-R12-U40,7", True),
+        ("core,gr-0/0/0.0,edge,gr-0/0/0.0", False),
+        ("core,ce49,edge,Gi1/0/1 [LACP]", True),
         ("core,Et2,x,LC1\nedge,Et2,x,LC7", False),
         ("core,COM1,x,1\nedge,Netzteil 1,x,2", False),
         ("core,Gi0/0 (Mgmt),edge,Et2", False),
@@ -87,6 +89,14 @@ def test_rows_of_a_sheet(one, rows, is_spare):
         ("PoE Enabled", "yes", "no", True),
         ("PoE", "enabled", "disabled", True),
         ("Notes", "", "disabled", False),
+        ("Notes", "", "PoE: disabled", True),
+        ("Notes", "", "PoE off; not patched", False),
+        ("Notes", "", "OOB trunk", False),
+        ("Notes", "", "mgmt trunk", False),
+        ("Notes", "", "VLANs 10 20 mgmt", True),
+        ("STP Status", "Forwarding", "Blocking", True),
+        ("Date ordered", "2023-04-01", "2023-04-02", True),
+        ("Fibres spare", "4", "2", True),
         ("Notes", "", "cold spare; not patched", False),
         ("Notes", "", "no shutdown", True),
         ("Patched?", "Y", "N", False),
@@ -432,7 +442,12 @@ def test_odd_ports_are_sure_where_they_are_the_rule_or_are_vouched_for(one, fold
 
 @pytest.mark.parametrize(
     ("name", "is_spare"),
-    [("rack2.csv", True), ("console_links.csv", False), ("planned.csv", False)],
+    [
+        ("rack2.csv", True),
+        ("cable-management.csv", True),
+        ("console_links.csv", False),
+        ("planned.csv", False),
+    ],
 )
 def test_the_name_of_a_file_is_a_remark_on_its_links(one, folder, name, is_spare):
     more = f"{HEADER}\ncore,7,x,1\nedge,7,x,2\n"
@@ -476,3 +491,9 @@ def test_a_remark_means_the_same_in_every_format(one, remark, is_spare):
     spare = cable(port("core", "2"), port("edge", "2")) | {"description": remark}
     for content in (f"{HEADER},Notes\n{rows}", drawing, page(*CABLES, spare)):
         assert has_spare(one(content)) is is_spare
+
+
+def test_a_sheet_of_management_links_is_doubted_beside_a_written_network(folder):
+    written = "".join(f'[[link]]\nends = ["dist", "{end}"]\n' for end in ("core", "edge"))
+    sheet = f"{HEADER},Notes\ncore,Et2,edge,Et2,OOB\n"
+    assert not has_spare(folder({"net.toml": written, "more.csv": sheet}))

@@ -31,7 +31,8 @@ def any_path(
     if states.link_area or states.shared_count:
         # The way on may decide the way there, so a failure can move traffic in any block.
         block = np.minimum(block, 0)
-    works = (before if in_part else after).working_ports(ends)
+    fullest = before if in_part else after
+    works = fullest.working_ports(ends)
     caused, _ = _displaced(ends, block, np.ones_like(loads), before, after)
     rises = works & (caused > 0) & has_choice
 
@@ -39,7 +40,7 @@ def any_path(
     at_most = np.nan_to_num(loads + np.where(has_choice, displaced, 0), nan=np.inf, posinf=np.inf)
     at_least = np.nan_to_num(np.maximum(0, loads - loads[_beside(ends, measured, worst)].sum()))
     missing: tuple[Missing, ...] = ()
-    if not after.is_within(measured):
+    if not fullest.is_within(measured):
         at_least[:], at_most[:], missing = 0, np.inf, (Missing("restored"),)
     elif states.may_refuse_routes:
         # Once a router's best route changes, even traffic that met no failure may move.

@@ -49,10 +49,11 @@ _SOCKET = re.compile(
       [\w\ -]* \d/ [\w/.:-]+                   # a slot and a port
     | \#? \d [\d.:_-]* | e? \d+ [a-z] | [a-z] [ -]? \d* | p\d+p\d+
     | ( se | serial | et | ten | hun | (x|\d+)?ge? | sw | if | net | ib | fc | wl | ath | radio
-      | ig[bc] | ixl? | bge | re | vtnet | vmx ) [ _-]? \d+
+      | ig[bc] | ixl? | bge | re | vtnet | vmx | m?ce | cxl | bnxt | opt | lom | vcp | rj45
+      | \d+gbe | fib(er|re) ) [ _-]? \d+
     | ( [\w\ ./-]* [^a-z] )?
-      ( port | eth | en[opsx] | [qo]?sfp | combo | nic | wl?an | lan | dmz | (up|down)link | stack
-      | (in|out)side | internal ) [\w\ +./:-]*
+      ( port | eth | en[opsx] | [qo]?sfp | combo | nic | wl?an | lan | dmz | (up|down|forti)link
+      | stack | (in|out)side | internal ) [\w\ +./:-]*
     """,
     re.VERBOSE | re.IGNORECASE,
 )
@@ -92,7 +93,7 @@ def is_socket(name: str) -> bool:
     >>> [is_socket(name) for name in ("1/1/c1/1", "sfp-sfpplus1 (ISP)", "A7", "COM1", "LC3")]
     [True, True, True, False, False]
     """
-    name = name[:_LONGEST].partition("(")[0].strip()
+    name = re.split(r"[(\[*]", name[:_LONGEST])[0].strip()
     return bool(PORT_LIKE.fullmatch(name) or _SOCKET.fullmatch(name))
 
 

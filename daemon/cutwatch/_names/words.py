@@ -27,7 +27,7 @@ END_DEVICE = "(?<!ob)server|network.?port|storage.?array|ip.?phone|" + word(
 )
 FORWARDER = "leaf|spine|switch|router|firewall|" + word("sw|tor|rtr|gw|fw")
 _TIER = "gateway|fabric|" + word("agg|dist|core|access")
-NAMES_AN_END_DEVICE = rf"^(?![^.]*?({FORWARDER}))[^.]*?({END_DEVICE})(?![^.]*?({_TIER}))"
+NAMES_AN_END_DEVICE = rf"^(?![^.]*?({FORWARDER}))[^.]{{0,200}}?({END_DEVICE})(?![^.\d]*?({_TIER}))"
 """A "core server" is one, and "server access" is not. A domain does not count."""
 
 PLACEHOLDERS = (
@@ -46,12 +46,15 @@ IN_USE = (
     "|in ?(?:use|service|production)"
 )
 NOT_IN_USE = (
-    r"plann(?:ed|ing)|proposed|future|decom\w*|deprovision\w*|removed?|removal|retired|deleted"
+    r"plann(?:ed|ing)|propos(?:ed|al)|future|decom\w*|deprovision\w*|remov(?:ed?|al|ing)|deleted"
+    r"|retir(?:ed|ing)"
     r"|cancell?ed|ordered|on ?order|inactive|to ?be ?removed"
     rf"|(?:(?:do )?not ?(?:yet ?)?|no longer |to ?be ?|will be |un|dis)(?:{IN_USE})"
 )
 SWITCHED_OFF = r"disabled|shut ?(?:down)?|admin\w* ?down|reserved|pending|staged|provisioning"
 """Unlike `NOT_IN_USE`, these may as well be said of a setting, such as PoE."""
+SETTING = word(r"poe|stp|spanning.?tree|bpdu(?:.?guard)?|native.?vlan|warranty")
+"""What is said of one of these is not said of the cable."""
 
 _YES, _NO = ("x", "y", "yes", "true", "1"), ("n", "no", "false", "0")
 _LIVE = re.compile(

@@ -48,6 +48,9 @@ class RoutingJudge:
         self._collected: dict[int, dict[str, _Collected]] = {}
         self._said: dict[Subject, SubjectFinding] = {}
         self._unreported: set[int] = set()
+        # An end that is no longer polled could never clear its trouble.
+        polled = set(map(inventory.name, visits.addresses))
+        memory.troubled = {(link, node) for link, node in memory.troubled if node in polled}
 
     def seen_prefixes(self, node: int) -> SeenPrefixes:
         return self._memory.prefixes[self._inventory.name(node)]
@@ -179,7 +182,7 @@ class RoutingJudge:
             kinds.append(protocol)
         elif not is_exempt:
             never = self._never_adjacent(both, now)
-            told += [(end, never) for end in both]
+            told += [(end, never) for end in both if end.node not in self._visits.elsewhere]
             kinds += PROTOCOLS
         else:
             told += [(end, UP) for end in both if self._visits.answers(end.node, now)]

@@ -81,8 +81,9 @@ def read(
     generated = [draft for its, draft in drafts if its.name != "toml"]
     typed = [draft for its, draft in drafts if its.is_typed]
     odd = odd_ports(typed, [draft for its, draft in drafts if not its.is_typed])
-    weigh_purposes(generated)
-    draft = merge(generated, written=[draft for its, draft in drafts if its.name == "toml"])
+    written = [draft for its, draft in drafts if its.name == "toml"]
+    weigh_purposes(generated, written)
+    draft = merge(generated, written)
     if not len(draft.names):
         raise InputError(f"{drafts[0][1].origin}: it holds no nodes.")
     draft.take_remarks(remarks)

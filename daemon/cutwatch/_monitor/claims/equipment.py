@@ -121,7 +121,9 @@ class EquipmentFinder:
             for name, port in ports
             if (far := inventory.find_node(name)) is not None
         ]
-        return set.intersection(*beyond) if beyond else set()
+        # One port may simply have been used again, and a bundle may lead to both of a pair.
+        at_all = set.intersection(*beyond) if len(beyond) == _FAR_PORTS_KEPT else set()
+        return at_all if at_all.isdisjoint(named) else set()
 
     def _links(self, link_id: str, mark: LinkMark, held: Equipment) -> set[int]:
         candidates: list[Collection[int | None]] = [

@@ -106,6 +106,7 @@ class Gaps:
         self._expects_poller = config.has_poller
         self._polled_seconds: float | None = None
         """How long a poller's reports hold, once one has been heard."""
+        self._configured_seconds = config.poll.valid_seconds
         self._edition = edition
         self._started = now
         self._losses: list[Loss] = []
@@ -278,7 +279,9 @@ class Gaps:
         record: dict[str, Any] = entries.get(("monitor", "gaps"), {})
         self._set_losses([Loss(**loss) for loss in record.get("losses", ())])
         self._polled_seconds = record.get("polled_seconds")
-        if record.get("edition", self._edition) != self._edition:
+        if self._polled_seconds and record.get("edition", self._edition) != self._edition:
+            # The interval may have been raised since.
+            self._polled_seconds = max(self._polled_seconds, self._configured_seconds)
             self._await_a_round(_NEXT_ROUND, now)
         for source, last in record.get("last_message", {}).items():
             if source in self._last_message:

@@ -37,9 +37,12 @@ def judge(
     caution = picture.uncertainty.caution_beside(others, probe.allowance(), now)
     caution = caution._replace(in_parts=True)
     if held:
-        # A claim that came later was judged beside this one, and does not change its terms.
-        earlier = (it for it in others if it.granted_at <= held.granted_at)
-        caution = caution._replace(strictest=picture.uncertainty.strictest(earlier))
+        # A claim that came later was judged beside this one, and does not change its terms,
+        # unless the two meet only now that this one is extended.
+        binding = (
+            it for it in others if it.granted_at <= held.granted_at or it.begins >= held.ends
+        )
+        caution = caution._replace(strictest=picture.uncertainty.strictest(binding))
     if held and held.detached and not force:
         caution = caution._replace(obstacles=(held.detachment(), *caution.obstacles))
     working = at_work(picture)

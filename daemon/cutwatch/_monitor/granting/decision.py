@@ -30,10 +30,11 @@ from cutwatch._monitor.probes import (
     Things,
     resolve,
 )
+from cutwatch._monitor.reports.state import each_thing, name_of
 from cutwatch._wire.claims import CheckedClaim, ClaimAnswer, Equipment, GrantedClaim, KnownHarm
-from cutwatch_core._internal import Selection, quote
+from cutwatch_core._internal import Selection, quote, union
 
-from .checks import judge
+from .checks import failed_among, judge
 
 _YEAR = 366 * 86_400
 _FURTHEST_YEARS = 5
@@ -165,13 +166,23 @@ def _repeat(
     reply = judge(picture, probe, held.things, (held.begins, end), held, request.force, now)
     claim = held
     if is_about_to_work and (reply["safe"] or held.force):
-        # What was seen of earlier work must not end the claim.
-        claim = replace(held, when_back=False, seen_down=[], shared_until=now, back_since=None)
+        # What was seen of earlier work must not end the claim, unless that work is still going on.
+        still_out = _still_out(picture, held)
+        claim = replace(
+            held, when_back=False, seen_down=still_out, shared_until=now, back_since=None
+        )
         claim.end += end - held.ends
         claim.until_back |= request.until_back
         claim.commands = _commands(held, request)
         claim.hold(held.things, picture.inventory)
     return _granted(reply, claim, held, now)
+
+
+def _still_out(picture: Picture, claim: Claim) -> list[list[str]]:
+    lost = frozenset(node for node in claim.things.nodes if picture.lost.region_of(node))
+    out = union([failed_among(picture, claim.things), Selection(nodes=lost)])
+    names = {(thing[0], name_of(picture.inventory, thing)) for thing in each_thing(out)}
+    return [seen for seen in claim.seen_down if tuple(seen) in names]
 
 
 def _commands(held: Claim | None, request: ClaimRequest) -> list[str]:

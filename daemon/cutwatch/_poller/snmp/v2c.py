@@ -13,7 +13,7 @@ from gufo.snmp.aio import SnmpSession
 
 from .session import BadReply, Column
 
-_HEAD_BYTES = 512
+_HEAD_BYTES = 4096
 # The items with which a reply begins, and whether the next one lies inside each.
 _HEAD = {
     "message": True,

@@ -14,7 +14,7 @@ from cutwatch.topology._readers.remarks import IF_FOR_TRAFFIC, NO_TRAFFIC
 from cutwatch_core._internal import quote
 
 _NOT_THERE = re.compile(word(f"{NOT_IN_USE}|{SWITCHED_OFF}"))
-_TITLE = re.compile(f"{NO_TRAFFIC.pattern}|{_NOT_THERE.pattern}|serial")
+_TITLE = re.compile(rf"(?<!cable.)({NO_TRAFFIC.pattern})|{_NOT_THERE.pattern}|{word('serial')}")
 _MARKS = ("(", "...", "…", "\n-", "\n?", '\n"', "\N{DITTO MARK}")
 _NO_NAME = NamePattern(
     rf"^\W*+(({'|'.join(PLACEHOLDERS)}|open|future|localhost(\.localdomain)?)( \d+| for .*)?)?\W*$"
@@ -35,13 +35,13 @@ def doubt_placeholders(draft: Draft) -> None:
             draft.add_node(draft.names.items[node], NodeFacts(identity_doubt=_MAY_BE_ANYTHING))
 
 
-def weigh_purposes(drafts: Sequence[Draft]) -> None:
+def weigh_purposes(drafts: Sequence[Draft], written: Sequence[Draft]) -> None:
     """A title such as "console links" is a remark on each link of its file or sheet.
 
     But if every link is for management, that is the network which the files describe.
     """
     details = [facts for draft in drafts for facts in draft.link_facts.values() if facts.doubt]
-    if len(details) == sum(draft.link_count for draft in drafts):
+    if len(details) == sum(draft.link_count for draft in (*drafts, *written)):
         for facts in details:
             if facts.doubt and facts.doubt.remedy == IF_FOR_TRAFFIC:
                 facts.doubt = None
@@ -63,6 +63,6 @@ def odd_ports(typed: Sequence[Draft], others: Sequence[Draft]) -> set[str]:
 
 
 def _is_odd(port: str) -> bool:
-    if is_socket(port):
+    if is_socket(port) and port_level(port) is not Level.VIRTUAL:
         return "(" in port and bool(_NOT_THERE.search(port.lower()))
     return bool(port) and port not in NOTHING and port_level(port) is not Level.BUNDLE

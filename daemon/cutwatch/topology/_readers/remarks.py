@@ -19,14 +19,19 @@ _FREE_TEXT = re.compile(
 # Only at the start of a clause is it said of the cable: a label may be removed too.
 _CLAUSE = r"(^|[;,:(/.]| - )\W{0,9}((cable|link|port) )?"
 _NOT_IN_USE = re.compile(_CLAUSE + words.word(f"{words.NOT_IN_USE}|down$"))
+_OF_A_SETTING = re.compile(rf"{words.SETTING}\W*\w*")
+_DATE = re.compile(r"\d+[-/. ]\w+[-/. ,]+\d+.*")
 _SWITCHED_OFF = re.compile(_CLAUSE + words.word(words.SWITCHED_OFF))
-_SAYS_UNUSED = re.compile(rf"(\w+ )*({words.NOT_IN_USE}|{words.SWITCHED_OFF}|spare)( [abz])?")
+_SAYS_UNUSED = re.compile(
+    rf"(?!.*ordered)(\w+ )*({words.NOT_IN_USE}|{words.SWITCHED_OFF}|spare)( [abz])?"
+)
 _SAYS_USED = re.compile(rf"(is ?)?({words.IN_USE})")
 _UTILITIES = words.word(r"keep.?alive|heartbeat|rollover|rs.?232|pdu|power")
 NO_TRAFFIC = re.compile(rf"({words.MANAGEMENT}|{_UTILITIES})(?!.vlan|.over)")
 _ONLY_NO_TRAFFIC = re.compile(rf"(is |[abz] )?({NO_TRAFFIC.pattern})( ?only)?( ?\d+| [abz])?")
 _FOR_UTILITY = re.compile(rf"{NO_TRAFFIC.pattern}|\bc(13|14|19|20)\b")
-_WITH_TRAFFIC = re.compile("trunk|in.?band")
+# Management may be one of the VLANs on a trunk.
+_WITH_TRAFFIC = re.compile(r"(?!.*(oob|out.of|console|not in))\W*(trunk|vlans|in.?band)")
 
 
 @lru_cache(maxsize=1024)
@@ -37,7 +42,10 @@ def objection(heading: str, cell: str, place: str) -> Doubt | None:
     >>> [bool(objection(*field, "its row")) for field in fields]
     [True, True, False, True]
     """
-    title, text, is_ticked = words.spaced(heading), cell.lower(), words.tick(cell)
+    title, is_ticked = words.spaced(heading), words.tick(cell)
+    if _OF_A_SETTING.search(title):
+        return None
+    text = _OF_A_SETTING.sub("", cell.lower())
     is_free_text = _FREE_TEXT.fullmatch(title)
     if is_ticked is False:
         is_unused, is_utility = _SAYS_USED.fullmatch(title), None
@@ -45,9 +53,9 @@ def objection(heading: str, cell: str, place: str) -> Doubt | None:
         is_unused, is_utility = _SAYS_UNUSED.fullmatch(title), _ONLY_NO_TRAFFIC.fullmatch(title)
     elif is_free_text:
         is_unused = _NOT_IN_USE.search(text) or _SWITCHED_OFF.search(text)
-        is_utility = None if _WITH_TRAFFIC.search(text) else _FOR_UTILITY.search(text)
+        is_utility = None if _WITH_TRAFFIC.match(text) else _FOR_UTILITY.search(text)
     else:
-        is_dated = cell[:1].isdecimal() and _SAYS_UNUSED.fullmatch(title)
+        is_dated = _DATE.fullmatch(cell) and _SAYS_UNUSED.fullmatch(title)
         is_unused = is_dated or _NOT_IN_USE.search(text)
         is_utility = _ONLY_NO_TRAFFIC.fullmatch(words.spaced(cell))
     if not is_unused and not is_utility:

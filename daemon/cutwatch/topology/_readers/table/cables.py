@@ -10,6 +10,10 @@ from cutwatch.topology._draft.draft import Draft, NodeFacts
 from cutwatch.topology._draft.pairs import bundles, fold_into, pair_keys, parallel, plugs
 from cutwatch.topology._draft.riders import drop_riders
 
+_MAY_CROSS_OTHERS = doubt(
+    "it is on a VLAN or a tunnel, which may cross other devices",
+    "list the cables that it runs over, or list it in a TOML file if it is a path of its own",
+)
 _MAY_BE_A_REPEAT = doubt(
     "its row has no ports, and may be a cable that another row lists", "give its ports"
 )
@@ -18,6 +22,9 @@ _MAY_BE_A_REPEAT = doubt(
 def keep_only_cables(draft: Draft) -> None:
     _drop_utilities(draft)
     _merge_rows_of_one_cable(draft)
+    is_virtual = draft.on_ports([port_level(it) is Level.VIRTUAL for it in draft.port_names.items])
+    for link in np.flatnonzero(is_virtual.all(axis=1)).tolist():
+        draft.facts_of_link(link).doubt = _MAY_CROSS_OTHERS
     has_port = draft.on_ports(
         [bool(port) and port not in NOTHING for port in draft.port_names.items]
     )

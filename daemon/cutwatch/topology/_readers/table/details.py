@@ -3,7 +3,7 @@
 import re
 
 from cutwatch._names.doubts import doubt
-from cutwatch._names.words import END_DEVICE, status
+from cutwatch._names.words import END_DEVICE, SETTING, status
 from cutwatch.topology._draft.draft import Draft, LinkDetails
 from cutwatch.topology._readers.remarks import IF_IN_USE, objection, role_facts
 from cutwatch.topology._syntax.file import File
@@ -43,9 +43,9 @@ def _heed_remarks(row: str, draft: Draft, columns: WholeColumns, place: int) -> 
     blank = "" if cells.isdisjoint("xX") else "no"
     found = {cell: objection(heading, cell or blank, row) for cell in cells}
     is_status = place in columns.layout.statuses
-    if is_status or "status" in heading.lower():
+    if is_status or ("status" in heading.lower() and not re.search(SETTING, heading.lower())):
         odd = {cell for cell in cells if status(cell) != "live"}
-        # The status of something else, such as PoE, may have none of the words of a cable's.
+        # The status of something else, such as an order, may have none of the words of a cable's.
         if is_status or any(cells - odd):
             found |= {cell: doubt(f"{row} says {quote(cell)}", IF_IN_USE) for cell in odd}
     for link, cell in enumerate(columns.at[place] if any(found.values()) else ()):
