@@ -80,13 +80,13 @@ def tick(cell: str) -> bool | None:
 def status(text: str) -> Literal["live", "absent", "unknown"]:
     """Tell whether a cable, a port or a device is there. With no status, it is.
 
-    >>> status("In service"), status("Planned (Q3)"), status("flaky"), status("?"), status("")
+    >>> status("In service"), status("Planned (Q3)"), status("flaky"), status("up?"), status("")
     ('live', 'absent', 'unknown', 'unknown', 'live')
     """
     # A cross may tick a row or strike it out.
     if text.lower() != "x" and tick(text) is not None:
         return "live" if tick(text) else "absent"
-    if _LIVE.fullmatch(spaced(text) or text):
+    if _LIVE.fullmatch(spaced(text) or text) and "?" not in text:
         return "live"
     return "absent" if _ABSENT.fullmatch(spaced(text)) else "unknown"
 
