@@ -32,11 +32,17 @@ def delete_all(network, links):
 
 
 def delete_list(network, links):
-    """Give the CPU time of `delete_links` for each link. So long a call is often interrupted."""
-    live = Decremental(network)
-    began = time.thread_time()
-    live.delete_links(links)
-    return (time.thread_time() - began) / len(links)
+    """Give the CPU time of `delete_links` for each link. So long a call is often interrupted.
+
+    On a small network one call takes a millisecond, too little to time, so several are made.
+    """
+    times = []
+    for _ in range(max(1, SIZE // len(links))):
+        live = Decremental(network)
+        began = time.thread_time()
+        live.delete_links(links)
+        times.append(time.thread_time() - began)
+    return np.median(times) / len(links)
 
 
 def queries_while_flapping(network, links):
