@@ -20,6 +20,7 @@ from ._inventory import (
     Selection,
     union,
 )
+from ._islands import Islands
 from ._kernels.compare import Difference
 from ._kernels.forest import Forest
 from ._kernels.graph import Graph
@@ -41,7 +42,7 @@ from .labels._format import LabelError
 __all__ = [  # noqa: RUF022 (in groups)
     # A network, in numbers
     "Inventory", "Names", "Graph", "Group", "Ports", "Node", "LinkRef", "Selection", "Snapshot",
-    "union", "Locator",
+    "union", "Locator", "Islands",
     # The values that nodes and links may have
     "Attribute", "NODE_ATTRIBUTES", "LINK_ATTRIBUTES", "CHANCE",
     # What is reachable, and what a failure would do

@@ -53,6 +53,10 @@ class Selection(NamedTuple):
     links: frozenset[int] = frozenset()
     nodes: frozenset[int] = frozenset()
 
+    @property
+    def size(self) -> int:
+        return len(self.links) + len(self.nodes)
+
 
 def union(parts: Iterable[Selection]) -> Selection:
     links, nodes = zip(Selection(), *parts, strict=True)

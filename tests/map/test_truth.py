@@ -170,31 +170,35 @@ def test_one_change_withdraws_safe_once(page, campus, watching):
     assert page.view("window.probes") == 1
 
 
-@pytest.mark.slow
-def test_seven_windows_all_get_answers(page, campus, watching):
-    daemon, driver = watching(campus), page.driver
+@pytest.fixture
+def first_window(page):
+    """Any other that a test opens is closed after it."""
+    driver = page.driver
     first = driver.current_window_handle
+    yield first
+    for handle in set(driver.window_handles) - {first}:
+        driver.switch_to.window(handle)
+        driver.close()
+    driver.switch_to.window(first)
+
+
+@pytest.mark.slow
+def test_seven_windows_all_get_answers(page, campus, watching, first_window):
+    daemon, driver = watching(campus), page.driver
     page.open(daemon.url + "/#link=c1-d1")
-    try:
-        for _ in range(6):
-            driver.switch_to.new_window("window")
-            page.open(daemon.url + "/#link=c1-d1").sees("#verdict", "Safe")
-        report(daemon, "down", link="c2-d3")
-        for handle in driver.window_handles:
-            driver.switch_to.window(handle)
-            page.sees("#verdict", "Not safe")
-            assert page.text("#pulse") == "Live"
-    finally:
-        for handle in set(driver.window_handles) - {first}:
-            driver.switch_to.window(handle)
-            driver.close()
-        driver.switch_to.window(first)
+    for _ in range(6):
+        driver.switch_to.new_window("window")
+        page.open(daemon.url + "/#link=c1-d1").sees("#verdict", "Safe")
+    report(daemon, "down", link="c2-d3")
+    for handle in driver.window_handles:
+        driver.switch_to.window(handle)
+        page.sees("#verdict", "Not safe")
+        assert page.text("#pulse") == "Live"
 
 
 @pytest.mark.slow
-def test_windows_with_no_stream_ask_nothing_and_hear_at_once(page, campus, watching):
+def test_windows_with_no_stream_ask_nothing_and_hear_at_once(page, campus, watching, first_window):
     daemon, driver = watching(campus), page.driver
-    first = driver.current_window_handle
     spy = """window.streams = [];
         window.EventSource = class extends EventSource {
             constructor(url) { super(url); streams.push(this); }
@@ -202,7 +206,7 @@ def test_windows_with_no_stream_ask_nothing_and_hear_at_once(page, campus, watch
 
     def in_each(script):
         found = {}
-        for handle in set(driver.window_handles) - {first}:
+        for handle in set(driver.window_handles) - {first_window}:
             driver.switch_to.window(handle)
             found[handle] = driver.execute_script(script)
         return found
@@ -216,32 +220,26 @@ def test_windows_with_no_stream_ask_nothing_and_hear_at_once(page, campus, watch
         verdicts = in_each("return document.querySelector('#verdict').innerText")
         return all(it.startswith(words) for it in verdicts.values())
 
-    try:
-        for _ in range(7):
-            driver.switch_to.new_window("window")
-            driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": spy})
-            page.open(daemon.url + "/#link=c1-d1").sees("#verdict", "Safe")
-        driver.switch_to.window(eventually(the_one_with_a_stream, 20))
-        driver.close()
-        time.sleep(2)  # for the others to notice
-        eventually(the_one_with_a_stream, 20)
-        opened = in_each("return streams.length")
-        time.sleep(3)
-        assert in_each("return streams.length") == opened
-        assert all_show("Safe")
+    for _ in range(7):
+        driver.switch_to.new_window("window")
+        driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": spy})
+        page.open(daemon.url + "/#link=c1-d1").sees("#verdict", "Safe")
+    driver.switch_to.window(eventually(the_one_with_a_stream, 20))
+    driver.close()
+    time.sleep(2)  # for the others to notice
+    eventually(the_one_with_a_stream, 20)
+    opened = in_each("return streams.length")
+    time.sleep(3)
+    assert in_each("return streams.length") == opened
+    assert all_show("Safe")
 
-        report(daemon, "down", link="c2-d3")
-        eventually(lambda: all_show("Not safe"), 20)
-        report(daemon, "up", link="c2-d3")
-        eventually(lambda: all_show("Safe") and the_one_with_a_stream(), 20)
-        daemon.stop()
-        alarms = "return document.querySelector('#alarms').innerText"
-        eventually(lambda: all("lost the daemon" in it for it in in_each(alarms).values()), 20)
-    finally:
-        for handle in set(driver.window_handles) - {first}:
-            driver.switch_to.window(handle)
-            driver.close()
-        driver.switch_to.window(first)
+    report(daemon, "down", link="c2-d3")
+    eventually(lambda: all_show("Not safe"), 20)
+    report(daemon, "up", link="c2-d3")
+    eventually(lambda: all_show("Safe") and the_one_with_a_stream(), 20)
+    daemon.stop()
+    alarms = "return document.querySelector('#alarms').innerText"
+    eventually(lambda: all("lost the daemon" in it for it in in_each(alarms).values()), 20)
 
 
 @pytest.mark.slow

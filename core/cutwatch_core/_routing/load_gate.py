@@ -169,7 +169,7 @@ class LoadGate:
         if word != "safe":
             return found._replace(verdict=word, over=self.busiest(reported, over), missing=missing)
 
-        in_parts = in_parts and sum(map(len, fail)) > 1
+        in_parts = in_parts and fail.size > 1
         if not (in_parts or doubts or others or any(self.traffic.unmeasured)):
             return found
         parts, variables = self._unknowns(before, fail, doubts, others, in_parts)

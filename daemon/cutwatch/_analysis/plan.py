@@ -11,7 +11,7 @@ from cutwatch._monitor.load_replies import NO_LOAD, judge_load
 from cutwatch._monitor.probes import Probe, Things, reply
 from cutwatch._monitor.unjudged import Unjudged
 from cutwatch._wire.analyses import NamesByKind, PlanReply, Unplanned
-from cutwatch_core._internal import Assessor, Effort, Selection, Snapshot, risk, union
+from cutwatch_core._internal import Effort, Islands, Snapshot, risk, union
 
 from .naming import Namer
 from .question import Count, LoadQuestion, Pair, two_nodes
@@ -94,5 +94,4 @@ class Plan(LoadQuestion[PlanReply], Things):
 def _not_judged(snapshot: Snapshot, waves: list[NamesByKind]) -> list[str]:
     inventory = snapshot.inventory
     planned = union(inventory.select(it["links"], it["nodes"], it["groups"]) for it in waves)
-    intact = Assessor(replace(snapshot, failed=Selection()))
-    return Unjudged(inventory, intact).notes(planned)
+    return Unjudged(inventory, Islands(snapshot)).notes(planned)

@@ -37,8 +37,6 @@ def read_token(path: Path, setting: str) -> str:
 
 def local_url(config: Path | None) -> str:
     """Give the address of the daemon that runs on this host with this configuration."""
-    from cutwatch._config.settings import http_url, load_config
+    from cutwatch._config.settings import load_config
 
-    listen = load_config(config).http
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listen.host, listen.host)
-    return http_url(host, listen.port)
+    return load_config(config).http.local_url

@@ -118,6 +118,11 @@ class HttpConfig(Strict):
     def port(self) -> int:
         return int(self.listen.rpartition(":")[2])
 
+    @property
+    def local_url(self) -> str:
+        """Where a program on the same host finds the daemon."""
+        return http_url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), self.port)
+
 
 def http_url(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -315,7 +315,7 @@ class Monitor:
         size += sum(map(self.inventory.graph.degree, fail.nodes | restore.nodes))
         microseconds = self.settling_microseconds(now) + 2 * size
         if self._loads.is_in_use:
-            microseconds += self._load_microseconds(len(fail.links) + len(fail.nodes))
+            microseconds += self._load_microseconds(fail.size)
         if probe.reported_after is not None or self._uncertainty.gaps.latest_loss:
             # The evidence has to be gone through, and the doubts that it leaves indexed.
             return microseconds + 10 * self.inventory.graph.link_count

@@ -62,7 +62,7 @@ class Picture:
         self._polls_slowly = config.has_poller and config.poll.valid_seconds > self._brisk_seconds
         self.load_limit = snapshot.load_limit
         self.assessor = Assessor(snapshot)
-        self._unjudged = Unjudged(inventory, self.assessor)
+        self._unjudged = Unjudged(inventory, self.assessor.islands)
         self.claims = Claims(inventory, equipment, config.claims)
         self.claim_risks = ClaimRisks()
         self.uncertainty = Uncertainty(
@@ -222,7 +222,7 @@ class Picture:
 
     def _notes_on_parts(self, probe: Probe, question: NumberedProbe, caution: Caution) -> list[str]:
         """Tell if what fits with all of it down may not on the way there, or back."""
-        if sum(map(len, question.fail)) < 2:
+        if question.fail.size < 2:
             return []
         load = self.assess_load(probe, question, caution._replace(in_parts=True))
         if not (load and any(load.part)):

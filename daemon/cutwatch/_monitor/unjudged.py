@@ -5,15 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from cutwatch._base.wording import counted, listing
-from cutwatch_core._internal import Assessor, Inventory, Selection
+from cutwatch_core._internal import Inventory, Islands, Selection
 
 _MOST_NAMED = 10
 
 
 class Unjudged:
-    def __init__(self, inventory: Inventory, assessor: Assessor) -> None:
+    def __init__(self, inventory: Inventory, islands: Islands) -> None:
         self._inventory = inventory
-        self._assessor = assessor
+        self._islands = islands
 
     def notes(self, fail: Selection) -> list[str]:
         notes = []
@@ -26,7 +26,7 @@ class Unjudged:
     @cached_property
     def _unwatched(self) -> frozenset[int]:
         """With no vantage, they are the endpoints that hang on other endpoints alone."""
-        islands = self._assessor.islands
+        islands = self._islands
         if islands.vantage:
             return frozenset(islands.unwatched().tolist())
         endpoints = np.array(sorted(self._inventory.endpoints), dtype=np.int32)
@@ -50,7 +50,7 @@ class Unjudged:
         if not nodes:
             return []
         why = "which no vantage node reaches even with all up"
-        if not self._assessor.islands.vantage:
+        if not self._islands.vantage:
             why = "to which only endpoints lead"
         return [f"not judged: {self._names(nodes)}, {why}"]
 

@@ -12,7 +12,7 @@ from cutwatch._base.errors import InputError
 from cutwatch._base.log import Throttle, log
 from cutwatch._base.messages import MOST_BYTES, MOST_ITEMS
 from cutwatch._base.secrets import read_secret
-from cutwatch._config.settings import Config, MqttConfig, http_url
+from cutwatch._config.settings import Config, MqttConfig
 from cutwatch._mqtt.client.dialer import Dialer
 from cutwatch._mqtt.sender import publishing
 from cutwatch._wire.events import LoadEvent, NativeEvent
@@ -28,8 +28,7 @@ def choose_outlet(config: Config, reporter: str) -> tuple[Outlet, str]:
     """Check the settings, and give the outlet with a word for where it leads."""
     poll, mqtt = config.poll, config.mqtt
     if poll.url or not mqtt.enabled:
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(config.http.host, config.http.host)
-        url = poll.url or http_url(host, config.http.port)
+        url = poll.url or config.http.local_url
         token = (read_secret(config.http.token_file, "http.token_file") or "").strip()
         if not token or not token.isprintable():
             raise InputError("to report over HTTP, set http.token_file to the daemon's token.")

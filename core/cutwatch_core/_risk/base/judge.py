@@ -94,9 +94,9 @@ class Judge:
     def _load(self, fail: Selection) -> LoadVerdict | None:
         if self._limit is None or not any(fail):
             return None
-        snapshot, things = self._snapshot, len(fail.links) + len(fail.nodes)
+        snapshot = self._snapshot
         self.spent_microseconds += load_microseconds(
-            snapshot.inventory, snapshot.traffic, things - 1
+            snapshot.inventory, snapshot.traffic, fail.size - 1
         )
         load = self._baseline.assessor.assess_load(
             fail,

@@ -1,4 +1,4 @@
-"""Printing rows, for a terminal or for a spreadsheet. NameList stay text in both."""
+"""Printing rows, for a terminal or for a spreadsheet. Names stay text in both."""
 
 import csv
 import re
@@ -74,7 +74,7 @@ def say_parts(parts: Iterable[str], style: str | None = None, indent: int = 0) -
 
 
 def say_prose(text: str, style: str | None = None, indent: int = 0) -> None:
-    """Wrap a sentence. NameList may hold spaces, so a line ends at punctuation where it can."""
+    """Wrap a sentence. Names may hold spaces, so a line ends at punctuation where it can."""
     room = _width() - indent - 2
     clauses = _CLAUSE_END.split(text)
     parts = (part for it in clauses for part in (it.split(" ") if cell_len(it) > room else [it]))

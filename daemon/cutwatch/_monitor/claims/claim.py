@@ -6,7 +6,7 @@ from typing import Any, Self, cast
 
 from cutwatch._base.wording import printable
 from cutwatch._monitor.entries import timestamp
-from cutwatch._monitor.reports.state import Thing, doubting, each_thing, name_of
+from cutwatch._monitor.reports.state import Thing, doubting, each_thing, kind_and_name
 from cutwatch._wire.basics import Names
 from cutwatch._wire.claims import (
     ClaimAnswer,
@@ -153,7 +153,7 @@ class Claim:
         self.awaited = frozenset(
             thing
             for thing in each_thing(things)
-            if not (seen and (thing[0], name_of(inventory, thing)) in seen)
+            if not (seen and kind_and_name(inventory, thing) in seen)
         )
         why = f" ({printable(self.why)})" if self.why else ""
         holder = printable(self.owner) or "somebody"

@@ -12,7 +12,7 @@ from cutwatch._monitor.claims.claim import NOTICE_SECONDS, Claim
 from cutwatch._monitor.doubt.reported import merged
 from cutwatch._monitor.picture import Picture
 from cutwatch._monitor.probes import NumberedProbe, Probe
-from cutwatch._monitor.reports.state import doubting
+from cutwatch._monitor.reports.state import doubting, kind_and_name
 from cutwatch._wire.claims import CheckedClaim
 from cutwatch_core._internal import Doubt, Doubts, Selection, union
 
@@ -134,8 +134,8 @@ def _expected_back(picture: Picture, claim: Claim) -> Selection:
     links, nodes = _fallen_since(picture, claim.things, claim.began or 0)
     inventory, dead = picture.inventory, set(map(tuple, claim.found_down))
     return Selection(
-        frozenset(it for it in links if ("link", inventory.link_id(it)) not in dead),
-        frozenset(it for it in nodes if ("node", inventory.name(it)) not in dead),
+        frozenset(it for it in links if kind_and_name(inventory, ("link", it)) not in dead),
+        frozenset(it for it in nodes if kind_and_name(inventory, ("node", it)) not in dead),
     )
 
 

@@ -30,7 +30,7 @@ from cutwatch._monitor.probes import (
     Things,
     resolve,
 )
-from cutwatch._monitor.reports.state import each_thing, name_of
+from cutwatch._monitor.reports.state import each_thing, kind_and_name
 from cutwatch._wire.claims import CheckedClaim, ClaimAnswer, Equipment, GrantedClaim, KnownHarm
 from cutwatch_core._internal import Selection, quote, union
 
@@ -181,7 +181,7 @@ def _repeat(
 def _still_out(picture: Picture, claim: Claim) -> list[list[str]]:
     lost = frozenset(node for node in claim.things.nodes if picture.lost.region_of(node))
     out = union([failed_among(picture, claim.things), Selection(nodes=lost)])
-    names = {(thing[0], name_of(picture.inventory, thing)) for thing in each_thing(out)}
+    names = {kind_and_name(picture.inventory, thing) for thing in each_thing(out)}
     return [seen for seen in claim.seen_down if tuple(seen) in names]
 
 

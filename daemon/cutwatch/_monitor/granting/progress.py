@@ -17,7 +17,7 @@ from collections.abc import Iterable
 from cutwatch._monitor.claims.claim import Claim
 from cutwatch._monitor.doubt.reported import doubt_on
 from cutwatch._monitor.picture import Picture
-from cutwatch._monitor.reports.state import Thing, each_thing, name_of
+from cutwatch._monitor.reports.state import Thing, each_thing, kind_and_name
 from cutwatch._wire.claims import Ending
 
 from .checks import failed_among
@@ -61,7 +61,7 @@ class Progress:
         picture, began = self._picture, claim.began or 0
         failed = each_thing(failed_among(picture, claim.things))
         dead = (it for it in failed if (picture.reports.down_since(it) or 0) < began)
-        names = {(it[0], name_of(picture.inventory, it)) for it in dead}
+        names = {kind_and_name(picture.inventory, it) for it in dead}
         new = names.difference(map(tuple, claim.found_down))
         claim.found_down = [*claim.found_down, *map(list, sorted(new))]
 
@@ -107,7 +107,7 @@ class Progress:
                 seen.append(thing)
         if seen:
             claim.awaited = claim.awaited.difference(seen)
-            names = [[thing[0], name_of(self._picture.inventory, thing)] for thing in seen]
+            names = [list(kind_and_name(self._picture.inventory, thing)) for thing in seen]
             claim.seen_down = [*claim.seen_down, *names]
 
     def _holders(self, thing: Thing) -> set[Claim]:

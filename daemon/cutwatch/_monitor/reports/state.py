@@ -349,6 +349,11 @@ def name_of(inventory: Inventory, thing: Thing) -> str:
     return str(inventory.name(key)) if kind == "node" else inventory.link_id(key)
 
 
+def kind_and_name(inventory: Inventory, thing: Thing) -> tuple[str, str]:
+    """Name a thing as a claim's record does."""
+    return thing[0], name_of(inventory, thing)
+
+
 def named(inventory: Inventory, thing: Thing) -> Named:
     return {"kind": thing[0], "name": name_of(inventory, thing)}
 
